@@ -1,0 +1,127 @@
+import { quote } from '../errors.js';
+import { type VectorCell, vectorOf } from './cells.js';
+import {
+  type ColumnInfo,
+  cellError,
+  NULL_VECTOR,
+  type NumberPiece,
+  type Origin,
+  type StringsPiece,
+  type VectorPiece,
+} from './column.js';
+import { malformedVector, writeDenseIndices, writeSparseIndices } from './vector-pieces.js';
+
+/** JavaScript values in a row: an array, or one key of an array of objects. */
+export interface Cells {
+  readonly length: number;
+  at(row: number): unknown;
+  slice(start: number, end: number): readonly unknown[];
+}
+
+export function nullCells(length: number): Cells {
+  return { length, at: () => null, slice: (start, end) => new Array(end - start).fill(null) };
+}
+
+/** JavaScript values, each checked against the column's type as it is read. */
+export class ArrayPiece implements NumberPiece, StringsPiece, VectorPiece {
+  readonly encoding = 'strings';
+  readonly length: number;
+  private last: { readonly cell: unknown; readonly vector: VectorCell } | undefined;
+
+  constructor(
+    private readonly cells: Cells,
+    private readonly info: ColumnInfo,
+    private readonly origin: Origin,
+  ) {
+    this.length = cells.length;
+  }
+
+  valueAt(row: number): unknown {
+    return this.cells.at(row) ?? null;
+  }
+
+  readNumbers(from: number, count: number, out: Float64Array, at: number, missing?: Uint8Array): boolean {
+    const cells = this.cells.slice(from, from + count);
+    const booleans = this.info.type === 'boolean';
+    let anyNull = false;
+    for (let row = 0; row < count; row++) {
+      const cell = cells[row];
+      if (typeof cell === 'number' && !booleans) {
+        out[at + row] = cell;
+      } else if (cell === null || cell === undefined) {
+        out[at + row] = Number.NaN;
+        if (missing) missing[at + row] = 1;
+        anyNull = true;
+      } else if (booleans ? typeof cell === 'boolean' : typeof cell === 'bigint') {
+        out[at + row] = Number(cell);
+      } else {
+        throw this.mixedTypes(from + row, cell);
+      }
+    }
+    return anyNull;
+  }
+
+  readStrings(from: number, count: number): readonly (string | null | undefined)[] {
+    const cells = this.cells.slice(from, from + count);
+    for (let row = 0; row < count; row++) {
+      const cell = cells[row];
+      if (typeof cell !== 'string' && cell !== null && cell !== undefined) throw this.mixedTypes(from + row, cell);
+    }
+    return cells as readonly (string | null | undefined)[];
+  }
+
+  sizeAt(row: number): number {
+    if (this.valueAt(row) === null) return NULL_VECTOR;
+    const { size, indices, values } = this.vectorAt(row);
+    const paired = indices === undefined || indices.length === values.length;
+    if (paired && typeof size === 'number' && Number.isInteger(size) && size >= 0) return size;
+    throw malformedVector(this.origin, row);
+  }
+
+  storedAt(row: number): number {
+    return this.vectorAt(row).values.length;
+  }
+
+  readCells(row: number, indices: Int32Array, values: Float64Array, at: number): boolean {
+    const vector = this.vectorAt(row);
+    const stored = vector.values.length;
+    if (vector.indices === undefined) writeDenseIndices(indices, at, stored);
+    else writeSparseIndices(vector.indices, { size: this.sizeAt(row), stored, origin: this.origin, row }, indices, at);
+    let anyNull = false;
+    for (let cell = 0; cell < stored; cell++) {
+      const value = vector.values[cell];
+      if (typeof value === 'number' || typeof value === 'bigint') {
+        values[at + cell] = Number(value);
+      } else if (value === null || value === undefined) {
+        values[at + cell] = Number.NaN;
+        anyNull = true;
+      } else {
+        const message = `the vector in column ${quote(this.info.name)} holds ${quote(value)}, which is not a number.`;
+        throw cellError('COLUMN_TYPE', this.origin, row, message);
+      }
+    }
+    return anyNull;
+  }
+
+  /** A row is asked for its size, its count and its cells in turn, and an Arrow vector is costly to unpack. */
+  private vectorAt(row: number): VectorCell {
+    const cell = this.cells.at(row);
+    if (this.last === undefined || this.last.cell !== cell) {
+      const vector = vectorOf(cell);
+      if (!vector) throw this.mixedTypes(row, cell);
+      this.last = { cell, vector };
+    }
+    return this.last.vector;
+  }
+
+  private mixedTypes(row: number, cell: unknown): Error {
+    return mixedTypes(this.origin, row, cell, this.info.holds);
+  }
+}
+
+export function mixedTypes(origin: Origin, row: number, cell: unknown, holds: string): Error {
+  const message =
+    `column ${quote(origin.column)} holds ${holds}, but this row has ${quote(cell)}. ` +
+    'Give a column one type, and use null for a missing value.';
+  return cellError('COLUMN_TYPE', origin, row, message);
+}

@@ -1,0 +1,83 @@
+// What Arrow's types mean to a formula. Types are told by their id, so those of any copy of the library work.
+import {
+  type DataType,
+  type Decimal,
+  type Dictionary,
+  type Field,
+  type FixedSizeList,
+  type Float,
+  Precision,
+  Type,
+} from 'apache-arrow';
+import { type ColumnInfo, type ColumnType, HOLDS, type NumberFormat } from './column.js';
+
+/** Ids that the oldest Arrow we support has no name for. */
+export const LARGE_LIST: number = 21;
+export const BINARY_VIEW: number = 23;
+export const UTF8_VIEW: number = 24;
+
+export const ML_ATTR = 'ml_attr';
+
+/** The children of the struct in which Spark keeps a vector, in order. */
+export const VECTOR_FIELDS = ['type', 'size', 'indices', 'values'] as const;
+export const SPARSE_VECTOR = 0;
+export const DENSE_VECTOR = 1;
+
+export function describeField({ name, type, metadata }: Field): ColumnInfo {
+  const columnType = columnTypeOf(type);
+  return {
+    name,
+    type: columnType,
+    holds: columnType === 'other' ? `values of type ${type}` : HOLDS[columnType],
+    numberFormat: columnType === 'number' ? numberFormatOf(type) : undefined,
+    mlAttr: metadata?.get(ML_ATTR),
+    size: type.typeId === Type.FixedSizeList ? (type as FixedSizeList).listSize : undefined,
+  };
+}
+
+export function columnTypeOf(type: DataType): ColumnType {
+  switch (type.typeId as number) {
+    case Type.Null:
+      return 'null';
+    case Type.Bool:
+      return 'boolean';
+    case Type.Int:
+    case Type.Float:
+    case Type.Decimal:
+      return 'number';
+    case Type.Utf8:
+    case Type.LargeUtf8:
+    case UTF8_VIEW:
+      return 'string';
+    case Type.Dictionary: {
+      const { dictionary } = type as Dictionary;
+      const entries = dictionary.typeId === Type.Dictionary ? 'other' : columnTypeOf(dictionary);
+      return entries === 'vector' ? 'other' : entries;
+    }
+    case Type.Struct:
+      return isVectorStruct(type) ? 'vector' : 'other';
+    default:
+      return isNumberList(type) ? 'vector' : 'other';
+  }
+}
+
+function numberFormatOf(type: DataType): NumberFormat {
+  if (type.typeId === Type.Dictionary) return numberFormatOf((type as Dictionary).dictionary);
+  if (type.typeId === Type.Decimal) return (type as Decimal).scale;
+  if (type.typeId === Type.Int) return 'integer';
+  return (type as Float).precision === Precision.DOUBLE ? 'double' : 'float';
+}
+
+function isNumberList(type: DataType): boolean {
+  const isList = type.typeId === Type.List || type.typeId === Type.FixedSizeList || type.typeId === LARGE_LIST;
+  return isList && columnTypeOf(type.children[0].type) === 'number';
+}
+
+function isVectorStruct({ children }: DataType): boolean {
+  if (children.length !== VECTOR_FIELDS.length) return false;
+  const [type, size, indices, values] = VECTOR_FIELDS.map(
+    (name) => children.find((child) => child.name === name)?.type,
+  );
+  const scalars = [type, size].every((child) => child && ['number', 'null'].includes(columnTypeOf(child)));
+  return scalars && indices !== undefined && isNumberList(indices) && values !== undefined && isNumberList(values);
+}

@@ -1,0 +1,117 @@
+import { type Data, type Decimal, type Float, Precision, Type } from 'apache-arrow';
+import { damaged, type NumberPiece, type Origin } from './column.js';
+import { DictionaryIndices } from './dictionary-indices.js';
+import {
+  type BigIntArray,
+  fromBits,
+  fromDecimal,
+  fromFloat16,
+  fromTypedArray,
+  isBigIntArray,
+  type NumberArray,
+  type ToDouble,
+} from './to-double.js';
+import { Validity } from './validity.js';
+
+const oneNumber = new Float64Array(1);
+
+/** Numbers or booleans in a buffer: an Arrow chunk, or a typed array. */
+class BufferPiece implements NumberPiece {
+  constructor(
+    readonly length: number,
+    private readonly toDouble: ToDouble,
+    private readonly validity: Validity | undefined,
+    private readonly exactly?: (row: number) => unknown,
+  ) {}
+
+  readNumbers(from: number, count: number, out: Float64Array, at: number, missing?: Uint8Array): boolean {
+    this.toDouble(from, count, out, at);
+    return this.validity?.fillNulls(from, count, Number.NaN, out, at, missing) ?? false;
+  }
+
+  valueAt(row: number): unknown {
+    if (this.readNumbers(row, 1, oneNumber, 0)) return null;
+    return this.exactly ? this.exactly(row) : oneNumber[0];
+  }
+}
+
+export function typedArrayPiece(
+  values: NumberArray | BigIntArray,
+  length = values.length,
+  validity?: Validity,
+): NumberPiece {
+  const exactly = isBigIntArray(values) ? (row: number) => values[row] : undefined;
+  return new BufferPiece(length, fromTypedArray(values), validity, exactly);
+}
+
+export function arrowNumberPiece(data: Data, origin: Origin): NumberPiece {
+  const { type, length, offset, stride } = data;
+  if (type.typeId === Type.Dictionary) return new DictionaryNumbers(data, origin);
+  const validity = new Validity(data, origin);
+  const values = data.values ?? new Uint8Array();
+  const needed = type.typeId === Type.Bool ? (offset + length) / 8 : length * stride;
+  if (length > 0 && values.length < needed) throw damaged(origin, 'it has fewer values than rows');
+  if (type.typeId === Type.Bool)
+    return new BufferPiece(length, fromBits(values, offset), validity, () => oneNumber[0] === 1);
+  if (type.typeId === Type.Decimal) {
+    return new BufferPiece(length, fromDecimal(values, stride, (type as Decimal).scale), validity);
+  }
+  if (type.typeId === Type.Float && (type as Float).precision === Precision.HALF) {
+    return new BufferPiece(length, fromFloat16(values), validity);
+  }
+  return typedArrayPiece(values, length, validity);
+}
+
+interface DecodedEntries {
+  readonly numbers: Float64Array;
+  readonly missing: Uint8Array;
+}
+
+const decodedDictionaries = new WeakMap<object, DecodedEntries>();
+
+/** A dictionary of numbers is read as those numbers, as Spark reads one from Parquet. */
+class DictionaryNumbers implements NumberPiece {
+  readonly length: number;
+  private readonly indices: DictionaryIndices;
+
+  constructor(
+    private readonly data: Data,
+    private readonly origin: Origin,
+  ) {
+    this.length = data.length;
+    this.indices = new DictionaryIndices(data, origin);
+  }
+
+  readNumbers(from: number, count: number, out: Float64Array, at: number, missing?: Uint8Array): boolean {
+    const entries = this.entries();
+    const indices = new Int32Array(count);
+    this.indices.read(from, count, indices, 0);
+    let anyNull = false;
+    for (let row = 0; row < count; row++) {
+      const isNull = indices[row] < 0 || entries.missing[indices[row]] === 1;
+      out[at + row] = isNull ? Number.NaN : entries.numbers[indices[row]];
+      if (isNull && missing) missing[at + row] = 1;
+      anyNull ||= isNull;
+    }
+    return anyNull;
+  }
+
+  valueAt(row: number): unknown {
+    return this.indices.valueAt(row, (chunk) => arrowNumberPiece(chunk, this.origin));
+  }
+
+  private entries(): DecodedEntries {
+    const identity = this.data.dictionary ?? this.data;
+    let entries = decodedDictionaries.get(identity);
+    if (!entries) {
+      entries = { numbers: new Float64Array(this.indices.size), missing: new Uint8Array(this.indices.size) };
+      let at = 0;
+      for (const chunk of this.indices.chunks) {
+        arrowNumberPiece(chunk, this.origin).readNumbers(0, chunk.length, entries.numbers, at, entries.missing);
+        at += chunk.length;
+      }
+      decodedDictionaries.set(identity, entries);
+    }
+    return entries;
+  }
+}

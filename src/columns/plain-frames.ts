@@ -1,0 +1,179 @@
+// Tables made of JavaScript values: an object of columns, or an array of rows.
+import type { Field, Vector } from 'apache-arrow';
+import { formatCount, quote, RFormulaError } from '../errors.js';
+import { ArrayPiece, type Cells, nullCells } from './array-piece.js';
+import { arrowColumn, isArrowData } from './arrow-frame.js';
+import { describeField } from './arrow-types.js';
+import { isArray, isArrowVector, typeOfCell } from './cells.js';
+import { Column, type ColumnInfo, HOLDS } from './column.js';
+import type { Frame } from './frame.js';
+import { typedArrayPiece } from './number-pieces.js';
+import type { BigIntArray, NumberArray } from './to-double.js';
+
+export type Row = Readonly<Record<string, unknown>>;
+export type PlainColumn = Cells | NumberArray | BigIntArray | Vector;
+
+export function isTypedArray(column: PlainColumn): column is NumberArray | BigIntArray {
+  return ArrayBuffer.isView(column);
+}
+
+export abstract class PlainFrame implements Frame {
+  abstract readonly numRows: number;
+  abstract readonly mayOmitColumns: boolean;
+  private readonly infos = new Map<string, ColumnInfo>();
+
+  constructor(readonly firstRow: number) {}
+
+  abstract has(name: string): boolean;
+  abstract names(): readonly string[];
+  abstract source(name: string): PlainColumn;
+
+  describe(name: string): ColumnInfo {
+    const info = this.infos.get(name) ?? describeSource(name, this.source(name));
+    this.infos.set(name, info);
+    return info;
+  }
+
+  column(name: string): Column {
+    const { firstRow } = this;
+    const info = this.describe(name);
+    const source = this.source(name);
+    if (isArrowVector(source)) return arrowColumn(info, source.data, firstRow);
+    if (isTypedArray(source)) return new Column(info, [typedArrayPiece(source)], firstRow, [source.buffer]);
+    // Vectors are often the rows of an earlier matrix, and then share one buffer.
+    const first = info.type === 'vector' ? firstValue(source) : undefined;
+    const buffers = ArrayBuffer.isView(first) ? [first.buffer] : [];
+    return new Column(info, [new ArrayPiece(source, info, { column: name, firstRow })], firstRow, buffers);
+  }
+}
+
+export function nullColumn(name: string, { numRows, firstRow }: Frame): Column {
+  const info = { name, type: 'null', holds: HOLDS.null } as const;
+  return new Column(info, [new ArrayPiece(nullCells(numRows), info, { column: name, firstRow })], firstRow);
+}
+
+export function firstValue(cells: Cells): unknown {
+  for (let row = 0; row < cells.length; row++) {
+    const cell = cells.at(row);
+    if (cell !== null && cell !== undefined) return cell;
+  }
+  return null;
+}
+
+function describeSource(name: string, source: PlainColumn): ColumnInfo {
+  if (isArrowVector(source)) return describeField({ name, type: source.type } as Field);
+  if (isTypedArray(source)) {
+    const tag: string = source[Symbol.toStringTag];
+    const numberFormat = tag === 'Float64Array' ? 'double' : tag.startsWith('Float') ? 'float' : 'integer';
+    return { name, type: 'number', holds: HOLDS.number, numberFormat };
+  }
+  const first = firstValue(source);
+  const type = typeOfCell(first);
+  if (type === 'other') return { name, type, holds: `values such as ${quote(first)}` };
+  const numberFormat = typeof first === 'bigint' ? 'integer' : 'double';
+  return { name, type, holds: HOLDS[type], numberFormat: type === 'number' ? numberFormat : undefined };
+}
+
+export class ObjectFrame extends PlainFrame {
+  readonly numRows: number;
+  readonly mayOmitColumns = false;
+  private readonly columns = new Map<string, PlainColumn>();
+
+  constructor(entries: Iterable<readonly [string, unknown]>, firstRow: number) {
+    super(firstRow);
+    for (const [name, column] of entries) {
+      if (!isArray(column) && !isArrowVector(column)) {
+        const message =
+          `Column ${quote(name)} is ${quote(column)}, not an array. Pass an object of arrays, or an array of rows. ` +
+          'Where batches are expected, pass an array of rows as [rows].';
+        throw new RFormulaError('COLUMN_TYPE', message, { column: name });
+      }
+      this.columns.set(name, column as PlainColumn);
+    }
+    const [[firstName, first] = ['', []]] = this.columns;
+    this.numRows = first.length;
+    for (const [name, { length }] of this.columns) {
+      if (length === this.numRows) continue;
+      const message =
+        `Column ${quote(name)} has ${formatCount(length)} values, but column ${quote(firstName)} has ${formatCount(this.numRows)}. ` +
+        'All columns must have the same length.';
+      throw new RFormulaError('COLUMN_TYPE', message, { column: name });
+    }
+  }
+
+  has(name: string): boolean {
+    return this.columns.has(name);
+  }
+
+  names(): readonly string[] {
+    return [...this.columns.keys()];
+  }
+
+  source(name: string): PlainColumn {
+    return this.columns.get(name) as PlainColumn;
+  }
+}
+
+export function isRow(value: unknown): value is Row {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** A key counts if the row or its class has it. What every object inherits, such as `constructor`, does not. */
+export function hasKey(row: Row, name: string): boolean {
+  return name in Object.prototype ? Object.hasOwn(row, name) : name in row;
+}
+
+export class RowsFrame extends PlainFrame {
+  readonly numRows: number;
+  readonly mayOmitColumns = true;
+  private readonly rows: readonly Row[];
+  private keys: readonly string[] | undefined;
+
+  constructor(rows: readonly unknown[], firstRow: number) {
+    super(firstRow);
+    const odd = isArrowData(rows[0]) ? 0 : rows.findIndex((row) => !isRow(row));
+    if (odd >= 0) {
+      const found = isArrowData(rows[odd])
+        ? 'Arrow data. Pass batches to fitBatches or encodeBatches'
+        : quote(rows[odd]);
+      const row = firstRow + odd;
+      throw new RFormulaError(
+        'COLUMN_TYPE',
+        `Row ${row}: expected an object with a key for each column, but found ${found}.`,
+        { row },
+      );
+    }
+    this.rows = rows as readonly Row[];
+    this.numRows = rows.length;
+  }
+
+  has(name: string): boolean {
+    return this.rows.some((row) => hasKey(row, name));
+  }
+
+  names(): readonly string[] {
+    if (!this.keys) {
+      const keys = new Set<string>();
+      let previous: readonly string[] = [];
+      for (const row of this.rows) {
+        const own = Object.keys(row);
+        for (let key = 0; key < own.length; key++) if (own[key] !== previous[key]) keys.add(own[key]);
+        previous = own;
+      }
+      this.keys = [...keys];
+    }
+    return this.keys;
+  }
+
+  source(name: string): Cells {
+    const { rows } = this;
+    const inherited = name in Object.prototype;
+    const at = (row: number): unknown => (inherited && !Object.hasOwn(rows[row], name) ? undefined : rows[row][name]);
+    const slice = (start: number, end: number): unknown[] => {
+      const cells = new Array(end - start);
+      for (let row = start; row < end; row++) cells[row - start] = at(row);
+      return cells;
+    };
+    return { length: rows.length, at, slice };
+  }
+}

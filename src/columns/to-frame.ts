@@ -1,0 +1,38 @@
+import { quote, RFormulaError } from '../errors.js';
+import { ArrowFrame, batchesOf, isArrowData } from './arrow-frame.js';
+import type { Batches, Data, Frame } from './frame.js';
+import { ObjectFrame, RowsFrame } from './plain-frames.js';
+
+export function toFrame(data: Data, firstRow = 0): Frame {
+  if (isArrowData(data)) return new ArrowFrame(data.schema, batchesOf(data), firstRow);
+  if (Array.isArray(data)) return new RowsFrame(data, firstRow);
+  if (data instanceof Map)
+    return new ObjectFrame(
+      [...data].map(([name, column]) => [String(name), column]),
+      firstRow,
+    );
+  if (typeof data !== 'object' || data === null) throw notATable(quote(data));
+  if (data instanceof Promise) throw notATable('a promise. Await it first');
+  if (isIterable(data)) throw notATable('an iterable. Pass batches to fitBatches or encodeBatches');
+  return new ObjectFrame(Object.entries(data), firstRow);
+}
+
+/** Each batch as a frame that knows the number of its first row. A single table counts as one batch. */
+export async function* toFrames(batches: Batches): AsyncGenerator<Frame> {
+  const single = isArrowData(batches) || batches instanceof Map || !isIterable(batches);
+  let firstRow = 0;
+  for await (const batch of single ? [batches] : (batches as AsyncIterable<Data>)) {
+    const frame = toFrame(batch, firstRow);
+    firstRow += frame.numRows;
+    yield frame;
+  }
+}
+
+function isIterable(value: unknown): boolean {
+  return typeof value === 'object' && value !== null && (Symbol.iterator in value || Symbol.asyncIterator in value);
+}
+
+function notATable(found: string): RFormulaError {
+  const message = `Expected an Arrow table, an object of columns or an array of rows, but found ${found}.`;
+  return new RFormulaError('INVALID_PARAM', message);
+}

@@ -1,0 +1,163 @@
+import { type Data, Type } from 'apache-arrow';
+import { formatCount, quote } from '../errors.js';
+import { DENSE_VECTOR, SPARSE_VECTOR, VECTOR_FIELDS } from './arrow-types.js';
+import { cellError, damaged, NULL_VECTOR, type NumberPiece, type Origin, type VectorPiece } from './column.js';
+import { arrowNumberPiece } from './number-pieces.js';
+import { offsetReader } from './offsets.js';
+import { Validity } from './validity.js';
+
+/** A vector as `valueAt` gives it. A dense one has no indices. */
+export interface VectorValue {
+  readonly size: number;
+  readonly indices: Int32Array | undefined;
+  readonly values: Float64Array;
+}
+
+export function arrowVectorPiece(data: Data, origin: Origin): VectorPiece {
+  return data.typeId === Type.Struct ? new StructVectors(data, origin) : new ListVectors(data, origin);
+}
+
+export function writeDenseIndices(indices: Int32Array, at: number, count: number): void {
+  for (let cell = 0; cell < count; cell++) indices[at + cell] = cell;
+}
+
+/** Copies a sparse vector's indices, which must be whole, ascending and within its size. */
+export function writeSparseIndices(
+  source: ArrayLike<unknown>,
+  vector: { readonly size: number; readonly stored: number; readonly origin: Origin; readonly row: number },
+  indices: Int32Array,
+  at: number,
+): void {
+  for (let cell = 0, previous = -1; cell < vector.stored; cell++) {
+    const index = source[cell] as number;
+    if (!Number.isInteger(index) || index <= previous || index >= vector.size) {
+      const message =
+        `the sparse vector in column ${quote(vector.origin.column)} has the index ${quote(index)}. ` +
+        `Its indices must ascend, from 0 up to but not including its size, ${formatCount(vector.size)}.`;
+      throw cellError('VECTOR_LENGTH', vector.origin, vector.row, message);
+    }
+    indices[at + cell] = index;
+    previous = index;
+  }
+}
+
+export function malformedVector(origin: Origin, row: number): Error {
+  const message = `the vector in column ${quote(origin.column)} is neither dense (type 1, with values) nor sparse (type 0, with a size and an index for each value).`;
+  return cellError('VECTOR_LENGTH', origin, row, message);
+}
+
+function vectorValue(piece: VectorPiece, row: number, sparse: boolean): VectorValue | null {
+  const size = piece.sizeAt(row);
+  if (size === NULL_VECTOR) return null;
+  const indices = new Int32Array(piece.storedAt(row));
+  const values = new Float64Array(indices.length);
+  piece.readCells(row, indices, values, 0);
+  return { size, values, indices: sparse ? indices : undefined };
+}
+
+/** List, LargeList and FixedSizeList of numbers. */
+class ListVectors implements VectorPiece {
+  readonly length: number;
+  private readonly validity: Validity;
+  private readonly offsetAt: (row: number) => number;
+  private readonly cells: NumberPiece;
+
+  constructor(
+    data: Data,
+    private readonly origin: Origin,
+  ) {
+    this.length = data.length;
+    this.validity = new Validity(data, origin);
+    this.offsetAt = data.typeId === Type.FixedSizeList ? (row) => row * data.stride : offsetReader(data, origin);
+    this.cells = arrowNumberPiece(data.children[0], origin);
+  }
+
+  sizeAt(row: number): number {
+    return this.validity.isNull(row) ? NULL_VECTOR : this.storedAt(row);
+  }
+
+  storedAt(row: number): number {
+    const start = this.offsetAt(row);
+    const end = this.offsetAt(row + 1);
+    if (start >= 0 && start <= end && end <= this.cells.length) return end - start;
+    throw damaged(this.origin, 'its list offsets are out of order or out of range');
+  }
+
+  readCells(row: number, indices: Int32Array, values: Float64Array, at: number): boolean {
+    writeDenseIndices(indices, at, this.storedAt(row));
+    return this.readValues(row, values, at);
+  }
+
+  readValues(row: number, values: Float64Array, at: number): boolean {
+    return this.cells.readNumbers(this.offsetAt(row), this.storedAt(row), values, at);
+  }
+
+  valueAt(row: number): unknown {
+    return vectorValue(this, row, false);
+  }
+}
+
+/** Spark's vector struct, in which each row is dense or sparse. */
+class StructVectors implements VectorPiece {
+  readonly length: number;
+  private readonly validity: Validity;
+  private readonly types: NumberPiece | undefined;
+  private readonly sizes: NumberPiece | undefined;
+  private readonly indices: ListVectors;
+  private readonly values: ListVectors;
+  private scratch = new Float64Array(1);
+
+  constructor(
+    data: Data,
+    private readonly origin: Origin,
+  ) {
+    const names = data.type.children.map(({ name }) => name);
+    const [types, sizes, indices, values] = VECTOR_FIELDS.map((name) => data.children[names.indexOf(name)]);
+    if (data.children.some(({ length }) => length < data.length))
+      throw damaged(origin, 'it has fewer vectors than rows');
+    this.length = data.length;
+    this.validity = new Validity(data, origin);
+    this.types = types.typeId === Type.Null ? undefined : arrowNumberPiece(types, origin);
+    this.sizes = sizes.typeId === Type.Null ? undefined : arrowNumberPiece(sizes, origin);
+    this.indices = new ListVectors(indices, origin);
+    this.values = new ListVectors(values, origin);
+  }
+
+  sizeAt(row: number): number {
+    if (this.validity.isNull(row)) return NULL_VECTOR;
+    const type = this.numberAt(this.types, row);
+    const stored = this.values.sizeAt(row);
+    if (type === DENSE_VECTOR && stored !== NULL_VECTOR) return stored;
+    const size = this.numberAt(this.sizes, row);
+    const paired = stored !== NULL_VECTOR && stored === this.indices.sizeAt(row);
+    if (type === SPARSE_VECTOR && paired && Number.isInteger(size) && size >= 0) return size;
+    throw malformedVector(this.origin, row);
+  }
+
+  storedAt(row: number): number {
+    return this.values.storedAt(row);
+  }
+
+  readCells(row: number, indices: Int32Array, values: Float64Array, at: number): boolean {
+    if (!this.isSparse(row)) return this.values.readCells(row, indices, values, at);
+    const vector = { size: this.numberAt(this.sizes, row), stored: this.storedAt(row), origin: this.origin, row };
+    if (this.scratch.length < vector.stored) this.scratch = new Float64Array(2 * vector.stored);
+    this.indices.readValues(row, this.scratch, 0);
+    writeSparseIndices(this.scratch, vector, indices, at);
+    return this.values.readValues(row, values, at);
+  }
+
+  valueAt(row: number): unknown {
+    return vectorValue(this, row, this.isSparse(row));
+  }
+
+  private isSparse(row: number): boolean {
+    return this.numberAt(this.types, row) === SPARSE_VECTOR;
+  }
+
+  private numberAt(piece: NumberPiece | undefined, row: number): number {
+    if (piece === undefined) return Number.NaN;
+    piece.readNumbers(row, 1, this.scratch, 0);
+    return this.scratch[0];
+  }
+}

@@ -1,0 +1,48 @@
+import type { Frame } from '../columns/frame.js';
+import { type Formula, namesIn } from '../formula/tree.js';
+import { KnownColumns } from './known-columns.js';
+import { type CountingRules, type Counts, Survey } from './survey.js';
+
+/**
+ * Counts batch after batch. When one shows a new column or type, the terms can change, so a new survey begins.
+ * For Arrow data, whose first batch shows everything, there is only ever one.
+ */
+export class Counter {
+  private readonly known = new KnownColumns();
+  private readonly sizes = new Map<string, number>();
+  private readonly finished: Counts[] = [];
+  private readonly named: ReturnType<typeof namesIn>;
+  private survey: Survey | undefined;
+
+  constructor(
+    private readonly formula: Formula,
+    private readonly rules: CountingRules,
+  ) {
+    this.named = namesIn(formula);
+  }
+
+  add(frame: Frame): void {
+    const news = this.columnsToKnow(frame).filter((name) => this.known.learn(frame.describe(name)));
+    if (!this.survey || news.length > 0) {
+      const resolved = this.known.resolve(this.formula, frame.mayOmitColumns);
+      if (this.survey) this.finished.push(this.survey.finish());
+      this.survey = new Survey(resolved, this.known.list(), this.rules, this.sizes);
+    }
+    this.survey.add(frame);
+  }
+
+  /** Frees the kernel after a failure. */
+  release(): void {
+    this.survey?.release();
+  }
+
+  finish(): Counts[] {
+    return this.survey ? [...this.finished, this.survey.finish()] : [];
+  }
+
+  /** Listing the keys of row objects costs a pass over them, so it is done only where the formula calls for it. */
+  private columnsToKnow(frame: Frame): readonly string[] {
+    const { names, hasDot } = this.named;
+    return !hasDot && names.every((name) => frame.has(name)) ? names : frame.names();
+  }
+}

@@ -1,0 +1,98 @@
+import type { ColumnInfo, ColumnType } from '../columns/column.js';
+import type { Frame } from '../columns/frame.js';
+import { quote, RFormulaError } from '../errors.js';
+import { formulaError } from '../formula/formula-error.js';
+import type { Reference } from '../formula/items.js';
+import { type Named, NameFinder } from '../formula/name-finder.js';
+import { type ResolvedFormula, resolveFormula } from '../formula/resolve.js';
+import type { Formula } from '../formula/tree.js';
+
+const ENCODABLE: readonly ColumnType[] = ['number', 'boolean', 'string', 'vector'];
+
+/** The columns met so far. Plain JavaScript data can show a column, or its type, only in a later batch. */
+export class KnownColumns implements Named {
+  private readonly infos = new Map<string, ColumnInfo>();
+
+  constructor(infos: Iterable<ColumnInfo> = []) {
+    for (const info of infos) this.learn(info);
+  }
+
+  static of(frame: Frame): KnownColumns {
+    return new KnownColumns(frame.names().map((name) => frame.describe(name)));
+  }
+
+  has(name: string): boolean {
+    return this.infos.has(name);
+  }
+
+  names(): readonly string[] {
+    return [...this.infos.keys()];
+  }
+
+  list(): ColumnInfo[] {
+    return [...this.infos.values()];
+  }
+
+  get(name: string): ColumnInfo | undefined {
+    return this.infos.get(name);
+  }
+
+  /** Tells whether this was news. A type that is known stays, though integers widen to doubles. */
+  learn(info: ColumnInfo): boolean {
+    const known = this.infos.get(info.name);
+    const widens = known?.type === 'number' && info.numberFormat === 'double' && known.numberFormat !== 'double';
+    const isNews = known === undefined || (known.type === 'null' && info.type !== 'null') || widens;
+    if (isNews) this.infos.set(info.name, info);
+    return isNews;
+  }
+
+  /** Refuses a batch whose column is of another type than in the batches before it. */
+  checkSameType(info: ColumnInfo, row?: number): void {
+    const known = this.infos.get(info.name);
+    if (known === undefined || info.type === 'null' || info.type === known.type) return;
+    const message = `Column ${quote(info.name)} holds ${info.holds} in one batch, but ${known.holds} in an earlier one. Give a column one type.`;
+    throw new RFormulaError('COLUMN_TYPE', message, { column: info.name, row });
+  }
+
+  /** @param tolerant lets a name that is not yet known stand for itself. */
+  resolve(formula: Formula, tolerant = false): ResolvedFormula {
+    const finder = new NameFinder(this);
+    const resolved = resolveFormula(formula, {
+      find: ({ name, span }) => {
+        const column = finder.find(name);
+        if (column === undefined && !tolerant) throw finder.notFound(name, { text: formula.text, span });
+        return column ?? name;
+      },
+      encodable: () => this.names().filter((name) => ENCODABLE.includes(this.typeOf(name))),
+    });
+    const refuse = ({ column, span }: Reference, advice: string): never => {
+      const message = `Column ${quote(column)} holds ${this.get(column)?.holds}. ${advice}`;
+      throw formulaError('COLUMN_TYPE', message, { text: formula.text, span, column });
+    };
+    for (const factor of factorsOf(resolved)) {
+      if (this.typeOf(factor.column) === 'other')
+        refuse(factor, 'A formula takes numbers, booleans, strings and vectors; convert it to one of these.');
+    }
+    const { response } = resolved;
+    if (response && ['other', 'vector'].includes(this.typeOf(response.column))) {
+      refuse(response, 'The response must be a number, a boolean or a string.');
+    }
+    return resolved;
+  }
+
+  typeOf(name: string): ColumnType {
+    return this.infos.get(name)?.type ?? 'null';
+  }
+}
+
+/** Each factor of the terms once, by its spelling, in order of first use. */
+export function factorsOf({ terms }: ResolvedFormula): Reference[] {
+  const factors = new Map<string, Reference>();
+  for (const term of terms) for (const factor of term) if (!factors.has(factor.name)) factors.set(factor.name, factor);
+  return [...factors.values()];
+}
+
+/** The order in which Spark indexes strings, each on the rows that those before it have left. */
+export function inCountingOrder(factors: readonly Reference[]): Reference[] {
+  return factors.toSorted((a, b) => (a.name < b.name ? -1 : 1));
+}

@@ -1,0 +1,65 @@
+import { ColumnSets } from './column-sets.js';
+import { type Atom, dotsOf, type Item, type Reference, setOf } from './items.js';
+
+/** A product of columns, with no dot left in it. */
+export interface Product {
+  readonly set: number;
+  readonly factors: readonly Reference[];
+}
+
+/** The products of the atoms read so far from the right. `.^3` meets `.:.` again inside `.:.:.`. */
+interface Suffix {
+  readonly products: readonly Product[];
+  readonly longer: Map<string | undefined, Suffix>;
+}
+
+/** Expands the dots of an item as Spark does, which fixes the order of the terms. */
+export class DotExpander {
+  private readonly root: Suffix = { products: [{ set: ColumnSets.EMPTY, factors: [] }], longer: new Map() };
+
+  constructor(
+    private readonly sets: ColumnSets,
+    private readonly dotColumns: () => readonly string[],
+    private readonly spend: (steps: number) => void,
+  ) {}
+
+  productsOf({ key, atoms }: Item): readonly Product[] {
+    if (dotsOf(key) === 0) return [{ set: setOf(key), factors: firstMentions(atoms as readonly Reference[]) }];
+    let suffix = this.root;
+    for (const atom of atoms.toReversed()) {
+      const spelling = atom.column === undefined ? undefined : atom.name;
+      const longer = suffix.longer.get(spelling) ?? {
+        products: this.prepend(atom, suffix.products),
+        longer: new Map(),
+      };
+      suffix.longer.set(spelling, longer);
+      suffix = longer;
+    }
+    return suffix.products;
+  }
+
+  private prepend(atom: Atom, rest: readonly Product[]): Product[] {
+    const heads =
+      atom.column === undefined
+        ? this.dotColumns().map((column) => ({ name: column, column, span: atom.span }))
+        : [atom];
+    this.spend(heads.length * rest.length);
+    const products = new Map<number, Product>();
+    for (const head of heads) {
+      const single = this.sets.single(head.column);
+      for (const tail of rest) {
+        const set = this.sets.union(single, tail.set);
+        if (products.has(set)) continue;
+        this.spend(tail.factors.length);
+        products.set(set, { set, factors: [head, ...tail.factors.filter(({ column }) => column !== head.column)] });
+      }
+    }
+    return [...products.values()].sort((a, b) => a.factors.length - b.factors.length);
+  }
+}
+
+function firstMentions(references: readonly Reference[]): readonly Reference[] {
+  if (references.length === 1) return references;
+  const seen = new Set<string>();
+  return references.filter(({ column }) => !seen.has(column) && seen.add(column));
+}

@@ -1,0 +1,189 @@
+import { formatCount, LIMITS, quote, type RFormulaError } from '../errors.js';
+import { ColumnSets } from './column-sets.js';
+import { formulaError } from './formula-error.js';
+import {
+  asRemoval,
+  type Item,
+  isFromColon,
+  isRemoval,
+  itemOf,
+  joinItems,
+  MOST_DOTS,
+  pairItems,
+  type Reference,
+} from './items.js';
+import { DotExpander } from './products.js';
+import type { Expression, Formula, Name, Power, Variable } from './tree.js';
+
+/** What resolving needs to know of a table. */
+export interface ColumnNames {
+  /** The column that a name in the formula means. */
+  find(name: Name): string;
+  /** The columns that `.` can stand for, in table order. */
+  encodable(): readonly string[];
+}
+
+export interface ResolvedFormula {
+  readonly response: Reference | undefined;
+  readonly terms: readonly (readonly Reference[])[];
+  readonly hasIntercept: boolean;
+}
+
+interface Expansion {
+  readonly items: readonly Item[];
+  /** The last `0` or `1` in the list. */
+  readonly intercept?: { readonly present: boolean; readonly removed: boolean };
+}
+
+// On the way there can be more sets than terms, since some are removed later or are only parts of a product.
+const MOST_SETS = 4 * LIMITS.terms;
+// A few seconds of work: enough for every way to write the largest formula that we have tried.
+const MOST_STEPS = 40_000_000;
+
+/** Expands a formula into its terms, in Spark's order. */
+export function resolveFormula(formula: Formula, columns: ColumnNames): ResolvedFormula {
+  return new Resolver(formula, columns).resolve();
+}
+
+class Resolver {
+  private readonly response: Reference | undefined;
+  private readonly sets: ColumnSets = new ColumnSets((size) => {
+    if (this.sets.count > MOST_SETS) throw this.tooManyTerms();
+    this.spend(size);
+  });
+  private dotColumnList: readonly string[] | undefined;
+  private steps = 0;
+
+  constructor(
+    private readonly formula: Formula,
+    private readonly columns: ColumnNames,
+  ) {
+    this.response = formula.response && this.reference(formula.response);
+  }
+
+  resolve(): ResolvedFormula {
+    const { items, intercept } = this.expand(this.formula.predictors);
+    const expander = new DotExpander(
+      this.sets,
+      () => this.dotColumns(),
+      (steps) => this.spend(steps),
+    );
+    const terms = new Map<number, readonly Reference[]>();
+    // Spark adds a set through ":" only once, so one that was removed cannot come back that way.
+    const addedByColon = new Set<number>();
+    for (const item of items) {
+      const products = expander.productsOf(item);
+      this.spend(products.length);
+      for (const { set, factors } of products) {
+        if (isRemoval(item.key)) {
+          terms.delete(set);
+        } else if (!isFromColon(item.key) || !addedByColon.has(set)) {
+          if (isFromColon(item.key)) addedByColon.add(set);
+          if (!terms.has(set)) terms.set(set, factors);
+        }
+      }
+    }
+    if (terms.size > LIMITS.terms) throw this.tooManyTerms();
+    const hasIntercept = intercept === undefined || intercept.present !== intercept.removed;
+    return { response: this.response, terms: [...terms.values()], hasIntercept };
+  }
+
+  private expand(node: Expression): Expansion {
+    switch (node.kind) {
+      case 'name':
+      case 'call':
+        return { items: [itemOf(this.reference(node), this.sets)] };
+      case 'dot':
+        return { items: [itemOf({ column: undefined, span: node.span }, this.sets)] };
+      case 'intercept':
+        return { items: [], intercept: { present: node.present, removed: false } };
+      case 'sum':
+        return this.join(
+          node.parts.map(({ removed, operand }) => (removed ? this.remove(operand) : this.expand(operand))),
+        );
+      case 'cross':
+        return node.operands.map((operand) => this.expand(operand)).reduce((left, right) => this.cross(left, right));
+      case 'interaction':
+        return this.interaction(node.operands);
+      case 'power':
+        return this.power(node);
+    }
+  }
+
+  private reference(variable: Variable): Reference {
+    const { name, span } = variable;
+    if (variable.kind === 'name') return { name, span, column: this.columns.find(variable) };
+    const message = `${quote(name)} is not a function that formulas know. Compute the column first, and name it here.`;
+    throw formulaError('FORMULA_SYNTAX', message, { text: this.formula.text, span });
+  }
+
+  private remove(node: Expression): Expansion {
+    const { items, intercept } = this.expand(node);
+    return { items: items.map(asRemoval), intercept: intercept && { present: intercept.present, removed: true } };
+  }
+
+  private join(parts: readonly Expansion[]): Expansion {
+    for (const { items } of parts) this.spend(items.length);
+    return {
+      items: joinItems(parts.map(({ items }) => items)),
+      intercept: parts.findLast(({ intercept }) => intercept)?.intercept,
+    };
+  }
+
+  private pair(left: Expansion, right: Expansion): Expansion {
+    this.spend(left.items.length * right.items.length);
+    return { items: pairItems(left.items, right.items, this.sets, (dots) => this.capDots(dots)) };
+  }
+
+  private cross(left: Expansion, right: Expansion): Expansion {
+    return this.join([left, right, this.pair(left, right)]);
+  }
+
+  /** Pairing is associative, and by halves a long product takes less than quadratic time. */
+  private interaction(operands: readonly Expression[]): Expansion {
+    if (operands.length === 1) return this.expand(operands[0]);
+    const half = Math.ceil(operands.length / 2);
+    return this.pair(this.interaction(operands.slice(0, half)), this.interaction(operands.slice(half)));
+  }
+
+  private power({ base, exponent }: Power): Expansion {
+    const factor = this.expand(base);
+    let result = factor;
+    for (let power = 1; power < exponent; power++) {
+      const { items } = result;
+      result = this.cross(result, factor);
+      const settled = items.length === result.items.length && items.every(({ key }, i) => key === result.items[i].key);
+      if (settled) break;
+    }
+    return result;
+  }
+
+  /** Dots beyond one for each column add nothing, and the count of terms shows before any is made. */
+  private capDots(dots: number): number {
+    if (dots < 2) return dots;
+    const columns = this.dotColumns().length;
+    const capped = Math.min(dots, Math.max(1, columns));
+    let terms = 0;
+    for (let size = 1, choices = 1; size <= capped; size++) {
+      choices = (choices * (columns - size + 1)) / size;
+      terms += choices;
+    }
+    if (terms > MOST_SETS || capped > MOST_DOTS) throw this.tooManyTerms();
+    return capped;
+  }
+
+  private dotColumns(): readonly string[] {
+    this.dotColumnList ??= this.columns.encodable().filter((column) => column !== this.response?.column);
+    return this.dotColumnList;
+  }
+
+  private spend(steps: number): void {
+    this.steps += steps;
+    if (this.steps > MOST_STEPS) throw this.tooManyTerms();
+  }
+
+  private tooManyTerms(): RFormulaError {
+    const message = `The formula expands to more than ${formatCount(LIMITS.terms)} terms. Lower a power, or cross fewer columns.`;
+    return formulaError('LIMIT', message, { text: this.formula.text, span: this.formula.predictors.span });
+  }
+}

@@ -1,0 +1,12 @@
+export type { Batches, Data } from './columns/frame.js';
+export type { DenseMatrix, Matrix, SparseMatrix } from './columns/matrix.js';
+export type { BatchOptions, EncodeOptions } from './encode/options.js';
+export { RFormulaError, type RFormulaErrorCode } from './errors.js';
+export { init } from './kernel/module.js';
+export type { RFormulaParams } from './ml/formula-params.js';
+export { matrixOf } from './ml/matrix-of.js';
+export type { TransformOptions } from './ml/output-columns.js';
+export { RFormula } from './ml/rformula.js';
+export { RFormulaModel } from './ml/rformula-model.js';
+export { show } from './ml/show.js';
+export { fromJSON, type Stage } from './store/from-json.js';

@@ -1,0 +1,9 @@
+import type { RecordBatch, Schema } from 'apache-arrow';
+
+/** A file whose schema has been read. */
+export interface OpenFile {
+  readonly schema: Schema;
+  /** Reads the rows, once. `columns` are in the schema, and in its order. */
+  batches(columns: readonly string[]): AsyncIterable<RecordBatch>;
+  close(): Promise<void>;
+}

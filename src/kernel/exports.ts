@@ -1,0 +1,41 @@
+/** The functions of assembly/index.ts, which documents them. Addresses are numbers, and so are returned booleans. */
+export type KernelExports = {
+  memory: WebAssembly.Memory;
+  heapStart(): number;
+
+  findLevels(table: number, offsets: number, bytes: number, rows: number, codes: number, adding: boolean): number;
+  rehash(table: number): void;
+  countLevels(codes: number, rows: number, counts: number): void;
+  offsetsAscend(offsets: number, rows: number): number;
+
+  markNaN(numbers: number, rows: number, invalid: number): number;
+  settleCodes(codes: number, rows: number, unknownCode: number, invalid: number): number;
+  listValidRows(invalid: number, rows: number, valid: number): number;
+  keepNumbers(numbers: number, valid: number, count: number): void;
+  keepIntegers(integers: number, valid: number, count: number): void;
+
+  usePlan(words: number, numbers: number, codes: number, cells: number, rowsPerSlot: number): void;
+  denseRows(firstRow: number, rows: number, tileRows: number, out: number): void;
+  denseColumns(firstRow: number, rows: number, columnRows: number, out: number): void;
+  singleRow(columns: number, values: number): number;
+  sparseRows(
+    firstRow: number,
+    rows: number,
+    tileRows: number,
+    tile: number,
+    rowEnds: number,
+    indices: number,
+    values: number,
+  ): number;
+  rowCapacity(row: number): number;
+  vectorRows(
+    firstRow: number,
+    rows: number,
+    capacity: number,
+    rowEnds: number,
+    indices: number,
+    values: number,
+  ): number;
+  narrowDense(values: number, count: number): void;
+  narrowSparse(rows: number, rowEnds: number, indices: number, values: number): number;
+};

@@ -1,0 +1,65 @@
+/**
+ * The records that TypeScript writes and the kernel reads. Both languages compile this file, so it holds only
+ * integer constants. Fields are indices of 32-bit words.
+ *
+ *     Plan:  header | term | its value factors | its code factors | term | ...
+ *
+ * Value factors (numbers and vectors) are listed from right to left, the order in which Spark multiplies them.
+ * Code factors are digits of the output column: column = start + sum(code * stride).
+ */
+export const PLAN_WIDTH = 0;
+export const PLAN_TERM_COUNT = 1;
+export const PLAN_HAS_CODES = 2;
+export const PLAN_WORDS = 3;
+
+export const TERM_START = 0;
+export const TERM_WIDTH = 1;
+export const TERM_VALUE_COUNT = 2;
+export const TERM_CODE_COUNT = 3;
+export const TERM_WORDS = 4;
+
+export const FACTOR_KIND = 0;
+/** Which of the window's slots of that kind holds the input. */
+export const FACTOR_SLOT = 1;
+/** A code from this number up has no column: it is the dropped level. */
+export const FACTOR_WIDTH = 2;
+export const FACTOR_STRIDE = 3;
+export const FACTOR_WORDS = 4;
+
+export const KIND_NUMBER = 0;
+export const KIND_CODE = 1;
+export const KIND_CELLS = 2;
+
+/** A slot of vectors: the addresses of each row's first and last-plus-one cell, and of the cells. */
+export const CELLS_STARTS = 0;
+export const CELLS_ENDS = 1;
+export const CELLS_INDICES = 2;
+export const CELLS_VALUES = 3;
+export const CELLS_WORDS = 4;
+
+/** A hash table of levels. A bucket holds an entry's number; entry 0 matches nothing, and entry n has code n - 1. */
+export const TABLE_BUCKETS = 0;
+export const TABLE_BUCKET_BITS = 1;
+export const TABLE_ENTRIES = 2;
+export const TABLE_SIZE = 3;
+export const TABLE_CAPACITY = 4;
+export const TABLE_POOL = 5;
+export const TABLE_POOL_USED = 6;
+export const TABLE_POOL_CAPACITY = 7;
+export const TABLE_WORDS = 8;
+
+/** Two words: the text itself if it fits, or else its hash. */
+export const ENTRY_KEY = 0;
+export const ENTRY_LENGTH = 2;
+export const ENTRY_POOL_OFFSET = 3;
+export const ENTRY_WORDS = 4;
+
+export const CODE_NULL = -1;
+export const CODE_UNSEEN = -2;
+
+/** Loops take rows in groups of this many, and may run over the last row into the rest of its group. */
+export const LANE_ROWS = 4;
+/** The most rows for which a term is computed at a time. */
+export const MOST_TILE_ROWS = 256;
+/** Spare bytes after each block of memory, for loads and stores that run over its end. */
+export const OVERRUN_BYTES = 64;

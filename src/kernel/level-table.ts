@@ -1,0 +1,114 @@
+import { Block, type Kernel } from './kernel.js';
+import {
+  ENTRY_LENGTH,
+  ENTRY_POOL_OFFSET,
+  ENTRY_WORDS,
+  TABLE_BUCKET_BITS,
+  TABLE_BUCKETS,
+  TABLE_CAPACITY,
+  TABLE_ENTRIES,
+  TABLE_POOL,
+  TABLE_POOL_CAPACITY,
+  TABLE_POOL_USED,
+  TABLE_SIZE,
+  TABLE_WORDS,
+} from './layout.js';
+import type { TextWindow } from './text-window.js';
+
+/** Strings packed end to end, as Arrow holds them. */
+export interface PackedText {
+  readonly offsets: Int32Array;
+  readonly bytes: Uint8Array;
+}
+
+const LEAST_CAPACITY = 64;
+const USUAL_LEVEL_BYTES = 8;
+// A collision costs a mispredicted branch, so small tables are kept nearly empty. Large ones miss the cache anyway.
+const SPARSE_BUCKETS_PER_LEVEL = 8;
+const MOST_SPARSE_BUCKETS = 2 ** 18;
+const DENSE_BUCKETS_PER_LEVEL = 2;
+const NO_LENGTH = -1;
+const COUNT_WORDS = 2;
+
+/** The levels of one column in the kernel: each distinct string has a code, in the order of adding. */
+export class LevelTable {
+  private readonly header: Block<Int32Array>;
+  private readonly entries: Block<Int32Array>;
+  private readonly pool: Block<Uint8Array>;
+  private counts: Block<Uint32Array> | undefined;
+
+  constructor(
+    private readonly kernel: Kernel,
+    levels = 0,
+    bytes = 0,
+  ) {
+    const capacity = Math.max(levels, LEAST_CAPACITY);
+    this.header = new Block(kernel, Int32Array, TABLE_WORDS);
+    this.entries = new Block(kernel, Int32Array, (capacity + 1) * ENTRY_WORDS);
+    this.pool = new Block(kernel, Uint8Array, Math.max(bytes, LEAST_CAPACITY * USUAL_LEVEL_BYTES));
+    this.header.view.fill(0);
+    this.entries.view[ENTRY_LENGTH] = NO_LENGTH;
+    this.layOut();
+  }
+
+  get size(): number {
+    return this.header.view[TABLE_SIZE];
+  }
+
+  /** Writes the code of each string in the window. A new string is added, or else gets `CODE_UNSEEN`. */
+  find(text: TextWindow, rows: number, codes: Block<Int32Array>, at: number, adding: boolean): void {
+    const { findLevels } = this.kernel.exports;
+    for (let done = 0; ; ) {
+      const bytes = text.bytes.addressOf(text.offsets.view[done] - text.offsets.view[0]);
+      const offsets = text.offsets.addressOf(done);
+      done += findLevels(this.header.address, offsets, bytes, rows - done, codes.addressOf(at + done), adding);
+      if (done === rows) return;
+      this.makeRoom(text.offsets.view[done + 1] - text.offsets.view[done]);
+    }
+  }
+
+  /** Counts codes of this table. Rows with `CODE_NULL` are left out. */
+  count(codes: Block<Int32Array>, rows: number): void {
+    this.counts ??= new Block(this.kernel, Uint32Array, 0);
+    this.counts.reserve((this.size + 1) * COUNT_WORDS);
+    this.kernel.exports.countLevels(codes.address, rows, this.counts.addressOf(COUNT_WORDS));
+  }
+
+  /** A copy of the levels and their counts, by code. */
+  snapshot(): PackedText & { readonly counts: Float64Array } {
+    const { size } = this;
+    const entries = this.entries.view;
+    const words = this.counts?.view ?? new Uint32Array();
+    const offsets = new Int32Array(size + 1);
+    const counts = new Float64Array(size);
+    for (let code = 0; code < size; code++) offsets[code] = entries[(code + 1) * ENTRY_WORDS + ENTRY_POOL_OFFSET];
+    for (let code = 0, word = COUNT_WORDS; code < size && word < words.length; code++, word += COUNT_WORDS) {
+      counts[code] = words[word] + words[word + 1] * 2 ** 32;
+    }
+    offsets[size] = this.header.view[TABLE_POOL_USED];
+    return { offsets, counts, bytes: this.pool.view.slice(0, offsets[size]) };
+  }
+
+  private makeRoom(bytes: number): void {
+    this.entries.reserve((this.size + 2) * ENTRY_WORDS);
+    this.pool.reserve(this.header.view[TABLE_POOL_USED] + bytes);
+    this.layOut();
+  }
+
+  private layOut(): void {
+    const capacity = this.entries.length / ENTRY_WORDS - 1;
+    const sparse = Math.min(capacity * SPARSE_BUCKETS_PER_LEVEL, MOST_SPARSE_BUCKETS);
+    const bits = Math.ceil(Math.log2(Math.max(sparse, capacity * DENSE_BUCKETS_PER_LEVEL)));
+    const buckets = bits > this.header.view[TABLE_BUCKET_BITS] ? new Block(this.kernel, Int32Array, 2 ** bits) : null;
+    const header = this.header.view;
+    header[TABLE_ENTRIES] = this.entries.address;
+    header[TABLE_CAPACITY] = capacity;
+    header[TABLE_POOL] = this.pool.address;
+    header[TABLE_POOL_CAPACITY] = this.pool.length;
+    if (!buckets) return;
+    buckets.view.fill(0);
+    header[TABLE_BUCKETS] = buckets.address;
+    header[TABLE_BUCKET_BITS] = bits;
+    this.kernel.exports.rehash(this.header.address);
+  }
+}

@@ -1,0 +1,37 @@
+import { instantiateSync } from '@assemblyscript/loader';
+import { allocate, RFormulaError } from '../errors.js';
+import { KERNEL_BASE64 } from './binary.js';
+import type { KernelExports } from './exports.js';
+
+let compiled: WebAssembly.Module | undefined;
+
+/**
+ * Hands over the compiled kernel, for hosts that forbid compiling WebAssembly from bytes. The binary is exported
+ * as `rformula/kernel.wasm`. Everywhere else the kernel starts by itself on first use.
+ */
+export function init(module: WebAssembly.Module): void {
+  const exported = module instanceof WebAssembly.Module ? WebAssembly.Module.exports(module) : [];
+  if (!exported.some(({ name }) => name === 'usePlan')) {
+    throw new RFormulaError('INVALID_PARAM', 'init takes the WebAssembly.Module compiled from "rformula/kernel.wasm".');
+  }
+  compiled = module;
+}
+
+export function startInstance(): KernelExports {
+  compiled ??= compile();
+  const module = compiled;
+  return allocate('the kernel', () => instantiateSync(module).instance.exports as KernelExports);
+}
+
+function compile(): WebAssembly.Module {
+  const bytes = Uint8Array.from(atob(KERNEL_BASE64), (character) => character.charCodeAt(0));
+  try {
+    return new WebAssembly.Module(bytes);
+  } catch (cause) {
+    const message =
+      typeof WebAssembly === 'object' && WebAssembly.validate(bytes)
+        ? 'This host does not allow compiling WebAssembly from bytes. Allow \'wasm-unsafe-eval\', or pass the compiled "rformula/kernel.wasm" to init().'
+        : 'rformula needs WebAssembly with SIMD, which this host lacks. Use Node 20, Chrome 110, Firefox 115, Safari 16.4 or later.';
+    throw new RFormulaError('UNSUPPORTED', message, { cause });
+  }
+}

@@ -1,0 +1,64 @@
+import type { Data, Frame } from '../columns/frame.js';
+import type { Layout, Matrix, MatrixFor } from '../columns/matrix.js';
+import { toFrame } from '../columns/to-frame.js';
+import { Encoder } from '../encode/encoder.js';
+import { checkEncodeOptions, checkValue, type EncodeOptions } from '../encode/options.js';
+import { quote, RFormulaError } from '../errors.js';
+import { buildSpec } from '../fit/build-spec.js';
+import { Counter } from '../fit/counter.js';
+import { NameFinder } from '../formula/name-finder.js';
+import type { Formula } from '../formula/tree.js';
+import type { Dtype } from '../kernel/output-window.js';
+import { COLUMN_NAME } from './formula-params.js';
+
+/**
+ * Reads a vector column, such as the features of a transformed table, into a matrix. The values are copied.
+ * A numeric column called `label` comes along as the label.
+ */
+export function matrixOf<L extends Layout = 'dense', D extends Dtype = 'float64'>(
+  table: Data,
+  column = 'features',
+  options?: EncodeOptions<L, D>,
+): MatrixFor<L, D> {
+  checkValue('column', column, COLUMN_NAME);
+  checkEncodeOptions(options);
+  const frame = toFrame(table);
+  const hasLabel = frame.has('label') && frame.describe('label').type === 'number';
+  return readVectors(frame, column, hasLabel ? 'label' : undefined, options) as MatrixFor<L, D>;
+}
+
+/** A vector column is a formula of one term, so the encoder reads it. */
+export function readVectors(
+  frame: Frame,
+  column: string,
+  labelColumn: string | undefined,
+  options?: EncodeOptions,
+): Matrix {
+  const { name, type, holds } = frame.describe(new NameFinder(frame).require(column));
+  if (type !== 'vector')
+    throw new RFormulaError('COLUMN_TYPE', `Column ${quote(name)} holds ${holds}, not vectors.`, { column: name });
+  const formula: Formula = {
+    text: name,
+    response: undefined,
+    predictors: { kind: 'name', name, span: { start: 0, end: name.length } },
+  };
+  const counter = new Counter(formula, { formulaText: name, skips: false, forceIndexLabel: false });
+  counter.add(frame);
+  const spec = buildSpec(
+    formula,
+    { handleInvalid: 'error', stringIndexerOrderType: 'frequencyDesc', forceIndexLabel: false },
+    counter.finish(),
+  );
+  const label =
+    labelColumn === undefined ? undefined : ({ name: labelColumn, column: labelColumn, type: 'number' } as const);
+  const encoder = new Encoder({ ...spec, label }, 'error', name);
+  try {
+    return encoder.encode(encoder.binder().bind(frame), 0, frame.numRows, options);
+  } catch (error) {
+    if (!(error instanceof RFormulaError) || error.code !== 'MISSING_VALUE') throw error;
+    const message = `Row ${error.row}: the vector in column ${quote(name)} is null, or has a null in it. Drop or fill such rows first.`;
+    throw new RFormulaError('MISSING_VALUE', message, { column: name, row: error.row });
+  } finally {
+    encoder.tenant.leave();
+  }
+}

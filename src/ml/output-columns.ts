@@ -1,0 +1,54 @@
+// Which columns `transform` adds.
+import { type DataType, Field, Float64, type Schema } from 'apache-arrow';
+import { ArrowFrame, isArrowSchema } from '../columns/arrow-frame.js';
+import { ML_ATTR } from '../columns/arrow-types.js';
+import type { ColumnInfo } from '../columns/column.js';
+import type { Frame } from '../columns/frame.js';
+import { checkOptions, checkValue, oneOf, rule } from '../encode/options.js';
+import { quote, RFormulaError } from '../errors.js';
+import type { HasFormulaParams } from './formula-params.js';
+
+/** How `transform` stores vectors. */
+export interface TransformOptions {
+  /** `'auto'`, the default, is sparse when there are over 100 features and at most a quarter of a row can be non-zero. */
+  vectors?: 'auto' | 'dense' | 'sparse';
+}
+
+export function checkTransformOptions(options: TransformOptions | undefined): void {
+  checkOptions(options, { vectors: oneOf('auto', 'dense', 'sparse') });
+}
+
+export function frameOfSchema(schema: Schema): Frame {
+  checkValue('The schema', schema, rule('an Arrow schema', isArrowSchema));
+  return new ArrowFrame(schema, [], 0);
+}
+
+export function checkIsFree(frame: Frame, column: string, param: string): void {
+  if (!frame.has(column)) return;
+  const message = `The data already has a column called ${quote(column)}. Rename it, or set ${param} to another name.`;
+  throw new RFormulaError('COLUMN_EXISTS', message, { column });
+}
+
+/**
+ * Refuses output names that are taken, and tells whether a label column is to be added.
+ * A numeric response that is itself called `labelCol` stays as it is.
+ */
+export function addsLabel(
+  stage: HasFormulaParams,
+  frame: Frame,
+  response: ColumnInfo | undefined,
+  indexed: boolean,
+): boolean {
+  const [featuresCol, labelCol] = [stage.getFeaturesCol(), stage.getLabelCol()];
+  checkIsFree(frame, featuresCol, 'featuresCol');
+  if (!response || (response.name === labelCol && !indexed && response.type !== 'boolean')) return false;
+  checkIsFree(frame, labelCol, 'labelCol');
+  if (labelCol !== featuresCol) return true;
+  throw new RFormulaError('COLUMN_EXISTS', `featuresCol and labelCol are both ${quote(labelCol)}. Change one.`, {
+    column: labelCol,
+  });
+}
+
+export function outputField(name: string, type: DataType = new Float64(), mlAttr?: string): Field {
+  return new Field(name, type, true, new Map(mlAttr === undefined ? [] : [[ML_ATTR, mlAttr]]));
+}

@@ -1,0 +1,62 @@
+import { type Data as Chunk, type Field, Type, Vector } from 'apache-arrow';
+import { arrowColumn } from '../columns/arrow-frame.js';
+import { describeField } from '../columns/arrow-types.js';
+import type { Data } from '../columns/frame.js';
+import { javaText } from '../columns/java-text.js';
+import { partsOf } from '../columns/table-parts.js';
+import { toFrame } from '../columns/to-frame.js';
+import type { VectorValue } from '../columns/vector-pieces.js';
+import { checkValue, wholeNumberFrom } from '../encode/options.js';
+import { shorten, textTable } from './text-table.js';
+
+const LONGEST_CELL = 20;
+
+/** Prints the first rows of a table as Spark does, with cells cut to 20 characters. */
+export function show(data: Data, rows = 20): void {
+  checkValue('rows', rows, wholeNumberFrom(0));
+  const frame = toFrame(data);
+  const { schema, batches } = partsOf(frame);
+  const lines: string[][] = [];
+  for (const { length, children } of batches) {
+    if (lines.length === rows) break;
+    const writers = schema.fields.map((field, index) => cellWriter(field, children[index]));
+    for (let row = 0; row < length && lines.length < rows; row++) {
+      lines.push(writers.map((write) => shorten(write(row), LONGEST_CELL)));
+    }
+  }
+  const footer = frame.numRows > rows ? `\nonly showing top ${rows} ${rows === 1 ? 'row' : 'rows'}` : '';
+  console.log(
+    textTable(
+      frame.names().map((name) => shorten(name, LONGEST_CELL)),
+      lines,
+    ) + footer,
+  );
+}
+
+function cellWriter(field: Field, chunk: Chunk): (row: number) => string {
+  const info = describeField(field);
+  if (info.type === 'other') {
+    const vector = new Vector([chunk]);
+    return (row) => otherText(vector.get(row), field.typeId);
+  }
+  const column = arrowColumn(info, [chunk], 0);
+  return (row) => {
+    const value = column.valueAt(row);
+    if (value === null) return 'NULL';
+    if (info.type === 'vector') return vectorText(value as VectorValue);
+    return typeof value === 'number' ? javaText(value, info.numberFormat) : String(value);
+  };
+}
+
+function vectorText({ size, indices, values }: VectorValue): string {
+  const cells = Array.from(values.subarray(0, LONGEST_CELL), (value) => javaText(value));
+  return indices ? `(${size},[${indices.subarray(0, LONGEST_CELL)}],[${cells}])` : `[${cells}]`;
+}
+
+function otherText(value: unknown, typeId: Type): string {
+  if (value === null || value === undefined) return 'NULL';
+  const date = typeId === Type.Date || typeId === Type.Timestamp ? new Date(Number(value)) : undefined;
+  if (!date || Number.isNaN(date.getTime())) return String(value);
+  const [day, time] = date.toISOString().split('T');
+  return typeId === Type.Date ? day : `${day} ${time.replace(/\.?0*Z/, '')}`;
+}

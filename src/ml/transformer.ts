@@ -1,0 +1,82 @@
+import type { Field, Schema, Table } from 'apache-arrow';
+import { denseVectorType, numberChunk, sparseVectorType, vectorChunk } from '../columns/arrow-output.js';
+import type { Column } from '../columns/column.js';
+import type { Data, Frame } from '../columns/frame.js';
+import type { Matrix } from '../columns/matrix.js';
+import { vectorMlAttr } from '../columns/ml-attr.js';
+import { extendTable, type NewColumn, partsOf, withFields } from '../columns/table-parts.js';
+import { toFrame } from '../columns/to-frame.js';
+import type { Encoder } from '../encode/encoder.js';
+import type { Inputs } from '../encode/inputs.js';
+import { UNKNOWN_LEVEL } from '../fit/spec.js';
+import { featureAttributes } from '../plan/features.js';
+import type { HasFormulaParams } from './formula-params.js';
+import {
+  addsLabel,
+  checkTransformOptions,
+  frameOfSchema,
+  outputField,
+  type TransformOptions,
+} from './output-columns.js';
+
+const WIDEST_ALWAYS_DENSE = 100;
+const FULLEST_SPARSE = 1 / 4;
+const MOST_NAMED_IN_METADATA = 100_000;
+
+/** A fitted formula's output as Arrow columns, with Spark's metadata. */
+export class Transformer {
+  private featuresMlAttr: string | undefined;
+
+  constructor(
+    private readonly encoder: Encoder,
+    private readonly stage: HasFormulaParams,
+  ) {}
+
+  schema(schema: Schema, options: TransformOptions | undefined): Schema {
+    const frame = frameOfSchema(schema);
+    return withFields(schema, this.fields(frame, this.encoder.binder().bind(frame), this.isSparse(options)));
+  }
+
+  table(data: Data, options: TransformOptions | undefined): Table {
+    const sparse = this.isSparse(options);
+    const frame = toFrame(data);
+    const inputs = this.encoder.binder().bind(frame);
+    const [features, label] = this.fields(frame, inputs, sparse);
+    const matrix = this.encoder.encode(inputs, 0, frame.numRows, { layout: sparse ? 'csr' : 'dense' });
+    const added: NewColumn[] = [{ field: features, chunk: (from, to) => vectorChunk(matrix, from, to) }];
+    if (label) added.push(labelColumn(label, matrix, inputs.label as Column));
+    return extendTable(partsOf(frame), matrix.rowIndex, added);
+  }
+
+  private isSparse(options: TransformOptions | undefined): boolean {
+    checkTransformOptions(options);
+    const { width, mostPerRow } = this.encoder.plan;
+    const vectors = options?.vectors ?? 'auto';
+    return vectors === 'auto'
+      ? width > WIDEST_ALWAYS_DENSE && mostPerRow <= width * FULLEST_SPARSE
+      : vectors === 'sparse';
+  }
+
+  private fields(frame: Frame, inputs: Inputs, sparse: boolean): Field[] {
+    const { spec, mode, plan } = this.encoder;
+    const classes = spec.label?.classes;
+    const labelled = addsLabel(this.stage, frame, inputs.label?.info, classes !== undefined);
+    this.featuresMlAttr ??= vectorMlAttr(
+      plan.width,
+      plan.width > MOST_NAMED_IN_METADATA ? undefined : featureAttributes(spec, mode),
+    );
+    const type = sparse ? sparseVectorType() : denseVectorType(plan.width);
+    const features = outputField(this.stage.getFeaturesCol(), type, this.featuresMlAttr);
+    if (!labelled) return [features];
+    const name = this.stage.getLabelCol();
+    const vals = classes && (mode === 'keep' ? [...classes, UNKNOWN_LEVEL] : classes);
+    return [features, outputField(name, undefined, vals && JSON.stringify({ vals, type: 'nominal', name }))];
+  }
+}
+
+/** A matrix has NaN for a null label, but a table keeps the two apart. */
+function labelColumn(field: Field, matrix: Matrix, response: Column): NewColumn {
+  const label = matrix.label as Float64Array;
+  const isNull = (row: number): boolean => Number.isNaN(label[row]) && response.valueAt(matrix.rowIndex[row]) === null;
+  return { field, chunk: (from, to) => numberChunk(label.subarray(from, to), (row) => isNull(from + row)) };
+}

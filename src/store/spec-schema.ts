@@ -1,0 +1,74 @@
+// The kernel trusts a Spec, so a saved one is checked in full before it is used.
+import * as v from 'valibot';
+import { attributeSchema, cellsFit, countSchema } from '../columns/ml-attr.js';
+import { LIMITS } from '../errors.js';
+import { classValues, type Spec } from '../fit/spec.js';
+
+const source = {
+  name: v.string(),
+  column: v.string(),
+  span: v.optional(v.strictObject({ start: countSchema, end: countSchema })),
+};
+
+const levels = v.pipe(
+  v.array(v.string()),
+  v.maxLength(LIMITS.levels),
+  v.check((names) => new Set(names).size === names.length, 'a level is listed twice'),
+);
+
+const factor = v.pipe(
+  v.variant('type', [
+    v.strictObject({
+      ...source,
+      type: v.picklist(['double', 'number', 'boolean']),
+      attribute: v.optional(attributeSchema),
+    }),
+    v.strictObject({ ...source, type: v.literal('string'), levels }),
+    v.strictObject({ ...source, type: v.literal('vector'), size: countSchema, attributes: v.array(attributeSchema) }),
+  ]),
+  v.check(
+    (saved) => saved.type !== 'vector' || cellsFit(saved.attributes, saved.size),
+    'the attributes do not fit the vector',
+  ),
+);
+
+const term = v.strictObject({
+  factors: v.pipe(
+    v.array(countSchema),
+    v.nonEmpty(),
+    v.check((indices) => new Set(indices).size === indices.length, 'a factor is listed twice'),
+  ),
+  dropsLast: v.optional(v.literal(true)),
+});
+
+const label = v.pipe(
+  v.strictObject({
+    ...source,
+    type: v.picklist(['number', 'float', 'boolean', 'string']),
+    classes: v.optional(levels),
+  }),
+  v.check((saved) => saved.type !== 'string' || saved.classes !== undefined, 'a string label needs classes'),
+  v.check((saved) => !classValues(saved)?.some(Number.isNaN), 'a class is not a number'),
+);
+
+export const specSchema: v.GenericSchema<unknown, Spec> = v.pipe(
+  v.strictObject({
+    factors: v.array(factor),
+    terms: v.pipe(v.array(term), v.maxLength(LIMITS.terms)),
+    hasIntercept: v.boolean(),
+    label: v.optional(label),
+  }),
+  v.check(
+    ({ factors, terms }) => terms.every((saved) => saved.factors.every((index) => index < factors.length)),
+    'a term has an unknown factor',
+  ),
+  v.check(
+    ({ factors, terms }) =>
+      terms.every((saved) => !saved.dropsLast || (saved.factors.length === 1 && hasLevels(factors[saved.factors[0]]))),
+    'only a string that stands alone can drop a level',
+  ),
+);
+
+function hasLevels(saved: Spec['factors'][number] | undefined): boolean {
+  return saved?.type === 'string' && saved.levels.length > 0;
+}

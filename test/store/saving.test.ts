@@ -1,0 +1,91 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { fromJSON, RFormula, RFormulaModel } from '../../src/index.js';
+import { load, save } from '../../src/io.js';
+import { contentsOf, refusal } from '../support/matrices.js';
+import { inRoot, scratchFolder } from '../support/scratch.js';
+
+const SAVED_MODEL = inRoot('test/saved/v1/RFormulaModel.json');
+const ROWS = [
+  { y: 'no', s: 'b', x: 2, f: true, v: [1, 2] },
+  { y: 'yes', s: 'unseen', x: 1, f: true, v: [1, 2] },
+  { y: 'yes', s: 'a', x: 3, f: false, v: [0, 5] },
+];
+
+test('a model of format version 1 opens whole, and still skips', async () => {
+  const model = await load(SAVED_MODEL, RFormulaModel);
+  expect([model.uid, model.getFormula(), model.getLabelCol(), model.labels]).toEqual([
+    'rFormula_saved',
+    'y ~ s * x + f + v',
+    'class',
+    ['yes', 'no'],
+  ]);
+  expect(model.featureNames).toEqual(['s_a', 'x', 's_a:x', 's_b:x', 'f', 'v_0', 'v_1']);
+  expect(contentsOf(model.encode(ROWS))).toEqual({
+    rows: [
+      [0, 2, 0, 2, 1, 1, 2],
+      [1, 3, 3, 0, 0, 0, 5],
+    ],
+    label: [1, 0],
+    rowIndex: [0, 2],
+  });
+});
+
+test('a formula of format version 1 opens whole', async () => {
+  const formula = await load(inRoot('test/saved/v1/RFormula.json'), RFormula);
+  expect([formula.uid, formula.getFormula(), formula.getHandleInvalid()]).toEqual([
+    'rFormula_saved',
+    'y ~ s * x + f + v',
+    'skip',
+  ]);
+});
+
+test('save replaces a file only when asked, and leaves nothing else behind', async () => {
+  const folder = scratchFolder();
+  const path = join(folder, 'model.json');
+  const model = await load(SAVED_MODEL);
+  await save(model, path);
+  await expect(save(new RFormula(), path)).rejects.toMatchObject({ code: 'FILE_EXISTS' });
+  expect((await load(path)).toJSON()).toEqual(model.toJSON());
+  await save(new RFormula(), path, { overwrite: true });
+  expect((await load(path)).kind).toBe('RFormula');
+  await expect(save(model, join(folder, 'absent', 'model.json'))).rejects.toMatchObject({ code: 'BAD_FILE' });
+  expect(readdirSync(folder)).toEqual(['model.json']);
+});
+
+test('what is not the expected model is refused by name', async () => {
+  const path = join(scratchFolder(), 'cut.json');
+  await expect(load(path)).rejects.toMatchObject({
+    code: 'BAD_FILE',
+    message: expect.stringContaining('no such file'),
+  });
+  writeFileSync(path, readFileSync(SAVED_MODEL).subarray(0, 200));
+  await expect(load(path)).rejects.toMatchObject({ code: 'BAD_FILE', message: expect.stringContaining(path) });
+  await expect(load(SAVED_MODEL, RFormula)).rejects.toThrow(/kind RFormulaModel, but "RFormula" was expected/);
+});
+
+test('a newer format says to upgrade', () => {
+  expect(refusal(() => fromJSON({ ...new RFormula().toJSON(), formatVersion: 99 })).message).toMatch(
+    /version 99.*upgrade/,
+  );
+});
+
+test.each([
+  ['no format', (saved) => Reflect.deleteProperty(saved, 'format')],
+  ['an unknown kind', (saved) => Object.assign(saved, { kind: 'constructor' })],
+  ['a wrong param', (saved) => Object.assign(saved.params, { handleInvalid: 'maybe' })],
+  ['a factor out of range', ({ spec }) => spec.terms[1].factors.push(99)],
+  ['a level twice', ({ spec }) => spec.factors[0].levels.push('a')],
+  ['a dropped level of none', ({ spec }) => spec.factors[0].levels.splice(0)],
+  ['a dropped level in an interaction', ({ spec }) => Object.assign(spec.terms[2], { dropsLast: true })],
+  ['a negative size', ({ spec }) => Object.assign(spec.factors[3], { size: -1 })],
+  [
+    'an attribute past the size',
+    ({ spec }) => spec.factors[3].attributes.push({ type: 'nominal', idx: 2, num_vals: 9 }),
+  ],
+])('a saved model with %s is refused', (_, damage) => {
+  const saved = JSON.parse(readFileSync(SAVED_MODEL, 'utf8'));
+  damage(saved);
+  expect(refusal(() => fromJSON(saved)).code).toBe('BAD_FILE');
+});

@@ -1,0 +1,48 @@
+import * as arrow from 'apache-arrow';
+import { cellsOf } from './cases.js';
+
+const TYPES = {
+  double: () => new arrow.Float64(),
+  float: () => new arrow.Float32(),
+  int: () => new arrow.Int32(),
+  boolean: () => new arrow.Bool(),
+  string: () => new arrow.Utf8(),
+  vector: () => new arrow.List(new arrow.Field('item', new arrow.Float64(), true)),
+};
+
+export const dictionaryOf = (entries = new arrow.Utf8(), indices = new arrow.Int32()) =>
+  new arrow.Dictionary(entries, indices);
+
+export function chunkOf(values, type) {
+  const builder = arrow.makeBuilder({ type, nullValues: [null, undefined] });
+  for (const value of values) builder.append(value);
+  return builder.finish().flush();
+}
+
+/** A one-batch table from `[name, chunk, metadata]` entries, which may repeat a name or use `__proto__`. */
+export function tableFromChunks(entries) {
+  const fields = entries.map(([name, chunk, metadata]) => new arrow.Field(name, chunk.type, true, metadata));
+  const children = entries.map(([, chunk]) => chunk);
+  const data = arrow.makeData({ type: new arrow.Struct(fields), length: children[0].length, children });
+  return new arrow.Table(new arrow.RecordBatch(new arrow.Schema(fields), data));
+}
+
+export const tableOf = (chunks) => tableFromChunks(Object.entries(chunks));
+
+/** The table of a recorded case. `types` replaces some of the usual Arrow types. */
+export function arrowTable(columns, types = {}) {
+  return tableFromChunks(
+    columns.map((column) => [
+      column.name,
+      chunkOf(cellsOf(column), { ...TYPES, ...types }[column.type]()),
+      column.mlAttr && new Map([['ml_attr', JSON.stringify(column.mlAttr)]]),
+    ]),
+  );
+}
+
+export const plainColumns = (columns) => Object.fromEntries(columns.map((column) => [column.name, cellsOf(column)]));
+
+export function plainRows(columns) {
+  const cells = columns.map(cellsOf);
+  return cells[0].map((_, row) => Object.fromEntries(columns.map(({ name }, column) => [name, cells[column][row]])));
+}
