@@ -1,7 +1,8 @@
 import { type AsyncRecordBatchStreamReader, type RecordBatch, RecordBatchReader } from 'apache-arrow';
 import { RFormulaError } from '../errors.js';
+import { wholeMessages } from './arrow-framing.js';
 import { type Bytes, readRange, startsWith, unreadable, wholeBlob } from './bytes.js';
-import type { OpenFile } from './format.js';
+import { keepColumns, type OpenFile } from './format.js';
 
 const FILE_MAGIC = 'ARROW1';
 /** Each message of a stream begins with these bytes. */
@@ -24,10 +25,8 @@ export async function openArrow(bytes: Bytes): Promise<OpenFile> {
   const reader = await startReader(bytes).catch((cause) => Promise.reject(fail(cause)));
   const { schema } = reader;
   async function* batches(columns: readonly string[]): AsyncGenerator<RecordBatch> {
-    const wanted = new Set(columns);
-    const indices = schema.fields.flatMap(({ name }, index) => (wanted.has(name) ? [index] : []));
     try {
-      for await (const batch of reader) yield indices.length === batch.numCols ? batch : batch.selectAt(indices);
+      for await (const batch of reader) yield keepColumns(batch, columns);
     } catch (cause) {
       throw fail(cause);
     }
@@ -39,9 +38,7 @@ async function startReader(bytes: Bytes): Promise<AsyncRecordBatchStreamReader> 
   const { head, body } = bytes;
   const source = startsWith(head, FILE_MAGIC)
     ? await asFileHandle(await wholeBlob(bytes))
-    : body instanceof Blob
-      ? body.stream()
-      : body;
+    : wholeMessages(body instanceof Blob ? body.stream() : body);
   const reader = await (await RecordBatchReader.from(source as AsyncIterable<Uint8Array>)).open();
   if (!reader.schema) throw new Error('it has no schema');
   return reader as AsyncRecordBatchStreamReader;

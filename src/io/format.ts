@@ -7,3 +7,9 @@ export interface OpenFile {
   batches(columns: readonly string[]): AsyncIterable<RecordBatch>;
   close(): Promise<void>;
 }
+
+export function keepColumns(batch: RecordBatch, columns: readonly string[]): RecordBatch {
+  if (batch.numCols === columns.length) return batch;
+  const wanted = new Set(columns);
+  return batch.selectAt(batch.schema.fields.flatMap(({ name }, index) => (wanted.has(name) ? [index] : [])));
+}

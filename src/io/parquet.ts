@@ -1,7 +1,7 @@
 import { type RecordBatch, tableFromIPC } from 'apache-arrow';
 import type { ParquetFile, RecordBatch as WasmBatch } from 'parquet-wasm';
 import { type Bytes, readRange, startsWith, unreadable, wholeBlob } from './bytes.js';
-import type { OpenFile } from './format.js';
+import { keepColumns, type OpenFile } from './format.js';
 
 const MAGIC = 'PAR1';
 /** The file ends with the length of its footer, and the magic. */
@@ -30,7 +30,10 @@ export async function openParquet(bytes: Bytes): Promise<OpenFile> {
   async function* batches(columns: readonly string[]): AsyncGenerator<RecordBatch> {
     try {
       const stream: ReadableStream<WasmBatch> = await file.stream({ batchSize: BATCH_ROWS, columns: [...columns] });
-      for await (const batch of stream) yield* tableFromIPC(batch.intoIPCStream()).batches;
+      for await (const read of stream) {
+        // The reader takes a name as a path, so asking for "a" also gives a column called "a.b".
+        for (const batch of tableFromIPC(read.intoIPCStream()).batches) yield keepColumns(batch, columns);
+      }
     } catch (cause) {
       throw fail(cause);
     }

@@ -45,10 +45,10 @@ describe('invalid values', () => {
         [3, null],
       ],
     };
-    const fit = (handleInvalid) => new RFormula({ formula: '~ v', handleInvalid }).fit(data);
-    expect(refusal(() => fit('error').encode(data))).toMatchObject({ code: 'MISSING_VALUE', row: 1 });
-    expect(rowsOf(fit('skip').encode(data))).toEqual([[1, 2]]);
-    expect(rowsOf(fit('keep').encode(data))).toEqual([
+    const modelFor = (handleInvalid) => new RFormula({ formula: '~ v', handleInvalid }).fit(data);
+    expect(refusal(() => modelFor('error').encode(data))).toMatchObject({ code: 'MISSING_VALUE', row: 1 });
+    expect(rowsOf(modelFor('skip').encode(data))).toEqual([[1, 2]]);
+    expect(rowsOf(modelFor('keep').encode(data))).toEqual([
       [1, 2],
       [3, Number.NaN],
     ]);

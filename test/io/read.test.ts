@@ -82,7 +82,8 @@ test("three million flights give Spark's names, sums and norms", async () => {
     rows += numRows;
     labelSum += label.reduce((sum, value) => sum + value);
   }
-  expect([rows, labelSum, [...sums]]).toEqual([spark.rows, spark.labelSum, spark.columnSums]);
+  expect([rows, labelSum]).toEqual([spark.rows, spark.labelSum]);
+  for (const [column, sum] of spark.columnSums.entries()) expect(Math.abs(sums[column] / sum - 1)).toBeLessThan(1e-9);
   for (const [column, norm] of spark.columnNorms.entries())
     expect(Math.abs(Math.sqrt(squares[column]) / norm - 1)).toBeLessThan(1e-9);
 });

@@ -1,0 +1,7 @@
+import files from './cases/files.mjs';
+import latency from './cases/latency.mjs';
+import scale from './cases/scale.mjs';
+import workloads from './cases/workloads.mjs';
+
+/** Each case takes a row count, checks its output, and returns the function to time. */
+export const CASES = { ...workloads, ...latency, ...files, ...scale };

@@ -1,0 +1,63 @@
+// Checks a contender's output before it is timed, without the kernel's help.
+import { readFileSync } from 'node:fs';
+import { RFormula } from 'rformula';
+import { cached, decodeLevels, loadData, WORKLOADS } from './workloads.mjs';
+
+const TOLERANCE = 1e-7;
+
+/** Adds a matrix's column sums to `sums`. */
+export function addColumnSums({ layout, values, indices, numCols }, sums = new Float64Array(numCols)) {
+  for (let cell = 0; cell < values.length; cell++)
+    sums[layout === 'dense' ? cell % numCols : indices[cell]] += values[cell];
+  return sums;
+}
+
+/** The sum of every column that any coding could give, and the width under Spark's coding and under R's. */
+function compute(name, rows) {
+  const { formula, strings } = WORKLOADS[name];
+  const table = loadData(name, rows);
+  const cells = (column) =>
+    column in strings ? decodeLevels(table.getChild(column)) : table.getChild(column).toArray();
+  const columns = new Map(table.schema.names.map((column) => [column, cells(column)]));
+  const levelCounts = new Map(Object.keys(strings).map((column) => [column, new Set(columns.get(column)).size]));
+  const expected = { sums: [rows], spark: 0, r: 1 };
+  for (const { factors } of new RFormula(formula).fit(table.slice(0, 1000)).terms) {
+    const [keys, multipliers] = [true, false].map((isString) =>
+      factors.filter((factor) => factor in strings === isString).map((factor) => columns.get(factor)),
+    );
+    const sums = new Map();
+    for (let row = 0; row < rows; row++) {
+      const key = keys.reduce((text, column) => text + column[row], '');
+      sums.set(key, (sums.get(key) ?? 0) + multipliers.reduce((product, column) => product * column[row], 1));
+    }
+    const width = (dropped) =>
+      factors.reduce((product, factor) => product * (factor in strings ? levelCounts.get(factor) - dropped : 1), 1);
+    expected.sums.push(...sums.values(), ...new Array(width(0) - sums.size).fill(0));
+    expected.spark += width(factors.length === 1 ? 1 : 0);
+    expected.r += width(1);
+  }
+  // R drops a level only where the term's margin is in the formula, and this formula has no margins.
+  if (name === 'user-item') expected.r = expected.spark;
+  return expected;
+}
+
+export const expectedFile = (name, rows) =>
+  cached(`${name}-${rows}-sums.json`, () => JSON.stringify(compute(name, rows)));
+
+/**
+ * Contenders order and drop columns differently, so each column's sum must be that of a distinct possible column.
+ * Under R's coding an intercept is allowed but not required.
+ */
+export function checkOutput(name, rows, { numRows, sums, coding = 'spark' }) {
+  const expected = JSON.parse(readFileSync(expectedFile(name, rows), 'utf8'));
+  const widths = coding === 'spark' ? [expected.spark] : [expected.r, expected.r - 1];
+  if (numRows !== rows || !widths.includes(sums.length))
+    throw new Error(`${name}: ${numRows} x ${sums.length} is not ${rows} x ${widths[0]}`);
+  const possible = Float64Array.from(expected.sums).sort();
+  let next = 0;
+  for (const sum of Float64Array.from(sums).sort()) {
+    const slack = TOLERANCE * Math.max(1, Math.abs(sum));
+    while (possible[next] < sum - slack) next++;
+    if (!(Math.abs(possible[next++] - sum) <= slack)) throw new Error(`${name}: no column should sum to ${sum}`);
+  }
+}
