@@ -1,23 +1,16 @@
 // Dense output for plans without vectors.
-import {
-  MOST_TILE_ROWS,
-  PLAN_HAS_CODES,
-  PLAN_TERM_COUNT,
-  PLAN_WIDTH,
-  TERM_CODE_COUNT,
-  TERM_START,
-  TERM_VALUE_COUNT,
-} from '../src/kernel/layout';
-import { F64, getF64, getI32, setF64, V128 } from './memory';
-import { firstTerm, nextTerm, numbersOf, plan, valueFactor } from './plan';
-import { columnInTerm, evaluateTerm, leftOperand, multiply, multiplyInto, rightOperand } from './terms';
+import { MOST_TILE_ROWS, PLAN_WIDTH, PLAN_ZEROS_SLOT, TERM_START, TERM_WIDTH } from '../src/kernel/layout';
+import { F64, getI32, I32, setF64, V128 } from './memory';
+import { firstTerm, plan, TERM_BYTES, termsEnd } from './plan';
+import { runSteps } from './steps';
+import { codesOf, evaluateTerm, isNumeric, leftOf, multiply, multiplyInto, rightOf } from './terms';
 
 const COLUMNS = memory.data(MOST_TILE_ROWS * sizeof<i32>(), 16);
 const VALUES = memory.data(MOST_TILE_ROWS * sizeof<f64>(), 16);
-const MORE_VALUES = memory.data(MOST_TILE_ROWS * sizeof<f64>(), 16);
 
-function isNumeric(term: usize): bool {
-  return getI32(term, TERM_CODE_COUNT) === 0;
+/** Numeric terms write all their cells, so only a plan with codes needs zeros first. */
+function clear(out: usize, bytes: usize): void {
+  if (getI32(plan, PLAN_ZEROS_SLOT) > 0) memory.fill(out, 0, bytes);
 }
 
 /** Row-major output, a tile at a time so that the scattered stores stay in the first-level cache. */
@@ -29,41 +22,48 @@ export function denseRows(firstRow: i32, rows: i32, tileRows: i32, out: usize): 
 }
 
 function rowMajorTile(row: i32, rows: i32, out: usize, rowBytes: usize): void {
-  if (getI32(plan, PLAN_HAS_CODES)) memory.fill(out, 0, <usize>rows * rowBytes);
-  let term = firstTerm();
-  for (let left = getI32(plan, PLAN_TERM_COUNT); left > 0; left--) {
-    const next = nextTerm(term);
-    if (left > 1 && isNumeric(term) && isNumeric(next)) {
-      transposePair(term, next, row, rows, out, rowBytes);
-      term = nextTerm(next);
-      left--;
+  clear(out, <usize>rows * rowBytes);
+  const end = termsEnd();
+  for (let term = firstTerm(); term < end; term += TERM_BYTES) {
+    if (term + TERM_BYTES < end && isNumeric(term) && isNumeric(term + TERM_BYTES)) {
+      transposePair(term, term + TERM_BYTES, row, rows, out, rowBytes);
+      term += TERM_BYTES;
     } else {
       scatter(term, row, rows, out, rowBytes, F64);
-      term = next;
     }
   }
 }
 
 /** Two neighbouring columns for two rows are a 2 x 2 block, which halves the number of stores. */
 function transposePair(a: usize, b: usize, row: i32, rows: i32, out: usize, rowBytes: usize): void {
-  const leftA = leftOperand(a, row);
-  const rightA = rightOperand(a, row, rows, VALUES);
-  const leftB = leftOperand(b, row);
-  const rightB = rightOperand(b, row, rows, MORE_VALUES);
+  let leftA = leftOf(a, row);
+  let rightA = rightOf(a, row);
+  let leftB = leftOf(b, row);
+  let rightB = rightOf(b, row);
   let to = out + <usize>getI32(a, TERM_START) * F64;
-  for (let at: usize = 0; at < <usize>rows * F64; at += V128) {
-    const columnA = multiply(leftA + at, rightA + at);
-    const columnB = multiply(leftB + at, rightB + at);
-    v128.store(to, v128.shuffle<f64>(columnA, columnB, 0, 2));
-    v128.store(to + rowBytes, v128.shuffle<f64>(columnA, columnB, 1, 3));
-    to += 2 * rowBytes;
+  for (const end = leftA + <usize>rows * F64; leftA < end; leftA += 2 * V128) {
+    const upperA = multiply(v128.load(leftA), v128.load(rightA));
+    const upperB = multiply(v128.load(leftB), v128.load(rightB));
+    const lowerA = multiply(v128.load(leftA, V128), v128.load(rightA, V128));
+    const lowerB = multiply(v128.load(leftB, V128), v128.load(rightB, V128));
+    to = storeBlock(storeBlock(to, rowBytes, upperA, upperB), rowBytes, lowerA, lowerB);
+    rightA += 2 * V128;
+    leftB += 2 * V128;
+    rightB += 2 * V128;
   }
+}
+
+/** Returns the place of the block below. */
+function storeBlock(to: usize, rowBytes: usize, columnA: v128, columnB: v128): usize {
+  v128.store(to, v128.shuffle<f64>(columnA, columnB, 0, 2));
+  v128.store(to + rowBytes, v128.shuffle<f64>(columnA, columnB, 1, 3));
+  return to + rowBytes + rowBytes;
 }
 
 function scatter(term: usize, row: i32, rows: i32, out: usize, rowBytes: usize, columnBytes: usize): void {
   evaluateTerm(term, row, rows, COLUMNS, VALUES);
-  for (let index = 0; index < rows; index++) {
-    store<f64>(out + <usize>getI32(COLUMNS, index) * columnBytes, getF64(VALUES, index));
+  for (let index: usize = 0; index < <usize>rows; index++) {
+    store<u64>(out + <usize>load<i32>(index * I32, COLUMNS) * columnBytes, load<u64>(index * F64, VALUES));
     out += rowBytes;
   }
 }
@@ -71,40 +71,27 @@ function scatter(term: usize, row: i32, rows: i32, out: usize, rowBytes: usize, 
 /** Column-major output, with `columnRows` cells from the top of one column to the top of the next. */
 export function denseColumns(firstRow: i32, rows: i32, columnRows: i32, out: usize): void {
   const columnBytes = <usize>columnRows * F64;
-  if (getI32(plan, PLAN_HAS_CODES)) memory.fill(out, 0, <usize>getI32(plan, PLAN_WIDTH) * columnBytes);
-  let term = firstTerm();
-  for (let left = getI32(plan, PLAN_TERM_COUNT); left > 0; left--) {
+  for (let term = firstTerm(); term < termsEnd(); term += TERM_BYTES) {
+    const firstColumn = out + <usize>getI32(term, TERM_START) * columnBytes;
+    if (isNumeric(term)) {
+      multiplyInto(firstColumn, leftOf(term, firstRow), rightOf(term, firstRow), rows);
+      continue;
+    }
+    memory.fill(firstColumn, 0, <usize>getI32(term, TERM_WIDTH) * columnBytes);
     for (let done = 0; done < rows; done += MOST_TILE_ROWS) {
-      columnMajorTile(term, firstRow + done, min(MOST_TILE_ROWS, rows - done), out + <usize>done * F64, columnBytes);
+      scatter(term, firstRow + done, min(MOST_TILE_ROWS, rows - done), out + <usize>done * F64, F64, columnBytes);
     }
-    term = nextTerm(term);
   }
 }
 
-function columnMajorTile(term: usize, row: i32, rows: i32, out: usize, columnBytes: usize): void {
-  if (isNumeric(term)) {
-    const column = out + <usize>getI32(term, TERM_START) * columnBytes;
-    multiplyInto(column, leftOperand(term, row), rightOperand(term, row, rows, VALUES), rows);
-  } else {
-    scatter(term, row, rows, out, F64, columnBytes);
+/** The window's first row alone, from its inputs, without the set-up that a tile needs. */
+export function singleRow(out: usize): void {
+  runSteps(1);
+  // `memory.fill` is a call into the host, which costs more than a short row does.
+  for (let at = out; at < out + <usize>getI32(plan, PLAN_WIDTH) * F64; at += V128) v128.store(at, f64x2.splat(0));
+  for (let term = firstTerm(), end = termsEnd(); term < end; term += TERM_BYTES) {
+    const code = load<i32>(codesOf(term, 0));
+    if (code >= getI32(term, TERM_WIDTH)) continue;
+    setF64(out, getI32(term, TERM_START) + code, load<f64>(leftOf(term, 0)) * load<f64>(rightOf(term, 0)) + 0);
   }
-}
-
-/** The window's first row alone, without the set-up that a tile needs. Returns nothing for cells that stay 0. */
-export function singleRow(columns: usize, values: usize): i32 {
-  let count = 0;
-  let term = firstTerm();
-  for (let left = getI32(plan, PLAN_TERM_COUNT); left > 0; left--) {
-    const column = columnInTerm(term, 0);
-    if (column >= 0) {
-      let product: f64 = 1;
-      for (let index = 0; index < getI32(term, TERM_VALUE_COUNT); index++) {
-        product *= load<f64>(numbersOf(valueFactor(term, index), 0));
-      }
-      store<i32>(columns + <usize>count * sizeof<i32>(), getI32(term, TERM_START) + column);
-      setF64(values, count++, product + 0);
-    }
-    term = nextTerm(term);
-  }
-  return count;
 }

@@ -1,9 +1,11 @@
 // The kernel's exports. src/kernel/exports.ts gives their types to TypeScript.
 export { denseColumns, denseRows, singleRow } from './dense';
-export { countLevels, findLevels, offsetsAscend, rehash } from './levels';
+export { countLevels, rehash, settleMisses } from './level-table';
+export { findLevels } from './lookup';
 export { heapStart } from './memory';
 export { narrowDense, narrowSparse } from './narrow';
 export { usePlan } from './plan';
 export { sparseRows } from './sparse';
+export { runSteps } from './steps';
 export { keepIntegers, keepNumbers, listValidRows, markNaN, settleCodes } from './validity';
 export { rowCapacity, vectorRows } from './vectors';

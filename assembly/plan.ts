@@ -1,14 +1,20 @@
-// Walks the Plan and finds its inputs in the window.
+// Finds the parts of the Plan, and its slots in the window.
 import {
   CELLS_WORDS,
   FACTOR_SLOT,
   FACTOR_WORDS,
+  PLAN_DIGIT_COUNT,
+  PLAN_PRODUCT_COUNT,
+  PLAN_TERM_COUNT,
   PLAN_WORDS,
-  TERM_CODE_COUNT,
-  TERM_VALUE_COUNT,
+  STEP_WORDS,
   TERM_WORDS,
 } from '../src/kernel/layout';
 import { F64, getI32, I32 } from './memory';
+
+export const TERM_BYTES = <usize>TERM_WORDS * I32;
+export const STEP_BYTES = <usize>STEP_WORDS * I32;
+export const FACTOR_BYTES = <usize>FACTOR_WORDS * I32;
 
 export let plan: usize = 0;
 let numberSlots: usize = 0;
@@ -28,24 +34,25 @@ export function firstTerm(): usize {
   return plan + <usize>PLAN_WORDS * I32;
 }
 
-export function valueFactor(term: usize, index: i32): usize {
-  return term + <usize>(TERM_WORDS + index * FACTOR_WORDS) * I32;
+/** Also where the products begin. */
+export function termsEnd(): usize {
+  return firstTerm() + <usize>getI32(plan, PLAN_TERM_COUNT) * TERM_BYTES;
 }
 
-export function codeFactor(term: usize, index: i32): usize {
-  return valueFactor(term, getI32(term, TERM_VALUE_COUNT) + index);
+export function firstDigit(): usize {
+  return termsEnd() + <usize>getI32(plan, PLAN_PRODUCT_COUNT) * STEP_BYTES;
 }
 
-export function nextTerm(term: usize): usize {
-  return codeFactor(term, getI32(term, TERM_CODE_COUNT));
+export function firstFactor(): usize {
+  return firstDigit() + <usize>getI32(plan, PLAN_DIGIT_COUNT) * STEP_BYTES;
 }
 
-export function numbersOf(factor: usize, row: i32): usize {
-  return numberSlots + <usize>(getI32(factor, FACTOR_SLOT) * slotRows + row) * F64;
+export function numbersAt(slot: i32, row: i32): usize {
+  return numberSlots + <usize>(slot * slotRows + row) * F64;
 }
 
-export function codesOf(factor: usize, row: i32): usize {
-  return codeSlots + <usize>(getI32(factor, FACTOR_SLOT) * slotRows + row) * I32;
+export function codesAt(slot: i32, row: i32): usize {
+  return codeSlots + <usize>(slot * slotRows + row) * I32;
 }
 
 export function cellsOf(factor: usize): usize {

@@ -1,11 +1,11 @@
 // CSR output for plans without vectors: at most one value a term, whatever the number of levels.
 import { PLAN_TERM_COUNT } from '../src/kernel/layout';
 import { F64, getI32, I32, setI32 } from './memory';
-import { firstTerm, nextTerm, plan } from './plan';
+import { firstTerm, plan, TERM_BYTES } from './plan';
 import { evaluateTerm } from './terms';
 
 /**
- * Writes the rows' cells, and into `rowEnds` the count of cells after each row. Returns the count.
+ * Writes the rows' cells, and into `rowEnds` the count of cells after each row.
  * `tile` is scratch for `tileRows` values and columns of every term.
  */
 export function sparseRows(
@@ -16,9 +16,8 @@ export function sparseRows(
   rowEnds: usize,
   indices: usize,
   values: usize,
-): i32 {
-  const terms = getI32(plan, PLAN_TERM_COUNT);
-  const tileCells = terms * tileRows;
+): void {
+  const tileCells = getI32(plan, PLAN_TERM_COUNT) * tileRows;
   const tileColumns = tile + <usize>tileCells * F64;
   let count = 0;
   for (let done = 0; done < rows; done += tileRows) {
@@ -26,7 +25,7 @@ export function sparseRows(
     let term = firstTerm();
     for (let cell = 0; cell < tileCells; cell += tileRows) {
       evaluateTerm(term, firstRow + done, rowsNow, tileColumns + <usize>cell * I32, tile + <usize>cell * F64);
-      term = nextTerm(term);
+      term += TERM_BYTES;
     }
     for (let row = 0; row < rowsNow; row++) {
       for (let cell = row; cell < tileCells; cell += tileRows) {
@@ -39,5 +38,4 @@ export function sparseRows(
       setI32(rowEnds, done + row, count);
     }
   }
-  return count;
 }

@@ -3,12 +3,14 @@ import { F64, getF64, getI32, I32, setF64, setI32, V128 } from './memory';
 
 /** Marks the rows that hold NaN, and tells whether there are any. */
 export function markNaN(numbers: usize, rows: i32, invalid: usize): bool {
-  // The quick scan can run over the last row, so it only rules NaN out.
+  // The quick scan only rules NaN out: it can run over the last row, and infinities can add up to NaN.
   let suspect = i32x4.splat(0);
-  for (let at: usize = 0; at < <usize>rows * F64; at += 2 * V128) {
-    const low = v128.load(numbers + at);
-    const high = v128.load(numbers + at, V128);
-    suspect = v128.or(suspect, v128.or(f64x2.ne(low, low), f64x2.ne(high, high)));
+  for (let at = numbers; at < numbers + <usize>rows * F64; at += 4 * V128) {
+    const sum = f64x2.add(
+      f64x2.add(v128.load(at), v128.load(at, V128)),
+      f64x2.add(v128.load(at, 2 * V128), v128.load(at, 3 * V128)),
+    );
+    suspect = v128.or(suspect, f64x2.ne(sum, sum));
   }
   if (!v128.any_true(suspect)) return false;
   let found = false;
@@ -23,7 +25,9 @@ export function markNaN(numbers: usize, rows: i32, invalid: usize): bool {
 /** Gives null and unseen values `unknownCode`; if that is negative, marks their rows and tells whether there are any. */
 export function settleCodes(codes: usize, rows: i32, unknownCode: i32, invalid: usize): bool {
   let signs = i32x4.splat(0);
-  for (let at: usize = 0; at < <usize>rows * I32; at += V128) signs = v128.or(signs, v128.load(codes + at));
+  for (let at = codes; at < codes + <usize>rows * I32; at += 2 * V128) {
+    signs = v128.or(signs, v128.or(v128.load(at), v128.load(at, V128)));
+  }
   if (i32x4.bitmask(signs) === 0) return false;
   let found = false;
   for (let row = 0; row < rows; row++) {

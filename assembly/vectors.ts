@@ -5,15 +5,16 @@ import {
   CELLS_STARTS,
   CELLS_VALUES,
   FACTOR_KIND,
+  FACTOR_SLOT,
   FACTOR_STRIDE,
+  FACTOR_WIDTH,
   KIND_CELLS,
-  PLAN_TERM_COUNT,
+  KIND_NUMBER,
+  TERM_FACTOR_COUNT,
   TERM_START,
-  TERM_VALUE_COUNT,
 } from '../src/kernel/layout';
 import { F64, getF64, getI32, I32, setF64, setI32 } from './memory';
-import { cellsOf, firstTerm, nextTerm, numbersOf, plan, valueFactor } from './plan';
-import { columnInTerm } from './terms';
+import { cellsOf, codesAt, FACTOR_BYTES, firstFactor, firstTerm, numbersAt, TERM_BYTES, termsEnd } from './plan';
 
 function cellsStart(cells: usize, row: i32): i32 {
   return getI32(getI32(cells, CELLS_STARTS), row);
@@ -26,16 +27,14 @@ function cellCount(cells: usize, row: i32): i32 {
 /** The room that a row needs while it is computed. It is never more than the plan's width. */
 export function rowCapacity(row: i32): i32 {
   let total = 0;
-  let term = firstTerm();
-  for (let left = getI32(plan, PLAN_TERM_COUNT); left > 0; left--) {
+  let factor = firstFactor();
+  for (let term = firstTerm(); term < termsEnd(); term += TERM_BYTES) {
     let count = 1;
-    for (let index = 0; index < getI32(term, TERM_VALUE_COUNT); index++) {
-      const factor = valueFactor(term, index);
+    for (const end = factorsEnd(term, factor); factor < end; factor += FACTOR_BYTES) {
       // An empty vector empties the term, but only once the factors to its right have taken their room.
       if (getI32(factor, FACTOR_KIND) === KIND_CELLS) count *= max(1, cellCount(cellsOf(factor), row));
     }
     total += count;
-    term = nextTerm(term);
   }
   return total;
 }
@@ -52,30 +51,38 @@ export function vectorRows(
   let count = 0;
   for (let done = 0; done < rows; done++) {
     if (rowCapacity(firstRow + done) > capacity - count) return done;
-    let term = firstTerm();
-    for (let left = getI32(plan, PLAN_TERM_COUNT); left > 0; left--) {
-      count += termCells(term, firstRow + done, indices + <usize>count * I32, values + <usize>count * F64);
-      term = nextTerm(term);
+    let factor = firstFactor();
+    for (let term = firstTerm(); term < termsEnd(); term += TERM_BYTES) {
+      count += termCells(term, factor, firstRow + done, indices + <usize>count * I32, values + <usize>count * F64);
+      factor = factorsEnd(term, factor);
     }
     setI32(rowEnds, done, count);
   }
   return rows;
 }
 
+function factorsEnd(term: usize, first: usize): usize {
+  return first + <usize>getI32(term, TERM_FACTOR_COUNT) * FACTOR_BYTES;
+}
+
 /** Starts from one cell, and multiplies it out by each factor from the right. */
-function termCells(term: usize, row: i32, indices: usize, values: usize): i32 {
-  const column = columnInTerm(term, row);
-  if (column < 0) return 0;
-  setI32(indices, 0, getI32(term, TERM_START) + column);
+function termCells(term: usize, factor: usize, row: i32, indices: usize, values: usize): i32 {
+  setI32(indices, 0, getI32(term, TERM_START));
   setF64(values, 0, 1);
   let count = 1;
-  for (let index = 0; index < getI32(term, TERM_VALUE_COUNT); index++) {
-    const factor = valueFactor(term, index);
-    if (getI32(factor, FACTOR_KIND) === KIND_CELLS) {
+  for (const end = factorsEnd(term, factor); factor < end; factor += FACTOR_BYTES) {
+    const kind = getI32(factor, FACTOR_KIND);
+    const slot = getI32(factor, FACTOR_SLOT);
+    if (kind === KIND_CELLS) {
       count = multiplyByVector(factor, row, count, indices, values);
-    } else {
-      const number = load<f64>(numbersOf(factor, row));
+    } else if (kind === KIND_NUMBER) {
+      const number = load<f64>(numbersAt(slot, row));
       for (let cell = 0; cell < count; cell++) setF64(values, cell, number * getF64(values, cell));
+    } else {
+      const code = load<i32>(codesAt(slot, row));
+      if (<u32>code >= <u32>getI32(factor, FACTOR_WIDTH)) return 0;
+      const shift = code * getI32(factor, FACTOR_STRIDE);
+      for (let cell = 0; cell < count; cell++) setI32(indices, cell, getI32(indices, cell) + shift);
     }
   }
   return dropZeros(count, indices, values);

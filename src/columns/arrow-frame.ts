@@ -50,14 +50,17 @@ export class ArrowFrame implements Frame {
   }
 
   column(name: string): Column {
+    return arrowColumn(this.describe(name), this.chunks(name), this.firstRow);
+  }
+
+  chunks(name: string): Chunk[] {
     const index = this.indices.get(name) as number;
-    const chunks = this.batches
+    return this.batches
       .filter(({ length }) => length > 0)
       .map((batch) => {
         if (batch.children[index]?.length === batch.length) return batch.children[index];
         throw damaged({ column: name, firstRow: this.firstRow }, 'its length is not that of its batch');
       });
-    return arrowColumn(this.describe(name), chunks, this.firstRow);
   }
 }
 

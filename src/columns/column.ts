@@ -33,7 +33,8 @@ export interface NumberPiece extends Piece {
 
 export interface Utf8Piece extends Piece {
   readonly encoding: 'utf8';
-  /** Copies as many of the rows as fit, at least one, with checked offsets. Returns their count. */
+  readonly origin: Origin;
+  /** Copies as many of the rows as fit, at least one, and returns their count. The first and last offsets are checked. */
   copyText(from: number, count: number, text: TextWindow): number;
   /** Writes `CODE_NULL` for each null row. */
   markNulls(from: number, count: number, codes: Int32Array, at: number): void;

@@ -11,3 +11,7 @@ export function offsetReader(data: Data, origin: Origin): (row: number) => numbe
   const words = wordsOf(offsets);
   return (row) => (words[2 * row + 1] | 0) * 2 ** 32 + words[2 * row];
 }
+
+export function badOffsets(origin: Origin): Error {
+  return damaged(origin, 'its offsets are out of order or out of range');
+}

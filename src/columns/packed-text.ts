@@ -38,15 +38,23 @@ export function packText(strings: readonly (string | null | undefined)[]): Packe
   return { offsets, bytes: bytes.subarray(0, offsets[strings.length]) };
 }
 
-/** The strings that `wanted` accepts, in order. */
-export function unpackText({ offsets, bytes }: PackedText, column: string, wanted: (row: number) => boolean): string[] {
+export function takeText({ offsets, bytes }: PackedText, rows: Uint32Array): PackedText {
+  const taken = { offsets: new Int32Array(rows.length + 1), bytes: new Uint8Array(bytes.length) };
+  for (let row = 0, to = 0; row < rows.length; row++) {
+    for (let from = offsets[rows[row]], end = offsets[rows[row] + 1]; from < end; from++)
+      taken.bytes[to++] = bytes[from];
+    taken.offsets[row + 1] = to;
+  }
+  return taken;
+}
+
+export function unpackText({ offsets, bytes }: PackedText, column: string): string[] {
   const strings = [];
   for (let first = 0; first < offsets.length - 1; first += GROUP) {
     const end = Math.min(first + GROUP, offsets.length - 1);
     const base = offsets[first];
     const ascii = asciiText(bytes.subarray(base, offsets[end]));
     for (let row = first; row < end; row++) {
-      if (!wanted(row)) continue;
       const [from, to] = [offsets[row], offsets[row + 1]];
       strings.push(ascii?.slice(from - base, to - base) ?? decode(bytes.subarray(from, to), column));
     }

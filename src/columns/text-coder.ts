@@ -2,6 +2,7 @@ import type { Block } from '../kernel/kernel.js';
 import type { LevelTable } from '../kernel/level-table.js';
 import type { TextWindow } from '../kernel/text-window.js';
 import type { DictionaryPiece, Utf8Piece } from './column.js';
+import { badOffsets } from './offsets.js';
 
 /** Turns Arrow strings into the codes of a level table, without decoding them. */
 export class TextCoder {
@@ -24,7 +25,7 @@ export class TextCoder {
     }
     for (let done = 0; done < count; ) {
       const rows = piece.copyText(from + done, count - done, this.text);
-      this.table.find(this.text, rows, codes, at + done, this.adding);
+      if (!this.table.find(this.text, rows, codes, at + done, this.adding)) throw badOffsets(piece.origin);
       done += rows;
     }
     piece.markNulls(from, count, codes.view, at);

@@ -5,11 +5,10 @@ import { TextWindow } from '../kernel/text-window.js';
 import { UTF8_VIEW } from './arrow-types.js';
 import { type DictionaryPiece, damaged, type Origin, type TextPiece, type Utf8Piece } from './column.js';
 import { DictionaryIndices } from './dictionary-indices.js';
-import { offsetReader } from './offsets.js';
+import { badOffsets, offsetReader } from './offsets.js';
 import { Validity } from './validity.js';
 
 const lenientDecoder = new TextDecoder('utf-8', { ignoreBOM: true });
-const BAD_OFFSETS = 'its string offsets are out of order or out of range';
 
 export function arrowTextPiece(data: Data, origin: Origin): TextPiece {
   return data.typeId === Type.Dictionary ? new DictionaryText(data, origin) : utf8Piece(data, origin);
@@ -32,7 +31,7 @@ abstract class ByteText implements Utf8Piece {
 
   constructor(
     data: Data,
-    protected readonly origin: Origin,
+    readonly origin: Origin,
   ) {
     this.length = data.length;
     this.validity = new Validity(data, origin);
@@ -69,7 +68,7 @@ class OffsetText extends ByteText {
     let rows = Math.min(count, TextWindow.ROWS);
     while (rows > 1 && this.offsetAt(from + rows) - start > TextWindow.BYTES) rows >>= 1;
     const end = this.offsetAt(from + rows);
-    if (start < 0 || end < start || end > this.bytes.length) throw damaged(this.origin, BAD_OFFSETS);
+    if (start < 0 || end < start || end > this.bytes.length) throw badOffsets(this.origin);
     text.bytes.reserve(end - start);
     text.bytes.view.set(this.bytes.subarray(start, end));
     const offsets = text.offsets.view;
@@ -81,7 +80,6 @@ class OffsetText extends ByteText {
         offsets[row] = offset >= start && offset <= end ? offset - start : -1;
       }
     }
-    if (!text.offsetsAscend(rows)) throw damaged(this.origin, BAD_OFFSETS);
     return rows;
   }
 

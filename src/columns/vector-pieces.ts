@@ -3,7 +3,7 @@ import { formatCount, quote } from '../errors.js';
 import { DENSE_VECTOR, SPARSE_VECTOR, VECTOR_FIELDS } from './arrow-types.js';
 import { cellError, damaged, NULL_VECTOR, type NumberPiece, type Origin, type VectorPiece } from './column.js';
 import { arrowNumberPiece } from './number-pieces.js';
-import { offsetReader } from './offsets.js';
+import { badOffsets, offsetReader } from './offsets.js';
 import { Validity } from './validity.js';
 
 /** A vector as `valueAt` gives it. A dense one has no indices. */
@@ -80,7 +80,7 @@ class ListVectors implements VectorPiece {
     const start = this.offsetAt(row);
     const end = this.offsetAt(row + 1);
     if (start >= 0 && start <= end && end <= this.cells.length) return end - start;
-    throw damaged(this.origin, 'its list offsets are out of order or out of range');
+    throw badOffsets(this.origin);
   }
 
   readCells(row: number, indices: Int32Array, values: Float64Array, at: number): boolean {

@@ -7,11 +7,12 @@ import type { Encoder } from './encoder.js';
 import type { BatchOptions, EncodeOptions } from './options.js';
 
 /** A batch of this size is still in the cache when its reader comes to it. */
-const BATCH_BYTES = 2 ** 21;
+const BATCH_BYTES = 2 ** 19;
 const SPARSE_CELL_BYTES = 12;
 const MOST_GUESSED_SPARSE_CELLS = 256;
 const MOST_BATCH_ROWS = 2 ** 16;
 const ROUND_ROWS = 256;
+const MOST_STRETCH = 16;
 /** How long a stream may keep timers, and so an abort, waiting. */
 const LONGEST_TURN_MS = 20;
 
@@ -21,7 +22,9 @@ export function defaultBatchRows(plan: Plan, { layout = 'dense' }: EncodeOptions
   const cells = plan.cells.length > 0 ? Math.min(plan.mostPerRow, MOST_GUESSED_SPARSE_CELLS) : plan.mostPerRow;
   const rows =
     batchBytes / (layout === 'dense' ? plan.width * Float64Array.BYTES_PER_ELEMENT : cells * SPARSE_CELL_BYTES);
-  return clamp(roundDown(rows, rows > ROUND_ROWS ? ROUND_ROWS : 1), 1, MOST_BATCH_ROWS);
+  // Wide batches leave the cache anyway, and a few rows at a time would cost more in walking the plan.
+  const least = Math.min(ROUND_ROWS, Math.ceil(rows * MOST_STRETCH));
+  return clamp(roundDown(rows, ROUND_ROWS), least, MOST_BATCH_ROWS);
 }
 
 /** Returns a function to await between steps of long work. It lets timers run now and then, and throws once aborted. */

@@ -1,38 +1,34 @@
 import { isRow, type Row, RowsFrame } from '../columns/plain-frames.js';
 import { allocate, formatCount, LIMITS, quote, RFormulaError } from '../errors.js';
+import { OutputWindow } from '../kernel/output-window.js';
 import type { Encoder } from './encoder.js';
 import type { Workspace } from './workspace.js';
 
-/** One key of a row, and the slot that its value goes in. */
-interface Field {
-  readonly key: string;
-  readonly slot: number;
-  /** For a string. */
-  readonly codes: ReadonlyMap<string, number> | undefined;
-}
-
 /** Encodes single rows. Ordinary values go straight to the window; for any other, the row is a table of one row. */
 export class RowEncoder {
-  private readonly fields: readonly Field[];
+  /** The key of each number slot, and of each code slot with its levels. */
+  private readonly numberKeys: readonly string[];
+  private readonly codeKeys: readonly string[];
+  private readonly codes: readonly ReadonlyMap<string, number>[];
   private readonly direct: boolean;
 
   constructor(private readonly encoder: Encoder) {
     const { plan, spec, levels } = encoder;
-    this.fields = [
-      ...plan.numbers.map(({ factor }, slot) => ({ key: spec.factors[factor].column, slot, codes: undefined })),
-      ...plan.codes.map(({ factor }, slot) => ({ key: spec.factors[factor].column, slot, codes: levels[slot].codes })),
-    ];
-    this.direct = plan.cells.length === 0;
+    // A string that has been a property name is interned, which makes looking it up on a row much faster.
+    const keyOf = ({ factor }: { factor: number }): string => Object.keys({ [spec.factors[factor].column]: 0 })[0];
+    this.numberKeys = plan.numbers.map(keyOf);
+    this.codeKeys = plan.codes.map(keyOf);
+    this.codes = plan.codes.map((_, slot) => levels[slot].codes);
+    this.direct = plan.cells.length === 0 && plan.width <= OutputWindow.WIDEST_DENSE;
   }
 
   encode(row: object, out: Float64Array | undefined): Float64Array | null {
-    const { width } = this.encoder.plan;
     if (!isRow(row))
       throw new RFormulaError(
         'INVALID_PARAM',
         `encodeRow takes an object with a key for each column, not ${quote(row)}.`,
       );
-    const values = out === undefined ? this.allocate() : checkedOut(out, width);
+    const values = out === undefined ? this.allocate() : checkedOut(out, this.encoder.plan.width);
     const done =
       this.direct &&
       this.labelIsValid(row) &&
@@ -62,18 +58,24 @@ export class RowEncoder {
   }
 
   private encodeDirectly({ input, output }: Workspace, row: Row, values: Float64Array): boolean {
-    for (const { key, slot, codes } of this.fields) {
-      const value = row[key];
-      if (codes) {
-        const code = codes.get(value as string);
-        if (code === undefined) return false;
-        input.codes[slot].view[0] = code;
-      } else {
-        if (typeof value === 'number' ? Number.isNaN(value) : typeof value !== 'boolean') return false;
-        input.numbers[slot].view[0] = Number(value);
-      }
+    const { numberKeys, codeKeys } = this;
+    const { slotRows } = input;
+    const [numbers, codes] = [input.allNumbers.view, input.allCodes.view];
+    for (let slot = 0; slot < numberKeys.length; slot++) {
+      const value = row[numberKeys[slot]];
+      if (typeof value === 'number' && !Number.isNaN(value)) numbers[slot * slotRows] = value;
+      else if (typeof value === 'boolean') numbers[slot * slotRows] = value ? 1 : 0;
+      else return false;
     }
-    output.singleRow(values.fill(0));
+    for (let slot = 0; slot < codeKeys.length; slot++) {
+      const value = row[codeKeys[slot]];
+      const code = this.codes[slot].get(value as string);
+      if (code !== undefined) codes[slot * slotRows] = code;
+      else if (typeof value === 'string' && this.encoder.mode === 'keep')
+        codes[slot * slotRows] = this.codes[slot].size;
+      else return false;
+    }
+    output.singleRow(values);
     return true;
   }
 

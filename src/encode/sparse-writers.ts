@@ -31,14 +31,13 @@ export class CsrWriter implements Writer {
   }
 
   write(output: OutputWindow, rows: number, at: number): void {
-    const { indptr } = this;
     eachSparseChunk(output, rows, this.job.dtype, ({ rows: chunkRows, rowEnds, indices, values }, first) => {
       const { count } = this;
       const end = count + values.length;
       if (end > this.values.length || end > this.indices.length) this.grow(end, at + first + chunkRows);
       this.indices.set(indices, count);
       this.values.set(values, count);
-      for (let row = 0, to = at + first + 1; row < chunkRows; row++) indptr[to + row] = count + rowEnds[row];
+      copyShifted(rowEnds, chunkRows, count, this.indptr, at + first + 1);
       this.count = end;
     });
   }
@@ -70,6 +69,10 @@ export class CsrWriter implements Writer {
     this.indices.set(indices.subarray(0, count));
     this.values.set(values.subarray(0, count));
   }
+}
+
+function copyShifted(source: Int32Array, count: number, shift: number, target: Int32Array, at: number): void {
+  for (let index = 0; index < count; index++) target[at + index] = source[index] + shift;
 }
 
 /** CSC takes two passes over the rows: running the kernel again is cheaper than the memory for a CSR copy. */

@@ -40,11 +40,7 @@ export class Workspace {
   ) {
     const { plan, levels, mode } = program;
     const text = new TextWindow(kernel);
-    this.input = new InputWindow(kernel, plan.words, {
-      numbers: plan.numbers.length,
-      codes: levels.length,
-      cells: plan.cells.length,
-    });
+    this.input = new InputWindow(kernel, plan.words, plan.cells.length);
     this.output = new OutputWindow(kernel, plan.words, plan.cells.length > 0, this.input.rows);
     this.codeReaders = levels.map((known) => new CodeReader(known, kernel, text));
     this.cellsReaders = plan.cells.map((cells, slot) => new CellsReader(cells, slot, mode, this.input));
@@ -74,7 +70,9 @@ export class Workspace {
       if (this.cellsReaders[slot].read(column, start, taken)) blame(this.program.spec.factors[factor], column);
     }
     if (refusal) throw refusal;
-    return { taken, kept: anyInvalid ? this.input.dropInvalidRows(taken) : taken };
+    const kept = anyInvalid ? this.input.dropInvalidRows(taken) : taken;
+    this.input.runSteps(kept);
+    return { taken, kept };
   }
 
   /** Writes the labels of the loaded rows. `out` has room from `at` on for all the rows that were taken. */

@@ -41,7 +41,7 @@ export class Counter {
   }
 
   /** Listing the keys of row objects costs a pass over them, so it is done only where the formula calls for it. */
-  private columnsToKnow(frame: Frame): readonly string[] {
+  columnsToKnow(frame: Frame): readonly string[] {
     const { names, hasDot } = this.named;
     return !hasDot && names.every((name) => frame.has(name)) ? names : frame.names();
   }

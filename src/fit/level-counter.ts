@@ -1,5 +1,5 @@
 import type { Column, StringsPiece, TextPiece } from '../columns/column.js';
-import { unpackText } from '../columns/packed-text.js';
+import { takeText, unpackText } from '../columns/packed-text.js';
 import { TextCoder } from '../columns/text-coder.js';
 import { quote, RFormulaError } from '../errors.js';
 import { Block, type Kernel } from '../kernel/kernel.js';
@@ -7,6 +7,7 @@ import { CODE_NULL } from '../kernel/layout.js';
 import { LevelTable } from '../kernel/level-table.js';
 import { Tenant } from '../kernel/tenant.js';
 import { TextWindow } from '../kernel/text-window.js';
+import { sortByBytes } from './sort-by-bytes.js';
 import { checkLevelCount, mergeTallies, type Tally } from './tally.js';
 
 export const WINDOW_ROWS = TextWindow.ROWS;
@@ -123,10 +124,16 @@ export class LevelCounter {
 
   /** A table also holds unused dictionary entries, and whatever lay under nulls. Their count is 0. */
   private unpackSnapshots(): Tally[] {
-    return this.snapshots.splice(0).map((snapshot) => ({
-      values: unpackText(snapshot, this.columnName, (code) => snapshot.counts[code] > 0),
-      counts: Array.from(snapshot.counts.filter((count) => count > 0)),
-    }));
+    return this.snapshots.splice(0).map((snapshot) => {
+      // Sorting bytes is several times as fast as sorting strings, and leaves the later sort nothing to do.
+      const seen = new Uint32Array(snapshot.counts.length)
+        .map((_, code) => code)
+        .filter((code) => snapshot.counts[code] > 0);
+      sortByBytes(snapshot, seen);
+      const counts = [];
+      for (const code of seen) counts.push(snapshot.counts[code]);
+      return { values: unpackText(takeText(snapshot, seen), this.columnName), counts };
+    });
   }
 }
 

@@ -3,10 +3,18 @@ export type KernelExports = {
   memory: WebAssembly.Memory;
   heapStart(): number;
 
-  findLevels(table: number, offsets: number, bytes: number, rows: number, codes: number, adding: boolean): number;
+  findLevels(table: number, offsets: number, bytes: number, rows: number, codes: number, misses: number): number;
+  settleMisses(
+    table: number,
+    offsets: number,
+    bytes: number,
+    codes: number,
+    misses: number,
+    count: number,
+    adding: boolean,
+  ): number;
   rehash(table: number): void;
   countLevels(codes: number, rows: number, counts: number): void;
-  offsetsAscend(offsets: number, rows: number): number;
 
   markNaN(numbers: number, rows: number, invalid: number): number;
   settleCodes(codes: number, rows: number, unknownCode: number, invalid: number): number;
@@ -15,9 +23,10 @@ export type KernelExports = {
   keepIntegers(integers: number, valid: number, count: number): void;
 
   usePlan(words: number, numbers: number, codes: number, cells: number, rowsPerSlot: number): void;
+  runSteps(rows: number): void;
   denseRows(firstRow: number, rows: number, tileRows: number, out: number): void;
   denseColumns(firstRow: number, rows: number, columnRows: number, out: number): void;
-  singleRow(columns: number, values: number): number;
+  singleRow(out: number): void;
   sparseRows(
     firstRow: number,
     rows: number,
@@ -26,7 +35,7 @@ export type KernelExports = {
     rowEnds: number,
     indices: number,
     values: number,
-  ): number;
+  ): void;
   rowCapacity(row: number): number;
   vectorRows(
     firstRow: number,

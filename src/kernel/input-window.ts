@@ -1,16 +1,20 @@
 /**
  * A few thousand rows of every input, in the form that the kernel reads.
  *
- *     plan | numbers: slot 0, slot 1, ... | codes: slot 0, slot 1, ... | vectors | invalid | valid rows
+ *     plan | numbers: inputs, ones, products | codes: inputs, zeros, digits | vectors | invalid | valid rows
  */
 import { Block, clamp, type Kernel, roundDown } from './kernel.js';
-import { CELLS_ENDS, CELLS_INDICES, CELLS_STARTS, CELLS_VALUES, CELLS_WORDS } from './layout.js';
-
-export interface SlotCounts {
-  readonly numbers: number;
-  readonly codes: number;
-  readonly cells: number;
-}
+import {
+  CELLS_ENDS,
+  CELLS_INDICES,
+  CELLS_STARTS,
+  CELLS_VALUES,
+  CELLS_WORDS,
+  PLAN_DIGIT_COUNT,
+  PLAN_ONES_SLOT,
+  PLAN_PRODUCT_COUNT,
+  PLAN_ZEROS_SLOT,
+} from './layout.js';
 
 /** The vectors of one input. Row `r` has the cells from `starts[r]` up to `ends[r]`. */
 export interface CellsSlot {
@@ -32,6 +36,10 @@ export class InputWindow {
   readonly numbers: readonly Block<Float64Array>[];
   readonly codes: readonly Block<Int32Array>[];
   readonly cells: readonly CellsSlot[];
+  /** The same slots in one view each, `slotRows` apart, for filling in a single row. */
+  readonly allNumbers: Block<Float64Array>;
+  readonly allCodes: Block<Int32Array>;
+  readonly slotRows: number;
   /** 1 for each row that cannot be encoded. */
   readonly invalid: Block<Uint8Array>;
   /** After `dropInvalidRows`, where each remaining row came from. */
@@ -41,24 +49,32 @@ export class InputWindow {
   constructor(
     private readonly kernel: Kernel,
     planWords: Int32Array,
-    slots: SlotCounts,
+    cellSlots: number,
   ) {
-    const rowBytes = slots.numbers * Float64Array.BYTES_PER_ELEMENT + slots.codes * Int32Array.BYTES_PER_ELEMENT;
+    const [onesSlot, zerosSlot] = [planWords[PLAN_ONES_SLOT], planWords[PLAN_ZEROS_SLOT]];
+    const numberSlots = onesSlot + 1 + planWords[PLAN_PRODUCT_COUNT];
+    const codeSlots = zerosSlot + 1 + planWords[PLAN_DIGIT_COUNT];
+    const rowBytes = numberSlots * Float64Array.BYTES_PER_ELEMENT + codeSlots * Int32Array.BYTES_PER_ELEMENT;
     const rows = clamp(roundDown(TARGET_BYTES / rowBytes, LEAST_ROWS), LEAST_ROWS, MOST_ROWS);
     const slotRows = rows + PADDING_ROWS;
     const plan = new Block(kernel, Int32Array, planWords.length);
-    const numbers = new Block(kernel, Float64Array, slots.numbers * slotRows);
-    const codes = new Block(kernel, Int32Array, slots.codes * slotRows);
+    const numbers = new Block(kernel, Float64Array, numberSlots * slotRows);
+    const codes = new Block(kernel, Int32Array, codeSlots * slotRows);
+    numbers.part(onesSlot * slotRows, slotRows).view.fill(1);
+    codes.part(zerosSlot * slotRows, slotRows).view.fill(0);
     this.rows = rows;
-    this.numbers = Array.from({ length: slots.numbers }, (_, slot) => numbers.part(slot * slotRows, rows));
-    this.codes = Array.from({ length: slots.codes }, (_, slot) => codes.part(slot * slotRows, rows));
-    this.cells = Array.from({ length: slots.cells }, () => ({
+    this.slotRows = slotRows;
+    this.allNumbers = numbers;
+    this.allCodes = codes;
+    this.numbers = Array.from({ length: onesSlot }, (_, slot) => numbers.part(slot * slotRows, rows));
+    this.codes = Array.from({ length: zerosSlot }, (_, slot) => codes.part(slot * slotRows, rows));
+    this.cells = Array.from({ length: cellSlots }, () => ({
       starts: new Block(kernel, Int32Array, rows),
       ends: new Block(kernel, Int32Array, rows),
       indices: new Block(kernel, Int32Array, 0),
       values: new Block(kernel, Float64Array, 0),
     }));
-    this.cellsTable = new Block(kernel, Int32Array, slots.cells * CELLS_WORDS);
+    this.cellsTable = new Block(kernel, Int32Array, cellSlots * CELLS_WORDS);
     this.invalid = new Block(kernel, Uint8Array, rows);
     this.validRows = new Block(kernel, Int32Array, rows);
     plan.view.set(planWords);
@@ -100,5 +116,10 @@ export class InputWindow {
       keepIntegers(ends.address, valid, count);
     }
     return count;
+  }
+
+  /** Computes the products and digits that terms share. It comes last, once the rows are settled. */
+  runSteps(rows: number): void {
+    this.kernel.exports.runSteps(rows);
   }
 }

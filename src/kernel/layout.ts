@@ -2,26 +2,40 @@
  * The records that TypeScript writes and the kernel reads. Both languages compile this file, so it holds only
  * integer constants. Fields are indices of 32-bit words.
  *
- *     Plan:  header | term | its value factors | its code factors | term | ...
+ *     Plan:  header | terms | products | digits | factors
  *
- * Value factors (numbers and vectors) are listed from right to left, the order in which Spark multiplies them.
- * Code factors are digits of the output column: column = start + sum(code * stride).
+ * For each row, a term without vectors is one value, `left * right`, in one column, `start + code`. All three are
+ * slots of the window: an input, a constant (1 for numbers, 0 for codes), or the result of a step. Products multiply
+ * two number slots, and digits join two code slots as `left * radix + right`. Terms share the steps they have in
+ * common: `a:b:c` and `d:b:c` both use `b * c`. A plan with vectors has no steps, and lists each term's factors.
  */
 export const PLAN_WIDTH = 0;
 export const PLAN_TERM_COUNT = 1;
-export const PLAN_HAS_CODES = 2;
-export const PLAN_WORDS = 3;
+export const PLAN_PRODUCT_COUNT = 2;
+export const PLAN_DIGIT_COUNT = 3;
+/** The slot of ones. The number inputs come before it, and the products after. */
+export const PLAN_ONES_SLOT = 4;
+/** The slot of zeros. The code inputs come before it, and the digits after. */
+export const PLAN_ZEROS_SLOT = 5;
+export const PLAN_WORDS = 6;
 
 export const TERM_START = 0;
-export const TERM_WIDTH = 1;
-export const TERM_VALUE_COUNT = 2;
-export const TERM_CODE_COUNT = 3;
-export const TERM_WORDS = 4;
-
-export const FACTOR_KIND = 0;
-/** Which of the window's slots of that kind holds the input. */
-export const FACTOR_SLOT = 1;
 /** A code from this number up has no column: it is the dropped level. */
+export const TERM_WIDTH = 1;
+export const TERM_LEFT = 2;
+export const TERM_RIGHT = 3;
+export const TERM_CODES = 4;
+export const TERM_FACTOR_COUNT = 5;
+export const TERM_WORDS = 6;
+
+export const STEP_LEFT = 0;
+export const STEP_RIGHT = 1;
+export const STEP_RADIX = 2;
+export const STEP_WORDS = 3;
+
+/** A term's factors are listed from right to left, the order in which Spark multiplies them. */
+export const FACTOR_KIND = 0;
+export const FACTOR_SLOT = 1;
 export const FACTOR_WIDTH = 2;
 export const FACTOR_STRIDE = 3;
 export const FACTOR_WORDS = 4;
@@ -39,7 +53,8 @@ export const CELLS_WORDS = 4;
 
 /** A hash table of levels. A bucket holds an entry's number; entry 0 matches nothing, and entry n has code n - 1. */
 export const TABLE_BUCKETS = 0;
-export const TABLE_BUCKET_BITS = 1;
+/** The count of buckets is a power of two. This is the offset of the last, in bytes, and so also a mask. */
+export const TABLE_LAST_BUCKET = 1;
 export const TABLE_ENTRIES = 2;
 export const TABLE_SIZE = 3;
 export const TABLE_CAPACITY = 4;
@@ -48,7 +63,7 @@ export const TABLE_POOL_USED = 6;
 export const TABLE_POOL_CAPACITY = 7;
 export const TABLE_WORDS = 8;
 
-/** Two words: the text itself if it fits, or else its hash. */
+/** Two words: the text itself if it fits, or else a hash of it. */
 export const ENTRY_KEY = 0;
 export const ENTRY_LENGTH = 2;
 export const ENTRY_POOL_OFFSET = 3;
@@ -58,7 +73,7 @@ export const CODE_NULL = -1;
 export const CODE_UNSEEN = -2;
 
 /** Loops take rows in groups of this many, and may run over the last row into the rest of its group. */
-export const LANE_ROWS = 4;
+export const LANE_ROWS = 8;
 /** The most rows for which a term is computed at a time. */
 export const MOST_TILE_ROWS = 256;
 /** Spare bytes after each block of memory, for loads and stores that run over its end. */

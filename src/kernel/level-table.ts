@@ -3,10 +3,10 @@ import {
   ENTRY_LENGTH,
   ENTRY_POOL_OFFSET,
   ENTRY_WORDS,
-  TABLE_BUCKET_BITS,
   TABLE_BUCKETS,
   TABLE_CAPACITY,
   TABLE_ENTRIES,
+  TABLE_LAST_BUCKET,
   TABLE_POOL,
   TABLE_POOL_CAPACITY,
   TABLE_POOL_USED,
@@ -23,10 +23,10 @@ export interface PackedText {
 
 const LEAST_CAPACITY = 64;
 const USUAL_LEVEL_BYTES = 8;
-// A collision costs a mispredicted branch, so small tables are kept nearly empty. Large ones miss the cache anyway.
-const SPARSE_BUCKETS_PER_LEVEL = 8;
-const MOST_SPARSE_BUCKETS = 2 ** 18;
-const DENSE_BUCKETS_PER_LEVEL = 2;
+// A collision costs a second search, so small tables are kept nearly empty. Large ones would then miss the cache.
+const SPARSE_BUCKETS_PER_LEVEL = 32;
+const MOST_SPARSE_BUCKETS = 2 ** 15;
+const DENSE_BUCKETS_PER_LEVEL = 3;
 const NO_LENGTH = -1;
 const COUNT_WORDS = 2;
 
@@ -47,7 +47,7 @@ export class LevelTable {
     this.entries = new Block(kernel, Int32Array, (capacity + 1) * ENTRY_WORDS);
     this.pool = new Block(kernel, Uint8Array, Math.max(bytes, LEAST_CAPACITY * USUAL_LEVEL_BYTES));
     this.header.view.fill(0);
-    this.entries.view[ENTRY_LENGTH] = NO_LENGTH;
+    this.entries.view.fill(0, 0, ENTRY_WORDS)[ENTRY_LENGTH] = NO_LENGTH;
     this.layOut();
   }
 
@@ -55,16 +55,25 @@ export class LevelTable {
     return this.header.view[TABLE_SIZE];
   }
 
-  /** Writes the code of each string in the window. A new string is added, or else gets `CODE_UNSEEN`. */
-  find(text: TextWindow, rows: number, codes: Block<Int32Array>, at: number, adding: boolean): void {
-    const { findLevels } = this.kernel.exports;
-    for (let done = 0; ; ) {
-      const bytes = text.bytes.addressOf(text.offsets.view[done] - text.offsets.view[0]);
-      const offsets = text.offsets.addressOf(done);
-      done += findLevels(this.header.address, offsets, bytes, rows - done, codes.addressOf(at + done), adding);
-      if (done === rows) return;
-      this.makeRoom(text.offsets.view[done + 1] - text.offsets.view[done]);
+  /**
+   * Writes the code of each string in the window. A new string is added, or else gets `CODE_UNSEEN`.
+   * Returns false, having read no text, if the offsets do not ascend.
+   */
+  find(text: TextWindow, rows: number, codes: Block<Int32Array>, at: number, adding: boolean): boolean {
+    const { findLevels, settleMisses } = this.kernel.exports;
+    const [table, offsets, bytes, misses] = [
+      this.header.address,
+      text.offsets.address,
+      text.bytes.address,
+      text.misses,
+    ];
+    const count = findLevels(table, offsets, bytes, rows, codes.addressOf(at), misses.address);
+    if (count < 0) return false;
+    for (let done = 0; done < count; ) {
+      done += settleMisses(table, offsets, bytes, codes.addressOf(at), misses.addressOf(done), count - done, adding);
+      if (done < count) this.makeRoom(text.lengthAt(misses.view[done]));
     }
+    return true;
   }
 
   /** Counts codes of this table. Rows with `CODE_NULL` are left out. */
@@ -99,7 +108,9 @@ export class LevelTable {
     const capacity = this.entries.length / ENTRY_WORDS - 1;
     const sparse = Math.min(capacity * SPARSE_BUCKETS_PER_LEVEL, MOST_SPARSE_BUCKETS);
     const bits = Math.ceil(Math.log2(Math.max(sparse, capacity * DENSE_BUCKETS_PER_LEVEL)));
-    const buckets = bits > this.header.view[TABLE_BUCKET_BITS] ? new Block(this.kernel, Int32Array, 2 ** bits) : null;
+    const lastBucket = (2 ** bits - 1) * Int32Array.BYTES_PER_ELEMENT;
+    const buckets =
+      lastBucket > this.header.view[TABLE_LAST_BUCKET] ? new Block(this.kernel, Int32Array, 2 ** bits) : null;
     const header = this.header.view;
     header[TABLE_ENTRIES] = this.entries.address;
     header[TABLE_CAPACITY] = capacity;
@@ -108,7 +119,7 @@ export class LevelTable {
     if (!buckets) return;
     buckets.view.fill(0);
     header[TABLE_BUCKETS] = buckets.address;
-    header[TABLE_BUCKET_BITS] = bits;
+    header[TABLE_LAST_BUCKET] = lastBucket;
     this.kernel.exports.rehash(this.header.address);
   }
 }

@@ -17,9 +17,13 @@ export function init(module: WebAssembly.Module): void {
   compiled = module;
 }
 
-export function startInstance(): KernelExports {
+export function kernelModule(): WebAssembly.Module {
   compiled ??= compile();
-  const module = compiled;
+  return compiled;
+}
+
+export function startInstance(): KernelExports {
+  const module = kernelModule();
   return allocate('the kernel', () => instantiateSync(module).instance.exports as KernelExports);
 }
 

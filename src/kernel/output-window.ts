@@ -19,7 +19,7 @@ export interface SparseChunk extends DenseChunk {
 const VALUE_BYTES = Float64Array.BYTES_PER_ELEMENT;
 const CELL_BYTES = VALUE_BYTES + Int32Array.BYTES_PER_ELEMENT;
 /** A tile should fit the first-level cache, and a chunk the second. */
-const TILE_BYTES = 16 * 2 ** 10;
+const TILE_BYTES = 32 * 2 ** 10;
 const CHUNK_BYTES = 128 * 2 ** 10;
 /** Column-major chunks are copied out a column at a time, so they need to be tall. */
 const COLUMN_CHUNK_BYTES = 2 ** 21;
@@ -40,6 +40,7 @@ export class OutputWindow {
   private readonly indices: Block<Int32Array>;
   private readonly rowEnds: Block<Int32Array>;
   private readonly tile: Block<Uint8Array>;
+  private row: Block<Float64Array> | undefined;
 
   constructor(
     private readonly kernel: Kernel,
@@ -49,8 +50,8 @@ export class OutputWindow {
   ) {
     this.width = planWords[PLAN_WIDTH];
     this.terms = planWords[PLAN_TERM_COUNT];
-    this.values = new Block(kernel, Float64Array, this.terms);
-    this.indices = new Block(kernel, Int32Array, this.terms);
+    this.values = new Block(kernel, Float64Array, 0);
+    this.indices = new Block(kernel, Int32Array, 0);
     this.rowEnds = new Block(kernel, Int32Array, inputRows);
     this.tile = new Block(kernel, Uint8Array, 0);
   }
@@ -88,12 +89,11 @@ export class OutputWindow {
     };
   }
 
-  /** Writes the cells of the input window's first row into `out`, which holds zeros. Not for plans with vectors. */
+  /** Encodes the input window's first row into `out`. Only for plans that `denseRows` can run. */
   singleRow(out: Float64Array): void {
-    const count = this.kernel.exports.singleRow(this.indices.address, this.values.address);
-    const columns = this.indices.view;
-    const values = this.values.view;
-    for (let cell = 0; cell < count; cell++) out[columns[cell]] = values[cell];
+    this.row ??= new Block(this.kernel, Float64Array, this.width);
+    this.kernel.exports.singleRow(this.row.address);
+    out.set(this.row.view);
   }
 
   private denseValues(count: number, dtype: Dtype): Values {

@@ -12,13 +12,17 @@ export class TextWindow {
   /** Room for the codes of strings that are not rows: the entries of a dictionary, or a model's levels. */
   readonly codes: Block<Int32Array>;
 
-  constructor(private readonly kernel: Kernel) {
+  /** The rows that a lookup has yet to settle. */
+  readonly misses: Block<Int32Array>;
+
+  constructor(kernel: Kernel) {
+    this.misses = new Block(kernel, Int32Array, TextWindow.ROWS);
     this.offsets = new Block(kernel, Int32Array, TextWindow.ROWS + 1);
     this.bytes = new Block(kernel, Uint8Array, TextWindow.BYTES);
     this.codes = new Block(kernel, Int32Array, TextWindow.ROWS);
   }
 
-  offsetsAscend(rows: number): boolean {
-    return this.kernel.exports.offsetsAscend(this.offsets.address, rows) !== 0;
+  lengthAt(row: number): number {
+    return this.offsets.view[row + 1] - this.offsets.view[row];
   }
 }

@@ -2,6 +2,7 @@ import { formatCount, LIMITS, quote, RFormulaError } from '../errors.js';
 import type { Factor, HandleInvalid, Spec, Term } from '../fit/spec.js';
 import * as layout from '../kernel/layout.js';
 import { factorWidth, nominalCells } from './widths.js';
+import { type PlannedFactor, type PlannedTerm, planWords } from './words.js';
 
 export interface NumberInput {
   /** An index into the Spec's factors, here and below. */
@@ -53,7 +54,7 @@ class Slots<Input> {
 }
 
 class Compiler {
-  private readonly words: number[] = new Array(layout.PLAN_WORDS).fill(0);
+  private readonly planned: PlannedTerm[] = [];
   private readonly numbers = new Slots<NumberInput>();
   private readonly codes = new Slots<{ factor: number }>();
   private readonly cells = new Slots<CellsInput>();
@@ -68,44 +69,37 @@ class Compiler {
 
   compile(): Plan {
     const terms = this.spec.terms.map((term) => this.addTerm(term));
-    const { words, width, mostPerRow, leastPerRow } = this;
-    words[layout.PLAN_WIDTH] = width;
-    words[layout.PLAN_HAS_CODES] = Number(this.codes.inputs.length > 0);
-    const inputs = { numbers: this.numbers.inputs, codes: this.codes.inputs, cells: this.cells.inputs };
-    return { width, words: Int32Array.from(words), terms, mostPerRow, leastPerRow, ...inputs };
+    const { width, mostPerRow, leastPerRow } = this;
+    const [numbers, codes, cells] = [this.numbers.inputs, this.codes.inputs, this.cells.inputs];
+    // An indexed label takes the code slot after the factors'.
+    const words = planWords(
+      this.planned,
+      numbers.length,
+      codes.length + (this.spec.label?.classes ? 1 : 0),
+      cells.length > 0,
+    );
+    return { width, words, terms, mostPerRow, leastPerRow, numbers, codes, cells };
   }
 
   private addTerm(term: Term): TermColumns {
-    const values: number[][] = [];
-    const codes: number[][] = [];
+    const factors: PlannedFactor[] = [];
     let stride = 1;
     let cellsPerRow = 1;
     for (const index of term.factors.toReversed()) {
       const factor = this.spec.factors[index];
       const width = factorWidth(factor, term, this.mode);
       const [kind, slot] = this.inputOf(index, factor, term, width);
-      const record = [];
-      record[layout.FACTOR_KIND] = kind;
-      record[layout.FACTOR_SLOT] = slot;
-      record[layout.FACTOR_WIDTH] = width;
-      record[layout.FACTOR_STRIDE] = stride;
-      (kind === layout.KIND_CODE ? codes : values).push(record);
+      factors.push({ kind, slot, width, stride });
       stride = width === 0 ? 0 : stride * width;
       if (kind === layout.KIND_CELLS) cellsPerRow *= width;
     }
     const start = this.width;
     this.width += stride;
-    if (this.width > LIMITS.features) throw this.tooWide(term);
+    if (!(this.width <= LIMITS.features)) throw this.tooWide(term);
     if (stride > 0) {
-      const header = [];
-      header[layout.TERM_START] = start;
-      header[layout.TERM_WIDTH] = stride;
-      header[layout.TERM_VALUE_COUNT] = values.length;
-      header[layout.TERM_CODE_COUNT] = codes.length;
-      for (const record of [header, ...values, ...codes]) this.words.push(...record);
-      this.words[layout.PLAN_TERM_COUNT]++;
+      this.planned.push({ start, width: stride, factors });
       this.mostPerRow += cellsPerRow;
-      if (values.length === 0 && !term.dropsLast) this.leastPerRow++;
+      if (!term.dropsLast && factors.every(({ kind }) => kind === layout.KIND_CODE)) this.leastPerRow++;
     }
     return { start, end: this.width };
   }

@@ -1,16 +1,7 @@
-import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { init } from '../../src/index.js';
 import { refusal } from '../support/matrices.js';
-import { inRoot } from '../support/scratch.js';
-
-function runScript(script, ...flags) {
-  const { stdout, stderr } = spawnSync(process.execPath, [...flags, '--input-type=module', '-e', script], {
-    cwd: inRoot(''),
-    encoding: 'utf8',
-  });
-  return stdout.trim() || stderr;
-}
+import { runScript } from '../support/scratch.js';
 
 test('no path generates code', () => {
   const script = `

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -12,4 +13,15 @@ export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'rformula-'));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
+}
+
+/** What a module prints when a new Node runs it against the built package, or how it failed. */
+export function runScript(script, ...flags) {
+  const options = { cwd: inRoot(''), encoding: 'utf8', timeout: 60_000 };
+  const { status, stdout, stderr } = spawnSync(
+    process.execPath,
+    [...flags, '--input-type=module', '-e', script],
+    options,
+  );
+  return status === 0 ? stdout.trim() : `Exit status ${status}: ${stderr}`;
 }

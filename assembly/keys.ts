@@ -1,0 +1,44 @@
+// The 64-bit key of a string. One of up to 8 bytes is its own key, so comparing keys and lengths settles it.
+import { I64 } from './memory';
+
+/** 2^64 divided by the golden ratio. */
+const MULTIPLIER: u64 = 0x9e3779b97f4a7c15;
+const HALF_KEY_BITS: u64 = 32;
+export const WORD_BYTES: u32 = 8;
+export const TWO_WORD_BYTES: u32 = 16;
+
+/** Sixteen bytes of ones and then sixteen of zeros: a load from the right place masks any length. */
+const MASK_RAMP = memory.data<i64>([-1, -1, 0, 0]);
+
+/** The bits of a string's first word that belong to it. The length is at most 16. */
+export function firstMask(length: u32): u64 {
+  return load<u64>(TWO_WORD_BYTES - length, MASK_RAMP);
+}
+
+export function secondMask(length: u32): u64 {
+  return load<u64>(TWO_WORD_BYTES - length, MASK_RAMP + I64);
+}
+
+export function mix(key: u64): u64 {
+  return (key ^ (key >> HALF_KEY_BITS)) * MULTIPLIER;
+}
+
+/** Given the second word, the key fixes the first, so only the second needs comparing. */
+export function twoWordKey(first: u64, second: u64): u64 {
+  return first ^ (second * MULTIPLIER);
+}
+
+/** Every byte counts, so strings with a long common prefix spread as well as any. */
+export function keyOfText(text: usize, length: u32): u64 {
+  if (length <= TWO_WORD_BYTES)
+    return twoWordKey(load<u64>(text) & firstMask(length), load<u64>(text, I64) & secondMask(length));
+  const lastWord = text + length - WORD_BYTES;
+  let hash: u64 = length;
+  for (let at = text; at < lastWord; at += WORD_BYTES) hash = mix(hash ^ load<u64>(at));
+  return mix(hash) ^ load<u64>(lastWord);
+}
+
+/** The offset in bytes of the bucket where the search for a key begins. */
+export function homeBucket(key: u64, lastBucket: usize): usize {
+  return <usize>(mix(key) >> HALF_KEY_BITS) & lastBucket;
+}

@@ -1,0 +1,120 @@
+// An open-addressing hash table of UTF-8 strings, which are never decoded.
+import {
+  CODE_UNSEEN,
+  ENTRY_KEY,
+  ENTRY_LENGTH,
+  ENTRY_POOL_OFFSET,
+  ENTRY_WORDS,
+  TABLE_BUCKETS,
+  TABLE_CAPACITY,
+  TABLE_ENTRIES,
+  TABLE_LAST_BUCKET,
+  TABLE_POOL,
+  TABLE_POOL_CAPACITY,
+  TABLE_POOL_USED,
+  TABLE_SIZE,
+} from '../src/kernel/layout';
+import { homeBucket, keyOfText, WORD_BYTES } from './keys';
+import { getI32, I32, I64, setI32, V128 } from './memory';
+
+const TABLE_FULL = -1;
+
+export function entryAt(entries: usize, number: i32): usize {
+  return entries + <usize>number * ENTRY_WORDS * I32;
+}
+
+export function keyOf(entry: usize): u64 {
+  return load<u64>(entry, ENTRY_KEY * sizeof<i32>());
+}
+
+export function lengthOf(entry: usize): u32 {
+  return load<u32>(entry, ENTRY_LENGTH * sizeof<i32>());
+}
+
+export function poolOffsetOf(entry: usize): u32 {
+  return load<u32>(entry, ENTRY_POOL_OFFSET * sizeof<i32>());
+}
+
+/**
+ * Searches in full for the rows that `findLevels` listed. With `adding`, a new string gets the next code, and
+ * otherwise `CODE_UNSEEN`. Returns how many were settled, which is fewer than `count` when the table is full.
+ */
+export function settleMisses(
+  table: usize,
+  offsets: usize,
+  bytes: usize,
+  codes: usize,
+  misses: usize,
+  count: i32,
+  adding: bool,
+): i32 {
+  const origin = bytes - load<u32>(offsets);
+  for (let miss = 0; miss < count; miss++) {
+    const row = getI32(misses, miss);
+    const start = getI32(offsets, row);
+    const code = search(table, origin + start, getI32(offsets, row + 1) - start, adding);
+    if (code === TABLE_FULL) return miss;
+    setI32(codes, row, code);
+  }
+  return count;
+}
+
+function search(table: usize, text: usize, length: u32, adding: bool): i32 {
+  const buckets: usize = getI32(table, TABLE_BUCKETS);
+  const lastBucket: usize = getI32(table, TABLE_LAST_BUCKET);
+  const key = keyOfText(text, length);
+  let bucket = homeBucket(key, lastBucket);
+  for (let number = load<i32>(buckets + bucket); number !== 0; number = load<i32>(buckets + bucket)) {
+    const entry = entryAt(getI32(table, TABLE_ENTRIES), number);
+    if (keyOf(entry) === key && lengthOf(entry) === length) {
+      if (length <= WORD_BYTES || sameText(text, getI32(table, TABLE_POOL) + poolOffsetOf(entry), length))
+        return number - 1;
+    }
+    bucket = (bucket + I32) & lastBucket;
+  }
+  return adding ? addLevel(table, buckets + bucket, key, text, length) : CODE_UNSEEN;
+}
+
+/** For strings longer than a word. */
+function sameText(a: usize, b: usize, length: u32): bool {
+  const lastWord = length - WORD_BYTES;
+  let difference = load<u64>(a + lastWord) ^ load<u64>(b + lastWord);
+  for (let at: u32 = 0; at < lastWord; at += WORD_BYTES) difference |= load<u64>(a + at) ^ load<u64>(b + at);
+  return difference === 0;
+}
+
+function addLevel(table: usize, bucket: usize, key: u64, text: usize, length: u32): i32 {
+  const code = getI32(table, TABLE_SIZE);
+  const used = getI32(table, TABLE_POOL_USED);
+  if (code === getI32(table, TABLE_CAPACITY) || length > <u32>(getI32(table, TABLE_POOL_CAPACITY) - used))
+    return TABLE_FULL;
+  const entry = entryAt(getI32(table, TABLE_ENTRIES), code + 1);
+  store<u64>(entry + <usize>ENTRY_KEY * I32, key);
+  setI32(entry, ENTRY_LENGTH, length);
+  setI32(entry, ENTRY_POOL_OFFSET, used);
+  const stored: usize = getI32(table, TABLE_POOL) + used;
+  for (let at: usize = 0; at < length; at += V128) v128.store(stored + at, v128.load(text + at));
+  setI32(table, TABLE_POOL_USED, used + length);
+  setI32(table, TABLE_SIZE, code + 1);
+  store<i32>(bucket, code + 1);
+  return code;
+}
+
+/** Fills empty buckets from the entries, after the table has grown. */
+export function rehash(table: usize): void {
+  const buckets: usize = getI32(table, TABLE_BUCKETS);
+  const lastBucket: usize = getI32(table, TABLE_LAST_BUCKET);
+  for (let number = 1; number <= getI32(table, TABLE_SIZE); number++) {
+    let bucket = homeBucket(keyOf(entryAt(getI32(table, TABLE_ENTRIES), number)), lastBucket);
+    while (load<i32>(buckets + bucket) !== 0) bucket = (bucket + I32) & lastBucket;
+    store<i32>(buckets + bucket, number);
+  }
+}
+
+/** Adds one to the 64-bit count of each row's level. A null row has code -1, so `counts` has a spare cell before it. */
+export function countLevels(codes: usize, rows: i32, counts: usize): void {
+  for (const end = codes + <usize>rows * I32; codes < end; codes += I32) {
+    const count = counts + <usize>load<i32>(codes) * I64;
+    store<u64>(count, load<u64>(count) + 1);
+  }
+}

@@ -1,0 +1,103 @@
+// The first try at a run of strings: one bucket each, with no branch, so that the cache misses of many rows overlap.
+// A row that is not found there goes on a list for `settleMisses`.
+import { TABLE_BUCKETS, TABLE_ENTRIES, TABLE_LAST_BUCKET, TABLE_POOL } from '../src/kernel/layout';
+import { firstMask, homeBucket, secondMask, TWO_WORD_BYTES, twoWordKey, WORD_BYTES } from './keys';
+import { entryAt, keyOf, lengthOf, poolOffsetOf } from './level-table';
+import { getI32, I32, I64, setI32, V128 } from './memory';
+
+const BAD_OFFSETS = -1;
+const MIXED_LENGTHS = -2;
+const LANES = 4;
+
+/**
+ * Writes the code of each string that is found at once, lists the other rows in `misses`, and returns their count.
+ * `bytes` holds the text from the first offset on. Returns -1 if the offsets step back: with the first and the
+ * last in range, that is the only way for a string to be out of range.
+ */
+export function findLevels(table: usize, offsets: usize, bytes: usize, rows: i32, codes: usize, misses: usize): i32 {
+  const length = commonLength(offsets, rows);
+  if (length === BAD_OFFSETS) return BAD_OFFSETS;
+  if (<u32>length <= WORD_BYTES) probeEqualLengths(table, bytes, length, rows, codes);
+  else probeAnyLengths(table, offsets, bytes - load<u32>(offsets), rows, codes);
+  return listMisses(codes, rows, misses);
+}
+
+function commonLength(offsets: usize, rows: i32): i32 {
+  const length = getI32(offsets, 1) - getI32(offsets, 0);
+  const lengths = i32x4.splat(length);
+  let descents = i32x4.splat(0);
+  let differences = i32x4.splat(0);
+  let row = 0;
+  for (; row + LANES <= rows; row += LANES) {
+    const starts = v128.load(offsets + <usize>row * I32);
+    const ends = v128.load(offsets + <usize>row * I32, I32);
+    descents = v128.or(descents, i32x4.gt_s(starts, ends));
+    differences = v128.or(differences, v128.xor(i32x4.sub(ends, starts), lengths));
+  }
+  let mixed = v128.any_true(differences);
+  for (; row < rows; row++) {
+    if (getI32(offsets, row) > getI32(offsets, row + 1)) return BAD_OFFSETS;
+    if (getI32(offsets, row + 1) - getI32(offsets, row) !== length) mixed = true;
+  }
+  if (v128.any_true(descents)) return BAD_OFFSETS;
+  return mixed ? MIXED_LENGTHS : length;
+}
+
+/** The entry's code if nothing differs, and otherwise -1. */
+function codeUnless(difference: u64, number: i32): i32 {
+  return select<i32>(number, 0, difference === 0) - 1;
+}
+
+/** Codes and ids are often short and of one length. Then they lie evenly, and the offsets are not needed. */
+function probeEqualLengths(table: usize, text: usize, length: u32, rows: i32, codes: usize): void {
+  const buckets: usize = getI32(table, TABLE_BUCKETS);
+  const lastBucket: usize = getI32(table, TABLE_LAST_BUCKET);
+  const entries: usize = getI32(table, TABLE_ENTRIES);
+  const mask = firstMask(length);
+  for (const end = codes + <usize>rows * I32; codes < end; codes += I32) {
+    const key = load<u64>(text) & mask;
+    const number = load<i32>(buckets + homeBucket(key, lastBucket));
+    const entry = entryAt(entries, number);
+    store<i32>(codes, codeUnless((keyOf(entry) ^ key) | (lengthOf(entry) ^ length), number));
+    text += length;
+  }
+}
+
+/** A string of more than two words is always a miss here. */
+function probeAnyLengths(table: usize, offsets: usize, origin: usize, rows: i32, codes: usize): void {
+  const buckets: usize = getI32(table, TABLE_BUCKETS);
+  const lastBucket: usize = getI32(table, TABLE_LAST_BUCKET);
+  const entries: usize = getI32(table, TABLE_ENTRIES);
+  const pool: usize = getI32(table, TABLE_POOL);
+  for (const end = codes + <usize>rows * I32; codes < end; codes += I32) {
+    const start = load<u32>(offsets);
+    const length = load<u32>(offsets, I32) - start;
+    const covered = min(length, TWO_WORD_BYTES);
+    const mask = secondMask(covered);
+    const second = load<u64>(origin + start, I64) & mask;
+    const key = twoWordKey(load<u64>(origin + start) & firstMask(covered), second);
+    const number = load<i32>(buckets + homeBucket(key, lastBucket));
+    const entry = entryAt(entries, number);
+    const storedSecond = load<u64>(pool + poolOffsetOf(entry), I64) & mask;
+    const lengthsDiffer = (lengthOf(entry) ^ length) | (length ^ covered);
+    store<i32>(codes, codeUnless((keyOf(entry) ^ key) | (storedSecond ^ second) | lengthsDiffer, number));
+    offsets += I32;
+  }
+}
+
+function listMisses(codes: usize, rows: i32, misses: usize): i32 {
+  const GROUP = 4 * LANES;
+  let count = 0;
+  for (let first = 0; first < rows; first += GROUP) {
+    const at = codes + <usize>first * I32;
+    // Narrowing saturates, so it keeps each code's sign.
+    const low = i16x8.narrow_i32x4_s(v128.load(at), v128.load(at, V128));
+    const high = i16x8.narrow_i32x4_s(v128.load(at, 2 * V128), v128.load(at, 3 * V128));
+    for (let signs = i8x16.bitmask(i8x16.narrow_i16x8_s(low, high)); signs !== 0; signs &= signs - 1) {
+      const row = first + ctz(signs);
+      if (row >= rows) break;
+      setI32(misses, count++, row);
+    }
+  }
+  return count;
+}

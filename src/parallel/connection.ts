@@ -1,0 +1,113 @@
+import { RFormulaError } from '../errors.js';
+import { kernelModule } from '../kernel/module.js';
+import type { JobKind, JobOf, SetupOf } from './jobs.js';
+import { type Reply, type Request, receivedError } from './messages.js';
+import { Packer } from './parcel.js';
+
+/** A worker of either host. */
+export interface Thread {
+  post(request: Request, transfer: Transferable[]): void;
+  /** Whether the worker keeps the process alive. */
+  hold(held: boolean): void;
+  terminate(): Promise<unknown>;
+}
+
+export type Spawn = (onReply: (reply: Reply) => void, onDeath: (reason: string) => void) => Thread;
+
+/** Requests to one worker, as promises. If the worker dies, all of them are rejected, and so is any later one. */
+export class Connection {
+  private readonly thread: Thread;
+  private readonly waiting = new Map<number, { resolve(result: unknown): void; reject(error: unknown): void }>();
+  private nextId = 0;
+  private failure: Error | undefined;
+
+  constructor(spawn: Spawn) {
+    this.thread = spawn(
+      (reply) => this.receive(reply),
+      (reason) => {
+        const code = /memory/i.test(reason) ? 'LIMIT' : 'UNSUPPORTED';
+        this.end(
+          new RFormulaError(
+            code,
+            `A worker stopped before its work was done (${reason}). Run the job again, or without the pool.`,
+          ),
+        );
+      },
+    );
+    this.thread.hold(false);
+  }
+
+  get alive(): boolean {
+    return this.failure === undefined;
+  }
+
+  get backlog(): number {
+    return this.waiting.size;
+  }
+
+  request(request: Omit<Request, 'id'>, transfer: Transferable[]): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      if (this.failure) throw this.failure;
+      const id = this.nextId++;
+      this.thread.post({ ...request, id }, transfer);
+      this.waiting.set(id, { resolve, reject });
+      this.thread.hold(true);
+    });
+  }
+
+  async end(failure: Error): Promise<void> {
+    if (this.failure) return;
+    this.failure = failure;
+    for (const { reject } of this.waiting.values()) reject(failure);
+    this.waiting.clear();
+    // A caller that awaits the end must not find that the process has exited under it.
+    this.thread.hold(true);
+    await this.thread.terminate();
+  }
+
+  private receive({ id, result, error }: Reply): void {
+    const waiter = this.waiting.get(id);
+    if (!waiter) return;
+    this.waiting.delete(id);
+    if (this.waiting.size === 0) this.thread.hold(false);
+    if (error) waiter.reject(receivedError(error));
+    else waiter.resolve(result);
+  }
+}
+
+let nextJob = 0;
+
+type Method<Job, Name extends keyof Job> = Extract<Job[Name], (argument: never) => unknown>;
+
+/** One job on one worker. The worker hears of it with the first call. */
+export class RemoteJob<Kind extends JobKind> {
+  readonly packer = new Packer();
+  started = false;
+  private readonly job = nextJob++;
+
+  constructor(
+    readonly connection: Connection,
+    private readonly kind: Kind,
+    private readonly setup: SetupOf<Kind>,
+  ) {}
+
+  call<Name extends keyof JobOf<Kind> & string>(
+    method: Name,
+    argument?: Parameters<Method<JobOf<Kind>, Name>>[0],
+    transfer: Transferable[] = [],
+  ): Promise<ReturnType<Method<JobOf<Kind>, Name>>> {
+    const start = this.started ? undefined : { kind: this.kind, setup: this.setup, kernel: kernelModule() };
+    this.started = true;
+    return this.connection.request({ job: this.job, start, method, argument }, transfer) as Promise<never>;
+  }
+
+  /** Lets the worker forget the job. Its outcome is already settled, so a failure here changes nothing. */
+  release(): void {
+    if (this.started)
+      this.connection.request({ job: this.job, method: 'release', argument: undefined }, []).catch(() => {});
+  }
+}
+
+export function leastBusy<Job extends { readonly connection: Connection }>(jobs: readonly Job[]): Job {
+  return jobs.reduce((best, job) => (job.connection.backlog < best.connection.backlog ? job : best));
+}

@@ -1,0 +1,60 @@
+import type { Batches } from '../columns/frame.js';
+import type { Matrix } from '../columns/matrix.js';
+import { toFrames } from '../columns/to-frame.js';
+import { defaultBatchRows, streamBinder } from '../encode/batches.js';
+import type { Encoder } from '../encode/encoder.js';
+import type { BatchOptions, EncodeOptions } from '../encode/options.js';
+import { type Connection, leastBusy, RemoteJob } from './connection.js';
+import { inOrder, TASKS_PER_WORKER, type Task } from './in-order.js';
+import { buffersIn } from './messages.js';
+
+/** Larger than in one thread, since each batch costs two messages. */
+const BATCH_BYTES = 2 ** 23;
+
+export async function* encodeOnWorkers(
+  connect: () => readonly Connection[],
+  encoder: Encoder,
+  batches: Batches,
+  options: EncodeOptions & BatchOptions,
+): AsyncGenerator<Matrix> {
+  const { layout, order, dtype, reuse, signal, onProgress } = options;
+  const { spec, mode, formulaText, plan } = encoder;
+  const batchRows = options.batchRows ?? defaultBatchRows(plan, options, BATCH_BYTES);
+  const jobs = connect().map((connection) => new RemoteJob(connection, 'encode', { spec, mode, formulaText }));
+  const binder = streamBinder(encoder);
+  const spent: Matrix[] = [];
+  async function* tasks(): AsyncGenerator<Task<[Matrix, number]>> {
+    for await (const frame of toFrames(batches)) {
+      const { factors, label } = binder.bind(frame);
+      const names = [...new Set([...factors, ...(label ? [label] : [])].map(({ name }) => name))];
+      for (let start = 0; start < frame.numRows; start += batchRows) {
+        const job = leastBusy(jobs);
+        const rows = Math.min(batchRows, frame.numRows - start);
+        const out = spent.pop();
+        const transfer = buffersIn(out);
+        const parcel = job.packer.pack(frame, names, start, rows, transfer);
+        const matrix = job.call('encode', { parcel, options: { layout, order, dtype, out } }, transfer);
+        yield { result: matrix.then((done) => [done, frame.firstRow + start + rows]) };
+      }
+    }
+    binder.finish();
+  }
+  try {
+    for await (const [matrix, rowsDone] of inOrder(tasks(), TASKS_PER_WORKER * jobs.length, signal)) {
+      onProgress?.(rowsDone);
+      const room = reuse ? withWholeBuffers(matrix) : undefined;
+      if (matrix.numRows > 0) yield matrix;
+      // The reader may have transferred the batch elsewhere.
+      if (room && buffersIn(room).every((buffer) => (buffer as ArrayBuffer).byteLength > 0)) spent.push(room);
+    }
+  } finally {
+    for (const job of jobs) job.release();
+  }
+}
+
+/** A worker writes only within the views it is given, and a sparse result is shorter than the room it needed. */
+function withWholeBuffers(matrix: Matrix): Matrix {
+  const whole = (part: unknown): unknown =>
+    ArrayBuffer.isView(part) ? new (part.constructor as Float64ArrayConstructor)(part.buffer) : part;
+  return Object.fromEntries(Object.entries(matrix).map(([name, part]) => [name, whole(part)])) as unknown as Matrix;
+}

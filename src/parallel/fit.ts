@@ -1,0 +1,45 @@
+import type { Batches } from '../columns/frame.js';
+import { toFrames } from '../columns/to-frame.js';
+import type { RFormula } from '../ml/rformula.js';
+import type { RFormulaModel } from '../ml/rformula-model.js';
+import { type Connection, leastBusy, RemoteJob } from './connection.js';
+import { inOrder, TASKS_PER_WORKER, type Task, unlessAborted } from './in-order.js';
+import { Packer, Unpacker } from './parcel.js';
+
+/** Cells in one parcel: enough to dwarf the cost of a message, and few enough to bound the memory in flight. */
+const PARCEL_CELLS = 2 ** 19;
+
+/** Each worker counts the rows it is given, and the counts are merged. */
+export async function fitOnWorkers(
+  connections: readonly Connection[],
+  formula: RFormula,
+  batches: Batches,
+  signal: AbortSignal | undefined,
+): Promise<RFormulaModel> {
+  const jobs = connections.map((connection) => new RemoteJob(connection, 'fit', formula.params.all()));
+  // It sees every batch, though none of its rows, so names, types and the order of columns are settled as in one thread.
+  const outline = formula.counter();
+  async function* tasks(): AsyncGenerator<Task<void>> {
+    for await (const frame of toFrames(batches)) {
+      const names = outline.columnsToKnow(frame);
+      outline.add(new Unpacker().unpack(new Packer().pack(frame, names, 0, 0, [])));
+      const step = Math.ceil(PARCEL_CELLS / Math.max(1, names.length));
+      for (let start = 0; start < frame.numRows; start += step) {
+        const job = leastBusy(jobs);
+        const transfer: Transferable[] = [];
+        const parcel = job.packer.pack(frame, names, start, Math.min(step, frame.numRows - start), transfer);
+        yield { result: job.call('count', parcel, transfer) };
+      }
+    }
+  }
+  try {
+    for await (const _ of inOrder(tasks(), TASKS_PER_WORKER * jobs.length, signal));
+    const counts = await unlessAborted(
+      Promise.all(jobs.filter(({ started }) => started).map((job) => job.call('finish'))),
+      signal,
+    );
+    return formula.modelFrom([...outline.finish(), ...counts.flat()]);
+  } finally {
+    for (const job of jobs) job.release();
+  }
+}

@@ -1,0 +1,53 @@
+// What a worker can do. A job is made from one message, and then answers calls to its methods until it is dropped.
+import type { Matrix } from '../columns/matrix.js';
+import { Encoder } from '../encode/encoder.js';
+import type { EncodeOptions } from '../encode/options.js';
+import type { Counter } from '../fit/counter.js';
+import type { HandleInvalid, Spec } from '../fit/spec.js';
+import type { Counts } from '../fit/survey.js';
+import type { RFormulaParams } from '../ml/formula-params.js';
+import { RFormula } from '../ml/rformula.js';
+import { type Parcel, Unpacker } from './parcel.js';
+
+class FitJob {
+  private readonly unpacker = new Unpacker();
+  private readonly counter: Counter;
+
+  constructor(params: RFormulaParams) {
+    this.counter = new RFormula(params).counter();
+  }
+
+  count(parcel: Parcel): void {
+    this.counter.add(this.unpacker.unpack(parcel));
+  }
+
+  finish(): Counts[] {
+    return this.counter.finish();
+  }
+
+  release(): void {
+    this.counter.release();
+  }
+}
+
+class EncodeJob {
+  private readonly unpacker = new Unpacker();
+  private readonly encoder: Encoder;
+
+  constructor({ spec, mode, formulaText }: { spec: Spec; mode: HandleInvalid; formulaText: string }) {
+    this.encoder = new Encoder(spec, mode, formulaText);
+  }
+
+  encode({ parcel, options }: { parcel: Parcel; options: EncodeOptions }): Matrix {
+    return this.encoder.encode(this.encoder.binder().bind(this.unpacker.unpack(parcel)), 0, parcel.numRows, options);
+  }
+
+  release(): void {
+    this.encoder.tenant.leave();
+  }
+}
+
+export const JOBS = { fit: FitJob, encode: EncodeJob };
+export type JobKind = keyof typeof JOBS;
+export type JobOf<Kind extends JobKind> = InstanceType<(typeof JOBS)[Kind]>;
+export type SetupOf<Kind extends JobKind> = ConstructorParameters<(typeof JOBS)[Kind]>[0];

@@ -1,0 +1,93 @@
+import type { Batches } from '../columns/frame.js';
+import type { Layout, MatrixFor } from '../columns/matrix.js';
+import {
+  type BatchOptions,
+  checkBatchOptions,
+  checkOptions,
+  checkValue,
+  type EncodeOptions,
+  rule,
+  SIGNAL,
+  wholeNumberFrom,
+} from '../encode/options.js';
+import { RFormulaError } from '../errors.js';
+import type { Dtype } from '../kernel/output-window.js';
+import { RFormula } from '../ml/rformula.js';
+import { RFormulaModel } from '../ml/rformula-model.js';
+import { Connection, type Spawn } from './connection.js';
+import { encodeOnWorkers } from './encode.js';
+import { fitOnWorkers } from './fit.js';
+
+export interface PoolOptions {
+  /** By default one for each core, up to 8. */
+  workers?: number;
+}
+
+/** One thread feeds all the workers, and cannot keep more than this many busy. */
+const MOST_DEFAULT_WORKERS = 8;
+const MOST_WORKERS = 256;
+
+/** All of `WorkerPool` that does not depend on the host. */
+export abstract class Pool {
+  readonly #size: number;
+  readonly #spawn: Spawn;
+  #connections: Connection[] = [];
+  #closed = false;
+
+  /** @internal */
+  constructor(options: PoolOptions | undefined, cores: number, spawn: Spawn) {
+    const workers = rule(
+      `a whole number from 1 to ${MOST_WORKERS}`,
+      (value) => wholeNumberFrom(1).accepts(value) && Number(value) <= MOST_WORKERS,
+    );
+    checkOptions(options, { workers });
+    this.#size = options?.workers ?? Math.min(cores, MOST_DEFAULT_WORKERS);
+    this.#spawn = spawn;
+  }
+
+  /** Equal to `formula.fitBatches(batches)`. */
+  async fit(formula: RFormula, batches: Batches, options?: { signal?: AbortSignal }): Promise<RFormulaModel> {
+    checkValue(
+      'formula',
+      formula,
+      rule('an RFormula', (value) => value instanceof RFormula),
+    );
+    checkOptions(options, { signal: SIGNAL });
+    return fitOnWorkers(this.#connect(), formula.copy(), batches, options?.signal);
+  }
+
+  /** Gives the rows of `model.encodeBatches`, in order. With `reuse`, a batch's buffers go back to a worker. */
+  encodeBatches<L extends Layout = 'dense', D extends Dtype = 'float64'>(
+    model: RFormulaModel,
+    batches: Batches,
+    options?: EncodeOptions<L, D> & BatchOptions,
+  ): AsyncIterable<MatrixFor<L, D>> {
+    checkValue(
+      'model',
+      model,
+      rule('an RFormulaModel', (value) => value instanceof RFormulaModel),
+    );
+    checkBatchOptions(options);
+    return encodeOnWorkers(() => this.#connect(), model.encoder, batches, { ...options }) as AsyncIterable<
+      MatrixFor<L, D>
+    >;
+  }
+
+  /** Stops the workers. Work that is under way fails, and so does any later. */
+  async close(): Promise<void> {
+    this.#closed = true;
+    await Promise.all(this.#connections.splice(0).map((connection) => connection.end(closedError())));
+  }
+
+  /** Workers start on first use, and one that has died is replaced for the next job. */
+  #connect(): readonly Connection[] {
+    if (this.#closed) throw closedError();
+    this.#connections = this.#connections.filter(({ alive }) => alive);
+    while (this.#connections.length < this.#size) this.#connections.push(new Connection(this.#spawn));
+    return [...this.#connections];
+  }
+}
+
+function closedError(): RFormulaError {
+  return new RFormulaError('INVALID_PARAM', 'The WorkerPool has been closed. Make a new one.');
+}

@@ -1,0 +1,69 @@
+// Posting a typed array clones its whole buffer, so rows of Arrow data are first copied out into buffers of their own.
+import { type Data, type DataType, Type } from 'apache-arrow';
+import type { Origin } from '../columns/column.js';
+import { badOffsets, offsetReader } from '../columns/offsets.js';
+
+/** What all the slices of a column share, and can be far larger than one of them. */
+export type Shared = Pick<Data, 'dictionary' | 'variadicBuffers'>;
+
+/** A plain object with those fields of an Arrow chunk that the column readers use. Its new buffers join `transfer`. */
+export function portableChunk(chunk: Data, origin: Origin, transfer: Transferable[], withShared: boolean): Data {
+  const own = <T extends Uint8Array | Int32Array>(view: T): T => {
+    // A Node Buffer's own `slice` does not copy.
+    const copy: T = Object.getPrototypeOf(Uint8Array.prototype).slice.call(view);
+    transfer.push(copy.buffer as ArrayBuffer);
+    return copy;
+  };
+  const { typeId, length, offset, stride } = chunk;
+  const bits = (bitmap: Uint8Array): Uint8Array => own(bitmap.subarray(offset >>> 3, Math.ceil((offset + length) / 8)));
+  let { values, children } = chunk;
+  let valueOffsets: Int32Array | undefined;
+  if (chunk.valueOffsets) {
+    const offsetAt = offsetReader(chunk, origin);
+    const [first, end] = [offsetAt(0), offsetAt(length)];
+    if (first < 0 || end < first || end > (children[0] ?? values).length) throw badOffsets(origin);
+    valueOffsets = shifted(chunk, offsetAt, first, end);
+    transfer.push(valueOffsets.buffer as ArrayBuffer);
+    values &&= own(values.subarray(first, end));
+    children = children.map((child) => child.slice(first, end - first));
+  } else if (values) {
+    values = typeId === Type.Bool ? bits(values) : own(values.subarray(0, length * stride));
+  }
+  const portable = {
+    ...{ type: portableType(chunk.type), typeId, length, stride, offset: offset & 7, nullCount: chunk.nullCount },
+    ...{
+      values,
+      valueOffsets,
+      nullBitmap: chunk.nullCount > 0 && chunk.nullBitmap ? bits(chunk.nullBitmap) : undefined,
+    },
+    children: children.map((child) => portableChunk(child, origin, transfer, true)),
+    ...(withShared && {
+      dictionary: chunk.dictionary && {
+        data: chunk.dictionary.data.map((entries) => portableChunk(entries, origin, transfer, true)),
+      },
+      variadicBuffers: chunk.variadicBuffers?.map(own),
+    }),
+  };
+  return portable as unknown as Data;
+}
+
+/** An offset outside the range becomes -1, which the reader refuses. */
+function shifted(
+  { length, valueOffsets }: Data,
+  offsetAt: (row: number) => number,
+  first: number,
+  end: number,
+): Int32Array {
+  const offsets = new Int32Array(length + 1);
+  const narrow: Int32Array | undefined = valueOffsets instanceof Int32Array ? valueOffsets : undefined;
+  for (let row = 0; row <= length; row++) {
+    const offset = narrow ? narrow[row] : offsetAt(row);
+    offsets[row] = offset >= first && offset <= end ? offset - first : -1;
+  }
+  return offsets;
+}
+
+function portableType(type: DataType): object {
+  const { scale, precision } = type as { scale?: number; precision?: number };
+  return { typeId: type.typeId, scale, precision, children: type.children?.map(({ name }) => ({ name })) };
+}

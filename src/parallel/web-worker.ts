@@ -1,0 +1,8 @@
+import { serve } from './serve.js';
+
+const answer = serve((reply, transfer) => postMessage(reply, { transfer }));
+addEventListener('message', ({ data }) => answer(data));
+// Throwing here reaches the pool as an error event, where a lost request would leave it waiting.
+addEventListener('messageerror', () => {
+  throw new Error('a request could not be read');
+});
