@@ -36,6 +36,12 @@ function compute(name, rows) {
     expected.spark += width(factors.length === 1 ? 1 : 0);
     expected.r += width(1);
   }
+  // Without its margins, R's coding of a:b starts with the levels of one factor alone.
+  for (const column of name === 'user-item' ? levelCounts.keys() : []) {
+    const counts = new Map();
+    for (const level of columns.get(column)) counts.set(level, (counts.get(level) ?? 0) + 1);
+    expected.sums.push(...counts.values());
+  }
   // R drops a level only where the term's margin is in the formula, and this formula has no margins.
   if (name === 'user-item') expected.r = expected.spark;
   return expected;

@@ -42,11 +42,11 @@ function casesFor(name) {
     checkOutput(name, rows, await sumsOfStream(stream()));
     return async () => drain(stream());
   };
-  const fill = (reuse) => (rows) => {
+  const fill = (reuse, value) => (rows) => {
     const data = loadData(name, rows);
     const arrays = Object.values(modelOf(data).encode(data, { layout })).filter(ArrayBuffer.isView);
     const sizes = arrays.map((array) => [array.constructor, array.length]);
-    if (reuse) return () => arrays.map((array) => array.fill(0));
+    if (reuse) return () => arrays.map((array) => array.fill(value));
     // Zeros would leave new pages untouched.
     return () => sizes.map(([Type, length]) => new Uint8Array(new Type(length).buffer).fill(1));
   };
@@ -58,7 +58,9 @@ function casesFor(name) {
   return {
     ...Object.fromEntries(forms),
     'encode only': streamed('utf8', false),
-    'warm fill': fill(true),
+    'warm fill': fill(true, 1),
+    // Some processors clear a cache line without writing it, so zeros are no floor for real values.
+    ...(name === 'pairs' && { 'warm fill, zeros': fill(true, 0) }),
     'fresh fill': fill(false),
     'by hand': (rows) => {
       const table = loadData(name, rows);

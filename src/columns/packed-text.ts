@@ -9,6 +9,7 @@ const MOST_BYTES_PER_UNIT = 3;
 const MOST_BYTES = 2 ** 31 - 1;
 /** Strings are converted many at a time, as a call costs more than a short string does. */
 const GROUP = 4096;
+const WORD_BYTES = 4;
 const LONGEST_GROUP = 2 ** 20;
 
 /** Null and undefined become empty strings. */
@@ -40,9 +41,13 @@ export function packText(strings: readonly (string | null | undefined)[]): Packe
 
 export function takeText({ offsets, bytes }: PackedText, rows: Uint32Array): PackedText {
   const taken = { offsets: new Int32Array(rows.length + 1), bytes: new Uint8Array(bytes.length) };
+  const [source, target] = [bytes, taken.bytes].map((view) => new DataView(view.buffer, view.byteOffset, view.length));
   for (let row = 0, to = 0; row < rows.length; row++) {
-    for (let from = offsets[rows[row]], end = offsets[rows[row] + 1]; from < end; from++)
-      taken.bytes[to++] = bytes[from];
+    let from = offsets[rows[row]];
+    const end = offsets[rows[row] + 1];
+    for (; from + WORD_BYTES <= end; from += WORD_BYTES, to += WORD_BYTES)
+      target.setInt32(to, source.getInt32(from, true), true);
+    while (from < end) taken.bytes[to++] = bytes[from++];
     taken.offsets[row + 1] = to;
   }
   return taken;
@@ -64,9 +69,13 @@ export function unpackText({ offsets, bytes }: PackedText, column: string): stri
 
 function asciiText(bytes: Uint8Array): string | undefined {
   if (bytes.length > LONGEST_GROUP) return undefined;
-  let bits = 0;
-  for (let at = 0; at < bytes.length; at++) bits |= bytes[at];
-  return bits < 0x80 ? strictDecoder.decode(bytes) : undefined;
+  try {
+    const text = strictDecoder.decode(bytes);
+    return text.length === bytes.length ? text : undefined;
+  } catch {
+    // The string at fault is named when they are decoded one by one.
+    return undefined;
+  }
 }
 
 function decode(bytes: Uint8Array, column: string): string {

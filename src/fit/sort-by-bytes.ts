@@ -2,15 +2,21 @@ import type { PackedText } from '../kernel/level-table.js';
 
 /** One bucket for each byte, after one for the strings that have ended. */
 const BUCKETS = 257;
+const WORD_BYTES = 4;
 const LONGEST_BY_INSERTION = 24;
 
 /** Puts `rows` in the byte order of their strings, which are distinct. It is a radix sort from the first byte on. */
 export function sortByBytes({ offsets, bytes }: PackedText, rows: Uint32Array): void {
+  const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const bucketOf = (row: number, depth: number): number =>
     offsets[row] + depth < offsets[row + 1] ? bytes[offsets[row] + depth] + 1 : 0;
   const firstDifference = (a: number, b: number, from: number, limit: number): number => {
+    const [startA, startB] = [offsets[a], offsets[b]];
+    const end = Math.min(limit, offsets[a + 1] - startA, offsets[b + 1] - startB);
     let depth = from;
-    while (depth < limit && bucketOf(a, depth) !== 0 && bucketOf(a, depth) === bucketOf(b, depth)) depth++;
+    while (depth + WORD_BYTES <= end && words.getInt32(startA + depth) === words.getInt32(startB + depth))
+      depth += WORD_BYTES;
+    while (depth < end && bytes[startA + depth] === bytes[startB + depth]) depth++;
     return depth;
   };
   const precedes = (a: number, b: number, from: number): boolean => {

@@ -1,6 +1,7 @@
 import { RFormulaError } from '../errors.js';
 import { kernelModule } from '../kernel/module.js';
 import type { JobKind, JobOf, SetupOf } from './jobs.js';
+import { Luggage } from './luggage.js';
 import { type Reply, type Request, receivedError } from './messages.js';
 import { Packer } from './parcel.js';
 
@@ -18,6 +19,7 @@ export type Spawn = (onReply: (reply: Reply) => void, onDeath: (reason: string) 
 export class Connection {
   private readonly thread: Thread;
   private readonly waiting = new Map<number, { resolve(result: unknown): void; reject(error: unknown): void }>();
+  private readonly spareCrates: ArrayBuffer[] = [];
   private nextId = 0;
   private failure: Error | undefined;
 
@@ -41,15 +43,19 @@ export class Connection {
     return this.failure === undefined;
   }
 
+  newLuggage(): Luggage {
+    return new Luggage(this.spareCrates);
+  }
+
   get backlog(): number {
     return this.waiting.size;
   }
 
-  request(request: Omit<Request, 'id'>, transfer: Transferable[]): Promise<unknown> {
+  request(request: Omit<Request, 'id' | 'crates'>, { crates, gifts } = new Luggage()): Promise<unknown> {
     return new Promise((resolve, reject) => {
       if (this.failure) throw this.failure;
       const id = this.nextId++;
-      this.thread.post({ ...request, id }, transfer);
+      this.thread.post({ ...request, id, crates }, [...crates, ...gifts]);
       this.waiting.set(id, { resolve, reject });
       this.thread.hold(true);
     });
@@ -65,7 +71,8 @@ export class Connection {
     await this.thread.terminate();
   }
 
-  private receive({ id, result, error }: Reply): void {
+  private receive({ id, result, error, crates = [] }: Reply): void {
+    this.spareCrates.push(...crates);
     const waiter = this.waiting.get(id);
     if (!waiter) return;
     this.waiting.delete(id);
@@ -94,17 +101,17 @@ export class RemoteJob<Kind extends JobKind> {
   call<Name extends keyof JobOf<Kind> & string>(
     method: Name,
     argument?: Parameters<Method<JobOf<Kind>, Name>>[0],
-    transfer: Transferable[] = [],
+    luggage?: Luggage,
   ): Promise<ReturnType<Method<JobOf<Kind>, Name>>> {
     const start = this.started ? undefined : { kind: this.kind, setup: this.setup, kernel: kernelModule() };
     this.started = true;
-    return this.connection.request({ job: this.job, start, method, argument }, transfer) as Promise<never>;
+    return this.connection.request({ job: this.job, start, method, argument }, luggage) as Promise<never>;
   }
 
   /** Lets the worker forget the job. Its outcome is already settled, so a failure here changes nothing. */
   release(): void {
     if (this.started)
-      this.connection.request({ job: this.job, method: 'release', argument: undefined }, []).catch(() => {});
+      this.connection.request({ job: this.job, method: 'release', argument: undefined }).catch(() => {});
   }
 }
 

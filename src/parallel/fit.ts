@@ -4,6 +4,7 @@ import type { RFormula } from '../ml/rformula.js';
 import type { RFormulaModel } from '../ml/rformula-model.js';
 import { type Connection, leastBusy, RemoteJob } from './connection.js';
 import { inOrder, TASKS_PER_WORKER, type Task, unlessAborted } from './in-order.js';
+import { Luggage } from './luggage.js';
 import { Packer, Unpacker } from './parcel.js';
 
 /** Cells in one parcel: enough to dwarf the cost of a message, and few enough to bound the memory in flight. */
@@ -22,13 +23,13 @@ export async function fitOnWorkers(
   async function* tasks(): AsyncGenerator<Task<void>> {
     for await (const frame of toFrames(batches)) {
       const names = outline.columnsToKnow(frame);
-      outline.add(new Unpacker().unpack(new Packer().pack(frame, names, 0, 0, [])));
+      outline.add(new Unpacker().unpack(new Packer().pack(frame, names, 0, 0, new Luggage())));
       const step = Math.ceil(PARCEL_CELLS / Math.max(1, names.length));
       for (let start = 0; start < frame.numRows; start += step) {
         const job = leastBusy(jobs);
-        const transfer: Transferable[] = [];
-        const parcel = job.packer.pack(frame, names, start, Math.min(step, frame.numRows - start), transfer);
-        yield { result: job.call('count', parcel, transfer) };
+        const luggage = job.connection.newLuggage();
+        const parcel = job.packer.pack(frame, names, start, Math.min(step, frame.numRows - start), luggage);
+        yield { result: job.call('count', parcel, luggage) };
       }
     }
   }

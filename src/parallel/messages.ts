@@ -9,6 +9,8 @@ export interface Request {
   /** The method `release` also drops the job. */
   readonly method: string;
   readonly argument: unknown;
+  /** Buffers that go back with the reply. */
+  readonly crates: ArrayBuffer[];
 }
 
 /** Cloning keeps only the message of an error, so a refusal travels as its fields. */
@@ -24,6 +26,7 @@ export interface Reply {
   readonly id: number;
   readonly result?: unknown;
   readonly error?: PostedError;
+  readonly crates?: ArrayBuffer[];
 }
 
 export function postedError(error: unknown): PostedError {

@@ -7,6 +7,7 @@ import { isArrowVector, vectorOf } from '../columns/cells.js';
 import type { Column, ColumnInfo } from '../columns/column.js';
 import type { Frame } from '../columns/frame.js';
 import { isTypedArray, nullColumn, type PlainColumn, PlainFrame } from '../columns/plain-frames.js';
+import type { Luggage } from './luggage.js';
 import { portableChunk, type Shared } from './portable-chunk.js';
 
 interface ParcelColumn {
@@ -27,18 +28,18 @@ export interface Parcel {
 export class Packer {
   private readonly lastShared = new Map<string, unknown>();
 
-  pack(frame: Frame, names: readonly string[], start: number, numRows: number, transfer: Transferable[]): Parcel {
+  pack(frame: Frame, names: readonly string[], start: number, numRows: number, luggage: Luggage): Parcel {
     const columns = names.map((name): ParcelColumn => {
       const info = frame.has(name) ? frame.describe(name) : nullColumn(name, frame).info;
       if (info.type === 'null' || info.type === 'other' || numRows === 0) return { info };
       const source = frame instanceof ArrowFrame ? undefined : (frame as PlainFrame).source(name);
-      if (source && !isArrowVector(source)) return { info, cells: copyCells(source, start, start + numRows) };
+      if (source && !isArrowVector(source)) return { info, cells: copyCells(source, start, start + numRows, luggage) };
       const origin = { column: name, firstRow: frame.firstRow + start };
       const chunks = sliceChunks(source?.data ?? (frame as ArrowFrame).chunks(name), start, numRows).map((chunk) => {
         const shared = chunk.dictionary ?? chunk.variadicBuffers ?? chunk;
         const isNew = this.lastShared.get(name) !== shared;
         this.lastShared.set(name, shared);
-        return portableChunk(chunk, origin, transfer, isNew);
+        return portableChunk(chunk, origin, luggage, isNew ? 'with' : 'without');
       });
       return { info, chunks };
     });
@@ -55,8 +56,13 @@ function sliceChunks(chunks: readonly Data[], start: number, count: number): Dat
   });
 }
 
-function copyCells(source: Exclude<PlainColumn, { data: unknown }>, start: number, end: number): PlainColumn {
-  if (isTypedArray(source)) return Object.getPrototypeOf(Uint8Array.prototype).slice.call(source, start, end);
+function copyCells(
+  source: Exclude<PlainColumn, { data: unknown }>,
+  start: number,
+  end: number,
+  luggage: Luggage,
+): PlainColumn {
+  if (isTypedArray(source)) return luggage.copy(source.subarray(start, end) as Uint8Array, false);
   return source.slice(start, end).map((cell) => {
     if (cell === null || !['object', 'function', 'symbol'].includes(typeof cell)) return cell;
     const vector = vectorOf(cell);

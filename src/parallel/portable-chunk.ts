@@ -2,18 +2,18 @@
 import { type Data, type DataType, Type } from 'apache-arrow';
 import type { Origin } from '../columns/column.js';
 import { badOffsets, offsetReader } from '../columns/offsets.js';
+import type { Luggage } from './luggage.js';
 
 /** What all the slices of a column share, and can be far larger than one of them. */
 export type Shared = Pick<Data, 'dictionary' | 'variadicBuffers'>;
 
-/** A plain object with those fields of an Arrow chunk that the column readers use. Its new buffers join `transfer`. */
-export function portableChunk(chunk: Data, origin: Origin, transfer: Transferable[], withShared: boolean): Data {
-  const own = <T extends Uint8Array | Int32Array>(view: T): T => {
-    // A Node Buffer's own `slice` does not copy.
-    const copy: T = Object.getPrototypeOf(Uint8Array.prototype).slice.call(view);
-    transfer.push(copy.buffer as ArrayBuffer);
-    return copy;
-  };
+/** Whether the shared parts go along, stay behind, or are what is being packed, and so must outlast the request. */
+type Sharing = 'with' | 'without' | 'itself';
+
+/** A plain object with those fields of an Arrow chunk that the column readers use. */
+export function portableChunk(chunk: Data, origin: Origin, luggage: Luggage, sharing: Sharing): Data {
+  const lasting = sharing === 'itself';
+  const own = (view: Uint8Array): Uint8Array => luggage.copy(view, lasting);
   const { typeId, length, offset, stride } = chunk;
   const bits = (bitmap: Uint8Array): Uint8Array => own(bitmap.subarray(offset >>> 3, Math.ceil((offset + length) / 8)));
   let { values, children } = chunk;
@@ -22,8 +22,8 @@ export function portableChunk(chunk: Data, origin: Origin, transfer: Transferabl
     const offsetAt = offsetReader(chunk, origin);
     const [first, end] = [offsetAt(0), offsetAt(length)];
     if (first < 0 || end < first || end > (children[0] ?? values).length) throw badOffsets(origin);
-    valueOffsets = shifted(chunk, offsetAt, first, end);
-    transfer.push(valueOffsets.buffer as ArrayBuffer);
+    valueOffsets = luggage.room(new Int32Array(), length + 1, lasting);
+    shiftOffsets(chunk, offsetAt, first, end, valueOffsets);
     values &&= own(values.subarray(first, end));
     children = children.map((child) => child.slice(first, end - first));
   } else if (values) {
@@ -36,31 +36,30 @@ export function portableChunk(chunk: Data, origin: Origin, transfer: Transferabl
       valueOffsets,
       nullBitmap: chunk.nullCount > 0 && chunk.nullBitmap ? bits(chunk.nullBitmap) : undefined,
     },
-    children: children.map((child) => portableChunk(child, origin, transfer, true)),
-    ...(withShared && {
+    children: children.map((child) => portableChunk(child, origin, luggage, lasting ? 'itself' : 'with')),
+    ...(sharing !== 'without' && {
       dictionary: chunk.dictionary && {
-        data: chunk.dictionary.data.map((entries) => portableChunk(entries, origin, transfer, true)),
+        data: chunk.dictionary.data.map((entries) => portableChunk(entries, origin, luggage, 'itself')),
       },
-      variadicBuffers: chunk.variadicBuffers?.map(own),
+      variadicBuffers: chunk.variadicBuffers?.map((buffer) => luggage.copy(buffer, true)),
     }),
   };
   return portable as unknown as Data;
 }
 
 /** An offset outside the range becomes -1, which the reader refuses. */
-function shifted(
+function shiftOffsets(
   { length, valueOffsets }: Data,
   offsetAt: (row: number) => number,
   first: number,
   end: number,
-): Int32Array {
-  const offsets = new Int32Array(length + 1);
+  offsets: Int32Array,
+): void {
   const narrow: Int32Array | undefined = valueOffsets instanceof Int32Array ? valueOffsets : undefined;
   for (let row = 0; row <= length; row++) {
     const offset = narrow ? narrow[row] : offsetAt(row);
     offsets[row] = offset >= first && offset <= end ? offset - first : -1;
   }
-  return offsets;
 }
 
 function portableType(type: DataType): object {

@@ -7,7 +7,7 @@ type Methods = Record<string, (argument: unknown) => unknown>;
 /** A worker's handler of requests. It answers each one, in order. */
 export function serve(post: (reply: Reply, transfer: Transferable[]) => void): (request: Request) => void {
   const jobs = new Map<number, Methods>();
-  return ({ id, job, start, method, argument }) => {
+  return ({ id, job, start, method, argument, crates }) => {
     try {
       if (start) {
         init(start.kernel);
@@ -16,7 +16,7 @@ export function serve(post: (reply: Reply, transfer: Transferable[]) => void): (
       const methods = jobs.get(job) as Methods;
       if (method === 'release') jobs.delete(job);
       const result = methods[method](argument);
-      post({ id, result }, buffersIn(result));
+      post({ id, result, crates }, [...buffersIn(result), ...crates]);
     } catch (error) {
       post({ id, error: postedError(error) }, []);
     }

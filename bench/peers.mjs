@@ -1,0 +1,92 @@
+// The programs that people would use instead, each in a process of its own, on the same files.
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { fileURLToPath } from 'node:url';
+import { checkOutput } from './check.mjs';
+import { CACHE, cached, dataFile, decodeLevels, loadData, WORKLOADS } from './workloads.mjs';
+
+const inPeers = (name) => fileURLToPath(new URL(`peers/${name}`, import.meta.url));
+const VENV = process.env.RFORMULA_VENV ?? join(CACHE, 'venv');
+const PYTHON = join(VENV, 'bin', 'python');
+const isInstalled = (command, flag) => spawnSync(command, [flag]).status === 0;
+
+function installPython() {
+  const stdio = ['ignore', 2, 2];
+  if (!existsSync(PYTHON)) execFileSync('python3', ['-m', 'venv', VENV], { stdio });
+  execFileSync(
+    PYTHON,
+    ['-m', 'pip', 'install', '--quiet', '--disable-pip-version-check', '-r', inPeers('requirements.txt')],
+    { stdio },
+  );
+}
+
+/** The peer prints what it made, and is timed only once that has passed `check`. */
+async function exchange(command, args, check) {
+  // These two are set on some machines to work round old OpenBLAS builds, and slow a current NumPy.
+  const { OPENBLAS_CORETYPE, OPENBLAS_L2_SIZE, ...env } = process.env;
+  const child = spawn(command, args, { env: { ...env, PYSPARK_PYTHON: PYTHON, LC_COLLATE: 'C' } });
+  let log = '';
+  child.stderr.on('data', (text) => {
+    log += text;
+  });
+  const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
+  const read = async () => {
+    const { done, value } = await lines.next();
+    if (done) throw new Error(`${command} stopped:\n${log.slice(-2000)}`);
+    return JSON.parse(value);
+  };
+  try {
+    check(await read());
+    child.stdin.write('go\n');
+    return await read();
+  } finally {
+    child.stdin.end();
+    while (!(await lines.next()).done);
+  }
+}
+
+function python(peer, name) {
+  return (rows) => {
+    const job = { peer, file: dataFile(name, rows), ...WORKLOADS[name] };
+    return exchange(PYTHON, [inPeers('peer.py'), JSON.stringify(job)], (output) => checkOutput(name, rows, output));
+  };
+}
+
+function modelMatrix(name) {
+  return (rows) => {
+    const { formula, numbers, strings } = WORKLOADS[name];
+    const [doubles, texts] = [['y', ...numbers], Object.keys(strings)];
+    const file = cached(`${name}-${rows}.bin`, () => {
+      const table = loadData(name, rows);
+      const bytesOf = ({ buffer, byteOffset, byteLength }) => Buffer.from(buffer, byteOffset, byteLength);
+      return Buffer.concat([
+        ...doubles.map((column) => bytesOf(table.getChild(column).toArray())),
+        ...texts.map((column) => Buffer.from(`${decodeLevels(table.getChild(column)).join('\0')}\0`)),
+      ]);
+    });
+    const args = [inPeers('peer.R'), formula, file, rows, doubles.join(), texts.join()];
+    return exchange('Rscript', args, (output) => checkOutput(name, rows, output));
+  };
+}
+
+/** Installs what is missing, and returns each peer's case: a function from a row count to its measurement. */
+export function peerCases() {
+  installPython();
+  const [hasR, hasJava] = [isInstalled('Rscript', '--version'), isInstalled('java', '-version')];
+  if (!hasR) console.error('R is not installed, so model.matrix is left out.');
+  if (!hasJava) console.error('Java is not installed, so Spark is left out.');
+  const cases = {};
+  for (const [name, { layout }] of Object.entries(WORKLOADS)) {
+    const peers = [
+      'formulaic',
+      'tabmat',
+      ...(name === 'clicks' ? ['scikit-learn'] : []),
+      ...(hasJava ? ['Spark'] : []),
+    ];
+    for (const peer of peers) cases[`${name}/${peer}`] = python(peer, name);
+    if (hasR && layout === 'dense') cases[`${name}/R`] = modelMatrix(name);
+  }
+  return cases;
+}

@@ -1,0 +1,122 @@
+"""Times one Python peer on one workload. The harness sends the job as JSON in the first argument.
+
+It prints its output's shape and column sums, waits for the harness to accept them, and then prints its times.
+"""
+
+import json
+import resource
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pyarrow.feather
+
+RUNS = 3
+SLOW_SECONDS = 15
+
+
+def describe(matrix, coding):
+    return {"numRows": matrix.shape[0], "sums": np.asarray(matrix.sum(axis=0)).ravel().tolist(), "coding": coding}
+
+
+def run_formulaic(job, table):
+    from formulaic import model_matrix
+
+    frame = table.to_pandas()
+    output = "numpy" if job["layout"] == "dense" else "sparse"
+
+    def run():
+        return model_matrix(job["formula"].replace("^", "**"), frame, output=output).rhs
+
+    return run, lambda: describe(run(), "r")
+
+
+def run_tabmat(job, table):
+    import tabmat
+
+    frame = table.to_pandas()
+    predictors = job["formula"].split("~")[1].replace("^", "**")
+
+    def run():
+        return tabmat.from_formula(predictors, frame, ensure_full_rank=True, include_intercept=True)
+
+    def check():
+        matrix = run()
+        sums = matrix.transpose_matvec(np.ones(matrix.shape[0]))
+        return {"numRows": matrix.shape[0], "sums": sums.tolist(), "coding": "r"}
+
+    return run, check
+
+
+def run_scikit_learn(job, table):
+    from scipy import sparse
+    from sklearn.preprocessing import OneHotEncoder
+
+    frame = table.to_pandas()
+
+    def run():
+        levels = OneHotEncoder(drop="first").fit_transform(frame[list(job["strings"])])
+        return sparse.hstack([sparse.csr_matrix(frame[job["numbers"]].to_numpy()), levels], format="csr")
+
+    return run, lambda: describe(run(), "r")
+
+
+def cached_in_spark(table):
+    from pyarrow import parquet
+    from pyspark.sql import SparkSession
+
+    builder = SparkSession.builder.master("local[2]").config("spark.driver.memory", "8g")
+    spark = builder.config("spark.ui.enabled", "false").config("spark.ui.showConsoleProgress", "false").getOrCreate()
+    spark.sparkContext.setLogLevel("ERROR")
+    with tempfile.TemporaryDirectory() as folder:
+        path = str(Path(folder, "data.parquet"))
+        parquet.write_table(table, path)
+        frame = spark.read.parquet(path).repartition(2).cache()
+        frame.count()
+    return frame
+
+
+def run_spark(job, table):
+    from pyspark.ml.feature import RFormula
+    from pyspark.ml.stat import Summarizer
+
+    frame = cached_in_spark(table)
+
+    def encode():
+        return RFormula(formula=job["formula"]).fit(frame).transform(frame).select("features", "label")
+
+    def check():
+        encoded = encode()
+        summary = encoded.select(Summarizer.metrics("sum", "count").summary(encoded.features)).first()[0]
+        return {"numRows": summary["count"], "sums": summary["sum"].toArray().tolist(), "coding": "spark"}
+
+    return lambda: encode().write.format("noop").mode("overwrite").save(), check
+
+
+PEERS = {
+    "formulaic": run_formulaic,
+    "tabmat": run_tabmat,
+    "scikit-learn": run_scikit_learn,
+    "Spark": run_spark,
+}
+
+
+def main(job):
+    run, check = PEERS[job["peer"]](job, pyarrow.feather.read_table(job["file"]))
+    print(json.dumps(check()), flush=True)
+    if not sys.stdin.readline():
+        return
+    seconds = []
+    while len(seconds) < RUNS and sum(seconds) < SLOW_SECONDS:
+        started = time.perf_counter()
+        run()
+        seconds.append(time.perf_counter() - started)
+    # Spark's memory is its JVM's, which is set above and not measured.
+    peak = None if job["peer"] == "Spark" else resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
+    print(json.dumps({"seconds": seconds, "peakBytes": peak}), flush=True)
+
+
+if __name__ == "__main__":
+    main(json.loads(sys.argv[1]))

@@ -1,0 +1,41 @@
+// The ratios that we hold ourselves to. Times move between machines, so only ratios from one run count.
+import { WORKLOADS } from './workloads.mjs';
+
+export const PEERS = ['formulaic', 'tabmat', 'scikit-learn', 'R', 'Spark'];
+
+export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+
+/** The ratios whose cases are among the results. A peer counts with its best time, and we with our median. */
+export function ratiosOf(results) {
+  const time = (name) => (results[name] ? median(results[name].seconds) : Number.NaN);
+  const best = (name) => (results[name] ? Math.min(...results[name].seconds) : Number.NaN);
+  const peak = (name) => results[name]?.peakBytes ?? Number.NaN;
+  const atLeast = (name, value, target) => ({ name, value, target: `≥ ${target}`, met: value >= target });
+  const atMost = (name, value, target) => ({ name, value, target: `≤ ${target}`, met: value <= target });
+  const ratios = Object.keys(WORKLOADS).flatMap((name) => {
+    const [fastest] = PEERS.filter((peer) => results[`${name}/${peer}`]).sort(
+      (a, b) => best(`${name}/${a}`) - best(`${name}/${b}`),
+    );
+    const reused = time(`${name}/reused utf8`);
+    return [
+      atLeast(`${name}: ${fastest}, the fastest peer / reused`, best(`${name}/${fastest}`) / reused, 5),
+      atLeast(`${name}: Spark / streamed`, best(`${name}/Spark`) / time(`${name}/streamed utf8`), 40),
+      atLeast(`${name}: JavaScript by hand / reused`, best(`${name}/by hand`) / reused, 3),
+      atMost(
+        `${name}: fresh / (reused + fresh fill)`,
+        time(`${name}/fresh utf8`) / (reused + time(`${name}/fresh fill`)),
+        1.2,
+      ),
+    ];
+  });
+  ratios.push(
+    atMost('pairs: encode only / warm fill with ones', time('pairs/encode only') / time('pairs/warm fill'), 4),
+    atMost('pairs: encode only / warm fill with zeros', time('pairs/encode only') / time('pairs/warm fill, zeros'), 4),
+    atMost('encodeRow / by hand', time('row/encodeRow') / time('row/by hand'), 5),
+    ...['pairs', 'clicks'].flatMap((name) => [
+      atMost(`${name}: time for 10x the rows`, time(`scale/${name} 10x rows`) / time(`scale/${name} 1x rows`), 11),
+      atMost(`${name}: memory for 10x the rows`, peak(`scale/${name} 10x rows`) / peak(`scale/${name} 1x rows`), 1.2),
+    ]),
+  );
+  return ratios.filter(({ value }) => Number.isFinite(value));
+}

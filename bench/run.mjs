@@ -1,0 +1,68 @@
+// npm run bench -- [FILTER] [--rows N] [--out FOLDER]
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { availableParallelism, cpus } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { Command, InvalidArgumentError } from 'commander';
+import { CASES } from './cases.mjs';
+import { expectedFile } from './check.mjs';
+import { peerCases } from './peers.mjs';
+import { CASE_HEADER, caseLine, chart, ratioTable } from './report.mjs';
+import { WORKLOADS } from './workloads.mjs';
+
+const here = (name) => fileURLToPath(new URL(name, import.meta.url));
+const LEAST_ROWS = 1000;
+
+function rowCount(text) {
+  if (Number.isInteger(Number(text)) && Number(text) >= LEAST_ROWS) return Number(text);
+  throw new InvalidArgumentError(`It must be a whole number from ${LEAST_ROWS} up.`);
+}
+
+const program = new Command('npm run bench --')
+  .argument('[filter]', 'a regular expression for the names of the cases, such as "pairs/.*utf8"')
+  .option('--filter <filter>', 'the same')
+  .option('--rows <count>', 'rows of each workload', rowCount, 1_000_000)
+  .option('--peers', 'also time the peers')
+  .option('--out <folder>', 'where the table, the JSON and the chart go', here('results'))
+  .parse();
+const { rows, peers, out, filter = program.args[0] ?? '' } = program.opts();
+
+const measure = (name) => () =>
+  JSON.parse(
+    execFileSync(process.execPath, [here('measure.mjs'), name, rows], {
+      encoding: 'utf8',
+      stdio: ['ignore', 'pipe', 2],
+    }),
+  );
+const all = {
+  ...Object.fromEntries(Object.keys(CASES).map((name) => [name, measure(name)])),
+  ...(peers && peerCases()),
+};
+
+// The cases of a workload run together, so that a slow spell of the machine is likely to touch both sides of a ratio.
+const groupOf = (name) => name.split('/')[0];
+const groups = [...new Set(Object.keys(all).map(groupOf))];
+const names = groups.flatMap((group) =>
+  Object.keys(all).filter((name) => groupOf(name) === group && new RegExp(filter).test(name)),
+);
+if (names.length === 0) program.error(`No case matches. The cases are:\n${Object.keys(all).join('\n')}`);
+
+const machine = `${availableParallelism()} cores of ${cpus()[0].model}, ${process.platform}, Node ${process.versions.node}`;
+const heading = `${rows.toLocaleString('en-US')} rows on ${machine}.\n\n${CASE_HEADER}`;
+console.log(heading);
+const results = {};
+for (const name of names) {
+  // Made here, so that making them does not count toward a case's peak memory.
+  if (groupOf(name) in WORKLOADS) expectedFile(groupOf(name), rows);
+  results[name] = await all[name](rows);
+  console.log(caseLine(name, results[name]));
+}
+console.log(`\n${ratioTable(results)}`);
+
+mkdirSync(out, { recursive: true });
+const lines = names.map((name) => caseLine(name, results[name]));
+writeFileSync(join(out, 'results.md'), `${heading}\n${lines.join('\n')}\n\n${ratioTable(results)}\n`);
+writeFileSync(join(out, 'results.json'), `${JSON.stringify({ machine, rows, results }, null, 2)}\n`);
+writeFileSync(join(out, 'chart.svg'), chart(results));
+console.error(`\nWritten to ${out}`);
