@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { checkOutput } from './check.mjs';
+import { checkTraining, FM_PARAMS, fmRows } from './check-fm.mjs';
 import { CACHE, cached, dataFile, decodeLevels, loadData, WORKLOADS } from './workloads.mjs';
 
 const inPeers = (name) => fileURLToPath(new URL(`peers/${name}`, import.meta.url));
@@ -54,6 +55,11 @@ function python(peer, name) {
   };
 }
 
+function sparkTraining(rows) {
+  const job = { peer: 'Spark FM', file: dataFile('clicks', fmRows(rows)), ...WORKLOADS.clicks, params: FM_PARAMS };
+  return exchange(PYTHON, [inPeers('peer.py'), JSON.stringify(job)], (output) => checkTraining(rows, output));
+}
+
 function modelMatrix(name) {
   return (rows) => {
     const { formula, numbers, strings } = WORKLOADS[name];
@@ -88,5 +94,6 @@ export function peerCases() {
     for (const peer of peers) cases[`${name}/${peer}`] = python(peer, name);
     if (hasR && layout === 'dense') cases[`${name}/R`] = modelMatrix(name);
   }
+  if (hasJava) cases['fm/Spark'] = sparkTraining;
   return cases;
 }

@@ -31,6 +31,12 @@ export function ratiosOf(results) {
   ratios.push(
     atMost('pairs: encode only / warm fill with ones', time('pairs/encode only') / time('pairs/warm fill'), 4),
     atMost('pairs: encode only / warm fill with zeros', time('pairs/encode only') / time('pairs/warm fill, zeros'), 4),
+    atLeast('fm: Spark / encoded rows', best('fm/Spark') / time('fm/encoded rows'), 25),
+    atLeast(
+      'fm: 1 worker / 2 workers',
+      time('fm/from the formula, 1 worker') / time('fm/from the formula, 2 workers'),
+      1.5,
+    ),
     atMost('encodeRow / by hand', time('row/encodeRow') / time('row/by hand'), 5),
     ...['pairs', 'clicks'].flatMap((name) => [
       atMost(`${name}: time for 10x the rows`, time(`scale/${name} 10x rows`) / time(`scale/${name} 1x rows`), 11),

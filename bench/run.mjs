@@ -7,6 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { Command, InvalidArgumentError } from 'commander';
 import { CASES } from './cases.mjs';
 import { expectedFile } from './check.mjs';
+import { historyFile } from './check-fm.mjs';
 import { peerCases } from './peers.mjs';
 import { CASE_HEADER, caseLine, chart, ratioTable } from './report.mjs';
 import { WORKLOADS } from './workloads.mjs';
@@ -55,6 +56,7 @@ const results = {};
 for (const name of names) {
   // Made here, so that making them does not count toward a case's peak memory.
   if (groupOf(name) in WORKLOADS) expectedFile(groupOf(name), rows);
+  if (groupOf(name) === 'fm') historyFile(rows);
   results[name] = await all[name](rows);
   console.log(caseLine(name, results[name]));
 }

@@ -95,11 +95,26 @@ def run_spark(job, table):
     return lambda: encode().write.format("noop").mode("overwrite").save(), check
 
 
+def run_spark_fm(job, table):
+    from pyspark.ml.classification import FMClassifier
+    from pyspark.ml.feature import RFormula
+
+    frame = cached_in_spark(table)
+    encoded = RFormula(formula=job["formula"]).fit(frame).transform(frame).select("features", "label").cache()
+    encoded.count()
+
+    def run():
+        return FMClassifier(**job["params"]).fit(encoded)
+
+    return run, lambda: {"objectiveHistory": run().summary().objectiveHistory}
+
+
 PEERS = {
     "formulaic": run_formulaic,
     "tabmat": run_tabmat,
     "scikit-learn": run_scikit_learn,
     "Spark": run_spark,
+    "Spark FM": run_spark_fm,
 }
 
 
@@ -114,7 +129,7 @@ def main(job):
         run()
         seconds.append(time.perf_counter() - started)
     # Spark's memory is its JVM's, which is set above and not measured.
-    peak = None if job["peer"] == "Spark" else resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
+    peak = None if job["peer"].startswith("Spark") else resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
     print(json.dumps({"seconds": seconds, "peakBytes": peak}), flush=True)
 
 

@@ -20,7 +20,7 @@ export function addEncodeCommand(program: Command): void {
     .command('encode')
     .description('fit a formula to a file, encode all its rows, and print a preview with totals')
     .argument('<formula>', 'such as "y ~ a * b"')
-    .argument('<file>', 'a Parquet or Arrow file');
+    .argument('<file>', 'a Parquet, Arrow or libsvm file');
   addFormulaFlags(command)
     .addHelpText('after', EXAMPLES)
     .action((formula: string, path: string, flags: FormulaFlags) => encode(formulaFrom(formula, flags), path));

@@ -12,7 +12,11 @@ import {
   Struct,
 } from 'apache-arrow';
 import { VECTOR_FIELDS } from './arrow-types.js';
-import type { Matrix } from './matrix.js';
+import type { DenseMatrix, SparseMatrix } from './matrix.js';
+
+type Vectors =
+  | Pick<DenseMatrix, 'layout' | 'numCols' | 'values'>
+  | Pick<SparseMatrix, 'layout' | 'numCols' | 'values' | 'indptr' | 'indices'>;
 
 const cellField = <T extends DataType>(type: T): Field<T> => new Field('element', type, false);
 
@@ -31,7 +35,7 @@ export function sparseVectorType(): Struct {
 }
 
 /** Rows `from` up to `to` of a float64 matrix, dense by row or CSR, as vectors that share its memory. */
-export function vectorChunk(matrix: Matrix, from: number, to: number): Data {
+export function vectorChunk(matrix: Vectors, from: number, to: number): Data {
   const length = to - from;
   const { numCols } = matrix;
   if (matrix.layout === 'dense') {

@@ -1,3 +1,4 @@
+import type { SparseMatrix } from '../columns/matrix.js';
 import { isRow, type Row, RowsFrame } from '../columns/plain-frames.js';
 import { allocate, formatCount, LIMITS, quote, RFormulaError } from '../errors.js';
 import { OutputWindow } from '../kernel/output-window.js';
@@ -23,11 +24,7 @@ export class RowEncoder {
   }
 
   encode(row: object, out: Float64Array | undefined): Float64Array | null {
-    if (!isRow(row))
-      throw new RFormulaError(
-        'INVALID_PARAM',
-        `encodeRow takes an object with a key for each column, not ${quote(row)}.`,
-      );
+    checkRow(row);
     const values = out === undefined ? this.allocate() : checkedOut(out, this.encoder.plan.width);
     const done =
       this.direct &&
@@ -80,17 +77,31 @@ export class RowEncoder {
   }
 
   private encodeAsTable(row: Row, values: Float64Array): Float64Array | null {
-    const inputs = this.encoder.binder(true).bind(new RowsFrame([row], 0));
-    const { label } = this.encoder.spec;
-    // The response is no feature: a row to be scored may leave it undefined, and a numeric one is never invalid.
-    const scored =
-      label?.classes && inputs.label && row[inputs.label.name] !== undefined ? inputs : { ...inputs, label: undefined };
-    const matrix = this.encoder.encode(scored, 0, 1, { layout: 'csr' });
-    if (matrix.numRows === 0 || matrix.layout === 'dense') return null;
+    const matrix = sparseRow(this.encoder, row);
+    if (matrix.numRows === 0) return null;
     values.fill(0);
     for (let cell = 0; cell < matrix.indices.length; cell++) values[matrix.indices[cell]] = matrix.values[cell];
     return values;
   }
+}
+
+function checkRow(row: object): asserts row is Row {
+  if (!isRow(row))
+    throw new RFormulaError(
+      'INVALID_PARAM',
+      `Expected a row, an object with a key for each column, but found ${quote(row)}.`,
+    );
+}
+
+/** One row as a CSR matrix, which is empty if the row is skipped. A key that the row lacks is a missing value. */
+export function sparseRow(encoder: Encoder, row: object): SparseMatrix<Float64Array> {
+  checkRow(row);
+  const inputs = encoder.binder(true).bind(new RowsFrame([row], 0));
+  // The response is no feature: a row to be scored may leave it undefined, and a numeric one is never invalid.
+  const labelled = encoder.spec.label?.classes && inputs.label && row[inputs.label.name] !== undefined;
+  return encoder.encode(labelled ? inputs : { ...inputs, label: undefined }, 0, 1, {
+    layout: 'csr',
+  }) as SparseMatrix<Float64Array>;
 }
 
 function checkedOut(out: Float64Array, width: number): Float64Array {

@@ -12,7 +12,10 @@ export interface Bytes {
   readonly body: Blob | AsyncIterable<Uint8Array>;
 }
 
-const HEAD_BYTES = 16;
+/** A text file can begin with lines of comments. */
+const HEAD_BYTES = 2 ** 16;
+/** A live stream may be slow to give that many, so it is waited on only for these. */
+const LEAST_STREAM_HEAD_BYTES = 256;
 
 export async function bytesOfBlob(blob: Blob, name: string): Promise<Bytes> {
   return { name, head: await readRange(blob, 0, HEAD_BYTES), body: blob };
@@ -25,7 +28,7 @@ export async function readRange(blob: Blob, start: number, end: number): Promise
 export async function bytesOfStream(stream: AsyncIterable<Uint8Array>, name: string): Promise<Bytes> {
   const iterator = stream[Symbol.asyncIterator]();
   const first: Uint8Array[] = [];
-  for (let length = 0; length < HEAD_BYTES; ) {
+  for (let length = 0; length < LEAST_STREAM_HEAD_BYTES; ) {
     const { done, value } = await iterator.next();
     if (done) break;
     first.push(value);

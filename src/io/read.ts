@@ -1,11 +1,12 @@
 import { type RecordBatch, type Schema, Table } from 'apache-arrow';
 import { emptyBatch } from '../columns/table-parts.js';
-import { checkOptions, oneOf, rule } from '../encode/options.js';
-import { RFormulaError } from '../errors.js';
+import { checkOptions, oneOf, rule, wholeNumberFrom } from '../encode/options.js';
+import { LIMITS, RFormulaError } from '../errors.js';
 import { NameFinder } from '../formula/name-finder.js';
 import { isArrow, openArrow } from './arrow.js';
 import type { Source } from './bytes.js';
 import type { OpenFile } from './format.js';
+import { isLibsvm, openLibsvm } from './libsvm.js';
 import { openSource } from './node-files.js';
 import { isParquet, openParquet } from './parquet.js';
 
@@ -14,12 +15,15 @@ export interface ReadOptions {
   /** The columns to read; all by default. They keep the file's order. */
   columns?: readonly string[];
   /** By default the format is found from the content. */
-  format?: 'parquet' | 'arrow';
+  format?: 'parquet' | 'arrow' | 'libsvm';
+  /** The width of a libsvm file's vectors. By default it is the largest index, which takes a pass to find. */
+  numFeatures?: number;
 }
 
 const FORMATS = {
   parquet: { matches: isParquet, open: openParquet },
   arrow: { matches: isArrow, open: openArrow },
+  libsvm: { matches: isLibsvm, open: openLibsvm },
 };
 
 const READ_RULES = {
@@ -28,11 +32,15 @@ const READ_RULES = {
     (value) => Array.isArray(value) && value.every((name) => typeof name === 'string'),
   ),
   format: oneOf(...Object.keys(FORMATS)),
+  numFeatures: rule(
+    'a whole number from 1 to 2^31 - 1',
+    (value) => wholeNumberFrom(1).accepts(value) && Number(value) <= LIMITS.features,
+  ),
 };
 
 const streamsRead = new WeakSet<object>();
 
-/** Reads a whole Parquet or Arrow file into memory. */
+/** Reads a whole Parquet, Arrow or libsvm file into memory. */
 export async function readTable(source: Source, options?: ReadOptions): Promise<Table> {
   const batches = [];
   for await (const batch of readBatches(source, options)) batches.push(batch);
@@ -40,7 +48,7 @@ export async function readTable(source: Source, options?: ReadOptions): Promise<
 }
 
 /**
- * Reads a Parquet or Arrow file a batch at a time. A file without rows gives one empty batch, for its schema.
+ * Reads a Parquet, Arrow or libsvm file a batch at a time. A file without rows gives one empty batch, for its schema.
  * The result can be iterated again, unless the source is a stream.
  */
 export function readBatches(source: Source, options?: ReadOptions): AsyncIterable<RecordBatch> {
@@ -84,8 +92,8 @@ async function openFile(source: Source, options: ReadOptions | undefined): Promi
   const format = options?.format
     ? FORMATS[options.format]
     : Object.values(FORMATS).find(({ matches }) => matches(bytes.head));
-  if (!format) throw new RFormulaError('BAD_FILE', `Cannot read ${bytes.name}: it is neither Parquet nor Arrow.`);
-  return format.open(bytes);
+  if (!format) throw new RFormulaError('BAD_FILE', `Cannot read ${bytes.name}: it is not Parquet, Arrow or libsvm.`);
+  return format.open(bytes, options ?? {});
 }
 
 function selectColumns(schema: Schema, wanted: readonly string[] | undefined): string[] {

@@ -47,4 +47,38 @@ export type KernelExports = {
   ): number;
   narrowDense(values: number, count: number): void;
   narrowSparse(rows: number, rowEnds: number, indices: number, values: number): number;
+
+  useMachine(parameters: number, features: number, paddedFactors: number, scratch: number): void;
+  useRows(starts: number, indices: number, values: number): void;
+  scoreRows(rows: number, out: number): void;
+  accumulateRows(
+    rows: number,
+    labels: number,
+    ids: number,
+    logistic: boolean,
+    fraction: number,
+    salt: number,
+    gradient: number,
+    totals: number,
+  ): void;
+  descentStep(
+    weights: number,
+    gradient: number,
+    length: number,
+    rows: number,
+    rate: number,
+    regParam: number,
+    totals: number,
+  ): void;
+  adamStep(
+    weights: number,
+    gradient: number,
+    moments: number,
+    length: number,
+    rows: number,
+    step: number,
+    stepSize: number,
+    regParam: number,
+    totals: number,
+  ): void;
 };

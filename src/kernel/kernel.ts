@@ -30,7 +30,7 @@ export class Kernel {
     const top = address + bytes + OVERRUN_BYTES;
     const pages = Math.ceil((top - this.bytes) / PAGE_BYTES);
     if (pages > 0) {
-      const what = 'the levels and vectors of this formula: WebAssembly can hold 4 GiB';
+      const what = 'the levels, vectors or weights of this model: WebAssembly can hold 4 GiB';
       allocate(what, () => this.exports.memory.grow(clamp(pages, LEAST_GROWTH_PAGES, PAGE_BYTES)));
     }
     this.top = top;

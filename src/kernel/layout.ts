@@ -78,3 +78,17 @@ export const LANE_ROWS = 8;
 export const MOST_TILE_ROWS = 256;
 /** Spare bytes after each block of memory, for loads and stores that run over its end. */
 export const OVERRUN_BYTES = 64;
+
+/**
+ * A factorization machine's parameters are one vector of doubles, and so are its gradient and Adam's moments:
+ *
+ *     factors: feature 0, feature 1, ... | linear weights | intercept
+ *
+ * A feature's factors are padded with a zero to an even count. The kernel adds its results to a record of totals.
+ */
+export const TOTAL_LOSS = 0;
+export const TOTAL_ROWS = 1;
+/** The squared length of the weights after a step, and of the step itself. */
+export const TOTAL_WEIGHT_SQUARES = 2;
+export const TOTAL_STEP_SQUARES = 3;
+export const TOTAL_DOUBLES = 4;

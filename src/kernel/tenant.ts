@@ -19,6 +19,17 @@ const occupants = new Set<Occupant>();
 const vacant: Kernel[] = [];
 let clock = 0;
 
+/** A kernel for work that cannot be interrupted and laid out again, such as training. Give it back with `returnKernel`. */
+export function borrowKernel(): Kernel {
+  const kernel = vacant.pop() ?? new Kernel();
+  kernel.reset();
+  return kernel;
+}
+
+export function returnKernel(kernel: Kernel): void {
+  if (kernel.bytes <= LARGEST_REUSED_BYTES && vacant.length < MOST_KERNELS) vacant.push(kernel);
+}
+
 export class Tenant<State> implements Occupant {
   busy = false;
   lastUse = 0;
@@ -49,7 +60,7 @@ export class Tenant<State> implements Occupant {
     this.moveOut?.(state);
     this.home = undefined;
     occupants.delete(this);
-    if (kernel.bytes <= LARGEST_REUSED_BYTES) vacant.push(kernel);
+    returnKernel(kernel);
   }
 
   /** A getter in the user's rows can call the very model that is reading them. */
@@ -63,12 +74,11 @@ export class Tenant<State> implements Occupant {
   }
 
   private settle(): { kernel: Kernel; state: State } {
-    if (vacant.length === 0 && occupants.size >= MOST_KERNELS) {
+    if (occupants.size >= MOST_KERNELS) {
       const idle = [...occupants].filter(({ busy }) => !busy);
       idle.sort((a, b) => a.lastUse - b.lastUse)[0]?.leave();
     }
-    const kernel = vacant.pop() ?? new Kernel();
-    kernel.reset();
+    const kernel = borrowKernel();
     const state = this.moveIn(kernel);
     occupants.add(this);
     return { kernel, state };

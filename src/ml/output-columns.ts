@@ -23,9 +23,9 @@ export function frameOfSchema(schema: Schema): Frame {
   return new ArrowFrame(schema, [], 0);
 }
 
-export function checkIsFree(frame: Frame, column: string, param: string): void {
+export function checkIsFree(frame: Frame, column: string, param?: string): void {
   if (!frame.has(column)) return;
-  const message = `The data already has a column called ${quote(column)}. Rename it, or set ${param} to another name.`;
+  const message = `The data already has a column called ${quote(column)}. Rename it${param ? `, or set ${param} to another name` : ''}.`;
   throw new RFormulaError('COLUMN_EXISTS', message, { column });
 }
 

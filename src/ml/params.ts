@@ -33,9 +33,14 @@ export class Params<P extends object> {
     throw new RFormulaError('INVALID_PARAM', `${name} is not set. Pass it to the constructor, or call ${setter}.`);
   }
 
+  /** For a param that may stay unset. */
+  find<Name extends keyof P & string>(name: Name): P[Name] | undefined {
+    return structuredClone(this.values[name]);
+  }
+
   set<Name extends keyof P & string>(name: Name, value: P[Name]): Params<P> {
     checkValue(name, value, this.table[name].rule);
-    return new Params(this.table, { ...this.values, [name]: value });
+    return new Params(this.table, { ...this.values, [name]: structuredClone(value) });
   }
 
   with(extra: Partial<P> | undefined): Params<P> {

@@ -7,6 +7,7 @@ import type { BatchOptions, EncodeOptions } from '../encode/options.js';
 import { type Connection, leastBusy, RemoteJob } from './connection.js';
 import { inOrder, TASKS_PER_WORKER, type Task } from './in-order.js';
 import { buffersIn } from './messages.js';
+import { columnNames } from './parcel.js';
 
 /** Larger than in one thread, since each batch costs two messages. */
 const BATCH_BYTES = 2 ** 23;
@@ -25,8 +26,7 @@ export async function* encodeOnWorkers(
   const spent: Matrix[] = [];
   async function* tasks(): AsyncGenerator<Task<[Matrix, number]>> {
     for await (const frame of toFrames(batches)) {
-      const { factors, label } = binder.bind(frame);
-      const names = [...new Set([...factors, ...(label ? [label] : [])].map(({ name }) => name))];
+      const names = columnNames(binder.bind(frame));
       for (let start = 0; start < frame.numRows; start += batchRows) {
         const job = leastBusy(jobs);
         const rows = Math.min(batchRows, frame.numRows - start);

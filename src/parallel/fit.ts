@@ -5,10 +5,7 @@ import type { RFormulaModel } from '../ml/rformula-model.js';
 import { type Connection, leastBusy, RemoteJob } from './connection.js';
 import { inOrder, TASKS_PER_WORKER, type Task, unlessAborted } from './in-order.js';
 import { Luggage } from './luggage.js';
-import { Packer, Unpacker } from './parcel.js';
-
-/** Cells in one parcel: enough to dwarf the cost of a message, and few enough to bound the memory in flight. */
-const PARCEL_CELLS = 2 ** 19;
+import { Packer, parcelRows, Unpacker } from './parcel.js';
 
 /** Each worker counts the rows it is given, and the counts are merged. */
 export async function fitOnWorkers(
@@ -24,7 +21,7 @@ export async function fitOnWorkers(
     for await (const frame of toFrames(batches)) {
       const names = outline.columnsToKnow(frame);
       outline.add(new Unpacker().unpack(new Packer().pack(frame, names, 0, 0, new Luggage())));
-      const step = Math.ceil(PARCEL_CELLS / Math.max(1, names.length));
+      const step = parcelRows(names);
       for (let start = 0; start < frame.numRows; start += step) {
         const job = leastBusy(jobs);
         const luggage = job.connection.newLuggage();

@@ -8,6 +8,7 @@ import type { Counts } from '../fit/survey.js';
 import type { RFormulaParams } from '../ml/formula-params.js';
 import { RFormula } from '../ml/rformula.js';
 import { type Parcel, Unpacker } from './parcel.js';
+import { TrainJob } from './train-job.js';
 
 class FitJob {
   private readonly unpacker = new Unpacker();
@@ -47,7 +48,7 @@ class EncodeJob {
   }
 }
 
-export const JOBS = { fit: FitJob, encode: EncodeJob };
+export const JOBS = { fit: FitJob, encode: EncodeJob, train: TrainJob };
 export type JobKind = keyof typeof JOBS;
 export type JobOf<Kind extends JobKind> = InstanceType<(typeof JOBS)[Kind]>;
 export type SetupOf<Kind extends JobKind> = ConstructorParameters<(typeof JOBS)[Kind]>[0];

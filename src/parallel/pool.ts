@@ -1,4 +1,4 @@
-import type { Batches } from '../columns/frame.js';
+import type { Batches, Data } from '../columns/frame.js';
 import type { Layout, MatrixFor } from '../columns/matrix.js';
 import {
   type BatchOptions,
@@ -11,12 +11,15 @@ import {
   wholeNumberFrom,
 } from '../encode/options.js';
 import { RFormulaError } from '../errors.js';
+import { FM_CLASSIFIER_RULES, type FMClassifierOptions } from '../fm/fm-classifier.js';
+import type { FormulaFMClassificationModel } from '../fm/formula-model.js';
 import type { Dtype } from '../kernel/output-window.js';
 import { RFormula } from '../ml/rformula.js';
 import { RFormulaModel } from '../ml/rformula-model.js';
 import { Connection, type Spawn } from './connection.js';
 import { encodeOnWorkers } from './encode.js';
 import { fitOnWorkers } from './fit.js';
+import { trainOnWorkers } from './train.js';
 
 export interface PoolOptions {
   /** By default one for each core, up to 8. */
@@ -71,6 +74,19 @@ export abstract class Pool {
     return encodeOnWorkers(() => this.#connect(), model.encoder, batches, { ...options }) as AsyncIterable<
       MatrixFor<L, D>
     >;
+  }
+
+  /**
+   * As `fmClassifier`, with the rows shared among the workers. The gradient is summed in another order, so the
+   * weights can differ from one thread's in their last digits. They repeat for one count of workers.
+   */
+  async fmClassifier(
+    data: Data,
+    formula: string,
+    options?: FMClassifierOptions & { signal?: AbortSignal },
+  ): Promise<FormulaFMClassificationModel> {
+    checkOptions(options, { ...FM_CLASSIFIER_RULES, signal: SIGNAL });
+    return trainOnWorkers(this.#connect(), data, formula, { ...options });
   }
 
   /** Stops the workers. Work that is under way fails, and so does any later. */

@@ -8,6 +8,7 @@ import {
   UNKNOWN_LEVEL,
   type VectorFactor,
 } from '../fit/spec.js';
+import type { TermColumns } from './compile.js';
 import { factorWidth } from './widths.js';
 
 const NUMERIC: Attribute = { type: 'numeric' };
@@ -69,4 +70,18 @@ function oneHot(name: string, attribute: Attribute | undefined): string[] {
   return length === undefined
     ? [name]
     : Array.from({ length }, (_, code) => `${name}_${attribute?.vals?.[code] ?? code}`);
+}
+
+/** One feature's name, without building those of the other terms. */
+export function featureName(spec: Spec, mode: HandleInvalid, terms: readonly TermColumns[], feature: number): string {
+  const index = terms.findIndex(({ end }) => feature < end);
+  const term = spec.terms[index];
+  let rest = feature - terms[index].start;
+  const parts = term.factors.toReversed().map((factor) => {
+    const names = factorNames(spec.factors[factor], term, mode);
+    const name = names[rest % names.length];
+    rest = Math.floor(rest / names.length);
+    return name;
+  });
+  return parts.reverse().join(':');
 }

@@ -3,7 +3,8 @@ import { BOOLEAN, checkOptions, checkValue, oneOf, rule } from '../encode/option
 import { allocate, RFormulaError } from '../errors.js';
 import { fileError, quotePath, writeAtomically } from '../io/node-files.js';
 import { TEXT } from '../ml/params.js';
-import { type Class, fromJSON, isStage, type Stage } from './from-json.js';
+import { isStage, type Stage } from '../ml/stage.js';
+import { type Class, fromJSON } from './from-json.js';
 
 interface SaveOptions {
   /** Whether a file that exists is replaced; false by default. */

@@ -1,13 +1,17 @@
 import * as v from 'valibot';
 import { printable, quote, RFormulaError } from '../errors.js';
+import { FMClassifier, FMRegressor } from '../fm/estimators.js';
+import { FormulaFMClassificationModel } from '../fm/formula-model.js';
+import { FMClassificationModel, FMRegressionModel } from '../fm/models.js';
+import { NO_CLASSIFIER_PARAMS, NO_REGRESSOR_PARAMS, restoreSeed } from '../fm/params.js';
 import { NO_FORMULA_PARAMS } from '../ml/formula-params.js';
+import { Pipeline, PipelineModel } from '../ml/pipeline.js';
 import { RFormula } from '../ml/rformula.js';
 import { RFormulaModel } from '../ml/rformula-model.js';
 import { FORMAT_NAME, FORMAT_VERSION } from '../ml/saved.js';
+import type { Stage } from '../ml/stage.js';
+import { machineSchema } from './machine-schema.js';
 import { specSchema } from './spec-schema.js';
-
-/** Any estimator or model. Each has a `uid`, and its class's name as `kind`. */
-export type Stage = RFormula | RFormulaModel;
 
 /** One of the classes of `Stage`, such as `RFormulaModel`. */
 export interface Class<T> {
@@ -25,11 +29,45 @@ const envelope = v.looseObject({
 
 type Saved = v.InferOutput<typeof envelope>;
 
-const READERS: Record<Stage['kind'], (saved: Saved) => Stage> = {
+/** Deeper than this, nested pipelines would overflow the stack. */
+const DEEPEST = 50;
+
+const READERS: { [Kind in Stage['kind']]: (saved: Saved, depth: number) => Extract<Stage, { kind: Kind }> } = {
   RFormula: ({ uid, params }) => new RFormula({ ...params, uid }),
   RFormulaModel: ({ uid, params, spec }) =>
     RFormulaModel.of(uid, NO_FORMULA_PARAMS.with(params), checked(specSchema, spec, 'spec')),
+  Pipeline: (saved, depth) => new Pipeline({ uid: saved.uid, stages: stagesOf(saved, depth) }),
+  PipelineModel: (saved, depth) => PipelineModel.of(saved.uid, stagesOf(saved, depth)),
+  FMClassifier: ({ uid, params }) => new FMClassifier({ ...restoreSeed(params), uid }),
+  FMRegressor: ({ uid, params }) => new FMRegressor({ ...restoreSeed(params), uid }),
+  FMClassificationModel: ({ uid, params, machine }) =>
+    FMClassificationModel.of(
+      uid,
+      NO_CLASSIFIER_PARAMS.with(restoreSeed(params)),
+      checked(machineSchema, machine, 'machine'),
+    ),
+  FMRegressionModel: ({ uid, params, machine }) =>
+    FMRegressionModel.of(
+      uid,
+      NO_REGRESSOR_PARAMS.with(restoreSeed(params)),
+      checked(machineSchema, machine, 'machine'),
+    ),
+  FormulaFMClassificationModel: (saved, depth) => {
+    const [formula, classifier] = stagesOf(saved, depth);
+    const fits =
+      formula?.kind === 'RFormulaModel' &&
+      classifier?.kind === 'FMClassificationModel' &&
+      formula.numFeatures === classifier.numFeatures;
+    if (!fits || formula.labels?.length !== classifier.numClasses)
+      throw damaged('its formula and its classifier do not belong together');
+    return FormulaFMClassificationModel.of(saved.uid, formula, classifier);
+  },
 };
+
+function stagesOf({ stages }: Saved, depth: number): Stage[] {
+  if (depth > DEEPEST) throw new RFormulaError('LIMIT', `Pipelines are nested more than ${DEEPEST} deep.`);
+  return checked(v.array(v.unknown()), stages, 'stages').map((stage) => restore(stage, depth + 1));
+}
 
 /** Restores any estimator or model from its `toJSON()`, or from that as text. */
 export function fromJSON(json: unknown): Stage;
@@ -54,7 +92,7 @@ function parseText(text: string): unknown {
   }
 }
 
-function restore(json: unknown): Stage {
+function restore(json: unknown, depth = 0): Stage {
   if (
     !v.is(
       v.looseObject({ format: v.literal(FORMAT_NAME), formatVersion: v.pipe(v.number(), v.integer(), v.minValue(1)) }),
@@ -74,7 +112,7 @@ function restore(json: unknown): Stage {
   if (!Object.hasOwn(READERS, saved.kind))
     throw damaged(`its kind, ${quote(saved.kind)}, is none that this rformula knows`);
   try {
-    return READERS[saved.kind as Stage['kind']](saved);
+    return READERS[saved.kind as Stage['kind']](saved, depth);
   } catch (cause) {
     if (!(cause instanceof RFormulaError) || ['BAD_FILE', 'LIMIT', 'UNSUPPORTED'].includes(cause.code)) throw cause;
     throw damaged(cause.message, cause);
@@ -91,9 +129,4 @@ function checked<T>(schema: v.GenericSchema<unknown, T>, value: unknown, part: s
 
 function damaged(reason: string, cause?: unknown): RFormulaError {
   return new RFormulaError('BAD_FILE', `The saved model is damaged: ${reason}`, { cause });
-}
-
-export function isStage(value: unknown): value is Stage {
-  const stage = value as Partial<Stage> | null | undefined;
-  return typeof stage?.toJSON === 'function' && Object.hasOwn(READERS, stage.kind ?? '');
 }

@@ -10,8 +10,10 @@ import json
 import math
 import sys
 
+from pyspark.ml import Pipeline
 from pyspark.ml.feature import RFormula
 from pyspark.ml.linalg import Vectors, VectorUDT
+from pyspark.ml.regression import FMRegressor
 from pyspark.sql import SparkSession, types
 
 TYPES = {
@@ -87,7 +89,24 @@ def expand(spark, case):
     }
 
 
+def regress(spark, case):
+    regressor = FMRegressor(**case["regressor"])
+    if "seed" not in case["regressor"]:
+        # PySpark has a default seed of its own. This is the one that Scala and R users get.
+        regressor.setSeed(spark._jvm.org.apache.spark.ml.regression.FMRegressor().getSeed())
+    pipeline = Pipeline(stages=[RFormula(formula=case["formula"]), regressor]).fit(to_frame(spark, case["fit"]))
+    model = pipeline.stages[1]
+    return {
+        "intercept": model.intercept,
+        "linear": model.linear.toArray().tolist(),
+        "factors": model.factors.toArray().tolist(),
+        "prediction": [row.prediction for row in pipeline.transform(to_frame(spark, case["apply"])).collect()],
+    }
+
+
 def record(spark, case):
+    if "regressor" in case:
+        return {**case, "expect": regress(spark, case)}
     if "fit" not in case:
         return {**case, **expand(spark, case)}
     try:

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { fromJSON, RFormula, RFormulaModel } from '../../src/index.js';
 import { load, save } from '../../src/io.js';
-import { contentsOf, refusal } from '../support/matrices.js';
+import { contentsOf, expectNear, refusal } from '../support/matrices.js';
 import { inRoot, scratchFolder } from '../support/scratch.js';
 
 const SAVED_MODEL = inRoot('test/saved/v1/RFormulaModel.json');
@@ -86,6 +86,36 @@ test.each([
   ],
 ])('a saved model with %s is refused', (_, damage) => {
   const saved = JSON.parse(readFileSync(SAVED_MODEL, 'utf8'));
+  damage(saved);
+  expect(refusal(() => fromJSON(saved)).code).toBe('BAD_FILE');
+});
+
+test('every kind of stage of format version 1 opens whole', async () => {
+  const saved = {};
+  for (const name of readdirSync(inRoot('test/saved/v1'))) {
+    const path = inRoot(`test/saved/v1/${name}`);
+    const stage = await load(path);
+    expect(`${stage.kind}.json`).toBe(name);
+    expect({ ...stage.toJSON(), formatVersion: 1 }).toEqual(JSON.parse(readFileSync(path, 'utf8')));
+    saved[stage.kind] = stage;
+  }
+  expect([saved.FMClassifier.getSeed(), saved.FMClassifier.getThresholds()]).toEqual([2n ** 62n + 1n, [0.3, 0.7]]);
+  expectNear(saved.FMClassificationModel.predictProbability([0, 1, 2])[1], 0.4297610984611139, 1e-12);
+  expectNear(saved.FMRegressionModel.predict([0, 1, 2]), 0.3252533722349287, 1e-12);
+  expectNear(saved.PipelineModel.transform([{ s: 'b', x: 2 }]).getChild('prediction'), [0.3252533722349287], 1e-12);
+  expectNear(saved.FormulaFMClassificationModel.predictRow({ s: 'b', x: 2 }).probability[1], 0.6348803132235105, 1e-12);
+  expect(saved.FormulaFMClassificationModel.predictRow({ s: 'unseen', x: 2 })).toBeNull();
+});
+
+test.each([
+  ['a missing factor', ({ stages }) => stages[1].machine.factors[0].pop()],
+  ['a weight that is no number', ({ stages }) => stages[1].machine.linear.fill(null)],
+  ['another factorSize', ({ stages }) => Object.assign(stages[1].params, { factorSize: 4 })],
+  ['more features than weights', ({ stages }) => stages[0].spec.factors[0].levels.push('d')],
+  ['three classes', ({ stages }) => stages[0].spec.label.classes.push('maybe')],
+  ['no classifier', ({ stages }) => stages.pop()],
+])('a saved classifier with %s is refused', (_, damage) => {
+  const saved = JSON.parse(readFileSync(inRoot('test/saved/v1/FormulaFMClassificationModel.json'), 'utf8'));
   damage(saved);
   expect(refusal(() => fromJSON(saved)).code).toBe('BAD_FILE');
 });

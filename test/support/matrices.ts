@@ -59,3 +59,16 @@ export function refusal(call) {
   }
   throw new Error('Nothing was refused.');
 }
+
+/** Numbers, in arrays nested to any depth, that differ by at most `tolerance`, relative to the larger of 1 and their size. */
+export function expectNear(actual, expected, tolerance = 1e-9) {
+  if (typeof expected === 'number') {
+    expect(Math.abs(actual - expected), `${actual} is not ${expected}`).toBeLessThanOrEqual(
+      tolerance * Math.max(1, Math.abs(expected)),
+    );
+    return;
+  }
+  const items = [...actual];
+  expect(items).toHaveLength(expected.length);
+  for (const [index, item] of items.entries()) expectNear(item, expected[index], tolerance);
+}

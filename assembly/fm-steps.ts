@@ -1,0 +1,83 @@
+// One step of a solver over the whole parameter vector, whose length is even. `gradient` is a sum over `rows` rows.
+import { TOTAL_STEP_SQUARES, TOTAL_WEIGHT_SQUARES } from '../src/kernel/layout';
+import { addSquare, sumLanes } from './lanes';
+import { F64, setF64, V128 } from './memory';
+
+// Spark's constants for AdamW.
+const MEAN_DECAY: f64 = 0.9;
+const SQUARE_DECAY: f64 = 0.999;
+const EPSILON: f64 = 1e-8;
+
+function scale(factor: f64, vector: v128): v128 {
+  return f64x2.mul(f64x2.splat(factor), vector);
+}
+
+function divide(vector: v128, divisor: f64): v128 {
+  return f64x2.div(vector, f64x2.splat(divisor));
+}
+
+function report(totals: usize, weightSquares: v128, stepSquares: v128): void {
+  setF64(totals, TOTAL_WEIGHT_SQUARES, sumLanes(weightSquares));
+  setF64(totals, TOTAL_STEP_SQUARES, sumLanes(stepSquares));
+}
+
+export function descentStep(
+  weights: usize,
+  gradient: usize,
+  length: i32,
+  rows: f64,
+  rate: f64,
+  regParam: f64,
+  totals: usize,
+): void {
+  let weightSquares = f64x2.splat(0);
+  let stepSquares = weightSquares;
+  for (let at: usize = 0; at < <usize>length * F64; at += V128) {
+    const old = v128.load(weights + at);
+    const weight = f64x2.sub(scale(1 - rate * regParam, old), scale(rate, divide(v128.load(gradient + at), rows)));
+    v128.store(weights + at, weight);
+    weightSquares = addSquare(weightSquares, weight);
+    stepSquares = addSquare(stepSquares, f64x2.sub(weight, old));
+  }
+  report(totals, weightSquares, stepSquares);
+}
+
+/** `moments` holds the running means and then the running squares. `step` counts from 1. */
+export function adamStep(
+  weights: usize,
+  gradient: usize,
+  moments: usize,
+  length: i32,
+  rows: f64,
+  step: i32,
+  stepSize: f64,
+  regParam: f64,
+  totals: usize,
+): void {
+  const bytes = <usize>length * F64;
+  const meanBias = 1 - MEAN_DECAY ** <f64>step;
+  const squareBias = 1 - SQUARE_DECAY ** <f64>step;
+  let weightSquares = f64x2.splat(0);
+  let stepSquares = weightSquares;
+  for (let at: usize = 0; at < bytes; at += V128) {
+    const slope = divide(v128.load(gradient + at), rows);
+    const mean = f64x2.add(scale(MEAN_DECAY, v128.load(moments + at)), scale(1 - MEAN_DECAY, slope));
+    const square = f64x2.add(
+      scale(SQUARE_DECAY, v128.load(moments + bytes + at)),
+      scale(1 - SQUARE_DECAY, f64x2.mul(slope, slope)),
+    );
+    const spread = f64x2.add(f64x2.sqrt(divide(square, squareBias)), f64x2.splat(EPSILON));
+    const old = v128.load(weights + at);
+    const weight = f64x2.sub(
+      old,
+      f64x2.add(f64x2.div(scale(stepSize, divide(mean, meanBias)), spread), scale(regParam, old)),
+    );
+    v128.store(moments + at, mean);
+    v128.store(moments + bytes + at, square);
+    v128.store(weights + at, weight);
+    // A square that overflows would freeze its weight silently. Infinity times 0 is NaN, which the caller sees.
+    weightSquares = f64x2.add(addSquare(weightSquares, weight), scale(0, square));
+    stepSquares = addSquare(stepSquares, f64x2.sub(weight, old));
+  }
+  report(totals, weightSquares, stepSquares);
+}

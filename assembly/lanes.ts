@@ -1,0 +1,9 @@
+// Arithmetic on pairs of doubles.
+
+export function addSquare(total: v128, term: v128): v128 {
+  return f64x2.add(total, f64x2.mul(term, term));
+}
+
+export function sumLanes(vector: v128): f64 {
+  return f64x2.extract_lane(vector, 0) + f64x2.extract_lane(vector, 1);
+}

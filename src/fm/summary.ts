@@ -1,0 +1,69 @@
+import { formatCount, quote } from '../errors.js';
+import { shorten, textTable } from '../ml/text-table.js';
+import type { TrainingSummary } from './models.js';
+import type { Coefficients } from './scorer.js';
+
+/** A trained classifier in full. `features`, `linear` and `factors` line up. Printing it gives a table. */
+export interface FMSummary extends Coefficients, TrainingSummary {
+  features: string[];
+  /** In the order of `probability`: the more frequent class first. */
+  labels: (string | number | boolean)[];
+  numClasses: number;
+  numFeatures: number;
+  factorSize: number;
+}
+
+const MOST_FEATURES = 40;
+const MOST_FACTORS = 8;
+const LONGEST_NAME = 32;
+const DECIMALS = 4;
+
+/** The methods are not enumerable, so the summary still compares and serializes as plain data. */
+export function printsAsTable(summary: FMSummary): FMSummary {
+  const method = { value: () => summaryText(summary) };
+  return Object.defineProperties(summary, { toString: method, [Symbol.for('nodejs.util.inspect.custom')]: method });
+}
+
+function summaryText({
+  features,
+  labels,
+  intercept,
+  linear,
+  factors,
+  factorSize,
+  objectiveHistory,
+  totalIterations,
+}: FMSummary): string {
+  const shownFactors = Math.min(factorSize, MOST_FACTORS);
+  const header = ['feature', 'linear', ...Array.from({ length: shownFactors }, (_, factor) => `factor ${factor + 1}`)];
+  const rows = features
+    .slice(0, MOST_FEATURES)
+    .map((name, feature) => [
+      shorten(name, LONGEST_NAME),
+      ...[linear[feature], ...factors[feature].slice(0, shownFactors)].map(numberText),
+    ]);
+  const cut = rows.length < features.length || shownFactors < factorSize;
+  const [first, last] = [objectiveHistory[0], objectiveHistory.at(-1)];
+  return [
+    `Factorization machine: a positive score favours ${quote(labels[1])} over ${quote(labels[0])}.`,
+    ...(last === undefined
+      ? []
+      : [
+          `Objective: ${numberText(first)} at the start, ${numberText(last)} at iteration ${formatCount(totalIterations)}.`,
+        ]),
+    `Intercept: ${numberText(intercept)}`,
+    textTable(header, rows),
+    ...(cut
+      ? [
+          `showing ${rows.length} of ${formatCount(features.length)} features, and ${shownFactors} of ${formatCount(factorSize)} factors`,
+        ]
+      : []),
+  ].join('\n');
+}
+
+function numberText(value: number): string {
+  const size = Math.abs(value);
+  return size !== 0 && (size < 10 ** -DECIMALS || size >= 10 ** DECIMALS)
+    ? value.toExponential(2)
+    : value.toFixed(DECIMALS);
+}

@@ -1,0 +1,44 @@
+import type { Frame } from '../columns/frame.js';
+import type { SparseMatrix } from '../columns/matrix.js';
+import { vectorAttributes } from '../columns/ml-attr.js';
+import { formatCount, quote, RFormulaError } from '../errors.js';
+import { NameFinder } from '../formula/name-finder.js';
+import { readVectors } from '../ml/matrix-of.js';
+import { checkFinite, checkLabels, noRows } from './checks.js';
+
+export type Rows = SparseMatrix<Float64Array>;
+
+/** A features column as checked CSR rows, of `width` features if that is known. */
+export function featureRows(frame: Frame, featuresCol: string, width: number | undefined, labelCol?: string): Rows {
+  const rows = readVectors(frame, featuresCol, labelCol, { layout: 'csr' }) as Rows;
+  const column = new NameFinder(frame).require(featuresCol);
+  if (width !== undefined && rows.numCols !== width) {
+    const message = `The vectors in column ${quote(column)} have length ${formatCount(rows.numCols)}, but the model was trained on ${formatCount(width)} features.`;
+    throw new RFormulaError('VECTOR_LENGTH', message, { column });
+  }
+  checkFinite(rows, (feature) => {
+    const named = vectorAttributes(frame.describe(column)).cells.find(({ idx }) => idx === feature);
+    return { name: named?.name ?? `${column}_${feature}`, column };
+  });
+  return rows;
+}
+
+export function labelledRows(
+  frame: Frame,
+  columns: { featuresCol: string; labelCol: string },
+  binary: boolean,
+  width?: number,
+): Rows {
+  if (frame.numRows === 0) throw noRows(columns.labelCol);
+  const { name, type, holds } = frame.describe(new NameFinder(frame).require(columns.labelCol));
+  if (!['number', 'boolean', 'null'].includes(type)) {
+    throw new RFormulaError(
+      'COLUMN_TYPE',
+      `Column ${quote(name)} holds ${holds}, but a label must be a number. RFormula indexes a string response.`,
+      { column: name },
+    );
+  }
+  const rows = featureRows(frame, columns.featuresCol, width, name);
+  checkLabels(rows, name, binary);
+  return rows;
+}

@@ -1,0 +1,180 @@
+import { Block, type Kernel, roundUp } from './kernel.js';
+import { TOTAL_DOUBLES, TOTAL_LOSS, TOTAL_ROWS, TOTAL_STEP_SQUARES, TOTAL_WEIGHT_SQUARES } from './layout.js';
+
+export interface MachineShape {
+  readonly numFeatures: number;
+  readonly factorSize: number;
+}
+
+/** Where the parts lie in a parameter vector, which src/kernel/layout.ts draws. */
+export function parameterLayout({ numFeatures, factorSize }: MachineShape): {
+  stride: number;
+  linear: number;
+  intercept: number;
+  length: number;
+} {
+  const stride = roundUp(factorSize, 2);
+  const linear = numFeatures * stride;
+  return { stride, linear, intercept: linear + numFeatures, length: roundUp(linear + numFeatures + 1, 2) };
+}
+
+/** CSR rows that the encoder made, so their indices are below the machine's count of features. */
+export interface SparseRows {
+  readonly numRows: number;
+  readonly indptr: Int32Array;
+  readonly indices: Int32Array;
+  readonly values: Float64Array;
+  readonly rowIndex: Uint32Array;
+  readonly label?: Float64Array;
+}
+
+/** One pass over the rows. */
+export interface Pass {
+  readonly logistic: boolean;
+  /** The share of the rows to take, and the number that picks them. */
+  readonly fraction: number;
+  readonly salt: number;
+  readonly withGradient: boolean;
+}
+
+/** Sums over the rows that a pass took. */
+export interface PassTotals {
+  readonly loss: number;
+  readonly rows: number;
+}
+
+export interface StepTotals {
+  readonly weightSquares: number;
+  readonly stepSquares: number;
+}
+
+const WINDOW_ROWS = 1024;
+const WINDOW_CELLS = 2 ** 13;
+
+/** A factorization machine in a kernel. Only its parameters stay there: rows pass through a window. */
+export class Machine {
+  readonly weights: Block<Float64Array>;
+  private gradientBlock: Block<Float64Array> | undefined;
+  private moments: Block<Float64Array> | undefined;
+  private readonly totals: Block<Float64Array>;
+  private readonly starts: Block<Int32Array>;
+  private readonly ids: Block<Uint32Array>;
+  /** A label for each row on the way in, or a score on the way out. */
+  private readonly perRow: Block<Float64Array>;
+  private readonly indices: Block<Int32Array>;
+  private readonly values: Block<Float64Array>;
+
+  constructor(
+    private readonly kernel: Kernel,
+    shape: MachineShape,
+  ) {
+    const { stride, length } = parameterLayout(shape);
+    this.weights = new Block(kernel, Float64Array, length);
+    this.totals = new Block(kernel, Float64Array, TOTAL_DOUBLES);
+    this.starts = new Block(kernel, Int32Array, WINDOW_ROWS + 1);
+    this.ids = new Block(kernel, Uint32Array, WINDOW_ROWS);
+    this.perRow = new Block(kernel, Float64Array, WINDOW_ROWS);
+    this.indices = new Block(kernel, Int32Array, WINDOW_CELLS);
+    this.values = new Block(kernel, Float64Array, WINDOW_CELLS);
+    kernel.exports.useMachine(
+      this.weights.address,
+      shape.numFeatures,
+      stride,
+      new Block(kernel, Float64Array, stride).address,
+    );
+  }
+
+  /** After a pass, the sum of its rows' gradients. */
+  get gradient(): Block<Float64Array> {
+    this.gradientBlock ??= new Block(this.kernel, Float64Array, this.weights.length);
+    return this.gradientBlock;
+  }
+
+  /** Writes each row's raw score to `out`, from `at` on. */
+  score(matrix: SparseRows, out: Float64Array, at: number): void {
+    this.eachWindow(matrix, (first, rows) => {
+      this.kernel.exports.scoreRows(rows, this.perRow.address);
+      out.set(this.perRow.view.subarray(0, rows), at + first);
+    });
+  }
+
+  pass(matrices: readonly SparseRows[], { logistic, fraction, salt, withGradient }: Pass): PassTotals {
+    const { perRow, ids, totals } = this;
+    const gradient = withGradient ? this.gradient.address : 0;
+    if (withGradient) this.gradient.view.fill(0);
+    totals.view.fill(0);
+    for (const matrix of matrices) {
+      this.eachWindow(matrix, (first, rows) => {
+        perRow.view.set((matrix.label as Float64Array).subarray(first, first + rows));
+        ids.view.set(matrix.rowIndex.subarray(first, first + rows));
+        this.kernel.exports.accumulateRows(
+          rows,
+          perRow.address,
+          ids.address,
+          logistic,
+          fraction,
+          salt,
+          gradient,
+          totals.address,
+        );
+      });
+    }
+    return { loss: totals.view[TOTAL_LOSS], rows: totals.view[TOTAL_ROWS] };
+  }
+
+  descentStep(rows: number, rate: number, regParam: number): StepTotals {
+    const { weights, gradient, totals } = this;
+    this.kernel.exports.descentStep(
+      weights.address,
+      gradient.address,
+      weights.length,
+      rows,
+      rate,
+      regParam,
+      totals.address,
+    );
+    return this.stepTotals();
+  }
+
+  /** `step` counts from 1. */
+  adamStep(rows: number, step: number, stepSize: number, regParam: number): StepTotals {
+    const { weights, gradient, totals } = this;
+    this.moments ??= new Block(this.kernel, Float64Array, 2 * weights.length);
+    if (step === 1) this.moments.view.fill(0);
+    this.kernel.exports.adamStep(
+      weights.address,
+      gradient.address,
+      this.moments.address,
+      weights.length,
+      rows,
+      step,
+      stepSize,
+      regParam,
+      totals.address,
+    );
+    return this.stepTotals();
+  }
+
+  private stepTotals(): StepTotals {
+    return { weightSquares: this.totals.view[TOTAL_WEIGHT_SQUARES], stepSquares: this.totals.view[TOTAL_STEP_SQUARES] };
+  }
+
+  private eachWindow(
+    { numRows, indptr, indices, values }: SparseRows,
+    visit: (first: number, rows: number) => void,
+  ): void {
+    for (let first = 0; first < numRows; ) {
+      let rows = Math.min(WINDOW_ROWS, numRows - first);
+      while (rows > 1 && indptr[first + rows] - indptr[first] > WINDOW_CELLS) rows >>= 1;
+      const [from, to] = [indptr[first], indptr[first + rows]];
+      this.indices.reserve(to - from);
+      this.values.reserve(to - from);
+      this.starts.view.set(indptr.subarray(first, first + rows + 1));
+      this.indices.view.set(indices.subarray(from, to));
+      this.values.view.set(values.subarray(from, to));
+      this.kernel.exports.useRows(this.starts.address, this.indices.address, this.values.address);
+      visit(first, rows);
+      first += rows;
+    }
+  }
+}

@@ -1,0 +1,96 @@
+import type { Data, Frame } from '../columns/frame.js';
+import { toFrame } from '../columns/to-frame.js';
+import type { Encoder } from '../encode/encoder.js';
+import { allocate } from '../errors.js';
+import { ClassifierSetup, type FMClassifierOptions, formulaToFit } from '../fm/fm-classifier.js';
+import type { FormulaFMClassificationModel } from '../fm/formula-model.js';
+import { Trainer } from '../fm/trainer.js';
+import type { Pass, PassTotals } from '../kernel/machine.js';
+import { type Connection, RemoteJob } from './connection.js';
+import { fitOnWorkers } from './fit.js';
+import { inOrder, TASKS_PER_WORKER, type Task, unlessAborted } from './in-order.js';
+import { Luggage } from './luggage.js';
+import { columnNames, parcelRows } from './parcel.js';
+
+type Job = RemoteJob<'train'>;
+
+/** Each worker holds a share of the rows and sums their gradients; this thread adds those up and takes the steps. */
+export async function trainOnWorkers(
+  connections: readonly Connection[],
+  data: Data,
+  formula: string,
+  { signal, ...options }: FMClassifierOptions & { signal?: AbortSignal },
+): Promise<FormulaFMClassificationModel> {
+  const frame = toFrame(data);
+  const setup = new ClassifierSetup(
+    await fitOnWorkers(connections, formulaToFit(frame, formula, options), [data], signal),
+    options,
+  );
+  const { encoder, numFeatures } = setup.formula;
+  const { spec, mode, formulaText } = encoder;
+  const trainer = new Trainer(numFeatures, setup.training);
+  const jobs = connections.map(
+    (connection) => new RemoteJob(connection, 'train', { spec, mode, formulaText, shape: trainer.shape }),
+  );
+  try {
+    for await (const _ of inOrder(shareRows(jobs, encoder, frame), TASKS_PER_WORKER * jobs.length, signal));
+    const vectors: Float64Array[] = jobs.map(() =>
+      allocate('the weights', () => new Float64Array(trainer.machine.weights.length)),
+    );
+    for (let pass = trainer.nextPass(); pass; pass = trainer.nextPass()) {
+      trainer.learn(await passOnWorkers(jobs, trainer, pass, vectors, signal));
+    }
+    return setup.model(trainer.result());
+  } finally {
+    trainer.release();
+    for (const job of jobs) job.release();
+  }
+}
+
+/** Parcels go round in turn, not to whichever worker is free: the order of the sums must repeat from run to run. */
+async function* shareRows(jobs: readonly Job[], encoder: Encoder, frame: Frame): AsyncGenerator<Task<void>> {
+  const names = columnNames(encoder.binder().bind(frame));
+  const rounds = Math.ceil(frame.numRows / jobs.length / parcelRows(names));
+  const step = Math.ceil(frame.numRows / (rounds * jobs.length));
+  for (let start = 0, turn = 0; start < frame.numRows; start += step, turn++) {
+    const job = jobs[turn % jobs.length];
+    const luggage = job.connection.newLuggage();
+    yield {
+      result: job.call(
+        'add',
+        job.packer.pack(frame, names, start, Math.min(step, frame.numRows - start), luggage),
+        luggage,
+      ),
+    };
+  }
+}
+
+async function passOnWorkers(
+  jobs: readonly Job[],
+  { machine }: Trainer,
+  pass: Pass,
+  vectors: Float64Array[],
+  signal: AbortSignal | undefined,
+): Promise<PassTotals> {
+  const calls = jobs.map((job, index) => {
+    const vector = vectors[index];
+    vector.set(machine.weights.view);
+    const luggage = new Luggage();
+    luggage.gifts.push(vector.buffer as ArrayBuffer);
+    return job.call('pass', { pass, vector }, luggage);
+  });
+  let [loss, rows] = [0, 0];
+  for (const [index, part] of (await unlessAborted(Promise.all(calls), signal)).entries()) {
+    vectors[index] = part.vector;
+    loss += part.loss;
+    rows += part.rows;
+    if (!pass.withGradient) continue;
+    if (index === 0) machine.gradient.view.set(part.vector);
+    else addInto(machine.gradient.view, part.vector);
+  }
+  return { loss, rows };
+}
+
+function addInto(total: Float64Array, part: Float64Array): void {
+  for (let at = 0; at < total.length; at++) total[at] += part[at];
+}

@@ -1,0 +1,10 @@
+import { seededRandom } from './random.js';
+
+/** Rows whose label depends only on the pair of user and item: neither says anything by itself. */
+export function ratings(count, seed) {
+  const random = seededRandom(seed);
+  return Array.from({ length: count }, () => {
+    const [user, item] = [Math.floor(random() * 20), Math.floor(random() * 20)];
+    return { liked: user % 2 === item % 2, user: `u${user}`, item: `i${item}`, noise: random() };
+  });
+}
