@@ -1,48 +1,55 @@
 // A factorization machine over CSR rows. A row costs its stored values times the factors.
 //
-//     raw = intercept + sum(w[i] x[i]) + 1/2 sum over f of (sum(v[i][f] x[i])^2 - sum((v[i][f] x[i])^2))
-import { TOTAL_LOSS, TOTAL_ROWS } from '../src/kernel/layout';
+//     raw = intercept + sum(w[i] x[i]) + 1/2 (sum over f of sum[f]^2 - sum(|v[i]|^2 x[i]^2)),  sum[f] = sum(v[i][f] x[i])
+import { TOTAL_LOSS, TOTAL_ROWS, TOTAL_SLOPE } from '../src/kernel/layout';
+import {
+  arrayBytes,
+  FACTOR_SUMS,
+  FACTORS,
+  intercept,
+  RECORD_BYTES,
+  records,
+  recordsEnd,
+  WEIGHT,
+  WEIGHT_SUM,
+} from './fm-records';
 import { addSquare, sumLanes } from './lanes';
 import { F64, getF64, getI32, I32, setF64, V128 } from './memory';
 
-/** Eight factors fill a cache line, and their sums and squares stay in registers. */
-const BLOCK_BYTES = V128 * 4;
+const SUMS_BYTES = V128 * 4;
+const FETCH_ROWS = 8;
+/** With a smaller sample, most of what was fetched would go unused. */
+const LEAST_FETCHED_FRACTION: f64 = 0.5;
+/** Somewhere to put what was fetched, or the loads would be optimized away. */
+const FETCHED = memory.data(sizeof<i32>());
 const SAMPLE_MULTIPLIER: u64 = 0xd6e8feb86659fd93;
 const HALF_BITS: u64 = 32;
 const HALF_RANGE: f64 = 4294967296;
 
-let weights: usize = 0;
-let featureBytes: usize = 0;
-let linearOffset: usize = 0;
-let interceptOffset: usize = 0;
-/** The row's `sum(v[i][f] x[i])` for each factor, which the gradient needs again. */
+/** The row's `sum[f]` for each factor, which the gradient needs again. */
 let sums: usize = 0;
 // The window of rows. The last two are shifted, so that the offsets of `rowStarts` apply as they are.
 let rowStarts: usize = 0;
 let indices: usize = 0;
 let values: usize = 0;
 
-export function useMachine(parameters: usize, features: i32, paddedFactors: i32, scratch: usize): void {
-  weights = parameters;
-  featureBytes = <usize>paddedFactors * F64;
-  linearOffset = <usize>features * featureBytes;
-  interceptOffset = linearOffset + <usize>features * F64;
-  sums = scratch;
-}
-
-export function useRows(starts: usize, cellIndices: usize, cellValues: usize): void {
+export function useRows(starts: usize, cellIndices: usize, cellValues: usize, scratch: usize): void {
   rowStarts = starts;
   indices = cellIndices - <usize>getI32(starts, 0) * I32;
   values = cellValues - <usize>getI32(starts, 0) * F64;
+  sums = scratch;
 }
 
 export function scoreRows(rows: i32, out: usize): void {
-  for (let row = 0; row < rows; row++) setF64(out, row, rawScore(getI32(rowStarts, row), getI32(rowStarts, row + 1)));
+  for (let row = 0; row < rows; row++) {
+    if (row % FETCH_ROWS === 0) fetch(row, min(rows, row + FETCH_ROWS));
+    setF64(out, row, rawScore(row));
+  }
 }
 
 /**
- * Adds the loss and the count of the sampled rows to `totals`, and their gradient to `gradient` unless that is 0.
- * Whether a row is sampled depends only on its id and on `salt`, so not on how the rows are split.
+ * Adds the loss, the slope and the count of the sampled rows to `totals`, and with `learning` their gradient to the
+ * records. Whether a row is sampled depends only on its id and on `salt`, so not on how the rows are split.
  */
 export function accumulateRows(
   rows: i32,
@@ -51,24 +58,32 @@ export function accumulateRows(
   logistic: bool,
   fraction: f64,
   salt: u32,
-  gradient: usize,
+  learning: bool,
   totals: usize,
 ): void {
-  let loss = getF64(totals, TOTAL_LOSS);
-  let sampled = getF64(totals, TOTAL_ROWS);
   for (let row = 0; row < rows; row++) {
+    if (row % FETCH_ROWS === 0 && fraction >= LEAST_FETCHED_FRACTION) fetch(row, min(rows, row + FETCH_ROWS));
     if (fraction < 1 && uniform(getI32(ids, row), salt) >= fraction) continue;
-    const first = getI32(rowStarts, row);
-    const end = getI32(rowStarts, row + 1);
-    const raw = rawScore(first, end);
+    const raw = rawScore(row);
     const label = getF64(labels, row);
-    loss += logistic ? softplus(label > 0 ? -raw : raw) : (raw - label) * (raw - label);
-    sampled += 1;
-    if (gradient !== 0)
-      addGradient(first, end, logistic ? 1 / (1 + Math.exp(-raw)) - label : 2 * (raw - label), gradient);
+    let loss = (raw - label) * (raw - label);
+    // The loss's derivative by the raw score.
+    let slope = 2 * (raw - label);
+    if (logistic) {
+      // The lesser of the odds and their inverse gives both the loss and the probability without overflow.
+      const odds = Math.exp(-abs(raw));
+      loss = max(select<f64>(-raw, raw, label > 0), 0) + Math.log1p(odds);
+      slope = select<f64>(1, odds, raw >= 0) / (1 + odds) - label;
+    }
+    addTo(totals, TOTAL_LOSS, loss);
+    addTo(totals, TOTAL_SLOPE, slope);
+    addTo(totals, TOTAL_ROWS, 1);
+    if (learning) addGradient(row, slope);
   }
-  setF64(totals, TOTAL_LOSS, loss);
-  setF64(totals, TOTAL_ROWS, sampled);
+}
+
+function addTo(totals: usize, total: i32, amount: f64): void {
+  setF64(totals, total, getF64(totals, total) + amount);
 }
 
 function uniform(id: u32, salt: u32): f64 {
@@ -78,124 +93,110 @@ function uniform(id: u32, salt: u32): f64 {
   return <f64>(bits >> HALF_BITS) / HALF_RANGE;
 }
 
-/** log(1 + e^x), without overflow. */
-function softplus(x: f64): f64 {
-  return max(x, 0) + Math.log1p(Math.exp(-abs(x)));
+function indicesOf(row: i32): usize {
+  return indices + <usize>getI32(rowStarts, row) * I32;
 }
 
-function rawScore(first: i32, end: i32): f64 {
-  const linear = weights + linearOffset;
-  let raw = load<f64>(weights + interceptOffset);
-  for (let cell = first; cell < end; cell++) raw += getF64(linear, getI32(indices, cell)) * getF64(values, cell);
-  let pairs = f64x2.splat(0);
-  let at: usize = 0;
-  for (; at + BLOCK_BYTES <= featureBytes; at += BLOCK_BYTES)
-    pairs = f64x2.add(pairs, scoreEightFactors(first, end, at));
-  for (; at < featureBytes; at += V128) pairs = f64x2.add(pairs, scoreTwoFactors(first, end, at));
-  return raw + 0.5 * sumLanes(pairs);
+function valuesOf(row: i32): usize {
+  return values + <usize>getI32(rowStarts, row) * F64;
 }
 
-function factorsOf(base: usize, cell: i32): usize {
-  return base + <usize>getI32(indices, cell) * featureBytes;
+/** A row of one value has no pair. Computing that zero would leave rounding noise, which Adam magnifies. */
+function hasPairs(row: i32): bool {
+  return getI32(rowStarts, row + 1) - getI32(rowStarts, row) > 1;
 }
 
-function cellValue(cell: i32): v128 {
-  return v128.load64_splat(values + <usize>cell * F64);
+function recordAt(array: usize, index: usize): usize {
+  return array + <usize>load<i32>(index) * RECORD_BYTES;
 }
 
-/** Keeps the sum for the gradient, and returns what these factors add to twice the score. */
-function finishFactors(at: usize, sum: v128, squares: v128): v128 {
-  v128.store(sums + at, sum);
-  return f64x2.sub(f64x2.mul(sum, sum), squares);
-}
-
-function scoreTwoFactors(first: i32, end: i32, at: usize): v128 {
-  let sum = f64x2.splat(0);
-  let squares = sum;
-  for (let cell = first; cell < end; cell++) {
-    const term = f64x2.mul(v128.load(factorsOf(weights + at, cell)), cellValue(cell));
-    sum = f64x2.add(sum, term);
-    squares = addSquare(squares, term);
+/**
+ * Pulls the three cache lines of each record that some rows need. WASM has no prefetch, but in a loop this short
+ * many misses are under way at once, where the arithmetic would meet them a few at a time.
+ */
+function fetch(firstRow: i32, endRow: i32): void {
+  let bits = 0;
+  for (let array = records; array < recordsEnd; array += arrayBytes) {
+    for (let index = indicesOf(firstRow), end = indicesOf(endRow); index < end; index += I32) {
+      const record = recordAt(array, index);
+      bits |= load<i32>(record) | load<i32>(record, WEIGHT_SUM) | load<i32>(record, RECORD_BYTES - F64);
+    }
   }
-  return finishFactors(at, sum, squares);
+  store<i32>(FETCHED, bits);
 }
 
-function scoreEightFactors(first: i32, end: i32, at: usize): v128 {
-  const base = weights + at;
-  let sumA = f64x2.splat(0);
-  let sumB = sumA;
-  let sumC = sumA;
-  let sumD = sumA;
-  let squaresA = sumA;
-  let squaresB = sumA;
-  let squaresC = sumA;
-  let squaresD = sumA;
-  for (let cell = first; cell < end; cell++) {
-    const factors = factorsOf(base, cell);
-    const x = cellValue(cell);
-    const a = f64x2.mul(v128.load(factors), x);
-    const b = f64x2.mul(v128.load(factors, V128), x);
-    const c = f64x2.mul(v128.load(factors, 2 * V128), x);
-    const d = f64x2.mul(v128.load(factors, 3 * V128), x);
-    sumA = f64x2.add(sumA, a);
-    sumB = f64x2.add(sumB, b);
-    sumC = f64x2.add(sumC, c);
-    sumD = f64x2.add(sumD, d);
-    squaresA = addSquare(squaresA, a);
-    squaresB = addSquare(squaresB, b);
-    squaresC = addSquare(squaresC, c);
-    squaresD = addSquare(squaresD, d);
+/** `total + a * b` */
+function plus(total: v128, a: v128, b: v128): v128 {
+  return f64x2.add(total, f64x2.mul(a, b));
+}
+
+/** From `[x, x]`, the pair `[x, x^2]`. */
+function withSquare(x: v128): v128 {
+  return v128.shuffle<f64>(x, f64x2.mul(x, x), 0, 2);
+}
+
+function rawScore(row: i32): f64 {
+  let raw = intercept;
+  for (let array = records, out = sums; array < recordsEnd; array += arrayBytes, out += SUMS_BYTES) {
+    raw += scoreEightFactors(array, indicesOf(row), indicesOf(row + 1), valuesOf(row), hasPairs(row), out);
   }
-  const low = f64x2.add(finishFactors(at, sumA, squaresA), finishFactors(at + V128, sumB, squaresB));
-  return f64x2.add(
-    low,
-    f64x2.add(finishFactors(at + 2 * V128, sumC, squaresC), finishFactors(at + 3 * V128, sumD, squaresD)),
+  return raw;
+}
+
+function scoreEightFactors(array: usize, index: usize, end: usize, value: usize, pairs: bool, out: usize): f64 {
+  let linearAndSquares = f64x2.splat(0);
+  let a = linearAndSquares;
+  let b = a;
+  let c = a;
+  let d = a;
+  for (; index < end; index += I32, value += F64) {
+    const record = recordAt(array, index);
+    const x = v128.load64_splat(value);
+    linearAndSquares = plus(linearAndSquares, v128.load(record, WEIGHT), withSquare(x));
+    a = plus(a, v128.load(record, FACTORS), x);
+    b = plus(b, v128.load(record, FACTORS + V128), x);
+    c = plus(c, v128.load(record, FACTORS + V128 * 2), x);
+    d = plus(d, v128.load(record, FACTORS + V128 * 3), x);
+  }
+  v128.store(out, a);
+  v128.store(out, b, V128);
+  v128.store(out, c, V128 * 2);
+  v128.store(out, d, V128 * 3);
+  const squaredSums = sumLanes(f64x2.add(addSquare(f64x2.mul(a, a), b), addSquare(f64x2.mul(c, c), d)));
+  return (
+    f64x2.extract_lane(linearAndSquares, 0) +
+    (pairs ? 0.5 * (squaredSums - f64x2.extract_lane(linearAndSquares, 1)) : 0)
   );
 }
 
-/** `slope` is the loss's derivative by the raw score. */
-function addGradient(first: i32, end: i32, slope: f64, gradient: usize): void {
-  const linear = gradient + linearOffset;
-  store<f64>(gradient + interceptOffset, load<f64>(gradient + interceptOffset) + slope);
-  for (let cell = first; cell < end; cell++) {
-    const feature = getI32(indices, cell);
-    setF64(linear, feature, getF64(linear, feature) + slope * getF64(values, cell));
-  }
-  const slopes = f64x2.splat(slope);
-  let at: usize = 0;
-  for (; at + BLOCK_BYTES <= featureBytes; at += BLOCK_BYTES)
-    addEightGradients(first, end, slopes, at, gradient - weights);
-  for (; at < featureBytes; at += V128) {
-    for (let cell = first; cell < end; cell++) {
-      const factors = factorsOf(weights + at, cell);
-      const to = factors + (gradient - weights);
-      v128.store(to, plusGradient(v128.load(to), v128.load(factors), v128.load(sums + at), cellValue(cell), slopes));
-    }
+function addGradient(row: i32, slope: f64): void {
+  for (let array = records, from = sums; array < recordsEnd; array += arrayBytes, from += SUMS_BYTES) {
+    addEightGradients(array, indicesOf(row), indicesOf(row + 1), valuesOf(row), slope, hasPairs(row) ? slope : 0, from);
   }
 }
 
-/** The difference is taken cell by cell, so that it is exactly 0 where it should be: Adam would magnify any noise. */
-function plusGradient(total: v128, factors: v128, sum: v128, x: v128, slopes: v128): v128 {
-  return f64x2.add(total, f64x2.mul(f64x2.mul(slopes, x), f64x2.sub(sum, f64x2.mul(factors, x))));
-}
-
-function addEightGradients(first: i32, end: i32, slopes: v128, at: usize, toGradient: usize): void {
-  const base = weights + at;
-  const sumA = v128.load(sums + at);
-  const sumB = v128.load(sums + at, V128);
-  const sumC = v128.load(sums + at, 2 * V128);
-  const sumD = v128.load(sums + at, 3 * V128);
-  for (let cell = first; cell < end; cell++) {
-    const factors = factorsOf(base, cell);
-    const to = factors + toGradient;
-    const x = cellValue(cell);
-    const a = plusGradient(v128.load(to), v128.load(factors), sumA, x, slopes);
-    const b = plusGradient(v128.load(to, V128), v128.load(factors, V128), sumB, x, slopes);
-    const c = plusGradient(v128.load(to, 2 * V128), v128.load(factors, 2 * V128), sumC, x, slopes);
-    const d = plusGradient(v128.load(to, 3 * V128), v128.load(factors, 3 * V128), sumD, x, slopes);
-    v128.store(to, a);
-    v128.store(to, b, V128);
-    v128.store(to, c, 2 * V128);
-    v128.store(to, d, 3 * V128);
+function addEightGradients(
+  array: usize,
+  index: usize,
+  end: usize,
+  value: usize,
+  slope: f64,
+  pairSlope: f64,
+  rowSums: usize,
+): void {
+  const pairSlopes = f64x2.splat(pairSlope);
+  const slopes = f64x2.replace_lane(pairSlopes, 0, slope);
+  const a = f64x2.mul(pairSlopes, v128.load(rowSums));
+  const b = f64x2.mul(pairSlopes, v128.load(rowSums, V128));
+  const c = f64x2.mul(pairSlopes, v128.load(rowSums, V128 * 2));
+  const d = f64x2.mul(pairSlopes, v128.load(rowSums, V128 * 3));
+  for (; index < end; index += I32, value += F64) {
+    const record = recordAt(array, index);
+    const x = v128.load64_splat(value);
+    v128.store(record, plus(v128.load(record, WEIGHT_SUM), slopes, withSquare(x)), WEIGHT_SUM);
+    v128.store(record, plus(v128.load(record, FACTOR_SUMS), a, x), FACTOR_SUMS);
+    v128.store(record, plus(v128.load(record, FACTOR_SUMS + V128), b, x), FACTOR_SUMS + V128);
+    v128.store(record, plus(v128.load(record, FACTOR_SUMS + V128 * 2), c, x), FACTOR_SUMS + V128 * 2);
+    v128.store(record, plus(v128.load(record, FACTOR_SUMS + V128 * 3), d, x), FACTOR_SUMS + V128 * 3);
   }
 }

@@ -1,6 +1,7 @@
 // The kernel's exports. src/kernel/exports.ts gives their types to TypeScript.
 export { denseColumns, denseRows, singleRow } from './dense';
-export { accumulateRows, scoreRows, useMachine, useRows } from './fm-rows';
+export { packRecords, unpackGradient } from './fm-records';
+export { accumulateRows, scoreRows, useRows } from './fm-rows';
 export { adamStep, descentStep } from './fm-steps';
 export { countLevels, rehash, settleMisses } from './level-table';
 export { findLevels } from './lookup';

@@ -40,6 +40,7 @@ export class Scorer {
     this.tenant = new Tenant((kernel) => {
       const machine = new Machine(kernel, trained);
       machine.weights.view.set(trained.parameters);
+      machine.useWeights();
       return machine;
     });
   }

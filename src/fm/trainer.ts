@@ -6,6 +6,7 @@ import {
   type Pass,
   type PassTotals,
   parameterLayout,
+  recordsLength,
   type SparseRows,
 } from '../kernel/machine.js';
 import { borrowKernel, returnKernel } from '../kernel/tenant.js';
@@ -60,8 +61,8 @@ export class Trainer {
     private readonly training: Training,
   ) {
     this.shape = { numFeatures, factorSize: training.factorSize };
-    const bytes = parameterLayout(this.shape).length * Float64Array.BYTES_PER_ELEMENT * VECTORS[training.solver];
-    if (bytes > MOST_BYTES) {
+    const doubles = parameterLayout(this.shape).length * VECTORS[training.solver] + recordsLength(this.shape);
+    if (doubles * Float64Array.BYTES_PER_ELEMENT > MOST_BYTES) {
       const message = `Training ${formatCount(numFeatures)} features with ${formatCount(training.factorSize)} factors each needs over 4 GiB for the weights. Lower factorSize, or use fewer features.`;
       throw new RFormulaError('LIMIT', message);
     }

@@ -1,6 +1,8 @@
+import { ArrowFrame } from '../columns/arrow-frame.js';
 import type { Frame } from '../columns/frame.js';
 import type { SparseMatrix } from '../columns/matrix.js';
 import { vectorAttributes } from '../columns/ml-attr.js';
+import { sparseView } from '../columns/sparse-view.js';
 import { formatCount, quote, RFormulaError } from '../errors.js';
 import { NameFinder } from '../formula/name-finder.js';
 import { readVectors } from '../ml/matrix-of.js';
@@ -10,8 +12,9 @@ export type Rows = SparseMatrix<Float64Array>;
 
 /** A features column as checked CSR rows, of `width` features if that is known. */
 export function featureRows(frame: Frame, featuresCol: string, width: number | undefined, labelCol?: string): Rows {
-  const rows = readVectors(frame, featuresCol, labelCol, { layout: 'csr' }) as Rows;
   const column = new NameFinder(frame).require(featuresCol);
+  const rows =
+    rowsInPlace(frame, column, labelCol) ?? (readVectors(frame, column, labelCol, { layout: 'csr' }) as Rows);
   if (width !== undefined && rows.numCols !== width) {
     const message = `The vectors in column ${quote(column)} have length ${formatCount(rows.numCols)}, but the model was trained on ${formatCount(width)} features.`;
     throw new RFormulaError('VECTOR_LENGTH', message, { column });
@@ -21,6 +24,20 @@ export function featureRows(frame: Frame, featuresCol: string, width: number | u
     return { name: named?.name ?? `${column}_${feature}`, column };
   });
   return rows;
+}
+
+/** The sparse output of a formula is CSR already. */
+function rowsInPlace(frame: Frame, column: string, labelCol: string | undefined): Rows | undefined {
+  const info = frame.describe(column);
+  const chunks = frame instanceof ArrowFrame && info.type === 'vector' ? frame.chunks(column) : [];
+  const cells = chunks.length === 1 ? sparseView(chunks[0]) : undefined;
+  if (!cells || (vectorAttributes(info).size ?? cells.numCols) !== cells.numCols) return undefined;
+  const { numRows } = frame;
+  const rows: Rows = { layout: 'csr', numRows, ...cells, rowIndex: new Uint32Array(numRows).map((_, row) => row) };
+  if (labelCol === undefined) return rows;
+  const label = new Float64Array(numRows);
+  frame.column(labelCol).readNumbers(0, numRows, label, 0);
+  return { ...rows, label };
 }
 
 export function labelledRows(

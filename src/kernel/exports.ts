@@ -48,8 +48,9 @@ export type KernelExports = {
   narrowDense(values: number, count: number): void;
   narrowSparse(rows: number, rowEnds: number, indices: number, values: number): number;
 
-  useMachine(parameters: number, features: number, paddedFactors: number, scratch: number): void;
-  useRows(starts: number, indices: number, values: number): void;
+  packRecords(parameters: number, features: number, paddedFactors: number, records: number): void;
+  unpackGradient(gradient: number): void;
+  useRows(starts: number, indices: number, values: number, scratch: number): void;
   scoreRows(rows: number, out: number): void;
   accumulateRows(
     rows: number,
@@ -58,7 +59,7 @@ export type KernelExports = {
     logistic: boolean,
     fraction: number,
     salt: number,
-    gradient: number,
+    learning: boolean,
     totals: number,
   ): void;
   descentStep(

@@ -91,4 +91,16 @@ export const TOTAL_ROWS = 1;
 /** The squared length of the weights after a step, and of the step itself. */
 export const TOTAL_WEIGHT_SQUARES = 2;
 export const TOTAL_STEP_SQUARES = 3;
-export const TOTAL_DOUBLES = 4;
+/** The sum of the loss's derivatives by the raw score, which is the intercept's gradient. */
+export const TOTAL_SLOPE = 4;
+export const TOTAL_DOUBLES = 5;
+
+/**
+ * Rows meet features in no order, so for a pass all that one feature needs is copied together into a record:
+ *
+ *     weight, sum of squared factors | 8 factors | sum of slope x, sum of slope x^2 | 8 sums of slope x sum[f]
+ *
+ * With more than eight factors there is a further array of records for each eight, with a weight of 0.
+ */
+export const RECORD_FACTORS = 8;
+export const RECORD_DOUBLES = 20;

@@ -1,5 +1,14 @@
 import { Block, type Kernel, roundUp } from './kernel.js';
-import { TOTAL_DOUBLES, TOTAL_LOSS, TOTAL_ROWS, TOTAL_STEP_SQUARES, TOTAL_WEIGHT_SQUARES } from './layout.js';
+import {
+  RECORD_DOUBLES,
+  RECORD_FACTORS,
+  TOTAL_DOUBLES,
+  TOTAL_LOSS,
+  TOTAL_ROWS,
+  TOTAL_SLOPE,
+  TOTAL_STEP_SQUARES,
+  TOTAL_WEIGHT_SQUARES,
+} from './layout.js';
 
 export interface MachineShape {
   readonly numFeatures: number;
@@ -16,6 +25,11 @@ export function parameterLayout({ numFeatures, factorSize }: MachineShape): {
   const stride = roundUp(factorSize, 2);
   const linear = numFeatures * stride;
   return { stride, linear, intercept: linear + numFeatures, length: roundUp(linear + numFeatures + 1, 2) };
+}
+
+/** How many doubles the kernel's working copy of the parameters takes. */
+export function recordsLength({ numFeatures, factorSize }: MachineShape): number {
+  return numFeatures * Math.ceil(factorSize / RECORD_FACTORS) * RECORD_DOUBLES;
 }
 
 /** CSR rows that the encoder made, so their indices are below the machine's count of features. */
@@ -56,6 +70,8 @@ export class Machine {
   readonly weights: Block<Float64Array>;
   private gradientBlock: Block<Float64Array> | undefined;
   private moments: Block<Float64Array> | undefined;
+  private readonly records: Block<Float64Array>;
+  private readonly sums: Block<Float64Array>;
   private readonly totals: Block<Float64Array>;
   private readonly starts: Block<Int32Array>;
   private readonly ids: Block<Uint32Array>;
@@ -66,22 +82,23 @@ export class Machine {
 
   constructor(
     private readonly kernel: Kernel,
-    shape: MachineShape,
+    private readonly shape: MachineShape,
   ) {
-    const { stride, length } = parameterLayout(shape);
-    this.weights = new Block(kernel, Float64Array, length);
+    this.weights = new Block(kernel, Float64Array, parameterLayout(shape).length);
+    this.records = new Block(kernel, Float64Array, recordsLength(shape));
+    this.sums = new Block(kernel, Float64Array, roundUp(shape.factorSize, RECORD_FACTORS));
     this.totals = new Block(kernel, Float64Array, TOTAL_DOUBLES);
     this.starts = new Block(kernel, Int32Array, WINDOW_ROWS + 1);
     this.ids = new Block(kernel, Uint32Array, WINDOW_ROWS);
     this.perRow = new Block(kernel, Float64Array, WINDOW_ROWS);
     this.indices = new Block(kernel, Int32Array, WINDOW_CELLS);
     this.values = new Block(kernel, Float64Array, WINDOW_CELLS);
-    kernel.exports.useMachine(
-      this.weights.address,
-      shape.numFeatures,
-      stride,
-      new Block(kernel, Float64Array, stride).address,
-    );
+  }
+
+  /** Makes the weights, as they are now, the ones that score rows. */
+  useWeights(): void {
+    const { weights, shape, records } = this;
+    this.kernel.exports.packRecords(weights.address, shape.numFeatures, parameterLayout(shape).stride, records.address);
   }
 
   /** After a pass, the sum of its rows' gradients. */
@@ -100,8 +117,7 @@ export class Machine {
 
   pass(matrices: readonly SparseRows[], { logistic, fraction, salt, withGradient }: Pass): PassTotals {
     const { perRow, ids, totals } = this;
-    const gradient = withGradient ? this.gradient.address : 0;
-    if (withGradient) this.gradient.view.fill(0);
+    this.useWeights();
     totals.view.fill(0);
     for (const matrix of matrices) {
       this.eachWindow(matrix, (first, rows) => {
@@ -114,10 +130,15 @@ export class Machine {
           logistic,
           fraction,
           salt,
-          gradient,
+          withGradient,
           totals.address,
         );
       });
+    }
+    if (withGradient) {
+      const { intercept } = parameterLayout(this.shape);
+      this.kernel.exports.unpackGradient(this.gradient.address);
+      this.gradient.view.fill(0, intercept)[intercept] = totals.view[TOTAL_SLOPE];
     }
     return { loss: totals.view[TOTAL_LOSS], rows: totals.view[TOTAL_ROWS] };
   }
@@ -172,7 +193,7 @@ export class Machine {
       this.starts.view.set(indptr.subarray(first, first + rows + 1));
       this.indices.view.set(indices.subarray(from, to));
       this.values.view.set(values.subarray(from, to));
-      this.kernel.exports.useRows(this.starts.address, this.indices.address, this.values.address);
+      this.kernel.exports.useRows(this.starts.address, this.indices.address, this.values.address, this.sums.address);
       visit(first, rows);
       first += rows;
     }

@@ -228,3 +228,13 @@ describe('bad input', () => {
     });
   });
 });
+
+test('sparse vectors that are read in place give the model of dense ones, and are still checked', () => {
+  const encoded = (vectors) => new RFormula(PAIRS).fitTransform(ROWS, { vectors });
+  const train = (table) => flat(new FMClassifier({ maxIter: 3 }).fit(table));
+  expect(train(encoded('sparse'))).toEqual(train(encoded('dense')));
+  expect(train(encoded('sparse').slice(9))).toEqual(train(encoded('dense').slice(9)));
+  const damaged = encoded('sparse');
+  damaged.getChild('features').data[0].children[2].children[0].values[0] = 10 ** 9;
+  expect(refusal(() => train(damaged))).toMatchObject({ code: 'VECTOR_LENGTH', row: 0 });
+});

@@ -1,0 +1,61 @@
+// Copies a factorization machine's parameter vector into records, and their sums back out as its gradient.
+import { RECORD_DOUBLES, RECORD_FACTORS } from '../src/kernel/layout';
+import { F64, getF64, setF64, V128 } from './memory';
+
+// Offsets in a record, in bytes.
+export const RECORD_BYTES = <usize>RECORD_DOUBLES * F64;
+export const WEIGHT: usize = 0;
+export const FACTORS = V128;
+export const WEIGHT_SUM = RECORD_BYTES / 2;
+export const FACTOR_SUMS = WEIGHT_SUM + V128;
+
+export let records: usize = 0;
+export let recordsEnd: usize = 0;
+/** The size of one array of records, which holds eight factors of every feature. */
+export let arrayBytes: usize = 0;
+export let intercept: f64 = 0;
+let features: i32 = 0;
+let stride: i32 = 0;
+
+/** `paddedFactors` is the count of a feature's factors in the parameter vector. */
+export function packRecords(parameters: usize, featureCount: i32, paddedFactors: i32, out: usize): void {
+  features = featureCount;
+  stride = paddedFactors;
+  records = out;
+  arrayBytes = <usize>features * RECORD_BYTES;
+  const linear = linearPart(parameters);
+  intercept = getF64(linear, features);
+  for (let first = 0; first < stride; first += RECORD_FACTORS) {
+    for (let feature = 0; feature < features; feature++, out += RECORD_BYTES) {
+      for (let at: usize = 0; at < RECORD_BYTES; at += V128) v128.store(out + at, f64x2.splat(0));
+      let squares: f64 = 0;
+      for (let factor = 0; factor < min(RECORD_FACTORS, stride - first); factor++) {
+        const value = getF64(parameters, feature * stride + first + factor);
+        setF64(out + FACTORS, factor, value);
+        squares += value * value;
+      }
+      setF64(out + WEIGHT, 0, first === 0 ? getF64(linear, feature) : 0);
+      setF64(out + WEIGHT, 1, squares);
+    }
+  }
+  recordsEnd = out;
+}
+
+/** Writes all of the gradient but the intercept's. A factor's is the sum of `slope x (sum[f] - factor x)` over the rows. */
+export function unpackGradient(gradient: usize): void {
+  let record = records;
+  for (let first = 0; first < stride; first += RECORD_FACTORS) {
+    for (let feature = 0; feature < features; feature++, record += RECORD_BYTES) {
+      if (first === 0) setF64(linearPart(gradient), feature, getF64(record + WEIGHT_SUM, 0));
+      const squares = getF64(record + WEIGHT_SUM, 1);
+      for (let factor = 0; factor < min(RECORD_FACTORS, stride - first); factor++) {
+        const sum = getF64(record + FACTOR_SUMS, factor) - getF64(record + FACTORS, factor) * squares;
+        setF64(gradient, feature * stride + first + factor, sum);
+      }
+    }
+  }
+}
+
+function linearPart(parameters: usize): usize {
+  return parameters + <usize>(features * stride) * F64;
+}
