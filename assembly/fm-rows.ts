@@ -17,7 +17,7 @@ import { addSquare, sumLanes } from './lanes';
 import { F64, getF64, getI32, I32, setF64, V128 } from './memory';
 
 const SUMS_BYTES = V128 * 4;
-const FETCH_ROWS = 8;
+const FETCH_ROWS = 32;
 /** With a smaller sample, most of what was fetched would go unused. */
 const LEAST_FETCHED_FRACTION: f64 = 0.5;
 /** Somewhere to put what was fetched, or the loads would be optimized away. */

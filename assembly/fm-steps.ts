@@ -12,10 +12,6 @@ function scale(factor: f64, vector: v128): v128 {
   return f64x2.mul(f64x2.splat(factor), vector);
 }
 
-function divide(vector: v128, divisor: f64): v128 {
-  return f64x2.div(vector, f64x2.splat(divisor));
-}
-
 function report(totals: usize, weightSquares: v128, stepSquares: v128): void {
   setF64(totals, TOTAL_WEIGHT_SQUARES, sumLanes(weightSquares));
   setF64(totals, TOTAL_STEP_SQUARES, sumLanes(stepSquares));
@@ -34,7 +30,7 @@ export function descentStep(
   let stepSquares = weightSquares;
   for (let at: usize = 0; at < <usize>length * F64; at += V128) {
     const old = v128.load(weights + at);
-    const weight = f64x2.sub(scale(1 - rate * regParam, old), scale(rate, divide(v128.load(gradient + at), rows)));
+    const weight = f64x2.sub(scale(1 - rate * regParam, old), scale(rate / rows, v128.load(gradient + at)));
     v128.store(weights + at, weight);
     weightSquares = addSquare(weightSquares, weight);
     stepSquares = addSquare(stepSquares, f64x2.sub(weight, old));
@@ -55,23 +51,22 @@ export function adamStep(
   totals: usize,
 ): void {
   const bytes = <usize>length * F64;
-  const meanBias = 1 - MEAN_DECAY ** <f64>step;
-  const squareBias = 1 - SQUARE_DECAY ** <f64>step;
+  // Divisions would take most of the time, so those by constants are done once.
+  const perRow = 1 / rows;
+  const rate = stepSize / (1 - MEAN_DECAY ** <f64>step);
+  const squareCorrection = 1 / (1 - SQUARE_DECAY ** <f64>step);
   let weightSquares = f64x2.splat(0);
   let stepSquares = weightSquares;
   for (let at: usize = 0; at < bytes; at += V128) {
-    const slope = divide(v128.load(gradient + at), rows);
+    const slope = scale(perRow, v128.load(gradient + at));
     const mean = f64x2.add(scale(MEAN_DECAY, v128.load(moments + at)), scale(1 - MEAN_DECAY, slope));
     const square = f64x2.add(
       scale(SQUARE_DECAY, v128.load(moments + bytes + at)),
       scale(1 - SQUARE_DECAY, f64x2.mul(slope, slope)),
     );
-    const spread = f64x2.add(f64x2.sqrt(divide(square, squareBias)), f64x2.splat(EPSILON));
+    const spread = f64x2.add(f64x2.sqrt(scale(squareCorrection, square)), f64x2.splat(EPSILON));
     const old = v128.load(weights + at);
-    const weight = f64x2.sub(
-      old,
-      f64x2.add(f64x2.div(scale(stepSize, divide(mean, meanBias)), spread), scale(regParam, old)),
-    );
+    const weight = f64x2.sub(old, f64x2.add(f64x2.div(scale(rate, mean), spread), scale(regParam, old)));
     v128.store(moments + at, mean);
     v128.store(moments + bytes + at, square);
     v128.store(weights + at, weight);

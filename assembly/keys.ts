@@ -3,6 +3,10 @@ import { I64 } from './memory';
 
 /** 2^64 divided by the golden ratio. */
 const MULTIPLIER: u64 = 0x9e3779b97f4a7c15;
+const HIGH_MULTIPLIER: u32 = 0x85ebca6b;
+const LOW_MULTIPLIER: u32 = 0x9e3779b1;
+/** A product's good bits are its high ones, so they are folded down. */
+const FOLD_BITS = 15;
 const HALF_KEY_BITS: u64 = 32;
 export const WORD_BYTES: u32 = 8;
 export const TWO_WORD_BYTES: u32 = 16;
@@ -19,7 +23,7 @@ export function secondMask(length: u32): u64 {
   return load<u64>(TWO_WORD_BYTES - length, MASK_RAMP + I64);
 }
 
-export function mix(key: u64): u64 {
+function mix(key: u64): u64 {
   return (key ^ (key >> HALF_KEY_BITS)) * MULTIPLIER;
 }
 
@@ -38,7 +42,20 @@ export function keyOfText(text: usize, length: u32): u64 {
   return mix(hash) ^ load<u64>(lastWord);
 }
 
-/** The offset in bytes of the bucket where the search for a key begins. */
+/** The offset in bytes of the bucket where the search for a key begins. It uses only what SIMD has for 32 bits. */
 export function homeBucket(key: u64, lastBucket: usize): usize {
-  return <usize>(mix(key) >> HALF_KEY_BITS) & lastBucket;
+  const high = <u32>(key >> HALF_KEY_BITS) * HIGH_MULTIPLIER;
+  const hash = (<u32>key ^ high ^ (high >> FOLD_BITS)) * LOW_MULTIPLIER;
+  return <usize>(hash ^ (hash >> FOLD_BITS)) & lastBucket;
+}
+
+/** `homeBucket` for four keys, given their low and their high halves. */
+export function homeBuckets(lows: v128, highs: v128, lastBuckets: v128): v128 {
+  const high = i32x4.mul(highs, i32x4.splat(HIGH_MULTIPLIER));
+  const hash = i32x4.mul(v128.xor(lows, folded(high)), i32x4.splat(LOW_MULTIPLIER));
+  return v128.and(folded(hash), lastBuckets);
+}
+
+function folded(words: v128): v128 {
+  return v128.xor(words, i32x4.shr_u(words, FOLD_BITS));
 }

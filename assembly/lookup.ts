@@ -1,7 +1,7 @@
 // The first try at a run of strings: one bucket each, with no branch, so that the cache misses of many rows overlap.
 // A row that is not found there goes on a list for `settleMisses`.
 import { TABLE_BUCKETS, TABLE_ENTRIES, TABLE_LAST_BUCKET, TABLE_POOL } from '../src/kernel/layout';
-import { firstMask, homeBucket, secondMask, TWO_WORD_BYTES, twoWordKey, WORD_BYTES } from './keys';
+import { firstMask, homeBucket, homeBuckets, secondMask, TWO_WORD_BYTES, twoWordKey, WORD_BYTES } from './keys';
 import { entryAt, keyOf, lengthOf, poolOffsetOf } from './level-table';
 import { getI32, I32, I64, setI32, V128 } from './memory';
 
@@ -48,19 +48,58 @@ function codeUnless(difference: u64, number: i32): i32 {
   return select<i32>(number, 0, difference === 0) - 1;
 }
 
-/** Codes and ids are often short and of one length. Then they lie evenly, and the offsets are not needed. */
+/** Codes and ids are often short and of one length. Then they lie evenly, and four can be tried at once. */
 function probeEqualLengths(table: usize, text: usize, length: u32, rows: i32, codes: usize): void {
   const buckets: usize = getI32(table, TABLE_BUCKETS);
-  const lastBucket: usize = getI32(table, TABLE_LAST_BUCKET);
   const entries: usize = getI32(table, TABLE_ENTRIES);
-  const mask = firstMask(length);
-  for (const end = codes + <usize>rows * I32; codes < end; codes += I32) {
-    const key = load<u64>(text) & mask;
-    const number = load<i32>(buckets + homeBucket(key, lastBucket));
-    const entry = entryAt(entries, number);
-    store<i32>(codes, codeUnless((keyOf(entry) ^ key) | (lengthOf(entry) ^ length), number));
-    text += length;
+  const lastBuckets = v128.load32_splat(table + <usize>TABLE_LAST_BUCKET * I32);
+  const masks = i64x2.splat(firstMask(length));
+  const lengths = i32x4.splat(length);
+  for (const end = codes + <usize>rows * I32; codes < end; codes += V128) {
+    const first = v128.and(twoWords(text, length), masks);
+    const second = v128.and(twoWords(text + 2 * length, length), masks);
+    const lows = v128.shuffle<i32>(first, second, 0, 2, 4, 6);
+    const highs = v128.shuffle<i32>(first, second, 1, 3, 5, 7);
+    const homes = homeBuckets(lows, highs, lastBuckets);
+    const a = load<i32>(buckets + i32x4.extract_lane(homes, 0));
+    const b = load<i32>(buckets + i32x4.extract_lane(homes, 1));
+    const c = load<i32>(buckets + i32x4.extract_lane(homes, 2));
+    const d = load<i32>(buckets + i32x4.extract_lane(homes, 3));
+    const found = matches(
+      entryAt(entries, a),
+      entryAt(entries, b),
+      entryAt(entries, c),
+      entryAt(entries, d),
+      first,
+      second,
+      lengths,
+    );
+    v128.store(codes, i32x4.sub(v128.and(i32x4(a, b, c, d), found), i32x4.splat(1)));
+    text += <u32>LANES * length;
   }
+}
+
+function twoWords(text: usize, step: u32): v128 {
+  return v128.load64_lane(text + step, v128.load64_zero(text), 1);
+}
+
+/** Which of four entries have the keys, two in `first` and two in `second`, and the lengths. An entry is one vector. */
+function matches(a: usize, b: usize, c: usize, d: usize, first: v128, second: v128, lengths: v128): v128 {
+  const entryA = v128.load(a);
+  const entryB = v128.load(b);
+  const entryC = v128.load(c);
+  const entryD = v128.load(d);
+  const sameFirst = i64x2.eq(v128.shuffle<i64>(entryA, entryB, 0, 2), first);
+  const sameSecond = i64x2.eq(v128.shuffle<i64>(entryC, entryD, 0, 2), second);
+  const stored = v128.shuffle<i32>(
+    v128.shuffle<i64>(entryA, entryB, 1, 3),
+    v128.shuffle<i64>(entryC, entryD, 1, 3),
+    0,
+    2,
+    4,
+    6,
+  );
+  return v128.and(v128.shuffle<i32>(sameFirst, sameSecond, 0, 2, 4, 6), i32x4.eq(stored, lengths));
 }
 
 /** A string of more than two words is always a miss here. */
