@@ -207,6 +207,21 @@ describe('encodeRow', () => {
     expect(refusal(() => MODEL.encodeRow({ x: '2', s: 'a' }))).toMatchObject({ code: 'COLUMN_TYPE', column: 'x' });
   });
 
+  test('takes rows of any shape in turn', () => {
+    class Inherited {
+      s = 'a';
+      get x() {
+        return 2;
+      }
+    }
+    const crowded = { ...Object.fromEntries(range(30, (key) => [`other${key}`, key])), x: 2, s: 'a' };
+    const model = MODEL.copy();
+    for (const row of [{ x: 2, s: 'a' }, { s: 'a', id: 7, x: 2 }, new Inherited(), crowded, { s: 'a', x: 2 }]) {
+      model.encodeRow({ x: 9, s: 'c' });
+      expect([...model.encodeRow(row)]).toEqual([2, 1, 0, 2, 0, 0]);
+    }
+  });
+
   test('a getter in the row may use the same model', () => {
     const row = {
       x: 3,
