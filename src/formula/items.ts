@@ -51,9 +51,12 @@ export function asRemoval({ key, atoms }: Item): Item {
 }
 
 /** The lists one after another, less the repeats. */
-export function joinItems(lists: readonly (readonly Item[])[]): Item[] {
+export function joinItems(lists: readonly (readonly Item[])[], removes: boolean): Item[] {
   const items = lists.flat();
-  return thatMatter(Int32Array.from(items, (item) => item.key)).map((index) => items[index]);
+  return thatMatter(
+    Int32Array.from(items, (item) => item.key),
+    removes,
+  ).map((index) => items[index]);
 }
 
 /** Every pair, left-major, less the repeats. */
@@ -62,6 +65,7 @@ export function pairItems(
   right: readonly Item[],
   sets: ColumnSets,
   capDots: (dots: number) => number,
+  removes: boolean,
 ): Item[] {
   const keys = new Int32Array(left.length * right.length);
   let pair = 0;
@@ -71,7 +75,7 @@ export function pairItems(
       keys[pair++] = keyOf(sets.union(setOf(a), setOf(b)), capDots(dotsOf(a) + dotsOf(b)), flags);
     }
   }
-  return thatMatter(keys).map((index) => ({
+  return thatMatter(keys, removes).map((index) => ({
     key: keys[index],
     atoms: withoutMiddleRepeats([
       ...left[Math.floor(index / right.length)].atoms,
@@ -80,9 +84,10 @@ export function pairItems(
   }));
 }
 
-function thatMatter(keys: Int32Array): number[] {
+/** @param removes whether the formula removes a product anywhere. If not, only the first of equal items matters. */
+function thatMatter(keys: Int32Array, removes: boolean): number[] {
   const lastIndex = new Map<number, number>();
-  for (let index = 0; index < keys.length; index++) lastIndex.set(keys[index], index);
+  if (removes) for (let index = 0; index < keys.length; index++) lastIndex.set(keys[index], index);
   const lastKept = new Map<number, number>();
   const kept = [];
   let lastRemoval = -1;

@@ -13,7 +13,7 @@ import {
   type Reference,
 } from './items.js';
 import { DotExpander } from './products.js';
-import type { Expression, Formula, Name, Power, Variable } from './tree.js';
+import { type Expression, type Formula, type Name, namesIn, type Power, type Variable } from './tree.js';
 
 /** What resolving needs to know of a table. */
 export interface ColumnNames {
@@ -52,12 +52,14 @@ class Resolver {
     this.spend(size);
   });
   private dotColumnList: readonly string[] | undefined;
+  private readonly removes: boolean;
   private steps = 0;
 
   constructor(
     private readonly formula: Formula,
     private readonly columns: ColumnNames,
   ) {
+    this.removes = namesIn(formula).removes;
     this.response = formula.response && this.reference(formula.response);
   }
 
@@ -125,14 +127,17 @@ class Resolver {
   private join(parts: readonly Expansion[]): Expansion {
     for (const { items } of parts) this.spend(items.length);
     return {
-      items: joinItems(parts.map(({ items }) => items)),
+      items: joinItems(
+        parts.map(({ items }) => items),
+        this.removes,
+      ),
       intercept: parts.findLast(({ intercept }) => intercept)?.intercept,
     };
   }
 
   private pair(left: Expansion, right: Expansion): Expansion {
     this.spend(left.items.length * right.items.length);
-    return { items: pairItems(left.items, right.items, this.sets, (dots) => this.capDots(dots)) };
+    return { items: pairItems(left.items, right.items, this.sets, (dots) => this.capDots(dots), this.removes) };
   }
 
   private cross(left: Expansion, right: Expansion): Expansion {
@@ -149,9 +154,11 @@ class Resolver {
   private power({ base, exponent }: Power): Expansion {
     const factor = this.expand(base);
     let result = factor;
-    for (let power = 1; power < exponent; power++) {
+    for (let power = 1, paired = 0; power < exponent; power++) {
       const { items } = result;
-      result = this.cross(result, factor);
+      result = this.join([result, factor, this.pair({ items: items.slice(paired) }, factor)]);
+      // Without removals the list only grows at its end, and pairing an item again gives only repeats.
+      if (!this.removes) paired = items.length;
       const settled = items.length === result.items.length && items.every(({ key }, i) => key === result.items[i].key);
       if (settled) break;
     }

@@ -65,11 +65,14 @@ export interface Power {
   readonly span: Span;
 }
 
-/** The names that a formula mentions, each once, and whether it has a `.` besides. */
-export function namesIn({ response, predictors }: Formula): { names: string[]; hasDot: boolean } {
+/** The names that a formula mentions, each once; whether it has a `.`; and whether it removes more than the intercept. */
+export function namesIn({ response, predictors }: Formula): { names: string[]; hasDot: boolean; removes: boolean } {
   const names = new Set<string>();
   let hasDot = false;
+  let removes = false;
   const visit = (node: Expression): void => {
+    if (node.kind === 'sum')
+      removes ||= node.parts.some(({ removed, operand }) => removed && operand.kind !== 'intercept');
     if (node.kind === 'name') names.add(node.name);
     else if (node.kind === 'dot') hasDot = true;
     else if (node.kind === 'power') visit(node.base);
@@ -78,5 +81,5 @@ export function namesIn({ response, predictors }: Formula): { names: string[]; h
   };
   if (response) visit(response);
   visit(predictors);
-  return { names: [...names], hasDot };
+  return { names: [...names], hasDot, removes };
 }

@@ -109,6 +109,10 @@ describe('size', () => {
     expect(termsOf(`~ ${numbered(10_000).join(':')}`, numbers(numbered(10_000)))).toEqual([numbered(10_000).join(':')]);
   });
 
+  test('every product of sixteen names', () => {
+    expect(termsOf(`~ (${numbered(16).join('+')})^16`, numbers(numbered(16)))).toHaveLength(2 ** 16 - 1);
+  });
+
   test('the limit on terms is exact', () => {
     expect(termsOf('~ .^2', numbers(numbered(446)))).toHaveLength(99_681);
     expect(refusal(() => termsOf('~ .^2', numbers(numbered(447)))).code).toBe('LIMIT');
