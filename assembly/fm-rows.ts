@@ -13,7 +13,7 @@ import {
   WEIGHT,
   WEIGHT_SUM,
 } from './fm-records';
-import { addSquare, sumLanes } from './lanes';
+import { addSquare, plus, sumLanes } from './lanes';
 import { F64, getF64, getI32, I32, setF64, V128 } from './memory';
 
 const SUMS_BYTES = V128 * 4;
@@ -123,11 +123,6 @@ function fetch(firstRow: i32, endRow: i32): void {
     }
   }
   store<i32>(FETCHED, bits);
-}
-
-/** `total + a * b` */
-function plus(total: v128, a: v128, b: v128): v128 {
-  return f64x2.add(total, f64x2.mul(a, b));
 }
 
 /** From `[x, x]`, the pair `[x, x^2]`. */

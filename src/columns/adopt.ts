@@ -55,7 +55,7 @@ export function adoptField(field: arrow.Field): arrow.Field {
   );
 }
 
-export function adoptType(type: arrow.DataType): arrow.DataType {
+function adoptType(type: arrow.DataType): arrow.DataType {
   return twinOf(type, arrow.DataType, () => {
     const ours = classOf(type.typeId);
     if (!ours) throw new RFormulaError('UNSUPPORTED', `The installed apache-arrow has no type ${type}. Upgrade it.`);

@@ -35,7 +35,7 @@ export function describeField({ name, type, metadata }: Field): ColumnInfo {
   };
 }
 
-export function columnTypeOf(type: DataType): ColumnType {
+function columnTypeOf(type: DataType): ColumnType {
   switch (type.typeId as number) {
     case Type.Null:
       return 'null';

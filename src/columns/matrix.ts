@@ -36,3 +36,8 @@ export type Layout = Matrix['layout'];
 export type MatrixFor<L extends Layout, D extends Dtype> = L extends 'dense'
   ? DenseMatrix<ValuesOf<D>>
   : SparseMatrix<ValuesOf<D>>;
+
+/** The `rowIndex` of a table that lost no row. */
+export function allRows(count: number): Uint32Array {
+  return new Uint32Array(count).map((_, row) => row);
+}

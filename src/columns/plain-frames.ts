@@ -52,7 +52,7 @@ export function nullColumn(name: string, { numRows, firstRow }: Frame): Column {
   return new Column(info, [new ArrayPiece(nullCells(numRows), info, { column: name, firstRow })], firstRow);
 }
 
-export function firstValue(cells: Cells): unknown {
+function firstValue(cells: Cells): unknown {
   for (let row = 0; row < cells.length; row++) {
     const cell = cells.at(row);
     if (cell !== null && cell !== undefined) return cell;
@@ -119,7 +119,7 @@ export function isRow(value: unknown): value is Row {
 }
 
 /** A key counts if the row or its class has it. What every object inherits, such as `constructor`, does not. */
-export function hasKey(row: Row, name: string): boolean {
+function hasKey(row: Row, name: string): boolean {
   return name in Object.prototype ? Object.hasOwn(row, name) : name in row;
 }
 

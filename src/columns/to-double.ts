@@ -41,7 +41,7 @@ export function fromTypedArray(values: NumberArray | BigIntArray): ToDouble {
 }
 
 /** Both halves convert exactly, so their sum is rounded once, and no bigint is made. */
-export function fromWords64(words: Uint32Array, signed: boolean): ToDouble {
+function fromWords64(words: Uint32Array, signed: boolean): ToDouble {
   return (from, count, out, at) => {
     for (let row = 0, word = 2 * from; row < count; row++, word += 2) {
       out[at + row] = (signed ? words[word + 1] | 0 : words[word + 1]) * WORD + words[word];

@@ -28,7 +28,7 @@ export function defaultBatchRows(plan: Plan, { layout = 'dense' }: EncodeOptions
 }
 
 /** Returns a function to await between steps of long work. It lets timers run now and then, and throws once aborted. */
-export function abortChecker(signal: AbortSignal | undefined): () => Promise<void> {
+function abortChecker(signal: AbortSignal | undefined): () => Promise<void> {
   let turnStart = performance.now();
   return async () => {
     if (signal && performance.now() - turnStart > LONGEST_TURN_MS) {

@@ -39,9 +39,7 @@ export const FM_CLASSIFIER_RULES: Readonly<Record<string, Rule>> = {
       name === 'fitIntercept' ? [] : [[name, param.rule]],
     ),
   ),
-  thresholds: rule(`a probability, or ${THRESHOLDS.expected}`, (value) =>
-    THRESHOLDS.accepts(typeof value === 'number' ? [1 - value, value] : value),
-  ),
+  thresholds: rule(`a probability, or ${THRESHOLDS.expected}`, (value) => THRESHOLDS.accepts(asPair(value))),
   handleInvalid: oneOf(...HANDLE_INVALID_MODES),
   onIteration: FUNCTION,
 };
@@ -84,7 +82,7 @@ export class ClassifierSetup {
     this.params = NO_CLASSIFIER_PARAMS.with({
       ...rest,
       fitIntercept: formula.hasIntercept,
-      thresholds: typeof thresholds === 'number' ? [1 - thresholds, thresholds] : thresholds,
+      thresholds: asPair(thresholds),
     });
     this.training = { ...this.params.all(), logistic: true, onIteration };
   }
@@ -93,6 +91,10 @@ export class ClassifierSetup {
     const uid = newUid('fmc');
     return FormulaFMClassificationModel.of(uid, this.formula, FMClassificationModel.of(uid, this.params, trained));
   }
+}
+
+function asPair<Other>(thresholds: number | Other): [number, number] | Other {
+  return typeof thresholds === 'number' ? [1 - thresholds, thresholds] : thresholds;
 }
 
 function checkTwoClasses({ labels = [], encoder }: RFormulaModel): void {

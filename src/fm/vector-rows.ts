@@ -1,6 +1,6 @@
 import { ArrowFrame } from '../columns/arrow-frame.js';
 import type { Frame } from '../columns/frame.js';
-import type { SparseMatrix } from '../columns/matrix.js';
+import { allRows, type SparseMatrix } from '../columns/matrix.js';
 import { vectorAttributes } from '../columns/ml-attr.js';
 import { sparseView } from '../columns/sparse-view.js';
 import { formatCount, quote, RFormulaError } from '../errors.js';
@@ -33,7 +33,7 @@ function rowsInPlace(frame: Frame, column: string, labelCol: string | undefined)
   const cells = chunks.length === 1 ? sparseView(chunks[0]) : undefined;
   if (!cells || (vectorAttributes(info).size ?? cells.numCols) !== cells.numCols) return undefined;
   const { numRows } = frame;
-  const rows: Rows = { layout: 'csr', numRows, ...cells, rowIndex: new Uint32Array(numRows).map((_, row) => row) };
+  const rows: Rows = { layout: 'csr', numRows, ...cells, rowIndex: allRows(numRows) };
   if (labelCol === undefined) return rows;
   const label = new Float64Array(numRows);
   frame.column(labelCol).readNumbers(0, numRows, label, 0);

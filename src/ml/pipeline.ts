@@ -1,5 +1,6 @@
 import type { Table } from 'apache-arrow';
 import type { Data } from '../columns/frame.js';
+import { allRows } from '../columns/matrix.js';
 import { extendTable, partsOf } from '../columns/table-parts.js';
 import { toFrame } from '../columns/to-frame.js';
 import { checkOptions, checkValue, rule } from '../encode/options.js';
@@ -84,11 +85,7 @@ export class PipelineModel {
     const [first, ...rest] = this.stages as readonly Model[];
     if (first) return rest.reduce((table, stage) => stage.transform(table), first.transform(data));
     const frame = toFrame(data);
-    return extendTable(
-      partsOf(frame),
-      new Uint32Array(frame.numRows).map((_, row) => row),
-      [],
-    );
+    return extendTable(partsOf(frame), allRows(frame.numRows), []);
   }
 
   toString(): string {

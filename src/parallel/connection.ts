@@ -1,9 +1,10 @@
+import type { Frame } from '../columns/frame.js';
 import { RFormulaError } from '../errors.js';
 import { kernelModule } from '../kernel/module.js';
 import type { JobKind, JobOf, SetupOf } from './jobs.js';
 import { Luggage } from './luggage.js';
 import { type Reply, type Request, receivedError } from './messages.js';
-import { Packer } from './parcel.js';
+import { Packer, type Parcel } from './parcel.js';
 
 /** A worker of either host. */
 export interface Thread {
@@ -88,8 +89,8 @@ type Method<Job, Name extends keyof Job> = Extract<Job[Name], (argument: never) 
 
 /** One job on one worker. The worker hears of it with the first call. */
 export class RemoteJob<Kind extends JobKind> {
-  readonly packer = new Packer();
   started = false;
+  private readonly packer = new Packer();
   private readonly job = nextJob++;
 
   constructor(
@@ -97,6 +98,12 @@ export class RemoteJob<Kind extends JobKind> {
     private readonly kind: Kind,
     private readonly setup: SetupOf<Kind>,
   ) {}
+
+  /** Copies rows for this worker. The luggage must go with the call that carries the parcel. */
+  pack(frame: Frame, names: readonly string[], start: number, rows: number): [Parcel, Luggage] {
+    const luggage = this.connection.newLuggage();
+    return [this.packer.pack(frame, names, start, rows, luggage), luggage];
+  }
 
   call<Name extends keyof JobOf<Kind> & string>(
     method: Name,

@@ -31,9 +31,8 @@ export async function* encodeOnWorkers(
         const job = leastBusy(jobs);
         const rows = Math.min(batchRows, frame.numRows - start);
         const out = spent.pop();
-        const luggage = job.connection.newLuggage();
+        const [parcel, luggage] = job.pack(frame, names, start, rows);
         luggage.gifts.push(...buffersIn(out));
-        const parcel = job.packer.pack(frame, names, start, rows, luggage);
         const matrix = job.call('encode', { parcel, options: { layout, order, dtype, out } }, luggage);
         yield { result: matrix.then((done) => [done, frame.firstRow + start + rows]) };
       }

@@ -24,8 +24,7 @@ export async function fitOnWorkers(
       const step = parcelRows(names);
       for (let start = 0; start < frame.numRows; start += step) {
         const job = leastBusy(jobs);
-        const luggage = job.connection.newLuggage();
-        const parcel = job.packer.pack(frame, names, start, Math.min(step, frame.numRows - start), luggage);
+        const [parcel, luggage] = job.pack(frame, names, start, Math.min(step, frame.numRows - start));
         yield { result: job.call('count', parcel, luggage) };
       }
     }

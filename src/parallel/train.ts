@@ -54,14 +54,8 @@ async function* shareRows(jobs: readonly Job[], encoder: Encoder, frame: Frame):
   const step = Math.ceil(frame.numRows / (rounds * jobs.length));
   for (let start = 0, turn = 0; start < frame.numRows; start += step, turn++) {
     const job = jobs[turn % jobs.length];
-    const luggage = job.connection.newLuggage();
-    yield {
-      result: job.call(
-        'add',
-        job.packer.pack(frame, names, start, Math.min(step, frame.numRows - start), luggage),
-        luggage,
-      ),
-    };
+    const [parcel, luggage] = job.pack(frame, names, start, Math.min(step, frame.numRows - start));
+    yield { result: job.call('add', parcel, luggage) };
   }
 }
 
