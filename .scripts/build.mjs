@@ -3,13 +3,22 @@ import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { inRoot, runNode } from './run.mjs';
 
 rmSync(inRoot('dist'), { recursive: true, force: true });
-runNode('node_modules/assemblyscript/bin/asc.js', '--config', 'asconfig.json');
-const hex = readFileSync(inRoot('dist/kernel.wasm')).toString('hex');
-writeFileSync(
-  inRoot('src/kernel/binary.ts'),
-  `// Made by \`npm run build\` from assembly/.\nexport const KERNEL_HEX: string = '${hex}';\n`,
-);
+// `npm run build -- --profile` keeps the names of the kernel's functions, for profilers. They add about 3 kB.
+const names = process.argv.includes('--profile') ? ['--debug'] : [];
+for (const [entry, wasm, source, constant] of [
+  ['index', 'core', 'binary', 'KERNEL_HEX'],
+  ['files', 'kernel', 'file-binary', 'FILE_KERNEL_HEX'],
+]) {
+  const outFile = `dist/${wasm}.wasm`;
+  runNode('node_modules/assemblyscript/bin/asc.js', `assembly/${entry}.ts`, '--outFile', outFile, ...names);
+  const hex = readFileSync(inRoot(outFile)).toString('hex');
+  const text = `// Made by \`npm run build\` from assembly/${entry}.ts.\nexport const ${constant}: string = '${hex}';\n`;
+  writeFileSync(inRoot(`src/kernel/${source}.ts`), text);
+}
+// Hosts that take a module get the whole kernel.
+rmSync(inRoot('dist/core.wasm'));
 runNode('node_modules/typescript/bin/tsc');
 runNode('.scripts/bundle.mjs');
+runNode('.scripts/bundle-node.mjs');
 chmodSync(inRoot('dist/cli/main.js'), 0o755);
 writeFileSync(inRoot('dist/.built'), '');

@@ -129,9 +129,12 @@ function classOfText(): i32 {
   if (start === end) return CLASS_EMPTY;
   const atSight = inline.always(classAtSight());
   if (atSight !== UNSURE) return atSight;
-  if (!scanNumber(start, end, POINT)) {
-    return scanNumber(start, end, COMMA) ? CLASS_COMMA | groupedFlag() : classOfWord();
-  }
+  if (scanNumber(start, end, POINT)) return classOfScanned();
+  return scanNumber(start, end, COMMA) ? CLASS_COMMA | groupedFlag() : classOfWord();
+}
+
+/** The class of a cell that has just been scanned as a number with a decimal point. */
+function classOfScanned(): i32 {
   const grouped = groupedFlag();
   if (!hasMark && separator !== COMMA) return (isInteger ? classOfInteger() : CLASS_REAL) | grouped;
   const doubtful = hasMark ? CLASS_DOUBTFUL_POINT : CLASS_DOUBTFUL_COMMA;
@@ -139,14 +142,77 @@ function classOfText(): i32 {
   return mayBeOther && scanNumber(start, end, COMMA) ? doubtful : CLASS_POINT | grouped;
 }
 
+function quotedFlag(cell: usize): i32 {
+  return (getI32(cell, CELL_SIZE) & CELL_QUOTED) === 0 ? 0 : CLASS_QUOTED;
+}
+
+function recordClass(found: i32, row: i32, classes: usize, counts: usize): void {
+  store<u8>(classes + <usize>row, <u8>found);
+  setI32(counts, found, getI32(counts, found) + 1);
+}
+
 /** Writes the class of each cell, and adds it to `counts`. */
 export function classifyCells(cells: usize, width: i32, rows: i32, classes: usize, counts: usize): void {
   for (let row = 0; row < rows; row++, cells += <usize>width * CELL_BYTES) {
     inline.always(openCell(cells));
-    const found = classOfText() | ((getI32(cells, CELL_SIZE) & CELL_QUOTED) === 0 ? 0 : CLASS_QUOTED);
-    store<u8>(classes + <usize>row, <u8>found);
-    setI32(counts, found, getI32(counts, found) + 1);
+    inline.always(recordClass(classOfText() | quotedFlag(cells), row, classes, counts));
   }
+}
+
+/**
+ * As `classifyCells`, where equal texts have equal `codes`, so that each text is looked at only once. `known` has two
+ * bytes for each code, for the text without quotes and in them: its class plus one, or 0 if it has not been met.
+ */
+export function classifyCodedCells(
+  cells: usize,
+  width: i32,
+  rows: i32,
+  codes: usize,
+  known: usize,
+  classes: usize,
+  counts: usize,
+): void {
+  for (let row = 0; row < rows; row++, cells += <usize>width * CELL_BYTES) {
+    const quoted = inline.always(quotedFlag(cells));
+    const entry = known + 2 * <usize>getI32(codes, row) + <usize>(quoted !== 0);
+    if (load<u8>(entry) === 0) {
+      openCell(cells);
+      store<u8>(entry, <u8>((classOfText() | quoted) + 1));
+    }
+    inline.always(recordClass(<i32>load<u8>(entry) - 1, row, classes, counts));
+  }
+}
+
+/**
+ * As `classifyCells`, but it also writes the value that each cell has if the decimal mark is a point. That is 0 for a
+ * cell that is no number or boolean. Returns how many numbers it could not round, and so wrote as NaN.
+ */
+export function classifyNumberCells(
+  cells: usize,
+  width: i32,
+  rows: i32,
+  powers: usize,
+  values: usize,
+  classes: usize,
+  counts: usize,
+): i32 {
+  let hard = 0;
+  for (let row = 0; row < rows; row++, cells += <usize>width * CELL_BYTES) {
+    inline.always(openCell(cells));
+    let value: f64 = 0;
+    let found = CLASS_EMPTY;
+    if (start !== end && inline.always(scanNumber(start, end, POINT))) {
+      value = inline.always(nearestDouble(powers));
+      hard += <i32>Number.isNaN(value);
+      found = inline.always(classOfScanned());
+    } else {
+      found = classOfText();
+      if (found === CLASS_BOOLEAN || found === CLASS_REAL) value = wordValue;
+    }
+    setF64(values, row, value);
+    inline.always(recordClass(found | quotedFlag(cells), row, classes, counts));
+  }
+  return hard;
 }
 
 /** Reads numbers, and booleans as 0 and 1. Returns how many of the outcomes are not a value. */

@@ -1,6 +1,4 @@
-// The kernel's exports. src/kernel/exports.ts gives their types to TypeScript.
-export { blankCells, classifyCells, readNumberCells, readTextCells } from './csv-cells';
-export { splitRows } from './csv-rows';
+// The core of the kernel, which fits, encodes and trains. src/kernel/exports.ts gives the types to TypeScript.
 export { denseColumns, denseRows, singleRow } from './dense';
 export { packRecords, unpackGradient } from './fm-records';
 export { accumulateRows, scoreRows, useRows } from './fm-rows';

@@ -2,11 +2,9 @@
 import type { Command } from 'commander';
 import type { HandleInvalid } from '../fit/spec.js';
 import { quotePath } from '../io/sources.js';
-import { frameOfSchema } from '../ml/output-columns.js';
-import { withCrew } from './crew.js';
+import { load } from '../store/files.js';
+import { partsOfModel } from '../streaming/model-parts.js';
 import { addInputFlags, handleInvalidOption, INPUT_HELP, type InputFlags, MODEL_HELP, UsageError } from './flags.js';
-import { inputForModel, openFiles } from './inputs.js';
-import { loadParts } from './model-parts.js';
 import { addOutputFlags, type Contents, Output, type OutputFlags } from './outputs.js';
 
 type Flags = InputFlags & OutputFlags & { handleInvalid?: HandleInvalid };
@@ -24,21 +22,17 @@ export function applyModel(command: Command, contents: Contents): void {
   addInputFlags(command);
 }
 
-/** One pass is enough, so a pipe is read as it comes. */
 async function run(modelPath: string, paths: readonly string[], flags: Flags, contents: Contents): Promise<void> {
   const output = await Output.check(flags, contents);
-  const { formula, predictor } = await loadParts(modelPath, flags.handleInvalid);
+  const loaded = await load(modelPath);
+  if (!('transform' in loaded))
+    throw new UsageError(`${quotePath(modelPath)} holds a ${loaded.kind} that has not been fitted`);
+  const { formula: saved, predictor } = partsOfModel(loaded, quotePath(modelPath));
+  const formula = flags.handleInvalid ? saved.copy({ handleInvalid: flags.handleInvalid }) : saved;
   const predicts = contents === 'predictions';
   if (predicts && !predictor)
     throw new UsageError(
       `${quotePath(modelPath)} holds only a formula, which predicts nothing. Use "transform" for its features, or "train" for a classifier`,
     );
-  const files = await openFiles(paths);
-  await withCrew(flags.threads, files, async (crew) => {
-    const input = await crew.reading(() =>
-      inputForModel(files, flags, formula, { keep: flags.keep, withResponse: !predicts }),
-    );
-    formula.meet(frameOfSchema(input.selection.schema));
-    await output.write(crew, { formula, predictor: predicts ? predictor : undefined }, input);
-  });
+  await output.write({ formula, predictor: predicts ? predictor : undefined }, paths, flags);
 }

@@ -1,16 +1,15 @@
 // The flags that several commands share.
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { LEVEL_ORDERS } from '../columns/tally.js';
-import { type Rule, wholeNumberFrom } from '../encode/options.js';
+import type { Rule } from '../encode/options.js';
 import { HANDLE_INVALID_MODES } from '../fit/spec.js';
 import { READ_FORMATS, READ_RULES, type ReadOptions, TEXT_TYPES } from '../io/read-options.js';
 import type { RFormulaParams } from '../ml/formula-params.js';
 import { RFormula } from '../ml/rformula.js';
+import { THREADS } from '../streaming/write-options.js';
 
 export type FormulaFlags = Partial<Omit<RFormulaParams, 'formula'>>;
 export type InputFlags = Omit<ReadOptions, 'columns' | 'onNote'> & { threads?: number };
-
-const MOST_THREADS = 256;
 
 /** A parser for commander that holds a flag to the library's own rule. */
 export function checked<T>({ expected, accepts }: Rule, parse: (text: string) => T): (text: string) => T {
@@ -79,11 +78,10 @@ export function formulaFrom(formula: string, flags: FormulaFlags): RFormula {
 export const MODEL_HELP = 'a saved model: a JSON file, or a folder saved by Spark';
 export const INPUT_HELP = 'Parquet, Arrow, CSV, JSON or libsvm files, folders of them, or - for standard input';
 
-export function addInputFlags(command: Command, threadsByDefault = '2 if the input is large, else 1'): void {
-  const threads = {
-    expected: `a whole number from 1 to ${MOST_THREADS}`,
-    accepts: (value: unknown) => wholeNumberFrom(1).accepts(value) && Number(value) <= MOST_THREADS,
-  };
+export function addInputFlags(
+  command: Command,
+  threadsByDefault = 'one a core for large input, as far as 500 MB allows',
+): void {
   command
     .optionsGroup('Input (found from the content unless set):')
     .addOption(new Option('--format <format>', 'the format of the input').choices(READ_FORMATS))
@@ -107,7 +105,7 @@ export function addInputFlags(command: Command, threadsByDefault = '2 if the inp
     .option(
       '--threads <count>',
       `how many threads do the work (default: ${threadsByDefault})`,
-      checked(threads, toNumber),
+      checked(THREADS, toNumber),
     );
 }
 

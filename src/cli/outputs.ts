@@ -1,21 +1,19 @@
-// The flags that choose an output, and the pass that writes it.
+// The flags that choose an output, and what a command says once it is written.
 import { type Command, Option } from 'commander';
 import { counted } from '../errors.js';
-import { nodeHost } from '../io/node-host.js';
 import { checkWritable } from '../io/node-output.js';
 import { quotePath } from '../io/sources.js';
+import { FORMATS, type FormatName, formatOfPath, MATRIX_FORMATS, TABLE_FORMATS } from '../io/write/formats.js';
+import type { RFormula } from '../ml/rformula.js';
 import type { Stage } from '../ml/stage.js';
 import { type SaveOptions, save } from '../store/files.js';
-import { type Conversion, Converter } from './converter.js';
-import type { Crew } from './crew.js';
-import { type ModelFileFlags, toList, UsageError } from './flags.js';
-import { FORMATS, type FormatName } from './formats.js';
-import { type Input, STANDARD_STREAM } from './inputs.js';
-import { cleaningUp } from './interrupts.js';
-import type { ModelParts } from './model-parts.js';
-import { totalsText } from './preview.js';
-import { withSink } from './sinks.js';
-import { note, print, say } from './terminal.js';
+import type { Conversion } from '../streaming/converter.js';
+import { filesToFile, type Outcome } from '../streaming/files-to-file.js';
+import type { ModelParts } from '../streaming/model-parts.js';
+import { type InputFlags, type ModelFileFlags, toList, UsageError } from './flags.js';
+import { STANDARD_STREAM, withInput } from './inputs.js';
+import { print, say, writeOut } from './terminal.js';
+import { totalsText } from './totals.js';
 
 export interface OutputFlags extends Partial<Pick<Conversion, 'vectors' | 'dtype'>> {
   output?: string;
@@ -23,16 +21,6 @@ export interface OutputFlags extends Partial<Pick<Conversion, 'vectors' | 'dtype
   overwrite?: boolean;
   keep?: string[];
 }
-
-const TABLE_FORMATS: readonly FormatName[] = ['csv', 'tsv', 'jsonl', 'arrow', 'arrows', 'parquet'];
-const MATRIX_FORMATS: readonly FormatName[] = [...TABLE_FORMATS, 'libsvm', 'npy', 'npz'];
-const OTHER_EXTENSIONS: ReadonlyMap<string, FormatName> = new Map([
-  ['ndjson', 'jsonl'],
-  ['feather', 'arrow'],
-  ['ipc', 'arrow'],
-  ['svm', 'libsvm'],
-  ['svmlight', 'libsvm'],
-]);
 
 export type Contents = 'features' | 'predictions';
 const formatsFor = (contents: Contents): readonly FormatName[] =>
@@ -82,34 +70,29 @@ export class Output {
     return new Output(flags, format, path);
   }
 
-  async write(crew: Crew, model: ModelParts, { selection, kept }: Input): Promise<void> {
+  /** Runs the files through a model, or through a formula that is fitted on them first. */
+  async write(stage: RFormula | ModelParts, paths: readonly string[], inputFlags: InputFlags): Promise<void> {
     const { format, path, flags } = this;
-    const conversion = { format, kept, dtype: flags.dtype ?? 'float64', vectors: flags.vectors };
-    const converter = new Converter(model, selection.schema, conversion);
-    const { shape, skips, totals } = converter;
-    if (format === 'npy' && shape.result)
-      note('An npy file holds only the features. To get the label too, write npz, Parquet or CSV.');
-    if ((format === 'npy' || format === 'libsvm') && shape.offset)
-      note(`The ${format} format has no place for the offset. To get it, write npz, Parquet or CSV.`);
-    if (format === 'libsvm' && !shape.result) note('The input has no response, so each line has the label 0.');
-    const pieces = crew.convert(converter, model, conversion, selection);
-    await withSink(path, flags.overwrite ?? false, (sink) => converter.format.write(pieces, sink, shape, nodeHost));
-    if (format === 'preview') print(this.totalsText(crew, converter, model));
-    if (skips.total > 0) say(skips.describe(crew.rowsRead));
+    const conversion = { format, kept: flags.keep ?? [], dtype: flags.dtype ?? 'float64', vectors: flags.vectors };
+    const target = path === STANDARD_STREAM ? writeOut : { path, overwrite: flags.overwrite ?? false };
+    const outcome = await withInput(paths, inputFlags, (files, options) =>
+      filesToFile(stage, files, target, conversion, options),
+    );
+    const { model, rows, skips, rowsRead } = outcome;
+    if (format === 'preview') print(this.totalsText(outcome));
+    if (skips.total > 0) say(skips.describe(rowsRead));
     const width = model.predictor ? '' : ` of ${counted(model.formula.numFeatures, 'feature')}`;
-    if (path !== STANDARD_STREAM) say(`Wrote ${counted(totals.rows, 'row')}${width} to ${quotePath(path)}.`);
+    if (path !== STANDARD_STREAM) say(`Wrote ${counted(rows, 'row')}${width} to ${quotePath(path)}.`);
   }
 
-  private totalsText({ readingMs }: Crew, { totals, skips }: Converter, { formula, predictor }: ModelParts): string {
+  private totalsText({ model: { formula, predictor }, rows, stored, skips, readingMs }: Outcome): string {
     const seconds = (ms: number): string => `${(ms / 1000).toFixed(2)} s`;
-    const elapsed = performance.now() - this.started;
     return totalsText({
-      rows: totals.rows,
+      rows,
       ...(skips.total > 0 && { 'rows skipped': skips.total }),
-      ...(!predictor && { features: formula.numFeatures, 'stored values': totals.stored }),
-      ...(readingMs === undefined
-        ? { time: seconds(elapsed) }
-        : { reading: seconds(readingMs), [predictor ? 'scoring' : 'encoding']: seconds(elapsed - readingMs) }),
+      ...(!predictor && { features: formula.numFeatures, 'stored values': stored }),
+      reading: seconds(readingMs),
+      [predictor ? 'scoring' : 'encoding']: seconds(performance.now() - this.started - readingMs),
     });
   }
 }
@@ -119,9 +102,8 @@ function formatOf({ output, to }: OutputFlags, choices: readonly FormatName[]): 
   if (to) return to === 'arrow' && (output ?? STANDARD_STREAM) === STANDARD_STREAM ? 'arrows' : to;
   if (output === undefined) return 'preview';
   if (output === STANDARD_STREAM) return 'csv';
-  const extension = /\.(\w+?)(?:\.gz)?$/.exec(output.toLowerCase())?.[1] ?? '';
-  const format = OTHER_EXTENSIONS.get(extension) ?? choices.find((name) => name === extension);
-  if (format && choices.includes(format)) return format;
+  const format = formatOfPath(output, choices);
+  if (format) return format;
   throw new UsageError(
     `the extension of ${quotePath(output)} names no format. Use one of ${choices.join(', ')}, or add --to`,
   );
@@ -138,6 +120,6 @@ export async function saveModel(
   format?: SaveOptions['format'],
 ): Promise<void> {
   if (output === STANDARD_STREAM) return print(JSON.stringify(stage));
-  await cleaningUp(() => save(stage, output, { overwrite, format }));
+  await save(stage, output, { overwrite, format });
   say(`Saved ${description} to ${quotePath(output)}.`);
 }

@@ -62,3 +62,10 @@ export function print(text: string): void {
   clearProgress();
   process.stdout.write(`${text}\n`);
 }
+
+/** Data, to standard output. */
+export function writeOut(bytes: Uint8Array): Promise<void> {
+  if (process.stdout.isTTY) clearProgress();
+  // A failure also comes as an event, on which the program ends the process.
+  return new Promise((resolve) => process.stdout.write(bytes, (error) => error || resolve()));
+}

@@ -17,12 +17,16 @@ const MOST_STRETCH = 16;
 /** How long a stream may keep timers, and so an abort, waiting. */
 const LONGEST_TURN_MS = 20;
 
+/** About how many bytes a row of the matrix takes. */
+export function matrixRowBytes(plan: Plan, layout: 'dense' | 'csr'): number {
+  const cells = plan.cells.length > 0 ? Math.min(plan.mostPerRow, MOST_GUESSED_SPARSE_CELLS) : plan.mostPerRow;
+  return layout === 'dense' ? plan.width * Float64Array.BYTES_PER_ELEMENT : cells * SPARSE_CELL_BYTES;
+}
+
 export function defaultBatchRows(plan: Plan, { layout = 'dense' }: EncodeOptions, batchBytes = BATCH_BYTES): number {
   // A CSC batch has an entry for every column, which only many rows pay for.
   if (layout === 'csc') return MOST_BATCH_ROWS;
-  const cells = plan.cells.length > 0 ? Math.min(plan.mostPerRow, MOST_GUESSED_SPARSE_CELLS) : plan.mostPerRow;
-  const rows =
-    batchBytes / (layout === 'dense' ? plan.width * Float64Array.BYTES_PER_ELEMENT : cells * SPARSE_CELL_BYTES);
+  const rows = batchBytes / matrixRowBytes(plan, layout);
   // Wide batches leave the cache anyway, and a few rows at a time would cost more in walking the plan.
   const least = Math.min(ROUND_ROWS, Math.ceil(rows * MOST_STRETCH));
   return clamp(roundDown(rows, ROUND_ROWS), least, MOST_BATCH_ROWS);

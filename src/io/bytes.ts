@@ -1,8 +1,19 @@
 import { allocate, quote, RFormulaError } from '../errors.js';
 
+/** A file on this machine, as plain data with which any thread can read it. */
+export interface LocalFile {
+  readonly path: string;
+  /** Set for an open file that has no name. `path` is then only for messages. */
+  readonly fd?: number;
+  readonly size: number;
+  /** When it was last changed, so that a change between two reads shows. */
+  readonly mtimeMs: number;
+}
+
 /** Bytes that can be read at any place. */
 export interface Stored {
   readonly size: number;
+  readonly local?: LocalFile;
   /** Gives a buffer of its own, or perhaps a part of `room`. The range lies within the size. */
   read(start: number, end: number, room?: Uint8Array): Promise<Uint8Array>;
 }
@@ -14,6 +25,8 @@ export interface Bytes {
   /** A stream is not: its chunks can be read only once. */
   readonly repeatable: boolean;
   readonly stored?: Stored;
+  /** For text that is taken to be UTF-8, the file as it is: with any byte-order mark, and not yet checked. */
+  readonly unchecked?: Stored;
   /** At least the first `length` bytes, or all if there are fewer. It uses nothing up. */
   start(length: number): Promise<Uint8Array>;
   /** With `reuse`, a chunk is valid only until the next is asked for, which spares the garbage collector. */
@@ -114,7 +127,7 @@ export function readWithin(stored: Stored, start: number, length: number): Promi
   throw new Error('a part lies outside the file');
 }
 
-function totalLength(parts: readonly Uint8Array[]): number {
+export function totalLength(parts: readonly Uint8Array[]): number {
   return parts.reduce((sum, { length }) => sum + length, 0);
 }
 
@@ -134,6 +147,12 @@ export function viewOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Dat
 
 export function bytesIn({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array {
   return new Uint8Array(buffer, byteOffset, byteLength);
+}
+
+/** Node's own encoder comes first, as a schema with Spark's metadata can be megabytes. */
+export function base64Of(bytes: Uint8Array): string {
+  const own = globalThis.Buffer?.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('base64');
+  return own ?? btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''));
 }
 
 /** `signature` has one character for each byte. */

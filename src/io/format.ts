@@ -1,9 +1,9 @@
 // What every format's reader gives.
 import { type Data, type Field, makeData, RecordBatch, type Schema, Struct } from 'apache-arrow';
 import type { Host } from './host.js';
-import type { ParquetPart } from './parquet/decode.js';
+import type { Part } from './parts/part.js';
 import type { ReadOptions } from './read-options.js';
-import type { CsvPart } from './text/csv-decode.js';
+import type { CsvScan, CsvScanRequest } from './text/csv-scan.js';
 import type { Evidence } from './text/evidence.js';
 
 export interface Reading extends Omit<ReadOptions, 'columns' | 'onNote'> {
@@ -11,6 +11,10 @@ export interface Reading extends Omit<ReadOptions, 'columns' | 'onNote'> {
   /** Whether a column may be asked for. A text file's other columns are not looked at. */
   wants(column: string): boolean;
   note(text: string): void;
+  /** Whether a column of a text file is known to be wanted as strings, whatever its cells look like. */
+  wantsText?(column: string): boolean;
+  /** Makes the first pass over a CSV file in place of the reader's own, on threads and keeping the cells. */
+  scanCsv?(request: CsvScanRequest, reading: Reading): Promise<CsvScan>;
   /** Hears the count of rows that a text file's first pass has looked at. */
   onSurvey?(rows: number): void;
 }
@@ -37,9 +41,6 @@ export interface Chunk {
   readonly place: Place;
 }
 
-/** Rows that are still to be decoded, as plain data that a worker can take. */
-export type RawPart = ParquetPart | CsvPart;
-
 /** A file whose columns are known. Unless it is a stream, its rows can be read again and again. */
 export interface OpenFile {
   readonly name: string;
@@ -52,8 +53,8 @@ export interface OpenFile {
   readonly metadata?: Map<string, string>;
   /** The schema has some of the columns, in any order. */
   chunks(schema: Schema): AsyncIterable<Chunk>;
-  /** The same rows, left undecoded where that pays. No part has more than `mostRows`. */
-  parts?(schema: Schema, mostRows: number): AsyncIterable<RawPart | Chunk>;
+  /** The same rows, as parts that any thread can decode. They are the same at every call. */
+  readonly parts?: (schema: Schema) => AsyncIterable<Part>;
 }
 
 export function batchOf(schema: Schema, length: number, children: Data[]): RecordBatch {

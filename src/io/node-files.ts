@@ -19,7 +19,9 @@ const REASONS: Record<string, string> = {
 };
 const LONGEST_READ = 2 ** 30;
 
-export function fileError(action: 'read' | 'write', path: string, cause: unknown): RFormulaError {
+type Action = 'read' | 'write' | `${'read' | 'write'} a temporary file in`;
+
+export function fileError(action: Action, path: string, cause: unknown): RFormulaError {
   if (cause instanceof RFormulaError) return cause;
   const { code = '', message } = cause as NodeJS.ErrnoException;
   return new RFormulaError('BAD_FILE', `Cannot ${action} ${quotePath(path)}: ${REASONS[code] ?? printable(message)}.`, {
@@ -28,7 +30,7 @@ export function fileError(action: 'read' | 'write', path: string, cause: unknown
 }
 
 /** For a promise's `catch`. */
-export function failsTo(action: 'read' | 'write', path: string): (cause: unknown) => never {
+export function failsTo(action: Action, path: string): (cause: unknown) => never {
   return (cause) => {
     throw fileError(action, path, cause);
   };
@@ -74,7 +76,7 @@ function storedFile(path: string, { size, mtimeMs }: Stats): Stored {
       await file.close();
     }
   }
-  return { size, read: (...range) => read(...range).catch(failsTo('read', path)) };
+  return { size, local: { path, size, mtimeMs }, read: (...range) => read(...range).catch(failsTo('read', path)) };
 }
 
 /** As Spark reads a folder: without hidden and empty files, and with a column for each `name=value` folder. */

@@ -1,31 +1,49 @@
 // Writing so that a failure leaves the old file and no partial one.
-import { randomUUID } from 'node:crypto';
-import { rmSync } from 'node:fs';
+import { closeSync, openSync, rmSync, unlinkSync, writeSync } from 'node:fs';
 import { type FileHandle, link, lstat, open, realpath, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { RFormulaError } from '../errors.js';
+import { withCleanUp } from './interrupts.js';
 import { failsTo, fileError } from './node-files.js';
 import { quotePath } from './sources.js';
 
-const FLUSH_MS = 500;
+const FLUSH_MS = 20;
+const MAX_WRITE_BYTES = 2 ** 30;
 
-const temporaries = new Set<string>();
+/** A hidden name beside another path. It need not be hard to guess, as a file is made only where none is. */
+export function temporaryPath(beside: string): string {
+  const unique = `${process.pid}-${Math.random().toString(36).slice(2)}`;
+  return join(dirname(beside), `.${basename(beside).slice(0, 48)}.${unique}.tmp`);
+}
 
-/** Gives `work` an unused path beside another, and then removes whatever is there. */
-export async function withTemporary<T>(beside: string, work: (path: string) => Promise<T>): Promise<T> {
-  const path = join(dirname(beside), `.${basename(beside).slice(0, 48)}.${randomUUID()}.tmp`);
-  temporaries.add(path);
+/** Gives `work` an unused path beside another, and then removes whatever is there, even if the process is ended. */
+export function withTemporary<T>(beside: string, work: (path: string) => Promise<T>): Promise<T> {
+  const path = temporaryPath(beside);
+  return withCleanUp(
+    () => rmSync(path, { force: true, recursive: true }),
+    () => work(path).finally(() => rm(path, { force: true, recursive: true }).catch(() => {})),
+  );
+}
+
+/** Opens a new file and at once removes its name, so that the system frees it however the process ends. */
+export function openUnnamedFile(folder: string): number {
+  const path = temporaryPath(join(folder, 'rformula'));
+  const fd = openSync(path, 'wx+', 0o600);
   try {
-    return await work(path);
-  } finally {
-    await rm(path, { force: true, recursive: true }).catch(() => {});
-    temporaries.delete(path);
+    unlinkSync(path);
+    return fd;
+  } catch (error) {
+    closeSync(fd);
+    throw error;
   }
 }
 
-/** For a process that is about to end in the middle of its work. */
-export function removeTemporaries(): void {
-  for (const path of temporaries) rmSync(path, { force: true, recursive: true });
+/** Writes all the bytes at a position, or without one after the last. */
+export function writeFully(fd: number, bytes: Uint8Array, position?: number): void {
+  for (let done = 0; done < bytes.length; ) {
+    const length = Math.min(MAX_WRITE_BYTES, bytes.length - done);
+    done += writeSync(fd, bytes, done, length, position === undefined ? null : position + done);
+  }
 }
 
 export function alreadyExists(path: string): RFormulaError {
@@ -79,8 +97,13 @@ async function whileFlushing(
   fail: (cause: unknown) => never,
 ): Promise<void> {
   let flushed = Promise.resolve();
+  let isIdle = true;
   const timer = setInterval(() => {
-    flushed = flushed.then(() => file.datasync());
+    if (!isIdle) return;
+    isIdle = false;
+    flushed = file.datasync().then(() => {
+      isIdle = true;
+    });
     flushed.catch(() => {});
   }, FLUSH_MS);
   await work().finally(() => clearInterval(timer));

@@ -2,7 +2,8 @@
 import { type Data, type Field, Schema, Type } from 'apache-arrow';
 import { takeRows } from '../columns/take.js';
 import { batchOf, type Chunk, type FileColumn, type OpenFile } from './format.js';
-import { Evidence, misfit } from './text/evidence.js';
+import type { Part } from './parts/part.js';
+import { Evidence, type Example, misfit } from './text/evidence.js';
 import { columnOfValues, kindOfValue } from './text/json-cells.js';
 import { WordSorter } from './text/words.js';
 
@@ -11,7 +12,6 @@ const HIVE_NULL = '__HIVE_DEFAULT_PARTITION__';
 export function withPartition(file: OpenFile, partition: ReadonlyMap<string, string>): OpenFile {
   const added = new Map([...partition].filter(([name]) => !file.columns.some((column) => column.name === name)));
   if (added.size === 0) return file;
-  const exampleOf = (text: string) => ({ text, file: `the path ${file.name}`, line: 1 });
   const columns = [...added].map(
     ([name, text]): FileColumn => ({
       name,
@@ -19,30 +19,41 @@ export function withPartition(file: OpenFile, partition: ReadonlyMap<string, str
         const evidence = new Evidence();
         const value =
           text === String(Number(text)) ? Number(text) : /^(?:true|false)$/.test(text) ? text === 'true' : text;
-        if (text !== HIVE_NULL) evidence.add(kindOfValue(value, new WordSorter()), 1, () => exampleOf(text));
+        if (text !== HIVE_NULL) evidence.add(kindOfValue(value, new WordSorter()), 1, () => exampleOf(text, file.name));
         return evidence;
       },
     }),
   );
-  const constant = (field: Field, length: number): Data => {
-    const text = added.get(field.name) as string;
-    const isNull = text === HIVE_NULL || field.typeId === Type.Null;
-    const one = columnOfValues([isNull ? null : text], field, () => {
-      throw misfit(field.name, field.type, exampleOf(text));
-    });
-    return takeRows(one, new Uint32Array(length), { column: field.name, firstRow: 0 });
-  };
+  const ownColumns = ({ fields }: Schema): Schema => new Schema(fields.filter(({ name }) => !added.has(name)));
   async function* chunks(schema: Schema): AsyncGenerator<Chunk> {
-    for await (const { batch, place } of file.chunks(
-      new Schema(schema.fields.filter(({ name }) => !added.has(name))),
-    )) {
+    for await (const { batch, place } of file.chunks(ownColumns(schema))) {
       const own = [...batch.data.children];
       const children = schema.fields.map((field) =>
-        added.has(field.name) ? constant(field, batch.numRows) : (own.shift() as Data),
+        added.has(field.name)
+          ? partitionColumn(field, added.get(field.name) as string, batch.numRows, file.name)
+          : (own.shift() as Data),
       );
       yield { batch: batchOf(schema, batch.numRows, children), place };
     }
   }
-  const { name, rows, mayOmitColumns, metadata, leastWidth } = file;
-  return { name, rows, mayOmitColumns, metadata, leastWidth, columns: [...file.columns, ...columns], chunks };
+  const { name, rows, mayOmitColumns, metadata, leastWidth, parts: ownParts } = file;
+  const parts =
+    ownParts &&
+    async function* (schema: Schema): AsyncGenerator<Part> {
+      for await (const part of ownParts(ownColumns(schema))) yield { ...part, partition: added };
+    };
+  return { name, rows, mayOmitColumns, metadata, leastWidth, columns: [...file.columns, ...columns], chunks, parts };
+}
+
+/** A column with a folder's value, `text`, in every row. */
+export function partitionColumn(field: Field, text: string, length: number, file: string): Data {
+  const isNull = text === HIVE_NULL || field.typeId === Type.Null;
+  const one = columnOfValues([isNull ? null : text], field, () => {
+    throw misfit(field.name, field.type, exampleOf(text, file));
+  });
+  return takeRows(one, new Uint32Array(length), { column: field.name, firstRow: 0 });
+}
+
+function exampleOf(text: string, file: string): Example {
+  return { text, file: `the path ${file}`, line: 1 };
 }

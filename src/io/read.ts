@@ -1,10 +1,9 @@
 import { type RecordBatch, Table } from 'apache-arrow';
 import { emptyBatch } from '../columns/table-parts.js';
-import { RFormulaError } from '../errors.js';
 import type { Reading } from './format.js';
-import type { Host, SourceFile } from './host.js';
+import type { Host } from './host.js';
 import { checkReadOptions, type ReadOptions, type Source } from './read-options.js';
-import { filesOf } from './sources.js';
+import { cancelAll, filesOfAll, listOfSources } from './sources.js';
 import { FileTable, type Selection } from './table.js';
 
 /** A file's batches. Its first pass is made once, however often it is iterated. */
@@ -13,12 +12,12 @@ export class FileBatches implements AsyncIterable<RecordBatch> {
   readonly #options: ReadOptions;
   readonly #host: Host;
   #selection: Selection | undefined;
-  readonly #notes = new Set<string>();
+  readonly #note: Reading['note'];
 
   constructor(source: Source | readonly Source[], options: ReadOptions | undefined, host: Host) {
     checkReadOptions(options);
-    this.#sources = Array.isArray(source) ? [...source] : [source as Source];
-    if (this.#sources.length === 0) throw new RFormulaError('INVALID_PARAM', 'The array of sources is empty.');
+    this.#sources = listOfSources(source);
+    this.#note = onceEach(options?.onNote);
     this.#options = { ...options };
     this.#host = host;
   }
@@ -26,25 +25,20 @@ export class FileBatches implements AsyncIterable<RecordBatch> {
   async select(): Promise<Selection> {
     if (this.#selection) return this.#selection;
     const { columns, onNote, ...options } = this.#options;
-    const note = (text: string): void => {
-      if (!this.#notes.has(text)) onNote?.(text);
-      this.#notes.add(text);
-    };
-    const files: SourceFile[][] = [];
+    const files = await filesOfAll(this.#sources, this.#host);
     try {
-      for (const source of this.#sources) files.push(await filesOf(source, this.#host));
-      const table = await FileTable.open(files.flat(), {
+      const table = await FileTable.open(files, {
         ...options,
         host: this.#host,
         wants: wantsAnyOf(columns),
-        note,
+        note: this.#note,
       });
       const selection = await table.select(columns?.map((name) => table.finder.require(name)) ?? table.defaultNames());
       // A pipe or a download has to be opened anew.
-      if (files.flat().every(({ bytes }) => bytes.repeatable)) this.#selection = selection;
+      if (files.every(({ bytes }) => bytes.repeatable)) this.#selection = selection;
       return selection;
     } catch (error) {
-      await Promise.allSettled(files.flat().map(({ bytes }) => bytes.cancel?.()));
+      await cancelAll(files);
       throw error;
     }
   }
@@ -58,6 +52,15 @@ export class FileBatches implements AsyncIterable<RecordBatch> {
     }
     if (isEmpty) yield emptyBatch(schema);
   }
+}
+
+/** Passes each distinct note on once. */
+export function onceEach(onNote: ReadOptions['onNote']): Reading['note'] {
+  const said = new Set<string>();
+  return (text) => {
+    if (!said.has(text)) onNote?.(text);
+    said.add(text);
+  };
 }
 
 /** Names are looked up without regard to case, so any spelling may be the one. Undefined stands for all columns. */

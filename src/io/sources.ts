@@ -8,7 +8,30 @@ export const quotePath = (path: string): string => `"${printable(path)}"`;
 
 const streamsRead = new WeakSet<object>();
 
-export async function filesOf(source: Source, host: Host): Promise<SourceFile[]> {
+/** One source or several, as a list that cannot change under its reader. */
+export function listOfSources(source: Source | readonly Source[]): Source[] {
+  const sources = Array.isArray(source) ? [...source] : [source as Source];
+  if (sources.length === 0) throw new RFormulaError('INVALID_PARAM', 'The array of sources is empty.');
+  return sources;
+}
+
+/** If one source fails, the streams of those before it are let go. */
+export async function filesOfAll(source: Source | readonly Source[], host: Host): Promise<SourceFile[]> {
+  const files: SourceFile[][] = [];
+  try {
+    for (const one of listOfSources(source)) files.push(await filesOf(one, host));
+    return files.flat();
+  } catch (error) {
+    await cancelAll(files.flat());
+    throw error;
+  }
+}
+
+export async function cancelAll(files: readonly SourceFile[]): Promise<void> {
+  await Promise.allSettled(files.map(({ bytes }) => bytes.cancel?.()));
+}
+
+async function filesOf(source: Source, host: Host): Promise<SourceFile[]> {
   if (typeof source === 'string' || (source instanceof URL && source.protocol === 'file:')) return host.filesAt(source);
   return [{ bytes: source instanceof URL ? await download(source) : bytesOf(source) }];
 }

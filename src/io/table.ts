@@ -6,9 +6,10 @@ import { quote, RFormulaError } from '../errors.js';
 
 import { NameFinder } from '../formula/name-finder.js';
 import { openFile } from './detect.js';
-import type { Chunk, FileColumn, OpenFile, RawPart, Reading } from './format.js';
+import type { Chunk, FileColumn, OpenFile, Reading } from './format.js';
 import type { SourceFile } from './host.js';
 import { withPartition } from './partitions.js';
+import type { Part } from './parts/part.js';
 import type { TextType } from './read-options.js';
 import { Evidence, fieldOf } from './text/evidence.js';
 
@@ -18,8 +19,8 @@ export interface Selection {
   /** Undefined where only reading can tell. */
   readonly rows: number | undefined;
   chunks(): AsyncIterable<Chunk>;
-  /** The same rows, left undecoded where another thread can do that. A part that is a chunk can be of any length. */
-  parts(mostRows: number): AsyncIterable<RawPart | Chunk>;
+  /** The same rows, as parts where their file has them. The others come as chunks, with only the columns in `read`. */
+  parts(read: Schema): AsyncIterable<Part | Chunk>;
 }
 
 /** For a column of a text file: a type, or that it is only carried along and must lose nothing. */
@@ -48,6 +49,14 @@ export class FileTable {
       files.push(partition ? withPartition(file, partition) : file);
     }
     return new FileTable(files, reading);
+  }
+
+  /** The same table without its other columns. */
+  only(names: readonly string[]): FileTable {
+    const chosen = new Set(names.map((name) => this.finder.require(name)));
+    const table = new FileTable(this.files, this.reading);
+    for (const name of this.names) if (!chosen.has(name)) table.all.delete(name);
+    return table;
   }
 
   get names(): string[] {
@@ -84,8 +93,8 @@ export class FileTable {
       async *chunks() {
         for (const file of files) yield* file.chunks(schema);
       },
-      async *parts(mostRows) {
-        for (const file of files) yield* file.parts?.(schema, mostRows) ?? file.chunks(schema);
+      async *parts(read) {
+        for (const file of files) yield* file.parts?.(schema) ?? file.chunks(read);
       },
     };
   }

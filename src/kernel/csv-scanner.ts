@@ -1,6 +1,7 @@
 import * as layout from './csv-layout.js';
-import { Block, type Kernel } from './kernel.js';
-import { borrowKernel, returnKernel } from './tenant.js';
+import { borrowFileKernel, returnFileKernel } from './file-kernel.js';
+import { Block } from './kernel.js';
+import { TextWindow } from './text-window.js';
 
 /** How the rows of a file are written. Plain data. */
 export interface RowRules {
@@ -18,9 +19,20 @@ interface Outcomes {
   readonly others: number;
 }
 
+/** The class of each cell of a column, and the count of each class. */
+export interface CellClasses {
+  readonly classes: Uint8Array;
+  readonly counts: Int32Array;
+}
+
 const LINE_FEED = 10;
 const MOST_CELLS = 2 ** 20;
 const MOST_ROWS = 2 ** 16;
+
+/** How many rows a scanner splits at a time by default. */
+export function maxSplitRows(width: number): number {
+  return Math.min(MOST_ROWS, Math.ceil(MOST_CELLS / width));
+}
 
 // Without ignoreBOM, a cell that starts with U+FEFF would lose it.
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
@@ -29,29 +41,27 @@ const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 export class CsvScanner {
   /** The count of rows that the last split gave. What the methods return about them is valid until the next call. */
   rows = 0;
-  private readonly kernel: Kernel = borrowKernel();
+  readonly kernel = borrowFileKernel();
   private readonly scan = new Block(this.kernel, Int32Array, layout.SCAN_WORDS);
   private readonly counts = new Block(this.kernel, Int32Array, layout.CLASS_COUNT);
   private readonly powers = this.blockOf(powersOfTen());
   private readonly text = new Block(this.kernel, Uint8Array, 1);
   private readonly packed = new Block(this.kernel, Uint8Array, 1);
-  private readonly mostRows: number;
   private readonly cells: Block<Int32Array>;
   private readonly lineOfRow: Block<Int32Array>;
   private readonly marks: Block<Uint8Array>;
   private readonly offsets: Block<Int32Array>;
   private readonly values: Block<Float64Array>;
   private readonly nullValues: readonly Block<Uint8Array>[];
+  private window: TextWindow | undefined;
   private length = 0;
   private splitFrom = 0;
 
   constructor(
     private readonly rules: RowRules,
-    mostRows = MOST_ROWS,
+    private readonly mostRows = maxSplitRows(rules.width),
   ) {
-    const { kernel } = this;
-    const rows = Math.min(mostRows, MOST_ROWS, Math.ceil(MOST_CELLS / rules.width));
-    this.mostRows = rows;
+    const { kernel, mostRows: rows } = this;
     this.cells = new Block(kernel, Int32Array, rows * rules.width * layout.CELL_WORDS);
     this.lineOfRow = new Block(kernel, Int32Array, rows);
     this.marks = new Block(kernel, Uint8Array, rows);
@@ -67,7 +77,7 @@ export class CsvScanner {
 
   /** Call it once, when done. */
   release(): void {
-    returnKernel(this.kernel);
+    returnFileKernel(this.kernel);
   }
 
   /** A word of the scanner's record, such as `SCAN_FAULT`. Lines and empty rows are counted since the last split. */
@@ -78,6 +88,11 @@ export class CsvScanner {
   /** The count of bytes that have not been split. */
   get pending(): number {
     return this.length - this.state(layout.SCAN_POSITION);
+  }
+
+  /** Forgets the text that has not been split. */
+  clear(): void {
+    this.length = this.state(layout.SCAN_POSITION);
   }
 
   /** Adds text, and forgets what has been split. */
@@ -134,12 +149,39 @@ export class CsvScanner {
     };
   }
 
-  /** The class of each cell of a column, and the count of each class. */
-  classify(column: number): { classes: Uint8Array; counts: Int32Array } {
+  classify(column: number): CellClasses {
     const { marks, counts, rows } = this;
     counts.view.fill(0);
     this.kernel.exports.classifyCells(this.firstCell(column), this.rules.width, rows, marks.address, counts.address);
     return { classes: marks.view.subarray(0, rows), counts: counts.view };
+  }
+
+  /**
+   * Classifies a column whose cells have been given codes, which start at the address `codes`.
+   * `known` remembers the classes from call to call, in two bytes for each code, and starts as zeros.
+   */
+  classifyCoded(column: number, codes: number, known: Block<Uint8Array>): CellClasses {
+    const { marks, counts, rows, rules } = this;
+    counts.view.fill(0);
+    const { classifyCodedCells } = this.kernel.exports;
+    classifyCodedCells(this.firstCell(column), rules.width, rows, codes, known.address, marks.address, counts.address);
+    return { classes: marks.view.subarray(0, rows), counts: counts.view };
+  }
+
+  /** Classifies a column, and in the same walk reads it with a decimal point. `hard` values were left as NaN. */
+  classifyAsNumbers(column: number): CellClasses & { values: Float64Array; hard: number } {
+    const { marks, counts, values, rows } = this;
+    counts.view.fill(0);
+    const hard = this.kernel.exports.classifyNumberCells(
+      this.firstCell(column),
+      this.rules.width,
+      rows,
+      this.powers.address,
+      values.address,
+      marks.address,
+      counts.address,
+    );
+    return { classes: marks.view.subarray(0, rows), counts: counts.view, values: values.view.subarray(0, rows), hard };
   }
 
   readNumbers(column: number, decimal: string): Outcomes & { values: Float64Array } {
@@ -159,23 +201,35 @@ export class CsvScanner {
   /** With `bareNulls`, a word such as NA is missing unless it has quotes. */
   readText(column: number, bareNulls: boolean): Outcomes & { offsets: Int32Array; bytes: Uint8Array } {
     const { marks, offsets, packed, rows } = this;
-    packed.reserve(this.splitText.length);
-    const others = this.kernel.exports.readTextCells(
-      this.firstCell(column),
-      this.rules.width,
-      rows,
-      this.escaper.charCodeAt(0),
-      bareNulls,
-      offsets.address,
-      packed.address,
-      marks.address,
-    );
+    const others = this.packCells(column, bareNulls, offsets, packed);
     return {
       others,
       outcomes: marks.view.subarray(0, rows),
       offsets: offsets.view.subarray(0, rows + 1),
       bytes: packed.view.subarray(0, offsets.view[rows]),
     };
+  }
+
+  /** A column's texts, ready for a level table in this kernel. The split has at most `TextWindow.ROWS` rows. */
+  textWindow(column: number): TextWindow {
+    this.window ??= new TextWindow(this.kernel);
+    this.packCells(column, false, this.window.offsets, this.window.bytes);
+    return this.window;
+  }
+
+  /** Returns the count of missing cells. */
+  private packCells(column: number, bareNulls: boolean, offsets: Block<Int32Array>, bytes: Block<Uint8Array>): number {
+    bytes.reserve(this.state(layout.SCAN_POSITION) - this.splitFrom);
+    return this.kernel.exports.readTextCells(
+      this.firstCell(column),
+      this.rules.width,
+      this.rows,
+      this.escaper.charCodeAt(0),
+      bareNulls,
+      offsets.address,
+      bytes.address,
+      this.marks.address,
+    );
   }
 
   private get escaper(): string {

@@ -53,37 +53,6 @@ export type KernelExports = {
   narrowDense(values: number, count: number): void;
   narrowSparse(rows: number, rowEnds: number, indices: number, values: number): number;
 
-  splitRows(
-    scan: number,
-    text: number,
-    length: number,
-    last: boolean,
-    mostRows: number,
-    cells: number,
-    lines: number,
-  ): number;
-  blankCells(cells: number, count: number, text: number, length: number): void;
-  classifyCells(cells: number, width: number, rows: number, classes: number, counts: number): void;
-  readNumberCells(
-    cells: number,
-    width: number,
-    rows: number,
-    mark: number,
-    powers: number,
-    values: number,
-    outcomes: number,
-  ): number;
-  readTextCells(
-    cells: number,
-    width: number,
-    rows: number,
-    escaper: number,
-    bareNulls: boolean,
-    offsets: number,
-    bytes: number,
-    outcomes: number,
-  ): number;
-
   packRecords(parameters: number, features: number, paddedFactors: number, records: number): void;
   unpackGradient(gradient: number): void;
   useRows(starts: number, indices: number, values: number, scratch: number): void;

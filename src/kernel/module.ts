@@ -10,8 +10,7 @@ let compiled: WebAssembly.Module | undefined;
  * as `rformula/kernel.wasm`. Everywhere else the kernel starts by itself on first use.
  */
 export function init(module: object): void {
-  const exported = module instanceof WebAssembly.Module ? WebAssembly.Module.exports(module) : [];
-  if (!exported.some(({ name }) => name === 'usePlan')) {
+  if (!hasExport(module, 'usePlan')) {
     throw new RFormulaError('INVALID_PARAM', 'init takes the WebAssembly.Module compiled from "rformula/kernel.wasm".');
   }
   compiled = module;
@@ -19,8 +18,18 @@ export function init(module: object): void {
 
 /** @internal The types of a project without the DOM's have no `WebAssembly`. */
 export function kernelModule(): WebAssembly.Module {
-  compiled ??= compile();
+  compiled ??= compile(KERNEL_HEX);
   return compiled;
+}
+
+/** @internal The module in use if it has this function. Otherwise `hex` is compiled, and takes its place. */
+export function moduleExporting(name: string, hex: string): WebAssembly.Module {
+  if (!compiled || !hasExport(compiled, name)) compiled = compile(hex);
+  return compiled;
+}
+
+function hasExport(module: object, name: string): boolean {
+  return module instanceof WebAssembly.Module && WebAssembly.Module.exports(module).some((own) => own.name === name);
 }
 
 export function startInstance(): KernelExports {
@@ -28,10 +37,14 @@ export function startInstance(): KernelExports {
   return allocate('the kernel', () => instantiateSync(module).instance.exports as unknown as KernelExports);
 }
 
-function compile(): WebAssembly.Module {
-  const bytes = new Uint8Array(KERNEL_HEX.length / 2).map((_, at) =>
-    Number.parseInt(KERNEL_HEX.slice(2 * at, 2 * at + 2), 16),
-  );
+/** A loop over the digits takes milliseconds in a process that has just started, so Node's own decoder comes first. */
+function bytesOfHex(hex: string): Uint8Array<ArrayBuffer> {
+  const byteAt = (_: number, at: number): number => Number.parseInt(hex.slice(2 * at, 2 * at + 2), 16);
+  return globalThis.Buffer?.from(hex, 'hex') ?? new Uint8Array(hex.length / 2).map(byteAt);
+}
+
+function compile(hex: string): WebAssembly.Module {
+  const bytes = bytesOfHex(hex);
   try {
     return new WebAssembly.Module(bytes);
   } catch (cause) {

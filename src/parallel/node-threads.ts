@@ -1,11 +1,13 @@
 // Both ends of a worker in Node.
 import { parentPort, type ResourceLimits, Worker } from 'node:worker_threads';
+import { packageFile } from '../package-files.js';
 import type { Spawn } from './connection.js';
 import type { JobClasses } from './messages.js';
 import { serve } from './serve.js';
 
-export function nodeSpawn(script: URL, resourceLimits: ResourceLimits = {}): Spawn {
+export function nodeSpawn(resourceLimits: ResourceLimits = {}): Spawn {
   return (onReply, onDeath) => {
+    const script = packageFile('dist/bundles/worker.cjs');
     // A worker would inherit flags such as --input-type, under which it cannot load a file.
     const worker = new Worker(script, { execArgv: [], resourceLimits });
     worker.on('message', onReply);

@@ -5,7 +5,7 @@ import { packText, unpackText } from '../columns/packed-text.js';
 import { batchOf } from '../io/format.js';
 import { nodeHost } from '../io/node-host.js';
 import { readTable } from '../io/node-read.js';
-import { parquetOf } from '../io/write/table-formats.js';
+import { parquetOf } from '../io/write/parquet-format.js';
 import type { SparkType, StructType } from './types.js';
 
 /** Without it Spark reads vectors and matrices as plain structs. */

@@ -1,12 +1,11 @@
 // Writes a model's folder so that a failure leaves the old model whole, and nothing but a model is replaced.
-import { randomUUID } from 'node:crypto';
 import { renameSync, rmSync } from 'node:fs';
 import { mkdir, readdir, readFile, realpath, stat, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import * as v from 'valibot';
 import { RFormulaError } from '../errors.js';
 import { failsTo } from '../io/node-files.js';
-import { alreadyExists, withTemporary } from '../io/node-output.js';
+import { alreadyExists, temporaryPath, withTemporary } from '../io/node-output.js';
 import { quotePath } from '../io/sources.js';
 import { FORMAT_NAME } from '../ml/saved.js';
 import { readJsonPart } from '../spark/saved-stage.js';
@@ -36,7 +35,7 @@ export async function writeModelFolder(path: string, files: Files, overwrite: bo
 
 /** It is synchronous, so that no signal's listener runs while neither model is in place. */
 function swap(fresh: string, target: string): void {
-  const aside = join(dirname(target), `.${randomUUID()}.old`);
+  const aside = temporaryPath(target);
   renameSync(target, aside);
   try {
     renameSync(fresh, target);

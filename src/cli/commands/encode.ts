@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import { withFitted } from '../fitting.js';
 import {
   addExamples,
   addFormulaFlags,
   addInputFlags,
   type FormulaFlags,
+  formulaFrom,
   INPUT_HELP,
   type InputFlags,
 } from '../flags.js';
@@ -30,7 +30,5 @@ export function addEncode(program: Command): void {
 
 async function encode(formula: string, paths: string[], flags: FormulaFlags & InputFlags & OutputFlags): Promise<void> {
   const output = await Output.check(flags, 'features');
-  await withFitted(formula, paths, flags, (model, input, crew) =>
-    output.write(crew, { formula: model, predictor: undefined }, input),
-  );
+  await output.write(formulaFrom(formula, flags), paths, flags);
 }

@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import { outlineOf } from '../../ml/outline.js';
 import type { RFormulaModel } from '../../ml/rformula-model.js';
-import { withFitted } from '../fitting.js';
 import {
   addExamples,
   addFormulaFlags,
@@ -10,9 +9,10 @@ import {
   INPUT_HELP,
   type InputFlags,
 } from '../flags.js';
+import { fitFiles } from '../inputs.js';
 import { outlineText } from '../outline.js';
-import { totalsText } from '../preview.js';
 import { print } from '../terminal.js';
+import { totalsText } from '../totals.js';
 
 const [VALUE_BYTES, INDEX_BYTES] = [Float64Array.BYTES_PER_ELEMENT, Int32Array.BYTES_PER_ELEMENT];
 const UNITS = ['bytes', 'kB', 'MB', 'GB', 'TB', 'PB'];
@@ -24,11 +24,10 @@ export function addExplain(program: Command): void {
     .argument('<formula>', 'such as "y ~ a * b"')
     .argument('<input...>', INPUT_HELP)
     .option('--json', 'print JSON, with every term and level')
-    .action((formula: string, paths: string[], flags: FormulaFlags & InputFlags & { json?: boolean }) =>
-      withFitted(formula, paths, flags, async (model, _, { rowsRead }) =>
-        print(explanation(model, rowsRead, flags.json)),
-      ),
-    );
+    .action(async (formula: string, paths: string[], flags: FormulaFlags & InputFlags & { json?: boolean }) => {
+      const { model, rows } = await fitFiles(formula, paths, flags);
+      print(explanation(model, rows, flags.json));
+    });
   addFormulaFlags(command);
   addInputFlags(command);
   addExamples(

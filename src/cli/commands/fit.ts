@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
 import { counted } from '../../errors.js';
-import { withFitted } from '../fitting.js';
 import {
   addExamples,
   addFormulaFlags,
@@ -11,6 +10,7 @@ import {
   type InputFlags,
   type ModelFileFlags,
 } from '../flags.js';
+import { fitFiles } from '../inputs.js';
 import { checkModelFile, saveModel } from '../outputs.js';
 
 export function addFit(program: Command): void {
@@ -36,11 +36,7 @@ async function fitAndSave(
   flags: FormulaFlags & InputFlags & ModelFileFlags,
 ): Promise<void> {
   await checkModelFile(flags);
-  await withFitted(formula, paths, flags, (model, _, { rowsRead }) =>
-    saveModel(
-      model,
-      flags,
-      `a formula of ${counted(model.numFeatures, 'feature')}, fitted on ${counted(rowsRead, 'row')},`,
-    ),
-  );
+  const { model, rows } = await fitFiles(formula, paths, flags);
+  const description = `a formula of ${counted(model.numFeatures, 'feature')}, fitted on ${counted(rows, 'row')},`;
+  await saveModel(model, flags, description);
 }

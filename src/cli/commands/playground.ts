@@ -6,10 +6,11 @@ import { extname } from 'node:path';
 import type { Command } from 'commander';
 import { rule, wholeNumberFrom } from '../../encode/options.js';
 import { RFormulaError } from '../../errors.js';
+import { packageFile } from '../../package-files.js';
 import { addExamples, checked, toNumber } from '../flags.js';
 import { print, say } from '../terminal.js';
 
-const PAGE = new URL('../../page/', import.meta.url);
+const PAGE = packageFile('dist/page/');
 const LOOPBACK = '127.0.0.1';
 const LAST_PORT = 65535;
 const MEDIA_TYPES: Readonly<Record<string, string>> = {

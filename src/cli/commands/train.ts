@@ -9,9 +9,11 @@ import { CLASSIFIER_TRAINING } from '../../fm/params.js';
 import type { Chunk, Place } from '../../io/format.js';
 import { RFormula } from '../../ml/rformula.js';
 import { WorkerPool } from '../../parallel/node-pool.js';
+import { noteDoubtfulLevels } from '../../streaming/doubtful-levels.js';
+import { withFileRun } from '../../streaming/file-run.js';
+import { located } from '../../streaming/locate.js';
+import { Skips } from '../../streaming/skips.js';
 import { kebabCase } from '../advice.js';
-import { Crew } from '../crew.js';
-import { noRowsIn, noteDoubtfulLevels } from '../fitting.js';
 import {
   addExamples,
   addInputFlags,
@@ -24,10 +26,8 @@ import {
   toList,
   toNumber,
 } from '../flags.js';
-import { inputForFormula, withRepeatableFiles } from '../inputs.js';
-import { located } from '../locate.js';
+import { withInput } from '../inputs.js';
 import { checkModelFile, saveModel } from '../outputs.js';
-import { Skips } from '../skips.js';
 import { note, say, showProgress } from '../terminal.js';
 
 type Flags = Omit<FMClassifierOptions, 'onIteration'> & InputFlags & ModelFileFlags;
@@ -82,12 +82,9 @@ function addTrainingFlags(command: Command): void {
 /** Training passes over the rows many times, so the formula's columns are held in memory. */
 async function train(formula: string, paths: string[], flags: Flags): Promise<void> {
   await checkModelFile(flags);
-  const chunks: Chunk[] = [];
-  await withRepeatableFiles(paths, async (files) => {
-    const { selection } = await inputForFormula(files, flags, new RFormula(formula));
-    for await (const chunk of new Crew([]).chunks('Reading', selection)) chunks.push(chunk);
-    if (chunks.length === 0) throw noRowsIn(files.map(({ bytes }) => bytes.name));
-  });
+  const chunks = await withInput(paths, flags, (files, options) =>
+    withFileRun(files, options, async (run) => run.readAll(await run.openForFormula(new RFormula(formula)))),
+  );
   const table = new Table(chunks.map(({ batch }) => batch));
   const model = await trained(table, formula, flags).catch((error) =>
     Promise.reject(located(error, (row) => placeOf(chunks, row))),
@@ -115,7 +112,7 @@ async function trained(table: Table, formula: string, flags: Flags): Promise<For
 
 function report(model: FormulaFMClassificationModel, table: Table): void {
   const [{ encoder }, classifier] = model.parts;
-  noteDoubtfulLevels(encoder.spec, table.numRows);
+  noteDoubtfulLevels(encoder.spec, table.numRows, note);
   const skips = new Skips();
   if (encoder.mode === 'skip') {
     const inputs = { ...encoder.binder().bind(toFrame(table)), onInvalid: skips.onInvalid };

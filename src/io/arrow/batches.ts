@@ -55,13 +55,39 @@ export function checkedSchema({ metadata }: Message): Uint8Array {
   return framed(metadata);
 }
 
-interface Region {
+/** One buffer of a batch. */
+export interface Region {
+  /** Which of the schema's columns it belongs to, and the nulls of that column or of its child that owns the buffer. */
+  readonly column: number;
+  readonly nulls: number;
   /** Where the metadata describes it. */
   readonly at: number;
   readonly start: number;
   readonly length: number;
   /** Once decompressed, it must have this many bytes. Undefined if it is not wanted. */
   readonly needed: number | undefined;
+}
+
+/** A record batch's rows, its codec if it is compressed, and the buffers of the columns that are wanted. */
+export interface BatchLayout {
+  readonly rows: number;
+  readonly codec: number | undefined;
+  readonly regions: readonly Region[];
+}
+
+/** For each of a file's columns, whether it is among the wanted. */
+export function wantedIn(declared: Schema, wanted: Pick<Schema, 'fields'>): boolean[] {
+  const names = new Set(wanted.fields.map(({ name }) => name));
+  return declared.fields.map(({ name }) => names.has(name));
+}
+
+export function layoutOf({ metadata }: Message, schema: Schema, isWanted: readonly boolean[]): BatchLayout {
+  const batch = headerOf(metadata, BATCH_MESSAGE);
+  const types = schema.fields.map(({ type }) => type);
+  const regions = regionsOf(batch, types, isWanted).filter(({ needed }) => needed !== undefined);
+  const rows = batch.long(BATCH.length);
+  if (rows < 0 || rows > MOST_ROWS) throw new Error('a batch has a wrong length');
+  return { rows, codec: batch.table(BATCH.compression)?.byte(0), regions };
 }
 
 /** A batch or a dictionary, as its framed metadata and its body. */
@@ -112,7 +138,7 @@ function regionsOf(batch: FlatTable, types: readonly DataType[], isWanted: reado
     return places.pop() as number;
   };
   const regions: Region[] = [];
-  const visit = (type: DataType, wanted: boolean, fits: (length: number) => boolean): void => {
+  const visit = (type: DataType, column: number, fits: (length: number) => boolean): void => {
     const node = next(nodes);
     const [length, nulls] = [longAt(view, node), longAt(view, node + LONG_BYTES)];
     if (length < 0 || length > MOST_ROWS || nulls < 0 || nulls > length || !fits(length))
@@ -120,20 +146,21 @@ function regionsOf(batch: FlatTable, types: readonly DataType[], isWanted: reado
     const add = (needed: number): void => {
       const at = next(buffers);
       regions.push({
+        column,
+        nulls,
         at,
         start: longAt(view, at),
         length: longAt(view, at + LONG_BYTES),
-        needed: wanted ? needed : undefined,
+        needed: isWanted[column] ? needed : undefined,
       });
     };
     for (const needed of bufferSizes(type, length, nulls)) add(needed);
     if (isView(type)) for (let count = longAt(view, next(counts)); count > 0; count--) add(0);
     const size = type.typeId === Type.Struct ? 1 : ((type as FixedSizeList).listSize ?? 0);
     if (type.typeId !== Type.Dictionary)
-      for (const child of type.children ?? []) visit(child.type, wanted, (own) => own >= length * size);
+      for (const child of type.children ?? []) visit(child.type, column, (own) => own >= length * size);
   };
-  for (const [index, type] of types.entries())
-    visit(type, isWanted[index], (length) => length === batch.long(BATCH.length));
+  for (const [index, type] of types.entries()) visit(type, index, (length) => length === batch.long(BATCH.length));
   if (nodes.length + buffers.length > 0) throw new Error('a batch does not fit the schema');
   return regions;
 }

@@ -1,6 +1,7 @@
 import { decompress as unzstd } from 'fzstd';
 import lz4 from 'lz4js';
 import { startsWith, viewOf } from '../bytes.js';
+import type { Arena } from '../parts/arena.js';
 
 const [LZ4_FRAME, ZSTD] = [0, 1];
 const LENGTH_BYTES = 8;
@@ -9,7 +10,7 @@ const NOT_COMPRESSED = -1;
 const BEST_RATIO = [256, 2 ** 15];
 
 /** A buffer of a compressed batch: its plain length, and then one frame. */
-export function decompressBuffer(buffer: Uint8Array, codec: number): Uint8Array {
+export function decompressBuffer(buffer: Uint8Array, codec: number, arena?: Arena): Uint8Array {
   if (buffer.length === 0) return buffer;
   const length = Number(viewOf(buffer).getBigInt64(0, true));
   const frame = buffer.subarray(LENGTH_BYTES);
@@ -18,7 +19,8 @@ export function decompressBuffer(buffer: Uint8Array, codec: number): Uint8Array 
   if (codec !== LZ4_FRAME && codec !== ZSTD) throw new Error('its codec is unknown');
   if (length < 0 || length > frame.length * BEST_RATIO[codec])
     throw new Error('a compressed buffer has a wrong length');
-  const plain = codec === ZSTD ? unzstd(frame) : unlz4(frame, length);
+  const plain =
+    codec === ZSTD ? unzstd(frame) : unlz4(frame, arena?.take(Uint8Array, length) ?? new Uint8Array(length));
   if (plain.length !== length) throw new Error('a compressed buffer has a wrong length');
   return plain;
 }
@@ -29,9 +31,9 @@ const IS_PLAIN = 2 ** 31;
 const WORD_BYTES = 4;
 
 /** The library's own walk over a frame's blocks trusts their sizes. */
-function unlz4(frame: Uint8Array, length: number): Uint8Array {
+function unlz4(frame: Uint8Array, plain: Uint8Array): Uint8Array {
   if (!startsWith(frame, LZ4_MAGIC)) throw new Error('an LZ4 frame has no marker');
-  const [view, flags, plain] = [viewOf(frame), frame[LZ4_MAGIC.length], new Uint8Array(length)];
+  const [view, flags] = [viewOf(frame), frame[LZ4_MAGIC.length]];
   // The flags, the block size and a checksum, with the plain length among them if the flags say so.
   let at = LZ4_MAGIC.length + 3 + (flags & HAS_SIZE ? LENGTH_BYTES : 0);
   let written = 0;
@@ -41,7 +43,7 @@ function unlz4(frame: Uint8Array, length: number): Uint8Array {
     if (at + size > frame.length) throw new Error('an LZ4 block lies outside its frame');
     if (word >= IS_PLAIN) plain.set(frame.subarray(at, at + size), written);
     written = word >= IS_PLAIN ? written + size : lz4.decompressBlock(frame, plain, at, size, written);
-    if (!(written <= length)) throw new Error('a compressed buffer has a wrong length');
+    if (!(written <= plain.length)) throw new Error('a compressed buffer has a wrong length');
     at += size + (flags & HAS_BLOCK_SUMS ? WORD_BYTES : 0);
   }
   return plain.subarray(0, written);

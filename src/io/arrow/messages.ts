@@ -75,21 +75,46 @@ export async function* streamMessages(chunks: AsyncIterable<Uint8Array>): AsyncG
   }
 }
 
+/** The messages of a file. Each but the schema is read when it is called for. */
+export interface FileIndex {
+  readonly schema: Message;
+  readonly dictionaries: readonly (() => Promise<Message>)[];
+  readonly batches: readonly (() => Promise<FileMessage>)[];
+}
+
+export interface FileMessage extends Message {
+  /** Where its body lies in the file. */
+  readonly bodyStart: number;
+  readonly bodyLength: number;
+}
+
 /** A file's footer lists its messages, so only the buffers that are wanted need be read. */
-export async function* fileMessages(stored: Stored): AsyncGenerator<Message> {
+export async function fileIndex(stored: Stored): Promise<FileIndex> {
   const end = stored.size - LENGTH_BYTES - FILE_MAGIC.length;
   const tail = end > 0 ? await stored.read(end, stored.size) : undefined;
   if (!tail || !startsWith(tail.subarray(LENGTH_BYTES), FILE_MAGIC)) throw new Error('it has no footer');
   const length = viewOf(tail).getUint32(0, true);
   const bytes = await readWithin(stored, end - length, length);
   const footer = FlatTable.root(bytes);
-  yield messageOf(schemaMessage(bytes), async () => new Uint8Array());
-  for (const block of [FOOTER.dictionaries, FOOTER.batches].flatMap((field) => footer.places(field, BLOCK.bytes))) {
+  const messageAt = (block: number) => async (): Promise<FileMessage> => {
     const offset = longAt(footer.view, block + BLOCK.offset);
     const head = await readWithin(stored, offset, footer.view.getInt32(block + BLOCK.metadataLength, true));
     const metadata = head.subarray(startsWith(head, CONTINUATION) ? PREFIX_BYTES : LENGTH_BYTES);
-    yield messageOf(metadata, (start, count) => readWithin(stored, offset + head.length + start, count));
-  }
+    const bodyStart = offset + head.length;
+    const message = messageOf(metadata, (start, count) => readWithin(stored, bodyStart + start, count));
+    return { ...message, bodyStart, bodyLength: bodyLengthOf(metadata) };
+  };
+  return {
+    schema: messageOf(schemaMessage(bytes), async () => new Uint8Array()),
+    dictionaries: footer.places(FOOTER.dictionaries, BLOCK.bytes).map(messageAt),
+    batches: footer.places(FOOTER.batches, BLOCK.bytes).map(messageAt),
+  };
+}
+
+export async function* fileMessages(stored: Stored): AsyncGenerator<Message> {
+  const { schema, dictionaries, batches } = await fileIndex(stored);
+  yield schema;
+  for (const read of [...dictionaries, ...batches]) yield await read();
 }
 
 /** The footer's schema as a message: a table of three fields in front of the footer, which points into it. */

@@ -1,9 +1,11 @@
 import { RecordBatchReader, type Schema } from 'apache-arrow';
 import { RFormulaError } from '../../errors.js';
-import { type Bytes, startsWith, storedOf, unreadable } from '../bytes.js';
+import { type Bytes, type LocalFile, type Stored, startsWith, storedOf, unreadable } from '../bytes.js';
 import { arranged, type Chunk, declaredColumns, type OpenFile } from '../format.js';
-import { checkedBatch, checkedSchema } from './batches.js';
-import { CONTINUATION, FILE_MAGIC, fileMessages, type Message, streamMessages } from './messages.js';
+import { cutGroup, type Part } from '../parts/part.js';
+import { checkedBatch, checkedSchema, layoutOf, wantedIn } from './batches.js';
+import { CONTINUATION, FILE_MAGIC, fileIndex, fileMessages, type Message, streamMessages } from './messages.js';
+import { schemaIn } from './streams.js';
 
 export function isArrow(head: Uint8Array): boolean {
   return startsWith(head, FILE_MAGIC) || startsWith(head, CONTINUATION);
@@ -19,7 +21,7 @@ export async function openArrow(bytes: Bytes): Promise<OpenFile> {
       const { done, value } = await messages.next();
       if (done) throw new Error('it has no schema');
       const first = checkedSchema(value);
-      return { messages, first, schema: RecordBatchReader.from(first).open().schema };
+      return { messages, first, schema: schemaIn(first) };
     } catch (cause) {
       await messages.return(undefined);
       if (!/Unrecognized type: "\w*(?:View|List|Encoded)"/.test(String(cause))) throw unreadable(file, 'Arrow', cause);
@@ -35,8 +37,7 @@ export async function openArrow(bytes: Bytes): Promise<OpenFile> {
     const own = begun;
     begun = undefined;
     const { messages, first } = own ?? (await begin());
-    const names = new Set(schema.names);
-    const isWanted = declared.names.map((name) => names.has(name));
+    const isWanted = wantedIn(declared, schema);
     let failure: { cause: unknown } | undefined;
     async function* checked(): AsyncGenerator<Uint8Array> {
       try {
@@ -60,5 +61,31 @@ export async function openArrow(bytes: Bytes): Promise<OpenFile> {
     }
     if (failure) throw unreadable(file, 'Arrow', failure.cause);
   }
-  return { name: file, columns: declaredColumns(declared), metadata: declared.metadata, chunks };
+
+  async function* parts(within: Stored, source: LocalFile, schema: Schema): AsyncGenerator<Part> {
+    const isWanted = wantedIn(declared, schema);
+    let firstRow = 0;
+    try {
+      for (const [group, read] of (await fileIndex(within)).batches.entries()) {
+        const { rows, codec, regions } = layoutOf(await read(), declared, isWanted);
+        const bytes = regions.reduce((sum, { length }) => sum + Math.max(0, length), 0);
+        // A compressed buffer is unpacked whole, so threads that shared a batch would each do all that work.
+        const ranges = cutGroup(rows, codec === undefined ? Math.min(bytes, within.size) : 0);
+        for (const range of ranges)
+          yield { kind: 'arrow', file, source, group, firstRow: firstRow + range.offset, ...range };
+        firstRow += rows;
+      }
+    } catch (cause) {
+      throw unreadable(file, 'Arrow', cause);
+    }
+  }
+
+  const source = stored?.local;
+  return {
+    name: file,
+    columns: declaredColumns(declared),
+    metadata: declared.metadata,
+    chunks,
+    parts: source && ((schema) => parts(stored, source, schema)),
+  };
 }

@@ -1,5 +1,5 @@
 // Arrow's stream format as a way to pass batches between threads and libraries.
-import { Field, type RecordBatch, RecordBatchStreamWriter, Schema } from 'apache-arrow';
+import { Field, type RecordBatch, RecordBatchReader, RecordBatchStreamWriter, Schema } from 'apache-arrow';
 
 export function streamOf(batch: RecordBatch): Uint8Array {
   return RecordBatchStreamWriter.writeAll([batch]).toUint8Array(true);
@@ -15,4 +15,8 @@ export function schemaStream(schema: Schema, withMetadata = false): Uint8Array {
       : new Schema(schema.fields.map(({ name, type, nullable }) => new Field(name, type, nullable))),
   );
   return writer.finish().toUint8Array(true);
+}
+
+export function schemaIn(stream: Uint8Array): Schema {
+  return RecordBatchReader.from(stream).open().schema;
 }

@@ -1,29 +1,7 @@
-// A Parquet file is "PAR1", column chunks, a footer, the footer's length, and "PAR1". The ids are parquet.thrift's.
+// A Parquet file is "PAR1", column chunks, a footer, the footer's length, and "PAR1".
 import { joinBytes, readWithin, type Stored, startsWith, viewOf } from '../bytes.js';
+import { CHUNK, COLUMN, GROUP } from './ids.js';
 import { readStruct, type Struct, writeStruct } from './thrift.js';
-
-export const FILE = { schema: 2, rows: 3, rowGroups: 4, metadata: 5, columnOrders: 7 } as const;
-export const ELEMENT = { physicalType: 1, name: 4, children: 5 } as const;
-export const GROUP = { columns: 1, rows: 3, sorting: 4, offset: 5, ordinal: 7 } as const;
-export const PAIR = { key: 1, value: 2 } as const;
-const CHUNK = {
-  offset: 2,
-  metadata: 3,
-  offsetIndex: 4,
-  offsetIndexLength: 5,
-  columnIndex: 6,
-  columnIndexLength: 7,
-} as const;
-const COLUMN = {
-  values: 5,
-  plainBytes: 6,
-  bytes: 7,
-  dataPage: 9,
-  indexPage: 10,
-  dictionaryPage: 11,
-  bloomFilter: 14,
-  bloomFilterLength: 15,
-} as const;
 
 export const MAGIC = 'PAR1';
 export const MAGIC_BYTES = new TextEncoder().encode(MAGIC);
@@ -35,7 +13,7 @@ export async function readFooter(stored: Stored): Promise<Struct> {
   const tail = end > 0 ? await stored.read(end, stored.size) : undefined;
   if (!tail || !startsWith(tail.subarray(LENGTH_BYTES), MAGIC)) throw new Error('it has no footer');
   const length = viewOf(tail).getUint32(0, true);
-  return readStruct(await readWithin(stored, end - length, length));
+  return readStruct(await readWithin(stored, end - length, length)).struct;
 }
 
 /** All that follows the column chunks. */
@@ -57,23 +35,41 @@ export function extentOf(chunk: Struct): { start: number; length: number; decode
   return { start, length: column.number(COLUMN.bytes), decodedBytes };
 }
 
-/** A row group whose chunks are laid end to end from `start` on. Its indexes and filters stay behind. */
-export function movedGroup(group: Struct, chunks: readonly Struct[], start: number): Struct {
+/** A chunk's entry for when its pages begin at `start`. Its indexes and filters stay behind. */
+export function movedChunk(chunk: Struct, start: number): Struct {
+  const column = chunk.struct(CHUNK.metadata);
+  const { start: from } = extentOf(chunk);
+  const dataPage = column.number(COLUMN.dataPage);
+  const pages = {
+    [COLUMN.dataPage]: start + Math.max(0, dataPage - from),
+    [COLUMN.dictionaryPage]: from === dataPage ? undefined : start,
+    ...removed(COLUMN.indexPage, COLUMN.bloomFilter, COLUMN.bloomFilterLength),
+  };
+  const indexes = removed(CHUNK.offsetIndex, CHUNK.offsetIndexLength, CHUNK.columnIndex, CHUNK.columnIndexLength);
+  return chunk.with({ [CHUNK.offset]: 0, [CHUNK.metadata]: column.with(pages), ...indexes });
+}
+
+/** A row group with these chunks, laid end to end from `start` on. */
+export function movedGroup(group: Struct, chunks: readonly Struct[], start: number, move = movedChunk): Struct {
   let at = start;
   const moved = chunks.map((chunk) => {
-    const column = chunk.struct(CHUNK.metadata);
-    const { start: from, length } = extentOf(chunk);
-    const dataPage = column.number(COLUMN.dataPage);
-    const pages = {
-      [COLUMN.dataPage]: at + Math.max(0, dataPage - from),
-      [COLUMN.dictionaryPage]: from === dataPage ? undefined : at,
-      ...removed(COLUMN.indexPage, COLUMN.bloomFilter, COLUMN.bloomFilterLength),
-    };
-    at += length;
-    const indexes = removed(CHUNK.offsetIndex, CHUNK.offsetIndexLength, CHUNK.columnIndex, CHUNK.columnIndexLength);
-    return chunk.with({ [CHUNK.offset]: 0, [CHUNK.metadata]: column.with(pages), ...indexes });
+    const own = move(chunk, at);
+    at += extentOf(chunk).length;
+    return own;
   });
   return group.with({ [GROUP.columns]: moved, [GROUP.offset]: start, ...removed(GROUP.sorting, GROUP.ordinal) });
+}
+
+/** As `movedGroup`, for chunks whose offsets each count from their own start. */
+export function shiftedGroup(group: Struct, start: number): Struct {
+  return movedGroup(group, group.structs(GROUP.columns), start, (chunk, at) => {
+    const column = chunk.struct(CHUNK.metadata);
+    const pages = {
+      [COLUMN.dataPage]: at + column.number(COLUMN.dataPage),
+      [COLUMN.dictionaryPage]: column.has(COLUMN.dictionaryPage) ? at : undefined,
+    };
+    return chunk.with({ [CHUNK.metadata]: column.with(pages) });
+  });
 }
 
 function removed(...ids: number[]): Record<number, undefined> {

@@ -1,5 +1,5 @@
-// Thrift's compact protocol, in which Parquet writes its footer. Values keep their wire types, so that a footer can be
-// changed and written back without knowing all its fields.
+// Thrift's compact protocol, in which Parquet writes its footer and page headers.
+// Values keep their wire types, so that a footer can be changed and written back without knowing all its fields.
 import { joinBytes } from '../bytes.js';
 
 const [TRUE, FALSE, BYTE, I16, I32, I64, DOUBLE, BINARY, LIST, SET] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10];
@@ -31,13 +31,18 @@ export class Struct {
     return new TextDecoder('utf-8', { ignoreBOM: true }).decode(this.get(id, BINARY) as Uint8Array);
   }
 
+  /** Undefined if the field is absent. */
+  flag(id: number): boolean | undefined {
+    return this.has(id) ? this.get(id, TRUE, FALSE) === TRUE : undefined;
+  }
+
   struct(id: number): Struct {
     return this.get(id, STRUCT) as Struct;
   }
 
   structs(id: number): readonly Struct[] {
     const { type, items } = this.has(id) ? (this.get(id, LIST) as List) : { type: STRUCT, items: [] };
-    if (type !== STRUCT && items.length > 0) throw new Error('the footer has a list of the wrong type');
+    if (type !== STRUCT && items.length > 0) throw new Error('a header or the footer has a list of the wrong type');
     return items as Struct[];
   }
 
@@ -58,17 +63,36 @@ export class Struct {
     return new Struct(fields);
   }
 
+  /** A copy with some fields set to 32-bit integers, as Thrift's enums are too, or to lists of them. */
+  withInt32(changes: Readonly<Record<number, number | readonly number[] | undefined>>): Struct {
+    const fields = new Map(this.fields);
+    for (const [id, value] of Object.entries(changes)) {
+      if (typeof value === 'number') fields.set(Number(id), { type: I32, value });
+      else if (value) fields.set(Number(id), { type: LIST, value: { type: I32, items: value } });
+    }
+    return new Struct(fields);
+  }
+
+  withTexts(id: number, texts: readonly string[]): Struct {
+    const items = texts.map((text) => new TextEncoder().encode(text));
+    return new Struct(new Map([...this.fields, [id, { type: LIST, value: { type: BINARY, items } }]]));
+  }
+
   private get(id: number, ...types: number[]): Value {
     const field = this.fields.get(id);
-    if (!field || !types.includes(field.type)) throw new Error('the footer lacks a field');
+    if (!field || !types.includes(field.type)) throw new Error('a header or the footer lacks a field');
     return field.value;
   }
 }
 
-export function readStruct(bytes: Uint8Array): Struct {
+/** More bytes would be needed to read the struct. */
+export class EndsEarly extends Error {}
+
+/** The struct at the start of `bytes`, and how many of them it takes. */
+export function readStruct(bytes: Uint8Array): { struct: Struct; length: number } {
   let at = 0;
   const take = (count: number): Uint8Array => {
-    if (count > bytes.length - at) throw new Error('the footer ends early');
+    if (count > bytes.length - at) throw new EndsEarly('a header or the footer ends early');
     at += count;
     return bytes.subarray(at - count, at);
   };
@@ -76,7 +100,7 @@ export function readStruct(bytes: Uint8Array): Struct {
   const unsigned = (): number => {
     let value = 0;
     for (let scale = 1, next = 0x80; next >= 0x80; scale *= 0x80) {
-      if (scale > 2 ** 63) throw new Error('the footer has an overlong number');
+      if (scale > 2 ** 63) throw new Error('a header or the footer has an overlong number');
       next = byte();
       value += (next & 0x7f) * scale;
     }
@@ -87,12 +111,12 @@ export function readStruct(bytes: Uint8Array): Struct {
     return value % 2 === 0 ? value / 2 : -(value + 1) / 2;
   };
   function value(type: number, depth: number): Value {
-    if (depth > DEEPEST) throw new Error('the footer is nested too deeply');
+    if (depth > DEEPEST) throw new Error('a header or the footer is nested too deeply');
     if (type === TRUE || type === FALSE || type === BYTE) return byte();
     if (type === I16 || type === I32 || type === I64) return signed();
     if (type === DOUBLE || type === BINARY) return take(type === DOUBLE ? 8 : unsigned());
     if (type === STRUCT) return struct(depth + 1);
-    if (type !== LIST && type !== SET) throw new Error('the footer has an unknown type');
+    if (type !== LIST && type !== SET) throw new Error('a header or the footer has an unknown type');
     const header = byte();
     const items = [];
     for (let left = header >> 4 === LONGEST_DELTA ? unsigned() : header >> 4; left > 0; left--)
@@ -109,7 +133,7 @@ export function readStruct(bytes: Uint8Array): Struct {
     }
     return read;
   }
-  return struct(0);
+  return { struct: struct(0), length: at };
 }
 
 export function writeStruct(root: Struct): Uint8Array {

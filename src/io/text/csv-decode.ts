@@ -3,7 +3,7 @@ import { type Data, type Field, type Int, makeData, type Schema, Type, type Utf8
 import { nullsOf, packBits } from '../../columns/arrow-output.js';
 import { OUTCOME_HARD, OUTCOME_MISFIT, OUTCOME_MISSING } from '../../kernel/csv-layout.js';
 import { batchOf, type Chunk, type Place } from '../format.js';
-import { type CsvLayout, type Split, splitsOf } from './csv-rows.js';
+import type { Split } from './csv-rows.js';
 import type { Decimal } from './csv-survey.js';
 import { misfit } from './evidence.js';
 
@@ -12,24 +12,6 @@ export interface CsvColumn {
   readonly index: number;
   readonly decimal: Decimal;
   readonly hasBareNulls: boolean;
-}
-
-/** Whole rows of text. */
-export interface CsvPart {
-  readonly kind: 'csv';
-  readonly bytes: Uint8Array;
-  readonly layout: CsvLayout;
-  readonly columns: readonly CsvColumn[];
-  readonly firstRow: number;
-  readonly rows: number;
-}
-
-export async function* decodeCsv({ bytes, layout, columns, firstRow }: CsvPart, schema: Schema): AsyncGenerator<Chunk> {
-  let row = firstRow;
-  for await (const split of splitsOf([bytes], layout)) {
-    if (split.scanner.rows > 0) yield decodeSplit(split, columns, schema, { file: layout.file, firstRow: row });
-    row += split.scanner.rows;
-  }
 }
 
 export function decodeSplit(split: Split, columns: readonly CsvColumn[], schema: Schema, place: Place): Chunk {
@@ -107,7 +89,7 @@ function numberColumn(
 }
 
 /** A number that the scanner has accepted, as JavaScript reads it. */
-function withoutSeparators(text: string, decimal: Decimal): string {
+export function withoutSeparators(text: string, decimal: Decimal): string {
   return text
     .replaceAll('−', '-')
     .replace(decimal === '.' ? /[^-+\d.e]/gi : /[^-+\d,e]/gi, '')

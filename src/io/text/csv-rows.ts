@@ -1,7 +1,9 @@
 // Feeds a scanner with a file's text, and turns its faults into refusals.
 import { formatCount, RFormulaError } from '../../errors.js';
 import * as layout from '../../kernel/csv-layout.js';
-import { CsvScanner, type RowRules } from '../../kernel/csv-scanner.js';
+import { CsvScanner, maxSplitRows, type RowRules } from '../../kernel/csv-scanner.js';
+import { clamp } from '../../kernel/kernel.js';
+import { TextWindow } from '../../kernel/text-window.js';
 
 /** Where a table lies in its file, and how it is written. Plain data. */
 export interface CsvLayout {
@@ -26,6 +28,27 @@ export class StrayQuote extends RFormulaError {}
 const BLOCK_BYTES = 2 ** 22;
 const LONGEST_ROW = 2 ** 29;
 
+/** Splits all the whole rows that the scanner holds, of which the first is on `firstLine`. Returns the next line. */
+export function* splitPending(
+  scanner: CsvScanner,
+  csv: CsvLayout,
+  firstLine: number,
+  isLast: boolean,
+): Generator<Split, number> {
+  let line = firstLine;
+  for (let rows = 1; rows > 0; ) {
+    rows = scanner.split(isLast);
+    const lines = scanner.state(layout.SCAN_LINE);
+    checkFault(scanner, csv, line + lines);
+    yield { scanner, firstLine: line };
+    line += lines;
+  }
+  if (scanner.pending > LONGEST_ROW)
+    throw new RFormulaError('LIMIT', `Line ${formatCount(line)} of ${csv.file} is longer than 512 MB.`);
+  return line;
+}
+
+/** Splits a file's text from its first row on. Unless it `isWhole`, the text may end in the middle of a row. */
 export async function* splitsOf(
   chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   csv: CsvLayout,
@@ -33,31 +56,29 @@ export async function* splitsOf(
 ): AsyncGenerator<Split> {
   const scanner = new CsvScanner(csv.rules, mostRows);
   let { firstLine, start: toSkip } = csv;
-  function* drain(last: boolean): Generator<Split> {
-    for (let rows = 1; rows > 0; ) {
-      rows = scanner.split(last);
-      const lines = scanner.state(layout.SCAN_LINE);
-      checkFault(scanner, csv, firstLine + lines);
-      yield { scanner, firstLine };
-      firstLine += lines;
-    }
-  }
   try {
     let enough = BLOCK_BYTES;
     for await (const chunk of chunks) {
       scanner.append(chunk.subarray(toSkip));
       toSkip = Math.max(0, toSkip - chunk.length);
       if (scanner.pending < enough) continue;
-      yield* drain(false);
-      if (scanner.pending > LONGEST_ROW)
-        throw new RFormulaError('LIMIT', `Line ${formatCount(firstLine)} of ${csv.file} is longer than 512 MB.`);
+      firstLine = yield* splitPending(scanner, csv, firstLine, false);
       // A row that is not yet whole is scanned again, so the text must grow quickly.
       enough = Math.max(BLOCK_BYTES, 2 * scanner.pending);
     }
-    yield* drain(isWhole);
+    yield* splitPending(scanner, csv, firstLine, isWhole);
   } finally {
     scanner.release();
   }
+}
+
+const CACHED_CELLS = 2 ** 15;
+const MIN_CACHED_ROWS = 256;
+
+/** Cells are looked at column by column, which is fast for as many rows as stay in the cache. */
+export function rowsInCache({ width }: RowRules): number {
+  const rows = clamp(Math.ceil(CACHED_CELLS / width), MIN_CACHED_ROWS, TextWindow.ROWS);
+  return Math.min(rows, maxSplitRows(width));
 }
 
 function checkFault(scanner: CsvScanner, { file, rules }: CsvLayout, line: number): void {

@@ -1,9 +1,9 @@
 // The first pass over a CSV file: what the cells of each column can be.
 import { quote, RFormulaError } from '../../errors.js';
 import * as layout from '../../kernel/csv-layout.js';
-import type { Split } from './csv-rows.js';
+import { type ClassCounts, countOfClasses, hasBareNulls } from './csv-classes.js';
 import { type CellKind, Evidence, type Example, placeOf } from './evidence.js';
-import { WordSorter } from './words.js';
+import { MAX_WORD_LEAD } from './words.js';
 
 export type Decimal = '.' | ',';
 
@@ -21,40 +21,36 @@ const KIND_OF_CLASS: ReadonlyMap<number, CellKind> = new Map([
 
 export class ColumnSurvey {
   /** By class, flags and all. */
-  private readonly counts = new Float64Array(layout.CLASS_COUNT);
+  readonly counts = new Float64Array(layout.CLASS_COUNT);
   private readonly examples = new Map<number, Example>();
   private readonly words = new Evidence();
-  private readonly sorter = new WordSorter();
+  /** That of a `WordSorter` that has seen all the rows so far. */
+  wordLead = 0;
 
-  constructor(
-    private readonly file: string,
-    readonly index: number,
-  ) {}
+  constructor(readonly index: number) {}
 
-  add({ scanner, firstLine }: Split): void {
-    const { classes, counts } = scanner.classify(this.index);
-    const exampleAt = (row: number): Example => ({
-      text: scanner.cell(row, this.index).text,
-      file: this.file,
-      line: firstLine + scanner.lines[row],
-    });
-    let words = 0;
-    for (let found = 0; found < layout.CLASS_COUNT; found++) {
-      if (counts[found] === 0) continue;
-      if (this.counts[found] === 0) this.examples.set(found, exampleAt(classes.indexOf(found)));
+  /** Whether a block that was counted from another lead sorted its words as it would have from the true one. */
+  canAdd({ course: { start, highest } }: ClassCounts): boolean {
+    const { wordLead } = this;
+    if (wordLead === start || wordLead > MAX_WORD_LEAD) return true;
+    return Math.max(highest, highest - start + wordLead) <= MAX_WORD_LEAD;
+  }
+
+  /** Adds the counts of the next rows, whose lines are `lineShift` further on than they say. */
+  add({ counts, examples, words, course }: ClassCounts, lineShift = 0): void {
+    const moved = (example: Example): Example => ({ ...example, line: example.line + lineShift });
+    for (const [found, example] of examples) {
+      if (this.counts[found] === 0) this.examples.set(found, moved(example));
       this.counts[found] += counts[found];
-      if ((found & layout.CLASS_MASK) === layout.CLASS_WORD) words += counts[found];
     }
-    for (let row = 0; words > 0; row++) {
-      if ((classes[row] & layout.CLASS_MASK) !== layout.CLASS_WORD) continue;
-      const count = this.sorter.hasGivenUp ? words : 1;
-      this.words.add(this.sorter.kindOf(scanner.cell(row, this.index).text), count, () => exampleAt(row));
-      words -= count;
-    }
+    const hasGivenUp = this.wordLead > MAX_WORD_LEAD;
+    for (const [kind, { count, example }] of words)
+      this.words.add(hasGivenUp ? 'word' : kind, count, () => moved(example));
+    if (!hasGivenUp) this.wordLead += course.end - course.start;
   }
 
   get isEmpty(): boolean {
-    return this.countOf(layout.CLASS_EMPTY) === this.count(() => true);
+    return this.countOf(layout.CLASS_EMPTY) === this.counts.reduce((sum, count) => sum + count);
   }
 
   /** The decimal mark that its own cells show, if it is a column of numbers. */
@@ -75,14 +71,8 @@ export class ColumnSurvey {
       : (this.firstOf(layout.CLASS_DOUBTFUL_COMMA) ?? this.firstOf(layout.CLASS_DOUBTFUL_POINT));
   }
 
-  /** R quotes every string and leaves NA bare, and so tells Namibia from a missing value. */
   hasBareNulls(isHeaderQuoted: boolean): boolean {
-    const isValue = (found: number): boolean =>
-      (found & layout.CLASS_MASK) !== layout.CLASS_EMPTY && found !== layout.CLASS_NULL_WORD;
-    const values = this.count(isValue);
-    return values === 0
-      ? isHeaderQuoted
-      : values === this.count((found) => isValue(found) && (found & layout.CLASS_QUOTED) !== 0);
+    return hasBareNulls(this.counts, isHeaderQuoted);
   }
 
   /** With no `decimal`, nothing has settled what its doubtful cells mean. */
@@ -120,12 +110,8 @@ export class ColumnSurvey {
     return evidence;
   }
 
-  private count(matches: (found: number) => boolean): number {
-    return this.counts.reduce((sum, count, found) => (count > 0 && matches(found) ? sum + count : sum), 0);
-  }
-
   private countOf(plain: number): number {
-    return this.count((found) => (found & layout.CLASS_MASK) === plain);
+    return countOfClasses(this.counts, plain);
   }
 
   private first(matches: (found: number) => boolean): Example | undefined {

@@ -4,10 +4,11 @@ import { formatCount, quote } from '../../errors.js';
 import { QUOTING_BACKSLASH, QUOTING_DOUBLE, QUOTING_NONE, SCAN_EMPTY_ROWS } from '../../kernel/csv-layout.js';
 import type { Bytes } from '../bytes.js';
 import type { Chunk, FileColumn, OpenFile, Reading } from '../format.js';
-import { type CsvColumn, type CsvPart, decodeSplit } from './csv-decode.js';
+import { ClassCounter } from './csv-classes.js';
+import { type CsvColumn, decodeSplit } from './csv-decode.js';
 import { type CsvHeader, findHeader } from './csv-header.js';
-import { type Run, runOf, textRuns } from './csv-parts.js';
-import { StrayQuote, splitsOf } from './csv-rows.js';
+import { rowsInCache, StrayQuote, splitsOf } from './csv-rows.js';
+import type { CsvScan } from './csv-scan.js';
 import { ColumnSurvey, type Decimal } from './csv-survey.js';
 import { textToSurvey } from './encoding.js';
 import type { Evidence } from './evidence.js';
@@ -33,18 +34,13 @@ const QUOTING_NOTES: Readonly<Record<number, string>> = {
   [QUOTING_NONE]: 'has quotes that do not enclose their cells, so all its quotes are read as text',
 };
 
-/** Cells are looked at column by column, which is fast while their text stays in the cache. */
-const SURVEY_CELLS = 2 ** 14;
-const LEAST_SURVEY_ROWS = 256;
-
 class CsvFile implements OpenFile {
   readonly name: string;
   columns: FileColumn[] = [];
   rows: number | undefined;
+  parts: OpenFile['parts'];
   private readonly surveys = new Map<number, ColumnSurvey>();
   private readonly settled = new Map<string, CsvColumn>();
-  private emptyRows = 0;
-  private runs: readonly Run[] | undefined;
 
   constructor(
     private readonly text: Bytes,
@@ -59,7 +55,10 @@ class CsvFile implements OpenFile {
     const { wants, note } = this.reading;
     // Spark's names for columns that have none.
     const nameAt = (index: number): string => names[index] || `_c${index}`;
-    await this.survey([...names.keys()].filter((index) => wants(nameAt(index))));
+    const wanted = [...names.keys()].filter((index) => wants(nameAt(index)));
+    const { rows, emptyRows, parts } = await this.survey(wanted, true);
+    this.rows = rows;
+    this.parts = parts && ((schema) => parts(schema, this.columnsOf(schema)));
     this.columns = names.flatMap((given, index) => {
       const [name, survey] = [nameAt(index), this.surveys.get(index) as ColumnSurvey];
       if (given === '' && index > 0 && survey?.isEmpty !== false) return [];
@@ -71,9 +70,9 @@ class CsvFile implements OpenFile {
     });
     for (const text of notes) note(text);
     if (rules.quoting in QUOTING_NOTES) note(`${this.name} ${QUOTING_NOTES[rules.quoting]}.`);
-    if (this.emptyRows > 0)
+    if (emptyRows > 0)
       note(
-        `${this.name} has ${formatCount(this.emptyRows)} ${this.emptyRows === 1 ? 'row' : 'rows'} with only empty cells, left out.`,
+        `${this.name} has ${formatCount(emptyRows)} ${emptyRows === 1 ? 'row' : 'rows'} with only empty cells, left out.`,
       );
     return this;
   }
@@ -87,37 +86,27 @@ class CsvFile implements OpenFile {
     }
   }
 
-  async *parts(schema: Schema, mostRows: number): AsyncGenerator<CsvPart> {
-    const { file, rules } = this.header;
-    const columns = this.columnsOf(schema);
-    let firstRow = 0;
-    for await (const { bytes, rows, firstLine } of textRuns(this.text.chunks(true), this.header, mostRows, this.runs)) {
-      if (rows > 0) yield { kind: 'csv', bytes, layout: { file, rules, start: 0, firstLine }, columns, firstRow, rows };
-      firstRow += rows;
-    }
-  }
-
   private columnsOf({ fields }: Schema): CsvColumn[] {
     return fields.map(({ name }) => this.settled.get(name) as CsvColumn);
   }
 
-  private async survey(indices: readonly number[]): Promise<void> {
-    const surveys = indices.map((index) => new ColumnSurvey(this.name, index));
-    const { chunks, isWhole } = await textToSurvey(this.text, true);
+  /** @param willBeRead is false for columns that are looked at only for their decimal mark. */
+  private async survey(indices: readonly number[], willBeRead: boolean): Promise<CsvScan> {
+    const { text, header, reading } = this;
+    const surveys = indices.map((index) => new ColumnSurvey(index));
+    for (const survey of surveys) this.surveys.set(survey.index, survey);
+    if (reading.scanCsv && text.repeatable) return reading.scanCsv({ text, header, surveys, willBeRead }, reading);
+    const counters = indices.map((index) => new ClassCounter(this.name, index));
+    const { chunks, isWhole } = await textToSurvey(text, true);
     let [rows, emptyRows] = [0, 0];
-    const runs: Run[] = [];
-    const mostRows = Math.max(LEAST_SURVEY_ROWS, Math.ceil(SURVEY_CELLS / this.header.rules.width));
-    for await (const split of splitsOf(chunks, this.header, { isWhole, mostRows })) {
-      if (split.scanner.rows > 0) for (const survey of surveys) survey.add(split);
-      runs.push(runOf(split));
+    for await (const split of splitsOf(chunks, header, { isWhole, mostRows: rowsInCache(header.rules) })) {
+      if (split.scanner.rows > 0) for (const counter of counters) counter.add(split);
       rows += split.scanner.rows;
       emptyRows += split.scanner.state(SCAN_EMPTY_ROWS);
-      this.reading.onSurvey?.(rows);
+      reading.onSurvey?.(rows);
     }
-    for (const survey of surveys) this.surveys.set(survey.index, survey);
-    this.rows = isWhole ? rows : undefined;
-    this.emptyRows = emptyRows;
-    this.runs = isWhole ? runs : undefined;
+    for (const [at, survey] of surveys.entries()) survey.add(counters[at].result);
+    return { rows: isWhole ? rows : undefined, emptyRows };
   }
 
   private async evidence(name: string, index: number): Promise<Evidence> {
@@ -133,7 +122,7 @@ class CsvFile implements OpenFile {
   private async decimalOfFile({ doubtful }: ColumnSurvey): Promise<Decimal | undefined> {
     const unseen = [...this.header.names.keys()].filter((index) => !this.surveys.has(index));
     if (!doubtful && this.rows !== undefined) return '.';
-    if (unseen.length > 0) await this.survey(unseen);
+    if (unseen.length > 0) await this.survey(unseen, false);
     const marks = new Set(
       [...this.surveys.values()].flatMap(({ isNumeric, decimal }) => (isNumeric && decimal ? [decimal] : [])),
     );

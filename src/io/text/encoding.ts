@@ -6,7 +6,7 @@ import type { Reading } from '../format.js';
 /** How much of a text tells its format and its layout, and a stream's encoding and types. */
 export const START_BYTES = 2 ** 20;
 const FORMAT_BYTES = 2 ** 16;
-const UTF8_MARK = '\xef\xbb\xbf';
+export const UTF8_MARK = '\xef\xbb\xbf';
 const MARKS = [
   [UTF8_MARK, 'utf-8'],
   ['\xff\xfe\0\0', 'utf-32'],
@@ -19,6 +19,11 @@ const MOST_ACCIDENTS = 1 / 20;
 
 /** The bytes are not in the encoding that they were taken for. */
 class WrongEncoding extends RFormulaError {}
+
+export function wrongEncoding(file: string, encoding: string, cause?: unknown): RFormulaError {
+  const message = `Cannot read ${file}: it is cut off, or not all of it is ${encoding}. If it is in another encoding, set encoding.`;
+  return new WrongEncoding('BAD_FILE', message, { cause });
+}
 
 /** Opens a text file. One that turns out not to be UTF-8 is opened again as Windows-1252. */
 export async function withUtf8<T>(bytes: Bytes, reading: Reading, open: (text: Bytes) => Promise<T>): Promise<T> {
@@ -68,7 +73,7 @@ function unmarkedUtf16(start: Uint8Array): string | undefined {
 
 function decoded(bytes: Bytes, encoding: string): Bytes {
   let isChecked = false;
-  return derivedBytes(bytes, async function* (chunks) {
+  const text = derivedBytes(bytes, async function* (chunks) {
     const needsCheck = !isChecked;
     const decoder = new TextDecoder(encoding, { fatal: true });
     // Node 20 decodes Windows-1252 as Latin-1, unless it is told that more will come.
@@ -76,8 +81,7 @@ function decoded(bytes: Bytes, encoding: string): Bytes {
       try {
         return decoder.decode(chunk, { stream: chunk !== undefined });
       } catch (cause) {
-        const message = `Cannot read ${bytes.name}: it is cut off, or not all of it is ${decoder.encoding}. If it is in another encoding, set encoding.`;
-        throw new WrongEncoding('BAD_FILE', message, { cause });
+        throw wrongEncoding(bytes.name, decoder.encoding, cause);
       }
     };
     if (decoder.encoding !== 'utf-8') {
@@ -92,6 +96,7 @@ function decoded(bytes: Bytes, encoding: string): Bytes {
     decode();
     isChecked = true;
   });
+  return new TextDecoder(encoding).encoding === 'utf-8' ? { ...text, unchecked: bytes.stored } : text;
 }
 
 async function* withoutMark(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {

@@ -35,20 +35,35 @@ export function kindOfWord(text: string): Extract<CellKind, 'date' | 'amount' | 
   return IS_DATE.test(text.trim()) ? 'date' : IS_AMOUNT.test(text) ? 'amount' : 'word';
 }
 
-/** Matching each cell would cost more than reading it, so a column is given up once it is plainly one of words. */
+/** How far plain words have outnumbered dates and amounts in a run of cells: at its start, at most, and at its end. */
+export interface SorterCourse {
+  readonly start: number;
+  highest: number;
+  end: number;
+}
+
+/** Once plain words lead by more than this, the column is plainly one of words. */
+export const MAX_WORD_LEAD = 200;
+
+/** Sorts a column's words. Matching each cell would cost more than reading it, so it gives up when it can. */
 export class WordSorter {
-  private static readonly PATIENCE = 200;
-  private lead = 0;
+  readonly course: SorterCourse;
   private last: { text: string; kind: CellKind } | undefined;
 
+  constructor(lead = 0) {
+    this.course = { start: lead, highest: lead, end: lead };
+  }
+
   get hasGivenUp(): boolean {
-    return this.lead > WordSorter.PATIENCE;
+    return this.course.end > MAX_WORD_LEAD;
   }
 
   kindOf(text: string): CellKind {
     if (this.hasGivenUp) return 'word';
     if (this.last?.text !== text) this.last = { text, kind: kindOfWord(text) };
-    this.lead += this.last.kind === 'word' ? 1 : -1;
+    const { course } = this;
+    course.end += this.last.kind === 'word' ? 1 : -1;
+    course.highest = Math.max(course.highest, course.end);
     return this.last.kind;
   }
 }

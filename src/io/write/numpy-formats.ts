@@ -1,12 +1,12 @@
 // NumPy's .npy for a dense matrix, and the .npz in which SciPy keeps a sparse one.
-import { Readable } from 'node:stream';
-import { ZipFile } from 'yazl';
 import type { Matrix, SparseMatrix } from '../../columns/matrix.js';
 import { LIMITS } from '../../errors.js';
 import { bytesIn, joinBytes, viewOf } from '../bytes.js';
-import type { OutputFormat, Piece, Sink, Spool, VectorShape } from './output.js';
+import { crc32, joinCrc32 } from '../crc32.js';
+import type { OutputFormat, Sink, Spool, VectorShape } from './output.js';
+import { entryHeader, type ZipEntry, zipEnd } from './zip.js';
 
-const PIECE_BYTES = 2 ** 22;
+const PIECE_BYTES = 2 ** 24;
 const NPY_MAGIC = '\x93NUMPY\x01\x00';
 /** Always this long, so that it can be written over once the rows are counted. */
 const HEADER_BYTES = 128;
@@ -25,6 +25,7 @@ function npyHeader(type: string, shape: readonly number[]): Uint8Array {
 export const npyFormat: OutputFormat = {
   isBinary: true,
   layout: 'dense',
+  isMatrix: true,
   pieceBytes: PIECE_BYTES,
   pieceMaker:
     () =>
@@ -33,111 +34,119 @@ export const npyFormat: OutputFormat = {
     const { width, dtype } = shape.vectors as VectorShape;
     let rows = 0;
     const header = (): Uint8Array => npyHeader(FLOATS[dtype].type, [rows, width]);
-    const writeValues = async (target: Pick<Sink, 'write'>): Promise<void> => {
-      for await (const [values, rowIndex] of pieces) {
-        rows += rowIndex.length / Uint32Array.BYTES_PER_ELEMENT;
-        await target.write(values);
-      }
-    };
-    if (sink.rewriteStart) {
-      await sink.write(header());
-      await writeValues(sink);
-      return sink.rewriteStart(header());
+    const { rewriteStart } = sink;
+    const spool = rewriteStart ? undefined : sink.spool();
+    if (rewriteStart) await sink.write(header());
+    for await (const [values, rowIndex] of pieces) {
+      rows += rowIndex.length / Uint32Array.BYTES_PER_ELEMENT;
+      await (spool ?? sink).write(values);
     }
-    return sink.withSpool(async (spool) => {
-      await writeValues(spool);
-      await sink.write(header());
-      for await (const bytes of spool.read()) await sink.write(bytes);
-    });
+    await (rewriteStart ?? sink.write)(header());
+    for (const bytes of spool?.read() ?? []) await sink.write(bytes);
   },
 };
 
-/** An array that is written piece by piece. Its length is known only at the end. */
+/** An array of an npz file, written piece by piece. Its length is known only at the end. */
 class Member {
   private bytes = 0;
+  private checksum = 0;
 
+  /** @param target is the file itself, or a spool for a member that has to wait for its turn. */
   constructor(
-    readonly name: string,
+    private readonly name: string,
     private readonly type: string,
-    private readonly spool: Spool,
+    private readonly target: Sink | Spool,
   ) {}
 
   get length(): number {
     return this.bytes / Number(this.type.at(-1));
   }
 
-  add(bytes: Uint8Array): Promise<void> {
+  async add(bytes: Uint8Array, checksum = crc32(bytes)): Promise<void> {
     this.bytes += bytes.length;
-    return this.spool.write(bytes);
+    this.checksum = joinCrc32(this.checksum, checksum, bytes.length);
+    await this.target.write(bytes);
   }
 
-  async *read(): AsyncGenerator<Uint8Array> {
-    yield npyHeader(this.type, [this.length]);
-    yield* this.spool.read();
+  /** Its entry in the archive as it stands now, and all that goes in front of its values. */
+  head(): { entry: ZipEntry; bytes: Uint8Array } {
+    const header = npyHeader(this.type, [this.length]);
+    const checksum = joinCrc32(crc32(header), this.checksum, this.bytes);
+    const entry = { name: `${this.name}.npy`, size: HEADER_BYTES + this.bytes, checksum };
+    return { entry, bytes: joinBytes([entryHeader(entry), header]) };
   }
 
-  get size(): number {
-    return HEADER_BYTES + this.bytes;
+  /** Puts the member in its place. One that went straight to the file is the first, and only lacks its true head. */
+  async finish(sink: Sink): Promise<ZipEntry> {
+    const { entry, bytes } = this.head();
+    if (!('read' in this.target)) await sink.rewriteStart?.(bytes);
+    else {
+      await sink.write(bytes);
+      for (const run of this.target.read()) await sink.write(run);
+    }
+    return entry;
   }
-}
-
-function withMembers<T>(
-  sink: Sink,
-  types: readonly [string, string][],
-  work: (members: Member[]) => Promise<T>,
-): Promise<T> {
-  if (types.length === 0) return work([]);
-  const [[name, type], ...rest] = types;
-  return sink.withSpool((spool) =>
-    withMembers(sink, rest, (others) => work([new Member(name, type, spool), ...others])),
-  );
 }
 
 /** Beside what `scipy.sparse.load_npz` reads, it holds `label`, `offset`, `row_index` and `feature_names` for `numpy.load`. */
 export const npzFormat: OutputFormat = {
   isBinary: true,
   layout: 'csr',
+  isMatrix: true,
   pieceBytes: PIECE_BYTES,
   pieceMaker:
     () =>
     ({ matrix }) => {
       const { values, indices, indptr, rowIndex, label, offset } = matrix as SparseMatrix;
-      return [values, indices, indptr, rowIndex, label, offset].filter((part) => part !== undefined).map(bytesIn);
+      const arrays = [values, indices, rowIndex, label, offset].filter((part) => part !== undefined).map(bytesIn);
+      return [bytesIn(Uint32Array.from(arrays, crc32)), bytesIn(indptr), ...arrays];
     },
-  write(pieces, sink, shape) {
+  async write(pieces, sink, shape) {
     const vectors = shape.vectors as VectorShape;
-    const types: [string, string][] = [
-      ['data', FLOATS[vectors.dtype].type],
-      ['indices', '<i4'],
-      ['indptr', '<i8'],
-      ['row_index', '<u4'],
+    const spooled = (name: string, type: string): Member => new Member(name, type, sink.spool());
+    const data = new Member('data', FLOATS[vectors.dtype].type, sink.rewriteStart ? sink : sink.spool());
+    const [indices, indptr, rowIndex] = [
+      spooled('indices', '<i4'),
+      spooled('indptr', '<i8'),
+      spooled('row_index', '<u4'),
     ];
-    if (shape.result) types.push(['label', '<f8']);
-    if (shape.offset) types.push(['offset', '<f8']);
-    return withMembers(sink, types, async (members) => {
-      await fill(members, pieces);
-      const rows = members[3].length;
-      const small = {
-        format: joinBytes([npyHeader('|S3', []), Buffer.from('csr')]),
-        shape: joinBytes([npyHeader('<i8', [2]), bytesIn(BigInt64Array.of(BigInt(rows), BigInt(vectors.width)))]),
-        feature_names: vectors.width <= LIMITS.featureNames ? stringArray(vectors.cellNames()) : undefined,
-      };
-      await writeZip(sink, members, small);
-    });
+    const others = [shape.result && 'label', shape.offset && 'offset'].flatMap((name) =>
+      name ? spooled(name, '<f8') : [],
+    );
+    if (sink.rewriteStart) await sink.write(data.head().bytes);
+    await indptr.add(bytesIn(new BigInt64Array(1)));
+    for await (const [checksums, ownIndptr, ...arrays] of pieces) {
+      await indptr.add(rowEnds(ownIndptr, data.length));
+      for (const [at, member] of [data, indices, rowIndex, ...others].entries())
+        await member.add(arrays[at], viewOf(checksums).getUint32(at * Uint32Array.BYTES_PER_ELEMENT, true));
+    }
+    const entries = [];
+    for (const member of [data, indices, indptr, rowIndex, ...others]) entries.push(await member.finish(sink));
+    const size = BigInt64Array.of(BigInt(rowIndex.length), BigInt(vectors.width));
+    for (const [name, bytes] of Object.entries({
+      format: joinBytes([npyHeader('|S3', []), Buffer.from('csr')]),
+      shape: joinBytes([npyHeader('<i8', [2]), bytesIn(size)]),
+      feature_names: vectors.width <= LIMITS.featureNames ? stringArray(vectors.cellNames()) : undefined,
+    })) {
+      if (!bytes) continue;
+      const entry = { name: `${name}.npy`, size: bytes.length, checksum: crc32(bytes) };
+      entries.push(entry);
+      await sink.write(entryHeader(entry), bytes);
+    }
+    await sink.write(zipEnd(entries));
   },
 };
 
-async function fill(members: readonly Member[], pieces: AsyncIterable<Piece>): Promise<void> {
-  const [data, , starts] = members;
-  await starts.add(bytesIn(new BigInt64Array(1)));
-  for await (const [values, indices, indptr, ...rest] of pieces) {
-    const [stored, own] = [data.length, viewOf(indptr)];
-    const ends = new BigInt64Array(indptr.length / Int32Array.BYTES_PER_ELEMENT - 1);
-    for (let row = 0; row < ends.length; row++)
-      ends[row] = BigInt(stored + own.getInt32((row + 1) * Int32Array.BYTES_PER_ELEMENT, true));
-    const parts = [values, indices, bytesIn(ends), ...rest];
-    await Promise.all(members.map((member, index) => member.add(parts[index])));
+/** Where each row of a piece ends among all the values, as 64-bit integers. `stored` values came before the piece. */
+function rowEnds(indptr: Uint8Array, stored: number): Uint8Array {
+  const own = viewOf(indptr);
+  const words = new Uint32Array(2 * (indptr.length / Int32Array.BYTES_PER_ELEMENT - 1));
+  for (let row = 0; 2 * row < words.length; row++) {
+    const end = stored + own.getInt32((row + 1) * Int32Array.BYTES_PER_ELEMENT, true);
+    words[2 * row] = end;
+    words[2 * row + 1] = end / 2 ** 32;
   }
+  return bytesIn(words);
 }
 
 function stringArray(texts: readonly string[]): Uint8Array | undefined {
@@ -146,27 +155,10 @@ function stringArray(texts: readonly string[]): Uint8Array | undefined {
   const points = new Uint32Array(texts.length * longest);
   for (const [index, text] of texts.entries()) {
     let at = index * longest;
-    for (const character of text) points[at++] = character.codePointAt(0) as number;
+    for (let unit = 0; unit < text.length; unit++) {
+      points[at] = text.codePointAt(unit) as number;
+      if (points[at++] > 0xffff) unit++;
+    }
   }
   return joinBytes([npyHeader(`<U${longest}`, [texts.length]), bytesIn(points)]);
-}
-
-async function writeZip(
-  sink: Sink,
-  members: readonly Member[],
-  small: Record<string, Uint8Array | undefined>,
-): Promise<void> {
-  const zip = new ZipFile();
-  const output = zip.outputStream as Readable;
-  // A fixed time makes equal matrices equal files.
-  const options = { compress: false, mtime: new Date(1980, 0, 1), forceDosTimestamp: true };
-  zip.on('error', (error) => output.destroy(error));
-  for (const member of members) {
-    const input = Readable.from(member.read(), { objectMode: false }).on('error', (error) => output.destroy(error));
-    zip.addReadStream(input, `${member.name}.npy`, { ...options, size: member.size });
-  }
-  for (const [name, bytes] of Object.entries(small))
-    if (bytes) zip.addBuffer(Buffer.from(bytes.buffer), `${name}.npy`, options);
-  zip.end();
-  for await (const bytes of output) await sink.write(bytes);
 }

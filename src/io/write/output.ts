@@ -37,22 +37,25 @@ export type Piece = readonly Uint8Array[];
 
 /** Takes a file's bytes in order. They may be written over once the promise has settled. */
 export interface Sink {
-  write(bytes: Uint8Array): Promise<void>;
+  write(...parts: readonly Uint8Array[]): Promise<void>;
   /** Writes over the first bytes. A pipe cannot. */
   rewriteStart?(bytes: Uint8Array): Promise<void>;
-  /** A place for bytes that can be written only later. It is removed after `work`. */
-  withSpool<T>(work: (spool: Spool) => Promise<T>): Promise<T>;
+  /** A new place for bytes that can be written only later. */
+  spool(): Spool;
 }
 
 export interface Spool {
-  write(bytes: Uint8Array): Promise<void>;
-  read(): AsyncIterable<Uint8Array>;
+  write(bytes: Uint8Array): void;
+  /** Each run of bytes is valid until the next is asked for. */
+  read(): Iterable<Uint8Array>;
 }
 
 export interface OutputFormat {
   readonly isBinary: boolean;
   /** The layout that it needs, if it does not take both. */
   readonly layout?: 'dense' | 'csr';
+  /** Set where a piece is the matrix's own arrays. */
+  readonly isMatrix?: true;
   /** About how many bytes of values one piece should hold. */
   readonly pieceBytes: number;
   /** Throws if the shape cannot be written. */

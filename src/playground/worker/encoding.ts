@@ -4,10 +4,12 @@ import { numberChunk } from '../../columns/arrow-output.js';
 import { toFrame } from '../../columns/to-frame.js';
 import { defaultBatchRows } from '../../encode/batches.js';
 import { RFormulaError } from '../../errors.js';
+import { totalLength } from '../../io/bytes.js';
 import { webHost } from '../../io/web-host.js';
+import { arrowFileFormat } from '../../io/write/arrow-formats.js';
 import type { Piece, Shape, Sink } from '../../io/write/output.js';
+import { parquetFormat } from '../../io/write/parquet-format.js';
 import { featureProducer } from '../../io/write/producer.js';
-import { arrowFileFormat, parquetFormat } from '../../io/write/table-formats.js';
 import { csvFormat, libsvmFormat } from '../../io/write/text-formats.js';
 import { offsetField } from '../../ml/output-columns.js';
 import type { RFormulaModel } from '../../ml/rformula-model.js';
@@ -89,11 +91,11 @@ export async function matrixFile(model: RFormulaModel, table: Table, name: Matri
   const parts: Blob[] = [];
   let size = 0;
   const sink: Pick<Sink, 'write'> = {
-    async write(bytes) {
-      size += bytes.length;
+    async write(...runs) {
+      size += totalLength(runs);
       if (size > LARGEST_FILE)
         throw new RFormulaError('LIMIT', 'The file would be over 1 GiB. Choose Parquet, or run the command below.');
-      parts.push(new Blob([bytes as Uint8Array<ArrayBuffer>]));
+      parts.push(new Blob(runs as Uint8Array<ArrayBuffer>[]));
     },
   };
   // Only NumPy's formats need more of a sink.

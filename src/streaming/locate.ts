@@ -11,5 +11,10 @@ export function located(error: unknown, placeOf: (row: number) => { place: Place
   const message = /^Row \d+: /.test(error.message)
     ? error.message.replace(/^Row \d+/, () => where)
     : `${where}: ${error.message}`;
-  return new RFormulaError(error.code, message, { column: error.column, span: error.span, cause: error });
+  return new RFormulaError(error.code, message, {
+    column: error.column,
+    row: error.row,
+    span: error.span,
+    cause: error,
+  });
 }

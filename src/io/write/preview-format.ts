@@ -1,9 +1,8 @@
 // The first rows of an output, as a table for people.
-import type { Matrix } from '../columns/matrix.js';
-import { formatCount } from '../errors.js';
-import { cellTexts } from '../io/write/cell-text.js';
-import { type OutputFormat, singleFields, type VectorShape } from '../io/write/output.js';
-import { roundedText, shorten, textTable } from '../ml/text-table.js';
+import type { Matrix } from '../../columns/matrix.js';
+import { roundedText, shorten, textTable } from '../../ml/text-table.js';
+import { cellTexts } from './cell-text.js';
+import { type OutputFormat, singleFields, type VectorShape } from './output.js';
 
 const ROWS = 5;
 /** With more features than this, a row lists its non-zero ones by name. */
@@ -61,13 +60,4 @@ function vectorCells({ width, cellNames }: VectorShape, cells: ReadonlyMap<numbe
   const names = width <= MOST_NAMED ? cellNames() : undefined;
   const items = [...cells].map(([column, value]) => `${names?.[column] ?? `#${column}`}=${roundedText(value)}`);
   return [shorten(items.join('  '), LONGEST_LIST)];
-}
-
-export function totalsText(totals: Readonly<Record<string, number | string>>): string {
-  const entries = Object.entries(totals).map(([name, value]) => [
-    name,
-    typeof value === 'number' ? formatCount(value) : value,
-  ]);
-  const width = Math.max(...entries.map(([name, value]) => name.length + value.length));
-  return entries.map(([name, value]) => `${name}  ${value.padStart(width - name.length)}`).join('\n');
 }

@@ -1,0 +1,80 @@
+// The commands, and how their failures end the process.
+import { Command, CommanderError } from 'commander';
+import { RFormulaError } from '../errors.js';
+import { fileError } from '../io/node-files.js';
+import { addConvert } from './commands/convert.js';
+import { addEncode } from './commands/encode.js';
+import { addExplain } from './commands/explain.js';
+import { addFit } from './commands/fit.js';
+import { addPlayground } from './commands/playground.js';
+import { addPredict } from './commands/predict.js';
+import { addSummary } from './commands/summary.js';
+import { addTrain } from './commands/train.js';
+import { addTransform } from './commands/transform.js';
+import { addExamples, UsageError } from './flags.js';
+import { clearProgress, refuse } from './terminal.js';
+
+const EXIT_REFUSED = 1;
+const EXIT_USAGE = 2;
+const USAGE_HINT = 'Add --help for usage.';
+
+function makeProgram(version: string): Command {
+  const program = new Command('rformula')
+    .description("Turns an R-style formula and a table into a numeric matrix, with the answers of Spark's RFormula.")
+    .version(version)
+    .showHelpAfterError(USAGE_HINT)
+    .exitOverride();
+  for (const add of [
+    addEncode,
+    addFit,
+    addTransform,
+    addExplain,
+    addTrain,
+    addPredict,
+    addSummary,
+    addConvert,
+    addPlayground,
+  ])
+    add(program);
+  addExamples(
+    program,
+    'rformula explain "price ~ rooms * city" houses.csv',
+    'rformula encode "price ~ rooms * city" houses.csv -o houses.parquet',
+    'rformula encode --help',
+  );
+
+  return program;
+}
+
+/** Runs the command that the process's arguments ask for. */
+export async function runCommand(version: string): Promise<void> {
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    clearProgress();
+    // A reader such as `head` closes the pipe when it has seen enough.
+    if (error.code === 'EPIPE') process.exit();
+    refuse(fileError('write', 'standard output', error).message);
+    process.exit(EXIT_REFUSED);
+  });
+  // Notes that nobody reads are no reason to stop.
+  process.stderr.on('error', () => {});
+
+  try {
+    await makeProgram(version).parseAsync();
+    clearProgress();
+  } catch (error) {
+    clearProgress();
+    if (error instanceof CommanderError) {
+      process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
+    } else if (error instanceof UsageError) {
+      refuse(`error: ${error.message}.\n${USAGE_HINT}`);
+      process.exitCode = EXIT_USAGE;
+    } else if (error instanceof RFormulaError) {
+      refuse(error.message);
+      // A pipe that is still open would keep the process waiting.
+      process.stdin.destroy();
+      process.exitCode = EXIT_REFUSED;
+    } else {
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,40 @@
+// Clean-ups that must run even if the process exits or is told to end.
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+const pending = new Set<() => void>();
+
+function cleanUp(): void {
+  for (const work of pending) work();
+}
+
+function onSignal(signal: NodeJS.Signals): void {
+  // An app with a listener of its own decides whether to end. If it does, the listener for `exit` cleans up.
+  if (process.listenerCount(signal) > 1) return;
+  cleanUp();
+  listen('off');
+  // The shell is to see that the signal ended the process.
+  process.kill(process.pid, signal);
+}
+
+function listen(change: 'prependListener' | 'off'): void {
+  // First in line, so that an app's `once` listener is still there to be counted.
+  for (const signal of SIGNALS) process[change](signal, onSignal);
+  process[change]('exit', cleanUp);
+}
+
+/**
+ * Runs `work`, and calls `atEnd` if the process ends meanwhile. Signals are listened to only during such work, since a
+ * listener runs between tasks, and so would keep Ctrl-C waiting for a long synchronous one.
+ */
+export async function withCleanUp<T>(atEnd: () => void, work: () => Promise<T>): Promise<T> {
+  const own = (): void => atEnd();
+  if (pending.size === 0) listen('prependListener');
+  pending.add(own);
+  try {
+    return await work();
+  } finally {
+    pending.delete(own);
+    if (pending.size === 0) listen('off');
+  }
+}

@@ -1,0 +1,105 @@
+import { type Data, type Field, Schema, Type } from '../../columns/arrow.js';
+import type { Host } from '../host.js';
+import type { Arena } from '../parts/arena.js';
+import type { LocalReader } from '../parts/local-reader.js';
+import type { GroupPart } from '../parts/part.js';
+import { ChunkReader } from './chunk-reader.js';
+import { decodeRows, MAX_CALLS_PER_GROUP } from './decode.js';
+import { CHUNK, COLUMN, ELEMENT, REPETITION } from './ids.js';
+import { decompressorFor, UnsupportedPage } from './page-codecs.js';
+import { collectorFor } from './page-values.js';
+import { pagesOf } from './pages.js';
+import { type ColumnTree, RowGroups } from './row-groups.js';
+
+/** Copying this many bytes into the library for each part costs little beside decoding the part. */
+const CHEAP_COPY_BYTES = 2 ** 24;
+
+/** What the library has decoded of the current group: some parts, from the row `offset` on. */
+interface Decoded {
+  readonly names: string;
+  readonly cut: Uint8Array;
+  offset: number;
+  batches: readonly Data[];
+}
+
+/**
+ * Reads parts of one Parquet file on one thread. Flat columns of numbers, booleans and strings in plain or dictionary
+ * pages are decoded here, and keep their dictionaries. Any other column goes through the library.
+ */
+export class ParquetPartReader {
+  private group = -1;
+  /** For the current group. Undefined for a column that the library reads. */
+  private readonly chunkReaders = new Map<string, ChunkReader | undefined>();
+  private decoded: Decoded | undefined;
+
+  private constructor(
+    private readonly reader: LocalReader,
+    private readonly groups: RowGroups,
+    private readonly host: Host,
+  ) {}
+
+  static async open(reader: LocalReader, host: Host): Promise<ParquetPartReader> {
+    return new ParquetPartReader(reader, await RowGroups.read(reader), host);
+  }
+
+  async read(part: GroupPart, fields: readonly Field[], arena: Arena): Promise<Data[]> {
+    if (part.group !== this.group) {
+      this.group = part.group;
+      this.chunkReaders.clear();
+      this.decoded = undefined;
+    }
+    const own: (Data | undefined)[] = [];
+    for (const field of fields) own.push(await this.readPages(part, field, arena));
+    const others = fields.filter((_, at) => !own[at]);
+    const decoded = others.length > 0 ? [...(await this.readByLibrary(part, others))] : [];
+    return own.map((data) => data ?? (decoded.shift() as Data));
+  }
+
+  private async readPages({ offset, rows }: GroupPart, field: Field, arena: Arena): Promise<Data | undefined> {
+    const { chunkReaders } = this;
+    try {
+      if (!chunkReaders.has(field.name) || (chunkReaders.get(field.name)?.row ?? 0) > offset)
+        chunkReaders.set(field.name, await this.chunkReader(field));
+      return chunkReaders.get(field.name)?.read(offset, rows, arena);
+    } catch (error) {
+      // A reader that has thrown stands in the middle of a page.
+      chunkReaders.delete(field.name);
+      if (!(error instanceof UnsupportedPage)) throw error;
+      chunkReaders.set(field.name, undefined);
+      return undefined;
+    }
+  }
+
+  private async chunkReader({ name, type }: Field): Promise<ChunkReader | undefined> {
+    const { groups, group } = this;
+    const [element, ...nested] = (groups.trees.get(name) as ColumnTree).elements;
+    const [chunk] = groups.chunks(group, [name]);
+    const repetition = element.has(ELEMENT.repetition) ? element.number(ELEMENT.repetition) : undefined;
+    const isNullable = repetition === REPETITION.optional;
+    if (nested.length > 0 || !(isNullable || repetition === REPETITION.required) || chunk.has(CHUNK.path))
+      return undefined;
+    const column = chunk.struct(CHUNK.metadata);
+    const physicalType = element.number(ELEMENT.physicalType);
+    if (column.number(COLUMN.physicalType) !== physicalType) return undefined;
+    const collector = collectorFor(physicalType, type);
+    if (!collector) return undefined;
+    const pages = pagesOf(this.reader, chunk, isNullable, await decompressorFor(column.number(COLUMN.codec)));
+    return new ChunkReader(pages, groups.rows[group], collector, type.typeId === Type.Bool);
+  }
+
+  private async readByLibrary({ file, offset, step }: GroupPart, fields: readonly Field[]): Promise<readonly Data[]> {
+    const { groups, group } = this;
+    const names = JSON.stringify(fields.map(({ name }) => name));
+    if (this.decoded?.names !== names)
+      this.decoded = { names, cut: await groups.cutOut(group, new Schema([...fields])), offset: 0, batches: [] };
+    const { decoded } = this;
+    if (!decoded.batches[(offset - decoded.offset) / step]) {
+      const rows = groups.rows[group];
+      const parts = Math.ceil(Math.min(rows / step / MAX_CALLS_PER_GROUP, decoded.cut.length / CHEAP_COPY_BYTES));
+      const range = { offset, limit: Math.min(parts * step, rows - offset), batchSize: step };
+      decoded.batches = await decodeRows(this.host, file, decoded.cut, range);
+      decoded.offset = offset;
+    }
+    return decoded.batches[(offset - decoded.offset) / step].children;
+  }
+}

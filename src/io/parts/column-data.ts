@@ -1,0 +1,106 @@
+// Arrow columns from the plain arrays that the readers of parts fill.
+import {
+  type Data,
+  type DataType,
+  Dictionary,
+  Int32,
+  makeData,
+  Type,
+  Uint8,
+  Uint16,
+  Utf8,
+  type Vector,
+} from '../../columns/arrow.js';
+import { UTF8_VIEW } from '../../columns/arrow-types.js';
+import { DictionaryIndices } from '../../columns/dictionary-indices.js';
+import { RFormulaError } from '../../errors.js';
+import { CODE_NULL } from '../../kernel/layout.js';
+import { viewOf } from '../bytes.js';
+
+export interface Nulls {
+  readonly nullCount: number;
+  readonly nullBitmap?: Uint8Array;
+}
+
+export const NO_NULLS: Nulls = { nullCount: 0 };
+
+export type Codes = Uint8Array | Uint16Array | Int32Array;
+
+/** By the bytes of a code. They are made once, since each new dictionary type takes a new id. */
+const CODED_TYPES: Readonly<Record<number, Dictionary>> = {
+  1: new Dictionary(new Utf8(), new Uint8()),
+  2: new Dictionary(new Utf8(), new Uint16()),
+  4: new Dictionary(new Utf8(), new Int32()),
+};
+
+/** Strings as codes into a dictionary. The encoder takes them for any of Arrow's types of text. */
+export function codedStrings(codes: Codes, dictionary: Vector<Utf8>, nulls: Nulls): Data {
+  const type = CODED_TYPES[codes.BYTES_PER_ELEMENT];
+  return makeData({ type, length: codes.length, data: codes, dictionary, ...nulls });
+}
+
+export function isCoded({ type }: Data): boolean {
+  return Object.values(CODED_TYPES).includes(type as Dictionary);
+}
+
+/** The column in the type that its file declares, as it must be to be written out again. */
+export function asDeclared(data: Data, type: DataType, column: string): Data {
+  if (type.typeId === Type.Dictionary) return data;
+  const plain = isCoded(data) ? decoded(data, column) : data;
+  if (plain.typeId !== Type.Utf8 || type.typeId === Type.Utf8) return plain;
+  const { length, nullCount, nullBitmap, valueOffsets, values } = plain;
+  const buffers =
+    type.typeId === UTF8_VIEW
+      ? { views: viewsOf(plain), variadicBuffers: [values] }
+      : { valueOffsets: BigInt64Array.from(valueOffsets, BigInt), data: values };
+  return makeData({ type, length, nullCount, nullBitmap, ...buffers });
+}
+
+const MAX_TEXT_BYTES = 2 ** 31 - 1;
+
+function decoded(data: Data, column: string): Data {
+  const { length, nullCount, nullBitmap } = data;
+  const indices = new DictionaryIndices(data, { column, firstRow: 0 });
+  const entries = new Int32Array(length);
+  indices.read(0, length, entries, 0);
+  // Each row's entry becomes its chunk, and its place in that chunk.
+  const { chunks } = indices;
+  const chunkOfRow = new Int32Array(length);
+  const valueOffsets = new Int32Array(length + 1);
+  let size = 0;
+  for (let row = 0; row < length; row++) {
+    if (entries[row] !== CODE_NULL) {
+      while (entries[row] >= chunks[chunkOfRow[row]].length) entries[row] -= chunks[chunkOfRow[row]++].length;
+      const offsets = chunks[chunkOfRow[row]].valueOffsets;
+      size += offsets[entries[row] + 1] - offsets[entries[row]];
+    }
+    valueOffsets[row + 1] = size;
+  }
+  if (size > MAX_TEXT_BYTES) throw new RFormulaError('LIMIT', 'A column holds more than 2 GiB of text.', { column });
+  const text = new Uint8Array(size);
+  for (let row = 0; row < length; row++) {
+    if (entries[row] === CODE_NULL) continue;
+    const chunk = chunks[chunkOfRow[row]];
+    const source: Uint8Array = chunk.values;
+    for (let to = valueOffsets[row], from = chunk.valueOffsets[entries[row]]; to < valueOffsets[row + 1]; to++)
+      text[to] = source[from++];
+  }
+  return makeData({ type: new Utf8(), length, nullCount, nullBitmap, valueOffsets, data: text });
+}
+
+/** A string view is its length, and then the text if that is short, or else its start and where to find the rest. */
+export const VIEW = { bytes: 16, text: 4, buffer: 8, offset: 12, maxInline: 12, prefixBytes: 4 } as const;
+
+function viewsOf({ length, valueOffsets, values }: Data): Uint8Array {
+  const views = new Uint8Array(length * VIEW.bytes);
+  const words = viewOf(views);
+  for (let row = 0, at = 0; row < length; row++, at += VIEW.bytes) {
+    const start = valueOffsets[row];
+    const size = valueOffsets[row + 1] - start;
+    const isInline = size <= VIEW.maxInline;
+    words.setInt32(at, size, true);
+    views.set(values.subarray(start, start + (isInline ? size : VIEW.prefixBytes)), at + VIEW.text);
+    if (!isInline) words.setInt32(at + VIEW.offset, start, true);
+  }
+  return views;
+}

@@ -1,0 +1,122 @@
+import type { Data, Field } from '../../columns/arrow.js';
+import { Schema } from '../../columns/arrow.js';
+import { CsvScanner } from '../../kernel/csv-scanner.js';
+import { ArrowPartReader } from '../arrow/part-reader.js';
+import { unreadable } from '../bytes.js';
+import type { Place } from '../format.js';
+import type { Host } from '../host.js';
+import { ParquetPartReader } from '../parquet/part-reader.js';
+import { partitionColumn } from '../partitions.js';
+import { type CsvColumn, decodeSplit } from '../text/csv-decode.js';
+import { Arena } from './arena.js';
+import { LocalReader } from './local-reader.js';
+import type { CsvPart, GroupPart, Part, SpilledColumn, TextBlock } from './part.js';
+import type { Spill } from './spill.js';
+import { SpilledColumns } from './spilled-columns.js';
+
+/** A part's columns, in the order of the fields that were asked for. Strings may be codes, whatever their field says. */
+export interface PartColumns {
+  readonly columns: readonly Data[];
+  readonly place: Place;
+}
+
+/** Decodes parts on one thread. What it returns is valid until the next part is read. */
+export class PartReader {
+  private readonly arena = new Arena();
+  private readonly spilled: SpilledColumns;
+  /** The file that was read last, which the next part is most likely in too. */
+  private open: { readonly file: LocalReader; groups?: ParquetPartReader | ArrowPartReader } | undefined;
+
+  constructor(
+    private readonly spill: Spill,
+    private readonly host: Host,
+  ) {
+    this.spilled = new SpilledColumns(spill, this.arena);
+  }
+
+  async read(part: Part, fields: readonly Field[]): Promise<PartColumns> {
+    this.arena.reset();
+    const ready = fields.map((field) => {
+      const [text, spilled] = [part.partition?.get(field.name), part.spilled?.get(field.name)];
+      if (text !== undefined) return partitionColumn(field, text, part.rows, part.file);
+      return spilled && this.spilled.read(field, spilled, part.rows);
+    });
+    const others = fields.filter((_, at) => !ready[at]);
+    const decoded =
+      others.length === 0 ? [] : part.kind === 'csv' ? this.parseCsv(part, others) : await this.readGroup(part, others);
+    let next = 0;
+    const { file, firstRow } = part;
+    return {
+      columns: ready.map((data) => data ?? decoded[next++]),
+      place: { file, firstRow, lines: part.kind === 'csv' ? this.linesOf(part) : undefined },
+    };
+  }
+
+  /**
+   * Reads a part, and spills what had to be decoded so that the next pass need not. Returns all its spilled columns.
+   * Strings come back as codes, so that they are hashed only here.
+   */
+  async readAndSpill(part: Part, fields: readonly Field[]): Promise<PartColumns & Required<Pick<Part, 'spilled'>>> {
+    const { columns, place } = await this.read(part, fields);
+    const spilled = new Map<string, SpilledColumn>(part.spilled);
+    const coded = fields.map((field, at) => {
+      const data = columns[at];
+      if (spilled.has(field.name) || part.partition?.has(field.name)) return data;
+      const column = this.spilled.write(field.name, data);
+      if (column) spilled.set(field.name, column);
+      return column?.dictionary !== undefined && !data.dictionary ? this.spilled.read(field, column, part.rows) : data;
+    });
+    return { columns: coded, place, spilled };
+  }
+
+  close(): void {
+    this.open?.file.close();
+    this.open = undefined;
+  }
+
+  private readerOf(source: GroupPart['source']): NonNullable<PartReader['open']> {
+    if (!this.open?.file.isFor(source)) this.close();
+    this.open ??= { file: new LocalReader(source) };
+    return this.open;
+  }
+
+  private async readGroup(part: GroupPart, fields: readonly Field[]): Promise<Data[]> {
+    const open = this.readerOf(part.source);
+    const isParquet = part.kind === 'parquet';
+    try {
+      open.groups ??= await (isParquet ? ParquetPartReader : ArrowPartReader).open(open.file, this.host);
+      const columns = await open.groups.read(part, fields, this.arena);
+      if (columns.some(({ length }) => length !== part.rows)) throw new Error('a column has a wrong length');
+      return columns;
+    } catch (cause) {
+      throw unreadable(part.file, isParquet ? 'Parquet' : 'Arrow', cause);
+    }
+  }
+
+  /** For the columns whose type was guessed wrongly when the block was first parsed. */
+  private parseCsv(part: CsvPart, fields: readonly Field[]): Data[] {
+    const { layout, rows, file, firstRow } = part;
+    const text = part.text as TextBlock;
+    const scanner = new CsvScanner(layout.rules, rows);
+    try {
+      if ('source' in text) {
+        const room = this.arena.take(Uint8Array, text.end - text.start);
+        scanner.append(this.readerOf(text.source).file.readInto(room, text.start));
+      } else scanner.append(text);
+      if (scanner.split(true) !== rows) throw unreadable(file, 'CSV', new Error('it changed while it was read'));
+      const columns = fields.map(({ name }) => part.columns.get(name) as CsvColumn);
+      const split = { scanner, firstLine: layout.firstLine };
+      return decodeSplit(split, columns, new Schema([...fields]), { file, firstRow }).batch.data.children;
+    } finally {
+      scanner.release();
+    }
+  }
+
+  private linesOf({ rows, lines, layout: { firstLine } }: CsvPart): Float64Array {
+    const all = this.arena.take(Float64Array, rows);
+    const stored = lines && this.spill.read(...lines, this.arena);
+    const own = stored && new Int32Array(stored.buffer, stored.byteOffset, rows);
+    for (let row = 0; row < rows; row++) all[row] = firstLine + (own ? own[row] : row);
+    return all;
+  }
+}

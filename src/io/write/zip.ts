@@ -1,0 +1,84 @@
+// The headers of a zip archive whose entries are not compressed, as PKWARE's APPNOTE lays them out:
+//
+//     header, bytes | header, bytes | ... | directory: a record for each entry | its end
+//
+// Zip libraries compute the checksums themselves, on one thread and in JavaScript. Here the caller brings them.
+import { joinBytes, totalLength } from '../bytes.js';
+
+export interface ZipEntry {
+  /** ASCII. */
+  readonly name: string;
+  readonly size: number;
+  readonly checksum: number;
+}
+
+const SIGNATURE = { entry: 0x04034b50, record: 0x02014b50, end64: 0x06064b50, locator: 0x07064b50, end: 0x06054b50 };
+/** Stands in a 32-bit field for a number that is in the Zip64 field. */
+const TOO_LARGE = 0xffffffff;
+const ZIP64_FIELD = 1;
+const ZIP64_VERSION = 45;
+/** 1 January 1980. A fixed time makes equal contents equal files. */
+const DATE = 0x21;
+
+/** Little-endian integers, each given as its count of bytes and its value. */
+function integers(...fields: readonly (readonly [bytes: number, value: number])[]): Uint8Array {
+  const bytesOf = ([length, value]: readonly [number, number]): number[] =>
+    Array.from({ length }, (_, at) => Math.floor(value / 256 ** at) % 256);
+  return Uint8Array.from(fields.flatMap(bytesOf));
+}
+
+function zip64Field(...values: readonly number[]): Uint8Array {
+  return integers([2, ZIP64_FIELD], [2, 8 * values.length], ...values.map((value) => [8, value] as const));
+}
+
+/** What an entry's header and its record share: from the version that is needed to the length of the extra field. */
+function description({ name, checksum }: ZipEntry, size: number, extra: Uint8Array): Uint8Array {
+  const [flags, method, time] = [0, 0, 0];
+  const start = integers([2, ZIP64_VERSION], [2, flags], [2, method], [2, time], [2, DATE], [4, checksum]);
+  return joinBytes([start, integers([4, size], [4, size], [2, name.length], [2, extra.length])]);
+}
+
+/** Its length does not depend on the entry's size, so it can be written over once that is known. */
+export function entryHeader(entry: ZipEntry): Uint8Array {
+  const extra = zip64Field(entry.size, entry.size);
+  const described = description(entry, Math.min(entry.size, TOO_LARGE), extra);
+  return joinBytes([integers([4, SIGNATURE.entry]), described, new TextEncoder().encode(entry.name), extra]);
+}
+
+/** All that follows the entries, which lie end to end from the start of the file. */
+export function zipEnd(entries: readonly ZipEntry[]): Uint8Array {
+  let position = 0;
+  const directory = entries.flatMap((entry) => {
+    const isLarge = position >= TOO_LARGE || entry.size >= TOO_LARGE;
+    const extra = isLarge ? zip64Field(entry.size, entry.size, position) : new Uint8Array();
+    const record = [
+      integers([4, SIGNATURE.record], [2, ZIP64_VERSION]),
+      description(entry, isLarge ? TOO_LARGE : entry.size, extra),
+      // No comment, the first disk, and no attributes.
+      integers([2, 0], [2, 0], [2, 0], [4, 0], [4, isLarge ? TOO_LARGE : position]),
+      new TextEncoder().encode(entry.name),
+      extra,
+    ];
+    position += entryHeader(entry).length + entry.size;
+    return record;
+  });
+  const [count, size] = [entries.length, totalLength(directory)];
+  const end64 = integers(
+    [2, ZIP64_VERSION],
+    [2, ZIP64_VERSION],
+    [4, 0],
+    [4, 0],
+    [8, count],
+    [8, count],
+    [8, size],
+    [8, position],
+  );
+  const large = [
+    integers([4, SIGNATURE.end64], [8, end64.length]),
+    end64,
+    integers([4, SIGNATURE.locator], [4, 0], [8, position + size], [4, 1]),
+  ];
+  const start = Math.min(position, TOO_LARGE);
+  const end = integers([4, SIGNATURE.end], [2, 0], [2, 0], [2, count], [2, count], [4, size], [4, start], [2, 0]);
+  return joinBytes([...directory, ...(start === TOO_LARGE ? large : []), end]);
+}

@@ -1,0 +1,22 @@
+import { Connection, type Spawn } from './connection.js';
+
+export const MAX_WORKERS = 256;
+
+/** The workers of a `WorkerPool`, or of one run over files. Any of them can do any kind of job. */
+export class Workers {
+  private connections: Connection[] = [];
+
+  constructor(private readonly spawn: Spawn) {}
+
+  /** Starts workers until there are `count` at least, and returns all. One that has died is replaced. */
+  connect(count: number): readonly Connection[] {
+    this.connections = this.connections.filter(({ alive }) => alive);
+    while (this.connections.length < count) this.connections.push(new Connection(this.spawn));
+    return [...this.connections];
+  }
+
+  /** Stops them. Work that is under way fails with `reason`. */
+  async close(reason: Error): Promise<void> {
+    await Promise.all(this.connections.splice(0).map((connection) => connection.end(reason)));
+  }
+}

@@ -1,0 +1,123 @@
+// Input files as one table, with only the columns that a formula or a model needs.
+import { describeField } from '../columns/arrow-types.js';
+import type { ColumnInfo } from '../columns/column.js';
+import { javaText } from '../columns/java-text.js';
+import { quote } from '../errors.js';
+import { factorsOf, KnownColumns } from '../fit/known-columns.js';
+import { parseFormula } from '../formula/parse.js';
+import { namesIn, namesWithin } from '../formula/tree.js';
+import type { Reading } from '../io/format.js';
+import type { SourceFile } from '../io/host.js';
+import { wantsAnyOf } from '../io/read.js';
+import type { TextType } from '../io/read-options.js';
+import { FileTable, type Hints, type Selection } from '../io/table.js';
+import type { RFormula } from '../ml/rformula.js';
+import type { RFormulaModel } from '../ml/rformula-model.js';
+
+/** Files, and how they are read. */
+export interface InputFiles {
+  readonly files: readonly SourceFile[];
+  readonly reading: Omit<Reading, 'wants'>;
+  /** If given, the table has only these columns. */
+  readonly columns?: readonly string[];
+}
+
+export interface Input {
+  readonly table: FileTable;
+  /** The columns of the formula or the model, and the kept ones. */
+  readonly selection: Selection;
+  readonly hints: Hints;
+  /** As the files spell them, in the order in which they were asked for. */
+  readonly kept: readonly string[];
+}
+
+/** @param names is undefined where any column may be needed. `texts` are those known to be wanted as strings. */
+async function openTable(
+  { files, reading, columns }: InputFiles,
+  names: readonly string[] | undefined,
+  texts: readonly string[] = [],
+): Promise<FileTable> {
+  const asked = Object.entries(reading.types ?? {}).flatMap(([name, type]) => (type === 'string' ? name : []));
+  const wantsText = wantsAnyOf([...asked, ...texts]);
+  const table = await FileTable.open(files, { ...reading, wants: wantsAnyOf(names ?? columns), wantsText });
+  return columns ? table.only(columns) : table;
+}
+
+/** Names are settled before types, so that a column which the formula removes brings no note and no refusal. */
+export async function inputForFormula(
+  input: InputFiles,
+  estimator: RFormula,
+  keep: readonly string[] = [],
+): Promise<Input> {
+  const formula = parseFormula(estimator.getFormula());
+  // A wrong call shows before any file is read.
+  estimator.variables(new KnownColumns(), true);
+  const { names, hasDot } = namesIn(formula);
+  const table = await openTable(input, hasDot ? undefined : [...names, ...keep]);
+  const kept = keptColumns(table, keep);
+  const mentioned = names.flatMap((name) => table.finder.find(name) ?? []);
+  const candidates = hasDot ? table.defaultNames([...mentioned, ...kept]) : table.names;
+  const asNumbers = (name: string): ColumnInfo => ({ name, type: table.isHidden(name) ? 'null' : 'number', holds: '' });
+  const resolved = new KnownColumns(candidates.map(asNumbers)).resolve(formula, estimator.getDialect());
+  const { response, offsets, unused } = resolved;
+  const guards = unused.filter(({ call }) => call || estimator.getHandleInvalid() === 'skip');
+  const used = new Set(
+    [...factorsOf(resolved), ...(response ? [response] : []), ...offsets, ...guards].flatMap(({ call, column }) =>
+      call ? namesWithin(call).flatMap(({ name }) => table.finder.find(name) ?? []) : column,
+    ),
+  );
+  const hints = new Map(
+    [...mentioned, ...kept].filter((name) => !used.has(name)).map((name) => [name, 'carried'] as const),
+  );
+  const selection = await table.select([...used, ...hints.keys()], hints);
+  for (const field of selection.schema.fields) {
+    const { name, type, holds } = describeField(field);
+    // The readers of text have spoken for themselves.
+    const isNoted = field.metadata.size > 0 && !holds.startsWith('values');
+    if ((type === 'other' || type === 'null') && used.has(name) && !mentioned.includes(name) && !isNoted) {
+      input.reading.note(`Column ${quote(name)} holds ${holds}, so "." leaves it out.`);
+    }
+  }
+  return { table, selection, hints, kept };
+}
+
+/** Text is read as the types that the model was fitted with. */
+export async function inputForModel(
+  input: InputFiles,
+  model: RFormulaModel,
+  { keep = [], withResponse }: { keep?: readonly string[]; withResponse: boolean },
+): Promise<Input> {
+  const { spec, sources } = model.encoder;
+  const { factors, label } = spec;
+  const needed = factors.flatMap((factor) => sources.inputsOf(factor));
+  const optional = withResponse
+    ? [...(label ? [label] : []), ...sources.guards].flatMap((source) => sources.inputsOf(source))
+    : [];
+  const widths = factors.flatMap((factor) =>
+    factor.type === 'vector' && factor.column === 'features' && factor.size > 0 ? [factor.size] : [],
+  );
+  const reading = { ...input.reading, numFeatures: input.reading.numFeatures ?? widths[0] };
+  const names = [...needed, ...optional].map(({ column }) => column);
+  const texts = needed.flatMap(({ column, type }) => (type === 'string' ? column : []));
+  const table = await openTable({ ...input, reading }, [...names, ...keep], texts);
+  const kept = keptColumns(table, keep);
+  const hints = new Map<string, TextType | 'carried'>(kept.map((name) => [name, 'carried']));
+  const used = [];
+  for (const [at, { column, span, type }] of [...needed, ...optional].entries()) {
+    const name =
+      at < needed.length ? table.finder.require(column, { text: model.getFormula(), span }) : table.finder.find(column);
+    if (name === undefined) continue;
+    used.push(name);
+    // A model from Spark cannot tell numbers from booleans, and has the text "1.0" for a class that a file calls 1.
+    const isUnsure = spec.isOpen && (type !== 'string' || (at >= needed.length && label?.classes?.every(isDoubleText)));
+    if (type && type !== 'vector' && !isUnsure)
+      hints.set(name, type === 'string' || type === 'boolean' ? type : 'number');
+  }
+  return { table, selection: await table.select([...used, ...kept], hints), hints, kept };
+}
+
+const isDoubleText = (text: string): boolean => javaText(Number(text)) === text;
+
+function keptColumns(table: FileTable, keep: readonly string[]): string[] {
+  return [...new Set(keep.map((name) => table.finder.require(name)))];
+}

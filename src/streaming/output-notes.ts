@@ -1,0 +1,11 @@
+import type { FormatName } from '../io/write/formats.js';
+import type { Shape } from '../io/write/output.js';
+
+/** Tells of what an output has that its format has no place for. */
+export function noteLosses(format: FormatName, shape: Shape, note: (text: string) => void): void {
+  if (format === 'npy' && shape.result)
+    note('An npy file holds only the features. To get the label too, write npz, Parquet or CSV.');
+  if ((format === 'npy' || format === 'libsvm') && shape.offset)
+    note(`The ${format} format has no place for the offset. To get it, write npz, Parquet or CSV.`);
+  if (format === 'libsvm' && !shape.result) note('The input has no response, so each line has the label 0.');
+}

@@ -1,0 +1,54 @@
+import { closeSync, fstatSync } from 'node:fs';
+import { bytesOfStored } from '../io/bytes.js';
+import type { SourceFile } from '../io/host.js';
+import { fileError } from '../io/node-files.js';
+import { openUnnamedFile, writeFully } from '../io/node-output.js';
+import { LocalReader } from '../io/parts/local-reader.js';
+import { unlessAborted } from '../parallel/in-order.js';
+
+/** Temporary files that stand in for streams, for work that has to read its input more than once. */
+export class StreamCopies {
+  private readonly fds: number[] = [];
+
+  constructor(
+    private readonly folder: string,
+    private readonly signal: AbortSignal | undefined,
+  ) {}
+
+  /** The same files, each of which can be read again and again. */
+  async repeatable(files: readonly SourceFile[]): Promise<SourceFile[]> {
+    const all = [];
+    for (const file of files) all.push(file.bytes.repeatable ? file : await this.copy(file));
+    return all;
+  }
+
+  close(): void {
+    for (const fd of this.fds.splice(0)) closeSync(fd);
+  }
+
+  private async copy({ bytes }: SourceFile): Promise<SourceFile> {
+    const fd = this.writing(() => openUnnamedFile(this.folder));
+    this.fds.push(fd);
+    const chunks = bytes.chunks()[Symbol.asyncIterator]();
+    for (;;) {
+      const { done, value } = await unlessAborted(chunks.next(), this.signal);
+      if (done) break;
+      this.writing(() => writeFully(fd, value));
+    }
+    const { size, mtimeMs } = fstatSync(fd);
+    const local = { path: this.folder, fd, size, mtimeMs };
+    const reader = new LocalReader(local);
+    // A turn of the event loop for each read, as a file on disk gives, lets signals and workers be heard.
+    const read = (start: number, end: number): Promise<Uint8Array> =>
+      new Promise((resolve) => setImmediate(resolve)).then(() => reader.read(start, end));
+    return { bytes: bytesOfStored({ size, local, read }, bytes.name) };
+  }
+
+  private writing<T>(work: () => T): T {
+    try {
+      return work();
+    } catch (cause) {
+      throw fileError('write a temporary file in', this.folder, cause);
+    }
+  }
+}

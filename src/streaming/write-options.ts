@@ -1,0 +1,34 @@
+import { BOOLEAN, oneOf, type Rule, rule, wholeNumberFrom } from '../encode/options.js';
+import { RFormulaError } from '../errors.js';
+import { quotePath } from '../io/sources.js';
+import { type FormatName, formatOfPath } from '../io/write/formats.js';
+import { MAX_WORKERS } from '../parallel/workers.js';
+
+/** How to write a file. */
+export interface WriteOptions {
+  /**
+   * The format: `'csv'`, `'tsv'`, `'jsonl'`, `'arrow'`, `'arrows'`, `'parquet'`, `'libsvm'`, `'npy'` or `'npz'`.
+   * By default the path's extension gives it. A path that ends in `.gz` is compressed.
+   */
+  to?: string;
+  /** Whether a file that exists is replaced; false by default. */
+  overwrite?: boolean;
+}
+
+export const THREADS: Rule = rule(
+  `a whole number from 1 to ${MAX_WORKERS}`,
+  (value) => wholeNumberFrom(1).accepts(value) && Number(value) <= MAX_WORKERS,
+);
+
+export const writeRules = (choices: readonly FormatName[]): Record<keyof WriteOptions, Rule> => ({
+  to: oneOf(...choices),
+  overwrite: BOOLEAN,
+});
+
+/** The options have been checked against `writeRules`. */
+export function chosenFormat(path: string, { to }: WriteOptions, choices: readonly FormatName[]): FormatName {
+  const format = (to as FormatName | undefined) ?? formatOfPath(path, choices);
+  if (format) return format;
+  const message = `The extension of ${quotePath(path)} names no format. Use one of ${choices.join(', ')}, or set the option "to".`;
+  throw new RFormulaError('INVALID_PARAM', message);
+}
