@@ -60,17 +60,22 @@ function wordOf(start: usize, end: usize): u64 {
   return ((load<u64>(start) | (<u64>LOWER_CASE * 0x0101010101010101)) << spareBits) >> spareBits;
 }
 
-let start: usize = 0;
-let end: usize = 0;
+export let start: usize = 0;
+export let end: usize = 0;
 /** The value of the word that `classOfWord` last met. */
-let wordValue: f64 = 0;
+export let wordValue: f64 = 0;
 
 /** Sets `start` and `end` to a cell's text, without the spaces that quotes have kept. */
-function openCell(cell: usize): void {
+export function openCell(cell: usize): void {
   const size = getI32(cell, CELL_SIZE);
-  start = <usize>getI32(cell, CELL_START);
-  end = start + <usize>(size & CELL_LENGTH_MASK);
-  if ((size & CELL_QUOTED) === 0) return;
+  const first = <usize>getI32(cell, CELL_START);
+  inline.always(openText(first, first + <usize>(size & CELL_LENGTH_MASK), (size & CELL_QUOTED) !== 0));
+}
+
+export function openText(first: usize, last: usize, isQuoted: bool): void {
+  start = first;
+  end = last;
+  if (!isQuoted) return;
   while (start < end && byteAt(start) === SPACE) start++;
   while (start < end && byteAt(end - 1) === SPACE) end--;
 }
@@ -125,7 +130,7 @@ function classAtSight(): i32 {
   return isDecimal ? CLASS_POINT : UNSURE;
 }
 
-function classOfText(): i32 {
+export function classOfText(): i32 {
   if (start === end) return CLASS_EMPTY;
   const atSight = inline.always(classAtSight());
   if (atSight !== UNSURE) return atSight;
@@ -134,7 +139,7 @@ function classOfText(): i32 {
 }
 
 /** The class of a cell that has just been scanned as a number with a decimal point. */
-function classOfScanned(): i32 {
+export function classOfScanned(): i32 {
   const grouped = groupedFlag();
   if (!hasMark && separator !== COMMA) return (isInteger ? classOfInteger() : CLASS_REAL) | grouped;
   const doubtful = hasMark ? CLASS_DOUBTFUL_POINT : CLASS_DOUBTFUL_COMMA;
@@ -142,11 +147,11 @@ function classOfScanned(): i32 {
   return mayBeOther && scanNumber(start, end, COMMA) ? doubtful : CLASS_POINT | grouped;
 }
 
-function quotedFlag(cell: usize): i32 {
+export function quotedFlag(cell: usize): i32 {
   return (getI32(cell, CELL_SIZE) & CELL_QUOTED) === 0 ? 0 : CLASS_QUOTED;
 }
 
-function recordClass(found: i32, row: i32, classes: usize, counts: usize): void {
+export function recordClass(found: i32, row: i32, classes: usize, counts: usize): void {
   store<u8>(classes + <usize>row, <u8>found);
   setI32(counts, found, getI32(counts, found) + 1);
 }
@@ -157,62 +162,6 @@ export function classifyCells(cells: usize, width: i32, rows: i32, classes: usiz
     inline.always(openCell(cells));
     inline.always(recordClass(classOfText() | quotedFlag(cells), row, classes, counts));
   }
-}
-
-/**
- * As `classifyCells`, where equal texts have equal `codes`, so that each text is looked at only once. `known` has two
- * bytes for each code, for the text without quotes and in them: its class plus one, or 0 if it has not been met.
- */
-export function classifyCodedCells(
-  cells: usize,
-  width: i32,
-  rows: i32,
-  codes: usize,
-  known: usize,
-  classes: usize,
-  counts: usize,
-): void {
-  for (let row = 0; row < rows; row++, cells += <usize>width * CELL_BYTES) {
-    const quoted = inline.always(quotedFlag(cells));
-    const entry = known + 2 * <usize>getI32(codes, row) + <usize>(quoted !== 0);
-    if (load<u8>(entry) === 0) {
-      openCell(cells);
-      store<u8>(entry, <u8>((classOfText() | quoted) + 1));
-    }
-    inline.always(recordClass(<i32>load<u8>(entry) - 1, row, classes, counts));
-  }
-}
-
-/**
- * As `classifyCells`, but it also writes the value that each cell has if the decimal mark is a point. That is 0 for a
- * cell that is no number or boolean. Returns how many numbers it could not round, and so wrote as NaN.
- */
-export function classifyNumberCells(
-  cells: usize,
-  width: i32,
-  rows: i32,
-  powers: usize,
-  values: usize,
-  classes: usize,
-  counts: usize,
-): i32 {
-  let hard = 0;
-  for (let row = 0; row < rows; row++, cells += <usize>width * CELL_BYTES) {
-    inline.always(openCell(cells));
-    let value: f64 = 0;
-    let found = CLASS_EMPTY;
-    if (start !== end && inline.always(scanNumber(start, end, POINT))) {
-      value = inline.always(nearestDouble(powers));
-      hard += <i32>Number.isNaN(value);
-      found = inline.always(classOfScanned());
-    } else {
-      found = classOfText();
-      if (found === CLASS_BOOLEAN || found === CLASS_REAL) value = wordValue;
-    }
-    setF64(values, row, value);
-    inline.always(recordClass(found | quotedFlag(cells), row, classes, counts));
-  }
-  return hard;
 }
 
 /** Reads numbers, and booleans as 0 and 1. Returns how many of the outcomes are not a value. */
@@ -247,13 +196,26 @@ export function readNumberCells(
   return others;
 }
 
-function copyUnescaped(to: usize, escaper: u32): usize {
-  for (let at = start; at < end; at++) {
+function copyUnescaped(to: usize, from: usize, last: usize, escaper: u32): usize {
+  for (let at = from; at < last; at++) {
     const next = byteAt(at + 1);
-    if (byteAt(at) === escaper && at + 1 < end && (next === QUOTE || next === escaper)) at++;
+    if (byteAt(at) === escaper && at + 1 < last && (next === QUOTE || next === escaper)) at++;
     store<u8>(to++, load<u8>(at));
   }
   return to;
+}
+
+/** Copies a cell's text without its escapes, and returns the address after the copy. */
+export function copyText(cell: usize, to: usize, escaper: u32): usize {
+  const size = getI32(cell, CELL_SIZE);
+  const length = <usize>(size & CELL_LENGTH_MASK);
+  const from = <usize>getI32(cell, CELL_START);
+  if ((size & CELL_ESCAPED) !== 0) return copyUnescaped(to, from, from + length, escaper);
+  // Two vectors hold nearly any level, so the loop is rarely entered, and rarely mispredicted.
+  v128.store(to, v128.load(from));
+  v128.store(to, v128.load(from, V128), V128);
+  for (let done: usize = 2 * V128; done < length; done += V128) v128.store(to + done, v128.load(from + done));
+  return to + length;
 }
 
 /** Packs the texts end to end. With `bareNulls`, a null word without quotes is missing. Returns the missing count. */
@@ -277,11 +239,7 @@ export function readTextCells(
     end = start + length;
     const isMissing = length === 0 || (bareNulls && (size & CELL_QUOTED) === 0 && classOfWord() === CLASS_NULL_WORD);
     if (isMissing) missing++;
-    else if ((size & CELL_ESCAPED) !== 0) to = copyUnescaped(to, escaper);
-    else {
-      for (let done: usize = 0; done < length; done += V128) v128.store(to + done, v128.load(start + done));
-      to += length;
-    }
+    else to = inline.always(copyText(cells, to, escaper));
     store<u8>(outcomes + <usize>row, <u8>(isMissing ? OUTCOME_MISSING : OUTCOME_VALUE));
     setI32(offsets, row + 1, <i32>(to - bytes));
   }

@@ -27,15 +27,15 @@ const NARROW_NO_BREAK_SPACE: u32 = 0xaf80e2;
 const THIN_SPACE: u32 = 0x8980e2;
 const CURLY_APOSTROPHE: u32 = 0x9980e2;
 
-const EACH_BYTE: u64 = 0x0101010101010101;
+export const EACH_BYTE: u64 = 0x0101010101010101;
 
-function areDigits(word: u64): bool {
+export function areDigits(word: u64): bool {
   const values = word ^ (<u64>ZERO * EACH_BYTE);
   return ((values | (values + 6 * EACH_BYTE)) & (0xf0 * EACH_BYTE)) === 0;
 }
 
 /** Joins neighbouring digits into pairs, then fours, then all eight. */
-function eightDigits(word: u64): u64 {
+export function eightDigits(word: u64): u64 {
   const ones = word & (0x0f * EACH_BYTE);
   const pairs = (ones * 10 + (ones >> 8)) & 0x00ff00ff00ff00ff;
   const fours = (pairs * 100 + (pairs >> 16)) & 0x0000ffff0000ffff;

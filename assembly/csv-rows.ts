@@ -133,31 +133,43 @@ function scanRow(at: usize, row: usize, width: i32): usize {
 }
 
 /**
- * Scans a full row whose cells have no quotes and no padding, or else gives STOP. It takes all the delimiters of
- * sixteen bytes from one mask, so a cell does not wait for the search of the cell before it.
+ * Scans a full row whose cells have no padding, and no quotes but a pair around the whole cell, or else gives STOP.
+ * It takes all the delimiters of sixteen bytes from one mask, so a cell does not wait for the search of the one before.
  */
 function scanPlainRow(start: usize, row: usize, width: i32): usize {
   const delimiters = i8x16.splat(<i8>delimiter);
+  const escapers = i8x16.splat(<i8>(quoting === QUOTING_BACKSLASH ? BACKSLASH : QUOTE));
   const lastCell = row + <usize>(width - 1) * CELL_BYTES;
   let cell = row;
   let filledBits: usize = 0;
+  // The row's quotes and escapers, less those that enclose a cell.
+  let strays = 0;
   let block = start;
   while (true) {
     const bytes = v128.load(block);
+    const quotes = i8x16.bitmask(v128.or(i8x16.eq(bytes, i8x16.splat(<i8>QUOTE)), i8x16.eq(bytes, escapers)));
     const ends = v128.or(i8x16.eq(bytes, i8x16.splat(<i8>LINE_FEED)), i8x16.eq(bytes, i8x16.splat(<i8>RETURN)));
     for (let marks = i8x16.bitmask(v128.or(ends, i8x16.eq(bytes, delimiters))); marks !== 0; marks &= marks - 1) {
       const stop = block + <usize>ctz(marks);
-      if (min(byteAt(start), byteAt(stop - 1)) <= QUOTE && stop > start) return STOP;
-      if (stop - start > <usize>LONGEST_CELL || (byteAt(stop) === delimiter) === (cell === lastCell)) return STOP;
-      inline.always(setCell(cell, 0, start, <i32>(stop - start)));
-      filledBits |= stop - start;
+      let length = stop - start;
+      if (length > <usize>LONGEST_CELL || (byteAt(stop) === delimiter) === (cell === lastCell)) return STOP;
+      if (min(byteAt(start), byteAt(stop - 1)) <= QUOTE && length > 0) {
+        if (byteAt(start) !== QUOTE || byteAt(stop - 1) !== QUOTE || length < 2 || quoting === QUOTING_NONE)
+          return STOP;
+        length -= 2;
+        strays -= 2;
+        inline.always(setCell(cell, 0, start + 1, <i32>length | CELL_QUOTED));
+      } else inline.always(setCell(cell, 0, start, <i32>length));
+      filledBits |= length;
       if (cell === lastCell) {
         found = filled = width;
-        return filledBits === 0 ? STOP : endRow(stop);
+        strays += popcnt(quotes & ((marks & -marks) - 1));
+        return filledBits === 0 || strays !== 0 ? STOP : endRow(stop);
       }
       cell += CELL_BYTES;
       start = stop + 1;
     }
+    strays += popcnt(quotes);
     block += V128;
   }
 }

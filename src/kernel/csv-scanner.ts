@@ -1,7 +1,6 @@
 import * as layout from './csv-layout.js';
 import { borrowFileKernel, returnFileKernel } from './file-kernel.js';
 import { Block } from './kernel.js';
-import { TextWindow } from './text-window.js';
 
 /** How the rows of a file are written. Plain data. */
 export interface RowRules {
@@ -53,7 +52,6 @@ export class CsvScanner {
   private readonly offsets: Block<Int32Array>;
   private readonly values: Block<Float64Array>;
   private readonly nullValues: readonly Block<Uint8Array>[];
-  private window: TextWindow | undefined;
   private length = 0;
   private splitFrom = 0;
 
@@ -156,18 +154,6 @@ export class CsvScanner {
     return { classes: marks.view.subarray(0, rows), counts: counts.view };
   }
 
-  /**
-   * Classifies a column whose cells have been given codes, which start at the address `codes`.
-   * `known` remembers the classes from call to call, in two bytes for each code, and starts as zeros.
-   */
-  classifyCoded(column: number, codes: number, known: Block<Uint8Array>): CellClasses {
-    const { marks, counts, rows, rules } = this;
-    counts.view.fill(0);
-    const { classifyCodedCells } = this.kernel.exports;
-    classifyCodedCells(this.firstCell(column), rules.width, rows, codes, known.address, marks.address, counts.address);
-    return { classes: marks.view.subarray(0, rows), counts: counts.view };
-  }
-
   /** Classifies a column, and in the same walk reads it with a decimal point. `hard` values were left as NaN. */
   classifyAsNumbers(column: number): CellClasses & { values: Float64Array; hard: number } {
     const { marks, counts, values, rows } = this;
@@ -201,7 +187,17 @@ export class CsvScanner {
   /** With `bareNulls`, a word such as NA is missing unless it has quotes. */
   readText(column: number, bareNulls: boolean): Outcomes & { offsets: Int32Array; bytes: Uint8Array } {
     const { marks, offsets, packed, rows } = this;
-    const others = this.packCells(column, bareNulls, offsets, packed);
+    packed.reserve(this.splitText.length);
+    const others = this.kernel.exports.readTextCells(
+      this.firstCell(column),
+      this.rules.width,
+      rows,
+      this.escaper.charCodeAt(0),
+      bareNulls,
+      offsets.address,
+      packed.address,
+      marks.address,
+    );
     return {
       others,
       outcomes: marks.view.subarray(0, rows),
@@ -210,25 +206,21 @@ export class CsvScanner {
     };
   }
 
-  /** A column's texts, ready for a level table in this kernel. The split has at most `TextWindow.ROWS` rows. */
-  textWindow(column: number): TextWindow {
-    this.window ??= new TextWindow(this.kernel);
-    this.packCells(column, false, this.window.offsets, this.window.bytes);
-    return this.window;
-  }
-
-  /** Returns the count of missing cells. */
-  private packCells(column: number, bareNulls: boolean, offsets: Block<Int32Array>, bytes: Block<Uint8Array>): number {
-    bytes.reserve(this.state(layout.SCAN_POSITION) - this.splitFrom);
-    return this.kernel.exports.readTextCells(
-      this.firstCell(column),
-      this.rules.width,
-      this.rows,
+  /**
+   * Adds a column's texts from the row `from` on to those in `bytes`, as `appendTextCells` in assembly/csv-block.ts
+   * does. `offsets` and `flags` are the addresses for that row. Returns how many rows there was room for.
+   */
+  appendText(column: number, from: number, offsets: number, bytes: Block<Uint8Array>, flags: number): number {
+    const { width } = this.rules;
+    return this.kernel.exports.appendTextCells(
+      this.firstCell(from * width + column),
+      width,
+      this.rows - from,
       this.escaper.charCodeAt(0),
-      bareNulls,
-      offsets.address,
+      offsets,
       bytes.address,
-      this.marks.address,
+      bytes.length,
+      flags,
     );
   }
 

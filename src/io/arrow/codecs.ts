@@ -1,5 +1,6 @@
 import { decompress as unzstd } from 'fzstd';
-import lz4 from 'lz4js';
+import { borrowFileKernel, returnFileKernel } from '../../kernel/file-kernel.js';
+import { Block } from '../../kernel/kernel.js';
 import { startsWith, viewOf } from '../bytes.js';
 import type { Arena } from '../parts/arena.js';
 
@@ -19,8 +20,7 @@ export function decompressBuffer(buffer: Uint8Array, codec: number, arena?: Aren
   if (codec !== LZ4_FRAME && codec !== ZSTD) throw new Error('its codec is unknown');
   if (length < 0 || length > frame.length * BEST_RATIO[codec])
     throw new Error('a compressed buffer has a wrong length');
-  const plain =
-    codec === ZSTD ? unzstd(frame) : unlz4(frame, arena?.take(Uint8Array, length) ?? new Uint8Array(length));
+  const plain = codec === ZSTD ? unzstd(frame) : unlz4(frame, length, arena);
   if (plain.length !== length) throw new Error('a compressed buffer has a wrong length');
   return plain;
 }
@@ -29,22 +29,34 @@ const LZ4_MAGIC = '\x04\x22\x4d\x18';
 const [HAS_BLOCK_SUMS, HAS_SIZE] = [0x10, 0x08];
 const IS_PLAIN = 2 ** 31;
 const WORD_BYTES = 4;
+const MAX_LZ4_BYTES = 2 ** 31 - 1;
 
-/** The library's own walk over a frame's blocks trusts their sizes. */
-function unlz4(frame: Uint8Array, plain: Uint8Array): Uint8Array {
+/** A frame is a header, and then blocks that each begin with their size. A size of 0 ends it. */
+function unlz4(frame: Uint8Array, length: number, arena: Arena | undefined): Uint8Array {
   if (!startsWith(frame, LZ4_MAGIC)) throw new Error('an LZ4 frame has no marker');
+  if (length > MAX_LZ4_BYTES) throw new Error('a compressed buffer is longer than 2 GiB');
   const [view, flags] = [viewOf(frame), frame[LZ4_MAGIC.length]];
-  // The flags, the block size and a checksum, with the plain length among them if the flags say so.
-  let at = LZ4_MAGIC.length + 3 + (flags & HAS_SIZE ? LENGTH_BYTES : 0);
-  let written = 0;
-  for (let word = view.getUint32(at, true); word !== 0; word = view.getUint32(at, true)) {
-    const size = word % IS_PLAIN;
-    at += WORD_BYTES;
-    if (at + size > frame.length) throw new Error('an LZ4 block lies outside its frame');
-    if (word >= IS_PLAIN) plain.set(frame.subarray(at, at + size), written);
-    written = word >= IS_PLAIN ? written + size : lz4.decompressBlock(frame, plain, at, size, written);
-    if (!(written <= plain.length)) throw new Error('a compressed buffer has a wrong length');
-    at += size + (flags & HAS_BLOCK_SUMS ? WORD_BYTES : 0);
+  const kernel = borrowFileKernel();
+  try {
+    const [packed, plain] = [new Block(kernel, Uint8Array, frame.length), new Block(kernel, Uint8Array, length)];
+    packed.view.set(frame);
+    // The flags, the block size and a checksum, with the plain length among them if the flags say so.
+    let at = LZ4_MAGIC.length + 3 + (flags & HAS_SIZE ? LENGTH_BYTES : 0);
+    let written = 0;
+    for (let word = view.getUint32(at, true); word !== 0; word = view.getUint32(at, true)) {
+      const size = word % IS_PLAIN;
+      at += WORD_BYTES;
+      if (at + size > frame.length) throw new Error('an LZ4 block lies outside its frame');
+      if (word >= IS_PLAIN) plain.view.set(frame.subarray(at, at + size), written);
+      written =
+        word >= IS_PLAIN
+          ? written + size
+          : kernel.exports.unpackLz4(packed.addressOf(at), size, plain.address, written, length);
+      if (written < 0) throw new Error('an LZ4 block is damaged');
+      at += size + (flags & HAS_BLOCK_SUMS ? WORD_BYTES : 0);
+    }
+    return arena?.own(plain.view.subarray(0, written)) ?? plain.view.slice(0, written);
+  } finally {
+    returnFileKernel(kernel);
   }
-  return plain.subarray(0, written);
 }

@@ -2,22 +2,15 @@ import { type Data, type DataType, type Field, makeData, RecordBatchReader, type
 import { UTF8_VIEW } from '../../columns/arrow-types.js';
 import { wordsOf } from '../../columns/to-double.js';
 import { bitAt } from '../../columns/validity.js';
-import { viewOf } from '../bytes.js';
 import type { Arena, ArrayType } from '../parts/arena.js';
-import { NO_NULLS, type Nulls, VIEW } from '../parts/column-data.js';
+import { NO_NULLS, type Nulls } from '../parts/column-data.js';
 import type { LocalReader } from '../parts/local-reader.js';
 import type { GroupPart } from '../parts/part.js';
 import { checkedBatch, checkedSchema, layoutOf, type Region, wantedIn } from './batches.js';
 import { decompressBuffer } from './codecs.js';
 import { type FileIndex, type FileMessage, fileIndex } from './messages.js';
 import { schemaIn } from './streams.js';
-
-/** One buffer of a column. */
-interface ColumnBuffer {
-  readonly length: number;
-  /** A range of it, in the arena. */
-  read(start: number, length: number): Uint8Array;
-}
+import { type ColumnBuffer, stringsOfViews } from './string-views.js';
 
 const FIXED_WIDTH = [Type.Int, Type.Float, Type.Decimal, Type.Date, Type.Time, Type.Timestamp, Type.Dictionary];
 const FLAT: readonly number[] = [...FIXED_WIDTH, Type.Bool, Type.Utf8, Type.LargeUtf8, UTF8_VIEW];
@@ -70,8 +63,9 @@ export class ArrowPartReader {
       const buffers = own.map((region) => this.bufferOf(message, region, codec, isWhole, arena));
       const { type } = declared.fields[own[0].column];
       const nulls = own[0].nulls > 0 ? nullsIn(buffers[0], part) : NO_NULLS;
+      if (type.typeId === UTF8_VIEW) return stringsOfViews(buffers.slice(1), part, nulls, arena);
       const dictionary = type.typeId === Type.Dictionary ? this.dictionaries?.get(type.id) : undefined;
-      return makeData({ type, length: part.rows, dictionary, ...nulls, ...valuesIn(type, buffers, part, nulls) });
+      return makeData({ type, length: part.rows, dictionary, ...nulls, ...valuesIn(type, buffers, part) });
     });
   }
 
@@ -95,17 +89,18 @@ export class ArrowPartReader {
     }
     const size = plain?.length ?? length;
     if (size < needed) throw new Error('a buffer is shorter than its column');
-    return {
-      length: size,
-      read: (from, count) => {
-        if (!(from >= 0 && count >= 0 && from + count <= size)) throw new Error('a column points outside its buffer');
-        if (plain && isWhole) return plain.subarray(from, from + count);
-        const bytes = arena.take(Uint8Array, count);
-        if (!plain) return reader.readInto(bytes, bodyStart + start + from);
-        bytes.set(plain.subarray(from, from + count));
-        return bytes;
-      },
+    const check = (from: number, count: number): void => {
+      if (!(from >= 0 && count >= 0 && from + count <= size)) throw new Error('a column points outside its buffer');
     };
+    const read: ColumnBuffer['read'] = (from, count, target) => {
+      check(from, count);
+      if (plain && isWhole && !target) return plain.subarray(from, from + count);
+      const bytes = target ?? arena.take(Uint8Array, count);
+      if (!plain) return reader.readInto(bytes, bodyStart + start + from);
+      bytes.set(plain.subarray(from, from + count));
+      return bytes;
+    };
+    return { check, read };
   }
 
   private async decodeNested(message: FileMessage, fields: readonly Field[]): Promise<void> {
@@ -144,22 +139,16 @@ function arrayIn<T>(buffer: ColumnBuffer, type: ArrayType<T>, first: number, len
 }
 
 /** The part's values, as the properties that `makeData` takes for this type. */
-function valuesIn(
-  type: DataType,
-  [, values, ...texts]: readonly ColumnBuffer[],
-  part: GroupPart,
-  nulls: Nulls,
-): object {
+function valuesIn(type: DataType, [, values, text]: readonly ColumnBuffer[], part: GroupPart): object {
   const { offset, rows } = part;
   if (type.typeId === Type.Bool) return { data: bitsIn(values, part) };
-  if (type.typeId === UTF8_VIEW) return viewsIn(values.read(offset * VIEW.bytes, rows * VIEW.bytes), texts, nulls);
   if (type.typeId === Type.Utf8) {
     const valueOffsets = arrayIn(values, Int32Array, offset, rows + 1);
-    return { valueOffsets, data: textIn(texts[0], valueOffsets) };
+    return { valueOffsets, data: textIn(text, valueOffsets) };
   }
   if (type.typeId === Type.LargeUtf8) {
     const valueOffsets = arrayIn(values, BigInt64Array, offset, rows + 1);
-    return { valueOffsets, data: largeTextIn(texts[0], valueOffsets) };
+    return { valueOffsets, data: largeTextIn(text, valueOffsets) };
   }
   const { stride } = makeData({ type });
   return { data: arrayIn(values, type.ArrayType, offset * stride, rows * stride) };
@@ -184,30 +173,4 @@ function largeTextIn(text: ColumnBuffer, offsets: BigInt64Array): Uint8Array {
     words[low + 1] = Math.floor(moved / 2 ** 32);
   }
   return bytes;
-}
-
-/** Of each buffer of long strings, only the range that these views point into is read. They are moved to match. */
-function viewsIn(views: Uint8Array, texts: readonly ColumnBuffer[], { nullBitmap }: Nulls): object {
-  const words = viewOf(views);
-  const starts = new Float64Array(texts.length).fill(Number.POSITIVE_INFINITY);
-  const ends = new Float64Array(texts.length);
-  const isLong = (at: number): boolean =>
-    words.getUint32(at, true) > VIEW.maxInline && (!nullBitmap || bitAt(nullBitmap, at / VIEW.bytes) === 1);
-  for (let at = 0; texts.length > 0 && at < views.length; at += VIEW.bytes) {
-    if (!isLong(at)) continue;
-    const [buffer, start] = [words.getUint32(at + VIEW.buffer, true), words.getUint32(at + VIEW.offset, true)];
-    if (buffer >= texts.length) throw new Error('a column points outside its buffer');
-    starts[buffer] = Math.min(starts[buffer], start);
-    ends[buffer] = Math.max(ends[buffer], start + words.getUint32(at, true));
-  }
-  const mustMove = starts.some((start, buffer) => start > 0 && ends[buffer] > 0);
-  for (let at = 0; mustMove && at < views.length; at += VIEW.bytes) {
-    if (!isLong(at)) continue;
-    const start = starts[words.getUint32(at + VIEW.buffer, true)];
-    words.setUint32(at + VIEW.offset, words.getUint32(at + VIEW.offset, true) - start, true);
-  }
-  const variadicBuffers = texts.map((text, at) =>
-    ends[at] > 0 ? text.read(starts[at], ends[at] - starts[at]) : new Uint8Array(),
-  );
-  return { views, variadicBuffers };
 }

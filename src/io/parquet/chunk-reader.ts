@@ -1,22 +1,21 @@
 import type { Data } from '../../columns/arrow.js';
+import { PageWindow, Runs } from '../../kernel/page-window.js';
 import type { Arena } from '../parts/arena.js';
 import { NO_NULLS } from '../parts/column-data.js';
-import { HybridDecoder } from './hybrid.js';
 import { ENCODING } from './ids.js';
 import { UnsupportedPage } from './page-codecs.js';
-import type { PlainValues, ValueCollector } from './page-values.js';
+import type { ValueCollector } from './page-values.js';
 import { type Page, splitAtLength } from './pages.js';
+import type { PlainValues } from './plain-values.js';
 
 /** A data page that is being read. */
 interface OpenPage {
   rowsLeft: number;
-  readonly levels: HybridDecoder | undefined;
-  readonly values: HybridDecoder | PlainValues;
+  readonly levels: Runs | undefined;
+  readonly values: Runs | PlainValues;
 }
 
-/** Levels and codes are decoded this many at a time, which stays in the first-level cache. */
-const STEP = 4096;
-const scratch = new Int32Array(STEP);
+const STEP = PageWindow.VALUES;
 
 /**
  * Reads ranges of rows from one flat column chunk, front to back, straight into doubles or dictionary codes. Other
@@ -27,14 +26,20 @@ export class ChunkReader {
   row = 0;
   private page: OpenPage | undefined;
   private hasDictionary = false;
+  private readonly levels: Runs;
+  private readonly codes: Runs;
 
   /** @param rows is the count in the row group. */
   constructor(
     private readonly pages: Iterator<Page, void>,
     private readonly rows: number,
     private readonly collector: ValueCollector,
+    private readonly window: PageWindow,
     private readonly isBoolean: boolean,
-  ) {}
+  ) {
+    this.levels = new Runs(window);
+    this.codes = new Runs(window);
+  }
 
   /** `start` is at least `row`. The column may share the arena's memory and this reader's, until the next call. */
   read(start: number, rows: number, arena: Arena): Data {
@@ -43,7 +48,7 @@ export class ChunkReader {
       const page = this.currentPage(start);
       const count = Math.min(page.rowsLeft, start - this.row, STEP);
       const values = this.readLevels(page, count);
-      if (page.values instanceof HybridDecoder) page.values.read(values);
+      if (page.values instanceof Runs) page.values.read(values, collector.entries);
       else collector.skipPlain(page.values, values);
     }
     collector.begin(rows, arena);
@@ -55,11 +60,12 @@ export class ChunkReader {
       const values = this.readLevels(page, count);
       if (values < count) {
         validity ??= arena.take(Uint8Array, 8 * Math.ceil(rows / 64)).fill(0xff);
-        markNulls(validity, first, count);
+        markNulls(validity, first, this.window.values.view, count);
       }
-      if (page.values instanceof HybridDecoder)
-        collector.addCodes(this.readCodes(page.values, values), values, collected);
-      else collector.addPlain(page.values, values, collected);
+      if (page.values instanceof Runs) {
+        page.values.read(values, collector.entries);
+        collector.addCodes(values, collected);
+      } else collector.addPlain(page.values, values, collected);
       collected += values;
     }
     if (!validity) return collector.finish(NO_NULLS);
@@ -90,42 +96,26 @@ export class ChunkReader {
 
   private open(page: Page): OpenPage {
     const { encoding, levels, values } = page.open();
-    const opened = { rowsLeft: page.count, levels };
+    const opened = { rowsLeft: page.count, levels: levels && this.levels.load(levels, 1) };
     if (encoding === ENCODING.plain) return { ...opened, values: { bytes: values, at: 0 } };
     if (this.isBoolean && encoding === ENCODING.hybrid)
-      return { ...opened, values: new HybridDecoder(splitAtLength(values)[0], 1) };
+      return { ...opened, values: this.codes.load(splitAtLength(values)[0], 1) };
     if (this.isBoolean || (encoding !== ENCODING.dictionary && encoding !== ENCODING.plainDictionary))
       throw new UnsupportedPage();
     // The first byte is the width of the codes. A page of nulls may have none.
-    return { ...opened, values: new HybridDecoder(values.subarray(1), values[0] ?? 0) };
+    return { ...opened, values: this.codes.load(values.subarray(1), values[0] ?? 0) };
   }
 
-  /** Moves past `count` rows, and returns how many have a value. If some have none, `scratch` has the levels. */
+  /** Moves past `count` rows, and returns how many have a value. If some have none, the window has the levels. */
   private readLevels(page: OpenPage, count: number): number {
     page.rowsLeft -= count;
     this.row += count;
-    if (!page.levels || page.levels.skipRunOf(1, count)) return count;
-    page.levels.read(count, scratch);
-    let [values, bits] = [0, 0];
-    for (let row = 0; row < count; row++) {
-      values += scratch[row];
-      bits |= scratch[row];
-    }
-    if (bits > 1) throw new Error('a page has a level that its column cannot have');
-    return values;
-  }
-
-  private readCodes(decoder: HybridDecoder, count: number): Int32Array {
-    const { entries } = this.collector;
-    decoder.read(count, scratch);
-    for (let value = 0; value < count; value++)
-      if (scratch[value] >>> 0 >= entries) throw new Error('a page has a code outside its dictionary');
-    return scratch;
+    return page.levels?.read(count, 2) ?? count;
   }
 }
 
-function markNulls(validity: Uint8Array, first: number, count: number): void {
-  for (let row = 0, bit = first; row < count; row++, bit++) validity[bit >>> 3] &= ~((1 - scratch[row]) << (bit & 7));
+function markNulls(validity: Uint8Array, first: number, levels: Int32Array, count: number): void {
+  for (let row = 0, bit = first; row < count; row++, bit++) validity[bit >>> 3] &= ~((1 - levels[row]) << (bit & 7));
 }
 
 /** Moves each value to its row, from the last on, and writes zeros for the nulls. */

@@ -8,7 +8,6 @@ import { viewOf } from '../bytes.js';
 import { crc32 } from '../crc32.js';
 import type { LocalReader } from '../parts/local-reader.js';
 import { extentOf } from './footer.js';
-import { HybridDecoder } from './hybrid.js';
 import { DATA_PAGE, DATA_PAGE_V2, DICTIONARY_PAGE, ENCODING, PAGE, PAGE_TYPE } from './ids.js';
 import { type Decompress, UnsupportedPage } from './page-codecs.js';
 import { EndsEarly, readStruct, type Struct } from './thrift.js';
@@ -18,7 +17,7 @@ export interface Page {
   /** The rows of a data page, or the entries of a dictionary. */
   readonly count: number;
   /** Reads and unpacks the page. One that is passed over costs only its header. */
-  open(): { readonly encoding: number; readonly levels?: HybridDecoder; readonly values: Uint8Array };
+  open(): { readonly encoding: number; readonly levels?: Uint8Array; readonly values: Uint8Array };
 }
 
 /** A header is a few dozen bytes, unless it has long strings in its statistics. */
@@ -87,7 +86,7 @@ function pageOf(
       if (!isNullable) return { encoding, values: unpacked() };
       if (own.number(DATA_PAGE.definitionEncoding) !== ENCODING.hybrid) throw new UnsupportedPage();
       const [levels, values] = splitAtLength(unpacked());
-      return { encoding, levels: new HybridDecoder(levels, 1), values };
+      return { encoding, levels, values };
     };
     return { isDictionary: false, count: own.number(DATA_PAGE.values), open };
   }
@@ -102,7 +101,7 @@ function pageOf(
     const isCompressed = own.flag(DATA_PAGE_V2.isCompressed) ?? true;
     return {
       encoding: own.number(DATA_PAGE_V2.encoding),
-      levels: isNullable ? new HybridDecoder(bytes.subarray(levelsAt, valuesAt), 1) : undefined,
+      levels: isNullable ? bytes.subarray(levelsAt, valuesAt) : undefined,
       values: decompress && isCompressed ? decompress(stored, plainBytes - valuesAt) : stored,
     };
   };

@@ -1,4 +1,6 @@
 import { type Data, type Field, Schema, Type } from '../../columns/arrow.js';
+import { borrowFileKernel, returnFileKernel } from '../../kernel/file-kernel.js';
+import { PageWindow } from '../../kernel/page-window.js';
 import type { Host } from '../host.js';
 import type { Arena } from '../parts/arena.js';
 import type { LocalReader } from '../parts/local-reader.js';
@@ -28,6 +30,7 @@ interface Decoded {
  */
 export class ParquetPartReader {
   private group = -1;
+  private window = new PageWindow(borrowFileKernel());
   /** For the current group. Undefined for a column that the library reads. */
   private readonly chunkReaders = new Map<string, ChunkReader | undefined>();
   private decoded: Decoded | undefined;
@@ -46,6 +49,8 @@ export class ParquetPartReader {
     if (part.group !== this.group) {
       this.group = part.group;
       this.chunkReaders.clear();
+      this.window.kernel.reset();
+      this.window = new PageWindow(this.window.kernel);
       this.decoded = undefined;
     }
     const own: (Data | undefined)[] = [];
@@ -53,6 +58,10 @@ export class ParquetPartReader {
     const others = fields.filter((_, at) => !own[at]);
     const decoded = others.length > 0 ? [...(await this.readByLibrary(part, others))] : [];
     return own.map((data) => data ?? (decoded.shift() as Data));
+  }
+
+  close(): void {
+    returnFileKernel(this.window.kernel);
   }
 
   private async readPages({ offset, rows }: GroupPart, field: Field, arena: Arena): Promise<Data | undefined> {
@@ -81,10 +90,10 @@ export class ParquetPartReader {
     const column = chunk.struct(CHUNK.metadata);
     const physicalType = element.number(ELEMENT.physicalType);
     if (column.number(COLUMN.physicalType) !== physicalType) return undefined;
-    const collector = collectorFor(physicalType, type);
+    const collector = collectorFor(physicalType, type, this.window);
     if (!collector) return undefined;
     const pages = pagesOf(this.reader, chunk, isNullable, await decompressorFor(column.number(COLUMN.codec)));
-    return new ChunkReader(pages, groups.rows[group], collector, type.typeId === Type.Bool);
+    return new ChunkReader(pages, groups.rows[group], collector, this.window, type.typeId === Type.Bool);
   }
 
   private async readByLibrary({ file, offset, step }: GroupPart, fields: readonly Field[]): Promise<readonly Data[]> {

@@ -10,11 +10,12 @@
 import { type Data, type DataType, type Field, type FixedSizeList, Float64, Type } from '../../columns/arrow.js';
 import { denseVectorType, packBits, sparseVectorType } from '../../columns/arrow-output.js';
 import { Validity } from '../../columns/validity.js';
+import { compressBytes } from '../../kernel/page-packer.js';
 import { joinBytes, totalLength, viewOf } from '../bytes.js';
-import { packedRunHeader, repeatedRunHeader } from './hybrid.js';
 import { CONVERTED, ELEMENT, LOGICAL, PHYSICAL, REPETITION } from './ids.js';
+import { packedRunHeader, repeatedRunHeader } from './run-headers.js';
 import { Struct } from './thrift.js';
-import { compress, type Levels, type WrittenChunk, writeChunk } from './write-chunk.js';
+import { type Levels, type WrittenChunk, writeChunk } from './write-chunk.js';
 
 /** The names of the two elements below a list, which are the library's too. */
 const LIST_PATH = ['list', 'element'];
@@ -141,5 +142,5 @@ function levelsOf(count: number, ...kinds: readonly (readonly Uint8Array[] | und
     viewOf(length).setUint32(0, totalLength(runs), true);
     return [length, ...runs];
   });
-  return { count, bytes: compress(joinBytes(parts)) };
+  return { count, bytes: compressBytes(joinBytes(parts)) };
 }

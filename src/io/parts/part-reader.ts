@@ -70,6 +70,7 @@ export class PartReader {
   }
 
   close(): void {
+    if (this.open?.groups instanceof ParquetPartReader) this.open.groups.close();
     this.open?.file.close();
     this.open = undefined;
   }

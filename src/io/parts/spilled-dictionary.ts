@@ -29,7 +29,6 @@ export class GrowingDictionary {
   private end = NO_CHUNK;
   private chunks = 0;
   private spilledEntries = 0;
-  private emptyCode: number | undefined;
 
   constructor(kernel: Kernel) {
     this.table = new LevelTable(kernel);
@@ -37,15 +36,6 @@ export class GrowingDictionary {
 
   get isFull(): boolean {
     return this.table.size > MAX_ENTRIES || this.chunks >= MAX_CHUNKS;
-  }
-
-  /** The code of the string of no length, if it has been met. */
-  codeOfEmpty(): number | undefined {
-    if (this.emptyCode !== undefined) return this.emptyCode;
-    const { offsets } = this.table.snapshot();
-    const code = offsets.findIndex((start, at) => start === offsets[at + 1]);
-    if (code >= 0) this.emptyCode = code;
-    return this.emptyCode;
   }
 
   /** Spills the entries that are new, and returns the end of the chain. */

@@ -1,6 +1,6 @@
 // Parses blocks of a CSV file on one thread: in one walk it counts the classes of the cells and spills their values.
 import { isUtf8 } from 'node:buffer';
-import { SCAN_EMPTY_ROWS } from '../../kernel/csv-layout.js';
+import { CLASS_COUNT, SCAN_EMPTY_ROWS, SCAN_LINE } from '../../kernel/csv-layout.js';
 import { CsvScanner } from '../../kernel/csv-scanner.js';
 import { Block } from '../../kernel/kernel.js';
 import { TextWindow } from '../../kernel/text-window.js';
@@ -9,9 +9,11 @@ import { LocalReader } from '../parts/local-reader.js';
 import type { Span, TextBlock } from '../parts/part.js';
 import type { Spill } from '../parts/spill.js';
 import { MAX_DICTIONARY_KERNEL_BYTES } from '../parts/spilled-columns.js';
-import { BlockColumn, type Guess, type GuessedColumn } from './csv-block-columns.js';
-import { ClassCounter, type ClassCounts } from './csv-classes.js';
-import { type CsvLayout, rowsInCache, splitPending } from './csv-rows.js';
+import { BlockNumbers } from './csv-block-numbers.js';
+import { BlockTexts, type CodingRoom } from './csv-block-texts.js';
+import { ClassCounter, type ClassCounts, cellsOfSplit } from './csv-classes.js';
+import { type Guess, type GuessedColumn, guessFor } from './csv-guesses.js';
+import { type CsvLayout, rowsInCache, type Split, splitPending } from './csv-rows.js';
 import { wrongEncoding } from './encoding.js';
 
 /** Plain data. */
@@ -49,43 +51,39 @@ export class CsvBlockParser {
   constructor(private readonly spill: Spill) {}
 
   parse(task: BlockTask): BlockResult {
-    const { layout, text, keepsCells } = task;
-    const { scanner, columns } = this.stateFor(task);
-    const counters = task.columns.map(({ index, wordLead }) => new ClassCounter(layout.file, index, wordLead));
-    const lineOfRow: Int32Array[] = [];
-    let [line, rows, emptyRows] = [layout.firstLine, 0, 0];
-    scanner.clear();
-    for (const [at, column] of columns.entries()) column.begin(task.columns[at].guess);
-    for (const [bytes, isEnd] of this.steps(text, scanner)) {
-      scanner.append(bytes);
-      const splits = splitPending(scanner, layout, line, isEnd && task.isLast);
-      let next = splits.next();
-      for (; !next.done; next = splits.next()) {
-        const split = next.value;
-        if (!isUtf8(scanner.splitText)) throw wrongEncoding(layout.file, 'utf-8');
-        emptyRows += scanner.state(SCAN_EMPTY_ROWS);
-        if (scanner.rows === 0) continue;
-        for (const [at, counter] of counters.entries())
-          counter.add(split, keepsCells ? columns[at].add(split) : undefined);
-        const shift = split.firstLine - layout.firstLine;
-        lineOfRow.push(scanner.lines.map((own) => own + shift));
-        rows += scanner.rows;
+    const { layout, keepsCells } = task;
+    const state = this.stateFor(task);
+    const { scanner } = state;
+    const counters = task.columns.map(({ wordLead }) => new ClassCounter(layout.file, wordLead));
+    let readers: (BlockNumbers | BlockTexts)[] | undefined;
+    const lineOfRow: number[] = [];
+    let [lines, emptyRows] = [0, 0];
+    for (const split of this.splits(task, scanner)) {
+      if (!isUtf8(scanner.splitText)) throw wrongEncoding(layout.file, 'utf-8');
+      emptyRows += scanner.state(SCAN_EMPTY_ROWS);
+      for (const line of scanner.lines) lineOfRow.push(lines + line);
+      lines += scanner.state(SCAN_LINE);
+      if (scanner.rows === 0) continue;
+      if (keepsCells) readers ??= task.columns.map((column) => readerFor(state, column));
+      for (const [at, { index }] of task.columns.entries()) {
+        const cells = readers ? readers[at].add(split) : cellsOfSplit(split, index);
+        if (cells) counters[at].add(cells);
       }
-      line = next.value;
     }
-    this.arena.reset();
-    const classes = counters.map(({ result }) => result);
-    const lines = line - layout.firstLine;
+    const cells = (readers ?? []).map((reader, at) => {
+      this.arena.reset();
+      if (reader instanceof BlockTexts) counters[at].add(reader.code((row) => layout.firstLine + lineOfRow[row]));
+      return reader.spill(counters[at].result.counts, this.spill, this.arena, task.isHeaderQuoted);
+    });
+    const { length: rows } = lineOfRow;
     return {
       rows,
       emptyRows,
       lines,
       leftBytes: scanner.pending,
-      classes,
-      cells: columns.map((column, at) =>
-        column.finish(classes[at].counts, task.isHeaderQuoted, this.spill, this.arena),
-      ),
-      lineOfRow: keepsCells && lines !== rows ? this.spillLines(lineOfRow, rows) : undefined,
+      classes: counters.map(({ result }) => result),
+      cells,
+      lineOfRow: keepsCells && lines !== rows ? this.spill.add(new Int32Array(lineOfRow)) : undefined,
     };
   }
 
@@ -94,39 +92,30 @@ export class CsvBlockParser {
     this.state = undefined;
   }
 
-  /** The text a step at a time, and whether that is the last. There is always one. */
-  private *steps(text: TextBlock, scanner: CsvScanner): Generator<[Uint8Array, boolean]> {
+  private *splits({ text, layout, isLast }: BlockTask, scanner: CsvScanner): Generator<Split> {
     const reader = 'source' in text ? new LocalReader(text.source) : undefined;
     const [start, end] = 'source' in text ? [text.start, text.end] : [0, text.length];
+    let [at, line] = [start, layout.firstLine];
+    scanner.clear();
     try {
-      let at = start;
-      do {
+      while (at < end) {
         // A row that is not yet whole is scanned again, so the steps must then grow quickly.
         const length = Math.min(end - at, Math.max(STEP_BYTES, scanner.pending));
         if (reader && length > this.step.length) this.step = new Uint8Array(length);
-        const bytes =
-          reader?.readInto(this.step.subarray(0, length), at) ?? (text as Uint8Array).subarray(at, at + length);
+        scanner.append(
+          reader?.readInto(this.step.subarray(0, length), at) ?? (text as Uint8Array).subarray(at, at + length),
+        );
         at += length;
-        yield [bytes, at === end];
-      } while (at < end);
+        line = yield* splitPending(scanner, layout, line, isLast && at === end);
+      }
     } finally {
       reader?.close();
     }
   }
 
-  private spillLines(splits: readonly Int32Array[], rows: number): Span {
-    const all = this.arena.take(Int32Array, rows);
-    let at = 0;
-    for (const lines of splits) {
-      all.set(lines, at);
-      at += lines.length;
-    }
-    return this.spill.add(all);
-  }
-
-  /** The dictionaries last for as long as blocks have the same columns, also from file to file. */
-  private stateFor({ layout: { rules }, columns }: BlockTask): ParserState {
-    const key = JSON.stringify([rules, columns.map(({ index }) => index)]);
+  /** The dictionaries last for as long as blocks are written the same way, also from file to file. */
+  private stateFor({ layout: { rules } }: BlockTask): ParserState {
+    const key = JSON.stringify(rules);
     const old = this.state?.key === key ? this.state : undefined;
     if (old) {
       old.firstBytes ??= old.scanner.kernel.bytes;
@@ -134,12 +123,13 @@ export class CsvBlockParser {
     }
     this.release();
     const scanner = new CsvScanner(rules, rowsInCache(rules));
-    const codes = new Block(scanner.kernel, Int32Array, TextWindow.ROWS);
-    this.state = {
-      key,
-      scanner,
-      columns: columns.map(({ index }) => new BlockColumn(index, scanner.kernel, codes)),
+    const { kernel } = scanner;
+    const room = {
+      codes: new Block(kernel, Int32Array, 0),
+      misses: new Block(kernel, Int32Array, TextWindow.ROWS),
+      counts: new Block(kernel, Int32Array, CLASS_COUNT),
     };
+    this.state = { key, scanner, room, numbers: [], texts: [] };
     return this.state;
   }
 }
@@ -147,7 +137,24 @@ export class CsvBlockParser {
 interface ParserState {
   readonly key: string;
   readonly scanner: CsvScanner;
-  readonly columns: readonly BlockColumn[];
+  readonly room: CodingRoom;
+  /** By the column's index, where it has been read that way. */
+  readonly numbers: BlockNumbers[];
+  readonly texts: BlockTexts[];
   /** The kernel's size after the first block, from which its growth is counted. */
   firstBytes?: number;
+}
+
+/** Starts a column's reader for a block. The block's first split, which the scanner holds, can better the guess. */
+function readerFor(
+  { scanner, room, numbers, texts }: ParserState,
+  { index, guess: given }: BlockTask['columns'][number],
+): BlockNumbers | BlockTexts {
+  const guess = given === 'text' ? given : guessFor(scanner.classify(index).counts, given);
+  if (guess === 'text') {
+    texts[index] ??= new BlockTexts(index, scanner, room);
+    return texts[index].begin();
+  }
+  numbers[index] ??= new BlockNumbers(index);
+  return numbers[index].begin(guess);
 }

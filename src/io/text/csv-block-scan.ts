@@ -6,10 +6,10 @@
 import type { Schema } from 'apache-arrow';
 import type { Reading } from '../format.js';
 import type { CsvPart, TextBlock } from '../parts/part.js';
-import { guessFor, spilledIfRight } from './csv-block-columns.js';
 import type { BlockResult, BlockTask } from './csv-block-parser.js';
 import { blocksOf, withEndOf, withoutEnd } from './csv-blocks.js';
 import type { CsvColumn } from './csv-decode.js';
+import { guessFor, spilledIfRight } from './csv-guesses.js';
 import type { CsvScan, CsvScanRequest } from './csv-scan.js';
 
 /** Who parses the blocks. */

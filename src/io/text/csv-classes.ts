@@ -16,6 +16,21 @@ export interface ClassCounts {
   readonly course: SorterCourse;
 }
 
+/** One column's cells in some rows: their classes, and a way to get at the few that are looked at more closely. */
+export interface ClassifiedCells extends CellClasses {
+  textAt(row: number): string;
+  lineAt(row: number): number;
+}
+
+export function cellsOfSplit(
+  { scanner, firstLine }: Split,
+  column: number,
+  { classes, counts } = scanner.classify(column),
+): ClassifiedCells {
+  const textAt = (row: number): string => scanner.cell(row, column).text;
+  return { classes, counts, textAt, lineAt: (row) => firstLine + scanner.lines[row] };
+}
+
 export class ClassCounter {
   readonly result: ClassCounts;
   private readonly sorter: WordSorter;
@@ -23,7 +38,6 @@ export class ClassCounter {
   /** @param lead is that of the column's `WordSorter` before these rows. */
   constructor(
     private readonly file: string,
-    readonly index: number,
     lead = 0,
   ) {
     this.sorter = new WordSorter(lead);
@@ -31,28 +45,25 @@ export class ClassCounter {
     this.result = { counts: new Float64Array(layout.CLASS_COUNT), examples: new Map(), words: new Map(), course };
   }
 
-  add(split: Split, { classes, counts }: CellClasses = split.scanner.classify(this.index)): void {
-    const { result, sorter } = this;
+  add({ classes, counts, textAt, lineAt }: ClassifiedCells): void {
+    const { result, sorter, file } = this;
+    const exampleAt = (row: number): Example => ({ text: textAt(row), file, line: lineAt(row) });
     let words = 0;
     for (let found = 0; found < layout.CLASS_COUNT; found++) {
       if (counts[found] === 0) continue;
-      if (result.counts[found] === 0) result.examples.set(found, this.exampleAt(split, classes.indexOf(found)));
+      if (result.counts[found] === 0) result.examples.set(found, exampleAt(classes.indexOf(found)));
       result.counts[found] += counts[found];
       if ((found & layout.CLASS_MASK) === layout.CLASS_WORD) words += counts[found];
     }
     for (let row = 0; words > 0; row++) {
       if ((classes[row] & layout.CLASS_MASK) !== layout.CLASS_WORD) continue;
       const count = sorter.hasGivenUp ? words : 1;
-      const kind = sorter.hasGivenUp ? 'word' : sorter.kindOf(split.scanner.cell(row, this.index).text);
+      const kind = sorter.hasGivenUp ? 'word' : sorter.kindOf(textAt(row));
       const known = result.words.get(kind);
       if (known) known.count += count;
-      else result.words.set(kind, { count, example: this.exampleAt(split, row) });
+      else result.words.set(kind, { count, example: exampleAt(row) });
       words -= count;
     }
-  }
-
-  private exampleAt({ scanner, firstLine }: Split, row: number): Example {
-    return { text: scanner.cell(row, this.index).text, file: this.file, line: firstLine + scanner.lines[row] };
   }
 }
 

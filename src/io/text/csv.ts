@@ -4,7 +4,7 @@ import { formatCount, quote } from '../../errors.js';
 import { QUOTING_BACKSLASH, QUOTING_DOUBLE, QUOTING_NONE, SCAN_EMPTY_ROWS } from '../../kernel/csv-layout.js';
 import type { Bytes } from '../bytes.js';
 import type { Chunk, FileColumn, OpenFile, Reading } from '../format.js';
-import { ClassCounter } from './csv-classes.js';
+import { ClassCounter, cellsOfSplit } from './csv-classes.js';
 import { type CsvColumn, decodeSplit } from './csv-decode.js';
 import { type CsvHeader, findHeader } from './csv-header.js';
 import { rowsInCache, StrayQuote, splitsOf } from './csv-rows.js';
@@ -96,11 +96,12 @@ class CsvFile implements OpenFile {
     const surveys = indices.map((index) => new ColumnSurvey(index));
     for (const survey of surveys) this.surveys.set(survey.index, survey);
     if (reading.scanCsv && text.repeatable) return reading.scanCsv({ text, header, surveys, willBeRead }, reading);
-    const counters = indices.map((index) => new ClassCounter(this.name, index));
+    const counters = indices.map(() => new ClassCounter(this.name));
     const { chunks, isWhole } = await textToSurvey(text, true);
     let [rows, emptyRows] = [0, 0];
     for await (const split of splitsOf(chunks, header, { isWhole, mostRows: rowsInCache(header.rules) })) {
-      if (split.scanner.rows > 0) for (const counter of counters) counter.add(split);
+      if (split.scanner.rows > 0)
+        for (const [at, index] of indices.entries()) counters[at].add(cellsOfSplit(split, index));
       rows += split.scanner.rows;
       emptyRows += split.scanner.state(SCAN_EMPTY_ROWS);
       reading.onSurvey?.(rows);

@@ -1,0 +1,70 @@
+// Compresses arrays of numbers in Snappy's format. A general compressor tries every byte for matches of four, and on
+// a matrix it spends its time on short ones that save little. This one tries each number for a match of eight bytes,
+// which finds what repeats in a matrix: runs of zeros and ones, the same indices row after row, and whole doubles.
+import { SNAPPY_HASH_BITS } from '../src/kernel/parquet-layout';
+import { getI32, I64, setI32, V128 } from './memory';
+
+const MULTIPLIER: u64 = 0x9e3779b97f4a7c15;
+const MAX_DISTANCE: usize = 0xffff;
+const MAX_COPY: usize = 64;
+/** A literal up to this long has its length in the tag. */
+const MAX_SHORT_LITERAL: usize = 60;
+const TAG_LONG_LITERAL: u32 = 63 << 2;
+const TAG_COPY: u32 = 2;
+
+function writeLiteral(to: usize, from: usize, length: usize): usize {
+  if (length === 0) return to;
+  if (length <= MAX_SHORT_LITERAL) store<u8>(to++, <u8>((length - 1) << 2));
+  else {
+    store<u8>(to, <u8>TAG_LONG_LITERAL);
+    store<u32>(to, <u32>(length - 1), 1);
+    to += 5;
+  }
+  for (let done: usize = 0; done < length; done += V128) v128.store(to + done, v128.load(from + done));
+  return to + length;
+}
+
+function writeCopies(to: usize, distance: usize, length: usize): usize {
+  for (; length > 0; to += 3) {
+    const taken = min(length, MAX_COPY);
+    store<u32>(to, <u32>(distance << 8) | <u32>((taken - 1) << 2) | TAG_COPY);
+    length -= taken;
+  }
+  return to;
+}
+
+/** How many bytes from `at` on, up to `end`, are those `distance` before them. */
+function matchLength(at: usize, distance: usize, end: usize): usize {
+  let length: usize = 0;
+  for (let same = V128; same === V128 && at + length < end; length += same) {
+    const equal = i8x16.eq(v128.load(at + length), v128.load(at + length - distance));
+    same = <usize>ctz(~i8x16.bitmask(equal));
+  }
+  return min(length, end - at);
+}
+
+/**
+ * Writes the elements of a Snappy stream, without the length that it begins with, and returns their bytes. `step` is
+ * the size of a number, a power of two. `table` starts as zeros, and `out` has room for a sixth more than the input.
+ */
+export function packSnappy(bytes: usize, length: i32, step: usize, table: usize, out: usize): i32 {
+  const end = bytes + <usize>length;
+  let literal = bytes;
+  let to = out;
+  for (let at = bytes; at + I64 <= end; ) {
+    const word = load<u64>(at);
+    const slot = <i32>(((word ^ (word >> 32)) * MULTIPLIER) >> <u64>(64 - SNAPPY_HASH_BITS));
+    const earlier = bytes + <usize>getI32(table, slot);
+    setI32(table, slot, <i32>(at - bytes));
+    if (load<u64>(earlier) !== word || at - earlier - 1 >= MAX_DISTANCE) {
+      at += step;
+      continue;
+    }
+    const matched = inline.always(matchLength(at, at - earlier, end)) & ~(step - 1);
+    to = inline.always(writeLiteral(to, literal, at - literal));
+    to = inline.always(writeCopies(to, at - earlier, matched));
+    at += matched;
+    literal = at;
+  }
+  return <i32>(writeLiteral(to, literal, end - literal) - out);
+}

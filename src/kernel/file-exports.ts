@@ -1,0 +1,75 @@
+import type { KernelExports } from './exports.js';
+
+/** The further functions of assembly/files.ts, which are documented where they are defined. */
+export type FileExports = KernelExports & {
+  splitRows(
+    scan: number,
+    text: number,
+    length: number,
+    last: boolean,
+    mostRows: number,
+    cells: number,
+    lines: number,
+  ): number;
+  blankCells(cells: number, count: number, text: number, length: number): void;
+  classifyCells(cells: number, width: number, rows: number, classes: number, counts: number): void;
+  classifyNumberCells(
+    cells: number,
+    width: number,
+    rows: number,
+    powers: number,
+    values: number,
+    classes: number,
+    counts: number,
+  ): number;
+  readNumberCells(
+    cells: number,
+    width: number,
+    rows: number,
+    mark: number,
+    powers: number,
+    values: number,
+    outcomes: number,
+  ): number;
+  readTextCells(
+    cells: number,
+    width: number,
+    rows: number,
+    escaper: number,
+    bareNulls: boolean,
+    offsets: number,
+    bytes: number,
+    outcomes: number,
+  ): number;
+  appendTextCells(
+    cells: number,
+    width: number,
+    rows: number,
+    escaper: number,
+    offsets: number,
+    bytes: number,
+    capacity: number,
+    flags: number,
+  ): number;
+  classifyTexts(
+    offsets: number,
+    bytes: number,
+    rows: number,
+    codes: number,
+    known: number,
+    flags: number,
+    counts: number,
+  ): void;
+
+  unpackLz4(block: number, length: number, out: number, written: number, capacity: number): number;
+  measureViews(views: number, rows: number, validity: number, buffers: number, starts: number, ends: number): number;
+  packViews(views: number, rows: number, validity: number, origins: number, offsets: number, bytes: number): void;
+
+  readRuns(runs: number, count: number, out: number): number;
+  sumIfBelow(values: number, count: number, limit: number): number;
+  gatherEntries(codes: number, count: number, entries: number, words: number, out: number): void;
+  highestInteger(values: number, count: number): number;
+  codeIntegers(values: number, count: number, slots: number, entries: number, codes: number): number;
+  codeDoubles(values: number, count: number, slots: number, entries: number, codes: number): number;
+  packSnappy(bytes: number, length: number, step: number, table: number, out: number): number;
+};
