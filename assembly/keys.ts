@@ -8,6 +8,8 @@ const LOW_MULTIPLIER: u32 = 0x9e3779b1;
 /** A product's good bits are its high ones, so they are folded down. */
 const FOLD_BITS = 15;
 const HALF_KEY_BITS: u64 = 32;
+/** The bits of a bucket that hold an entry's number. The rest are a tag, which spares a search most wrong entries. */
+export const NUMBER_MASK = 0x0fffffff;
 export const WORD_BYTES: u32 = 8;
 export const TWO_WORD_BYTES: u32 = 16;
 
@@ -40,6 +42,11 @@ export function keyOfText(text: usize, length: u32): u64 {
   let hash: u64 = length;
   for (let at = text; at < lastWord; at += WORD_BYTES) hash = mix(hash ^ load<u64>(at));
   return mix(hash) ^ load<u64>(lastWord);
+}
+
+/** Four more bits of a key's hash, in the place that they have in a bucket. */
+export function tagOf(key: u64): i32 {
+  return <i32>((key * MULTIPLIER) >> HALF_KEY_BITS) & ~NUMBER_MASK;
 }
 
 /** The offset in bytes of the bucket where the search for a key begins. It uses only what SIMD has for 32 bits. */

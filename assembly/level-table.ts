@@ -14,11 +14,15 @@ import {
   TABLE_POOL_USED,
   TABLE_SIZE,
 } from '../src/kernel/layout';
-import { homeBucket, keyOfText, WORD_BYTES } from './keys';
+import { homeBucket, keyOfText, NUMBER_MASK, tagOf, WORD_BYTES } from './keys';
 import { getI32, I32, I64, setI32, V128 } from './memory';
 
 const TABLE_FULL = -1;
+const PREFETCH_ENTRIES = 128;
+/** WebAssembly has no prefetch, and a load whose value went nowhere would be optimized away. */
+const PREFETCHED = memory.data(sizeof<i32>());
 
+/** A bucket's tag can stay on the number: it is shifted out of the address. */
 export function entryAt(entries: usize, number: i32): usize {
   return entries + <usize>number * ENTRY_WORDS * I32;
 }
@@ -63,12 +67,13 @@ function search(table: usize, text: usize, length: u32, adding: bool): i32 {
   const buckets: usize = getI32(table, TABLE_BUCKETS);
   const lastBucket: usize = getI32(table, TABLE_LAST_BUCKET);
   const key = keyOfText(text, length);
+  const tag = tagOf(key);
   let bucket = homeBucket(key, lastBucket);
   for (let number = load<i32>(buckets + bucket); number !== 0; number = load<i32>(buckets + bucket)) {
     const entry = entryAt(getI32(table, TABLE_ENTRIES), number);
-    if (keyOf(entry) === key && lengthOf(entry) === length) {
+    if ((number & ~NUMBER_MASK) === tag && keyOf(entry) === key && lengthOf(entry) === length) {
       if (length <= WORD_BYTES || sameText(text, getI32(table, TABLE_POOL) + poolOffsetOf(entry), length))
-        return number - 1;
+        return (number & NUMBER_MASK) - 1;
     }
     bucket = (bucket + I32) & lastBucket;
   }
@@ -88,16 +93,32 @@ function addLevel(table: usize, bucket: usize, key: u64, text: usize, length: u3
   const used = getI32(table, TABLE_POOL_USED);
   if (code === getI32(table, TABLE_CAPACITY) || length > <u32>(getI32(table, TABLE_POOL_CAPACITY) - used))
     return TABLE_FULL;
-  const entry = entryAt(getI32(table, TABLE_ENTRIES), code + 1);
-  store<u64>(entry + <usize>ENTRY_KEY * I32, key);
-  setI32(entry, ENTRY_LENGTH, length);
-  setI32(entry, ENTRY_POOL_OFFSET, used);
+  setEntry(table, code, key, length, used);
   const stored: usize = getI32(table, TABLE_POOL) + used;
   for (let at: usize = 0; at < length; at += V128) v128.store(stored + at, v128.load(text + at));
   setI32(table, TABLE_POOL_USED, used + length);
   setI32(table, TABLE_SIZE, code + 1);
-  store<i32>(bucket, code + 1);
+  store<i32>(bucket, (code + 1) | tagOf(key));
   return code;
+}
+
+function setEntry(table: usize, code: i32, key: u64, length: u32, poolOffset: u32): void {
+  const entry = entryAt(getI32(table, TABLE_ENTRIES), code + 1);
+  store<u64>(entry + <usize>ENTRY_KEY * I32, key);
+  setI32(entry, ENTRY_LENGTH, length);
+  setI32(entry, ENTRY_POOL_OFFSET, poolOffset);
+}
+
+/** Fills an empty table from distinct strings that already lie in its pool. No string needs to be searched for. */
+export function fillLevels(table: usize, offsets: usize, size: i32): void {
+  for (let code = 0; code < size; code++) {
+    const start = getI32(offsets, code);
+    const length = getI32(offsets, code + 1) - start;
+    setEntry(table, code, keyOfText(getI32(table, TABLE_POOL) + start, length), length, start);
+  }
+  setI32(table, TABLE_SIZE, size);
+  setI32(table, TABLE_POOL_USED, getI32(offsets, size));
+  rehash(table);
 }
 
 /** Fills empty buckets from the entries, after the table has grown. */
@@ -105,10 +126,23 @@ export function rehash(table: usize): void {
   const buckets: usize = getI32(table, TABLE_BUCKETS);
   const lastBucket: usize = getI32(table, TABLE_LAST_BUCKET);
   for (let number = 1; number <= getI32(table, TABLE_SIZE); number++) {
-    let bucket = homeBucket(keyOf(entryAt(getI32(table, TABLE_ENTRIES), number)), lastBucket);
+    if (number % PREFETCH_ENTRIES === 0) prefetchBuckets(table, number);
+    const key = keyOf(entryAt(getI32(table, TABLE_ENTRIES), number));
+    let bucket = homeBucket(key, lastBucket);
     while (load<i32>(buckets + bucket) !== 0) bucket = (bucket + I32) & lastBucket;
-    store<i32>(buckets + bucket, number);
+    store<i32>(buckets + bucket, number | tagOf(key));
   }
+}
+
+/** Reads the buckets of the next entries with no branch, so that their cache misses overlap. */
+function prefetchBuckets(table: usize, first: i32): void {
+  const buckets: usize = getI32(table, TABLE_BUCKETS);
+  const lastBucket: usize = getI32(table, TABLE_LAST_BUCKET);
+  const entries: usize = getI32(table, TABLE_ENTRIES);
+  let seen = 0;
+  for (let number = first, last = min(first + PREFETCH_ENTRIES, getI32(table, TABLE_SIZE)); number <= last; number++)
+    seen |= load<i32>(buckets + homeBucket(keyOf(entryAt(entries, number)), lastBucket));
+  store<i32>(PREFETCHED, seen);
 }
 
 /** Adds one to the 64-bit count of each row's level. A null row has code -1, so `counts` has a spare cell before it. */

@@ -1,7 +1,16 @@
 // The first try at a run of strings: one bucket each, with no branch, so that the cache misses of many rows overlap.
 // A row that is not found there goes on a list for `settleMisses`.
 import { TABLE_BUCKETS, TABLE_ENTRIES, TABLE_LAST_BUCKET, TABLE_POOL, TABLE_SIZE } from '../src/kernel/layout';
-import { firstMask, homeBucket, homeBuckets, secondMask, TWO_WORD_BYTES, twoWordKey, WORD_BYTES } from './keys';
+import {
+  firstMask,
+  homeBucket,
+  homeBuckets,
+  NUMBER_MASK,
+  secondMask,
+  TWO_WORD_BYTES,
+  twoWordKey,
+  WORD_BYTES,
+} from './keys';
 import { entryAt, keyOf, lengthOf, poolOffsetOf } from './level-table';
 import { getI32, I32, I64, setI32, V128 } from './memory';
 
@@ -47,7 +56,7 @@ function commonLength(offsets: usize, rows: i32): i32 {
 
 /** The entry's code if nothing differs, and otherwise -1. */
 function codeUnless(difference: u64, number: i32): i32 {
-  return select<i32>(number, 0, difference === 0) - 1;
+  return select<i32>(number & NUMBER_MASK, 0, difference === 0) - 1;
 }
 
 /** Codes and ids are often short and of one length. Then they lie evenly, and four can be tried at once. */
@@ -57,6 +66,7 @@ function probeEqualLengths(table: usize, text: usize, length: u32, rows: i32, co
   const lastBuckets = v128.load32_splat(table + <usize>TABLE_LAST_BUCKET * I32);
   const masks = i64x2.splat(firstMask(length));
   const lengths = i32x4.splat(length);
+  const numberMasks = i32x4.splat(NUMBER_MASK);
   for (const end = codes + <usize>rows * I32; codes < end; codes += V128) {
     const first = v128.and(twoWords(text, length), masks);
     const second = v128.and(twoWords(text + 2 * length, length), masks);
@@ -76,7 +86,7 @@ function probeEqualLengths(table: usize, text: usize, length: u32, rows: i32, co
       second,
       lengths,
     );
-    v128.store(codes, i32x4.sub(v128.and(i32x4(a, b, c, d), found), i32x4.splat(1)));
+    v128.store(codes, i32x4.sub(v128.and(v128.and(i32x4(a, b, c, d), numberMasks), found), i32x4.splat(1)));
     text += <u32>LANES * length;
   }
 }

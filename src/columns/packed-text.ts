@@ -9,8 +9,9 @@ const MOST_BYTES_PER_UNIT = 3;
 const MOST_BYTES = 2 ** 31 - 1;
 /** Strings are converted many at a time, as a call costs more than a short string does. */
 const GROUP = 4096;
-const WORD_BYTES = 4;
 const LONGEST_GROUP = 2 ** 20;
+/** A byte with these two high bits continues a character. */
+const CONTINUATION_BITS = 0b10;
 
 /** Null and undefined become empty strings. */
 export function packText(strings: readonly (string | null | undefined)[]): PackedText {
@@ -39,39 +40,41 @@ export function packText(strings: readonly (string | null | undefined)[]): Packe
   return { offsets, bytes: bytes.subarray(0, offsets[strings.length]) };
 }
 
-export function takeText({ offsets, bytes }: PackedText, rows: Uint32Array): PackedText {
-  const taken = { offsets: new Int32Array(rows.length + 1), bytes: new Uint8Array(bytes.length) };
-  const [source, target] = [bytes, taken.bytes].map((view) => new DataView(view.buffer, view.byteOffset, view.length));
-  for (let row = 0, to = 0; row < rows.length; row++) {
-    let from = offsets[rows[row]];
-    const end = offsets[rows[row] + 1];
-    for (; from + WORD_BYTES <= end; from += WORD_BYTES, to += WORD_BYTES)
-      target.setInt32(to, source.getInt32(from, true), true);
-    while (from < end) taken.bytes[to++] = bytes[from++];
-    taken.offsets[row + 1] = to;
+/** Whether every string is valid. It makes none of them: the whole must be valid, and none may start within a character. */
+export function isUtf8({ offsets, bytes }: PackedText): boolean {
+  for (let first = 0; first < offsets.length - 1; first += GROUP) {
+    const end = Math.min(first + GROUP, offsets.length - 1);
+    const group = bytes.subarray(offsets[first], offsets[end]);
+    const text = validText(group);
+    if (text === undefined) return false;
+    if (text.length === group.length) continue;
+    for (let row = first; row < end; row++) if (bytes[offsets[row]] >> 6 === CONTINUATION_BITS) return false;
   }
-  return taken;
+  return true;
 }
 
 export function unpackText({ offsets, bytes }: PackedText, column: string): string[] {
-  const strings = [];
+  const strings = new Array<string>(offsets.length - 1);
   for (let first = 0; first < offsets.length - 1; first += GROUP) {
     const end = Math.min(first + GROUP, offsets.length - 1);
     const base = offsets[first];
     const ascii = asciiText(bytes.subarray(base, offsets[end]));
     for (let row = first; row < end; row++) {
       const [from, to] = [offsets[row], offsets[row + 1]];
-      strings.push(ascii?.slice(from - base, to - base) ?? decode(bytes.subarray(from, to), column));
+      strings[row] = ascii?.slice(from - base, to - base) ?? decode(bytes.subarray(from, to), column);
     }
   }
   return strings;
 }
 
 function asciiText(bytes: Uint8Array): string | undefined {
-  if (bytes.length > LONGEST_GROUP) return undefined;
+  const text = bytes.length > LONGEST_GROUP ? undefined : validText(bytes);
+  return text?.length === bytes.length ? text : undefined;
+}
+
+function validText(bytes: Uint8Array): string | undefined {
   try {
-    const text = strictDecoder.decode(bytes);
-    return text.length === bytes.length ? text : undefined;
+    return strictDecoder.decode(bytes);
   } catch {
     // The string at fault is named when they are decoded one by one.
     return undefined;

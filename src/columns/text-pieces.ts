@@ -1,5 +1,4 @@
 import { CODE_NULL } from '../kernel/layout.js';
-import type { PackedText } from '../kernel/level-table.js';
 import { TextWindow } from '../kernel/text-window.js';
 import { type Data, Type } from './arrow.js';
 import { UTF8_VIEW } from './arrow-types.js';
@@ -16,12 +15,6 @@ export function arrowTextPiece(data: Data, origin: Origin): TextPiece {
 
 function utf8Piece(data: Data, origin: Origin): Utf8Piece {
   return data.typeId === UTF8_VIEW ? new ViewText(data, origin) : new OffsetText(data, origin);
-}
-
-/** Strings that we packed ourselves, such as a model's levels. */
-export function packedPiece({ offsets, bytes }: PackedText, origin: Origin): Utf8Piece {
-  const data = { length: offsets.length - 1, offset: 0, valueOffsets: offsets, values: bytes };
-  return new OffsetText(data as Data, origin);
 }
 
 abstract class ByteText implements Utf8Piece {

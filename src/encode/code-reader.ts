@@ -1,6 +1,5 @@
 import type { Column, StringsPiece, TextPiece } from '../columns/column.js';
 import { TextCoder } from '../columns/text-coder.js';
-import { packedPiece } from '../columns/text-pieces.js';
 import type { Block, Kernel } from '../kernel/kernel.js';
 import { CODE_NULL, CODE_UNSEEN } from '../kernel/layout.js';
 import { LevelTable } from '../kernel/level-table.js';
@@ -27,18 +26,11 @@ export class CodeReader {
         this.readStrings(piece, from, rows, codes.view, done);
         return;
       }
-      this.coder ??= this.uploadLevels(column);
+      this.coder ??= new TextCoder(LevelTable.of(this.kernel, this.levels.utf8.text), this.text, false);
       this.coder.read(piece, from, rows, codes, done);
       const renumbered = this.levels.utf8.codes;
       if (renumbered) renumber(codes.view.subarray(done, done + rows), renumbered);
     });
-  }
-
-  private uploadLevels({ origin }: Column): TextCoder {
-    const { text } = this.levels.utf8;
-    const table = new LevelTable(this.kernel, text.offsets.length - 1, text.bytes.length);
-    new TextCoder(table, this.text, true).readAll(packedPiece(text, origin));
-    return new TextCoder(table, this.text, false);
   }
 
   private readStrings(piece: StringsPiece, from: number, rows: number, codes: Int32Array, at: number): void {

@@ -1,6 +1,7 @@
 import type { NumberFormat } from '../columns/column.js';
 import { javaText, shortestFloat } from '../columns/java-text.js';
 import { packText } from '../columns/packed-text.js';
+import { countOfLevels, packedLevelsOf } from '../fit/packed-levels.js';
 import { classValues, type Label, type StringFactor } from '../fit/spec.js';
 import { CODE_UNSEEN } from '../kernel/layout.js';
 import type { PackedText } from '../kernel/level-table.js';
@@ -8,26 +9,36 @@ import type { PackedText } from '../kernel/level-table.js';
 const LONE_SURROGATE = /\p{Surrogate}/u;
 
 export function levelsOfFactor(factor: StringFactor): Levels {
-  return new Levels(factor.levels, factor.isLogical && { ...factor, type: 'boolean', classes: ['false', 'true'] });
+  return new Levels(factor, factor.isLogical && { ...factor, type: 'boolean', classes: ['false', 'true'] });
 }
 
 /** The levels of a factor or the classes of a label, with the ways to look a value up among them. */
 export class Levels {
+  readonly size: number;
   private byText: Map<string, number> | undefined;
   private byValue: Map<number | string, number> | undefined;
   private packed: { text: PackedText; codes: Int32Array | undefined } | undefined;
 
   /** @param label is given for classes, which are matched by value if they are not strings. */
   constructor(
-    readonly names: readonly string[],
+    private readonly source: StringFactor | readonly string[],
     private readonly label?: Label,
-  ) {}
+  ) {
+    this.size = 'type' in source ? countOfLevels(source) : source.length;
+    const text = 'type' in source ? packedLevelsOf(source) : undefined;
+    this.packed = text && { text, codes: undefined };
+  }
+
+  get names(): readonly string[] {
+    return 'type' in this.source ? this.source.levels : this.source;
+  }
 
   /** The code of each level. */
   get codes(): ReadonlyMap<string, number> {
     if (!this.byText) {
+      const { names } = this;
       this.byText = new Map();
-      for (let code = 0; code < this.names.length; code++) this.byText.set(this.names[code], code);
+      for (let code = 0; code < names.length; code++) this.byText.set(names[code], code);
     }
     return this.byText;
   }

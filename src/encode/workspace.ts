@@ -127,7 +127,7 @@ export class Workspace {
       const column = isLabel ? inputs.label : inputs.factors[plan.codes[slot].factor];
       if (!column) continue;
       this.codeReaders[slot].read(column, start, rows, this.input.codes[slot]);
-      if (this.input.settleCodes(slot, rows, mode === 'keep' ? levels[slot].names.length : undefined)) {
+      if (this.input.settleCodes(slot, rows, mode === 'keep' ? levels[slot].size : undefined)) {
         blame(isLabel ? (spec.label as Label) : spec.factors[plan.codes[slot].factor], column);
       }
     }

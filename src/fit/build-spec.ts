@@ -1,6 +1,7 @@
 import { HOLDS } from '../columns/column.js';
 import { javaText } from '../columns/java-text.js';
 import { cellsFit, numberAttribute, vectorAttributes } from '../columns/ml-attr.js';
+import { unpackText } from '../columns/packed-text.js';
 import { orderLevels } from '../columns/tally.js';
 import { quote, type RFormulaError, type RFormulaErrorCode } from '../errors.js';
 import { formulaError } from '../formula/formula-error.js';
@@ -8,6 +9,7 @@ import type { Reference } from '../formula/items.js';
 import { deparse, rName } from '../formula/r-text.js';
 import { levelsOf, type Texts } from '../functions/values.js';
 import { MergedCounts } from './merged-counts.js';
+import { countOfLevels, packedFactor } from './packed-levels.js';
 import type { Factor, Label, Learnings, Source, Spec, StringFactor, Term } from './spec.js';
 import type { Counts } from './survey.js';
 import type { Variables } from './variables.js';
@@ -98,7 +100,9 @@ class SpecBuilder {
     if (info.type === 'string') {
       const texts = value as Texts | undefined;
       const order = this.isR ? 'alphabetAsc' : this.variables.rules.stringIndexerOrderType;
-      const seen = orderLevels(this.counts.levelsOf(reference), order);
+      const ordered = this.counts.levelsOf(reference, order);
+      if (!texts && !Array.isArray(ordered)) return packedFactor(source, ordered);
+      const seen = Array.isArray(ordered) ? ordered : unpackText(ordered, source.column);
       const levels = texts ? levelsOf(texts, seen) : seen;
       return { ...source, type: 'string', levels, ...(texts?.contrast && { contrast: texts.contrast }) };
     }
@@ -118,13 +122,14 @@ class SpecBuilder {
   }
 
   /** @param loss says why one level is too few, if it is. */
-  private checkHasColumn({ levels }: StringFactor, reference: Reference, loss: string | undefined): void {
-    const unknown = Number(this.variables.rules.handleInvalid === 'keep' && (levels.length > 0 || !this.isR));
-    if (levels.length + unknown > Number(loss !== undefined)) return;
+  private checkHasColumn(factor: StringFactor, reference: Reference, loss: string | undefined): void {
+    const count = countOfLevels(factor);
+    const unknown = Number(this.variables.rules.handleInvalid === 'keep' && (count > 0 || !this.isR));
+    if (count + unknown > Number(loss !== undefined)) return;
     const problem =
-      levels.length === 0
+      count === 0
         ? 'has no value to count, so it gives no feature. Leave it out.'
-        : `has only the level ${quote(levels[0])}, and ${loss}, so it gives no feature. Leave it out, or fit on more rows.`;
+        : `has only the level ${quote(factor.levels[0])}, and ${loss}, so it gives no feature. Leave it out, or fit on more rows.`;
     throw this.refuse('TOO_FEW_LEVELS', reference, problem);
   }
 

@@ -23,13 +23,23 @@ export class Counter {
   }
 
   add(frame: Frame): void {
+    this.open(frame)(0, frame.numRows);
+  }
+
+  /** Takes in a frame's columns, and returns a function that counts rows of it, until the next frame is opened. */
+  open(frame: Frame): (start: number, count: number) => void {
     const news = this.columnsToKnow(frame).filter((name) => this.known.learn(frame.describe(name)));
     if (!this.survey || news.length > 0) {
       const variables = this.resolve(new KnownColumns(this.known.list()), frame.mayOmitColumns);
       if (this.survey) this.finished.push(this.survey.finish());
       this.survey = new Survey(variables, this.sizes);
     }
-    this.survey.add(frame);
+    return this.survey.open(frame);
+  }
+
+  /** About how many distinct values have been met, in all the columns together. */
+  levelCount(): number {
+    return this.survey?.levelCount() ?? 0;
   }
 
   /** Of the columns met so far, those whose cells are counted. Later frames that may omit columns need no others. */

@@ -1,6 +1,5 @@
 import type { Column, StringsPiece, TextPiece } from '../columns/column.js';
-import { takeText, unpackText } from '../columns/packed-text.js';
-import { checkLevelCount, mergeTallies, type Tally } from '../columns/tally.js';
+import { checkLevelCount } from '../columns/tally.js';
 import { TextCoder } from '../columns/text-coder.js';
 import { quote, RFormulaError } from '../errors.js';
 import { Block, type Kernel } from '../kernel/kernel.js';
@@ -8,7 +7,7 @@ import { CODE_NULL } from '../kernel/layout.js';
 import { LevelTable } from '../kernel/level-table.js';
 import { Tenant } from '../kernel/tenant.js';
 import { TextWindow } from '../kernel/text-window.js';
-import { sortByBytes } from './sort-by-bytes.js';
+import { type LevelCounts, LevelTotals } from './level-totals.js';
 
 export const WINDOW_ROWS = TextWindow.ROWS;
 
@@ -50,19 +49,26 @@ export class LevelCounter {
   readonly snapshots: ReturnType<LevelTable['snapshot']>[] = [];
   private readonly indices = new Map<string | number, number>();
   private readonly counts: number[] = [];
+  private readonly totals: LevelTotals;
+  private tableSize = 0;
 
   /** @param isExact is false where it only matters which levels occur. Their counts may then be too low. */
   constructor(
     private readonly columnName: string,
     private readonly tenant: CountingTenant,
     private readonly isExact = true,
-  ) {}
+  ) {
+    this.totals = new LevelTotals(columnName);
+  }
+
+  /** About how many distinct values have been met. */
+  get size(): number {
+    return this.counts.length + this.tableSize;
+  }
 
   countStrings(column: Column, start: number, count: number, excluded: Uint8Array | undefined): void {
     // Other fits can take the kernel between any two batches, and the copies that leaves must not pile up.
-    for (const { values, counts } of this.unpackSnapshots()) {
-      for (const [index, value] of values.entries()) this.add(value, counts[index]);
-    }
+    this.addSnapshots();
     column.each<TextPiece>(start, count, (piece, from, rows, done) => {
       for (let row = 0; row < rows; row += WINDOW_ROWS) {
         const rowsNow = Math.min(WINDOW_ROWS, rows - row);
@@ -82,14 +88,15 @@ export class LevelCounter {
         const message = `Column ${quote(this.columnName)} has classes beyond 2^53, which doubles cannot tell apart. Make it a string column.`;
         throw new RFormulaError('INVALID_LABEL', message, { column: this.columnName });
       }
-      this.add(Object.is(value, -0) ? '-0' : value, 1);
+      this.add(Object.is(value, -0) ? '-0' : value);
     }
   }
 
   /** Call it once the tenant has left its kernel. Numbers are given as JavaScript's text. */
-  tally(): Tally {
-    const own = { values: Array.from(this.indices.keys(), String), counts: this.counts };
-    return mergeTallies([own, ...this.unpackSnapshots()], this.columnName);
+  tally(): LevelCounts {
+    this.addSnapshots();
+    this.totals.add({ values: Array.from(this.indices.keys(), String), counts: this.counts });
+    return this.totals.merged();
   }
 
   private countCells(piece: StringsPiece, from: number, rows: number, excluded: Uint8Array | undefined): void {
@@ -99,7 +106,7 @@ export class LevelCounter {
       if (cell === null || cell === undefined) {
         if (excluded) excluded[row] = 1;
       } else if (!excluded?.[row]) {
-        this.add(cell, 1);
+        this.add(cell);
       }
     }
   }
@@ -108,34 +115,25 @@ export class LevelCounter {
     this.tenant.use((room) => {
       const coder = room.coderFor(this);
       coder.read(piece, from, rows, room.codes, 0);
-      checkLevelCount(coder.table.size, this.columnName);
+      this.tableSize = coder.table.size;
+      checkLevelCount(this.tableSize, this.columnName);
       if (excluded) exclude(room.codes.view, rows, excluded);
       if (this.isExact || coder.table.hasUncountedLevel()) coder.table.count(room.codes, rows);
     });
   }
 
-  private add(value: string | number, count: number): void {
+  private add(value: string | number): void {
     const index = this.indices.get(value);
     if (index !== undefined) {
-      this.counts[index] += count;
+      this.counts[index]++;
       return;
     }
     checkLevelCount(this.counts.length + 1, this.columnName);
-    this.indices.set(value, this.counts.push(count) - 1);
+    this.indices.set(value, this.counts.push(1) - 1);
   }
 
-  /** A table also holds unused dictionary entries, and whatever lay under nulls. Their count is 0. */
-  private unpackSnapshots(): Tally[] {
-    return this.snapshots.splice(0).map((snapshot) => {
-      // Sorting bytes is several times as fast as sorting strings, and leaves the later sort nothing to do.
-      const seen = new Uint32Array(snapshot.counts.length)
-        .map((_, code) => code)
-        .filter((code) => snapshot.counts[code] > 0);
-      sortByBytes(snapshot, seen);
-      const counts = [];
-      for (const code of seen) counts.push(snapshot.counts[code]);
-      return { values: unpackText(takeText(snapshot, seen), this.columnName), counts };
-    });
+  private addSnapshots(): void {
+    for (const snapshot of this.snapshots.splice(0)) this.totals.addSnapshot(snapshot);
   }
 }
 

@@ -1,15 +1,17 @@
-import { mergeTallies, type Tally } from '../columns/tally.js';
+import type { LevelOrder, Tally } from '../columns/tally.js';
 import { formatCount, quote, RFormulaError } from '../errors.js';
 import type { Reference } from '../formula/items.js';
+import type { PackedText } from '../kernel/level-table.js';
 import { inCountingOrder, KnownColumns } from './known-columns.js';
+import { type LevelCounts, LevelTotals } from './level-totals.js';
 import type { Counts } from './survey.js';
 import type { Variables } from './variables.js';
 
 /** The counts of batches, workers or partitions, as if one survey had seen all the columns from the start. */
 export class MergedCounts {
   readonly sizes = new Map<string, number>();
-  private readonly levelParts = new Map<string, Tally[]>();
-  private readonly classParts: Tally[] = [];
+  private readonly levelParts = new Map<string, LevelCounts[]>();
+  private readonly classParts: LevelCounts[] = [];
 
   constructor(
     private readonly variables: Variables,
@@ -18,12 +20,12 @@ export class MergedCounts {
     for (const part of counts) this.collect(part);
   }
 
-  levelsOf({ name, column }: Reference): Tally {
-    return mergeTallies(this.levelParts.get(name) ?? [], column);
+  levelsOf({ name, column }: Reference, order: LevelOrder): string[] | PackedText {
+    return totalsOf(this.levelParts.get(name) ?? [], column).ordered(order);
   }
 
   classes(): Tally {
-    return mergeTallies(this.classParts, this.variables.resolved.response?.column ?? '');
+    return totalsOf(this.classParts, this.variables.resolved.response?.column ?? '').tally();
   }
 
   /** A column that these rows did not show was null in all of them, so under `skip` it ends their counting. */
@@ -56,4 +58,10 @@ export class MergedCounts {
       this.sizes.set(column, size);
     }
   }
+}
+
+function totalsOf(parts: readonly LevelCounts[], column: string): LevelTotals {
+  const totals = new LevelTotals(column);
+  for (const part of parts) totals.add(part);
+  return totals;
 }

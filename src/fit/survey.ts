@@ -3,13 +3,13 @@ import type { Frame } from '../columns/frame.js';
 import { hasGap, markMissing } from '../columns/missing.js';
 import { vectorAttributes } from '../columns/ml-attr.js';
 import { nullColumn, PlainFrame } from '../columns/plain-frames.js';
-import type { Tally } from '../columns/tally.js';
 import type { Reference } from '../formula/items.js';
 import { NameFinder } from '../formula/name-finder.js';
 import { eachWindow } from '../functions/call-column.js';
 import type { Sampler } from '../functions/lessons.js';
 import { inCountingOrder } from './known-columns.js';
 import { countingTenant, LevelCounter, WINDOW_ROWS } from './level-counter.js';
+import type { LevelCounts } from './level-totals.js';
 import type { Variables } from './variables.js';
 
 /** What a run of batches has shown. Plain data: counts from workers or partitions make one Spec together. */
@@ -17,16 +17,16 @@ export interface Counts {
   readonly rows: number;
   readonly columns: readonly ColumnInfo[];
   /** By the factor's name. */
-  readonly levels: readonly (readonly [string, Tally])[];
+  readonly levels: readonly (readonly [string, LevelCounts])[];
   /** The length of its vectors, by the column's name. */
   readonly sizes: readonly (readonly [string, number])[];
-  readonly classes: Tally | undefined;
+  readonly classes: LevelCounts | undefined;
   /** What a function needs in order to learn, by the text of its call. */
   readonly samples: readonly (readonly [string, unknown])[];
 }
 
 /** One column is counted over this many rows before the next, so that its table stays in the cache. */
-const BLOCK_ROWS = 2 ** 17;
+export const BLOCK_ROWS = 2 ** 17;
 
 /** Reads batches whose columns and types agree, and counts what fitting needs. */
 export class Survey {
@@ -67,26 +67,33 @@ export class Survey {
     this.samplers = [...lessons].map(([call, lesson]) => [call, lesson.sampler()]);
   }
 
-  add(frame: Frame): void {
+  /** Returns a function that counts rows of the frame. */
+  open(frame: Frame): (start: number, count: number) => void {
     const { variables } = this;
     const inputs = new Map<string, Column>();
     const columns = new Map(
       variables.all().map((reference) => {
         const openInput = (name: string): Column =>
-          inputs.set(name, this.open(frame, name, reference)).get(name) as Column;
+          inputs.set(name, this.openColumn(frame, name, reference)).get(name) as Column;
         return [reference, variables.open(reference, frame, openInput)];
       }),
     );
-    for (const [, sampler] of this.samplers)
-      eachWindow((name) => inputs.get(name) as Column, 0, frame.numRows, sampler.add);
     // Plain arrays are read even when there is nothing to count, so that mixed types are refused at once.
     const unchecked = frame instanceof PlainFrame ? [...inputs.values()].filter(holdsPlainNumbers) : [];
-    for (let start = 0; start < frame.numRows; start += BLOCK_ROWS) {
-      const count = Math.min(BLOCK_ROWS, frame.numRows - start);
-      this.countBlock(columns, start, count);
-      for (const column of unchecked) this.scanNumbers(column, start, count, undefined);
-    }
-    this.rows += frame.numRows;
+    return (first, rows) => {
+      for (const [, sampler] of this.samplers)
+        eachWindow((name) => inputs.get(name) as Column, first, rows, sampler.add);
+      for (let start = first; start < first + rows; start += BLOCK_ROWS) {
+        const count = Math.min(BLOCK_ROWS, first + rows - start);
+        this.countBlock(columns, start, count);
+        for (const column of unchecked) this.scanNumbers(column, start, count, undefined);
+      }
+      this.rows += rows;
+    };
+  }
+
+  levelCount(): number {
+    return this.strings.reduce((sum, [, { size }]) => sum + size, this.classes?.size ?? 0);
   }
 
   columnsToRead(): string[] {
@@ -144,7 +151,7 @@ export class Survey {
     if (response && classes) this.countClasses(classes, columnOf(response), start, count, maskOf(response));
   }
 
-  private open(frame: Frame, name: string, { span }: Reference): Column {
+  private openColumn(frame: Frame, name: string, { span }: Reference): Column {
     if (!frame.has(name)) {
       if (frame.mayOmitColumns) return nullColumn(name, frame);
       throw new NameFinder(frame).notFound(name, { text: this.variables.formula.text, span });

@@ -13,8 +13,12 @@ export type KernelExports = {
     count: number,
     adding: boolean,
   ): number;
+  fillLevels(table: number, offsets: number, size: number): void;
   rehash(table: number): void;
   countLevels(codes: number, rows: number, counts: number): void;
+  sortLevels(offsets: number, bytes: number, counts: number, rows: number, records: number, spare: number): number;
+  sortLevelsByCount(records: number, size: number, isDescending: boolean): void;
+  takeLevels(records: number, size: number, offsets: number, bytes: number, counts: number): void;
 
   markNaN(numbers: number, rows: number, invalid: number): number;
   settleCodes(codes: number, rows: number, unknownCode: number, invalid: number): number;

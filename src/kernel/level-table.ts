@@ -27,6 +27,11 @@ const USUAL_LEVEL_BYTES = 8;
 const SPARSE_BUCKETS_PER_LEVEL = 32;
 const MOST_SPARSE_BUCKETS = 2 ** 15;
 const DENSE_BUCKETS_PER_LEVEL = 3;
+/** A table this large misses the cache in any case, and each page of new memory costs more than a collision. */
+const MIN_HUGE_CAPACITY = 2 ** 19;
+const HUGE_BUCKETS_PER_LEVEL = 2;
+/** An outgrown block is never freed, so blocks grow fourfold up to this size, and only then twofold. */
+const MAX_FOURFOLD_BYTES = 2 ** 23;
 const NO_LENGTH = -1;
 const COUNT_WORDS = 2;
 
@@ -51,6 +56,16 @@ export class LevelTable {
     this.header.view.fill(0);
     this.entries.view.fill(0, 0, ENTRY_WORDS)[ENTRY_LENGTH] = NO_LENGTH;
     this.layOut();
+  }
+
+  /** A table of distinct strings, each with its place as its code. The offsets start at 0 and are trusted. */
+  static of(kernel: Kernel, { offsets, bytes }: PackedText): LevelTable {
+    const table = new LevelTable(kernel, offsets.length - 1, bytes.length);
+    const starts = new Block(kernel, Int32Array, offsets.length);
+    starts.view.set(offsets);
+    table.pool.view.set(bytes);
+    kernel.exports.fillLevels(table.header.address, starts.address, offsets.length - 1);
+    return table;
   }
 
   get size(): number {
@@ -81,7 +96,7 @@ export class LevelTable {
   /** Counts codes of this table. Rows with `CODE_NULL` are left out. */
   count(codes: Block<Int32Array>, rows: number): void {
     this.counts ??= new Block(this.kernel, Uint32Array, 0);
-    this.counts.reserve((this.size + 1) * COUNT_WORDS);
+    this.counts.reserve((this.header.view[TABLE_CAPACITY] + 1) * COUNT_WORDS);
     this.kernel.exports.countLevels(codes.address, rows, this.counts.addressOf(COUNT_WORDS));
   }
 
@@ -107,15 +122,18 @@ export class LevelTable {
   }
 
   private makeRoom(bytes: number): void {
-    this.entries.reserve((this.size + 2) * ENTRY_WORDS);
-    this.pool.reserve(this.header.view[TABLE_POOL_USED] + bytes);
+    const { size, entries, pool } = this;
+    if (size === this.header.view[TABLE_CAPACITY]) entries.reserve((size * growthOf(entries.view) + 1) * ENTRY_WORDS);
+    const needed = this.header.view[TABLE_POOL_USED] + bytes;
+    if (needed > pool.length) pool.reserve(Math.max(needed, pool.length * growthOf(pool.view)));
     this.layOut();
   }
 
   private layOut(): void {
     const capacity = this.entries.length / ENTRY_WORDS - 1;
     const sparse = Math.min(capacity * SPARSE_BUCKETS_PER_LEVEL, MOST_SPARSE_BUCKETS);
-    const bits = Math.ceil(Math.log2(Math.max(sparse, capacity * DENSE_BUCKETS_PER_LEVEL)));
+    const dense = capacity * (capacity < MIN_HUGE_CAPACITY ? DENSE_BUCKETS_PER_LEVEL : HUGE_BUCKETS_PER_LEVEL);
+    const bits = Math.ceil(Math.log2(Math.max(sparse, dense)));
     const lastBucket = (2 ** bits - 1) * Int32Array.BYTES_PER_ELEMENT;
     const buckets =
       lastBucket > this.header.view[TABLE_LAST_BUCKET] ? new Block(this.kernel, Int32Array, 2 ** bits) : null;
@@ -130,4 +148,8 @@ export class LevelTable {
     header[TABLE_LAST_BUCKET] = lastBucket;
     this.kernel.exports.rehash(this.header.address);
   }
+}
+
+function growthOf({ byteLength }: ArrayBufferView): number {
+  return byteLength <= MAX_FOURFOLD_BYTES ? 4 : 2;
 }

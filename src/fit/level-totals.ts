@@ -1,0 +1,69 @@
+import { isUtf8, unpackText } from '../columns/packed-text.js';
+import { checkLevelCount, type LevelOrder, mergeTallies, orderLevels, type Tally } from '../columns/tally.js';
+import { type PackedTally, sortLevels } from '../kernel/level-sort.js';
+import type { PackedText } from '../kernel/level-table.js';
+
+/** The counts of one column. Arrow's strings stay bytes until their order is known, and JavaScript's stay strings. */
+export type LevelCounts = Tally | PackedTally;
+
+/** Packed parts are merged early once they pass this size, and twice the size of the last merge. */
+const MIN_MERGE_BYTES = 2 ** 24;
+const BY_COUNT = { frequencyAsc: 'ascending', frequencyDesc: 'descending' } as const;
+
+/** Adds up the counts of one column from several tables, workers or partitions. */
+export class LevelTotals {
+  private readonly tallies: Tally[] = [];
+  private packed: PackedTally[] = [];
+  private bytesUntilMerge = MIN_MERGE_BYTES;
+
+  constructor(private readonly column: string) {}
+
+  add(part: LevelCounts): void {
+    if ('values' in part) {
+      if (part.values.length > 0) this.tallies.push(part);
+      return;
+    }
+    this.bytesUntilMerge -= sizeOf(part);
+    if (this.packed.push(part) > 1 && this.bytesUntilMerge < 0) {
+      this.packed = [this.sorted()];
+      this.bytesUntilMerge = Math.max(MIN_MERGE_BYTES, sizeOf(this.packed[0]));
+    }
+  }
+
+  /** Adds what a level table holds, and refuses a level that is not UTF-8. */
+  addSnapshot(snapshot: PackedTally): void {
+    // A table also holds unused dictionary entries, and whatever lay under nulls. Those need not be text.
+    if (!isUtf8(snapshot)) unpackText(sortLevels([snapshot]), this.column);
+    this.add(snapshot);
+  }
+
+  /** All the counts as one part, which stays packed if it can. */
+  merged(): LevelCounts {
+    if (this.tallies.length > 0 || this.packed.length === 0) return this.tally();
+    return this.packed.length > 1 ? this.sorted() : this.packed[0];
+  }
+
+  tally(): Tally {
+    const packed = this.packed.length > 0 ? [this.sorted()] : [];
+    const unpacked = packed.map((part) => ({ values: unpackText(part, this.column), counts: [...part.counts] }));
+    return mergeTallies([...this.tallies, ...unpacked], this.column);
+  }
+
+  /** The levels, in the order that `orderLevels` gives them. */
+  ordered(order: LevelOrder): string[] | PackedText {
+    if (this.tallies.length > 0 || this.packed.length === 0) return orderLevels(this.tally(), order);
+    if (order === 'alphabetDesc') return unpackText(this.sorted(), this.column).reverse();
+    const { offsets, bytes } = this.sorted(order === 'alphabetAsc' ? undefined : BY_COUNT[order]);
+    return { offsets, bytes };
+  }
+
+  private sorted(byCount?: 'ascending' | 'descending'): PackedTally {
+    const sorted = sortLevels(this.packed, byCount);
+    checkLevelCount(sorted.offsets.length - 1, this.column);
+    return sorted;
+  }
+}
+
+function sizeOf({ bytes, counts }: PackedTally): number {
+  return bytes.length + counts.byteLength;
+}
