@@ -103,6 +103,7 @@ export function peerCases() {
       'formulaic',
       'tabmat',
       ...(name === 'clicks' ? ['scikit-learn'] : []),
+      ...(['pairs', 'clicks'].includes(name) ? ['polars by hand'] : []),
       ...(hasJava ? ['Spark', 'Spark with rformula'] : []),
     ];
     for (const peer of peers) cases[`${name}/${peer}`] = python(peer, workloadTask(name));

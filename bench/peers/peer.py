@@ -3,6 +3,7 @@
 It prints its output's shape and column sums, waits for the harness to accept them, and then prints its times.
 """
 
+import itertools
 import json
 import re
 import sys
@@ -61,6 +62,64 @@ def run_scikit_learn(job, table):
         return sparse.hstack([sparse.csr_matrix(frame[job["numbers"]].to_numpy()), levels], format="csr")
 
     return run, lambda: describe(run(), "r")
+
+
+def polars_codes(frame, strings):
+    """For each string column, an expression for its codes by falling frequency, and the code that is dropped."""
+    import polars as pl
+
+    tallies = [frame.lazy().group_by(name).len().sort(["len", name], descending=[True, False]) for name in strings]
+    return [
+        (pl.col(name).cast(pl.Enum(tally[name])).to_physical().cast(pl.Int32), tally.height - 1)
+        for name, tally in zip(strings, pl.collect_all(tallies))
+    ]
+
+
+def pairs_by_hand(frame, numbers, strings):
+    """The matrix is column-major, which NumPy fills fastest."""
+    codes = polars_codes(frame, strings)
+    columns = [frame[name].to_numpy() for name in numbers]
+    pairs = list(itertools.combinations(columns, 2))
+    start = len(columns) + len(pairs)
+    matrix = np.empty((frame.height, start + sum(dropped for _, dropped in codes)), order="F")
+    for at, column in enumerate(columns):
+        matrix[:, at] = column
+    for at, (left, right) in enumerate(pairs, len(columns)):
+        np.multiply(left, right, out=matrix[:, at])
+    for column, (_, dropped) in zip(frame.select([code for code, _ in codes]), codes):
+        np.equal(np.arange(dropped, dtype=np.int32)[:, None], column.to_numpy(), out=matrix.T[start : start + dropped])
+        start += dropped
+    return matrix
+
+
+def clicks_by_hand(frame, numbers, strings):
+    import polars as pl
+    from scipy import sparse
+
+    places = [pl.lit(at, pl.Int32).alias(name) for at, name in enumerate(numbers)]
+    width = len(numbers)
+    for code, dropped in polars_codes(frame, strings):
+        places.append(pl.when(code < dropped).then(code + width).otherwise(-1))
+        width += dropped
+    indices = frame.select(places).to_numpy(order="c")
+    values = np.ones(indices.shape)
+    values[:, : len(numbers)] = frame.select(numbers).to_numpy()
+    is_stored = indices >= 0
+    indptr = np.zeros(frame.height + 1, np.int32)
+    np.cumsum(is_stored.sum(axis=1), out=indptr[1:])
+    return sparse.csr_matrix((values[is_stored], indices[is_stored], indptr), shape=(frame.height, width))
+
+
+def run_polars(job, table):
+    import polars as pl
+
+    frame = pl.from_arrow(table)
+    by_hand = {"pairs": pairs_by_hand, "clicks": clicks_by_hand}[job["name"]]
+
+    def run():
+        return by_hand(frame, job["numbers"], list(job["strings"]))
+
+    return run, lambda: describe(run(), "spark")
 
 
 def run_file_to_file(job, _):
@@ -146,6 +205,7 @@ PEERS = {
     "formulaic": run_formulaic,
     "tabmat": run_tabmat,
     "scikit-learn": run_scikit_learn,
+    "polars by hand": run_polars,
     "pandas": run_file_to_file,
     "Spark": run_spark,
     "Spark with rformula": lambda job, table: run_spark(job, table, with_adapter),
