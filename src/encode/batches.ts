@@ -41,12 +41,12 @@ function abortChecker(signal: AbortSignal | undefined): () => Promise<void> {
 }
 
 /** A binder for a stream. Where a missing value is an error anyway, a missing column is reported at once. */
-function streamBinder(encoder: Encoder): Binder {
+export function streamBinder(encoder: Encoder): Binder {
   return encoder.binder(encoder.mode !== 'error');
 }
 
 /** Each batch, matched to the encoder that was given for the first. */
-export async function* boundFrames(
+async function* boundFrames(
   encoderFor: (first: Frame) => Encoder,
   batches: Batches,
 ): AsyncGenerator<{ encoder: Encoder; frame: Frame; inputs: Inputs }> {

@@ -1,57 +1,67 @@
 import type { Batches } from '../columns/frame.js';
-import { isRepeatable, toFrames } from '../columns/to-frame.js';
+import { isRepeatable } from '../columns/to-frame.js';
 import type { Fitting } from '../fit/fitting.js';
-import type { Counts } from '../fit/survey.js';
+import { BLOCK_ROWS, type Counts } from '../fit/survey.js';
 import type { RFormula } from '../ml/rformula.js';
 import type { RFormulaModel } from '../ml/rformula-model.js';
-import { type Connection, leastBusy, RemoteJob } from './connection.js';
-import { inOrder, TASKS_PER_WORKER, type Task, unlessAborted } from './in-order.js';
+import { type Connection, RemoteJob } from './connection.js';
+import { unlessAborted } from './in-order.js';
 import type { PoolJobs } from './jobs.js';
-import { Luggage } from './luggage.js';
-import { Packer, parcelRows, Unpacker } from './parcel.js';
+import { isCheapToPack, parcelRows } from './parcel.js';
+import { type SharedJob, shareWork, type Workers } from './share-work.js';
 
-/** Each worker counts the rows it is given, and the counts are merged. */
+/** About what it takes to fetch one level's count from a worker, and to merge it. */
+const MS_PER_LEVEL = 2e-4;
+
+/** The calling thread and the workers each count the rows that they get, and the counts are merged. */
 export function fitOnWorkers(
-  connections: readonly Connection[],
+  pool: Workers | readonly Connection[],
   formula: RFormula,
   batches: Batches,
   signal: AbortSignal | undefined,
 ): Promise<RFormulaModel> {
-  return formula.fitInPasses((fitting) => {
-    const setup = { params: formula.params.all(), learned: fitting.learned };
-    const jobs = connections.map((connection) => new RemoteJob<PoolJobs, 'fit'>(connection, 'fit', setup));
-    return countOnWorkers(jobs, fitting, batches, signal);
-  });
+  const workers = 'connect' in pool ? pool : { connect: () => pool };
+  return formula.fitInPasses((fitting) => countOnWorkers(workers, formula, fitting, batches, signal));
 }
 
 async function countOnWorkers(
-  jobs: readonly RemoteJob<PoolJobs, 'fit'>[],
+  workers: Workers,
+  formula: RFormula,
   fitting: Fitting,
   batches: Batches,
   signal: AbortSignal | undefined,
 ): Promise<Counts[]> {
-  // It sees every batch, though none of its rows, so names, types and the order of columns are settled as in one thread.
-  const outline = fitting.counter(isRepeatable(batches));
-  async function* tasks(): AsyncGenerator<Task<void>> {
-    for await (const frame of toFrames(batches)) {
-      const names = outline.columnsToKnow(frame);
-      outline.add(new Unpacker().unpack(new Packer().pack(frame, names, 0, 0, new Luggage())));
-      const step = parcelRows(names);
-      for (let start = 0; start < frame.numRows; start += step) {
-        const job = leastBusy(jobs);
-        const [parcel, luggage] = job.pack(frame, names, start, Math.min(step, frame.numRows - start));
-        yield { result: job.call('count', parcel, luggage) };
-      }
-    }
-  }
+  const setup = { params: formula.params.all(), learned: fitting.learned };
+  // It opens every batch, whoever counts the rows, so names, types and the order of columns are settled as in one thread.
+  const counter = fitting.counter(isRepeatable(batches));
+  let counts: Counts[] = [];
+  const job: SharedJob<'fit', void> = {
+    open(frame) {
+      const run = counter.open(frame);
+      let known: readonly string[] | undefined;
+      const names = (): readonly string[] => (known ??= counter.columnsToKnow(frame));
+      const send = (remote: RemoteJob<PoolJobs, 'fit'>, start: number, rows: number): Promise<void> =>
+        remote.call('count', ...remote.pack(frame, names(), start, rows));
+      return {
+        frame,
+        stepRows: (isShared) => (isShared ? parcelRows(names()) : BLOCK_ROWS),
+        canSend: () => isCheapToPack(frame, names()),
+        run,
+        send,
+        warmUp: (remote, start) => send(remote, start, 0),
+      };
+    },
+    remote: (connection) => new RemoteJob(connection, 'fit', setup),
+    overheadMs: () => counter.levelCount() * MS_PER_LEVEL,
+    async finish(used) {
+      const theirs = await unlessAborted(Promise.all(used.map((remote) => remote.call('finish'))), signal);
+      counts = [...counter.finish(), ...theirs.flat()];
+    },
+  };
   try {
-    for await (const _ of inOrder(tasks(), TASKS_PER_WORKER * jobs.length, signal));
-    const counts = await unlessAborted(
-      Promise.all(jobs.filter(({ started }) => started).map((job) => job.call('finish'))),
-      signal,
-    );
-    return [...outline.finish(), ...counts.flat()];
+    for await (const _ of shareWork(job, workers, batches, signal));
+    return counts;
   } finally {
-    for (const job of jobs) job.release();
+    counter.release();
   }
 }

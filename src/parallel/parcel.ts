@@ -31,6 +31,13 @@ export function parcelRows(names: readonly string[]): number {
   return Math.ceil(PARCEL_CELLS / Math.max(1, names.length));
 }
 
+/** Whether the columns are Arrow's or typed arrays. Posting JavaScript values costs more than encoding them does. */
+export function isCheapToPack(frame: Frame, names: readonly string[]): boolean {
+  if (!(frame instanceof PlainFrame)) return true;
+  const isBytes = (source: PlainColumn): boolean => isTypedArray(source) || isArrowVector(source);
+  return !frame.mayOmitColumns && names.every((name) => isBytes(frame.source(name)));
+}
+
 /** Packs the parcels of one job for one worker. A dictionary goes only with the first parcel that uses it. */
 export class Packer {
   private readonly lastShared = new Map<string, unknown>();

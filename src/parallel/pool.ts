@@ -13,12 +13,14 @@ import {
 import { RFormulaError } from '../errors.js';
 import { FM_CLASSIFIER_RULES, type FMClassifierOptions } from '../fm/fm-classifier.js';
 import type { FormulaFMClassificationModel } from '../fm/formula-model.js';
+import { clamp } from '../kernel/kernel.js';
 import type { Dtype } from '../kernel/output-window.js';
 import { RFormula } from '../ml/rformula.js';
 import { RFormulaModel } from '../ml/rformula-model.js';
 import { Connection, type Spawn } from './connection.js';
 import { encodeOnWorkers } from './encode.js';
 import { fitOnWorkers } from './fit.js';
+import type { Workers } from './share-work.js';
 import { trainOnWorkers } from './train.js';
 
 export interface PoolOptions {
@@ -34,6 +36,7 @@ const MOST_WORKERS = 256;
 export abstract class Pool {
   readonly #size: number;
   readonly #spawn: Spawn;
+  readonly #workers: Workers;
   #connections: Connection[] = [];
   #closed = false;
 
@@ -46,6 +49,9 @@ export abstract class Pool {
     checkOptions(options, { workers });
     this.#size = options?.workers ?? Math.min(cores, MOST_DEFAULT_WORKERS);
     this.#spawn = spawn;
+    // The calling thread fits and encodes too, and needs a core of its own.
+    const beside = clamp(cores - 1, 1, this.#size);
+    this.#workers = { connect: (count = beside) => this.#connect(count) };
   }
 
   /** Equal to `formula.fitBatches(batches)`. */
@@ -56,10 +62,10 @@ export abstract class Pool {
       rule('an RFormula', (value) => value instanceof RFormula),
     );
     checkOptions(options, { signal: SIGNAL });
-    return fitOnWorkers(this.#connect(), formula.copy(), batches, options?.signal);
+    return fitOnWorkers(this.#workers, formula.copy(), batches, options?.signal);
   }
 
-  /** Gives the rows of `model.encodeBatches`, in order. With `reuse`, a batch's buffers go back to a worker. */
+  /** Gives the rows of `model.encodeBatches`, in order. Workers get batches only while that is faster. */
   encodeBatches<L extends Layout = 'dense', D extends Dtype = 'float64'>(
     model: RFormulaModel,
     batches: Batches,
@@ -71,12 +77,9 @@ export abstract class Pool {
       rule('an RFormulaModel', (value) => value instanceof RFormulaModel),
     );
     checkBatchOptions(options);
-    return encodeOnWorkers(
-      () => this.#connect(),
-      (frame) => model.meet(frame),
-      batches,
-      { ...options },
-    ) as AsyncIterable<MatrixFor<L, D>>;
+    return encodeOnWorkers(this.#workers, (frame) => model.meet(frame), batches, { ...options }) as AsyncIterable<
+      MatrixFor<L, D>
+    >;
   }
 
   /**
@@ -99,11 +102,11 @@ export abstract class Pool {
   }
 
   /** Workers start on first use, and one that has died is replaced for the next job. */
-  #connect(): readonly Connection[] {
+  #connect(count = this.#size): readonly Connection[] {
     if (this.#closed) throw closedError();
     this.#connections = this.#connections.filter(({ alive }) => alive);
-    while (this.#connections.length < this.#size) this.#connections.push(new Connection(this.#spawn));
-    return [...this.#connections];
+    while (this.#connections.length < count) this.#connections.push(new Connection(this.#spawn));
+    return this.#connections.slice(0, count);
   }
 }
 

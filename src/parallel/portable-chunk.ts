@@ -55,10 +55,22 @@ function shiftOffsets(
   end: number,
   offsets: Int32Array,
 ): void {
-  const narrow: Int32Array | undefined = valueOffsets instanceof Int32Array ? valueOffsets : undefined;
+  if (valueOffsets instanceof Int32Array) {
+    shiftNarrowOffsets(valueOffsets, first, end, offsets);
+    return;
+  }
   for (let row = 0; row <= length; row++) {
-    const offset = narrow ? narrow[row] : offsetAt(row);
+    const offset = offsetAt(row);
     offsets[row] = offset >= first && offset <= end ? offset - first : -1;
+  }
+}
+
+/** It is a function of its own so that the engine compiles it for integers alone. */
+function shiftNarrowOffsets(source: Int32Array, first: number, end: number, offsets: Int32Array): void {
+  const [base, most] = [first | 0, (end - first) >>> 0];
+  for (let row = 0, rows = offsets.length; row < rows; row++) {
+    const offset = (source[row] - base) | 0;
+    offsets[row] = offset >>> 0 <= most ? offset : -1;
   }
 }
 
