@@ -9,43 +9,35 @@ package is not at the same path as on the driver, set RFORMULA_HOME to its folde
 
 from __future__ import annotations
 
-import contextlib
+import inspect
 import json
-import os
-import subprocess
 import sys
-import tempfile
+import uuid
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import IO, Any, cast
+from typing import Any, NamedTuple, cast
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
+from _rformula_node import Node, RFormulaError, borrow_node, freeze_imports
 from pyspark import cloudpickle
 from pyspark.ml.linalg import VectorUDT
-from pyspark.sql import Column, DataFrame
-from pyspark.sql.functions import col
+from pyspark.sql import Column, DataFrame, functions
 from pyspark.sql.pandas.types import to_arrow_type
 from pyspark.sql.types import DoubleType, StructField, StructType
 
 __all__ = ["RFormulaError", "fit", "transform"]
 
 _HOME = str(Path(__file__).resolve().parent.parent)
-_LENGTH_BYTES = 4
-_LONGEST_LOG = 2000
-
-
-class RFormulaError(Exception):
-    """A refusal on the driver. One on an executor fails the job with the same message."""
-
-    def __init__(self, message: str, code: str = "UNSUPPORTED") -> None:
-        super().__init__(message)
-        self.code = code
+# Spark 4.1 has these. They let the columns that a formula does not read stay in the JVM.
+_HAS_ARROW_UDF = hasattr(functions, "arrow_udf")
 
 
 def fit(df: DataFrame, formula: str, **params: str | bool) -> dict[str, Any]:
     """Fits a formula with the params of RFormula. The result is the saved model, as `json.dump` should write it."""
     schema, all_params = _arrow_schema(df), {**params, "formula": formula}
-    with _Node() as node:
+    with borrow_node(_HOME) as node:
         while True:
             plan, _ = node.call("beginFit", schema.empty_table(), params=all_params)
             if plan["columns"]:
@@ -58,54 +50,122 @@ def fit(df: DataFrame, formula: str, **params: str | bool) -> dict[str, Any]:
 
 def transform(model: dict[str, Any], df: DataFrame) -> DataFrame:
     """Adds the features, as vectors with Spark's metadata, and the label. `model` is any saved RFormulaModel."""
-    schema = _arrow_schema(df)
-    with _Node() as node:
-        plan, _ = node.call("beginTransform", schema.empty_table(), model=model)
-    columns, added, text = plan["columns"], plan["added"], json.dumps(model)
+    with borrow_node(_HOME) as node:
+        schema = _arrow_schema(df)
+        plan, _ = node.call("planTransform", schema.empty_table(), model=model)
+    features, *numbers = (field["name"] for field in plan["added"] if "copyOf" not in field)
+    computed = StructType([StructField(features, VectorUDT()), *(StructField(name, DoubleType()) for name in numbers)])
+    encoder = _Encoder(json.dumps(model), schema, plan["columns"], computed)
+    encoded, prefix = _with_udf(df, encoder) if _HAS_ARROW_UDF else (_with_map(df, encoder), "")
+
+    def added_column(field: dict[str, str]) -> Column:
+        if "copyOf" in field:
+            response = functions.col(_quoted(field["copyOf"]))
+            # The condition makes the label nullable, as a computed one is.
+            column = functions.when(response.isNotNull(), response)
+        else:
+            column = functions.col(prefix + _quoted(field["name"]))
+        # The metadata can be megabytes, so it is set last and does not travel with the batches.
+        metadata = {"ml_attr": json.loads(field["mlAttr"])} if "mlAttr" in field else {}
+        return column.alias(field["name"], metadata=metadata)
+
+    return encoded.select(*map(_quoted, df.columns), *map(added_column, plan["added"]))
+
+
+def _with_udf(df: DataFrame, encoder: _Encoder) -> tuple[DataFrame, str]:
+    """Adds a struct of the new columns, and also returns their prefix. Only the formula's columns leave the JVM."""
+    # A UDF needs an argument, even if the formula reads no column.
+    names = encoder.columns or ["unused"]
+
+    def encode(inputs: Iterable[Any]) -> Iterator[pa.Array]:
+        struct_fields = list(to_arrow_type(encoder.added))
+        batches = (pa.RecordBatch.from_arrays(list(each) if len(names) > 1 else [each], names) for each in inputs)
+        for batch, rows, made in encoder.encode(batches):
+            struct = pa.StructArray.from_arrays(made, fields=struct_fields)
+            if len(rows) < batch.num_rows:
+                # A UDF answers every row, so a skipped one gets a null.
+                struct = struct.take(pc.index_in(pa.array(np.arange(batch.num_rows, dtype=np.uint32)), rows))
+            yield struct
+
+    # Spark's types do not list the Arrow UDFs among its functions.
+    arrow = cast("Any", functions)
+    # Were it deterministic, Spark would run it once for the filter and again for the columns.
+    udf = arrow.arrow_udf(encode, encoder.added, arrow.ArrowUDFType.SCALAR_ITER).asNondeterministic()
+    name = f"rformula_{uuid.uuid4().hex}"
+    encoded = df.withColumn(name, udf(*map(_quoted, names)) if encoder.columns else udf(functions.lit(0)))
+    return encoded.where(f"{name} IS NOT NULL"), f"{name}."
+
+
+def _with_map(df: DataFrame, encoder: _Encoder) -> DataFrame:
+    """Adds the new columns where Spark has no Arrow UDFs. Every column passes through Python."""
 
     def encode(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        with _Node() as node:
-            node.call("beginTransform", schema.empty_table(), model=text)
-            for batch in batches:
-                _, stream = node.call("transform", _for_node(batch, columns, schema))
-                rows, *made = pa.ipc.open_stream(stream).read_next_batch().columns
-                kept = batch if len(rows) == batch.num_rows else batch.take(rows)
-                names = kept.schema.names + [field["name"] for field in added]
-                yield pa.RecordBatch.from_arrays(kept.columns + made, names)
+        for batch, rows, made in encoder.encode(batches):
+            kept = batch if len(rows) == batch.num_rows else batch.take(rows)
+            yield pa.RecordBatch.from_arrays(kept.columns + made, kept.schema.names + encoder.added.names)
 
-    fields = [StructField(field["name"], DoubleType() if at else VectorUDT()) for at, field in enumerate(added)]
-    encoded = df.mapInArrow(encode, StructType(df.schema.fields + fields))
-    # The metadata can be megabytes, so it is set afterwards and does not travel with the batches.
-    described = [
-        _column(field["name"]).alias(field["name"], metadata={"ml_attr": json.loads(field["mlAttr"])})
-        if "mlAttr" in field
-        else _column(field["name"])
-        for field in added
-    ]
-    return encoded.select(*map(_column, df.columns), *described)
+    return df.mapInArrow(encode, StructType(df.schema.fields + encoder.added.fields))
+
+
+class _Encoder(NamedTuple):
+    """What a task needs: the model's JSON, the input's schema, the columns to read, and those to add."""
+
+    model: str
+    schema: pa.Schema
+    columns: list[str]
+    added: StructType
+
+    def encode(self, batches: Iterable[pa.RecordBatch]) -> Iterator[tuple[pa.RecordBatch, pa.Array, list[pa.Array]]]:
+        """Yields each batch, the places of its rows that are kept, and the added columns for those rows."""
+        vector_type = to_arrow_type(VectorUDT())
+        with borrow_node(_HOME) as node:
+            node.call("beginTransform", self.schema.empty_table(), model=self.model, added=self.added.names[1:])
+            for batch in batches:
+                shape, (rows, *buffers) = node.call("transform", _for_node(batch, self.columns, self.schema))
+                length = shape["numRows"]
+                made = [_sparse_vectors(vector_type, length, shape["numCols"], *buffers[:3])]
+                for nulls, numbers in zip(buffers[3::2], buffers[4::2]):
+                    made.append(pa.Array.from_buffers(pa.float64(), length, [nulls if nulls.size else None, numbers]))
+                yield batch, pa.Array.from_buffers(pa.uint32(), length, [None, rows]), made
+        freeze_imports()
+
+
+def _sparse_vectors(struct: pa.StructType, length: int, size: int, indptr: pa.Buffer, *cells: pa.Buffer) -> pa.Array:
+    """A CSR matrix as the struct of a VectorUDT, with no copy. `cells` are its indices and its values."""
+    children = [pa.array(np.zeros(length, np.int8)), pa.array(np.full(length, size, np.int32))]
+    for name, buffer in zip(("indices", "values"), cells):
+        list_type = struct.field(name).type
+        item_type = list_type.value_type
+        items = pa.Array.from_buffers(item_type, buffer.size * 8 // item_type.bit_width, [None, buffer])
+        children.append(pa.Array.from_buffers(list_type, length, [None, indptr], children=[items]))
+    return pa.StructArray.from_arrays(children, fields=list(struct))
 
 
 def _count(df: DataFrame, schema: pa.Schema, columns: list[str], setup: dict[str, Any]) -> list[bytes]:
     def count(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        with _Node() as node:
+        with borrow_node(_HOME) as node:
             node.call("beginFit", schema.empty_table(), **setup)
             for batch in batches:
                 node.call("count", _for_node(batch, columns, schema))
-            yield pa.RecordBatch.from_pydict({"counts": [node.call("counts")[1]]})
+            yield pa.RecordBatch.from_pydict({"counts": [node.call("counts")[1][0].to_pybytes()]})
+        freeze_imports()
 
-    return [row.counts for row in df.select(*map(_column, columns)).mapInArrow(count, "counts binary").collect()]
+    return [row.counts for row in df.selectExpr(*map(_quoted, columns)).mapInArrow(count, "counts binary").collect()]
 
 
-def _column(name: str) -> Column:
-    return col("`" + name.replace("`", "``") + "`")
+def _quoted(name: str) -> str:
+    return "`" + name.replace("`", "``") + "`"
 
 
 def _arrow_schema(df: DataFrame) -> pa.Schema:
+    # Newer versions of Spark need a time zone for a timestamp, and older ones take none. No formula reads it.
+    options: dict[str, Any] = {"timezone": "UTC"} if "timezone" in inspect.signature(to_arrow_type).parameters else {}
+
     def field_of(field: StructField) -> pa.Field:
         attribute = field.metadata.get("ml_attr")
         metadata = None if attribute is None else {"ml_attr": json.dumps(attribute)}
         try:
-            return pa.field(field.name, to_arrow_type(field.dataType), metadata=metadata)
+            return pa.field(field.name, to_arrow_type(field.dataType, **options), metadata=metadata)
         except TypeError:
             # A formula cannot use what Arrow lacks, and passes over bytes as it should over that.
             return pa.field(field.name, pa.binary())
@@ -120,68 +180,6 @@ def _for_node(batch: pa.RecordBatch, columns: list[str], schema: pa.Schema) -> p
     return pa.RecordBatch.from_arrays(own.columns, schema=pa.schema(fields)) if columns else own
 
 
-class _Node:
-    """Calls and answers take turns, so neither side can wait on a full pipe. src/cluster/task.ts has the format."""
-
-    def __init__(self) -> None:
-        node = os.environ.get("RFORMULA_NODE", "node")
-        task = Path(os.environ.get("RFORMULA_HOME", _HOME), "dist", "cluster", "task.js")
-        if not task.is_file():
-            raise RFormulaError(f"{task} is missing. Install rformula, and set RFORMULA_HOME to the package's folder.")
-        self._log = tempfile.TemporaryFile()
-        try:
-            pipe = subprocess.PIPE
-            self._process = subprocess.Popen([node, str(task)], stdin=pipe, stdout=pipe, stderr=self._log)
-        except OSError as error:
-            self._log.close()
-            raise RFormulaError(f"Cannot start {node}: {error}. Install Node, or set RFORMULA_NODE.") from error
-        self._calls = cast("IO[bytes]", self._process.stdin)
-        self._answers = cast("IO[bytes]", self._process.stdout)
-
-    def __enter__(self) -> _Node:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._process.kill()
-        self._process.wait()
-        for file in (self._calls, self._answers, self._log):
-            with contextlib.suppress(OSError):
-                file.close()
-
-    def call(self, name: str, data: bytes | pa.Table | pa.RecordBatch = b"", **args: object) -> tuple[Any, bytes]:
-        if isinstance(data, (pa.Table, pa.RecordBatch)):
-            stream = pa.BufferOutputStream()
-            with pa.ipc.new_stream(stream, data.schema) as writer:
-                writer.write(data)
-            data = stream.getvalue()
-        try:
-            for frame in (json.dumps({"name": name, **args}).encode(), data):
-                self._calls.write(len(frame).to_bytes(_LENGTH_BYTES, "little"))
-                self._calls.write(frame)
-            self._calls.flush()
-        except OSError as error:
-            raise self._died() from error
-        answer, result = json.loads(self._read_frame()), self._read_frame()
-        if "error" in answer:
-            raise RFormulaError(answer["error"]["message"], answer["error"]["code"])
-        return answer, result
-
-    def _read_frame(self) -> bytes:
-        return self._read(int.from_bytes(self._read(_LENGTH_BYTES), "little"))
-
-    def _read(self, length: int) -> bytes:
-        data = self._answers.read(length)
-        if len(data) < length:
-            raise self._died()
-        return data
-
-    def _died(self) -> RFormulaError:
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            self._process.wait(timeout=5)
-        self._log.seek(0)
-        log = self._log.read().decode(errors="replace")[-_LONGEST_LOG:]
-        return RFormulaError(f"rformula's Node process ended with status {self._process.returncode}.\n{log}")
-
-
-# Executors then get this module's code with their tasks, and need not import it.
-cloudpickle.register_pickle_by_value(sys.modules[__name__])  # type: ignore[no-untyped-call]
+# Executors then get the code of both modules with their tasks, and need not import them.
+for _module in (__name__, Node.__module__):
+    cloudpickle.register_pickle_by_value(sys.modules[_module])  # type: ignore[no-untyped-call]

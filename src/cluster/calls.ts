@@ -1,30 +1,32 @@
-// What Spark's driver and its tasks ask of their Node processes. Tables come and go as Arrow streams.
+// What Spark's driver and its tasks ask of their Node processes. Tables come as Arrow streams.
 import { deserialize, serialize } from 'node:v8';
-import { type Field, makeData, Schema, tableFromIPC, Uint32 } from 'apache-arrow';
+import { tableFromIPC } from 'apache-arrow';
 import { ArrowFrame, batchesOf } from '../columns/arrow-frame.js';
-import { numberChunk, vectorChunk } from '../columns/arrow-output.js';
+import { nullsOf } from '../columns/arrow-output.js';
 import { ML_ATTR } from '../columns/arrow-types.js';
-import type { Column } from '../columns/column.js';
+import type { SparseMatrix } from '../columns/matrix.js';
+import type { Encoder } from '../encode/encoder.js';
+import type { Inputs } from '../encode/inputs.js';
 import { RFormulaError } from '../errors.js';
 import type { Counter } from '../fit/counter.js';
 import type { Fitting } from '../fit/fitting.js';
 import type { Learnings } from '../fit/spec.js';
 import type { Counts } from '../fit/survey.js';
-import { streamOf } from '../io/arrow/streams.js';
-import { batchOf } from '../io/format.js';
 import type { RFormulaParams } from '../ml/formula-params.js';
-import { outputField } from '../ml/output-columns.js';
 import { RFormula } from '../ml/rformula.js';
 import { RFormulaModel } from '../ml/rformula-model.js';
-import { labelColumn } from '../ml/transformer.js';
 import { fromJSON } from '../store/from-json.js';
 
-export type Answer = [json: object, bytes?: Uint8Array];
+export type Answer = [json: object, ...frames: ArrayBufferView[]];
+
+const NO_NULLS = new Uint8Array();
 
 export class Calls {
   #fit: { formula: RFormula; fitting: Fitting; counter: Counter } | undefined;
   #merged: Counts[] = [];
-  #transform: { model: RFormulaModel; added: readonly Field[] } | undefined;
+  #transform: { encoder: Encoder; added: readonly string[]; labelCol: string } | undefined;
+  /** The last batch's result, whose memory the next one reuses. */
+  #matrix: SparseMatrix | undefined;
   #rows = 0;
 
   /** Begins a pass over a table with no rows. Answers with the columns whose cells the pass reads. */
@@ -58,31 +60,48 @@ export class Calls {
     return [{ model: spec ? formula.modelOf(spec) : null }];
   }
 
-  /** Takes a table with no rows. Answers with the columns that are read, and those that are added. */
-  beginTransform(table: Uint8Array, { model: saved }: { model: unknown }): Answer {
+  /** For the driver. Takes a table with no rows, and answers with the columns that are read and those that are added. */
+  planTransform(table: Uint8Array, { model: saved }: { model: unknown }): Answer {
     const [model, frame] = [fromJSON(saved, RFormulaModel), this.#frameOf(table)];
-    const added = model.transformSchema(frame.schema, { vectors: 'sparse' }).fields.slice(frame.names().length);
-    this.#transform = { model, added };
-    const { names } = model.encoder.binder().bind(frame);
-    return [{ columns: names, added: added.map(({ name, metadata }) => ({ name, mlAttr: metadata.get(ML_ATTR) })) }];
+    const fields = model.transformSchema(frame.schema, { vectors: 'sparse' }).fields.slice(frame.names().length);
+    const inputs = model.encoder.binder().bind(frame);
+    const copied = copiedResponse(model.encoder, inputs);
+    const added = fields.map(({ name, metadata }, at) => ({
+      name,
+      mlAttr: metadata.get(ML_ATTR),
+      copyOf: at > 0 && name === model.getLabelCol() ? copied : undefined,
+    }));
+    return [{ columns: inputs.names.filter((name) => name !== copied), added }];
   }
 
-  /** Answers with the place in the batch of each row that is kept, and then the added columns. */
+  /** For a task. Takes the same table, and the names of the columns to compute after the features. */
+  beginTransform(table: Uint8Array, { model: saved, added }: { model: unknown; added: string[] }): Answer {
+    const model = fromJSON(saved, RFormulaModel);
+    this.#transform = { encoder: model.meet(this.#frameOf(table)), added, labelCol: model.getLabelCol() };
+    return [{}];
+  }
+
+  /**
+   * Answers with the place in the batch of each row that is kept, the features as the three arrays of a CSR matrix, and
+   * for each further column its null bitmap, empty if it has no null, and its numbers. Arrow's writer would copy them.
+   */
   transform(batch: Uint8Array): Answer {
-    const { model, added } = begun(this.#transform);
+    const { encoder, added, labelCol } = begun(this.#transform);
     const frame = this.#frameOf(batch);
-    const inputs = model.encoder.binder().bind(frame);
-    const matrix = model.encoder.encode(inputs, 0, frame.numRows, { layout: 'csr' });
-    const { numRows, offset } = matrix;
-    const rowIndex = matrix.rowIndex.map((row) => row - frame.firstRow);
-    const chunks = added.map((field) => {
-      if (field.name === model.getFeaturesCol()) return vectorChunk(matrix, 0, numRows);
-      if (field.name !== model.getLabelCol()) return numberChunk(offset as Float64Array);
-      return labelColumn(field, { ...matrix, rowIndex }, inputs.label as Column).chunk(0, numRows);
+    const inputs = encoder.binder().bind(frame);
+    const matrix = encoder.encode(inputs, 0, frame.numRows, { layout: 'csr', out: this.#matrix }) as SparseMatrix;
+    this.#matrix = matrix;
+    const { numRows, numCols, rowIndex, indptr, indices, values } = matrix;
+    for (let row = 0; row < numRows; row++) rowIndex[row] -= frame.firstRow;
+    const numbers = added.flatMap((name) => {
+      if (name !== labelCol) return [NO_NULLS, matrix.offset as Float64Array];
+      const label = matrix.label as Float64Array;
+      // The matrix has NaN for a null label too.
+      const isNull = (row: number): boolean =>
+        Number.isNaN(label[row]) && inputs.label?.valueAt(rowIndex[row]) === null;
+      return [(label.includes(Number.NaN) && nullsOf(numRows, isNull).nullBitmap) || NO_NULLS, label];
     });
-    const all = [makeData({ type: new Uint32(), data: rowIndex }), ...chunks];
-    const schema = new Schema(all.map(({ type }, at) => outputField(String(at), type)));
-    return [{}, streamOf(batchOf(schema, numRows, all))];
+    return [{ numRows, numCols }, rowIndex, indptr, indices, values, ...numbers];
   }
 
   #frameOf(stream: Uint8Array, mayOmitColumns = false): ArrowFrame {
@@ -91,6 +110,16 @@ export class Calls {
     this.#rows += frame.numRows;
     return frame;
   }
+}
+
+/** The response's column, if it is the label as it stands and nothing else reads it. Spark can then copy it. */
+function copiedResponse({ spec, mode, sources }: Encoder, { label }: Inputs): string | undefined {
+  if (label?.info.numberFormat !== 'double' || spec.label?.classes || spec.label?.call !== undefined) return undefined;
+  // There a missing response drops its row.
+  if (spec.dialect === 'r' && mode === 'skip') return undefined;
+  // A column that differs only in case would be taken for the absent response.
+  const others = [...spec.factors, ...sources.guards].flatMap((source) => sources.inputsOf(source));
+  return others.some(({ column }) => column.toLowerCase() === label.name.toLowerCase()) ? undefined : label.name;
 }
 
 function begun<T>(job: T | undefined): T {

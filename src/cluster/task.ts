@@ -1,6 +1,7 @@
 /**
- * The process that python/rformula_spark.py starts on the driver, and for each partition. It answers one call after
- * another. A call and an answer are each two frames, JSON and then bytes, and a frame begins with its length.
+ * The process that python/rformula_spark.py starts on the driver, and in each Python worker. It answers one call after
+ * another, and ends when its input closes. A frame is a length and then that many bytes. A call is two frames: JSON
+ * and bytes. An answer is a frame of JSON, and then as many frames of bytes as its `frames` says.
  */
 import { readSync, writeSync } from 'node:fs';
 import { RFormulaError } from '../errors.js';
@@ -25,14 +26,22 @@ function readFrame(): Buffer | undefined {
   return length && read(length.readUInt32LE());
 }
 
-function writeFrame(frame: Uint8Array): void {
+function writeFrame({ buffer, byteOffset, byteLength }: ArrayBufferView): void {
+  const frame = new Uint8Array(buffer, byteOffset, byteLength);
   const length = Buffer.alloc(LENGTH_BYTES);
   length.writeUInt32LE(frame.length);
   for (const bytes of [length, frame]) for (let done = 0; done < bytes.length; ) done += writeSync(OUTPUT, bytes, done);
 }
 
-function answer(calls: Calls, text: Buffer, bytes: Buffer): Answer {
+let calls = new Calls();
+
+function answer(text: Buffer, bytes: Buffer): Answer {
   const { name, ...args } = JSON.parse(text.toString());
+  if (name === 'reset') {
+    // The process may next serve another model, or another partition.
+    calls = new Calls();
+    return [{}];
+  }
   try {
     return calls[name as keyof Calls](bytes, args);
   } catch (error) {
@@ -41,9 +50,8 @@ function answer(calls: Calls, text: Buffer, bytes: Buffer): Answer {
   }
 }
 
-const calls = new Calls();
 for (let text = readFrame(), bytes = readFrame(); text && bytes; text = readFrame(), bytes = readFrame()) {
-  const [json, result = new Uint8Array()] = answer(calls, text, bytes);
-  writeFrame(Buffer.from(JSON.stringify(json)));
-  writeFrame(result);
+  const [json, ...frames] = answer(text, bytes);
+  writeFrame(Buffer.from(JSON.stringify({ ...json, frames: frames.length })));
+  for (const frame of frames) writeFrame(frame);
 }

@@ -78,10 +78,12 @@ test("on partitions, the adapter equals one machine and Spark's RFormula", LONG,
   const shared = [
     { formula: 'y ~ s * x + v + k', handleInvalid: 'skip' },
     { formula: 'k ~ . - y', handleInvalid: 'keep' },
+    { formula: 'x ~ s', handleInvalid: 'skip' },
   ];
   const ours = [
     { formula: 'y ~ ns(scale(x), 3) + s + offset(x)', handleInvalid: 'skip', dialect: 'r' },
     { formula: '~ 1', dialect: 'r' },
+    { formula: 'x ~ `the shop` + offset(2 * x)', dialect: 'r' },
   ];
   const input = JSON.stringify({ table: TABLE, shared, ours });
   const spark = JSON.parse(runPython(sparkPython(context), [inRoot('test/spark/adapter.py')], { input }));
@@ -106,6 +108,7 @@ test("on partitions, the adapter equals one machine and Spark's RFormula", LONG,
     trainedWidth: models[0].numFeatures,
     misspelt: expect.stringContaining('Did you mean "s"?'),
     missing: expect.stringMatching(/Row \d+: .*"s"/),
+    timestamp: expect.stringMatching(/"at" holds values of type Timestamp/),
     died: expect.stringMatching(/ended with status 7\.\s+last words/),
   });
 });
