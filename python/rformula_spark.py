@@ -13,7 +13,7 @@ import inspect
 import json
 import sys
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
@@ -25,7 +25,7 @@ from pyspark import cloudpickle
 from pyspark.ml.linalg import VectorUDT
 from pyspark.sql import Column, DataFrame, functions
 from pyspark.sql.pandas.types import to_arrow_type
-from pyspark.sql.types import DoubleType, StructField, StructType
+from pyspark.sql.types import BinaryType, DataType, DoubleType, StructField, StructType
 
 __all__ = ["RFormulaError", "fit", "transform"]
 
@@ -72,27 +72,37 @@ def transform(model: dict[str, Any], df: DataFrame) -> DataFrame:
     return encoded.select(*map(_quoted, df.columns), *map(added_column, plan["added"]))
 
 
-def _with_udf(df: DataFrame, encoder: _Encoder) -> tuple[DataFrame, str]:
-    """Adds a struct of the new columns, and also returns their prefix. Only the formula's columns leave the JVM."""
+def _arrow_udf(
+    work: Callable[[Iterable[pa.RecordBatch]], Iterator[pa.Array]], result: DataType, columns: list[str]
+) -> Column:
+    """A column that `work` makes of a partition's batches, with a value for each row. Only `columns` leave the JVM."""
     # A UDF needs an argument, even if the formula reads no column.
-    names = encoder.columns or ["unused"]
+    names = columns or ["unused"]
 
-    def encode(inputs: Iterable[Any]) -> Iterator[pa.Array]:
+    def run(inputs: Iterable[Any]) -> Iterator[pa.Array]:
+        return work(pa.RecordBatch.from_arrays(list(each) if len(names) > 1 else [each], names) for each in inputs)
+
+    # Spark's type hints do not list the Arrow UDFs among its functions.
+    untyped = cast("Any", functions)
+    # Were it deterministic, Spark would run it once for a filter on its result, and again for the result itself.
+    udf = untyped.arrow_udf(run, result, untyped.ArrowUDFType.SCALAR_ITER).asNondeterministic()
+    return cast("Column", udf(*map(_quoted, columns)) if columns else udf(functions.lit(0)))
+
+
+def _with_udf(df: DataFrame, encoder: _Encoder) -> tuple[DataFrame, str]:
+    """Adds a struct that holds the new columns, and also returns the prefix of their paths."""
+
+    def encode(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.Array]:
         struct_fields = list(to_arrow_type(encoder.added))
-        batches = (pa.RecordBatch.from_arrays(list(each) if len(names) > 1 else [each], names) for each in inputs)
         for batch, rows, made in encoder.encode(batches):
             struct = pa.StructArray.from_arrays(made, fields=struct_fields)
             if len(rows) < batch.num_rows:
-                # A UDF answers every row, so a skipped one gets a null.
+                # A skipped row gets a null, which the filter below drops.
                 struct = struct.take(pc.index_in(pa.array(np.arange(batch.num_rows, dtype=np.uint32)), rows))
             yield struct
 
-    # Spark's types do not list the Arrow UDFs among its functions.
-    arrow = cast("Any", functions)
-    # Were it deterministic, Spark would run it once for the filter and again for the columns.
-    udf = arrow.arrow_udf(encode, encoder.added, arrow.ArrowUDFType.SCALAR_ITER).asNondeterministic()
     name = f"rformula_{uuid.uuid4().hex}"
-    encoded = df.withColumn(name, udf(*map(_quoted, names)) if encoder.columns else udf(functions.lit(0)))
+    encoded = df.withColumn(name, _arrow_udf(encode, encoder.added, encoder.columns))
     return encoded.where(f"{name} IS NOT NULL"), f"{name}."
 
 
@@ -142,15 +152,33 @@ def _sparse_vectors(struct: pa.StructType, length: int, size: int, indptr: pa.Bu
 
 
 def _count(df: DataFrame, schema: pa.Schema, columns: list[str], setup: dict[str, Any]) -> list[bytes]:
-    def count(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    """The counts of each partition that has rows."""
+
+    def count(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.Array]:
+        """Yields a null for each row but the last, which carries the counts."""
+        unanswered = 0
         with borrow_node(_HOME) as node:
             node.call("beginFit", schema.empty_table(), **setup)
             for batch in batches:
                 node.call("count", _for_node(batch, columns, schema))
-            yield pa.RecordBatch.from_pydict({"counts": [node.call("counts")[1][0].to_pybytes()]})
+                unanswered += batch.num_rows
+                if unanswered > 1:
+                    yield pa.nulls(unanswered - 1, pa.binary())
+                    unanswered = 1
+            _, [counts] = node.call("counts")
+        if unanswered:
+            yield pa.array([counts.to_pybytes()])
         freeze_imports()
 
-    return [row.counts for row in df.selectExpr(*map(_quoted, columns)).mapInArrow(count, "counts binary").collect()]
+    def count_in_map(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        return (pa.RecordBatch.from_arrays([cells], ["counts"]) for cells in count(batches) if cells.null_count == 0)
+
+    # `mapInArrow` alone would do, but a JVM warms up sooner when fit and transform run the same code.
+    if _HAS_ARROW_UDF:
+        counted = df.select(_arrow_udf(count, BinaryType(), columns).alias("counts")).where("counts IS NOT NULL")
+    else:
+        counted = df.select(*map(_quoted, columns)).mapInArrow(count_in_map, "counts binary")
+    return [row.counts for row in counted.collect()]
 
 
 def _quoted(name: str) -> str:

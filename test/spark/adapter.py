@@ -135,7 +135,7 @@ def check_processes(frame, strict):
     os.waitid(os.P_PID, first, os.WEXITED | os.WNOWAIT)
     valid = rformula_spark.transform(strict, frame.where("s IS NOT NULL"))
     assert len(valid.collect()) > 0
-    assert "Row" in failure(rformula_spark.transform(strict, frame).count)
+    assert "handleInvalid" in failure(rformula_spark.transform(strict, frame).count)
 
     endless = frame.sparkSession.range(0, 10**12, 1, 2).select(functions.lit("a").alias("s"))
     started = Path(tempfile.mkdtemp(), "started")
@@ -169,6 +169,8 @@ def main(job):
     check_copied_labels(frame)
     # The way that older versions of Spark take.
     with mock.patch.object(rformula_spark, "_HAS_ARROW_UDF", False):
+        specs = [rformula_spark.fit(frame, **params)["spec"] for params in job["shared"] + job["ours"]]
+        assert specs == [model["spec"] for model in models]
         assert encode_all(frame, job, models) == rows
         check_types_pass_through(frame, ARROW_TYPES)
     encoded = rformula_spark.transform(models[0], frame)
