@@ -1,15 +1,18 @@
 // The formats with a line for each row.
 import type { Matrix, SparseMatrix } from '../../columns/matrix.js';
-import { cellTexts, numberText } from './cell-text.js';
+import { CLOSE_ARRAY, CLOSE_OBJECT, COLON, COMMA, LINE_FEED, OPEN_ARRAY, OPEN_OBJECT, SPACE, ZERO } from '../ascii.js';
+import { ByteBuffer } from '../byte-buffer.js';
+import { numberText } from './cell-text.js';
+import { type CellStyle, type CellWriter, cellWriter } from './cell-writer.js';
+import { appendIndex, appendNumber, type NumberSpelling } from './number-bytes.js';
 import { type OutputFormat, type OutputRows, type Shape, singleFields } from './output.js';
 
-type LineMaker = (rows: OutputRows) => (row: number) => string;
-
-const encoder = new TextEncoder();
+/** For some rows, gives the function that writes one of them, without its line end. */
+type LineWriter = (rows: OutputRows) => (row: number) => void;
 
 function textFormat(
   layout: OutputFormat['layout'],
-  lines: (shape: Shape) => LineMaker,
+  lines: (shape: Shape, out: ByteBuffer) => LineWriter,
   header?: (shape: Shape) => string,
 ): OutputFormat {
   return {
@@ -17,17 +20,22 @@ function textFormat(
     layout,
     pieceBytes: 2 ** 19,
     pieceMaker(shape) {
-      const linesOf = lines(shape);
+      // Each piece is written over the one before.
+      const out = new ByteBuffer();
+      const writerFor = lines(shape, out);
       return (rows) => {
-        const lineAt = linesOf(rows);
-        let text = '';
-        for (let row = 0; row < rows.length; row++) text += `${lineAt(row)}\n`;
-        return [encoder.encode(text)];
+        const writeLine = writerFor(rows);
+        out.length = 0;
+        for (let row = 0; row < rows.length; row++) {
+          writeLine(row);
+          out.appendByte(LINE_FEED);
+        }
+        return [out.contents()];
       };
     },
     async write(pieces, sink, shape) {
       // A refusal in the first rows should leave standard output empty.
-      let pending = header && encoder.encode(`${header(shape)}\n`);
+      let pending = header && new TextEncoder().encode(`${header(shape)}\n`);
       for await (const [bytes] of pieces) {
         if (pending) await sink.write(pending);
         pending = undefined;
@@ -38,62 +46,69 @@ function textFormat(
   };
 }
 
-/** Makes the text of each column of single values, where `format` hears null for a missing one. */
-function singleCells(
-  shape: Shape,
-  format: (text: string | null, isString: boolean) => string,
-): (rows: OutputRows) => ((row: number) => string)[] {
-  const all = singleFields(shape).map(cellTexts);
-  return ({ columns }) =>
-    all.map(({ isString, of }, index) => {
-      const textAt = of(columns[index]);
-      return (row) => format(textAt(row), isString);
-    });
+/** The writers of the columns of single values. */
+function singleCells(shape: Shape, style: CellStyle, out: ByteBuffer): (rows: OutputRows) => CellWriter[] {
+  const all = singleFields(shape).map((field) => cellWriter(field, style, out));
+  return ({ columns }) => all.map((writerFor, index) => writerFor(columns[index]));
 }
 
-/** The engine's own JSON writer is several times as fast as joining the numbers' texts, but knows only finite ones. */
-function joinNumbers(values: ArrayLike<number>, from: number, to: number, textOf: (value: number) => string): string {
-  const numbers: number[] = [];
-  let isPlain = true;
+function appendNumbers(
+  out: ByteBuffer,
+  values: ArrayLike<number>,
+  from: number,
+  to: number,
+  separator: number,
+  spell: NumberSpelling,
+): void {
   for (let at = from; at < to; at++) {
-    const value = values[at];
-    if (!Number.isFinite(value) || Object.is(value, -0)) isPlain = false;
-    numbers.push(value);
+    if (at > from) out.appendByte(separator);
+    appendNumber(out, values, at, spell);
   }
-  return isPlain ? JSON.stringify(numbers).slice(1, -1) : numbers.map(textOf).join();
 }
 
-function denseRow({ values, numCols }: Matrix, row: number, textOf: (value: number) => string): string {
-  return joinNumbers(values, row * numCols, (row + 1) * numCols, textOf);
+function appendDenseRow(out: ByteBuffer, matrix: Matrix, row: number, separator: number, spell: NumberSpelling): void {
+  appendNumbers(out, matrix.values, row * matrix.numCols, (row + 1) * matrix.numCols, separator, spell);
 }
 
 /** A spreadsheet would run these as a formula. An apostrophe in front keeps them text. */
 const FORMULA_START = /^\s*[=+\-@]|^[\t\r]/;
 const PLAIN_NUMBER = /^[-+]?[\d.]+(?:e[-+]?\d+)?$/i;
+/** A reader that guesses the delimiter, or trims cells, must not be misled either. */
+const NEEDS_QUOTES = /[",;\t\r\n|]|^\s|\s$|^$/;
+
+function delimitedString(text: string): string {
+  const safe = FORMULA_START.test(text) && !PLAIN_NUMBER.test(text) ? `'${text}` : text;
+  return NEEDS_QUOTES.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+}
+
+const DELIMITED_CELLS: CellStyle = {
+  quotesAllStrings: false,
+  spell: (text, isString) => (text === null ? '' : isString ? delimitedString(text) : text),
+};
 
 function delimited(delimiter: string): OutputFormat {
-  // A reader that guesses the delimiter, or trims cells, must not be misled either.
-  const needsQuotes = /[",;\t\r\n|]|^\s|\s$|^$/;
-  const cell = (text: string): string => {
-    const safe = FORMULA_START.test(text) && !PLAIN_NUMBER.test(text) ? `'${text}` : text;
-    return needsQuotes.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
-  };
-  const lines = (shape: Shape): LineMaker => {
-    const cellsOf = singleCells(shape, (text, isString) => (text === null ? '' : isString ? cell(text) : text));
+  const separator = delimiter.charCodeAt(0);
+  const lines = (shape: Shape, out: ByteBuffer): LineWriter => {
+    const cellsOf = singleCells(shape, DELIMITED_CELLS, out);
     return (rows) => {
       const { matrix } = rows;
       const cells = cellsOf(rows);
-      if (matrix?.numCols)
-        cells.push((row) =>
-          delimiter === ','
-            ? denseRow(matrix, row, numberText)
-            : denseRow(matrix, row, numberText).replaceAll(',', delimiter),
-        );
-      return (row) => cells.map((cellAt) => cellAt(row)).join(delimiter) || '""';
+      if (matrix?.numCols) cells.push((row) => appendDenseRow(out, matrix, row, separator, numberText));
+      return (row) => {
+        const start = out.length;
+        for (let index = 0; index < cells.length; index++) {
+          if (index > 0) out.appendByte(separator);
+          cells[index](row);
+        }
+        // Readers skip an empty line.
+        if (out.length === start) out.appendText('""');
+      };
     };
   };
   const header = (shape: Shape): string =>
-    [...singleFields(shape).map(({ name }) => name), ...(shape.vectors?.cellNames() ?? [])].map(cell).join(delimiter);
+    [...singleFields(shape).map(({ name }) => name), ...(shape.vectors?.cellNames() ?? [])]
+      .map(delimitedString)
+      .join(delimiter);
   return textFormat('dense', lines, header);
 }
 
@@ -105,38 +120,80 @@ function jsonNumber(text: string | null): string {
   return text === null || text === 'NaN' ? 'null' : text === '-0' ? '-0.0' : text.replace('Infinity', '1e999');
 }
 
-export const jsonLinesFormat = textFormat(undefined, (shape) => {
-  const keys = [...singleFields(shape), ...(shape.vectors ? [shape.vectors] : [])].map(({ name }) =>
-    JSON.stringify(name),
-  );
-  const cellsOf = singleCells(shape, (text, isString) => (isString ? JSON.stringify(text) : jsonNumber(text)));
-  const textOf = (value: number): string => jsonNumber(numberText(value));
-  const vectorAt = (matrix: Matrix, row: number): string => {
-    if (matrix.layout === 'dense') return `[${denseRow(matrix, row, textOf)}]`;
-    const [indices, values] = [matrix.indices, matrix.values].map((part) =>
-      joinNumbers(part, matrix.indptr[row], matrix.indptr[row + 1], textOf),
-    );
-    return `{"type":0,"size":${matrix.numCols},"indices":[${indices}],"values":[${values}]}`;
+const spellJsonNumber: NumberSpelling = (value) => jsonNumber(numberText(value));
+
+const JSON_CELLS: CellStyle = {
+  quotesAllStrings: true,
+  spell: (text, isString) => (isString ? JSON.stringify(text) : jsonNumber(text)),
+};
+
+/** Writes a row as a list, or as Spark's sparse struct. */
+function jsonVectorWriter(matrix: Matrix, out: ByteBuffer): CellWriter {
+  if (matrix.layout === 'dense') {
+    return (row) => {
+      out.appendByte(OPEN_ARRAY);
+      appendDenseRow(out, matrix, row, COMMA, spellJsonNumber);
+      out.appendByte(CLOSE_ARRAY);
+    };
+  }
+  const { indptr, indices, values, numCols } = matrix;
+  const opening = new TextEncoder().encode(`{"type":0,"size":${numCols},"indices":[`);
+  return (row) => {
+    out.append(opening);
+    for (let cell = indptr[row]; cell < indptr[row + 1]; cell++) {
+      if (cell > indptr[row]) out.appendByte(COMMA);
+      appendIndex(out, indices[cell]);
+    }
+    out.appendText('],"values":[');
+    appendNumbers(out, values, indptr[row], indptr[row + 1], COMMA, spellJsonNumber);
+    out.appendText(']}');
   };
+}
+
+export const jsonLinesFormat = textFormat(undefined, (shape, out) => {
+  const keys = [...singleFields(shape), ...(shape.vectors ? [shape.vectors] : [])].map(({ name }, index) =>
+    new TextEncoder().encode(`${index > 0 ? ',' : ''}${JSON.stringify(name)}:`),
+  );
+  const cellsOf = singleCells(shape, JSON_CELLS, out);
   return (rows) => {
-    const { matrix } = rows;
-    const cells = [...cellsOf(rows), ...(matrix ? [(row: number) => vectorAt(matrix, row)] : [])];
-    return (row) => `{${cells.map((cellAt, index) => `${keys[index]}:${cellAt(row)}`).join()}}`;
+    const cells = cellsOf(rows);
+    if (rows.matrix) cells.push(jsonVectorWriter(rows.matrix, out));
+    return (row) => {
+      out.appendByte(OPEN_OBJECT);
+      for (let index = 0; index < cells.length; index++) {
+        out.append(keys[index]);
+        cells[index](row);
+      }
+      out.appendByte(CLOSE_OBJECT);
+    };
   };
 });
 
+const LIBSVM_CELLS: CellStyle = {
+  quotesAllStrings: true,
+  spell: (text, isString) => (isString ? JSON.stringify(text) : String(text)),
+};
+
 /** Kept columns go in a comment at the end of the line. The format needs a label, so rows without one get 0. */
-export const libsvmFormat = textFormat('csr', (shape) => {
-  const cellsOf = singleCells({ ...shape, result: undefined, offset: undefined }, (text, isString) =>
-    isString ? JSON.stringify(text) : String(text),
-  );
+export const libsvmFormat = textFormat('csr', (shape, out) => {
+  const cellsOf = singleCells({ ...shape, result: undefined, offset: undefined }, LIBSVM_CELLS, out);
   return (rows) => {
     const { indptr, indices, values, label } = rows.matrix as SparseMatrix;
     const kept = cellsOf(rows);
     return (row) => {
-      let line = numberText(label?.[row] ?? 0);
-      for (let cell = indptr[row]; cell < indptr[row + 1]; cell++) line += ` ${indices[cell] + 1}:${values[cell]}`;
-      return kept.length === 0 ? line : `${line} # ${kept.map((cellAt) => cellAt(row)).join(' ')}`;
+      if (label) appendNumber(out, label, row, numberText);
+      else out.appendByte(ZERO);
+      for (let cell = indptr[row]; cell < indptr[row + 1]; cell++) {
+        out.appendByte(SPACE);
+        appendIndex(out, indices[cell] + 1);
+        out.appendByte(COLON);
+        appendNumber(out, values, cell, String);
+      }
+      if (kept.length > 0) out.appendText(' #');
+      for (const writeCell of kept) {
+        out.appendByte(SPACE);
+        writeCell(row);
+      }
     };
   };
 });
