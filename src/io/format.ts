@@ -13,6 +13,11 @@ export interface Reading extends Omit<ReadOptions, 'columns' | 'onNote'> {
   note(text: string): void;
   /** Hears the count of rows that a text file's first pass has looked at. */
   onSurvey?(rows: number): void;
+  /**
+   * An append-only store, in which a first pass keeps what it parsed for the later ones. `write` copies the bytes and
+   * returns their position. `read` returns bytes that are aligned to 8, which the caller may keep but must not change.
+   */
+  readonly spill?: { write(bytes: Uint8Array): number; read(position: number, length: number): Uint8Array };
 }
 
 export interface FileColumn {

@@ -4,7 +4,7 @@ import { nullsOf, packBits } from '../../columns/arrow-output.js';
 import { DENSE_VECTOR, SPARSE_VECTOR } from '../../columns/arrow-types.js';
 import { packText } from '../../columns/packed-text.js';
 import type { CellKind } from './evidence.js';
-import { LongInteger } from './json-records.js';
+import { LongInteger, NestedText } from './json-values.js';
 import type { WordSorter } from './words.js';
 
 const NULL_WORD = /^\s*(?:na|#?n\/a|null|)\s*$/i;
@@ -14,16 +14,16 @@ const BEYOND_JSON = /^(?:NaN|-?Infinity)$/;
 
 const isNumberOrNull = (value: unknown): boolean =>
   typeof value === 'number' || value === null || value instanceof LongInteger;
-const isList = (value: unknown): value is unknown[] => Array.isArray(value) && value.every(isNumberOrNull);
+export const isList = (value: unknown): value is unknown[] => Array.isArray(value) && value.every(isNumberOrNull);
 
-interface SparkVector {
+export interface SparkVector {
   readonly type: number;
   readonly size?: number | null;
   readonly indices?: number[] | null;
   readonly values: unknown[];
 }
 
-function isVector(value: object): value is SparkVector {
+export function isVector(value: object): value is SparkVector {
   const { type, size, indices, values } = value as SparkVector;
   const isIndex = (index: unknown): boolean => typeof index === 'number' && (index | 0) === index;
   return (
@@ -33,10 +33,13 @@ function isVector(value: object): value is SparkVector {
   );
 }
 
+export function kindOfNumber(value: number): CellKind {
+  return Object.is(value, value | 0) ? 'int32' : Number.isSafeInteger(value) && value !== 0 ? 'int64' : 'real';
+}
+
 /** `value` is not null. */
 export function kindOfValue(value: unknown, sorter: WordSorter): CellKind {
-  if (typeof value === 'number')
-    return Object.is(value, value | 0) ? 'int32' : Number.isSafeInteger(value) && value !== 0 ? 'int64' : 'real';
+  if (typeof value === 'number') return kindOfNumber(value);
   if (typeof value === 'boolean') return 'boolean';
   if (value instanceof LongInteger)
     return BigInt.asIntN(64, BigInt(value.digits)) === BigInt(value.digits) ? 'int64' : 'longInteger';
@@ -48,6 +51,7 @@ export function kindOfValue(value: unknown, sorter: WordSorter): CellKind {
 
 export function textOfValue(value: unknown): string {
   if (value instanceof LongInteger) return value.digits;
+  if (value instanceof NestedText) return value.text;
   try {
     return typeof value === 'object' ? JSON.stringify(value) : String(value);
   } catch {
@@ -131,11 +135,19 @@ type Base = { type: Field['type']; length: number };
 function listColumn(lists: readonly (readonly unknown[])[], base: Base): Data {
   const valueOffsets = new Int32Array(lists.length + 1);
   for (const [row, { length }] of lists.entries()) valueOffsets[row + 1] = valueOffsets[row] + length;
-  const cells = lists.flat();
+  const length = valueOffsets[lists.length];
   const { type } = base.type.children[0];
-  const numbers = cells.map((cell) => numberOf(cell) ?? 0);
-  const data = type instanceof Float64 ? new Float64Array(numbers) : new Int32Array(numbers);
-  const child = makeData({ type, length: cells.length, data, ...nullsOf(cells.length, (at) => cells[at] === null) });
+  const data = type instanceof Float64 ? new Float64Array(length) : new Int32Array(length);
+  const isNull = new Uint8Array(length);
+  for (const [row, list] of lists.entries()) {
+    for (let index = 0, at = valueOffsets[row]; index < list.length; index++, at++) {
+      const cell = list[index];
+      if (cell === null) isNull[at] = 1;
+      else data[at] = typeof cell === 'number' ? cell : (numberOf(cell) as number);
+    }
+  }
+  const nulls = isNull.includes(1) ? nullsOf(length, (at) => isNull[at] === 1) : { nullCount: 0 };
+  const child = makeData({ type, length, data, ...nulls });
   return makeData({ ...base, valueOffsets, child });
 }
 

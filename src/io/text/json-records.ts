@@ -1,37 +1,35 @@
 // Finds the records of JSON text without holding it all: the objects of a top-level array, or objects one after another.
 import { formatCount, printable, quote, RFormulaError } from '../../errors.js';
+import {
+  BACKSLASH,
+  CLOSE_ARRAY,
+  CLOSE_OBJECT,
+  COMMA,
+  LINE_FEED,
+  OPEN_ARRAY,
+  OPEN_OBJECT,
+  QUOTE,
+  RETURN,
+  SPACE,
+} from '../ascii.js';
 import { joinBytes } from '../bytes.js';
+import type { GroupBuilder, JsonGroup } from './json-group.js';
+import { RecordScanner } from './json-scanner.js';
+import { LongInteger, parseRecord } from './json-values.js';
 
-export interface JsonRecords {
-  readonly records: readonly Record<string, unknown>[];
-  /** The line on which each begins. */
-  readonly lines: readonly number[];
-  readonly isInArray?: boolean;
-}
-
-const code = (character: string): number => character.charCodeAt(0);
-const [QUOTE, BACKSLASH, COMMA, LINE_FEED, RETURN, SPACE] = [...'"\\,\n\r '].map(code);
-const [OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] = [...'{}[]'].map(code);
 const LONGEST_RECORD = 64 * 2 ** 20;
 
-/** An integer that a double may not hold. It keeps its digits. */
-export class LongInteger {
-  constructor(readonly digits: string) {}
-
-  toJSON(): string {
-    return this.digits;
-  }
-}
-
-export async function* recordsOf(
+/** Gives a group for each chunk in which a record ends. A chunk need stay valid only until the next is asked for. */
+export async function* groupsOf(
   chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   file: string,
+  builder: GroupBuilder,
   isWhole = true,
-): AsyncGenerator<JsonRecords> {
-  const finder = new RecordFinder(file);
+): AsyncGenerator<JsonGroup> {
+  const finder = new RecordFinder(file, builder);
   for await (const chunk of chunks) {
-    const found = finder.add(chunk);
-    if (found.records.length > 0) yield found;
+    const group = finder.add(chunk);
+    if (group.lines.length > 0) yield group;
   }
   if (isWhole) finder.finish();
 }
@@ -47,14 +45,29 @@ class RecordFinder {
   private isEscaped = false;
   private held: Uint8Array[] = [];
   private heldBytes = 0;
+  private readonly scanner: RecordScanner;
 
-  constructor(private readonly file: string) {}
+  constructor(
+    private readonly file: string,
+    private readonly builder: GroupBuilder,
+  ) {
+    this.scanner = new RecordScanner(builder);
+  }
 
-  add(chunk: Uint8Array): JsonRecords {
-    const found = { records: [] as Record<string, unknown>[], lines: [] as number[], isInArray: false };
+  add(source: Uint8Array): JsonGroup {
+    const { builder, scanner } = this;
+    const chunk = builder.start(source);
+    scanner.startGroup();
+    let isInArray = false;
     for (let at = 0; at < chunk.length; ) {
       const start = this.depth === 0 ? this.findStart(chunk, at) : at;
       if (start === chunk.length) break;
+      if (this.depth === 0 && scanner.scan(start, LONGEST_RECORD)) {
+        builder.endRow(this.firstLine);
+        this.line += scanner.lineEnds;
+        at = scanner.at;
+        continue;
+      }
       at = this.findEnd(chunk, start);
       const piece = chunk.subarray(start, at);
       this.heldBytes += piece.length;
@@ -63,15 +76,15 @@ class RecordFinder {
           'LIMIT',
           `The JSON object on line ${formatCount(this.firstLine)} of ${this.file} is longer than 64 MB. Write the table as an array of rows, or one row a line.`,
         );
-      if (this.depth > 0) this.held.push(piece);
+      if (this.depth > 0) this.held.push(piece.slice());
       else {
-        found.records.push(this.parse(this.held.length > 0 ? joinBytes([...this.held.splice(0), piece]) : piece));
-        found.lines.push(this.firstLine);
-        found.isInArray = this.isInArray;
+        const record = this.parse(this.held.length > 0 ? joinBytes([...this.held.splice(0), piece]) : piece);
+        builder.addRecord(record, this.firstLine);
+        isInArray = this.isInArray;
         this.heldBytes = 0;
       }
     }
-    return found;
+    return builder.finish(isInArray);
   }
 
   finish(): void {
@@ -121,19 +134,16 @@ class RecordFinder {
       else if (byte === CLOSE_OBJECT && --depth === 0) break;
     }
     this.afterReturn = chunk[at - 1] === RETURN;
-    Object.assign(this, { depth, isInString, isEscaped: at > chunk.length });
+    this.depth = depth;
+    this.isInString = isInString;
+    this.isEscaped = at > chunk.length;
     return Math.min(at, chunk.length);
   }
 
   private parse(bytes: Uint8Array): Record<string, unknown> {
     const text = decoder.decode(bytes);
     try {
-      if (!MAY_HAVE_LONG_INTEGER.test(text)) return JSON.parse(text);
-    } catch {
-      // It may hold NaN or Infinity, as Python writes them.
-    }
-    try {
-      return parseLeniently(text);
+      return parseRecord(text);
     } catch (cause) {
       throw this.refuse(
         this.firstLine,
@@ -148,21 +158,6 @@ class RecordFinder {
 }
 
 const decoder = new TextDecoder();
-const MAY_HAVE_LONG_INTEGER = /[:,[]\s*-?\d{16}/;
-const BEYOND_JSON = /"[^"\\]*(?:\\.[^"\\]*)*"|(?<![\w.+-])(-?Infinity|NaN|-?[1-9]\d{15,})(?![\w.])/g;
-/** No data holds this key, so an object with it stands for a value that was rewritten. */
-const MARK = '\0number';
-
-function parseLeniently(text: string): Record<string, unknown> {
-  const marked = text.replace(BEYOND_JSON, (token, number) =>
-    number && !Number.isSafeInteger(Number(number)) ? JSON.stringify({ [MARK]: number }) : token,
-  );
-  if (marked.length === text.length) return JSON.parse(text);
-  return JSON.parse(marked, (_, value) => {
-    const digits = value?.[MARK];
-    return typeof digits !== 'string' ? value : /^-?\d+$/.test(digits) ? new LongInteger(digits) : Number(digits);
-  });
-}
 
 /**
  * The rows of a file that is one object and holds a whole table: under one key, or by column as pandas writes it.
@@ -192,6 +187,6 @@ export function rowsWithin(record: Record<string, unknown>): Record<string, unkn
   );
 }
 
-export function cellOf(record: Record<string, unknown>, key: string): unknown {
+function cellOf(record: Record<string, unknown>, key: string): unknown {
   return Object.hasOwn(record, key) ? record[key] : null;
 }

@@ -1,0 +1,8 @@
+import { allocate } from '../../errors.js';
+
+/** A copy of the array at twice its length. */
+export function doubled<T extends Int32Array | Float64Array>(array: T, Type: new (length: number) => T): T {
+  const larger = allocate('the rows of the file', () => new Type(2 * array.length));
+  larger.set(array);
+  return larger;
+}

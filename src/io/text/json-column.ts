@@ -1,0 +1,108 @@
+// The cells that one key has in a group of JSON records, packed into one block of bytes that can be stored as it is.
+//
+//     header | numbers | rows | offsets | tags | text
+//
+// Missing cells are left out. `rows` is there only if some are, and `numbers` and `offsets` only if a cell needs them.
+import { LongInteger } from './json-values.js';
+
+// What a cell holds. Each tag is one bit, so that a number can tell all the tags of a column.
+export const NUMBER = 1;
+/** Its number is 0 or 1. */
+export const BOOLEAN = 2;
+export const STRING = 4;
+/** A `LongInteger`, whose digits are its text. */
+export const LONG = 8;
+/** A value that stays a JavaScript value: an array, an object, or a string that UTF-8 cannot hold. */
+export const OTHER = 16;
+
+const WITH_NUMBER = NUMBER | BOOLEAN | OTHER;
+export const WITH_TEXT = STRING | LONG;
+
+/** Four words: the counts of cells, of rows and of bytes of text, and all the tags. */
+const HEADER_WORDS = 4;
+
+const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
+
+export interface ColumnSize {
+  readonly count: number;
+  readonly textBytes: number;
+  /** The union of the cells' tags. */
+  readonly allTags: number;
+}
+
+/** Where each part of the block starts, and where the block ends. */
+function layoutOf({ count, textBytes, allTags }: ColumnSize, rowCount: number) {
+  const numbers = HEADER_WORDS * Int32Array.BYTES_PER_ELEMENT;
+  const rows = numbers + (allTags & WITH_NUMBER ? count * Float64Array.BYTES_PER_ELEMENT : 0);
+  const offsets = rows + (count < rowCount ? count * Int32Array.BYTES_PER_ELEMENT : 0);
+  const tags = offsets + (allTags & WITH_TEXT ? (count + 1) * Int32Array.BYTES_PER_ELEMENT : 0);
+  return { numbers, rows, offsets, tags, text: tags + count, end: tags + count + textBytes };
+}
+
+export class JsonColumn {
+  readonly count: number;
+  readonly allTags: number;
+  readonly tags: Uint8Array;
+  /** For an `OTHER` cell, its place in `others`. */
+  readonly numbers: Float64Array;
+  /** The row of each cell. Empty if every row has one. */
+  readonly rows: Int32Array;
+  readonly offsets: Int32Array;
+  readonly text: Uint8Array;
+  /** All of `text`, once a cell of it has been asked for. */
+  private decoded: string | undefined;
+
+  /** @param block must be aligned to 8 bytes. */
+  constructor(
+    readonly block: Uint8Array,
+    readonly others: unknown[],
+  ) {
+    const { buffer, byteOffset } = block;
+    const words = (from: number, to: number): Int32Array =>
+      new Int32Array(buffer, byteOffset + from, (to - from) / Int32Array.BYTES_PER_ELEMENT);
+    const [count, rowCount, textBytes, allTags] = new Int32Array(buffer, byteOffset, HEADER_WORDS);
+    const at = layoutOf({ count, textBytes, allTags }, rowCount);
+    this.count = count;
+    this.allTags = allTags;
+    this.numbers = new Float64Array(buffer, byteOffset + at.numbers, allTags & WITH_NUMBER ? count : 0);
+    this.rows = words(at.rows, at.offsets);
+    this.offsets = words(at.offsets, at.tags);
+    this.tags = new Uint8Array(buffer, byteOffset + at.tags, count);
+    this.text = new Uint8Array(buffer, byteOffset + at.text, textBytes);
+  }
+
+  /** A column whose cells are still to be filled in. */
+  static allocate(size: ColumnSize, rowCount: number): JsonColumn {
+    const block = new Uint8Array(layoutOf(size, rowCount).end);
+    new Int32Array(block.buffer, 0, HEADER_WORDS).set([size.count, rowCount, size.textBytes, size.allTags]);
+    return new JsonColumn(block, []);
+  }
+
+  rowOf(cell: number): number {
+    return this.rows.length > 0 ? this.rows[cell] : cell;
+  }
+
+  /** The cell as `parseRecord` gives it. */
+  valueAt(cell: number): unknown {
+    switch (this.tags[cell]) {
+      case NUMBER:
+        return this.numbers[cell];
+      case BOOLEAN:
+        return this.numbers[cell] === 1;
+      case STRING:
+        return this.textAt(cell);
+      case LONG:
+        return new LongInteger(this.textAt(cell));
+      default:
+        return this.others[this.numbers[cell]];
+    }
+  }
+
+  private textAt(cell: number): string {
+    const { text, offsets } = this;
+    this.decoded ??= decoder.decode(text);
+    // In ASCII, the offsets of bytes are those of characters.
+    if (this.decoded.length === text.length) return this.decoded.slice(offsets[cell], offsets[cell + 1]);
+    return decoder.decode(text.subarray(offsets[cell], offsets[cell + 1]));
+  }
+}

@@ -1,0 +1,66 @@
+// Counts the kinds of the cells of one JSON key, as evidence of its type.
+import { byteSet, SPACE } from '../ascii.js';
+import { type CellKind, Evidence } from './evidence.js';
+import { kindOfNumber, kindOfValue, textOfValue } from './json-cells.js';
+import { type JsonColumn, NUMBER, STRING } from './json-column.js';
+import { WordSorter } from './words.js';
+
+/** The bytes with which white space can start in UTF-8, and the control characters. */
+const SPACE_STARTS = byteSet(/[^!-\xff]|[\xc2\xe1-\xe3\xef]/);
+const NUMERAL_STARTS = byteSet(/[\d.+-]/);
+/** The bytes of a numeral, of "-Infinity", and of the white space after them. */
+const NUMERAL_BYTES = byteSet(/[\d.+\-eEIinfty]|[^!-~]/);
+/** The first letters of NaN, of Infinity, and of the words for a missing value. */
+const SPECIAL_WORD_STARTS = byteSet(/[nN#I]/);
+const MAX_SPECIAL_WORD = 'Infinity'.length;
+const MAX_ASCII = 0x7f;
+
+/** Whether the bytes alone show that a string is neither a number nor a word for a missing value. */
+function isOrdinaryText(text: Uint8Array, start: number, end: number): boolean {
+  if (start === end || SPACE_STARTS[text[start]] === 1) return false;
+  if (SPECIAL_WORD_STARTS[text[start]] === 1)
+    return end - start > MAX_SPECIAL_WORD && text[end - 1] > SPACE && text[end - 1] <= MAX_ASCII;
+  if (NUMERAL_STARTS[text[start]] === 0) return true;
+  for (let at = start + 1; at < end; at++) if (NUMERAL_BYTES[text[at]] === 0) return true;
+  return false;
+}
+
+export class ColumnSurvey {
+  readonly evidence = new Evidence();
+  private readonly sorter = new WordSorter();
+
+  constructor(
+    private readonly file: string,
+    isPartial: boolean,
+  ) {
+    this.evidence.isPartial = isPartial;
+  }
+
+  add(column: JsonColumn, lines: Float64Array): void {
+    // Neighbours of one kind are counted at once.
+    let first = 0;
+    let kind = this.kindAt(column, first);
+    const example = () => ({
+      text: textOfValue(column.valueAt(first)),
+      file: this.file,
+      line: lines[column.rowOf(first)],
+    });
+    for (let cell = 1; cell < column.count; cell++) {
+      const next = this.kindAt(column, cell);
+      if (next === kind) continue;
+      this.evidence.add(kind, cell - first, example);
+      first = cell;
+      kind = next;
+    }
+    this.evidence.add(kind, column.count - first, example);
+  }
+
+  private kindAt(column: JsonColumn, cell: number): CellKind {
+    const tag = column.tags[cell];
+    if (tag === NUMBER) return kindOfNumber(column.numbers[cell]);
+    const { text, offsets } = column;
+    if (tag === STRING && this.sorter.hasGivenUp && isOrdinaryText(text, offsets[cell], offsets[cell + 1]))
+      return 'word';
+    return kindOfValue(column.valueAt(cell), this.sorter);
+  }
+}
