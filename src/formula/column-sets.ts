@@ -1,10 +1,19 @@
+const FIRST_BUCKETS = 64;
+/** A union of fewer members is made anew faster than it could be looked up. */
+const MIN_REMEMBERED_MEMBERS = 32;
+
 /** Gives each set of columns a small number, so that `a:b` and `b:a` compare equal at once. */
 export class ColumnSets {
   static readonly EMPTY = 0;
   private readonly members: (readonly number[])[] = [[]];
-  private readonly byMembers = new Map<string, number>();
-  private readonly byColumn = new Map<string, number>();
+  private readonly hashes = [0];
+  /** A hash table of the other sets, which is at most half full. `EMPTY` marks a free bucket. */
+  private buckets = new Int32Array(FIRST_BUCKETS);
+  /** The unions of large sets, by the lower and then the higher of the two. */
   private readonly unions: Map<number, number>[] = [];
+  private readonly byColumn = new Map<string, number>();
+  /** Room for the members of a union, most of which turn out to be known. */
+  private readonly merged: number[] = [];
 
   /** @param onNewSet hears the size of each set made, and throws when there has been too much. */
   constructor(private readonly onNewSet: (size: number) => void) {}
@@ -18,51 +27,88 @@ export class ColumnSets {
     return this.members[set];
   }
 
-  setOf(members: readonly number[]): number | undefined {
-    return this.byMembers.get(members.join());
+  /** For members in ascending order, at least one. It is `EMPTY` if there is no such set. */
+  setOf(members: readonly number[]): number {
+    return this.buckets[this.bucketOf(members, members.length, hashOf(members, members.length))];
   }
 
   single(column: string): number {
     let set = this.byColumn.get(column);
     if (set === undefined) {
-      set = this.intern([this.byColumn.size]);
+      set = this.intern([this.byColumn.size], 1);
       this.byColumn.set(column, set);
     }
     return set;
   }
 
   union(a: number, b: number): number {
-    if (a === b || b === ColumnSets.EMPTY) return a;
-    if (a === ColumnSets.EMPTY) return b;
-    const [low, high] = a < b ? [a, b] : [b, a];
-    this.unions[low] ??= new Map();
-    let set = this.unions[low].get(high);
-    if (set === undefined) {
-      set = this.intern(mergeSorted(this.members[a], this.members[b]));
-      this.unions[low].set(high, set);
-    }
+    const low = Math.min(a, b);
+    const high = Math.max(a, b);
+    if (low === high || low === ColumnSets.EMPTY) return high;
+    const isLarge = this.members[a].length + this.members[b].length >= MIN_REMEMBERED_MEMBERS;
+    const known = isLarge ? this.unions[low]?.get(high) : undefined;
+    if (known !== undefined) return known;
+    const set = this.intern(this.merged, mergeSorted(this.members[a], this.members[b], this.merged));
+    if (isLarge) this.unions[low] = (this.unions[low] ?? new Map()).set(high, set);
     return set;
   }
 
-  private intern(members: readonly number[]): number {
-    const key = members.join();
-    let set = this.byMembers.get(key);
-    if (set === undefined) {
-      set = this.members.push(members) - 1;
-      this.byMembers.set(key, set);
-      this.onNewSet(members.length);
-    }
+  /** The set of the first `size` members. */
+  private intern(members: readonly number[], size: number): number {
+    const hash = hashOf(members, size);
+    const bucket = this.bucketOf(members, size, hash);
+    if (this.buckets[bucket] !== ColumnSets.EMPTY) return this.buckets[bucket];
+    const set = this.members.push(members.slice(0, size)) - 1;
+    this.hashes.push(hash);
+    this.buckets[bucket] = set;
+    this.onNewSet(size);
+    if (2 * set > this.buckets.length) this.grow();
     return set;
+  }
+
+  /** The bucket that has this set, or the free one where it belongs. */
+  private bucketOf(members: readonly number[], size: number, hash: number): number {
+    const { buckets, hashes } = this;
+    const last = buckets.length - 1;
+    for (let bucket = hash & last; ; bucket = (bucket + 1) & last) {
+      const set = buckets[bucket];
+      if (set === ColumnSets.EMPTY || (hashes[set] === hash && areEqual(this.members[set], members, size)))
+        return bucket;
+    }
+  }
+
+  private grow(): void {
+    this.buckets = new Int32Array(2 * this.buckets.length);
+    for (let set = 1; set < this.count; set++)
+      this.buckets[this.bucketOf(this.members[set], this.members[set].length, this.hashes[set])] = set;
   }
 }
 
-function mergeSorted(a: readonly number[], b: readonly number[]): number[] {
-  const merged = [];
-  for (let i = 0, j = 0; i < a.length || j < b.length; ) {
-    const least = j === b.length || (i < a.length && a[i] < b[j]) ? a[i] : b[j];
-    merged.push(least);
-    if (i < a.length && a[i] === least) i++;
-    if (j < b.length && b[j] === least) j++;
+function hashOf(members: readonly number[], size: number): number {
+  let hash = size;
+  for (let at = 0; at < size; at++) {
+    hash = Math.imul(hash ^ members[at], 0x9e3779b1);
+    hash ^= hash >>> 15;
   }
-  return merged;
+  return hash;
+}
+
+function areEqual(known: readonly number[], members: readonly number[], size: number): boolean {
+  let at = 0;
+  while (at < known.length && known[at] === members[at]) at++;
+  return at === size && at === known.length;
+}
+
+/** Returns the count of members that it wrote. */
+function mergeSorted(a: readonly number[], b: readonly number[], out: number[]): number {
+  let size = 0;
+  let j = 0;
+  for (let i = 0; i < a.length; i++) {
+    const member = a[i];
+    while (j < b.length && b[j] < member) out[size++] = b[j++];
+    if (j < b.length && b[j] === member) j++;
+    out[size++] = member;
+  }
+  while (j < b.length) out[size++] = b[j++];
+  return size;
 }

@@ -54,11 +54,9 @@ export function asRemoval({ key, atoms }: Item): Item {
 
 /** The lists one after another, less the repeats. */
 export function joinItems(lists: readonly (readonly Item[])[], removes: boolean): Item[] {
-  const items = lists.flat();
-  return thatMatter(
-    Int32Array.from(items, (item) => item.key),
-    removes,
-  ).map((index) => items[index]);
+  const items: Item[] = [];
+  for (const list of lists) for (const item of list) items.push(item);
+  return thatMatter(new Int32Array(items.map(({ key }) => key)), removes).map((index) => items[index]);
 }
 
 /** Every pair, left-major, less the repeats. */
@@ -77,13 +75,44 @@ export function pairItems(
       keys[pair++] = keyOf(sets.union(setOf(a), setOf(b)), capDots(dotsOf(a) + dotsOf(b)), flags);
     }
   }
-  return thatMatter(keys, removes).map((index) => ({
-    key: keys[index],
-    atoms: withoutMiddleRepeats([
-      ...left[Math.floor(index / right.length)].atoms,
-      ...right[index % right.length].atoms,
-    ]),
-  }));
+  return thatMatter(keys, removes).map((index) => {
+    const key = keys[index];
+    const atoms = [...left[Math.floor(index / right.length)].atoms, ...right[index % right.length].atoms];
+    return { key, atoms: hasRepeats(key, atoms, sets) ? withoutMiddleRepeats(atoms) : atoms };
+  });
+}
+
+/** Whether an item is a name by itself, as it was written. */
+export function isBareName({ key }: Item): boolean {
+  return dotsOf(key) === 0 && !isRemoval(key) && !isFromColon(key);
+}
+
+/**
+ * A power of distinct bare names, where only the first of equal items matters. Pairing would first meet each product
+ * with its names in their written order, so each is made just once: `(a + b + c)^3` is the three names, and then
+ * `a:a, a:b, a:c, b:b, b:c, c:c, a:b:c`.
+ */
+export function powerOfNames(names: readonly Item[], exponent: number, sets: ColumnSets): Item[] {
+  const items = [...names];
+  let shorter = names.map((item, last) => ({ item, last }));
+  for (let degree = 2; degree <= exponent && shorter.length > 0; degree++) {
+    const longer = [];
+    for (const { item, last } of shorter) {
+      for (let at = degree === 2 ? last : last + 1; at < names.length; at++) {
+        const key = keyOf(sets.union(setOf(item.key), setOf(names[at].key)), 0, FROM_COLON);
+        const product = { key, atoms: [...item.atoms, names[at].atoms[0]] };
+        items.push(product);
+        if (at > last) longer.push({ item: product, last: at });
+      }
+    }
+    shorter = longer;
+  }
+  return items;
+}
+
+/** Whether an item's atoms are more than the columns of its set, so that some may name one column. */
+export function hasRepeats(key: number, atoms: readonly Atom[], sets: ColumnSets): boolean {
+  return atoms.length > sets.membersOf(setOf(key)).length;
 }
 
 /** @param removes whether the formula removes a product anywhere. If not, only the first of equal items matters. */

@@ -1,5 +1,5 @@
 import { ColumnSets } from './column-sets.js';
-import { type Atom, dotsOf, type Item, type Reference, setOf } from './items.js';
+import { type Atom, dotsOf, hasRepeats, type Item, type Reference, setOf } from './items.js';
 
 /** A product of columns, with no dot left in it. */
 export interface Product {
@@ -24,7 +24,10 @@ export class DotExpander {
   ) {}
 
   productsOf({ key, atoms }: Item): readonly Product[] {
-    if (dotsOf(key) === 0) return [{ set: setOf(key), factors: firstMentions(atoms as readonly Reference[]) }];
+    if (dotsOf(key) === 0) {
+      const named = atoms as readonly Reference[];
+      return [{ set: setOf(key), factors: hasRepeats(key, atoms, this.sets) ? firstMentions(named) : named }];
+    }
     let suffix = this.root;
     for (const atom of atoms.toReversed()) {
       const spelling = atom.column === undefined ? undefined : atom.name;
@@ -59,7 +62,6 @@ export class DotExpander {
 }
 
 function firstMentions(references: readonly Reference[]): readonly Reference[] {
-  if (references.length === 1) return references;
   const seen = new Set<string>();
   return references.filter(({ column }) => !seen.has(column) && seen.add(column));
 }

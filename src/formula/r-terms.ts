@@ -20,13 +20,15 @@ export class RResolver extends Resolver {
     if (response) this.register(response);
     for (const leaf of leavesOf(this.formula.predictors)) this.expand(leaf, false);
     const variables = [...this.variables.values()];
+    const areOffsets = variables.map(isOffset);
     const kept = this.expand(this.formula.predictors, false)
       .filter((set) => set !== (response && sets.single(response.column)))
-      .filter((set) => !sets.membersOf(set).some((member) => isOffset(variables[member])))
+      .filter((set) => !sets.membersOf(set).some((member) => areOffsets[member]))
       .sort((a, b) => sets.membersOf(a).length - sets.membersOf(b).length);
     if (kept.length > LIMITS.terms) throw this.tooManyTerms();
     const terms = kept.map((set) => sets.membersOf(set).map((member) => variables[member]));
-    const used = new Set([response, ...terms.flat()]);
+    const used = new Set([response]);
+    for (const term of terms) for (const variable of term) used.add(variable);
     const others = variables.filter((variable) => !used.has(variable));
     return {
       response,
@@ -87,6 +89,8 @@ export class RResolver extends Resolver {
 
   private power({ base, exponent }: Power, removes: boolean): Terms {
     const factor = this.expand(base, removes);
+    this.checkPower(factor, exponent);
+    if (factor.every((set) => this.sets.membersOf(set).length === 1)) return this.powerOfVariables(factor, exponent);
     let result = factor;
     for (let power = 1; power < exponent; power++) {
       const before = result;
@@ -103,6 +107,27 @@ export class RResolver extends Resolver {
     return [...terms];
   }
 
+  /**
+   * A power of single variables, with each term made just once. Pairing would group the terms by their first variable,
+   * and add the longest at the end of each group: `(a + b + c)^3` is `a, a:b, a:c, a:b:c, b, b:c, c`.
+   */
+  private powerOfVariables(variables: Terms, exponent: number): Terms {
+    const groups = variables.map((variable) => [variable]);
+    let longest = variables.map((variable) => [variable]);
+    for (let degree = 2; degree <= Math.min(exponent, variables.length); degree++) {
+      const shorter = longest;
+      longest = variables.map((variable, first) => {
+        const added = [];
+        for (let later = first + 1; later < variables.length; later++)
+          for (const set of shorter[later]) added.push(this.sets.union(variable, set));
+        this.spend(added.length);
+        for (const set of added) groups[first].push(set);
+        return added;
+      });
+    }
+    return groups.flat();
+  }
+
   private allOf(terms: Terms): number {
     return terms.reduce((all, set) => this.sets.union(all, set), ColumnSets.EMPTY);
   }
@@ -110,7 +135,7 @@ export class RResolver extends Resolver {
   /** R codes a factor by contrasts if any earlier term holds all the others of its term. */
   private margins(terms: Terms): boolean[][] {
     const { sets } = this;
-    const earlier = new Set<number | undefined>();
+    const earlier = new Set<number>();
     const holding = Array.from(this.variables, (): (readonly number[])[] => []);
     const isHeld = (rest: readonly number[]): boolean => {
       this.spend(rest.length);
@@ -123,7 +148,12 @@ export class RResolver extends Resolver {
     };
     return terms.map((set) => {
       const members = sets.membersOf(set);
-      const found = members.map((_, at) => isHeld(members.toSpliced(at, 1)));
+      const rest = members.slice(1);
+      const found = members.map((_, at) => {
+        // Puts back the member that was left out before, in the place of this one.
+        if (at > 0) rest[at - 1] = members[at - 1];
+        return isHeld(rest);
+      });
       earlier.add(set);
       for (const member of members) holding[member].push(members);
       return found;

@@ -29,7 +29,7 @@ export interface ResolvedFormula {
 }
 
 // On the way there can be more sets than terms, since some are removed later or are only parts of a product.
-export const MOST_SETS = 4 * LIMITS.terms;
+const MOST_SETS = 4 * LIMITS.terms;
 // A few seconds of work: enough for every way to write the largest formula that we have tried.
 const MOST_STEPS = 40_000_000;
 
@@ -83,6 +83,21 @@ export abstract class Resolver {
   protected spend(steps: number): void {
     this.steps += steps;
     if (this.steps > MOST_STEPS) throw this.tooManyTerms();
+  }
+
+  /** Refuses the products of up to `degree` of some columns if they are too many, before any is made. */
+  protected checkProducts(columns: number, degree: number): void {
+    let products = 0;
+    for (let size = 1, choices = 1; size <= Math.min(degree, columns); size++) {
+      choices = (choices * (columns - size + 1)) / size;
+      products += choices;
+      if (products > MOST_SETS) throw this.tooManyTerms();
+    }
+  }
+
+  /** A power of these sets makes at least the products of the single columns among them. */
+  protected checkPower(base: readonly number[], exponent: number): void {
+    this.checkProducts(new Set(base.filter((set) => this.sets.membersOf(set).length === 1)).size, exponent);
   }
 
   protected tooManyTerms(): RFormulaError {

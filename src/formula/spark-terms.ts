@@ -2,17 +2,20 @@ import { LIMITS } from '../errors.js';
 import {
   asRemoval,
   type Item,
+  isBareName,
   isFromColon,
   isRemoval,
   itemOf,
   joinItems,
   MOST_DOTS,
   pairItems,
+  powerOfNames,
   type Reference,
+  setOf,
 } from './items.js';
 import { DotExpander } from './products.js';
-import { MOST_SETS, needsDialectR, type ResolvedFormula, Resolver } from './resolver.js';
-import { type Expression, namesIn, type Power } from './tree.js';
+import { needsDialectR, type ResolvedFormula, Resolver } from './resolver.js';
+import { type Expression, hasRemoval, type Power } from './tree.js';
 
 interface Expansion {
   readonly items: readonly Item[];
@@ -22,10 +25,11 @@ interface Expansion {
 
 /** Expands a formula into its terms, in Spark's order. */
 export class SparkResolver extends Resolver {
-  private readonly removes = namesIn(this.formula).removes;
+  /** Whether a removal can bear on the order within the list that is being made. If not, repeats never matter. */
+  private removes = false;
 
   resolve(): ResolvedFormula {
-    const { items, intercept } = this.expand(this.formula.predictors);
+    const { items, intercept } = this.expandAll(this.formula.predictors);
     const expander = new DotExpander(
       this.sets,
       () => this.dotColumns(),
@@ -49,6 +53,17 @@ export class SparkResolver extends Resolver {
     if (terms.size > LIMITS.terms) throw this.tooManyTerms();
     const hasIntercept = intercept === undefined || intercept.present !== intercept.removed;
     return { response: this.response, terms: [...terms.values()], hasIntercept, offsets: [], unused: [] };
+  }
+
+  /** What the outermost sum adds never turns into a removal, so only the removals inside such a part bear on it. */
+  private expandAll(node: Expression): Expansion {
+    const parts = node.kind === 'sum' ? node.parts : [{ removed: false, operand: node }];
+    const lists = parts.map(({ removed, operand }) => {
+      this.removes = removed || hasRemoval(operand);
+      return removed ? this.remove(operand) : this.expand(operand);
+    });
+    this.removes = hasRemoval(node);
+    return node.kind === 'sum' ? this.join(lists) : lists[0];
   }
 
   private expand(node: Expression): Expansion {
@@ -110,6 +125,12 @@ export class SparkResolver extends Resolver {
 
   private power({ base, exponent }: Power): Expansion {
     const factor = this.expand(base);
+    this.checkPower(
+      factor.items.map(({ key }) => setOf(key)),
+      exponent,
+    );
+    if (!this.removes && factor.items.every(isBareName))
+      return { ...factor, items: powerOfNames(factor.items, exponent, this.sets) };
     let result = factor;
     for (let power = 1, paired = 0; power < exponent; power++) {
       const { items } = result;
@@ -127,12 +148,8 @@ export class SparkResolver extends Resolver {
     if (dots < 2) return dots;
     const columns = this.dotColumns().length;
     const capped = Math.min(dots, Math.max(1, columns));
-    let terms = 0;
-    for (let size = 1, choices = 1; size <= capped; size++) {
-      choices = (choices * (columns - size + 1)) / size;
-      terms += choices;
-    }
-    if (terms > MOST_SETS || capped > MOST_DOTS) throw this.tooManyTerms();
+    this.checkProducts(columns, capped);
+    if (capped > MOST_DOTS) throw this.tooManyTerms();
     return capped;
   }
 }

@@ -123,13 +123,19 @@ export function namesWithin(node: Operand): Name[] {
   return namesWithin(node.kind === 'group' ? node.inner : node.operand);
 }
 
-/** The names that a formula mentions, each once; whether it has a `.`; and whether it removes more than the intercept. */
-export function namesIn({ response, predictors }: Formula): { names: string[]; hasDot: boolean; removes: boolean } {
-  let removes = false;
-  const leaves = leavesOf(predictors, () => {
-    removes = true;
-  });
+/** The names that a formula mentions, each once, and whether it has a `.`. */
+export function namesIn({ response, predictors }: Formula): { names: string[]; hasDot: boolean } {
+  const leaves = leavesOf(predictors);
   const variables = [...(response ? [response] : []), ...leaves].filter((leaf) => leaf.kind !== 'dot');
   const names = new Set(variables.flatMap(namesWithin).map(({ name }) => name));
-  return { names: [...names], hasDot: leaves.some(({ kind }) => kind === 'dot'), removes };
+  return { names: [...names], hasDot: leaves.some(({ kind }) => kind === 'dot') };
+}
+
+/** Whether a minus sign takes a product out anywhere in this expression. */
+export function hasRemoval(node: Expression): boolean {
+  let removes = false;
+  leavesOf(node, () => {
+    removes = true;
+  });
+  return removes;
 }

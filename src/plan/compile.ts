@@ -99,14 +99,16 @@ class Compiler {
 
   private addTerm(term: Term): TermColumns {
     const factors: PlannedFactor[] = [];
-    let [stride, cellsPerRow, choices] = [1, 1, 1];
+    let stride = 1;
+    let cellsPerRow = 1;
+    let choices = 1;
     for (const index of fastestFirst(this.spec, term)) {
       const width = factorWidth(this.spec, term, index, this.mode);
-      const input = this.inputOf(index, term, width);
-      factors.push({ ...input, width, stride });
+      const { kind, slot, dropped } = this.inputOf(index, term, width);
+      factors.push({ kind, slot, dropped, width, stride });
       stride = width === 0 ? 0 : stride * width;
-      if (input.kind !== layout.KIND_CODE) cellsPerRow *= width;
-      if (input.kind === layout.KIND_NUMBER) choices *= width;
+      if (kind !== layout.KIND_CODE) cellsPerRow *= width;
+      if (kind === layout.KIND_NUMBER) choices *= width;
     }
     const start = this.width;
     this.width += stride;

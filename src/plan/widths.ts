@@ -5,6 +5,7 @@ import { type Contrast, TREATMENT } from '../functions/contrasts.js';
 /** The cells of a factor that are one-hot in this term, with their counts of levels. A number is its own cell 0. */
 export function nominalCells(factor: Factor, term: Term): { idx: number; levels: number }[] {
   if (term.factors.length === 1 || factor.type === 'string' || factor.type === 'basis') return [];
+  if (factor.type !== 'vector' && !factor.attribute) return [];
   const attributes: readonly (Attribute | undefined)[] =
     factor.type === 'vector' ? factor.attributes : [factor.attribute];
   return attributes.flatMap((attribute) => {

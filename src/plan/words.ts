@@ -20,28 +20,36 @@ export interface PlannedTerm {
 /** The steps that fill the slots after a constant one. Equal steps are made once. */
 class Steps {
   readonly words: number[] = [];
-  private readonly slots = new Map<string, number>();
+  /** By radix, then by left, then by right. */
+  private readonly slots = new Map<number, Map<number, number>[]>();
 
   constructor(readonly constantSlot: number) {}
 
   get count(): number {
-    return this.slots.size;
+    return this.words.length / layout.STEP_WORDS;
   }
 
   /** Folds factors in the order in which their dialect multiplies them, which shows in the last bit. */
   fold(factors: readonly Pick<PlannedFactor, 'slot' | 'stride'>[]): number {
     let right = factors[0]?.slot ?? this.constantSlot;
-    for (const { slot: left, stride } of factors.slice(1)) right = this.slotFor(left, right, stride);
+    for (let at = 1; at < factors.length; at++) right = this.slotFor(factors[at].slot, right, factors[at].stride);
     return right;
   }
 
   slotFor(left: number, right: number, radix: number): number {
-    const key = `${left} ${right} ${radix}`;
-    if (!this.slots.has(key)) {
-      append(this.words, { [layout.STEP_LEFT]: left, [layout.STEP_RIGHT]: right, [layout.STEP_RADIX]: radix });
-      this.slots.set(key, this.constantSlot + this.slots.size + 1);
+    const byLeft = this.slots.get(radix) ?? [];
+    let slot = byLeft[left]?.get(right);
+    if (slot === undefined) {
+      const { words } = this;
+      const step = words.length;
+      words[step + layout.STEP_LEFT] = left;
+      words[step + layout.STEP_RIGHT] = right;
+      words[step + layout.STEP_RADIX] = radix;
+      slot = this.constantSlot + this.count;
+      byLeft[left] = (byLeft[left] ?? new Map()).set(right, slot);
+      this.slots.set(radix, byLeft);
     }
-    return this.slots.get(key) as number;
+    return slot;
   }
 }
 
@@ -69,14 +77,13 @@ export function planWords(
     // The first code is not multiplied by its stride, so where it has one, the zeros go before it.
     const codeSlot = digits.fold(codes[0]?.stride > 1 ? [{ slot: digits.constantSlot, stride: 1 }, ...codes] : codes);
     for (const { shift, numbers } of choicesOf(folded.filter(({ kind }) => kind === layout.KIND_NUMBER))) {
-      append(termWords, {
-        [layout.TERM_START]: term.start + shift,
-        [layout.TERM_WIDTH]: term.width - shift,
-        [layout.TERM_LEFT]: products.fold(numbers.slice(-1)),
-        [layout.TERM_RIGHT]: products.fold(numbers.slice(0, -1)),
-        [layout.TERM_CODES]: codeSlot,
-        [layout.TERM_FACTOR_COUNT]: listed.length,
-      });
+      const record = termWords.length;
+      termWords[record + layout.TERM_START] = term.start + shift;
+      termWords[record + layout.TERM_WIDTH] = term.width - shift;
+      termWords[record + layout.TERM_LEFT] = products.fold(numbers.slice(-1));
+      termWords[record + layout.TERM_RIGHT] = products.fold(numbers.slice(0, -1));
+      termWords[record + layout.TERM_CODES] = codeSlot;
+      termWords[record + layout.TERM_FACTOR_COUNT] = listed.length;
     }
     for (const factor of listed) {
       append(factorWords, {
@@ -95,7 +102,18 @@ export function planWords(
     [layout.PLAN_ONES_SLOT]: products.constantSlot,
     [layout.PLAN_ZEROS_SLOT]: digits.constantSlot,
   });
-  return Int32Array.from(header.concat(termWords, products.words, digits.words, factorWords));
+  return joinWords([header, termWords, products.words, digits.words, factorWords]);
+}
+
+/** `concat` is many times slower in a program that defines `Symbol.isConcatSpreadable` anywhere, as Arrow does. */
+function joinWords(parts: readonly number[][]): Int32Array {
+  const words = new Int32Array(parts.reduce((sum, { length }) => sum + length, 0));
+  let at = 0;
+  for (const part of parts) {
+    words.set(part, at);
+    at += part.length;
+  }
+  return words;
 }
 
 interface Choice {
@@ -105,6 +123,8 @@ interface Choice {
 
 /** Each way to take one slot of every factor, in the order of their columns. */
 function choicesOf(factors: readonly PlannedFactor[]): Choice[] {
+  if (factors.every(({ width }) => width === 1))
+    return [{ shift: 0, numbers: factors.map(({ slot }) => ({ slot, stride: 1 })) }];
   let choices: Choice[] = [{ shift: 0, numbers: [] }];
   for (const { slot, width, stride } of factors) {
     const earlier = choices;

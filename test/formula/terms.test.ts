@@ -95,6 +95,25 @@ describe('syntax', () => {
   });
 });
 
+describe.each(['spark', 'r'])('a power of names in dialect %s', (dialect) => {
+  const termsIn = (formula) => new RFormula({ formula, dialect }).fit(ABC).terms.map(({ name }) => name);
+
+  test.each(['P', 'b + P - a:c + c:a', 'P:(e + a)', 'P * b - c + P', 'a * b * e - P'])(
+    'gives what pairing does: %s',
+    (around) => {
+      for (const base of ['(c + a)', '(d + b + a + c)', '(e + c + a + d + b)']) {
+        for (let exponent = 2; exponent <= 6; exponent++) {
+          const paired = new Array(exponent)
+            .fill(base)
+            .reduce((lower) => (dialect === 'r' ? `(${base}:${lower})` : `(${lower} * ${base})`));
+          const [power, product] = [`${base}^${exponent}`, paired].map((text) => `y ~ ${around.replaceAll('P', text)}`);
+          expect(termsIn(power)).toEqual(termsIn(product));
+        }
+      }
+    },
+  );
+});
+
 describe('size', () => {
   test('huge powers settle', () => {
     expect(termsOf('y ~ (a + b)^50')).toEqual(['a', 'b', 'a:b']);
