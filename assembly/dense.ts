@@ -1,9 +1,8 @@
 // Dense output for plans without vectors.
 import { MOST_TILE_ROWS, PLAN_WIDTH, PLAN_ZEROS_SLOT, TERM_START, TERM_WIDTH } from '../src/kernel/layout';
-import { F64, getI32, I32, setF64, V128 } from './memory';
+import { F64, getI32, I32, V128 } from './memory';
 import { firstTerm, plan, TERM_BYTES, termsEnd } from './plan';
-import { runSteps } from './steps';
-import { codesOf, evaluateTerm, isNumeric, leftOf, multiply, multiplyInto, rightOf } from './terms';
+import { evaluateTerm, isNumeric, leftOf, multiply, multiplyInto, rightOf } from './terms';
 
 const COLUMNS = memory.data(MOST_TILE_ROWS * sizeof<i32>(), 16);
 const VALUES = memory.data(MOST_TILE_ROWS * sizeof<f64>(), 16);
@@ -93,17 +92,5 @@ export function denseColumns(firstRow: i32, rows: i32, columnRows: i32, out: usi
     for (let done = 0; done < rows; done += MOST_TILE_ROWS) {
       scatter(term, firstRow + done, min(MOST_TILE_ROWS, rows - done), out + <usize>done * F64, F64, columnBytes);
     }
-  }
-}
-
-/** The window's first row alone, from its inputs, without the set-up that a tile needs. */
-export function singleRow(out: usize): void {
-  runSteps(1);
-  // `memory.fill` is a call into the host, which costs more than a short row does.
-  for (let at = out; at < out + <usize>getI32(plan, PLAN_WIDTH) * F64; at += V128) v128.store(at, f64x2.splat(0));
-  for (let term = firstTerm(), end = termsEnd(); term < end; term += TERM_BYTES) {
-    const code = load<i32>(codesOf(term, 0));
-    if (code >= getI32(term, TERM_WIDTH)) continue;
-    setF64(out, getI32(term, TERM_START) + code, load<f64>(leftOf(term, 0)) * load<f64>(rightOf(term, 0)) + 0);
   }
 }

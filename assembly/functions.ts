@@ -3,6 +3,10 @@ import { F64, getF64, I32, setF64 } from './memory';
 
 const CUBIC_TERMS = 4;
 
+export function logOf(x: f64): f64 {
+  return Math.log(x);
+}
+
 export function logAll(numbers: usize, rows: i32): void {
   for (let row = 0; row < rows; row++) setF64(numbers, row, Math.log(getF64(numbers, row)));
 }

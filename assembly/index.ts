@@ -1,11 +1,11 @@
 // The kernel's exports. src/kernel/exports.ts gives their types to TypeScript.
 export { blankCells, classifyCells, readNumberCells, readTextCells } from './csv-cells';
 export { splitRows } from './csv-rows';
-export { denseColumns, denseRows, singleRow } from './dense';
+export { denseColumns, denseRows } from './dense';
 export { packRecords, unpackGradient } from './fm-records';
 export { accumulateRows, scoreRows, useRows } from './fm-rows';
 export { adamStep, descentStep } from './fm-steps';
-export { evaluatePieces, locatePieces, logAll } from './functions';
+export { evaluatePieces, locatePieces, logAll, logOf } from './functions';
 export { countLevels, rehash, settleMisses } from './level-table';
 export { findLevels } from './lookup';
 export { heapStart } from './memory';

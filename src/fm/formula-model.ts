@@ -5,7 +5,6 @@ import type { NewColumn } from '../columns/table-parts.js';
 import { takeRows } from '../columns/take.js';
 import { toFrame } from '../columns/to-frame.js';
 import { defaultBatchRows } from '../encode/batches.js';
-import { sparseRow } from '../encode/row-encoder.js';
 import type { Label } from '../fit/spec.js';
 import { NameFinder } from '../formula/name-finder.js';
 import { checkIsFree, outputField } from '../ml/output-columns.js';
@@ -13,9 +12,10 @@ import { savedStages } from '../ml/pipeline.js';
 import type { RFormulaModel } from '../ml/rformula-model.js';
 import { noRows } from './checks.js';
 import { type ClassifierMetrics, classifierMetrics, classOf, probabilitiesOf, type Thresholds } from './classify.js';
-import { checkedRows, checkKnownClasses, formulaRows } from './formula-rows.js';
+import { checkKnownClasses, formulaRows } from './formula-rows.js';
 import type { FMClassificationModel } from './models.js';
 import { scoreColumns, withPredictions } from './prediction-table.js';
+import { RowPredictor } from './row-predictor.js';
 import { coefficientsOf } from './scorer.js';
 import { type FMSummary, printsAsTable } from './summary.js';
 import type { Rows } from './vector-rows.js';
@@ -30,6 +30,7 @@ export class FormulaFMClassificationModel {
   readonly #formula: RFormulaModel;
   readonly #classifier: FMClassificationModel;
   readonly #thresholds: Thresholds;
+  #rowPredictor: RowPredictor | undefined;
 
   private constructor(
     readonly uid: string,
@@ -86,9 +87,10 @@ export class FormulaFMClassificationModel {
   /** The prediction for one row, or null if the row is skipped. */
   predictRow(row: object): { prediction: ClassValue; probability: number[] } | null {
     const { encoder } = this.#formula;
-    const rows = checkedRows(encoder, sparseRow(encoder, row));
-    if (rows.numRows === 0) return null;
-    const [raw] = this.#classifier.scorer.score(rows);
+    if (this.#rowPredictor?.encoder !== encoder)
+      this.#rowPredictor = new RowPredictor(encoder, this.#classifier.scorer);
+    const raw = this.#rowPredictor.score(row);
+    if (raw === undefined) return null;
     return { prediction: this.labels[classOf(raw, this.#thresholds)], probability: probabilitiesOf(raw) };
   }
 

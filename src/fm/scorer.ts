@@ -1,6 +1,8 @@
 import { RFormulaError } from '../errors.js';
 import { Machine, parameterLayout, type SparseRows } from '../kernel/machine.js';
+import { RowScorer } from '../kernel/row-scorer.js';
 import { Tenant } from '../kernel/tenant.js';
+import type { SparseRow } from '../plan/row-plan.js';
 import type { Trained } from './trainer.js';
 
 /** The weights in the form that users see, and that is saved. */
@@ -34,20 +36,25 @@ export function parametersOf({ intercept, linear, factors }: Coefficients, facto
 
 /** Scores rows with trained weights, which stay in a kernel for as long as there is room. */
 export class Scorer {
-  private readonly tenant: Tenant<Machine>;
+  private readonly tenant: Tenant<{ readonly machine: Machine; readonly single: RowScorer }>;
 
   constructor(readonly trained: Trained) {
     this.tenant = new Tenant((kernel) => {
       const machine = new Machine(kernel, trained);
       machine.weights.view.set(trained.parameters);
       machine.useWeights();
-      return machine;
+      return { machine, single: new RowScorer(kernel, trained.factorSize) };
     });
+  }
+
+  /** The raw score of one row of `count` values. It is not checked, and may not be finite. */
+  scoreRow({ indices, values }: SparseRow, count: number): number {
+    return this.tenant.use(({ single }) => single.score(indices, values, count));
   }
 
   /** The raw score of each row, written to `out` from `at` on. */
   score(rows: SparseRows, out: Float64Array = new Float64Array(rows.numRows), at = 0): Float64Array {
-    this.tenant.use((machine) => machine.score(rows, out, at));
+    this.tenant.use(({ machine }) => machine.score(rows, out, at));
     for (let index = 0; index < rows.numRows; index++) {
       if (Number.isFinite(out[at + index])) continue;
       const row = rows.rowIndex[index];

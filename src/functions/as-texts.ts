@@ -41,9 +41,7 @@ export function asTexts(call: Arguments, param: string, dialect = call.context.d
         const number = cells[row];
         // A double cannot tell large 64-bit integers apart, but their column can.
         const exact =
-          Math.abs(number) > Number.MAX_SAFE_INTEGER &&
-          value.column !== undefined &&
-          window.column(value.column).valueAt(window.start + row);
+          Math.abs(number) > Number.MAX_SAFE_INTEGER && value.column !== undefined && window.valueAt(value.column, row);
         texts[row] =
           typeof exact === 'bigint'
             ? String(exact)

@@ -1,7 +1,7 @@
 // A call as a column, whose cells are computed as they are read.
 import { Column, type ColumnInfo, HOLDS, type NumberPiece, type StringsPiece } from '../columns/column.js';
 import type { Frame } from '../columns/frame.js';
-import type { Strings } from '../columns/read-strings.js';
+import { readStrings, type Strings } from '../columns/read-strings.js';
 import type { CallInput, CompiledCall } from './compiler.js';
 import type { Basis, Texts, Value, Window } from './values.js';
 
@@ -13,14 +13,25 @@ export function describeCall(name: string, value: Value): ColumnInfo {
   return { name, type, holds: HOLDS[type], numberFormat: type === 'number' ? 'double' : undefined };
 }
 
+type ColumnLookup = (name: string) => Column;
+
+function windowOf(column: ColumnLookup, start: number, rows: number): Window {
+  return {
+    rows,
+    readNumbers: (name, out) => void column(name).readNumbers(start, rows, out, 0),
+    readStrings: (name) => readStrings(column(name), start, rows),
+    valueAt: (name, row) => column(name).valueAt(start + row),
+  };
+}
+
 export function eachWindow(
-  column: Window['column'],
+  column: ColumnLookup,
   start: number,
   count: number,
   visit: (window: Window, done: number) => void,
 ): void {
   for (let done = 0; done < count; done += WINDOW_ROWS)
-    visit({ start: start + done, rows: Math.min(WINDOW_ROWS, count - done), column }, done);
+    visit(windowOf(column, start + done, Math.min(WINDOW_ROWS, count - done)), done);
 }
 
 export function callColumn(
@@ -93,13 +104,13 @@ class CallPiece implements NumberPiece, StringsPiece {
   /** For one window. */
   readBasis(start: number, rows: number, outs: readonly Float64Array[]): void {
     (this.value as Basis).read(
-      { start, rows, column: this.column },
+      windowOf(this.column, start, rows),
       outs.map((out) => out.subarray(0, rows)),
     );
   }
 
   /** For one window. */
   readStrings(start: number, rows: number): Strings {
-    return (this.value as Texts).read({ start, rows, column: this.column });
+    return (this.value as Texts).read(windowOf(this.column, start, rows));
   }
 }

@@ -48,10 +48,12 @@ export function chained({ operands, operators }: Chain, context: Context): Numbe
 function equalTexts(sides: readonly Value[], { text, span }: Operator, context: Context): Numbers {
   if (sides.some(({ type }) => type !== 'string' && type !== 'null'))
     throw context.refuse('COLUMN_TYPE', `The two sides of ${quote(text)} must both be text, or both be numbers.`, span);
+  const [readLeft, readRight] = sides.map((side) => (side.type === 'null' ? () => [] : (side as Texts).read));
   return {
     type: 'boolean',
     read(window, out) {
-      const [left, right] = sides.map((side) => (side.type === 'null' ? [] : (side as Texts).read(window)));
+      const left = readLeft(window);
+      const right = readRight(window);
       for (let row = 0; row < out.length; row++) {
         const isKnown = typeof left[row] === 'string' && typeof right[row] === 'string';
         out[row] = isKnown ? Number((left[row] === right[row]) === (text === '==')) : Number.NaN;

@@ -1,5 +1,4 @@
 import type { ColumnInfo } from '../columns/column.js';
-import { readStrings } from '../columns/read-strings.js';
 import { quote, RFormulaError, type RFormulaErrorCode, type Span } from '../errors.js';
 import { formulaError } from '../formula/formula-error.js';
 import { deparse } from '../formula/r-text.js';
@@ -11,7 +10,7 @@ import { chained, signed } from './chains.js';
 import { NAMED_CONSTANTS } from './constants.js';
 import type { Learned, Lesson } from './lessons.js';
 import { FUNCTIONS } from './table.js';
-import type { Numbers, Value } from './values.js';
+import type { Numbers, Value, Window } from './values.js';
 
 /** A column that a call reads. It is saved in the Spec. */
 export interface CallInput {
@@ -113,13 +112,8 @@ export class Compiler implements Context {
       throw formulaError('COLUMN_TYPE', message, { text: this.scope.text, span: node.span, column });
     }
     this.inputs.set(node.name, { name: node.name, column, type });
-    if (type === 'string')
-      return { type, column, read: (window) => readStrings(window.column(column), window.start, window.rows) };
-    return {
-      type,
-      column,
-      read: (window, out) => void window.column(column).readNumbers(window.start, window.rows, out, 0),
-    };
+    if (type === 'string') return { type, column, read: (window) => window.readStrings(column) };
+    return { type, column, read: (window, out) => window.readNumbers(column, out) };
   }
 
   private apply(call: Call): Value {
@@ -150,8 +144,16 @@ export class Compiler implements Context {
   }
 }
 
+/** For a single row, `fill` would cost more than the function that takes the constant. */
 function constantValue(value: Constant): Value {
-  if (typeof value === 'string') return { type: 'string', read: ({ rows }) => new Array(rows).fill(value) };
-  const type = value === null ? 'null' : typeof value === 'boolean' ? 'boolean' : 'number';
-  return { type, read: (_, out) => void out.fill(value === null ? Number.NaN : Number(value)) };
+  if (typeof value === 'string')
+    return { type: 'string', read: ({ rows }) => (rows === 1 ? [value] : new Array(rows).fill(value)) };
+  const number = value === null ? Number.NaN : Number(value);
+  return {
+    type: value === null ? 'null' : typeof value === 'boolean' ? 'boolean' : 'number',
+    read({ rows }: Window, out: Float64Array) {
+      if (rows === 1) out[0] = number;
+      else out.fill(number);
+    },
+  };
 }

@@ -65,14 +65,17 @@ export const ifelse: Definition = {
     if (yes.type === 'basis' || no.type === 'basis')
       throw call.refuse('cannot choose between several columns.', 'COLUMN_TYPE');
     if (yes.type !== 'string' && no.type !== 'string') return chooseNumbers(readTest, yes, no);
-    const branches = [yes, no].map((branch) => textBranch(call, branch));
+    const [whenTrue, whenFalse] = [yes, no].map((branch) => textBranch(call, branch));
     return {
       type: 'string',
       read(window) {
-        const [ifTrue, ifFalse] = branches.map((branch) => branch?.read(window));
-        return Array.from(readTest(window), (test, row) =>
-          Number.isNaN(test) ? null : ((test === 0 ? ifFalse : ifTrue)?.[row] ?? null),
-        );
+        const ifTrue = whenTrue?.read(window);
+        const ifFalse = whenFalse?.read(window);
+        const tests = readTest(window);
+        const texts = new Array<string | null>(tests.length);
+        for (let row = 0; row < tests.length; row++)
+          texts[row] = Number.isNaN(tests[row]) ? null : ((tests[row] === 0 ? ifFalse : ifTrue)?.[row] ?? null);
+        return texts;
       },
     };
   },
@@ -91,7 +94,8 @@ function chooseNumbers(readTest: (window: Window) => Float64Array, yes: Numbers,
     type: types.includes('number') ? 'number' : types.includes('boolean') ? 'boolean' : 'null',
     read(window, out) {
       yes.read(window, out);
-      const [tests, others] = [readTest(window), readNo(window)];
+      const tests = readTest(window);
+      const others = readNo(window);
       for (let row = 0; row < out.length; row++) {
         if (tests[row] === 0) out[row] = others[row];
         else if (Number.isNaN(tests[row])) out[row] = Number.NaN;

@@ -1,13 +1,17 @@
 // What an operand becomes once its types are known: something that computes a window of rows.
-import type { Column } from '../columns/column.js';
 import type { Strings } from '../columns/read-strings.js';
 import type { Contrast } from './contrasts.js';
 
-/** A few thousand rows of a table, at most. */
+/**
+ * The rows that a function computes at once: a few thousand of a table, or the one of `encodeRow`. So `read` runs
+ * once for each single row, and should do little besides its loop.
+ */
 export interface Window {
-  readonly start: number;
   readonly rows: number;
-  column(name: string): Column;
+  readNumbers(column: string, out: Float64Array): void;
+  readStrings(column: string): Strings;
+  /** One cell as the data holds it, slowly. Rows are counted from the window's start. */
+  valueAt(column: string, row: number): unknown;
 }
 
 /** Booleans are 0 and 1, and a missing value is NaN. `null` is the type of a column that has shown no value yet. */
@@ -48,9 +52,12 @@ export function levelsOf({ levels, arrange }: Texts, seen: readonly string[]): r
 /** Gives a function that reads numbers into room of its own. They are valid until its next call. */
 export function buffered(numbers: Numbers): (window: Window) => Float64Array {
   let room = new Float64Array();
+  let cells = room;
   return (window) => {
-    if (room.length < window.rows) room = new Float64Array(window.rows);
-    const cells = room.subarray(0, window.rows);
+    if (cells.length !== window.rows) {
+      if (room.length < window.rows) room = new Float64Array(window.rows);
+      cells = room.subarray(0, window.rows);
+    }
     numbers.read(window, cells);
     return cells;
   };

@@ -23,6 +23,7 @@ export type KernelExports = {
   keepIntegers(integers: number, valid: number, count: number): void;
   numberRows(first: number, rows: number, out: number): void;
 
+  logOf(x: number): number;
   logAll(numbers: number, rows: number): void;
   locatePieces(origins: number, pieces: number, terms: number, numbers: number, rows: number, starts: number): void;
   evaluatePieces(table: number, terms: number, numbers: number, rows: number, starts: number, out: number): void;
@@ -31,7 +32,6 @@ export type KernelExports = {
   runSteps(rows: number): void;
   denseRows(firstRow: number, rows: number, tileRows: number, out: number): void;
   denseColumns(firstRow: number, rows: number, columnRows: number, out: number): void;
-  singleRow(out: number): void;
   sparseRows(
     firstRow: number,
     rows: number,

@@ -36,10 +36,6 @@ export class InputWindow {
   readonly numbers: readonly Block<Float64Array>[];
   readonly codes: readonly Block<Int32Array>[];
   readonly cells: readonly CellsSlot[];
-  /** The same slots in one view each, `slotRows` apart, for filling in a single row. */
-  readonly allNumbers: Block<Float64Array>;
-  readonly allCodes: Block<Int32Array>;
-  readonly slotRows: number;
   /** 1 for each row that cannot be encoded. */
   readonly invalid: Block<Uint8Array>;
   /** After `dropInvalidRows`, where each remaining row came from. */
@@ -64,9 +60,6 @@ export class InputWindow {
     numbers.part(onesSlot * slotRows, slotRows).view.fill(1);
     codes.part(zerosSlot * slotRows, slotRows).view.fill(0);
     this.rows = rows;
-    this.slotRows = slotRows;
-    this.allNumbers = numbers;
-    this.allCodes = codes;
     this.numbers = Array.from({ length: onesSlot }, (_, slot) => numbers.part(slot * slotRows, rows));
     this.codes = Array.from({ length: zerosSlot }, (_, slot) => codes.part(slot * slotRows, rows));
     this.cells = Array.from({ length: cellSlots }, () => ({

@@ -40,7 +40,6 @@ export class OutputWindow {
   private readonly indices: Block<Int32Array>;
   private readonly rowEnds: Block<Int32Array>;
   private readonly tile: Block<Uint8Array>;
-  private row: Block<Float64Array> | undefined;
 
   constructor(
     private readonly kernel: Kernel,
@@ -87,13 +86,6 @@ export class OutputWindow {
       indices: indices.view.subarray(0, count),
       values: narrow ? values.as(Float32Array, count) : values.view.subarray(0, count),
     };
-  }
-
-  /** Encodes the input window's first row into `out`. Only for plans that `denseRows` can run. */
-  singleRow(out: Float64Array): void {
-    this.row ??= new Block(this.kernel, Float64Array, this.width);
-    this.kernel.exports.singleRow(this.row.address);
-    out.set(this.row.view);
   }
 
   private denseValues(count: number, dtype: Dtype): Values {

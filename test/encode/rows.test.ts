@@ -1,0 +1,187 @@
+// Single rows, which have a path of their own, against the same rows as tables.
+import { tableFromArrays } from 'apache-arrow';
+import { describe, expect, test, vi } from 'vitest';
+import { Encoder } from '../../src/encode/encoder.js';
+import { FUNCTIONS } from '../../src/functions/table.js';
+import { fmClassifier, RFormula, RFormulaError } from '../../src/index.js';
+import { refusal } from '../support/matrices.js';
+import { seededRandom } from '../support/random.js';
+
+const random = seededRandom(7);
+const pick = (choices) => choices[Math.floor(random() * choices.length)];
+const plainRow = () => ({
+  x: 0.1 + 9 * random(),
+  z: 4 * random() - 2,
+  n: pick([1, 2, 3, 10]),
+  b: random() < 0.5,
+  s: pick(['a', 'a', 'b', 'c', 'é', '1', 'true']),
+  t: pick(['u', 'v', 'w']),
+});
+const DATA = Array.from({ length: 200 }, () => ({ ...plainRow(), y: pick(['yes', 'no']) }));
+const ODD_CELLS = [
+  null,
+  undefined,
+  NaN,
+  Infinity,
+  -Infinity,
+  0,
+  -0,
+  1,
+  -3,
+  1e300,
+  2n,
+  2n ** 60n + 1n,
+  true,
+  'new',
+  [1],
+  {},
+];
+
+/** A row with some odd cells, and some keys left out, moved to the end or put in upper case. */
+function oddRow() {
+  const row = plainRow();
+  for (const key of Object.keys(row)) {
+    const [chance, cell] = [random(), row[key]];
+    if (chance < 0.15) row[key] = pick(ODD_CELLS);
+    else if (chance < 0.25) {
+      delete row[key];
+      row[pick([key, key.toUpperCase()])] = cell;
+    }
+  }
+  return row;
+}
+
+const BOTH = [
+  'x * z * s * t + b + n',
+  'log(x) + log(z) + log(x, n) + log2(x) + log10(x) + log1p(z) + exp(z) + sqrt(x) + abs(z) + sin(x) + cos(z)',
+  'I(x + 2 * z - n / 3) + I(-x^2) + I(z %% 0.7) + I(x %/% n) + pmin(x, z, 1) + pmax(x, n, na.rm = TRUE)',
+  'I(x > 3 & !b | z <= 0):s + I(s == "a") + I(s != t) + I(t %in% c("u", NA)) + I(n %in% 1:2)',
+  'ifelse(b, x, z) + ifelse(z > 0, s, "none"):x + ifelse(n == 1, NA, t)',
+  'factor(n) * t + as.factor(b) + factor(s) + factor(n, levels = c(3, 1, 2), labels = c("p", "q", "q"))',
+  'cut(x, 4):z + cut(z, c(-1, 0, 1), right = FALSE) + cut(x, 3, labels = FALSE)',
+  'scale(x) + scale(log(x) + z):lump(s, 2) + lump(n, 2) + hashed(s, 8):t + hashed(n, 5)',
+  'poly(x, 3) * t + poly(z, 2, raw = TRUE):poly(n, 2)',
+  'bs(x, df = 6):t + bs(z, degree = 2) + ns(log(x), 3) + t:bs(n, degree = 5)',
+];
+const R_ONLY = [
+  'b * s * x - 1',
+  'ordered(n) * x + relevel(s, "c"):t + t + offset(log(x))',
+  'C(s, sum) * C(t, helmert) * z + C(n, SAS) + C(b, contr.treatment(2, base = 2))',
+  'x + log(z) - log(z) + s - s',
+];
+const CASES = ['error', 'skip', 'keep'].flatMap((handleInvalid) => [
+  ...BOTH.map((terms) => ({ terms, dialect: 'spark', handleInvalid })),
+  ...[...BOTH, ...R_ONLY].map((terms) => ({ terms, dialect: 'r', handleInvalid })),
+]);
+
+/** What a call gives, or its refusal. */
+function outcomeOf(call) {
+  try {
+    return call();
+  } catch (error) {
+    if (error instanceof RFormulaError) return `${error.code} ${error.column}: ${error.message}`;
+    throw error;
+  }
+}
+
+function asTable(model, row) {
+  const { numRows, values } = model.encode([row]);
+  return numRows === 0 ? null : values;
+}
+
+/** How many tables are encoded during some work. */
+function tablesIn(work) {
+  const spy = vi.spyOn(Encoder.prototype, 'encode');
+  work();
+  const { length } = spy.mock.calls;
+  spy.mockRestore();
+  return length;
+}
+
+test('the formulas here call every function', () => {
+  const called = [...BOTH, ...R_ONLY].join().match(/[\w.]+(?=\()/g);
+  expect(called).toEqual(expect.arrayContaining([...FUNCTIONS.keys()]));
+});
+
+describe.each(CASES)('$dialect, $handleInvalid: $terms', ({ terms, ...params }) => {
+  const model = new RFormula({ formula: `~ ${terms}`, ...params }).fit(DATA);
+
+  test('a row gives what its table does', () => {
+    const out = new Float64Array(model.numFeatures);
+    // Guards drop the rows of a table, but not single rows.
+    const withGuards = (row) => (terms === R_ONLY[3] ? { ...row, z: 1, s: 'a' } : row);
+    for (let count = 0; count < 300; count++) {
+      const row = withGuards(oddRow());
+      expect(outcomeOf(() => model.encodeRow(row, out))).toEqual(outcomeOf(() => asTable(model, row)));
+    }
+  });
+
+  if (params.handleInvalid === 'error') return;
+
+  test('rows one by one equal the rows together, and none becomes a table', () => {
+    const rows = Array.from({ length: 200 }, (_, at) => ({
+      ...plainRow(),
+      ...(at % 4 === 1 && { x: pick([null, NaN, Infinity, -Infinity, 1e300, -5]) }),
+      ...(at % 8 === 2 && { t: pick([null, 'new']) }),
+      ...(terms === R_ONLY[3] && { z: 1 }),
+    }));
+    let singles: unknown[] = [];
+    expect(tablesIn(() => (singles = rows.flatMap((row) => [...(model.encodeRow(row) ?? [])])))).toBe(0);
+    expect(singles).toEqual([...model.encode(rows).values]);
+  });
+});
+
+describe('the response', () => {
+  const fitted = (formula, handleInvalid = 'skip') => new RFormula({ formula, handleInvalid }).fit(DATA);
+
+  test.each(['y ~ log(x)', 'factor(y) ~ log(x)', 'n ~ log(x)'])('counts as in a table: %s', (formula) => {
+    for (const model of ['error', 'skip', 'keep'].map((mode) => fitted(formula, mode)))
+      for (const key of ['y', 'Y', 'n', 'other'])
+        for (const cell of ['yes', 'maybe', [1]]) {
+          const row = { x: 2, [key]: cell };
+          expect(outcomeOf(() => model.encodeRow(row))).toEqual(outcomeOf(() => asTable(model, row)));
+        }
+  });
+
+  test('may be of any type in a complete row of bare columns', () => {
+    expect([...fitted('n ~ x').encodeRow({ x: 2, n: '?' })]).toEqual([2]);
+    expect(refusal(() => fitted('n ~ x').encodeRow({ x: null, n: '?' })).code).toBe('COLUMN_TYPE');
+  });
+});
+
+describe('rows of other kinds', () => {
+  const model = new RFormula({ formula: '~ log2(x) + z', handleInvalid: 'skip' }).fit(DATA);
+
+  test('the getters of a class are read, and may call the model', () => {
+    class Sale {
+      x = 8;
+      get z() {
+        return model.encodeRow({ z: 0, x: 32 })[0];
+      }
+    }
+    expect([...model.encodeRow(new Sale())]).toEqual([3, 5]);
+  });
+
+  test('an Arrow table is no row', () => {
+    expect(refusal(() => model.encodeRow(tableFromArrays({ x: [1], z: [2] }))).code).toBe('COLUMN_TYPE');
+  });
+});
+
+describe.each(['error', 'skip', 'keep'])('predictRow under %s', (handleInvalid) => {
+  test.each([BOTH[0], BOTH[7], BOTH[9], 'hashed(s, 300):hashed(t, 300) + log(x)'])('%s', (terms) => {
+    const model = fmClassifier(DATA, `y ~ ${terms}`, { handleInvalid, maxIter: 3, stepSize: 0.001 });
+    const predicted = (row) => {
+      const table = model.predict([row]);
+      if (table.numRows === 0) return null;
+      const { prediction, probability } = table.get(0);
+      return { prediction, probability: [...probability] };
+    };
+    for (let count = 0; count < 150; count++) {
+      const row = oddRow();
+      // A table with a cell of no known type is refused as output, before any is read.
+      if (Object.values(row).some((cell) => cell?.constructor === Object || typeof cell === 'bigint')) continue;
+      expect(outcomeOf(() => model.predictRow(row))).toEqual(outcomeOf(() => predicted(row)));
+    }
+    expect(tablesIn(() => [...DATA, plainRow()].map((row) => model.predictRow(row)))).toBe(0);
+  });
+});
