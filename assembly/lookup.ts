@@ -184,3 +184,13 @@ function listMisses(codes: usize, rows: i32, misses: usize): i32 {
   }
   return count;
 }
+
+/** Replaces each entry's number by its code in `byEntry`. Returns false, part way, at a number that is not below `size`. */
+export function mapCodes(codes: usize, rows: i32, byEntry: usize, size: u32): bool {
+  for (const end = codes + <usize>rows * I32; codes < end; codes += I32) {
+    const entry = load<u32>(codes);
+    if (entry >= size) return false;
+    store<i32>(codes, getI32(byEntry, entry));
+  }
+  return true;
+}

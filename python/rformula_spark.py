@@ -5,22 +5,30 @@
 
 Each machine needs Node and the rformula package. Where `node` is not on the PATH, set RFORMULA_NODE. Where the
 package is not at the same path as on the driver, set RFORMULA_HOME to its folder.
+
+It is one file, so that it can be copied, or passed to `--py-files`, by itself.
 """
 
 from __future__ import annotations
 
+import contextlib
+import gc
 import inspect
+import io
 import json
+import os
+import subprocess
 import sys
+import tempfile
+import threading
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import IO, Any, NamedTuple, cast
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from _rformula_node import Node, RFormulaError, borrow_node, freeze_imports
 from pyspark import cloudpickle
 from pyspark.ml.linalg import VectorUDT
 from pyspark.sql import Column, DataFrame, functions
@@ -32,12 +40,143 @@ __all__ = ["RFormulaError", "fit", "transform"]
 _HOME = str(Path(__file__).resolve().parent.parent)
 # Spark 4.1 has these. They let the columns that a formula does not read stay in the JVM.
 _HAS_ARROW_UDF = hasattr(functions, "arrow_udf")
+_LENGTH_BYTES = 4
+_MAX_LOG_CHARS = 2000
+_MAX_IDLE_SECONDS = 10
+
+
+class RFormulaError(Exception):
+    """A refusal on the driver. One on an executor fails the job with the same message."""
+
+    def __init__(self, message: str, code: str = "UNSUPPORTED") -> None:
+        super().__init__(message)
+        self.code = code
+
+
+def _process_state() -> dict[Any, Any]:
+    """What must outlast a task. It is kept on `sys`, as each task unpickles its own copy of this module."""
+    return cast("dict[Any, Any]", vars(sys).setdefault("_rformula_state", {}))
+
+
+def _freeze_imports() -> None:
+    """Takes what a worker has imported out of garbage collection. Spark's worker collects after every task, and would
+    walk all of pandas and Spark ML each time."""
+    state = _process_state()
+    if state.get("modules") != len(sys.modules):
+        state["modules"] = len(sys.modules)
+        gc.collect()
+        gc.freeze()
+
+
+@contextlib.contextmanager
+def _borrow_node(home: str) -> Iterator[Node]:
+    """Lends a Node process. After a success it waits a while for the next use, since a new one starts slowly."""
+    program = os.environ.get("RFORMULA_NODE", "node")
+    task = Path(os.environ.get("RFORMULA_HOME", home), "dist", "cluster", "task.js")
+    # The key has the process id, as a forked child must not use its parent's pipes.
+    idle: list[Node] = _process_state().setdefault((os.getpid(), program, str(task)), [])
+    node = _take_running(idle) or Node(program, task)
+    try:
+        yield node
+        node.call("reset")
+    except BaseException:
+        node.close()
+        raise
+    node.wait_in(idle)
+
+
+def _take_running(idle: list[Node]) -> Node | None:
+    with contextlib.suppress(IndexError):
+        while not (node := idle.pop()).resume():
+            node.close()
+        return node
+    return None
+
+
+class Node:
+    """Calls and answers take turns, so neither side can wait on a full pipe. src/cluster/task.ts has the format."""
+
+    def __init__(self, node: str, task: Path) -> None:
+        if not task.is_file():
+            raise RFormulaError(f"{task} is missing. Install rformula, and set RFORMULA_HOME to the package's folder.")
+        # Node would read these certificates as it starts, which can double its start-up time. It opens no connection.
+        env = {name: value for name, value in os.environ.items() if name != "NODE_EXTRA_CA_CERTS"}
+        self._log = tempfile.TemporaryFile()
+        try:
+            pipe = subprocess.PIPE
+            self._process = subprocess.Popen([node, str(task)], stdin=pipe, stdout=pipe, stderr=self._log, env=env)
+        except OSError as error:
+            self._log.close()
+            raise RFormulaError(f"Cannot start {node}: {error}. Install Node, or set RFORMULA_NODE.") from error
+        self._calls = cast("IO[bytes]", self._process.stdin)
+        self._answers = cast("io.BufferedReader", self._process.stdout)
+
+    def wait_in(self, idle: list[Node]) -> None:
+        """Joins the idle processes, and ends unless it is taken in time. Whichever thread removes it owns it."""
+
+        def expire() -> None:
+            with contextlib.suppress(ValueError):
+                idle.remove(self)
+                self.close()
+
+        self._timer = threading.Timer(_MAX_IDLE_SECONDS, expire)
+        self._timer.daemon = True
+        self._timer.start()
+        idle.append(self)
+
+    def resume(self) -> bool:
+        """Stops the idle timer, and tells whether the process still runs."""
+        self._timer.cancel()
+        return self._process.poll() is None
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        for file in (self._calls, self._answers, self._log):
+            with contextlib.suppress(OSError):
+                file.close()
+
+    def call(
+        self, name: str, data: bytes | pa.Table | pa.RecordBatch = b"", **args: object
+    ) -> tuple[Any, list[pa.Buffer]]:
+        if isinstance(data, (pa.Table, pa.RecordBatch)):
+            stream = pa.BufferOutputStream()
+            with pa.ipc.new_stream(stream, data.schema) as writer:
+                writer.write(data)
+            data = stream.getvalue()
+        try:
+            for frame in (json.dumps({"name": name, **args}).encode(), data):
+                self._calls.write(len(frame).to_bytes(_LENGTH_BYTES, "little"))
+                self._calls.write(frame)
+            self._calls.flush()
+        except OSError as error:
+            raise self._died() from error
+        answer = json.loads(self._read_frame().to_pybytes())
+        if "error" in answer:
+            raise RFormulaError(answer["error"]["message"], answer["error"]["code"])
+        return answer, [self._read_frame() for _ in range(answer["frames"])]
+
+    def _read_frame(self) -> pa.Buffer:
+        return self._read(int.from_bytes(self._read(_LENGTH_BYTES).to_pybytes(), "little"))
+
+    def _read(self, length: int) -> pa.Buffer:
+        buffer = pa.allocate_buffer(length)
+        if self._answers.readinto(buffer) < length:
+            raise self._died()
+        return buffer
+
+    def _died(self) -> RFormulaError:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(timeout=5)
+        self._log.seek(0)
+        log = self._log.read().decode(errors="replace")[-_MAX_LOG_CHARS:]
+        return RFormulaError(f"rformula's Node process ended with status {self._process.returncode}.\n{log}")
 
 
 def fit(df: DataFrame, formula: str, **params: str | bool) -> dict[str, Any]:
     """Fits a formula with the params of RFormula. The result is the saved model, as `json.dump` should write it."""
     schema, all_params = _arrow_schema(df), {**params, "formula": formula}
-    with borrow_node(_HOME) as node:
+    with _borrow_node(_HOME) as node:
         while True:
             plan, _ = node.call("beginFit", schema.empty_table(), params=all_params)
             if plan["columns"]:
@@ -50,7 +189,7 @@ def fit(df: DataFrame, formula: str, **params: str | bool) -> dict[str, Any]:
 
 def transform(model: dict[str, Any], df: DataFrame) -> DataFrame:
     """Adds the features, as vectors with Spark's metadata, and the label. `model` is any saved RFormulaModel."""
-    with borrow_node(_HOME) as node:
+    with _borrow_node(_HOME) as node:
         schema = _arrow_schema(df)
         plan, _ = node.call("planTransform", schema.empty_table(), model=model)
     features, *numbers = (field["name"] for field in plan["added"] if "copyOf" not in field)
@@ -128,7 +267,7 @@ class _Encoder(NamedTuple):
     def encode(self, batches: Iterable[pa.RecordBatch]) -> Iterator[tuple[pa.RecordBatch, pa.Array, list[pa.Array]]]:
         """Yields each batch, the places of its rows that are kept, and the added columns for those rows."""
         vector_type = to_arrow_type(VectorUDT())
-        with borrow_node(_HOME) as node:
+        with _borrow_node(_HOME) as node:
             node.call("beginTransform", self.schema.empty_table(), model=self.model, added=self.added.names[1:])
             for batch in batches:
                 shape, (rows, *buffers) = node.call("transform", _for_node(batch, self.columns, self.schema))
@@ -137,7 +276,7 @@ class _Encoder(NamedTuple):
                 for nulls, numbers in zip(buffers[3::2], buffers[4::2]):
                     made.append(pa.Array.from_buffers(pa.float64(), length, [nulls if nulls.size else None, numbers]))
                 yield batch, pa.Array.from_buffers(pa.uint32(), length, [None, rows]), made
-        freeze_imports()
+        _freeze_imports()
 
 
 def _sparse_vectors(struct: pa.StructType, length: int, size: int, indptr: pa.Buffer, *cells: pa.Buffer) -> pa.Array:
@@ -157,7 +296,7 @@ def _count(df: DataFrame, schema: pa.Schema, columns: list[str], setup: dict[str
     def count(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.Array]:
         """Yields a null for each row but the last, which carries the counts."""
         unanswered = 0
-        with borrow_node(_HOME) as node:
+        with _borrow_node(_HOME) as node:
             node.call("beginFit", schema.empty_table(), **setup)
             for batch in batches:
                 node.call("count", _for_node(batch, columns, schema))
@@ -168,7 +307,7 @@ def _count(df: DataFrame, schema: pa.Schema, columns: list[str], setup: dict[str
             _, [counts] = node.call("counts")
         if unanswered:
             yield pa.array([counts.to_pybytes()])
-        freeze_imports()
+        _freeze_imports()
 
     def count_in_map(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         return (pa.RecordBatch.from_arrays([cells], ["counts"]) for cells in count(batches) if cells.null_count == 0)
@@ -208,6 +347,5 @@ def _for_node(batch: pa.RecordBatch, columns: list[str], schema: pa.Schema) -> p
     return pa.RecordBatch.from_arrays(own.columns, schema=pa.schema(fields)) if columns else own
 
 
-# Executors then get the code of both modules with their tasks, and need not import them.
-for _module in (__name__, Node.__module__):
-    cloudpickle.register_pickle_by_value(sys.modules[_module])  # type: ignore[no-untyped-call]
+# Executors then get this module's code with their tasks, and need not import it.
+cloudpickle.register_pickle_by_value(sys.modules[__name__])  # type: ignore[no-untyped-call]

@@ -2,4 +2,10 @@
 export { readBatches, readTable } from './io/node-read.js';
 export type { ReadOptions, Source } from './io/read-options.js';
 export { load, save } from './store/files.js';
-export { transformFile } from './streaming/transform-file.js';
+export {
+  type Progress,
+  type TransformFileOptions,
+  type TransformFileResult,
+  transformFile,
+} from './streaming/transform-file.js';
+export type { WriteOptions } from './streaming/write-options.js';

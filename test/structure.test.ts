@@ -18,6 +18,7 @@ const FOLDERS = [
   'spark',
   'store',
   'parallel',
+  'streaming',
   'cluster',
   'cli',
   'playground',
@@ -60,6 +61,6 @@ test('the package exports these, and no more: each must work in every later rele
     'matrixOf',
     'show',
   ]);
-  expect(await exported('rformula/io')).toEqual(['load', 'readBatches', 'readTable', 'save']);
+  expect(await exported('rformula/io')).toEqual(['load', 'readBatches', 'readTable', 'save', 'transformFile']);
   expect(await exported('rformula/parallel')).toEqual(['WorkerPool']);
 });

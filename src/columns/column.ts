@@ -46,6 +46,11 @@ export interface DictionaryPiece extends Piece {
   readonly encoding: 'dictionary';
   /** The entries. `identity` stays the same object for as long as they stay the same. */
   readonly dictionary: { readonly identity: object; readonly chunks: readonly DictionaryChunk[] };
+  readonly hasNullEntries: boolean;
+  /** Writes each row's entry, unchecked. A null row gets any number. */
+  copyEntries(from: number, count: number, out: Int32Array, at: number): void;
+  /** Writes `CODE_NULL` for each null row. */
+  markNulls(from: number, count: number, codes: Int32Array, at: number): void;
   /** Writes `byEntry[entry]` for each row, and `CODE_NULL` for a null one. */
   readCodes(from: number, count: number, byEntry: Int32Array, codes: Int32Array, at: number): void;
 }

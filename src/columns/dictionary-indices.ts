@@ -12,7 +12,7 @@ export class DictionaryIndices {
   /** The entries. A stream that extends its dictionary adds chunks. */
   readonly chunks: readonly Data[];
   readonly size: number;
-  private readonly validity: Validity;
+  readonly validity: Validity;
   private readonly wide: boolean;
 
   constructor(
@@ -26,10 +26,15 @@ export class DictionaryIndices {
     if ((data.values?.length ?? 0) < data.length) throw damaged(origin, 'it has fewer dictionary codes than rows');
   }
 
-  /** Writes each row's checked entry number, or `byEntry` of it if that is given. A null row gets `CODE_NULL`. */
-  read(from: number, count: number, out: Int32Array, at: number, byEntry?: Int32Array): void {
+  /** Writes each row's entry number, unchecked. */
+  copy(from: number, count: number, out: Int32Array, at: number): void {
     if (this.wide) this.narrow(from, count, out, at);
     else out.set(this.data.values.subarray(from, from + count), at);
+  }
+
+  /** Writes each row's checked entry number, or `byEntry` of it if that is given. A null row gets `CODE_NULL`. */
+  read(from: number, count: number, out: Int32Array, at: number, byEntry?: Int32Array): void {
+    this.copy(from, count, out, at);
     const { size } = this;
     for (let row = 0; row < count; row++) {
       const entry = out[at + row];

@@ -12,7 +12,9 @@ export function markMissing(column: Column, start: number, count: number, marks:
   if (column.type === 'string') {
     column.each<TextPiece>(start, count, (piece, from, rows, done) => {
       const codes = new Int32Array(rows);
-      if (piece.encoding === 'utf8') piece.markNulls(from, rows, codes, 0);
+      // An entry of a dictionary can be null too, which only reading it shows.
+      if (piece.encoding === 'utf8' || (piece.encoding === 'dictionary' && !piece.hasNullEntries))
+        piece.markNulls(from, rows, codes, 0);
       else
         for (const [row, text] of readStrings(column, start + done, rows).entries())
           if (text === null) codes[row] = CODE_NULL;

@@ -1,4 +1,4 @@
-import type { Block } from '../kernel/kernel.js';
+import { Block } from '../kernel/kernel.js';
 import type { LevelTable } from '../kernel/level-table.js';
 import type { TextWindow } from '../kernel/text-window.js';
 import type { DictionaryPiece, Utf8Piece } from './column.js';
@@ -8,6 +8,9 @@ import { badOffsets } from './offsets.js';
 export class TextCoder {
   /** The code of each entry, for each dictionary and each chunk of one that has been met. */
   private readonly entryCodes = new WeakMap<object, Int32Array>();
+  /** Those of the last dictionary, and their copy in the kernel. */
+  private last: Int32Array | undefined;
+  private lastInKernel: Block<Int32Array> | undefined;
 
   /** @param adding whether a new string joins the table, or gets `CODE_UNSEEN`. */
   constructor(
@@ -19,8 +22,7 @@ export class TextCoder {
   /** Writes the code of each row to `codes` from `at` on. A null row gets `CODE_NULL`. */
   read(piece: Utf8Piece | DictionaryPiece, from: number, count: number, codes: Block<Int32Array>, at: number): void {
     if (piece.encoding === 'dictionary') {
-      const byEntry = this.codesOfDictionary(piece.dictionary);
-      piece.readCodes(from, count, byEntry, codes.view, at);
+      this.readDictionary(piece, from, count, codes, at);
       return;
     }
     for (let done = 0; done < count; ) {
@@ -41,6 +43,28 @@ export class TextCoder {
       all.set(codes.view.subarray(0, rows), from);
     }
     return all;
+  }
+
+  private readDictionary(
+    piece: DictionaryPiece,
+    from: number,
+    count: number,
+    codes: Block<Int32Array>,
+    at: number,
+  ): void {
+    const byEntry = this.codesOfDictionary(piece.dictionary);
+    const { kernel } = this.table;
+    this.lastInKernel ??= new Block(kernel, Int32Array, byEntry.length);
+    if (byEntry !== this.last) {
+      this.lastInKernel.reserve(byEntry.length);
+      this.lastInKernel.view.set(byEntry);
+      this.last = byEntry;
+    }
+    piece.copyEntries(from, count, codes.view, at);
+    // What lies under a null need not be an entry. The slower way tells that from damage.
+    if (kernel.exports.mapCodes(codes.addressOf(at), count, this.lastInKernel.address, byEntry.length))
+      piece.markNulls(from, count, codes.view, at);
+    else piece.readCodes(from, count, byEntry, codes.view, at);
   }
 
   private codesOfDictionary({ identity, chunks }: DictionaryPiece['dictionary']): Int32Array {

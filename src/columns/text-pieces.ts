@@ -171,6 +171,18 @@ class DictionaryText implements DictionaryPiece {
     this.dictionary = { identity: data.dictionary ?? data, chunks };
   }
 
+  get hasNullEntries(): boolean {
+    return this.indices.chunks.some(({ nullBitmap, nullCount }) => nullBitmap?.length > 0 && nullCount !== 0);
+  }
+
+  copyEntries(from: number, count: number, out: Int32Array, at: number): void {
+    this.indices.copy(from, count, out, at);
+  }
+
+  markNulls(from: number, count: number, codes: Int32Array, at: number): void {
+    this.indices.validity.fillNulls(from, count, CODE_NULL, codes, at);
+  }
+
   readCodes(from: number, count: number, byEntry: Int32Array, codes: Int32Array, at: number): void {
     this.indices.read(from, count, codes, at, byEntry);
   }

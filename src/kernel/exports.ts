@@ -4,6 +4,7 @@ export type KernelExports = {
   heapStart(): number;
 
   findLevels(table: number, offsets: number, bytes: number, rows: number, codes: number, misses: number): number;
+  mapCodes(codes: number, rows: number, byEntry: number, size: number): number;
   settleMisses(
     table: number,
     offsets: number,
@@ -27,6 +28,7 @@ export type KernelExports = {
   keepIntegers(integers: number, valid: number, count: number): void;
   numberRows(first: number, rows: number, out: number): void;
 
+  logOf(x: number): number;
   logAll(numbers: number, rows: number): void;
   locatePieces(origins: number, pieces: number, terms: number, numbers: number, rows: number, starts: number): void;
   evaluatePieces(table: number, terms: number, numbers: number, rows: number, starts: number, out: number): void;
@@ -35,7 +37,6 @@ export type KernelExports = {
   runSteps(rows: number): void;
   denseRows(firstRow: number, rows: number, tileRows: number, out: number): void;
   denseColumns(firstRow: number, rows: number, columnRows: number, out: number): void;
-  singleRow(out: number): void;
   sparseRows(
     firstRow: number,
     rows: number,

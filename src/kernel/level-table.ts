@@ -45,7 +45,7 @@ export class LevelTable {
   private firstUncounted = 0;
 
   constructor(
-    private readonly kernel: Kernel,
+    readonly kernel: Kernel,
     levels = 0,
     bytes = 0,
   ) {

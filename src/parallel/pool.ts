@@ -17,11 +17,12 @@ import { clamp } from '../kernel/kernel.js';
 import type { Dtype } from '../kernel/output-window.js';
 import { RFormula } from '../ml/rformula.js';
 import { RFormulaModel } from '../ml/rformula-model.js';
-import { Connection, type Spawn } from './connection.js';
+import type { Connection, Spawn } from './connection.js';
 import { encodeOnWorkers } from './encode.js';
 import { fitOnWorkers } from './fit.js';
 import type { Workers } from './share-work.js';
 import { trainOnWorkers } from './train.js';
+import { MAX_WORKERS, WorkerSet } from './worker-set.js';
 
 export interface PoolOptions {
   /** By default one for each core, up to 8. */
@@ -30,25 +31,23 @@ export interface PoolOptions {
 
 /** One thread feeds all the workers, and cannot keep more than this many busy. */
 const MOST_DEFAULT_WORKERS = 8;
-const MOST_WORKERS = 256;
 
 /** All of `WorkerPool` that does not depend on the host. */
 export abstract class Pool {
   readonly #size: number;
-  readonly #spawn: Spawn;
+  readonly #set: WorkerSet;
   readonly #workers: Workers;
-  #connections: Connection[] = [];
   #closed = false;
 
   /** @internal */
   constructor(options: PoolOptions | undefined, cores: number, spawn: Spawn) {
     const workers = rule(
-      `a whole number from 1 to ${MOST_WORKERS}`,
-      (value) => wholeNumberFrom(1).accepts(value) && Number(value) <= MOST_WORKERS,
+      `a whole number from 1 to ${MAX_WORKERS}`,
+      (value) => wholeNumberFrom(1).accepts(value) && Number(value) <= MAX_WORKERS,
     );
     checkOptions(options, { workers });
     this.#size = options?.workers ?? Math.min(cores, MOST_DEFAULT_WORKERS);
-    this.#spawn = spawn;
+    this.#set = new WorkerSet(spawn);
     // The calling thread fits and encodes too, and needs a core of its own.
     const beside = clamp(cores - 1, 1, this.#size);
     this.#workers = { connect: (count = beside) => this.#connect(count) };
@@ -98,15 +97,13 @@ export abstract class Pool {
   /** Stops the workers. Work that is under way fails, and so does any later. */
   async close(): Promise<void> {
     this.#closed = true;
-    await Promise.all(this.#connections.splice(0).map((connection) => connection.end(closedError())));
+    await this.#set.close(closedError());
   }
 
   /** Workers start on first use, and one that has died is replaced for the next job. */
   #connect(count = this.#size): readonly Connection[] {
     if (this.#closed) throw closedError();
-    this.#connections = this.#connections.filter(({ alive }) => alive);
-    while (this.#connections.length < count) this.#connections.push(new Connection(this.#spawn));
-    return this.#connections.slice(0, count);
+    return this.#set.connect(count);
   }
 }
 

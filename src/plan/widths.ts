@@ -1,10 +1,12 @@
 import { type Attribute, nominalCount } from '../columns/ml-attr.js';
+import { countOfLevels } from '../fit/packed-levels.js';
 import type { Factor, HandleInvalid, Spec, StringFactor, Term } from '../fit/spec.js';
 import { type Contrast, TREATMENT } from '../functions/contrasts.js';
 
 /** The cells of a factor that are one-hot in this term, with their counts of levels. A number is its own cell 0. */
 export function nominalCells(factor: Factor, term: Term): { idx: number; levels: number }[] {
   if (term.factors.length === 1 || factor.type === 'string' || factor.type === 'basis') return [];
+  if (factor.type !== 'vector' && !factor.attribute) return [];
   const attributes: readonly (Attribute | undefined)[] =
     factor.type === 'vector' ? factor.attributes : [factor.attribute];
   return attributes.flatMap((attribute) => {
@@ -13,8 +15,8 @@ export function nominalCells(factor: Factor, term: Term): { idx: number; levels:
   });
 }
 
-export function levelCount({ levels }: StringFactor, mode: HandleInvalid): number {
-  return levels.length + Number(mode === 'keep');
+export function levelCount(factor: StringFactor, mode: HandleInvalid): number {
+  return countOfLevels(factor) + Number(mode === 'keep');
 }
 
 /** Undefined for a factor that has a column for each level in this term, or no levels. */

@@ -6,9 +6,6 @@ import { writeAtomically } from '../io/node-output.js';
 import { quotePath } from '../io/sources.js';
 import { TEXT } from '../ml/params.js';
 import { isStage, type Stage } from '../ml/stage.js';
-import { readSparkFolder } from '../spark/read.js';
-import { sparkFiles } from '../spark/write.js';
-import { writeModelFolder } from './folders.js';
 import { type Class, fromJSON } from './from-json.js';
 
 export interface SaveOptions {
@@ -23,7 +20,15 @@ export async function save(stage: Stage, path: string, options?: SaveOptions): P
   checkValue('What is saved', stage, rule('an estimator or a model', isStage));
   checkValue('path', path, TEXT);
   checkOptions(options, { overwrite: BOOLEAN, format: oneOf('json', 'spark') });
-  if (options?.format === 'spark') return writeModelFolder(path, await sparkFiles(stage), options.overwrite ?? false);
+  if (options?.format === 'spark') {
+    // An estimator is saved as it is now, whatever its setters do while Spark's format loads.
+    const now = 'fit' in stage ? fromJSON(stage.toJSON()) : stage;
+    const [{ sparkFiles }, { writeModelFolder }] = await Promise.all([
+      import('../spark/write.js'),
+      import('./folders.js'),
+    ]);
+    return writeModelFolder(path, await sparkFiles(now), options.overwrite ?? false);
+  }
   const text = allocate('the model as JSON', () => `${JSON.stringify(stage.toJSON())}\n`);
   await writeAtomically(path, options?.overwrite ?? false, (file) =>
     file.writeFile(text).catch(failsTo('write', path)),
@@ -38,7 +43,7 @@ export async function load(path: string, expected?: Class<Stage>): Promise<Stage
   checkValue('path', path, TEXT);
   const isFolder = (await stat(path).catch(failsTo('read', path))).isDirectory();
   const json = isFolder
-    ? await readSparkFolder(path, restore)
+    ? await (await import('../spark/read.js')).readSparkFolder(path, restore)
     : await readFile(path, 'utf8').catch(failsTo('read', path));
   return restore(json, path, expected);
 }

@@ -31,7 +31,7 @@ import type { RFormulaModel } from '../ml/rformula-model.js';
 import { unlessAborted } from '../parallel/in-order.js';
 import { nodeSpawn } from '../parallel/node-threads.js';
 import { SharedJob, type TaskJob } from '../parallel/shared-job.js';
-import { Workers } from '../parallel/workers.js';
+import { WorkerSet } from '../parallel/worker-set.js';
 import { type Conversion, Converter, evenRanges } from './converter.js';
 import { noteDoubtfulLevels } from './doubtful-levels.js';
 import { type Input, type InputFiles, inputForFormula, inputForModel } from './inputs.js';
@@ -99,7 +99,7 @@ export class FileRun {
   /** The time that went to reading. Where threads did both, it is their share of the time that passed. */
   readingMs = 0;
   private threads: number;
-  private readonly workers = new Workers(nodeSpawn(WORKER_LIMITS));
+  private readonly workers = new WorkerSet(nodeSpawn(WORKER_LIMITS));
   private readonly spill: Spill;
   private readonly copies: StreamCopies;
   private readonly note: (text: string) => void;
@@ -250,7 +250,7 @@ export class FileRun {
       signal?.throwIfAborted();
       onPass?.('Scanning', rows, undefined);
     };
-    const reading = { ...given, host: nodeHost, note: this.note, onSurvey, scanCsv };
+    const reading = { ...given, host: nodeHost, note: this.note, onSurvey, scanCsv, spill: this.spill };
     try {
       const input = await unlessAborted(choose({ files: this.files, reading, columns }), signal);
       const { rows = 0, schema } = input.selection;

@@ -1,4 +1,4 @@
-import type { FormatName } from '../io/write/formats.js';
+import type { FormatName } from '../io/write/format-names.js';
 import type { Shape } from '../io/write/output.js';
 
 /** Tells of what an output has that its format has no place for. */

@@ -1,13 +1,11 @@
 import { type BatchOptions, checkOptions, checkValue, FUNCTION, rule, SIGNAL } from '../encode/options.js';
 import { RFormulaError } from '../errors.js';
-import { nodeHost } from '../io/node-host.js';
 import { checkWritable } from '../io/node-output.js';
 import { READ_RULES, type ReadOptions, type Source } from '../io/read-options.js';
 import { filesOfAll } from '../io/sources.js';
-import { MATRIX_FORMATS, TABLE_FORMATS } from '../io/write/formats.js';
+import { MATRIX_FORMATS, TABLE_FORMATS } from '../io/write/format-names.js';
 import { TEXT } from '../ml/params.js';
 import { isStage, type Stage } from '../ml/stage.js';
-import { filesToFile } from './files-to-file.js';
 import { partsOfModel } from './model-parts.js';
 import { chosenFormat, THREADS, type WriteOptions, writeRules } from './write-options.js';
 
@@ -29,6 +27,15 @@ export interface TransformFileResult {
   numSkipped: number;
 }
 
+/**
+ * Runs files through a model into a file, on threads and in bounded memory, as `rformula encode`, `transform` and
+ * `predict` do. An `RFormula` is fitted on the input first. A model that predicts writes its predictions, and any other
+ * its features. A failure leaves the old file, and no partial one.
+ *
+ * @example
+ * const { model, numRows } = await transformFile(new RFormula('clicked ~ country * hour'), 'clicks.csv', 'clicks.npz');
+ * await transformFile(model, 'more-clicks.parquet', 'more.parquet', { keep: ['id'] });
+ */
 export async function transformFile(
   stage: Stage,
   input: Source | readonly Source[],
@@ -50,6 +57,10 @@ export async function transformFile(
     throw new RFormulaError('INVALID_PARAM', message);
   }
   await checkWritable(output, overwrite);
+  const [{ filesToFile }, { nodeHost }] = await Promise.all([
+    import('./files-to-file.js'),
+    import('../io/node-host.js'),
+  ]);
   const files = await filesOfAll(input, nodeHost);
   const conversion = { format, kept, dtype: 'float64' } as const;
   const { model, rows, rowsRead } = await filesToFile(work, files, { path: output, overwrite }, conversion, {

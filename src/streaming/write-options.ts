@@ -1,8 +1,8 @@
 import { BOOLEAN, oneOf, type Rule, rule, wholeNumberFrom } from '../encode/options.js';
 import { RFormulaError } from '../errors.js';
 import { quotePath } from '../io/sources.js';
-import { type FormatName, formatOfPath } from '../io/write/formats.js';
-import { MAX_WORKERS } from '../parallel/workers.js';
+import { type FormatName, formatOfPath } from '../io/write/format-names.js';
+import { MAX_WORKERS } from '../parallel/worker-set.js';
 
 /** How to write a file. */
 export interface WriteOptions {

@@ -116,7 +116,7 @@ export class ArrowPartReader {
     const messages = [this.schemaMessage];
     for (const read of this.index.dictionaries) messages.push(...(await checkedBatch(await read(), this.declared, [])));
     const reader = RecordBatchReader.from([...messages, ...batch]).open({ autoDestroy: false });
-    const [first] = reader;
+    const { value: first } = reader.next();
     return { dictionaries: reader.dictionaries, children: first?.data.children ?? [] };
   }
 }
