@@ -1,4 +1,4 @@
-import { type Data, type DataType, type Field, makeData, RecordBatchReader, type Schema, Type } from 'apache-arrow';
+import { type Data, type DataType, type Dictionary, type Field, makeData, RecordBatchReader, type Schema, Type } from 'apache-arrow';
 import { UTF8_VIEW } from '../../columns/arrow-types.js';
 import { wordsOf } from '../../columns/to-double.js';
 import { bitAt } from '../../columns/validity.js';
@@ -150,8 +150,9 @@ function valuesIn(type: DataType, [, values, text]: readonly ColumnBuffer[], par
     const valueOffsets = arrayIn(values, BigInt64Array, offset, rows + 1);
     return { valueOffsets, data: largeTextIn(text, valueOffsets) };
   }
-  const { stride } = makeData({ type });
-  return { data: arrayIn(values, type.ArrayType, offset * stride, rows * stride) };
+  const stored = type.typeId === Type.Dictionary ? (type as Dictionary).indices : type;
+  const { stride } = makeData({ type: stored });
+  return { data: arrayIn(values, stored.ArrayType, offset * stride, rows * stride) };
 }
 
 /** The text that the offsets span. They are moved to start at 0. */
