@@ -19,6 +19,6 @@ for (const [entry, wasm, source, constant] of [
 rmSync(inRoot('dist/core.wasm'));
 runNode('node_modules/typescript/bin/tsc');
 runNode('.scripts/bundle.mjs');
-runNode('.scripts/bundle-node.mjs');
+runNode('.scripts/bundle-node.mjs', ...process.argv.slice(2));
 chmodSync(inRoot('dist/cli/main.js'), 0o755);
 writeFileSync(inRoot('dist/.built'), '');

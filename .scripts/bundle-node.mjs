@@ -9,7 +9,11 @@ const { dependencies } = JSON.parse(readFileSync(inRoot('package.json'), 'utf8')
 const WITH_FILES = ['parquet-wasm', '@bokuweb/zstd-wasm'];
 
 /** Node scans all of a bundle before it runs any. Names stay, for stack traces and profiles. */
-const minify = { compress: false, mangle: false, codegen: { removeWhitespace: true } };
+const minify = !process.argv.includes('--profile') && {
+  compress: false,
+  mangle: false,
+  codegen: { removeWhitespace: true },
+};
 
 /** Keeps `import.meta.url` in each module pointing at that module's own place in dist/, from a bundle one folder down. */
 const ownUrls = (bundleUrl) => ({

@@ -63,13 +63,16 @@ export function nominalCount(attribute: Attribute | undefined): number | undefin
   return attribute?.type === 'nominal' ? (attribute.vals?.length ?? attribute.num_vals) : undefined;
 }
 
-/** The `ml_attr` of a vector column. Without `cells` it has only the size. */
+/** The `ml_attr` of a vector column. Each of the `cells` has its `idx`. Without them it has only the size. */
 export function vectorMlAttr(size: number, cells?: readonly Attribute[]): string {
   if (!cells) return JSON.stringify({ num_attrs: size });
   const attrs: Record<string, object[]> = {};
-  for (const [idx, { type, ...cell }] of cells.entries()) {
-    attrs[type] ??= [];
-    attrs[type].push({ ...cell, idx });
+  for (const cell of cells) {
+    attrs[cell.type] ??= [];
+    // Spark lists cells under their type, and JSON leaves out what is undefined.
+    attrs[cell.type].push(
+      Object.keys(cell).length === 3 ? { name: cell.name, idx: cell.idx } : { ...cell, type: undefined },
+    );
   }
   return JSON.stringify({ attrs, num_attrs: size });
 }

@@ -20,6 +20,8 @@ export class Connection {
   private readonly thread: Thread;
   private readonly waiting = new Map<number, { resolve(result: unknown): void; reject(error: unknown): void }>();
   private readonly spareCrates: ArrayBuffer[] = [];
+  /** Whether the worker has started, which takes a while. */
+  hasAnswered = false;
   private nextId = 0;
   private failure: Error | undefined;
 
@@ -72,6 +74,7 @@ export class Connection {
   }
 
   private receive({ id, result, error, crates = [] }: Reply): void {
+    this.hasAnswered = true;
     this.spareCrates.push(...crates);
     const waiter = this.waiting.get(id);
     if (!waiter) return;

@@ -27,7 +27,7 @@ type Remote = RemoteJob<Record<string, new (setup: unknown) => Record<string, (a
  */
 export class SharedJob<Argument, Result> {
   private readonly remotes: readonly Remote[];
-  /** The workers that are ready, with the count of tasks that each has. */
+  /** The workers that have started, with the count of tasks that each has. */
   private readonly load = new Map<Remote, number>();
   private readonly used = new Set<Remote>();
   private localTask: Promise<unknown> | undefined;
@@ -45,9 +45,11 @@ export class SharedJob<Argument, Result> {
     const shared = connections.length > 0 ? setup() : undefined;
     this.remotes = connections.map((connection) => new RemoteJob(connection, kind, shared));
     for (const remote of this.remotes) {
+      const { hasAnswered } = remote.connection;
+      if (hasAnswered) this.change(remote, 0);
       remote.call('ready').then(
         () => this.change(remote, 0),
-        (error) => this.isReleased || onLoss(error),
+        (error) => this.isReleased || hasAnswered || onLoss(error),
       );
     }
   }

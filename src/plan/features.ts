@@ -22,12 +22,20 @@ export function featureNames(spec: Spec, mode: HandleInvalid): string[] {
   return names;
 }
 
+/** Each feature's attribute, with its name and place. */
 export function featureAttributes(spec: Spec, mode: HandleInvalid): Attribute[] {
-  if (spec.dialect === 'r') return featureNames(spec, mode).map((name) => ({ ...NUMERIC, name }));
-  return spec.terms.flatMap((term) => {
+  if (spec.dialect === 'r') return featureNames(spec, mode).map((name, idx) => ({ type: 'numeric', name, idx }));
+  const all: Attribute[] = [];
+  for (const term of spec.terms) {
     const attributeAt = attributesOf(spec.factors[term.factors[0]], term);
-    return termNames(spec, term, mode).map((name, index) => ({ ...attributeAt(index), name }));
-  });
+    for (const [index, name] of termNames(spec, term, mode).entries()) {
+      const [attribute, idx] = [attributeAt(index), all.length];
+      // Spreading an object takes several times as long, and a wide model has nearly only these two.
+      const isPlain = attribute === BINARY || attribute === NUMERIC;
+      all.push(isPlain ? { type: attribute.type, name, idx } : { ...attribute, name, idx });
+    }
+  }
+  return all;
 }
 
 function attributesOf(first: Factor, term: Term): (index: number) => Attribute {

@@ -28,6 +28,8 @@ export function noteDoubtfulLevels({ factors, label }: Spec, rows: number, note:
 }
 
 function lookAlikes(levels: readonly string[]): [string, string] | undefined {
+  // Most levels are already in the form in which they would be compared.
+  if (!/[^a-z0-9_-]/.test(levels.join(''))) return undefined;
   const seen = new Map<string, string>();
   for (const level of levels) {
     const key = level

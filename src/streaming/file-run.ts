@@ -166,7 +166,7 @@ export class FileRun {
       }),
     );
     const written = { rows: 0, stored: 0, skips: new Skips() };
-    const buffers: ArrayBuffer[] = [];
+    const buffers: SharedArrayBuffer[] = [];
     async function* tasks(parts: AsyncIterable<RowsTask>): AsyncGenerator<ConvertTask> {
       for await (const part of parts)
         for (const [start, rows] of evenRanges(part.rows, converter.taskRows))
@@ -175,10 +175,7 @@ export class FileRun {
     const results = job.results(tasks(this.tasks(selection, selection.schema)), {
       resultsPerThread: OUTPUTS_PER_THREAD,
       signal: this.options.signal,
-      forWorker: (task) => {
-        const [sent, moved] = forWorker(task);
-        return [sent, task.buffer ? [...moved, task.buffer] : moved];
-      },
+      forWorker,
     });
     const tracked = this.tracked(predictor ? 'Scoring' : 'Encoding', selection, results);
     async function* pieces(): AsyncGenerator<Piece> {
@@ -187,7 +184,7 @@ export class FileRun {
         written.stored += result.stored;
         written.skips.add(result.skips);
         yield* result.pieces;
-        buffers.push(result.memory.buffer);
+        buffers.push(result.buffer);
       }
     }
     try {

@@ -100,13 +100,16 @@ export class CountJob implements TaskJob<RowsTask, Counted> {
 
 export interface ConvertTask extends RowsTask {
   /** The buffer of an earlier result, to be used again. */
-  readonly buffer: ArrayBuffer | undefined;
+  readonly buffer: SharedArrayBuffer | undefined;
 }
 
 export interface Converted extends Timing, Totals {
   readonly pieces: readonly Piece[];
-  /** The memory that the pieces lie in, as a view so that it moves between threads and is not copied. */
-  readonly memory: Uint8Array<ArrayBuffer>;
+  /**
+   * The memory that the pieces lie in. It is shared and not moved between threads, since the engine takes a buffer
+   * that arrives for new memory, and answers a few of this size with a full garbage collection.
+   */
+  readonly buffer: SharedArrayBuffer;
 }
 
 export class ConvertJob implements TaskJob<ConvertTask, Converted> {
@@ -127,13 +130,12 @@ export class ConvertJob implements TaskJob<ConvertTask, Converted> {
     const started = performance.now();
     const rows = await this.reader.read(task);
     const readingMs = performance.now() - started;
-    const { buffer } = task;
-    const arena = new Arena(
-      buffer && buffer.byteLength >= this.bufferBytes ? buffer : new ArrayBuffer(this.bufferBytes),
-    );
+    const isLarge = task.buffer !== undefined && task.buffer.byteLength >= this.bufferBytes;
+    const buffer = isLarge ? task.buffer : new SharedArrayBuffer(this.bufferBytes);
+    const arena = new Arena(buffer);
     const converted = await this.converter.convert(rows, task, arena);
     this.bufferBytes = arena.wantedBytes;
-    return { ...converted, memory: new Uint8Array(arena.buffer), readingMs, totalMs: performance.now() - started };
+    return { ...converted, buffer, readingMs, totalMs: performance.now() - started };
   }
 
   release(): void {

@@ -1,4 +1,13 @@
-import { type Data, type DataType, type Dictionary, type Field, makeData, RecordBatchReader, type Schema, Type } from 'apache-arrow';
+import {
+  type Data,
+  type DataType,
+  type Dictionary,
+  type Field,
+  makeData,
+  RecordBatchReader,
+  type Schema,
+  Type,
+} from 'apache-arrow';
 import { UTF8_VIEW } from '../../columns/arrow-types.js';
 import { wordsOf } from '../../columns/to-double.js';
 import { bitAt } from '../../columns/validity.js';

@@ -18,7 +18,7 @@ const GROWTH = 1.25;
 export class Arena {
   private used = 0;
 
-  constructor(public buffer = new ArrayBuffer(0)) {}
+  constructor(public buffer: ArrayBufferLike = new ArrayBuffer(0)) {}
 
   /** An array that holds old values. It is valid until `reset`. */
   take<T>(type: ArrayType<T>, length: number): T {
