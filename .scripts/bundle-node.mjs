@@ -1,10 +1,9 @@
 // Bundles the compiled code for Node, which takes longer to load some 300 modules one by one than to encode a small file.
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'rolldown';
 import { inRoot } from './run.mjs';
 
-const { dependencies } = JSON.parse(readFileSync(inRoot('package.json'), 'utf8'));
 /** They bring WASM files of their own, and are loaded on first use. */
 const WITH_FILES = ['parquet-wasm', '@bokuweb/zstd-wasm'];
 
@@ -25,38 +24,54 @@ const ownUrls = (bundleUrl) => ({
   },
 });
 
-// The library uses the caller's Arrow. Its entries share chunks, so that each class exists once.
-await build({
-  input: ['index', 'io', 'parallel'].map((entry) => inRoot(`dist/${entry}.js`)),
-  platform: 'node',
-  external: [/^apache-arrow/, ...Object.keys(dependencies)],
-  plugins: [ownUrls('import.meta.url')],
-  output: { dir: inRoot('dist/bundles'), format: 'esm' },
-});
+/** Escapes all that is not ASCII, which lets src/bundle-loader.ts skip decoding. */
+const asciiOnly = {
+  name: 'ascii-only',
+  generateBundle(_, files) {
+    const escaped = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+    for (const file of Object.values(files)) file.code = file.code.replace(/[\u0080-\uffff]/g, escaped);
+  },
+};
 
-// The programs that Node starts by themselves have Arrow inside. CommonJS spares them starting the module loader.
 const packages = new Set();
+
+async function bundle(entries, output, { external = [], plugins = [] } = {}) {
+  const built = await build({
+    input: entries.map((entry) => inRoot(`dist/${entry}.js`)),
+    platform: 'node',
+    external: [...WITH_FILES, ...external],
+    plugins: [...plugins, asciiOnly],
+    output: { minify, ...output },
+  });
+  for (const id of built.output.flatMap(({ moduleIds }) => moduleIds))
+    packages.add(/.*node_modules.(?:@[^\\/]+.)?[^\\/]+/.exec(id)?.[0]);
+}
+
+// The library uses the caller's Arrow. Its entries share chunks, so that each class exists once.
+await bundle(
+  ['index', 'io', 'parallel'],
+  { dir: inRoot('dist/bundles'), format: 'esm' },
+  { external: [/^apache-arrow/], plugins: [ownUrls('import.meta.url')] },
+);
+
+// The programs that Node starts by themselves have Arrow inside.
+const oneFile = (file, format) => ({ file: inRoot(`dist/${file}`), format, codeSplitting: false });
+await bundle(['cluster/task'], oneFile('cluster/task.js', 'esm'));
 for (const [entry, file] of [
   ['cli/program', 'bundles/program.cjs'],
   ['node-worker', 'bundles/worker.cjs'],
-  ['cluster/task', 'cluster/task.js'],
+  ['node-worker-main', 'bundles/worker-main.cjs'],
+  ['cli/main', 'bundles/main.cjs'],
 ]) {
-  const isCommon = file.endsWith('.cjs');
-  const { output } = await build({
-    input: inRoot(`dist/${entry}.js`),
-    platform: 'node',
-    external: WITH_FILES,
-    plugins: isCommon ? [ownUrls("module.require('node:url').pathToFileURL(__filename)")] : [],
-    output: {
-      file: inRoot(`dist/${file}`),
-      format: isCommon ? 'cjs' : 'esm',
-      codeSplitting: false,
-      strict: true,
-      minify,
-    },
-  });
-  for (const id of output[0].moduleIds) packages.add(/.*node_modules.(?:@[^\\/]+.)?[^\\/]+/.exec(id)?.[0]);
+  const plugins = [ownUrls("module.require('node:url').pathToFileURL(__filename)")];
+  await bundle([entry], { ...oneFile(file, 'cjs'), strict: true, dynamicImportInCjs: false }, { plugins });
 }
+
+// The command keeps its path, in a folder that says that it is CommonJS.
+rmSync(inRoot('dist/cli'), { recursive: true });
+mkdirSync(inRoot('dist/cli'));
+renameSync(inRoot('dist/bundles/main.cjs'), inRoot('dist/cli/main.js'));
+writeFileSync(inRoot('dist/cli/package.json'), '{ "type": "commonjs" }\n');
 
 const licences = [...packages].filter(Boolean).map((folder) => {
   const { name, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));

@@ -1,12 +1,12 @@
 #!/usr/bin/env node
-// The command's entry. All the rest is one bundle, loaded only when it is needed.
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+// The command's entry. The build makes it CommonJS, which spares Node starting its loader of ES modules.
+import { join } from 'node:path';
+import { runBundle } from '../bundle-loader.js';
 
-const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
+const { version } = require(join(__dirname, '../../package.json'));
 
 if (process.argv.length === 3 && ['--version', '-V'].includes(process.argv[2])) console.log(version);
 else {
-  const program: typeof import('./program.js') = createRequire(import.meta.url)('../bundles/program.cjs');
-  await program.runCommand(version);
+  const path = join(__dirname, '../bundles/program.cjs');
+  runBundle<typeof import('./program.js')>(path, require).exports.runCommand(version);
 }

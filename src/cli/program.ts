@@ -46,8 +46,8 @@ function makeProgram(version: string): Command {
   return program;
 }
 
-/** Runs the command that the process's arguments ask for. */
-export async function runCommand(version: string): Promise<void> {
+/** Runs the command that the arguments ask for. */
+export async function runCommand(version: string, argv = process.argv): Promise<void> {
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
     clearProgress();
     // A reader such as `head` closes the pipe when it has seen enough.
@@ -59,7 +59,7 @@ export async function runCommand(version: string): Promise<void> {
   process.stderr.on('error', () => {});
 
   try {
-    await makeProgram(version).parseAsync();
+    await makeProgram(version).parseAsync(argv);
     clearProgress();
   } catch (error) {
     clearProgress();

@@ -7,7 +7,7 @@ import { serve } from './serve.js';
 
 export function nodeSpawn(resourceLimits: ResourceLimits = {}): Spawn {
   return (onReply, onDeath) => {
-    const script = packageFile('dist/bundles/worker.cjs');
+    const script = packageFile('dist/bundles/worker-main.cjs');
     // A worker would inherit flags such as --input-type, under which it cannot load a file.
     const worker = new Worker(script, { execArgv: [], resourceLimits });
     worker.on('message', onReply);

@@ -1,6 +1,5 @@
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
-import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { extname } from 'node:path';
 import type { Command } from 'commander';
@@ -48,6 +47,8 @@ function pageFiles(): Map<string, { type: string; body: Buffer }> {
 
 async function serve({ port = 0 }: { port?: number }): Promise<void> {
   const files = pageFiles();
+  // Loaded here, as it would slow the start of every other command.
+  const { createServer } = await import('node:http');
   const server = createServer(({ url = '/', method }, response) => {
     const [path] = url.split('?');
     const file = files.get(path === '/' ? '/index.html' : path);
