@@ -241,15 +241,18 @@ export class CsvScanner {
 
 let powers: Uint8Array | undefined;
 
+/** The top 64 bits of each power of ten, rounded down. */
 function powersOfTen(): Uint8Array {
+  if (powers) return powers;
   // Enough bits that the least power still has 64 of its own.
-  const one = 1n << 1200n;
-  powers ??= new Uint8Array(
-    BigUint64Array.from({ length: layout.MOST_POWER - layout.LEAST_POWER + 1 }, (_, index) => {
-      const power = BigInt(index + layout.LEAST_POWER);
-      const scaled = power < 0 ? one / 10n ** -power : one * 10n ** power;
-      return scaled >> BigInt(scaled.toString(2).length - 64);
-    }).buffer,
-  );
+  const FRACTION_BITS = 1200;
+  const table = new BigUint64Array(layout.MOST_POWER - layout.LEAST_POWER + 1);
+  const put = (power: number, scaled: bigint): void => {
+    table[power - layout.LEAST_POWER] = scaled >> BigInt(FRACTION_BITS + Math.floor(power * Math.log2(10)) - 63);
+  };
+  const one = 1n << BigInt(FRACTION_BITS);
+  for (let power = 0, scaled = one; power <= layout.MOST_POWER; power++, scaled *= 10n) put(power, scaled);
+  for (let power = 0, scaled = one; power >= layout.LEAST_POWER; power--, scaled /= 10n) put(power, scaled);
+  powers = new Uint8Array(table.buffer);
   return powers;
 }

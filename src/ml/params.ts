@@ -10,12 +10,12 @@ export interface Param<T> {
 export type ParamTable<P> = { readonly [Name in keyof P]-?: Param<P[Name]> };
 
 export const TEXT = rule('a string', (value) => typeof value === 'string');
-const UID_BYTES = 6;
+const UID_DIGITS = 12;
 
-/** A uid in Spark's style, such as `rFormula_94aa188fded9`. */
+/** A uid in Spark's style, such as `rFormula_94aa188fded9`. It need only differ from others, not be hard to guess. */
 export function newUid(prefix: string): string {
-  const bytes = crypto.getRandomValues(new Uint8Array(UID_BYTES));
-  return `${prefix}_${Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('')}`;
+  const digits = Math.floor(Math.random() * 16 ** UID_DIGITS).toString(16);
+  return `${prefix}_${digits.padStart(UID_DIGITS, '0')}`;
 }
 
 /** The values of a stage's params, each checked when it was set. Immutable. */

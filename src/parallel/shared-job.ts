@@ -15,6 +15,8 @@ export interface ShareOptions<Argument> {
   /** The most results that may be under way or waiting for their turn, for each thread. */
   readonly resultsPerThread: number;
   readonly signal: AbortSignal | undefined;
+  /** Whether a task goes to the thread that was given the one before, however busy that is. */
+  staysWithLast?(argument: Argument): boolean;
   /** An argument as plain data for a worker, and the buffers that move there with it. */
   forWorker?(argument: Argument): [argument: unknown, moved: ArrayBuffer[]];
 }
@@ -30,6 +32,7 @@ export class SharedJob<Argument, Result> {
   /** The workers that have started, with the count of tasks that each has. */
   private readonly load = new Map<Remote, number>();
   private readonly used = new Set<Remote>();
+  /** Settles when the last task that this thread was given has ended. */
   private localTask: Promise<unknown> | undefined;
   private wake = (): void => {};
   private isReleased = false;
@@ -74,11 +77,14 @@ export class SharedJob<Argument, Result> {
 
   private async *tasks(
     all: AsyncIterable<Argument>,
-    { forWorker = (argument) => [argument, []] }: ShareOptions<Argument>,
+    { forWorker = (argument) => [argument, []], staysWithLast }: ShareOptions<Argument>,
   ): AsyncGenerator<Task<[Argument, Result]>> {
+    let remote: Remote | undefined;
     for await (const argument of all) {
-      while (!this.freeWorker() && this.localTask) await new Promise<void>((resolve) => (this.wake = resolve));
-      const remote = this.freeWorker();
+      if (!staysWithLast?.(argument)) {
+        while (!this.freeWorker() && this.localTask) await new Promise<void>((resolve) => (this.wake = resolve));
+        remote = this.freeWorker();
+      }
       const result = remote ? this.runOn(remote, ...forWorker(argument)) : this.runHere(argument);
       yield { result: result.then((own) => [argument, own]) };
     }
@@ -99,15 +105,18 @@ export class SharedJob<Argument, Result> {
 
   /** It waits for a turn of the event loop, in which the workers' answers, timers and signals are heard. */
   private runHere(argument: Argument): Promise<Result> {
-    const result = new Promise((resolve) => setImmediate(resolve)).then(() => {
+    const result = (async () => {
+      await this.localTask;
+      await new Promise((resolve) => setImmediate(resolve));
       if (this.isReleased) throw new Error('The job is over.');
       return this.local.run(argument);
-    });
+    })();
     const done = (): void => {
-      this.localTask = undefined;
+      if (this.localTask === ended) this.localTask = undefined;
       this.wake();
     };
-    this.localTask = result.then(done, done);
+    const ended = result.then(done, done);
+    this.localTask = ended;
     return result;
   }
 

@@ -50,7 +50,7 @@ import type { ModelParts } from './model-parts.js';
 import { noteLosses } from './output-notes.js';
 import { Skips } from './skips.js';
 import { StreamCopies } from './stream-copies.js';
-import { forWorker, type RowsTask, rowsOf } from './tasks.js';
+import { forWorker, MAX_TASKS_TOGETHER, type RowsTask, rowsOf, staysWithLast } from './tasks.js';
 import { defaultThreads } from './thread-count.js';
 
 export type Activity = 'Scanning' | 'Reading' | 'Fitting' | 'Encoding' | 'Scoring';
@@ -76,7 +76,7 @@ export interface Written {
 const WORKER_LIMITS = { maxYoungGenerationSizeMb: 6 };
 /** A task's counts are a few bytes, so a thread may get far ahead of a slow one. Its output is megabytes. */
 const SMALL_RESULTS_PER_THREAD = 16;
-const OUTPUTS_PER_THREAD = 3;
+const OUTPUTS_PER_THREAD = MAX_TASKS_TOGETHER + 1;
 
 /** Runs `work`, and then stops the threads and frees the temporary files, however it ends. */
 export async function withFileRun<T>(
@@ -176,6 +176,7 @@ export class FileRun {
       resultsPerThread: OUTPUTS_PER_THREAD,
       signal: this.options.signal,
       forWorker,
+      staysWithLast,
     });
     const tracked = this.tracked(predictor ? 'Scoring' : 'Encoding', selection, results);
     async function* pieces(): AsyncGenerator<Piece> {
@@ -281,7 +282,12 @@ export class FileRun {
       }),
     );
     try {
-      const options = { resultsPerThread: SMALL_RESULTS_PER_THREAD, signal: this.options.signal, forWorker };
+      const options = {
+        resultsPerThread: SMALL_RESULTS_PER_THREAD,
+        signal: this.options.signal,
+        forWorker,
+        staysWithLast,
+      };
       const results = job.results(this.tasks(selection, read), options);
       for await (const [{ index }, { spilled }] of this.tracked('Fitting', selection, results))
         this.spilled[index] = spilled;

@@ -27,6 +27,19 @@ export interface RowsTask {
 
 export const rowsOf = (source: Part | Chunk): number => ('batch' in source ? source.batch.numRows : source.rows);
 
+/** More tasks than this in a row on one thread would keep the others waiting for their turn to be written. */
+export const MAX_TASKS_TOGETHER = 6;
+
+/**
+ * Whether a task should go to the thread that has the one before. The tasks of a small group share its dictionaries and
+ * its compressed pages, which each thread that has one of them must unpack whole.
+ */
+export function staysWithLast({ source, start, rows }: RowsTask): boolean {
+  if (!('group' in source)) return false;
+  const tasks = source.count * Math.ceil(source.rows / rows);
+  return tasks <= MAX_TASKS_TOGETHER && source.offset + start > 0;
+}
+
 /** A part needs nothing done to it. Of a chunk, only the task's own rows are copied. */
 export function forWorker<T extends RowsTask>(task: T): [T, ArrayBuffer[]] {
   const { source, firstRow, start, rows } = task;

@@ -52,6 +52,8 @@ export interface GroupPart extends PartBase {
   /** The part's first row in its group, which is a multiple of `step`. Each part but the last has `step` rows. */
   readonly offset: number;
   readonly step: number;
+  /** The count of parts that the group is cut into. */
+  readonly count: number;
 }
 
 export type Part = CsvPart | GroupPart;
@@ -66,8 +68,9 @@ const ROW_MULTIPLE = 64;
 export function* cutGroup(
   rows: number,
   decodedBytes: number,
-): Generator<Pick<GroupPart, 'offset' | 'step' | 'rows'>, void> {
+): Generator<Pick<GroupPart, 'offset' | 'step' | 'count' | 'rows'>, void> {
   const count = Math.ceil(Math.max(decodedBytes / PART_BYTES, rows / MAX_PART_ROWS, 1));
   const step = Math.ceil(rows / count / ROW_MULTIPLE) * ROW_MULTIPLE;
-  for (let offset = 0; offset < rows; offset += step) yield { offset, step, rows: Math.min(step, rows - offset) };
+  for (let offset = 0; offset < rows; offset += step)
+    yield { offset, step, count, rows: Math.min(step, rows - offset) };
 }

@@ -21,18 +21,21 @@ const DATE = [
 const ZONE = '(?: ?(?:[A-Z]{1,4})?(?:[+-]\\d\\d(?::?\\d\\d)?)?(?: ?[([].{1,40}[)\\]])?)';
 const TIME = `\\d\\d?:\\d\\d(?::\\d\\d(?:[.,]\\d{1,9})?)?(?:\\s?[ap]\\.?m\\.?)?${ZONE}`;
 const WEEKDAY = '(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6},? )?';
-const IS_DATE = new RegExp(`^${WEEKDAY}(?:${DATE})(?:(?:T|,? +(?:at )?)${TIME}|Z)?$`, 'iu');
+const WHOLE_DATE = `^${WEEKDAY}(?:${DATE})(?:(?:T|,? +(?:at )?)${TIME}|Z)?$`;
 
 const DIGITS = "[-+−]?\\d[\\d.,'\\s]*";
-const IS_AMOUNT = new RegExp(
-  `^(?:[-+−(]?(?:\\p{Sc}|[A-Z]{1,2}\\$|USD|EUR|GBP|CHF)\\s?${DIGITS}\\)?|${DIGITS}(?:[%‰°]\\p{L}?|\\p{Sc}|\\s[\\p{L}/²³]{1,4})|\\(${DIGITS}\\))$`,
-  'u',
-);
+const AMOUNT = `^(?:[-+−(]?(?:\\p{Sc}|[A-Z]{1,2}\\$|USD|EUR|GBP|CHF)\\s?${DIGITS}\\)?|${DIGITS}(?:[%‰°]\\p{L}?|\\p{Sc}|\\s[\\p{L}/²³]{1,4})|\\(${DIGITS}\\))$`;
 const LONGEST = 80;
+/** Neither a date nor an amount: text with no digit, or a name such as x1. */
+const PLAIN_WORD = /^(?:\D*|(?!USD|EUR|GBP|CHF)[a-zA-Z_]\w*)$/;
+
+/** They take over 10 ms to compile, and most files have no cell that needs them. */
+let patterns: { readonly date: RegExp; readonly amount: RegExp } | undefined;
 
 export function kindOfWord(text: string): Extract<CellKind, 'date' | 'amount' | 'word'> {
-  if (text.length > LONGEST) return 'word';
-  return IS_DATE.test(text.trim()) ? 'date' : IS_AMOUNT.test(text) ? 'amount' : 'word';
+  if (text.length > LONGEST || PLAIN_WORD.test(text)) return 'word';
+  patterns ??= { date: new RegExp(WHOLE_DATE, 'iu'), amount: new RegExp(AMOUNT, 'u') };
+  return patterns.date.test(text.trim()) ? 'date' : patterns.amount.test(text) ? 'amount' : 'word';
 }
 
 /** How far plain words have outnumbered dates and amounts in a run of cells: at its start, at most, and at its end. */

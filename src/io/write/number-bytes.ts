@@ -36,9 +36,13 @@ const bits = new DataView(new ArrayBuffer(8));
 
 /** The four digits of 0 to 9999, as little-endian words. */
 const FOUR_DIGITS = new Int32Array(10_000);
-for (let value = 0; value < FOUR_DIGITS.length; value++)
-  for (let place = 0, rest = value; place < 4; place++, rest = (rest / 10) | 0)
-    FOUR_DIGITS[value] = (FOUR_DIGITS[value] << 8) | (ZERO + (rest % 10));
+const TWO_DIGITS = Int32Array.from(
+  { length: 100 },
+  (_, value) => ZERO + ((value / 10) | 0) + ((ZERO + (value % 10)) << 8),
+);
+// This runs whenever the command starts, so the loop is kept plain.
+for (let high = 0, value = 0; high < 100; high++)
+  for (let low = 0, first = TWO_DIGITS[high]; low < 100; low++) FOUR_DIGITS[value++] = first | (TWO_DIGITS[low] << 16);
 
 /** Appends `values[index]`. It takes the array, as a double that is passed alone has to be allocated. */
 export function appendNumber(out: ByteBuffer, values: ArrayLike<number>, index: number, spell: NumberSpelling): void {
