@@ -1,35 +1,19 @@
 // The programs that people would use instead, each in a process of its own, on the same files.
-import { execFileSync, spawn, spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { spawn, spawnSync } from 'node:child_process';
 import { createInterface } from 'node:readline';
-import { fileURLToPath } from 'node:url';
 import { checkOutput } from './check.mjs';
 import { checkTraining, FM_PARAMS, fmRows } from './check-fm.mjs';
 import { clicksFile, FILE_FORMATS } from './data-files.mjs';
 import { checkFormula, FORMULAS } from './formulas.mjs';
-import { CACHE, cached, dataFile, decodeLevels, FORMULA_COLUMNS, loadData, WORKLOADS } from './workloads.mjs';
+import { inPeers, installPython, PEER_ENV, PYTHON } from './python.mjs';
+import { routeCases } from './routes.mjs';
+import { cached, dataFile, decodeLevels, FORMULA_COLUMNS, loadData, WORKLOADS } from './workloads.mjs';
 
-const inPeers = (name) => fileURLToPath(new URL(`peers/${name}`, import.meta.url));
-const VENV = process.env.RFORMULA_VENV ?? join(CACHE, 'venv');
-const PYTHON = join(VENV, 'bin', 'python');
 const isInstalled = (command, flag) => spawnSync(command, [flag]).status === 0;
-
-function installPython() {
-  const stdio = ['ignore', 2, 2];
-  if (!existsSync(PYTHON)) execFileSync('python3', ['-m', 'venv', VENV], { stdio });
-  execFileSync(
-    PYTHON,
-    ['-m', 'pip', 'install', '--quiet', '--disable-pip-version-check', '-r', inPeers('requirements.txt')],
-    { stdio },
-  );
-}
 
 /** The peer prints what it made, and is timed only once that has passed `check`. */
 async function exchange(command, args, check) {
-  // These two are set on some machines to work round old OpenBLAS builds, and slow a current NumPy.
-  const { OPENBLAS_CORETYPE, OPENBLAS_L2_SIZE, ...env } = process.env;
-  const child = spawn(command, args, { env: { ...env, PYSPARK_PYTHON: PYTHON, LC_COLLATE: 'C' } });
+  const child = spawn(command, args, { env: PEER_ENV });
   let log = '';
   child.stderr.on('data', (text) => {
     log += text;
@@ -115,5 +99,5 @@ export function peerCases() {
   }
   for (const format of FILE_FORMATS) cases[`file/${format}, pandas with formulaic`] = fileToFile(format);
   if (hasJava) cases['fm/Spark'] = sparkTraining;
-  return cases;
+  return { ...cases, ...routeCases() };
 }

@@ -1,5 +1,6 @@
 // The ratios that we hold ourselves to. Times move between machines, so only ratios from one run count.
 import { FORMULAS } from './formulas.mjs';
+import { ROUTES, THREAD_ROUTES } from './routes.mjs';
 import { WORKLOADS } from './workloads.mjs';
 
 export const PEERS = ['formulaic', 'tabmat', 'scikit-learn', 'R', 'Spark'];
@@ -24,7 +25,7 @@ export function ratiosOf(results) {
     return [
       atLeast(`${name}: ${fastest}, the fastest peer / reused`, best(`${name}/${fastest}`) / reused, 5),
       atLeast(`${name}: Spark / streamed`, best(`${name}/Spark`) / time(`${name}/streamed utf8`), 40),
-      atLeast(`${name}: Spark / Spark with rformula`, best(`${name}/Spark`) / best(`${name}/Spark with rformula`), 1),
+      atLeast(`${name}: Spark / Spark with rformula`, best(`${name}/Spark`) / best(`${name}/Spark with rformula`), 1.2),
       atLeast(`${name}: JavaScript by hand / reused`, best(`${name}/by hand`) / reused, 3),
       atMost(
         `${name}: fresh / (reused + fresh fill)`,
@@ -58,20 +59,59 @@ export function ratiosOf(results) {
       time('fm/from the formula, 1 worker') / time('fm/from the formula, 2 workers'),
       1.5,
     ),
-    ...['csv', 'parquet'].flatMap((format) => [
-      atLeast(
-        `${format} to a file: pandas with formulaic / 1 thread`,
-        best(`file/${format}, pandas with formulaic`) / time(`file/${format}, 1 thread`),
-        1,
-      ),
-      atLeast(
-        `${format} to a file: 1 thread / 2 threads`,
-        time(`file/${format}, 1 thread`) / time(`file/${format}, 2 threads`),
-        1.5,
-      ),
-    ]),
+    atLeast('clicks: polars by hand / fresh', best('clicks/polars by hand') / time('clicks/fresh utf8'), 2),
+    // Whole processes run in turns, so each side counts with its best.
+    ...ROUTES.flatMap(({ name, copies }) => {
+      const [ours, theirs] = [`${name}/rformula`, `${name}/by hand`];
+      const label = name.replace('route/', '');
+      const small = ours.replace(` x${copies}`, '');
+      return [
+        atLeast(`${label}: by hand / rformula`, best(theirs) / best(ours), 1.5),
+        atMost(`${label}: peak MB`, peak(ours) / 1e6, 500),
+        atMost(
+          `${label}: our output's size / the script's`,
+          results[ours]?.outputBytes / results[theirs]?.outputBytes,
+          1.3,
+        ),
+        ...(copies > 1
+          ? [
+              atMost(`${label}: time for 10x the rows`, time(ours) / time(small), 11),
+              atMost(`${label}: memory for 10x the rows`, peak(ours) / peak(small), 1.2),
+            ]
+          : []),
+      ];
+    }),
+    ...THREAD_ROUTES.flatMap(({ name }) => {
+      const [one, label] = [best(`${name}/1 thread`), name.replace('route/', '')];
+      return [
+        atLeast(`${label}: 1 thread / 2 threads`, one / best(`${name}/2 threads`), 1.6),
+        atLeast(
+          `${label}: the same for two runs that share nothing`,
+          (2 * one) / best(`${name}/1 thread, twice at once`),
+          1.6,
+        ),
+      ];
+    }),
     atMost('1 GB of csv to a file on 2 threads: peak MB', peak('file/1 GB of csv, 2 threads') / 1e6, 500),
     atMost('encodeRow / by hand', time('row/encodeRow') / time('row/by hand'), 5),
+    atMost('encodeRow: with functions / without', time('row/with functions') / time('row/the same columns without'), 3),
+    atMost('--version / Node alone', time('start/--version') / time('start/node alone'), 1.5),
+    atMost('a CSV of three rows / Node alone', time('start/a CSV of three rows') / time('start/node alone'), 2),
+    atMost(
+      'import, load and one row / importing apache-arrow',
+      time('start/import, load, one row') / time('start/import apache-arrow'),
+      1.1,
+    ),
+    atMost('all distinct / 1,000 levels', time('cliff/all distinct') / time('cliff/1,000 levels'), 40),
+    ...Object.keys(results)
+      .filter((name) => name.endsWith(', pool'))
+      .map((name) =>
+        atLeast(
+          `${name.slice('pool/'.length)}: one thread / pool`,
+          time(name.replace(/pool$/, 'one thread')) / time(name),
+          1,
+        ),
+      ),
     ...['pairs', 'clicks'].flatMap((name) => [
       atMost(`${name}: time for 10x the rows`, time(`scale/${name} 10x rows`) / time(`scale/${name} 1x rows`), 11),
       atMost(`${name}: memory for 10x the rows`, peak(`scale/${name} 10x rows`) / peak(`scale/${name} 1x rows`), 1.2),

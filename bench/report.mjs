@@ -27,13 +27,13 @@ const OURS = {
   'reused utf8': 'rformula, reused',
   'fresh utf8': 'rformula, fresh',
 };
-const PANEL = { width: 440, height: 215, labels: 130, bar: 225, line: 20 };
+const PANEL = { width: 440, height: 235, labels: 130, bar: 225, line: 20 };
 const [INK, BLUE, GREY] = ['#1f2328', '#0969da', '#8c959f'];
 
 /** A panel of bars for each workload. Spark would flatten all the others, so a bar that is too long is cut off. */
 export function chart(results) {
   const panels = Object.keys(WORKLOADS).map((name, index) => {
-    const bars = [...Object.keys(OURS), 'by hand', ...PEERS]
+    const bars = [...Object.keys(OURS), 'by hand', 'polars by hand', ...PEERS]
       .filter((way) => results[`${name}/${way}`])
       .map((way) => ({ way, seconds: median(results[`${name}/${way}`].seconds) }))
       .sort((a, b) => a.seconds - b.seconds);
@@ -46,7 +46,7 @@ export function chart(results) {
           ? `<path d="M${PANEL.labels + width - 18} ${y + 15}l6 -16" stroke="#fff" stroke-width="4"/>`
           : '';
       return (
-        `<text x="${PANEL.labels - 8}" y="${y + 11}" text-anchor="end">${OURS[way] ?? way.replace('by hand', 'JavaScript by hand')}</text>` +
+        `<text x="${PANEL.labels - 8}" y="${y + 11}" text-anchor="end">${OURS[way] ?? way.replace(/^by hand/, 'JavaScript by hand')}</text>` +
         `<rect x="${PANEL.labels}" y="${y}" width="${width}" height="14" fill="${way in OURS ? BLUE : GREY}"/>${cut}` +
         `<text x="${PANEL.labels + width + 6}" y="${y + 11}">${milliseconds(seconds)} ms</text>`
       );

@@ -5,12 +5,13 @@ import { availableParallelism, cpus } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Command, InvalidArgumentError } from 'commander';
-import { CASES } from './cases.mjs';
+import { CASES, IN_TURNS } from './cases.mjs';
 import { expectedFile } from './check.mjs';
 import { historyFile } from './check-fm.mjs';
 import { formulaSumsFile } from './formulas.mjs';
 import { peerCases } from './peers.mjs';
 import { CASE_HEADER, caseLine, chart, ratioTable } from './report.mjs';
+import { casesMeasuredTogether } from './together.mjs';
 import { WORKLOADS } from './workloads.mjs';
 
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
@@ -30,15 +31,14 @@ const program = new Command('npm run bench --')
   .parse();
 const { rows, peers, out, filter = program.args[0] ?? '' } = program.opts();
 
-const measure = (name) => () =>
+const resultOf = (script, ...args) =>
   JSON.parse(
-    execFileSync(process.execPath, [here('measure.mjs'), name, rows], {
-      encoding: 'utf8',
-      stdio: ['ignore', 'pipe', 2],
-    }),
+    execFileSync(process.execPath, [here(script), ...args], { encoding: 'utf8', stdio: ['ignore', 'pipe', 2] }),
   );
+const inTurns = (names) => casesMeasuredTogether(names, () => resultOf('measure-turns.mjs', rows, ...names));
 const all = {
-  ...Object.fromEntries(Object.keys(CASES).map((name) => [name, measure(name)])),
+  ...Object.fromEntries(Object.keys(CASES).map((name) => [name, () => resultOf('measure.mjs', name, rows)])),
+  ...Object.assign({}, ...IN_TURNS.map(inTurns)),
   ...(peers && peerCases()),
 };
 

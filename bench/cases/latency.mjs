@@ -1,13 +1,18 @@
 // One row at a time, formulas of many terms, and a process from its start.
 import { strictEqual } from 'node:assert';
 import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 import { peakBytesOfNode } from '../peak-memory.mjs';
 import { cached } from '../workloads.mjs';
 import powerCases from './powers.mjs';
 import rowCases, { scoring } from './rows.mjs';
 
-function startCase(script, expected) {
-  const args = ['--input-type=module', '-e', script];
+const COMMAND = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
+const asModule = (script) => ['--input-type=module', '-e', script];
+
+function startCase(args, expected) {
   const run = () => execFileSync(process.execPath, args, { encoding: 'utf8' });
   strictEqual(run().trim(), expected);
   return Object.assign(run, { peakBytes: peakBytesOfNode(args) });
@@ -16,12 +21,18 @@ function startCase(script, expected) {
 export default {
   ...rowCases,
   ...powerCases,
-  'start/node alone': () => startCase('', ''),
+  'start/node alone': () => startCase([cached('empty.cjs', () => '')], ''),
+  'start/--version': () => startCase([COMMAND, '--version'], version),
+  'start/a CSV of three rows': () => {
+    const path = cached('three-rows.csv', () => 'y,s,x\n1,a,2.5\n0,b,3\n1,a,5\n');
+    return startCase([COMMAND, 'encode', 'y ~ s + x', path, '--to', 'csv'], 'label,s_a,x\n1,1,2.5\n0,0,3\n1,1,5');
+  },
+  'start/import apache-arrow': () => startCase(asModule("import 'apache-arrow';"), ''),
   'start/import, load, one row': () => {
     const { rows, model } = scoring();
     const path = cached('scoring-model.json', () => JSON.stringify(model));
     const script = `import { load } from 'rformula/io';
       console.log((await load(${JSON.stringify(path)})).encodeRow(${JSON.stringify(rows[0])}).join());`;
-    return startCase(script, model.encodeRow(rows[0]).join());
+    return startCase(asModule(script), model.encodeRow(rows[0]).join());
   },
 };
