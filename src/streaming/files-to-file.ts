@@ -4,8 +4,9 @@ import { dirname } from 'node:path';
 import type { SourceFile } from '../io/host.js';
 import type { Target } from '../io/write/node-sinks.js';
 import type { RFormula } from '../ml/rformula.js';
+import type { Written } from './convert-pass.js';
 import type { Conversion } from './converter.js';
-import { type RunOptions, type Written, withFileRun } from './file-run.js';
+import { type RunOptions, withFileRun } from './file-run.js';
 import type { ModelParts } from './model-parts.js';
 
 export interface Outcome extends Written {

@@ -23,10 +23,9 @@ import { located } from './locate.js';
 import type { Predictor } from './model-parts.js';
 import { type RowsTask, TaskReader } from './tasks.js';
 
-/** How long a task took, in milliseconds: to get its rows, and in all. */
+/** How long a task took to get its rows, in milliseconds. */
 export interface Timing {
   readonly readingMs: number;
-  readonly totalMs: number;
 }
 
 export class ParseJob implements TaskJob<BlockTask, BlockResult | undefined> {
@@ -85,7 +84,7 @@ export class CountJob implements TaskJob<RowsTask, Counted> {
     } catch (error) {
       throw located(error, (row) => ({ place, index: row - task.firstRow }));
     }
-    return { spilled, readingMs, totalMs: performance.now() - started };
+    return { spilled, readingMs };
   }
 
   finish(): Counts[] {
@@ -135,7 +134,7 @@ export class ConvertJob implements TaskJob<ConvertTask, Converted> {
     const arena = new Arena(buffer);
     const converted = await this.converter.convert(rows, task, arena);
     this.bufferBytes = arena.wantedBytes;
-    return { ...converted, buffer, readingMs, totalMs: performance.now() - started };
+    return { ...converted, buffer, readingMs };
   }
 
   release(): void {
