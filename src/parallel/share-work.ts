@@ -14,7 +14,10 @@ type Remote<Kind extends keyof PoolJobs> = RemoteJob<PoolJobs, Kind>;
 
 /** What a pool gives to a job. */
 export interface Workers {
-  /** The workers that can run beside the calling thread: at least one, and at most `count`. It starts them if need be. */
+  /**
+   * The workers that can run beside the calling thread, or `count` of them. It starts them if need be.
+   * It throws once the pool is closed, also for a count of 0.
+   */
   connect(count?: number): readonly Connection[];
   /** Takes the place of the usual policy, for tests. */
   readonly policy?: Pick<SharingPolicy, keyof SharingPolicy>;
@@ -72,7 +75,7 @@ class SharedRun<Kind extends keyof PoolJobs, Result> {
 
   async *results(batches: Batches): AsyncGenerator<Result> {
     const { job, signal } = this;
-    this.connections = this.workers.connect(1);
+    this.checkPoolIsOpen();
     let turnStart = performance.now();
     const policy = this.workers.policy ?? new SharingPolicy(turnStart);
     const cursor = new FrameCursor(batches, signal, (frame) => {
@@ -83,6 +86,7 @@ class SharedRun<Kind extends keyof PoolJobs, Result> {
         let now = performance.now();
         if (now - turnStart > MAX_TURN_MS) now = turnStart = await nextTurn();
         signal?.throwIfAborted();
+        this.checkPoolIsOpen();
         if (!this.connections.every(isAlive)) await this.failAsDeadWorker();
         const { work } = this;
         const { start } = cursor;
@@ -131,6 +135,11 @@ class SharedRun<Kind extends keyof PoolJobs, Result> {
     }
   }
 
+  /** It starts no worker: most jobs are too short to use one, and starting it would slow them. */
+  private checkPoolIsOpen(): void {
+    this.workers.connect(0);
+  }
+
   private freeWorker(): Remote<Kind> | undefined {
     const remote = leastBusy(this.ready);
     return remote.connection.backlog < TASKS_PER_WORKER ? remote : undefined;
@@ -150,7 +159,7 @@ class SharedRun<Kind extends keyof PoolJobs, Result> {
     return this.ready.length > 0;
   }
 
-  /** Any call to a worker that has died, or whose pool was closed, is rejected with the reason. */
+  /** Any call to a worker that has died is rejected with the reason. */
   private async failAsDeadWorker(): Promise<void> {
     const dead = this.connections.find((connection) => !connection.alive) as Connection;
     await (this.job.remote(dead) as Remote<'fit'>).call('release');

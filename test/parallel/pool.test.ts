@@ -1,9 +1,8 @@
 // Workers load built files, so these tests use the built package.
-import { once } from 'node:events';
 import * as arrow from 'apache-arrow';
 import { RFormula, RFormulaError } from 'rformula';
 import { WorkerPool } from 'rformula/parallel';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, expect, test, vi } from 'vitest';
 import { readCases } from '../support/cases.js';
 import { collect, contentsOf, LAYOUTS } from '../support/matrices.js';
 import { runScript } from '../support/scratch.js';
@@ -121,18 +120,21 @@ test('a stalled source holds back neither finished rows nor an abort', async () 
 test.each([
   ['fit', (doomed, batches) => doomed.fit(new RFormula('~ s'), batches)],
   ['encodeBatches', (doomed, batches) => collect(doomed.encodeBatches(SMALL_MODEL, batches))],
-])('a worker that dies fails %s, and is replaced for the next job', async (_, run) => {
-  const doomed = new WorkerPool({ workers: 1 });
-  const spawned = once(process, 'worker');
-  async function* batches() {
+])('a short %s starts no worker, and fails once the pool is closed', async (_, run) => {
+  const idle = new WorkerPool({ workers: 1 });
+  const onWorker = vi.fn();
+  process.on('worker', onWorker);
+  await expect(run(idle, [SMALL, SMALL])).resolves.toBeTruthy();
+  await new Promise(setImmediate);
+  process.off('worker', onWorker);
+  expect(onWorker).not.toHaveBeenCalled();
+  async function* closingBatches() {
     yield SMALL;
-    await (await spawned)[0].terminate();
+    await idle.close();
     yield SMALL;
   }
-  await expect(run(doomed, batches())).rejects.toThrow(/A worker stopped/);
-  await expect(run(doomed, [SMALL])).resolves.toBeTruthy();
-  await doomed.close();
-  await expect(run(doomed, [SMALL])).rejects.toThrow(/closed/);
+  await expect(run(idle, closingBatches())).rejects.toThrow(/closed/);
+  await expect(run(idle, [SMALL])).rejects.toThrow(/closed/);
 });
 
 test('needs no SharedArrayBuffer, and lets a process end without close', () => {

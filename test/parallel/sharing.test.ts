@@ -1,5 +1,6 @@
 // A pool keeps short jobs on the calling thread, so these tests put a policy of their own in the place of its timings.
 // Workers load built files, so they use the built package.
+import { once } from 'node:events';
 import * as arrow from 'apache-arrow';
 import { RFormula } from 'rformula';
 import { afterAll, expect, test, vi } from 'vitest';
@@ -7,6 +8,7 @@ import { Connection } from '../../dist/parallel/connection.js';
 import { encodeOnWorkers } from '../../dist/parallel/encode.js';
 import { fitOnWorkers } from '../../dist/parallel/fit.js';
 import { nodeSpawn } from '../../dist/parallel/node-threads.js';
+import { WorkerSet } from '../../dist/parallel/worker-set.js';
 import { SharingPolicy } from '../../src/parallel/sharing-policy.js';
 import { collect, contentsOf, LAYOUTS } from '../support/matrices.js';
 import { arrowTable, dictionaryOf, plainRows } from '../support/tables.js';
@@ -107,6 +109,26 @@ test('a source that stalls during shared work holds back neither finished rows n
     onProgress: (rowsDone) => rowsDone === 3 && setTimeout(() => controller.abort()),
   });
   await expect(collect(stream)).rejects.toMatchObject({ name: 'AbortError' });
+});
+
+test.each([
+  ['fit', (workers, batches) => fitOnWorkers(workers, new RFormula('~ x'), batches, undefined)],
+  ['encodeBatches', (workers, batches) => collect(encodeOnWorkers(workers, () => NUMBERS.encoder, batches, {}))],
+])('a worker that dies fails %s, and is replaced for the next job', async (_, run) => {
+  const set = new WorkerSet(spawn);
+  const workers = { ...inTurns(), connect: (count = 1) => set.connect(count) };
+  const batch = { x: Float64Array.of(1, 2) };
+  const spawned = once(process, 'worker');
+  async function* batches() {
+    yield batch;
+    await (await spawned)[0].terminate();
+    yield batch;
+  }
+  await expect(run(workers, batches())).rejects.toThrow(/A worker stopped/);
+  const replaced = once(process, 'worker');
+  await expect(run(workers, [batch])).resolves.toBeTruthy();
+  await replaced;
+  await set.close(new Error('closed'));
 });
 
 /** The time on a made-up clock of a job whose steps take 1 ms alone. */
