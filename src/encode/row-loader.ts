@@ -8,6 +8,8 @@ import { CODE_NULL, CODE_UNSEEN } from '../kernel/layout.js';
 import { RowPlan } from '../plan/row-plan.js';
 import type { Encoder } from './encoder.js';
 import type { Levels } from './levels.js';
+import { type PlainCheck, type PlainLevels, type PlainNumbers, PlainRowLoader } from './plain-row-loader.js';
+import { RememberedCodes } from './remembered-codes.js';
 import { isMissing, isReadable, MAYBE_RESPELLED, numberOf, RowCells, RowWindow } from './row-cells.js';
 
 /** A row is `unusual` if it has to be encoded as a table, which also words every error. */
@@ -21,6 +23,8 @@ interface CellInput {
 
 /** A factor that is a call: a window on its columns, and the function that fills its slots and tells if it is valid. */
 interface CallInput {
+  readonly value: Value;
+  readonly columns: readonly (CellInput & { column: string })[];
   readonly window: RowWindow;
   readonly fill: (window: Window) => boolean;
 }
@@ -37,6 +41,12 @@ export class RowLoader {
   /** Where the cell of an indexed label is, if it can make the row invalid. */
   private readonly labelPosition: number | undefined;
   private readonly keeps: boolean;
+  /** The factors that `PlainRowLoader` can fill. */
+  private readonly plainNumbers: PlainNumbers[] = [];
+  private readonly plainLevels: PlainLevels[] = [];
+  private readonly plainLoader: PlainRowLoader | undefined;
+  /** The name of a response that is a call. A row that has such a key is unusual. */
+  private readonly labelCall: string | undefined;
 
   /** @param trustsResponse lets the response be of any type in a row that has a plain value for every feature. */
   constructor(
@@ -53,23 +63,42 @@ export class RowLoader {
       if (levels) {
         const [code, fills] = [this.plan.codes.subarray(levels.slot), contrastColumns(levels.contrast, size + 1)];
         for (const [at, out] of outs().entries()) this.contrasts.push({ fill: fills[at], code, out });
-      } else if (source.call === undefined)
+      } else if (source.call === undefined) {
         this.numberColumns.push({ position: this.cells.add(source.column), slot, refusesNaN });
-      else this.addCall(source, (value) => numbersFiller(value as Numbers | Basis, outs()));
+        this.plainNumbers.push({ name: source.column, slot });
+      } else {
+        const { value, columns } = this.addCall(source, (value) => numbersFiller(value as Numbers | Basis, outs()));
+        const change = (value as Numbers).changeColumn;
+        if (change && columns.length === 1) this.plainNumbers.push({ name: columns[0].column, slot, change });
+      }
     }
     const { label } = spec;
-    for (const source of [...(label ? [label] : []), ...sources.guards])
-      this.otherColumns.push(...this.columnsOf(source));
+    this.labelCall = label?.call === undefined ? undefined : label.column;
+    const others = [...(label ? [label] : []), ...sources.guards].flatMap((source) => this.columnsOf(source));
+    for (const other of others) this.otherColumns.push(other);
+    const checks: PlainCheck[] = trustsResponse
+      ? []
+      : others.map(({ column, takesText }) => ({ name: column, accepts: (cell) => isReadable(cell, takesText) }));
     if (label?.classes && !this.keeps) {
       const value = sources.callOf(label)?.value;
       const column = value ? value.type === 'string' && value.column : label.column;
-      if (typeof column === 'string') this.labelPosition = this.cells.add(column);
+      if (typeof column === 'string') {
+        this.labelPosition = this.cells.add(column);
+        checks.push({ name: column, accepts: (cell) => this.isLabelValid(cell) });
+      }
     }
+    const { plainNumbers, plainLevels } = this;
+    const names = new Set([...plainNumbers, ...plainLevels].map(({ name }) => name));
+    if (names.size === plan.numbers.length + plan.codes.length)
+      this.plainLoader = new PlainRowLoader(this.plan, plainNumbers, plainLevels, checks);
   }
 
   load(row: Row): RowOutcome {
-    const { label } = this.encoder.spec;
-    if (label?.call !== undefined && row[label.column] !== undefined) return 'unusual';
+    if (this.labelCall !== undefined && row[this.labelCall] !== undefined) return 'unusual';
+    return this.plainLoader?.load(row) ? 'loaded' : this.loadAny(row);
+  }
+
+  private loadAny(row: Row): RowOutcome {
     // No code of the user's runs after this, so nothing else can write to the slots.
     const cells = this.cells.read(row);
     const { numberColumns, codeColumns, otherColumns, calls, contrasts } = this;
@@ -94,7 +123,7 @@ export class RowLoader {
       if (!putCode(codes, slot, levels, cell)) isValid = false;
       if (typeof cell !== 'string') isPlain = false;
     }
-    if (!this.isLabelValid(cells)) return 'unusual';
+    if (this.labelPosition !== undefined && !this.isLabelValid(cells[this.labelPosition])) return 'unusual';
     if (!(this.trustsResponse && isPlain && (isValid || this.keeps)))
       for (let at = 0; at < otherColumns.length; at++)
         if (!isReadable(cells[otherColumns[at].position], otherColumns[at].takesText)) return 'unusual';
@@ -111,8 +140,7 @@ export class RowLoader {
   }
 
   /** An indexed label obeys `handleInvalid` too, where the row has one. */
-  private isLabelValid(cells: readonly unknown[]): boolean {
-    const cell = this.labelPosition === undefined ? undefined : cells[this.labelPosition];
+  private isLabelValid(cell: unknown): boolean {
     if (cell === undefined || cell === MAYBE_RESPELLED) return true;
     const { levels, spec } = this.encoder;
     return isReadable(cell, spec.label?.type === 'string') && codeOf(levels[levels.length - 1], cell) >= 0;
@@ -123,10 +151,11 @@ export class RowLoader {
     if (source.call === undefined) {
       const [{ position, takesText }] = this.columnsOf(source);
       this.codeColumns.push({ position, takesText, slot, levels });
+      if (takesText) this.plainLevels.push({ name: source.column, slot, codes: levels.codes });
       return;
     }
     const { codes } = this.plan;
-    this.addCall(source, (value) => {
+    const { columns, window, fill } = this.addCall(source, (value) => {
       if (value.type === 'string') return (window) => putCode(codes, slot, levels, value.read(window)[0]);
       const read = buffered(value as Numbers);
       return (window) => {
@@ -134,13 +163,24 @@ export class RowLoader {
         return putCode(codes, slot, levels, Number.isNaN(truth) ? null : truth === 1);
       };
     });
+    if (columns.length !== 1) return;
+    const [{ column, position, takesText }] = columns;
+    const cells = new Array(position + 1);
+    const compute = (cell: unknown): number => {
+      cells[position] = cell;
+      window.cells = cells;
+      return isReadable(cell, takesText) && fill(window) ? codes[slot] : CODE_UNSEEN;
+    };
+    this.plainLevels.push({ name: column, slot, codes: new RememberedCodes(compute) });
   }
 
-  private addCall(source: Source, fillerOf: (value: Value) => CallInput['fill']): void {
+  private addCall(source: Source, fillerOf: (value: Value) => CallInput['fill']): CallInput {
     const columns = this.columnsOf(source);
     this.otherColumns.push(...columns);
     const value = this.encoder.sources.callOf(source)?.value as Value;
-    this.calls.push({ window: new RowWindow(columns), fill: fillerOf(value) });
+    const call = { value, columns, window: new RowWindow(columns), fill: fillerOf(value) };
+    this.calls.push(call);
+    return call;
   }
 
   /** The columns that a source reads, but for those that may be of any type. */

@@ -19,6 +19,8 @@ export interface Numbers {
   readonly type: 'number' | 'boolean' | 'null';
   /** Set where the cells are those of a column. */
   readonly column?: string;
+  /** Set where the cells are those of a column after this change in place. A single row calls it without `read`. */
+  readonly changeColumn?: (cells: Float64Array) => void;
   /** `out` has one cell for each row. */
   read(window: Window, out: Float64Array): void;
 }
@@ -71,6 +73,7 @@ export function changed(
 ): Numbers {
   return {
     type,
+    changeColumn: numbers.column === undefined ? undefined : change,
     read(window, out) {
       numbers.read(window, out);
       change(out);

@@ -1,8 +1,8 @@
 // Runs a Plan over one row. For so little work, copying in and out of the kernel would cost more than the arithmetic.
 import * as layout from '../kernel/layout.js';
 
-/** Up to this width, a loop writes zeros faster than a call of `fill` does. */
-const MAX_LOOPED_ZEROS = 64;
+/** Up to this many, a loop writes zeros faster than a call of `fill` does. */
+const MAX_LOOPED_ZEROS = 16;
 
 /** Room for the values of one row that are not zero, and for their columns. */
 export interface SparseRow {
@@ -19,6 +19,8 @@ export class RowPlan {
   readonly numbers: Float64Array;
   readonly codes: Int32Array;
   private readonly terms: Term[] = [];
+  /** How many of the first terms are the first number slots, as they are, in the first columns. */
+  private readonly copyCount: number = 0;
   private readonly products: readonly Step[];
   private readonly digits: readonly Step[];
 
@@ -42,6 +44,11 @@ export class RowPlan {
       return steps;
     };
     const [onesSlot, zerosSlot] = [words[layout.PLAN_ONES_SLOT], words[layout.PLAN_ZEROS_SLOT]];
+    const firstOther = this.terms.findIndex(
+      ({ start, width, left, right, code }, term) =>
+        start !== term || width < 1 || left !== term || right !== onesSlot || code !== zerosSlot,
+    );
+    this.copyCount = firstOther < 0 ? this.terms.length : firstOther;
     this.products = readSteps(onesSlot, words[layout.PLAN_PRODUCT_COUNT]);
     this.digits = readSteps(zerosSlot, words[layout.PLAN_DIGIT_COUNT]);
     this.numbers = new Float64Array(onesSlot + 1 + this.products.length).fill(1);
@@ -51,13 +58,15 @@ export class RowPlan {
   writeDense(out: Float64Array): void {
     this.runSteps();
     const { length } = out;
-    if (length > MAX_LOOPED_ZEROS) out.fill(0);
-    else for (let column = 0; column < length; column++) out[column] = 0;
-    const { terms, numbers, codes } = this;
-    for (let at = 0; at < terms.length; at++) {
+    const { terms, numbers, codes, copyCount } = this;
+    if (length - copyCount > MAX_LOOPED_ZEROS) out.fill(0);
+    else for (let column = copyCount; column < length; column++) out[column] = 0;
+    // Adding zero turns -0 into 0, as in the kernel.
+    for (let column = 0; column < copyCount; column++) out[column] = numbers[column] + 0;
+    for (let at = copyCount; at < terms.length; at++) {
       const { start, width, left, right, code } = terms[at];
-      // Adding zero turns -0 into 0, as in the kernel.
-      if (codes[code] < width) out[start + codes[code]] = numbers[left] * numbers[right] + 0;
+      const level = codes[code];
+      if (level < width) out[start + level] = numbers[left] * numbers[right] + 0;
     }
   }
 

@@ -62,6 +62,10 @@ const BOTH = [
   'scale(x) + scale(log(x) + z):lump(s, 2) + lump(n, 2) + hashed(s, 8):t + hashed(n, 5)',
   'poly(x, 3) * t + poly(z, 2, raw = TRUE):poly(n, 2)',
   'bs(x, df = 6):t + bs(z, degree = 2) + ns(log(x), 3) + t:bs(n, degree = 5)',
+  // Each factor has a column to itself.
+  'x + n + b + z:s + t',
+  'log(x) + scale(z):t + factor(n) + lump(s, 2) + b',
+  'cut(x, 4) + sqrt(z) + I(n > 2) + hashed(s, 8) + I(t == "u") + I(!b)',
 ];
 const R_ONLY = [
   'b * s * x - 1',
@@ -131,6 +135,14 @@ describe.each(CASES)('$dialect, $handleInvalid: $terms', ({ terms, ...params }) 
   });
 });
 
+test('calls that remember codes tell all cells apart, also when there are too many to remember', () => {
+  const formula = '~ I(1 / n > 0) + hashed(s, 7) + x';
+  const model = new RFormula({ formula, handleInvalid: 'keep' }).fit(DATA);
+  const many = Array.from({ length: 1500 }, (_, at) => ({ n: at - 9, s: `${at}`.repeat(1 + (at % 30)), x: at }));
+  const few = [0, -0, 1, true, 1n, 0.5].flatMap((n) => ['1', 1, true, '\ud800'].map((s) => ({ n, s, x: 1 })));
+  for (const row of [few, few, many, many].flat()) expect(model.encodeRow(row)).toEqual(asTable(model, row));
+});
+
 describe('the response', () => {
   const fitted = (formula, handleInvalid = 'skip') => new RFormula({ formula, handleInvalid }).fit(DATA);
 
@@ -141,6 +153,11 @@ describe('the response', () => {
           const row = { x: 2, [key]: cell };
           expect(outcomeOf(() => model.encodeRow(row))).toEqual(outcomeOf(() => asTable(model, row)));
         }
+  });
+
+  test('must be a known class in a complete row of bare columns', () => {
+    expect([...fitted('y ~ x').encodeRow({ x: 2, y: 'yes' })]).toEqual([2]);
+    expect(fitted('y ~ x').encodeRow({ x: 2, y: 'maybe' })).toBe(null);
   });
 
   test('may be of any type in a complete row of bare columns', () => {
@@ -160,6 +177,28 @@ describe('rows of other kinds', () => {
       }
     }
     expect([...model.encodeRow(new Sale())]).toEqual([3, 5]);
+  });
+
+  test('a getter among the keys may call the model, after other cells were read', () => {
+    const row = {
+      x: 8,
+      get z() {
+        return model.encodeRow({ z: 0, x: 32 })[0];
+      },
+    };
+    expect([...model.encodeRow(row)]).toEqual([3, 5]);
+  });
+
+  test('nothing is left of a row whose getter throws', () => {
+    const broken = {
+      z: null,
+      get x() {
+        throw new Error('broken');
+      },
+    };
+    expect(() => model.encodeRow(broken)).toThrow('broken');
+    expect([...model.encodeRow({ z: 1, x: 4 })]).toEqual([2, 1]);
+    expect(model.encodeRow({ x: 4 })).toBe(null);
   });
 
   test('an Arrow table is no row', () => {
