@@ -33,7 +33,11 @@ export async function convertPass(
   const { spill, options } = passes;
   const { formula, predictor } = model;
   const converter = new Converter(model, selection.schema, conversion);
-  const { format, shape } = converter;
+  const { format } = converter;
+  // A pass that has counted has seen all the rows, even where the files do not say how many they have.
+  const rows = selection.rows ?? (passes.rowsRead || undefined);
+  const limits = rows === undefined ? undefined : { rows, valuesPerRow: formula.encoder.plan.mostPerRow };
+  const shape = { ...converter.shape, limits };
   noteLosses(conversion.format, shape, passes.note);
   const setup = (): ConvertSetup => ({
     spill: spill.handle,

@@ -3,8 +3,8 @@ import { availableParallelism } from 'node:os';
 
 /** By default a run stays within this memory. It takes a fixed part, and about so much more for each thread. */
 const MEMORY_BYTES = 500e6;
-const FIXED_BYTES = 100e6;
-const THREAD_BYTES = 100e6;
+const FIXED_BYTES = 150e6;
+const THREAD_BYTES = 110e6;
 
 /** A worker takes about as long to start as one thread takes over this much input. */
 const BYTES_PER_THREAD = 2 ** 24;

@@ -1,6 +1,7 @@
 import { arrowFileFormat, arrowStreamFormat } from './arrow-formats.js';
 import type { FormatName } from './format-names.js';
-import { npyFormat, npzFormat } from './numpy-formats.js';
+import { npyFormat } from './npy-format.js';
+import { npzFormat } from './npz-format.js';
 import type { OutputFormat } from './output.js';
 import { parquetFormat } from './parquet-format.js';
 import { previewFormat } from './preview-format.js';

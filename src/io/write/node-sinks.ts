@@ -30,8 +30,8 @@ export function withSink(
     const isFile = (await file.stat()).isFile();
     const write = isFile ? async (bytes: Uint8Array) => writeAt(file, path, bytes) : writerToDevice(file, path);
     if (/\.gz$/i.test(path)) return withGzip(write, threads, (own) => work({ write: own, spool }));
-    const rewriteStart = async (bytes: Uint8Array): Promise<void> => writeAt(file, path, bytes, 0);
-    return work({ write: oneByOne(write), spool, rewriteStart: isFile ? rewriteStart : undefined });
+    const place: Sink['writeAt'] = async (bytes, position) => writeAt(file, path, bytes, position);
+    return work({ write: oneByOne(write), spool, writeAt: isFile ? place : undefined });
   });
 }
 

@@ -12,6 +12,8 @@ export interface Shape {
   readonly result: Field | undefined;
   readonly offset?: Field;
   readonly vectors: VectorShape | undefined;
+  /** The most that the matrix can hold, where that is known before it is made. */
+  readonly limits?: { readonly rows: number; readonly valuesPerRow: number };
 }
 
 export interface VectorShape {
@@ -38,8 +40,8 @@ export type Piece = readonly Uint8Array[];
 /** Takes a file's bytes in order. They may be written over once the promise has settled. */
 export interface Sink {
   write(...parts: readonly Uint8Array[]): Promise<void>;
-  /** Writes over the first bytes. A pipe cannot. */
-  rewriteStart?(bytes: Uint8Array): Promise<void>;
+  /** Writes at any position, which does not move where `write` goes on. A pipe cannot. */
+  readonly writeAt?: (bytes: Uint8Array, position: number) => Promise<void>;
   /** A new place for bytes that can be written only later. */
   spool(): Spool;
 }

@@ -8,6 +8,8 @@ import { joinBytes, totalLength } from '../bytes.js';
 export interface ZipEntry {
   /** ASCII. */
   readonly name: string;
+  /** Where its header lies in the archive. */
+  readonly position: number;
   readonly size: number;
   readonly checksum: number;
 }
@@ -45,22 +47,19 @@ export function entryHeader(entry: ZipEntry): Uint8Array {
   return joinBytes([integers([4, SIGNATURE.entry]), described, new TextEncoder().encode(entry.name), extra]);
 }
 
-/** All that follows the entries, which lie end to end from the start of the file. */
-export function zipEnd(entries: readonly ZipEntry[]): Uint8Array {
-  let position = 0;
+/** All that follows the entries, which end at `position`. */
+export function zipEnd(entries: readonly ZipEntry[], position: number): Uint8Array {
   const directory = entries.flatMap((entry) => {
-    const isLarge = position >= TOO_LARGE || entry.size >= TOO_LARGE;
-    const extra = isLarge ? zip64Field(entry.size, entry.size, position) : new Uint8Array();
-    const record = [
+    const isLarge = entry.position >= TOO_LARGE || entry.size >= TOO_LARGE;
+    const extra = isLarge ? zip64Field(entry.size, entry.size, entry.position) : new Uint8Array();
+    return [
       integers([4, SIGNATURE.record], [2, ZIP64_VERSION]),
       description(entry, isLarge ? TOO_LARGE : entry.size, extra),
       // No comment, the first disk, and no attributes.
-      integers([2, 0], [2, 0], [2, 0], [4, 0], [4, isLarge ? TOO_LARGE : position]),
+      integers([2, 0], [2, 0], [2, 0], [4, 0], [4, isLarge ? TOO_LARGE : entry.position]),
       new TextEncoder().encode(entry.name),
       extra,
     ];
-    position += entryHeader(entry).length + entry.size;
-    return record;
   });
   const [count, size] = [entries.length, totalLength(directory)];
   const end64 = integers(
