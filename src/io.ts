@@ -9,3 +9,4 @@ export {
   transformFile,
 } from './streaming/transform-file.js';
 export type { WriteOptions } from './streaming/write-options.js';
+export { writeTable } from './streaming/write-table.js';

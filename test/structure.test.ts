@@ -61,6 +61,13 @@ test('the package exports these, and no more: each must work in every later rele
     'matrixOf',
     'show',
   ]);
-  expect(await exported('rformula/io')).toEqual(['load', 'readBatches', 'readTable', 'save', 'transformFile']);
+  expect(await exported('rformula/io')).toEqual([
+    'load',
+    'readBatches',
+    'readTable',
+    'save',
+    'transformFile',
+    'writeTable',
+  ]);
   expect(await exported('rformula/parallel')).toEqual(['WorkerPool']);
 });

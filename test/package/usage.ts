@@ -11,7 +11,7 @@ import {
   RFormulaModel,
   type Stage,
 } from 'rformula';
-import { load, readBatches, readTable, save } from 'rformula/io';
+import { load, readBatches, readTable, save, transformFile, writeTable } from 'rformula/io';
 import { WorkerPool } from 'rformula/parallel';
 
 interface Visit {
@@ -43,6 +43,10 @@ const values: Float32Array[] = [];
 for await (const matrix of pool.encodeBatches(fitted, batches, { dtype: 'float32' })) values.push(matrix.values);
 await pool.close();
 deepStrictEqual(values, [Float32Array.from(expected)]);
+
+await writeTable(table, 'visits.parquet', { overwrite: true });
+const { numRows } = await transformFile(formula, 'visits.parquet', 'features.arrow', { overwrite: true, keep: ['s'] });
+deepStrictEqual([numRows, matrixOf(await readTable('features.arrow')).values], [3, expected]);
 
 await save(fmClassifier(table, 'y ~ s + x', { maxIter: 2 }), 'model', { format: 'spark', overwrite: true });
 const loaded: Stage = await load('model');

@@ -12,6 +12,8 @@ export interface Shape {
   readonly result: Field | undefined;
   readonly offset?: Field;
   readonly vectors: VectorShape | undefined;
+  /** The schema's own, for Arrow and Parquet. */
+  readonly metadata?: ReadonlyMap<string, string>;
 }
 
 export interface VectorShape {

@@ -19,7 +19,7 @@ export function schemaOf(shape: Shape, withMetadata: boolean): Schema {
       metadata: withMetadata ? field.metadata : new Map(),
     }),
   );
-  if (!vectors) return new Schema(fields);
+  if (!vectors) return new Schema(fields, new Map(withMetadata ? shape.metadata : []));
   const type = vectors.layout === 'dense' ? denseVectorType(vectors.width) : sparseVectorType();
   return new Schema([...fields, outputField(vectors.name, type, withMetadata ? vectors.mlAttr() : undefined)]);
 }
@@ -33,7 +33,7 @@ export function batchMaker(shape: Shape): (rows: OutputRows) => RecordBatch {
   };
 }
 
-function asStrings(field: Field): (data: Data) => Data {
+export function asStrings(field: Field): (data: Data) => Data {
   const { of } = cellTexts(field);
   return (data) => {
     const { length } = data;

@@ -10,7 +10,7 @@ import { type OutputFormat, type OutputRows, type Shape, singleFields } from './
 /** For some rows, gives the function that writes one of them, without its line end. */
 type LineWriter = (rows: OutputRows) => (row: number) => void;
 
-function textFormat(
+export function textFormat(
   layout: OutputFormat['layout'],
   lines: (shape: Shape, out: ByteBuffer) => LineWriter,
   header?: (shape: Shape) => string,
@@ -76,24 +76,47 @@ const PLAIN_NUMBER = /^[-+]?[\d.]+(?:e[-+]?\d+)?$/i;
 /** A reader that guesses the delimiter, or trims cells, must not be misled either. */
 const NEEDS_QUOTES = /[",;\t\r\n|]|^\s|\s$|^$/;
 
+export const quotedIfNeeded = (text: string): string =>
+  NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+
 function delimitedString(text: string): string {
-  const safe = FORMULA_START.test(text) && !PLAIN_NUMBER.test(text) ? `'${text}` : text;
-  return NEEDS_QUOTES.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+  return quotedIfNeeded(FORMULA_START.test(text) && !PLAIN_NUMBER.test(text) ? `'${text}` : text);
 }
 
-const DELIMITED_CELLS: CellStyle = {
-  quotesAllStrings: false,
-  spell: (text, isString) => (text === null ? '' : isString ? delimitedString(text) : text),
-};
+export function delimitedCells(spellString: (text: string) => string): CellStyle {
+  return {
+    quotesAllStrings: false,
+    spell: (text, isString) => (text === null ? '' : isString ? spellString(text) : text),
+  };
+}
 
-function delimited(delimiter: string): OutputFormat {
-  const separator = delimiter.charCodeAt(0);
-  const lines = (shape: Shape, out: ByteBuffer): LineWriter => {
-    const cellsOf = singleCells(shape, DELIMITED_CELLS, out);
+/** The columns of a delimited file. One writer may write several cells, with the separator between them. */
+export interface DelimitedColumns {
+  /** As the header spells them. */
+  names(shape: Shape): string[];
+  cells(shape: Shape, out: ByteBuffer, separator: number): (rows: OutputRows) => CellWriter[];
+}
+
+const DELIMITED_COLUMNS: DelimitedColumns = {
+  names: (shape) =>
+    [...singleFields(shape).map(({ name }) => name), ...(shape.vectors?.cellNames() ?? [])].map(delimitedString),
+  cells(shape, out, separator) {
+    const cellsOf = singleCells(shape, delimitedCells(delimitedString), out);
     return (rows) => {
       const { matrix } = rows;
       const cells = cellsOf(rows);
       if (matrix?.numCols) cells.push((row) => appendDenseRow(out, matrix, row, separator, numberText));
+      return cells;
+    };
+  },
+};
+
+export function delimited(delimiter: string, columns: DelimitedColumns): OutputFormat {
+  const separator = delimiter.charCodeAt(0);
+  const lines = (shape: Shape, out: ByteBuffer): LineWriter => {
+    const cellsOf = columns.cells(shape, out, separator);
+    return (rows) => {
+      const cells = cellsOf(rows);
       return (row) => {
         const start = out.length;
         for (let index = 0; index < cells.length; index++) {
@@ -105,15 +128,11 @@ function delimited(delimiter: string): OutputFormat {
       };
     };
   };
-  const header = (shape: Shape): string =>
-    [...singleFields(shape).map(({ name }) => name), ...(shape.vectors?.cellNames() ?? [])]
-      .map(delimitedString)
-      .join(delimiter);
-  return textFormat('dense', lines, header);
+  return textFormat('dense', lines, (shape) => columns.names(shape).join(delimiter));
 }
 
-export const csvFormat = delimited(',');
-export const tsvFormat = delimited('\t');
+export const csvFormat = delimited(',', DELIMITED_COLUMNS);
+export const tsvFormat = delimited('\t', DELIMITED_COLUMNS);
 
 /** JSON has no NaN and no infinity, but every reader takes 1e999 for the latter. */
 function jsonNumber(text: string | null): string {
@@ -122,7 +141,7 @@ function jsonNumber(text: string | null): string {
 
 const spellJsonNumber: NumberSpelling = (value) => jsonNumber(numberText(value));
 
-const JSON_CELLS: CellStyle = {
+export const JSON_CELLS: CellStyle = {
   quotesAllStrings: true,
   spell: (text, isString) => (isString ? JSON.stringify(text) : jsonNumber(text)),
 };
@@ -150,23 +169,24 @@ function jsonVectorWriter(matrix: Matrix, out: ByteBuffer): CellWriter {
   };
 }
 
-export const jsonLinesFormat = textFormat(undefined, (shape, out) => {
-  const keys = [...singleFields(shape), ...(shape.vectors ? [shape.vectors] : [])].map(({ name }, index) =>
-    new TextEncoder().encode(`${index > 0 ? ',' : ''}${JSON.stringify(name)}:`),
-  );
-  const cellsOf = singleCells(shape, JSON_CELLS, out);
-  return (rows) => {
-    const cells = cellsOf(rows);
-    if (rows.matrix) cells.push(jsonVectorWriter(rows.matrix, out));
-    return (row) => {
-      out.appendByte(OPEN_OBJECT);
-      for (let index = 0; index < cells.length; index++) {
-        out.append(keys[index]);
-        cells[index](row);
-      }
-      out.appendByte(CLOSE_OBJECT);
-    };
+/** Gives the function that writes a row as an object, from a writer for each name. */
+export function jsonObjects(names: readonly string[], out: ByteBuffer): (cells: CellWriter[]) => CellWriter {
+  const keys = names.map((name, index) => new TextEncoder().encode(`${index > 0 ? ',' : ''}${JSON.stringify(name)}:`));
+  return (cells) => (row) => {
+    out.appendByte(OPEN_OBJECT);
+    for (let index = 0; index < cells.length; index++) {
+      out.append(keys[index]);
+      cells[index](row);
+    }
+    out.appendByte(CLOSE_OBJECT);
   };
+}
+
+export const jsonLinesFormat = textFormat(undefined, (shape, out) => {
+  const names = [...singleFields(shape), ...(shape.vectors ? [shape.vectors] : [])].map(({ name }) => name);
+  const objectsOf = jsonObjects(names, out);
+  const cellsOf = singleCells(shape, JSON_CELLS, out);
+  return (rows) => objectsOf([...cellsOf(rows), ...(rows.matrix ? [jsonVectorWriter(rows.matrix, out)] : [])]);
 });
 
 const LIBSVM_CELLS: CellStyle = {

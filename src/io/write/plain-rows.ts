@@ -1,0 +1,141 @@
+// A range of an Arrow chunk's rows in the form that every writer takes: its buffers hold those rows and no others, and
+// it has no dictionary and no string view, whose shared buffers would be written again with each range.
+import { Data, type DataType, type Dictionary, Field, FixedSizeList, List, Struct, Type, Utf8 } from 'apache-arrow';
+import { nullsOf } from '../../columns/arrow-output.js';
+import { UTF8_VIEW } from '../../columns/arrow-types.js';
+import type { Origin } from '../../columns/column.js';
+import { DictionaryIndices } from '../../columns/dictionary-indices.js';
+import { badOffsets, offsetReader } from '../../columns/offsets.js';
+import { takeRows } from '../../columns/take.js';
+import { Validity } from '../../columns/validity.js';
+import { quote, RFormulaError } from '../../errors.js';
+import { bytesIn, joinBytes } from '../bytes.js';
+import { asStrings } from './record-batches.js';
+
+const OFFSET_BYTES = 4;
+const isView = ({ typeId }: DataType): boolean => (typeId as number) === UTF8_VIEW;
+
+/** The type of a column's plain rows. It is the same object if nothing changes. */
+export function plainType(type: DataType): DataType {
+  if (type.typeId === Type.Dictionary) return plainType((type as Dictionary).dictionary);
+  if (isView(type)) return new Utf8();
+  if (type.typeId === Type.Union) return type;
+  const children = (type.children ?? []).map((child) => child.clone({ type: plainType(child.type) }));
+  if (children.every((child, at) => child.type === type.children[at].type)) return type;
+  if (type.typeId === Type.Struct) return new Struct(children);
+  if (type.typeId === Type.List) return new List(children[0]);
+  if (type.typeId === Type.FixedSizeList) return new FixedSizeList((type as FixedSizeList).listSize, children[0]);
+  return Object.assign(Object.create(Object.getPrototypeOf(type)), type, { children });
+}
+
+/** About how many bytes the plain rows take. */
+export function bytesOfRows(chunk: Data, from: number, to: number): number {
+  const { typeId, valueOffsets, values, stride, children, dictionary } = chunk;
+  const rows = to - from;
+  if (rows <= 0) return 0;
+  const inChildren = (start: number, end: number): number =>
+    children.reduce((sum, child) => sum + bytesOfRows(child, start, end), 0);
+  if (dictionary) {
+    const entryBytes = dictionary.data.reduce((sum, entries) => sum + bytesOfRows(entries, 0, entries.length), 0);
+    return (rows * entryBytes) / Math.max(1, dictionary.length);
+  }
+  if (typeId === Type.Union || isView(chunk.type)) return (rows * chunk.byteLength) / chunk.length;
+  if (valueOffsets) {
+    const [start, end] = [Number(valueOffsets[from]), Number(valueOffsets[to])];
+    return rows * OFFSET_BYTES + (children.length > 0 ? inChildren(start, end) : end - start);
+  }
+  return children.length > 0
+    ? inChildren(from * stride, to * stride)
+    : rows * stride * (values?.BYTES_PER_ELEMENT ?? 1);
+}
+
+/** Rows `from` up to `to` as a chunk of `type`, the chunk's `plainType`. Values share their memory where they can. */
+export function plainRows(chunk: Data, type: DataType, from: number, to: number, origin: Origin): Data {
+  const { typeId, stride } = chunk;
+  const length = to - from;
+  if (typeId === Type.Dictionary) return decoded(chunk, type, from, to, origin);
+  if (isView(chunk.type) || typeId === Type.Null || typeId === Type.Bool || typeId === Type.Union) {
+    const taken = takeRows(
+      chunk,
+      Uint32Array.from({ length }, (_, row) => from + row),
+      origin,
+    );
+    return isView(chunk.type) ? asStrings(new Field(origin.column, chunk.type))(taken) : taken;
+  }
+  let [start, end] = [from * stride, to * stride];
+  let { valueOffsets } = chunk;
+  if (valueOffsets) {
+    const offsetAt = offsetReader(chunk, origin);
+    [start, end] = length > 0 ? [offsetAt(from), offsetAt(to)] : [0, 0];
+    const offsets = new Int32Array(length + 1);
+    for (let row = 1; row <= length; row++) {
+      offsets[row] = offsetAt(from + row) - start;
+      if (offsets[row] < offsets[row - 1]) throw badOffsets(origin);
+    }
+    valueOffsets = valueOffsets.BYTES_PER_ELEMENT === OFFSET_BYTES ? offsets : BigInt64Array.from(offsets, BigInt);
+  }
+  const holders = chunk.children.length > 0 ? chunk.children : chunk.values ? [chunk.values] : [];
+  if (start < 0 || holders.some((holder) => holder.length < end)) throw badOffsets(origin);
+  const children = chunk.children.map((child, at) => plainRows(child, type.children[at].type, start, end, origin));
+  const validity = new Validity(chunk, origin);
+  const isNull = chunk.nullCount > 0 ? (row: number): boolean => validity.isNull(from + row) : undefined;
+  return chunkOf(type, length, { valueOffsets, values: chunk.values?.subarray(start, end), children }, isNull);
+}
+
+function chunkOf(
+  type: DataType,
+  length: number,
+  { valueOffsets, values, children }: Pick<Data, 'valueOffsets' | 'values' | 'children'>,
+  isNull: ((row: number) => boolean) | undefined,
+): Data {
+  const { nullCount, nullBitmap = new Uint8Array() } = isNull ? nullsOf(length, isNull) : { nullCount: 0 };
+  const buffers = [valueOffsets, values, nullBitmap, undefined] as Data['buffers'];
+  return new Data(type, 0, length, nullCount, buffers, children);
+}
+
+/** Each row's entry in place of its code. */
+function decoded(chunk: Data, type: DataType, from: number, to: number, origin: Origin): Data {
+  const length = to - from;
+  const indices = new DictionaryIndices(chunk, origin);
+  const codes = new Int32Array(length);
+  indices.read(from, length, codes, 0);
+  const entries = joinedEntries(chunk, type, origin);
+  // A null row takes the first entry. Where there is none, it reads past the end, which gives zeros.
+  const rows = Uint32Array.from(codes, (code) => Math.max(0, code));
+  const taken = takeRows(entries, rows, origin);
+  if (type.typeId === Type.Null) return taken;
+  const validity = new Validity(taken, origin);
+  return chunkOf(type, length, taken, (row) => codes[row] < 0 || validity.isNull(row));
+}
+
+const joined = new WeakMap<object, Data>();
+
+/** A dictionary's entries as one plain chunk. A stream that extends its dictionary gives them in several. */
+function joinedEntries(chunk: Data, type: DataType, origin: Origin): Data {
+  const known = chunk.dictionary && joined.get(chunk.dictionary);
+  if (known) return known;
+  const parts = (chunk.dictionary?.data ?? []).map((part) => plainRows(part, type, 0, part.length, origin));
+  const entries = parts.length === 1 ? parts[0] : concatenated(parts, type, origin);
+  if (chunk.dictionary) joined.set(chunk.dictionary, entries);
+  return entries;
+}
+
+function concatenated(parts: readonly Data[], type: DataType, origin: Origin): Data {
+  if (type.children?.length || type.typeId === Type.Bool || type.typeId === Type.Null) {
+    const message = `Column ${quote(origin.column)} has a dictionary of ${type} in several parts, which cannot be written. Decode it first.`;
+    throw new RFormulaError('UNSUPPORTED', message, { column: origin.column });
+  }
+  const [offsets, nulls] = [[0], [] as boolean[]];
+  for (const part of parts) {
+    const [validity, before] = [new Validity(part, origin), offsets[offsets.length - 1]];
+    for (let row = 0; row < part.length; row++) {
+      nulls.push(validity.isNull(row));
+      if (part.valueOffsets) offsets.push(before + Number(part.valueOffsets[row + 1]));
+    }
+  }
+  const values = new type.ArrayType(new Uint8Array(joinBytes(parts.map((part) => bytesIn(part.values)))).buffer);
+  const isLarge = type.OffsetArrayType === BigInt64Array;
+  const valueOffsets =
+    parts[0]?.valueOffsets && (isLarge ? BigInt64Array.from(offsets, BigInt) : Int32Array.from(offsets));
+  return chunkOf(type, nulls.length, { valueOffsets, values, children: [] }, (row) => nulls[row]);
+}

@@ -1,0 +1,137 @@
+// A whole table as CSV or JSON Lines. The cells of a vector or a list are written as a column of their type would be,
+// so that a null among them stays null, and a 64-bit integer keeps its digits.
+import { type Data, type Field, Type } from 'apache-arrow';
+import { LARGE_LIST } from '../../columns/arrow-types.js';
+import { NULL_VECTOR } from '../../columns/column.js';
+import { indexByName } from '../../columns/frame.js';
+import { offsetReader } from '../../columns/offsets.js';
+import { Validity } from '../../columns/validity.js';
+import { arrowVectorPiece } from '../../columns/vector-pieces.js';
+import { CLOSE_ARRAY, COMMA, OPEN_ARRAY, ZERO } from '../ascii.js';
+import type { ByteBuffer } from '../byte-buffer.js';
+import { type CellWriter, cellWriter } from './cell-writer.js';
+import {
+  type DelimitedColumns,
+  delimitedCells,
+  JSON_CELLS,
+  jsonObjects,
+  quotedIfNeeded,
+  textFormat,
+} from './text-formats.js';
+import type { VectorColumn } from './vector-columns.js';
+
+type ColumnWriter = (data: Data) => CellWriter;
+
+const EXACT_CELLS = delimitedCells(quotedIfNeeded);
+
+/** Where each row's items begin in a list's child. */
+function listStarts(list: Data, column: string): (row: number) => number {
+  return list.typeId === Type.FixedSizeList ? (row) => row * list.stride : offsetReader(list, { column, firstRow: 0 });
+}
+
+/** The field of a list's items or of a struct's member, named as its column is, for messages. */
+const within = ({ name }: Field, child: Field): Field => child.clone({ name });
+
+export function delimitedColumns(fields: readonly Field[], vectors: readonly VectorColumn[]): DelimitedColumns {
+  // A vector with no cells keeps its place as one empty column.
+  const widths = new Map(vectors.map(({ name, width }) => [name, width]));
+  const names = headerNames(fields, vectors);
+  return {
+    names: () => names.map(quotedIfNeeded),
+    cells(_, out, separator) {
+      const writers = fields.map((field) => {
+        const width = widths.get(field.name);
+        return width === undefined ? cellWriter(field, EXACT_CELLS, out) : vectorCells(field, width, separator, out);
+      });
+      return ({ columns }) => writers.map((writerFor, at) => writerFor(columns[at]));
+    },
+  };
+}
+
+/** A feature is often called after a column that stands beside it, and a header must not hold a name twice. */
+function headerNames(fields: readonly Field[], vectors: readonly VectorColumn[]): string[] {
+  const expanded = new Map(vectors.filter(({ width }) => width > 0).map((vector) => [vector.name, vector]));
+  const taken = new Set(fields.map(({ name }) => name).filter((name) => !expanded.has(name)));
+  const areFree = (names: string[]): boolean =>
+    new Set(names).size === names.length && !names.some((name) => taken.has(name));
+  const header = fields.flatMap(({ name }) => {
+    const vector = expanded.get(name);
+    if (!vector) return [name];
+    const choices = [vector.cellNames(), vector.cellNames(`${name}_`)];
+    const names = choices.find(areFree) ?? choices[0].map((_, cell) => `${name}_${cell}`);
+    for (const own of names) taken.add(own);
+    return names;
+  });
+  indexByName(header);
+  return header;
+}
+
+/** Writes all the cells of a vector, whose length has been checked. Those of a null one are empty. */
+function vectorCells(field: Field, width: number, separator: number, out: ByteBuffer): ColumnWriter {
+  const { name, type, typeId } = field;
+  const valuesAt = typeId === Type.Struct ? type.children.findIndex((child: Field) => child.name === 'values') : -1;
+  const itemsOf = cellWriter(within(field, (type.children[valuesAt] ?? field).type.children[0]), EXACT_CELLS, out);
+  const [indices, unused] = [new Int32Array(width), new Float64Array(width)];
+  return (data) => {
+    const vectors = arrowVectorPiece(data, { column: name, firstRow: 0 });
+    const list = data.children[valuesAt] ?? data;
+    const [startOf, writeItem] = [listStarts(list, name), itemsOf(list.children[0])];
+    return (row) => {
+      const isNull = vectors.sizeAt(row) === NULL_VECTOR;
+      const [start, stored] = isNull ? [0, 0] : [startOf(row), vectors.storedAt(row)];
+      if (!isNull) vectors.readCells(row, indices, unused, 0);
+      for (let cell = 0, item = 0; cell < width; cell++) {
+        if (cell > 0) out.appendByte(separator);
+        if (item < stored && indices[item] === cell) writeItem(start + item++);
+        else if (!isNull) out.appendByte(ZERO);
+      }
+    };
+  };
+}
+
+export const nestedJsonLinesFormat = textFormat(undefined, ({ kept }, out) => {
+  const objectsOf = jsonMembers(kept, (field) => field, out);
+  return ({ columns }) => objectsOf(columns);
+});
+
+function jsonMembers(
+  fields: readonly Field[],
+  named: (field: Field) => Field,
+  out: ByteBuffer,
+): (columns: readonly Data[]) => CellWriter {
+  const objectsOf = jsonObjects(
+    fields.map(({ name }) => name),
+    out,
+  );
+  const writers = fields.map((field) => jsonValues(named(field), out));
+  return (columns) => objectsOf(writers.map((writerFor, at) => writerFor(columns[at])));
+}
+
+function jsonValues(field: Field, out: ByteBuffer): ColumnWriter {
+  const { name, type, typeId } = field;
+  let writerFor: ColumnWriter;
+  if (typeId === Type.Struct) {
+    const objectsOf = jsonMembers(type.children, (child) => within(field, child), out);
+    writerFor = ({ children }) => objectsOf(children);
+  } else if ([Type.List, Type.FixedSizeList, LARGE_LIST].includes(typeId)) writerFor = jsonLists(field, out);
+  else return cellWriter(field, JSON_CELLS, out);
+  return (data) => {
+    const [validity, write] = [new Validity(data, { column: name, firstRow: 0 }), writerFor(data)];
+    return (row) => (validity.isNull(row) ? out.appendText('null') : write(row));
+  };
+}
+
+function jsonLists(field: Field, out: ByteBuffer): ColumnWriter {
+  const itemsOf = jsonValues(within(field, field.type.children[0]), out);
+  return (list) => {
+    const [startOf, writeItem] = [listStarts(list, field.name), itemsOf(list.children[0])];
+    return (row) => {
+      out.appendByte(OPEN_ARRAY);
+      for (let start = startOf(row), item = start, end = startOf(row + 1); item < end; item++) {
+        if (item > start) out.appendByte(COMMA);
+        writeItem(item);
+      }
+      out.appendByte(CLOSE_ARRAY);
+    };
+  };
+}
