@@ -1,6 +1,15 @@
 // Arrow JS trusts a message: on a damaged one it can loop, exhaust memory, or pad a column with nulls. So each is
 // checked first, and is passed on decompressed and with only the buffers that are wanted.
-import { type DataType, type FixedSizeList, type Int, type Schema, Type, type Union, UnionMode } from 'apache-arrow';
+import {
+  type DataType,
+  type Dictionary,
+  type FixedSizeList,
+  type Int,
+  type Schema,
+  Type,
+  type Union,
+  UnionMode,
+} from 'apache-arrow';
 import { BINARY_VIEW, LARGE_LIST, UTF8_VIEW } from '../../columns/arrow-types.js';
 import { allocate } from '../../errors.js';
 import { roundUp } from '../../kernel/kernel.js';
@@ -192,6 +201,8 @@ function bufferSizes(type: DataType, length: number, nulls: number): number[] {
       return [validity, offsets(8)];
     case Type.Bool:
       return [validity, length / 8];
+    case Type.Dictionary:
+      return bufferSizes((type as Dictionary).indices, length, nulls);
     default:
       return [
         validity,
