@@ -1,4 +1,13 @@
-import { type Data, type DataType, type Field, makeData, RecordBatchReader, type Schema, Type } from 'apache-arrow';
+import {
+  type Data,
+  type DataType,
+  type Dictionary,
+  type Field,
+  makeData,
+  RecordBatchReader,
+  type Schema,
+  Type,
+} from 'apache-arrow';
 import { UTF8_VIEW } from '../../columns/arrow-types.js';
 import { wordsOf } from '../../columns/to-double.js';
 import { bitAt } from '../../columns/validity.js';
@@ -94,7 +103,9 @@ export class ArrowPartReader {
     };
     const read: ColumnBuffer['read'] = (from, count, target) => {
       check(from, count);
-      if (plain && isWhole && !target) return plain.subarray(from, from + count);
+      // The ZSTD library can leave its bytes at any offset, where an array of wider values cannot start.
+      if (plain && isWhole && !target && plain.byteOffset % Float64Array.BYTES_PER_ELEMENT === 0)
+        return plain.subarray(from, from + count);
       const bytes = target ?? arena.take(Uint8Array, count);
       if (!plain) return reader.readInto(bytes, bodyStart + start + from);
       bytes.set(plain.subarray(from, from + count));
@@ -151,7 +162,9 @@ function valuesIn(type: DataType, [, values, text]: readonly ColumnBuffer[], par
     return { valueOffsets, data: largeTextIn(text, valueOffsets) };
   }
   const { stride } = makeData({ type });
-  return { data: arrayIn(values, type.ArrayType, offset * stride, rows * stride) };
+  // A dictionary's own array type is that of its entries.
+  const { ArrayType } = type.typeId === Type.Dictionary ? (type as Dictionary).indices : type;
+  return { data: arrayIn(values, ArrayType, offset * stride, rows * stride) };
 }
 
 /** The text that the offsets span. They are moved to start at 0. */
