@@ -1,5 +1,5 @@
 // What the cells of a column of text show about its type, and the type that follows.
-import { Bool, type DataType, Field, Float64, Int32, Int64, Null, Utf8 } from 'apache-arrow';
+import { Bool, type DataType, Field, Float64, Int32, Int64, Null, Type, Utf8 } from 'apache-arrow';
 import { listVectorType, sparseVectorType } from '../../columns/arrow-output.js';
 import { HOLDS_KEY } from '../../columns/arrow-types.js';
 import { formatCount, quote, RFormulaError } from '../../errors.js';
@@ -150,15 +150,15 @@ function doubtAboutText(name: string, evidence: Evidence, total: number): string
   return `${opening}, since its numbers have units, as ${placeOf(evidence.first('amount'))} does. Take them off to read numbers.`;
 }
 
+/** By the type's id, since a schema that was sent to a worker has `Float` where it had `Float64`. */
+const EXPECTED_CELLS: Partial<Record<Type, string>> = {
+  [Type.Bool]: 'a boolean',
+  [Type.Int]: 'an integer',
+  [Type.Float]: 'a number',
+};
+
 export function misfit(column: string, type: DataType, example: Example): RFormulaError {
-  const expected =
-    type instanceof Bool
-      ? 'a boolean'
-      : type instanceof Int64 || type instanceof Int32
-        ? 'an integer'
-        : type instanceof Float64
-          ? 'a number'
-          : undefined;
+  const expected = EXPECTED_CELLS[type.typeId];
   const problem = expected ? `is not ${expected}` : 'does not fit what the start of the stream showed';
   const message = `Column ${quote(column)}: ${placeOf(example)} ${problem}. To make it missing, set nullValues to [${quote(example.text)}]; to read the column as text, ${typeAdvice(column, 'string')}.`;
   return new RFormulaError('COLUMN_TYPE', message, { column });
