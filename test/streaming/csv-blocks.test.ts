@@ -1,0 +1,100 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { RFormula } from 'rformula';
+import { readTable, transformFile } from 'rformula/io';
+import { expect, test } from 'vitest';
+import { OUTCOME_VALUE, QUOTING_DOUBLE } from '../../dist/kernel/csv-layout.js';
+import { CsvScanner } from '../../dist/kernel/csv-scanner.js';
+import { generatedCsv, SMALL_BLOCKS } from '../support/csv-files.js';
+import { fileOutcome, plainOutcome } from '../support/file-outcomes.js';
+import { scratchFolder } from '../support/scratch.js';
+
+function fileOf(content) {
+  const path = join(scratchFolder(), 'in.csv');
+  writeFileSync(path, content);
+  return path;
+}
+
+async function expectPlainOutcome(formula, path, threads) {
+  const expected = await plainOutcome(formula, path);
+  const actual = await fileOutcome(formula, path, `${path}.arrow`, { threads });
+  expect(actual).toEqual(expected);
+  return actual;
+}
+
+const RULES = { delimiter: ',', quoting: QUOTING_DOUBLE, width: 2, leastWidth: 2, nullValues: [] };
+const SEEDS = Array.from({ length: 20 }, (_, seed) => seed);
+
+test.each(SEEDS)('generated file %i gives what readTable and the library do', async (seed) => {
+  const formula = new RFormula('y ~ .').setHandleInvalid(seed % 4 === 0 ? 'skip' : 'keep');
+  await expectPlainOutcome(formula, fileOf(generatedCsv(seed)), seed % 5 === 0 ? 2 + (seed % 2) : 1);
+});
+
+const ROWS = 30_000;
+/** Line 3 and the many after it are blank. */
+const csvOf = (cellAt) =>
+  `y,a\n0,${cellAt(0)}\n${SMALL_BLOCKS}${Array.from({ length: ROWS - 1 }, (_, row) => `1,${cellAt(row + 1)}\n`).join('')}`;
+const lineOf = (row) => (row + 2 + SMALL_BLOCKS.length).toLocaleString('en-US');
+
+test.each([
+  ['12', 'word', 'a_12'],
+  ['12', '007', 'a_12'],
+  ['12', '0.5', 'a'],
+  ['12', '9007199254740993', 'a'],
+  ['1.234', '"0,5"', 'a'],
+  ['true', '1', 'a_true'],
+  ['', '5', 'a'],
+  ['', 'word', 'a_word'],
+  ['"a\n1,b"', '"a\n1,"""', 'a_a\n1,b'],
+])('a column of %j with one %j, in a middle block or on the last line', async (usual, odd, name) => {
+  for (const oddRow of [ROWS / 2, ROWS - 1]) {
+    const path = fileOf(csvOf((row) => (row === oddRow ? odd : usual)));
+    const outcome = await expectPlainOutcome(
+      new RFormula('y ~ a').setHandleInvalid('keep'),
+      path,
+      oddRow === ROWS - 1 ? 1 : 2,
+    );
+    expect(outcome.names[0]).toBe(name);
+  }
+});
+
+test('a late cell that is no number is refused in the same words by any thread', async () => {
+  const model = new RFormula('y ~ a').fit({ y: [1], a: [1] });
+  for (const oddRow of [5_000, 12_000, 20_000, ROWS - 1]) {
+    const path = fileOf(csvOf((row) => (row === oddRow ? 'oops' : '1234567.5')));
+    await expect(transformFile(model, path, `${path}.npz`, { threads: 3 })).rejects.toThrow(
+      `"oops" on line ${lineOf(oddRow)} of ${JSON.stringify(path)} is not a number.`,
+    );
+  }
+});
+
+test('kept ids lose no digit and no zero, though only the last line shows what they are', async () => {
+  for (const last of ['9007199254740993', '007', '123456789012345678901234']) {
+    const path = fileOf(csvOf((row) => (row === ROWS - 1 ? last : row)));
+    await transformFile(new RFormula('~ y'), path, `${path}.arrow`, { keep: ['a'], threads: 2 });
+    const ids = Array.from((await readTable(`${path}.arrow`)).getChild('a'), String);
+    expect(ids).toEqual(Array.from({ length: ROWS }, (_, row) => (row === ROWS - 1 ? last : String(row))));
+  }
+});
+
+test('every short spelling has the class and the value that the general scanner gives it', () => {
+  const spellings = (alphabet, length) =>
+    length === 0 ? [''] : spellings(alphabet, length - 1).flatMap((start) => [...alphabet].map((last) => start + last));
+  const cells = [
+    ...[1, 2, 3, 4, 5].flatMap((length) => spellings('019.-+e/: ', length)),
+    ...[6, 7, 8, 9].flatMap((length) => spellings('07.', length).flatMap((text) => [text, `-${text}`])),
+  ];
+  const scanner = new CsvScanner(RULES, cells.length);
+  scanner.append(new TextEncoder().encode(cells.map((cell) => `9,${cell}\n`).join('')));
+  expect(scanner.split(true)).toBe(cells.length);
+  const classes = scanner.classify(1).classes.slice();
+  const general = scanner.readNumbers(1, '.');
+  const [values, outcomes] = [general.values.slice(), general.outcomes.slice()];
+  const quick = scanner.classifyAsNumbers(1);
+  const differs = (_, row) =>
+    quick.classes[row] !== classes[row] ||
+    (outcomes[row] === OUTCOME_VALUE && !Object.is(quick.values[row], values[row]));
+  expect(cells.filter(differs)).toEqual([]);
+  expect(outcomes.filter((outcome) => outcome === OUTCOME_VALUE).length).toBeGreaterThan(10_000);
+  scanner.release();
+});
