@@ -103,7 +103,9 @@ export class ArrowPartReader {
     };
     const read: ColumnBuffer['read'] = (from, count, target) => {
       check(from, count);
-      if (plain && isWhole && !target) return plain.subarray(from, from + count);
+      // The ZSTD library can leave its bytes at any offset, where an array of wider values cannot start.
+      if (plain && isWhole && !target && plain.byteOffset % Float64Array.BYTES_PER_ELEMENT === 0)
+        return plain.subarray(from, from + count);
       const bytes = target ?? arena.take(Uint8Array, count);
       if (!plain) return reader.readInto(bytes, bodyStart + start + from);
       bytes.set(plain.subarray(from, from + count));
@@ -159,9 +161,10 @@ function valuesIn(type: DataType, [, values, text]: readonly ColumnBuffer[], par
     const valueOffsets = arrayIn(values, BigInt64Array, offset, rows + 1);
     return { valueOffsets, data: largeTextIn(text, valueOffsets) };
   }
-  const stored = type.typeId === Type.Dictionary ? (type as Dictionary).indices : type;
-  const { stride } = makeData({ type: stored });
-  return { data: arrayIn(values, stored.ArrayType, offset * stride, rows * stride) };
+  const { stride } = makeData({ type });
+  // A dictionary's own array type is that of its entries.
+  const { ArrayType } = type.typeId === Type.Dictionary ? (type as Dictionary).indices : type;
+  return { data: arrayIn(values, ArrayType, offset * stride, rows * stride) };
 }
 
 /** The text that the offsets span. They are moved to start at 0. */

@@ -14,6 +14,8 @@ export interface Shape {
   readonly vectors: VectorShape | undefined;
   /** The most that the matrix can hold, where that is known before it is made. */
   readonly limits?: { readonly rows: number; readonly valuesPerRow: number };
+  /** The schema's own, for Arrow and Parquet. */
+  readonly metadata?: ReadonlyMap<string, string>;
 }
 
 export interface VectorShape {
