@@ -11,7 +11,7 @@ import { chosenFormat, type WriteOptions, writeRules } from './write-options.js'
  *
  * - Parquet and Arrow keep names, types, nulls and metadata. Dictionaries and string views become plain values.
  * - CSV and TSV give each cell of a vector a column, named from `ml_attr` or else `NAME_0`, `NAME_1` and so on. Where
- *   such a name is taken, the vector's own goes in front. Text is written as it is, even if it starts like a formula.
+ *   such a name is taken, the vector's own goes in front. Text that a spreadsheet would run gets an apostrophe.
  * - JSON Lines keeps lists and structs, Spark's vectors among them. JSON has no NaN, so that is written as null.
  * - libsvm takes `features` and `label` (0 without one), npz takes `offset` too, and npy only `features`. They refuse a
  *   table with any other column.

@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as arrow from 'apache-arrow';
 import { RFormula } from 'rformula';
+import { readTable, transformFile } from 'rformula/io';
 import { expect, test } from 'vitest';
 import { fileOutcome, plainOutcome } from '../support/file-outcomes.js';
 import { pythonWith, runPython } from '../support/python.js';
@@ -59,4 +60,14 @@ test.for(['lz4', 'zstd'])('a file that pyarrow compressed with %s', async (codec
   const path = join(scratchFolder(), 'in.arrow');
   runPython(pythonWith(context, 'pyarrow', 'numpy'), ['-c', WRITE_COMPRESSED, path, codec]);
   await expectPlainOutcome(path);
+});
+
+test('a kept dictionary of numbers stays numbers', async () => {
+  const type = new arrow.Float64();
+  const dictionary = arrow.makeVector(chunkOf([0.5, 1.5], type));
+  const dose = arrow.makeData({ type: dictionaryOf(type, new arrow.Int8()), data: Int8Array.of(1, 0, 1), dictionary });
+  const [input, output] = ['in.arrow', 'out.parquet'].map((name) => join(scratchFolder(), name));
+  writeFileSync(input, arrow.tableToIPC(tableOf({ x: chunkOf([1, 2, 3], type), dose }), 'file'));
+  await transformFile(new RFormula('~ x'), input, output, { keep: ['dose'] });
+  expect([...(await readTable(output)).getChild('dose')]).toEqual([1.5, 0.5, 1.5]);
 });

@@ -133,7 +133,7 @@ test('text tells null from NaN where it can, and changes no string and no intege
     ids: [[2n ** 62n + 1n], [0n], [-1n]],
   };
   expect(await textOf(columns, 't.csv')).toBe(
-    'v_0,v_1,x,s,ids_0\n1,,NaN,=1+1,4611686018427387905\n,,,,0\nNaN,-0,-Infinity,"",-1\n',
+    'v_0,v_1,x,s,ids_0\n1,,NaN,\'=1+1,4611686018427387905\n,,,,0\nNaN,-0,-Infinity,"",-1\n',
   );
   expect((await textOf(columns, 't.jsonl')).split('\n')).toEqual([
     '{"v":[1,null],"x":null,"s":"=1+1","ids":[4611686018427387905]}',

@@ -1,16 +1,28 @@
 // A range of an Arrow chunk's rows in the form that every writer takes: its buffers hold those rows and no others, and
 // it has no dictionary and no string view, whose shared buffers would be written again with each range.
-import { Data, type DataType, type Dictionary, Field, FixedSizeList, List, Struct, Type, Utf8 } from 'apache-arrow';
+import {
+  Data,
+  type DataType,
+  type Dictionary,
+  Field,
+  FixedSizeList,
+  List,
+  makeData,
+  Struct,
+  Type,
+  Utf8,
+} from 'apache-arrow';
 import { nullsOf } from '../../columns/arrow-output.js';
 import { UTF8_VIEW } from '../../columns/arrow-types.js';
 import type { Origin } from '../../columns/column.js';
 import { DictionaryIndices } from '../../columns/dictionary-indices.js';
 import { badOffsets, offsetReader } from '../../columns/offsets.js';
+import { packText } from '../../columns/packed-text.js';
 import { takeRows } from '../../columns/take.js';
 import { Validity } from '../../columns/validity.js';
 import { quote, RFormulaError } from '../../errors.js';
 import { bytesIn, joinBytes } from '../bytes.js';
-import { asStrings } from './record-batches.js';
+import { cellTexts } from './cell-text.js';
 
 const OFFSET_BYTES = 4;
 const isView = ({ typeId }: DataType): boolean => (typeId as number) === UTF8_VIEW;
@@ -138,4 +150,22 @@ function concatenated(parts: readonly Data[], type: DataType, origin: Origin): D
   const valueOffsets =
     parts[0]?.valueOffsets && (isLarge ? BigInt64Array.from(offsets, BigInt) : Int32Array.from(offsets));
   return chunkOf(type, nulls.length, { valueOffsets, values, children: [] }, (row) => nulls[row]);
+}
+
+/** Turns a column of any type of text into plain strings. */
+export function asStrings(field: Field): (data: Data) => Data {
+  const { of } = cellTexts(field);
+  return (data) => {
+    const { length } = data;
+    const textAt = of(data);
+    const texts = Array.from({ length }, (_, row) => textAt(row));
+    const { offsets, bytes } = packText(texts);
+    return makeData({
+      type: new Utf8(),
+      length,
+      valueOffsets: offsets,
+      data: bytes,
+      ...nullsOf(length, (row) => texts[row] === null),
+    });
+  };
 }

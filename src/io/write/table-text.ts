@@ -11,18 +11,16 @@ import { CLOSE_ARRAY, COMMA, OPEN_ARRAY, ZERO } from '../ascii.js';
 import type { ByteBuffer } from '../byte-buffer.js';
 import { type CellWriter, cellWriter } from './cell-writer.js';
 import {
+  DELIMITED_CELLS,
   type DelimitedColumns,
-  delimitedCells,
+  delimitedString,
   JSON_CELLS,
   jsonObjects,
-  quotedIfNeeded,
   textFormat,
 } from './text-formats.js';
 import type { VectorColumn } from './vector-columns.js';
 
 type ColumnWriter = (data: Data) => CellWriter;
-
-const EXACT_CELLS = delimitedCells(quotedIfNeeded);
 
 /** Where each row's items begin in a list's child. */
 function listStarts(list: Data, column: string): (row: number) => number {
@@ -37,11 +35,13 @@ export function delimitedColumns(fields: readonly Field[], vectors: readonly Vec
   const widths = new Map(vectors.map(({ name, width }) => [name, width]));
   const names = headerNames(fields, vectors);
   return {
-    names: () => names.map(quotedIfNeeded),
+    names: () => names.map(delimitedString),
     cells(_, out, separator) {
       const writers = fields.map((field) => {
         const width = widths.get(field.name);
-        return width === undefined ? cellWriter(field, EXACT_CELLS, out) : vectorCells(field, width, separator, out);
+        return width === undefined
+          ? cellWriter(field, DELIMITED_CELLS, out)
+          : vectorCells(field, width, separator, out);
       });
       return ({ columns }) => writers.map((writerFor, at) => writerFor(columns[at]));
     },
@@ -70,7 +70,7 @@ function headerNames(fields: readonly Field[], vectors: readonly VectorColumn[])
 function vectorCells(field: Field, width: number, separator: number, out: ByteBuffer): ColumnWriter {
   const { name, type, typeId } = field;
   const valuesAt = typeId === Type.Struct ? type.children.findIndex((child: Field) => child.name === 'values') : -1;
-  const itemsOf = cellWriter(within(field, (type.children[valuesAt] ?? field).type.children[0]), EXACT_CELLS, out);
+  const itemsOf = cellWriter(within(field, (type.children[valuesAt] ?? field).type.children[0]), DELIMITED_CELLS, out);
   const [indices, unused] = [new Int32Array(width), new Float64Array(width)];
   return (data) => {
     const vectors = arrowVectorPiece(data, { column: name, firstRow: 0 });

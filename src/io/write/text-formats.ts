@@ -76,19 +76,15 @@ const PLAIN_NUMBER = /^[-+]?[\d.]+(?:e[-+]?\d+)?$/i;
 /** A reader that guesses the delimiter, or trims cells, must not be misled either. */
 const NEEDS_QUOTES = /[",;\t\r\n|]|^\s|\s$|^$/;
 
-export const quotedIfNeeded = (text: string): string =>
-  NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-
-function delimitedString(text: string): string {
-  return quotedIfNeeded(FORMULA_START.test(text) && !PLAIN_NUMBER.test(text) ? `'${text}` : text);
+export function delimitedString(text: string): string {
+  const safe = FORMULA_START.test(text) && !PLAIN_NUMBER.test(text) ? `'${text}` : text;
+  return NEEDS_QUOTES.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 
-export function delimitedCells(spellString: (text: string) => string): CellStyle {
-  return {
-    quotesAllStrings: false,
-    spell: (text, isString) => (text === null ? '' : isString ? spellString(text) : text),
-  };
-}
+export const DELIMITED_CELLS: CellStyle = {
+  quotesAllStrings: false,
+  spell: (text, isString) => (text === null ? '' : isString ? delimitedString(text) : text),
+};
 
 /** The columns of a delimited file. One writer may write several cells, with the separator between them. */
 export interface DelimitedColumns {
@@ -101,7 +97,7 @@ const DELIMITED_COLUMNS: DelimitedColumns = {
   names: (shape) =>
     [...singleFields(shape).map(({ name }) => name), ...(shape.vectors?.cellNames() ?? [])].map(delimitedString),
   cells(shape, out, separator) {
-    const cellsOf = singleCells(shape, delimitedCells(delimitedString), out);
+    const cellsOf = singleCells(shape, DELIMITED_CELLS, out);
     return (rows) => {
       const { matrix } = rows;
       const cells = cellsOf(rows);
