@@ -23,12 +23,12 @@ export async function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal 
 }
 
 /**
- * Keeps up to `limit` tasks running, and yields their results in order. A finished result does not wait for a slow
+ * Keeps up to `limit()` tasks running, and yields their results in order. A finished result does not wait for a slow
  * source, and an error, the source's too, comes only after the results before it.
  */
 export async function* inOrder<Result>(
   tasks: AsyncGenerator<Task<Result>>,
-  limit: number,
+  limit: () => number,
   signal: AbortSignal | undefined,
 ): AsyncGenerator<Result> {
   const running: Promise<Result>[] = [];
@@ -53,7 +53,7 @@ export async function* inOrder<Result>(
   try {
     while (!exhausted || running.length > 0) {
       signal?.throwIfAborted();
-      if (!exhausted && running.length < limit) pulling ??= pull();
+      if (!exhausted && running.length < limit()) pulling ??= pull();
       const first = running[0]?.then((result) => ({ result }));
       const done = await unlessAborted(
         Promise.race([first, pulling].filter((promise) => promise !== undefined)),

@@ -109,7 +109,7 @@ class SharedRun<Kind extends keyof PoolJobs, Result> {
   private async *sharedResults(cursor: FrameCursor, policy: NonNullable<Workers['policy']>): AsyncGenerator<Result> {
     const { job } = this;
     const limit = TASKS_PER_WORKER * (this.remotes.length + 1);
-    for await (const [result, rowsDone] of inOrder(this.sharedTasks(cursor, policy), limit, this.signal)) {
+    for await (const [result, rowsDone] of inOrder(this.sharedTasks(cursor, policy), () => limit, this.signal)) {
       const takeBack = job.lend?.(result);
       if (job.accept?.(result, rowsDone)) yield result;
       takeBack?.();

@@ -15,8 +15,11 @@ export interface ShareOptions<Argument> {
   /** The most results that may be under way or waiting for their turn, for each thread. */
   readonly resultsPerThread: number;
   readonly signal: AbortSignal | undefined;
-  /** Whether a task goes to the thread that was given the one before, however busy that is. */
-  staysWithLast?(argument: Argument): boolean;
+  /**
+   * For a task that is one of several which should all go to one thread, however busy: their count, and whether it is
+   * the first. Each thread may then have that many more results waiting.
+   */
+  seriesOf?(argument: Argument): { readonly tasks: number; readonly isFirst: boolean } | undefined;
   /** An argument as plain data for a worker, and the buffers that move there with it. */
   forWorker?(argument: Argument): [argument: unknown, moved: ArrayBuffer[]];
 }
@@ -35,6 +38,8 @@ export class SharedJob<Argument, Result> {
   /** Settles when the last task that this thread was given has ended. */
   private localTask: Promise<unknown> | undefined;
   private wake = (): void => {};
+  /** The length of the series that the last task was in. */
+  private seriesTasks = 1;
   private isReleased = false;
 
   /** @param onLoss hears of a worker that could not start. The others do its share. */
@@ -59,7 +64,8 @@ export class SharedJob<Argument, Result> {
 
   /** Gives each argument with its result, in order. A task that fails ends it, after the results before. */
   results(all: AsyncIterable<Argument>, options: ShareOptions<Argument>): AsyncGenerator<[Argument, Result]> {
-    const limit = this.remotes.length === 0 ? 1 : options.resultsPerThread * (this.remotes.length + 1);
+    const threads = this.remotes.length + 1;
+    const limit = (): number => (threads === 1 ? 1 : threads * (options.resultsPerThread + this.seriesTasks - 1) + 1);
     return inOrder(this.tasks(all, options), limit, options.signal);
   }
 
@@ -77,11 +83,13 @@ export class SharedJob<Argument, Result> {
 
   private async *tasks(
     all: AsyncIterable<Argument>,
-    { forWorker = (argument) => [argument, []], staysWithLast }: ShareOptions<Argument>,
+    { forWorker = (argument) => [argument, []], seriesOf }: ShareOptions<Argument>,
   ): AsyncGenerator<Task<[Argument, Result]>> {
     let remote: Remote | undefined;
     for await (const argument of all) {
-      if (!staysWithLast?.(argument)) {
+      const { tasks = 1, isFirst = true } = seriesOf?.(argument) ?? {};
+      this.seriesTasks = tasks;
+      if (isFirst) {
         while (!this.freeWorker() && this.localTask) await new Promise<void>((resolve) => (this.wake = resolve));
         remote = this.freeWorker();
       }

@@ -35,7 +35,7 @@ export async function trainOnWorkers(
       new RemoteJob<PoolJobs, 'train'>(connection, 'train', { spec, mode, formulaText, shape: trainer.shape }),
   );
   try {
-    for await (const _ of inOrder(shareRows(jobs, encoder, frame), TASKS_PER_WORKER * jobs.length, signal));
+    for await (const _ of inOrder(shareRows(jobs, encoder, frame), () => TASKS_PER_WORKER * jobs.length, signal));
     const vectors: Float64Array[] = jobs.map(() =>
       allocate('the weights', () => new Float64Array(trainer.machine.weights.length)),
     );

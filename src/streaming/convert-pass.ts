@@ -9,7 +9,7 @@ import type { ModelParts } from './model-parts.js';
 import { noteLosses } from './output-notes.js';
 import type { Passes } from './passes.js';
 import { Skips } from './skips.js';
-import { forWorker, MAX_TASKS_TOGETHER, staysWithLast } from './tasks.js';
+import { forWorker, seriesOf } from './tasks.js';
 
 /** What the last pass has written. */
 export interface Written {
@@ -20,7 +20,7 @@ export interface Written {
 }
 
 /** A task's output is megabytes, so a thread may get only as far ahead as it needs to stay busy. */
-const OUTPUTS_PER_THREAD = MAX_TASKS_TOGETHER + 1;
+const OUTPUTS_PER_THREAD = 2;
 
 /** The last pass: the threads make the output's pieces, and this one writes them in order. */
 export async function convertPass(
@@ -56,7 +56,7 @@ export async function convertPass(
         yield { ...part, start, rows, buffer: spareBuffers.pop() };
   }
   async function* pieces(): AsyncGenerator<Piece> {
-    const sharing = { resultsPerThread: OUTPUTS_PER_THREAD, signal: options.signal, forWorker, staysWithLast };
+    const sharing = { resultsPerThread: OUTPUTS_PER_THREAD, signal: options.signal, forWorker, seriesOf };
     const results = job.results(tasks(), sharing);
     for await (const [, result] of passes.tracked(predictor ? 'Scoring' : 'Encoding', selection, results)) {
       written.rows += result.rows;

@@ -6,7 +6,7 @@ import type { Selection } from '../io/table.js';
 import type { RFormula } from '../ml/rformula.js';
 import { CountJob, type CountSetup, counterFor } from './jobs.js';
 import { type Passes, SMALL_RESULTS_PER_THREAD } from './passes.js';
-import { forWorker, staysWithLast } from './tasks.js';
+import { forWorker, seriesOf } from './tasks.js';
 
 /**
  * One pass of a fit, which reads only the columns that have something to count.
@@ -38,7 +38,7 @@ export async function countPass(
   });
   const job = passes.share('count', new CountJob(spill, counter, read, spills), setup);
   try {
-    const sharing = { resultsPerThread: SMALL_RESULTS_PER_THREAD, signal: options.signal, forWorker, staysWithLast };
+    const sharing = { resultsPerThread: SMALL_RESULTS_PER_THREAD, signal: options.signal, forWorker, seriesOf };
     const results = job.results(passes.tasks(selection, read), sharing);
     for await (const [{ index }, { spilled }] of passes.tracked('Fitting', selection, results))
       passes.spilled[index] = spilled;

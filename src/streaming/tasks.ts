@@ -28,16 +28,16 @@ export interface RowsTask {
 export const rowsOf = (source: Part | Chunk): number => ('batch' in source ? source.batch.numRows : source.rows);
 
 /** More tasks than this in a row on one thread would keep the others waiting for their turn to be written. */
-export const MAX_TASKS_TOGETHER = 6;
+const MAX_SERIES_TASKS = 6;
 
 /**
- * Whether a task should go to the thread that has the one before. The tasks of a small group share its dictionaries and
- * its compressed pages, which each thread that has one of them must unpack whole.
+ * The tasks of a small group go to one thread. They share its dictionaries and its compressed pages, which each thread
+ * that had one of them would have to unpack whole.
  */
-export function staysWithLast({ source, start, rows }: RowsTask): boolean {
-  if (!('group' in source)) return false;
-  const tasks = source.count * Math.ceil(source.rows / rows);
-  return tasks <= MAX_TASKS_TOGETHER && source.offset + start > 0;
+export function seriesOf({ source, start, rows }: RowsTask): { tasks: number; isFirst: boolean } | undefined {
+  if (!('group' in source)) return undefined;
+  const tasks = source.count * Math.round(source.rows / rows);
+  return tasks <= MAX_SERIES_TASKS ? { tasks, isFirst: source.offset + start === 0 } : undefined;
 }
 
 /** A part needs nothing done to it. Of a chunk, only the task's own rows are copied. */
