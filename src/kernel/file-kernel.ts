@@ -11,7 +11,8 @@ export type FileKernel = Kernel & { readonly exports: FileExports };
 const MAX_REUSED_BYTES = 64 * 2 ** 20;
 const MAX_SPARE_KERNELS = 3;
 
-const spares: FileKernel[] = [];
+/** Held weakly, so that a program which has finished with files gets the memory back. */
+const spares: WeakRef<FileKernel>[] = [];
 
 /** The compiled module. From then on it serves the core too. */
 export function fileKernelModule(): WebAssembly.Module {
@@ -21,11 +22,11 @@ export function fileKernelModule(): WebAssembly.Module {
 /** An empty kernel. Give it back with `returnFileKernel`, which spares the next caller starting one. */
 export function borrowFileKernel(): FileKernel {
   fileKernelModule();
-  const kernel = spares.pop() ?? (new Kernel() as FileKernel);
+  const kernel = spares.pop()?.deref() ?? (new Kernel() as FileKernel);
   kernel.reset();
   return kernel;
 }
 
 export function returnFileKernel(kernel: FileKernel): void {
-  if (kernel.bytes <= MAX_REUSED_BYTES && spares.length < MAX_SPARE_KERNELS) spares.push(kernel);
+  if (kernel.bytes <= MAX_REUSED_BYTES && spares.length < MAX_SPARE_KERNELS) spares.push(new WeakRef(kernel));
 }

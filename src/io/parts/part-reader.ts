@@ -20,9 +20,12 @@ export interface PartColumns {
   readonly place: Place;
 }
 
+/** The arena of the pass before, which the next takes over. It is held weakly, as there may be no next. */
+let spareArena: WeakRef<Arena> | undefined;
+
 /** Decodes parts on one thread. What it returns is valid until the next part is read. */
 export class PartReader {
-  private readonly arena = new Arena();
+  private readonly arena = spareArena?.deref() ?? new Arena();
   private readonly spilled: SpilledColumns;
   /** The file that was read last, which the next part is most likely in too. */
   private open: { readonly file: LocalReader; groups?: ParquetPartReader | ArrowPartReader } | undefined;
@@ -31,6 +34,7 @@ export class PartReader {
     private readonly spill: Spill,
     private readonly host: Host,
   ) {
+    spareArena = undefined;
     this.spilled = new SpilledColumns(spill, this.arena);
   }
 
@@ -69,14 +73,21 @@ export class PartReader {
     return { columns: coded, place, spilled };
   }
 
+  /** Call it once, when done. */
   close(): void {
+    this.closeFile();
+    this.spilled.release();
+    spareArena = new WeakRef(this.arena);
+  }
+
+  private closeFile(): void {
     if (this.open?.groups instanceof ParquetPartReader) this.open.groups.close();
     this.open?.file.close();
     this.open = undefined;
   }
 
   private readerOf(source: GroupPart['source']): NonNullable<PartReader['open']> {
-    if (!this.open?.file.isFor(source)) this.close();
+    if (!this.open?.file.isFor(source)) this.closeFile();
     this.open ??= { file: new LocalReader(source) };
     return this.open;
   }

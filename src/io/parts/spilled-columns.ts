@@ -5,7 +5,8 @@ import { UTF8_VIEW } from '../../columns/arrow-types.js';
 import type { Utf8Piece } from '../../columns/column.js';
 import { TextCoder } from '../../columns/text-coder.js';
 import { arrowTextPiece } from '../../columns/text-pieces.js';
-import { Block, Kernel } from '../../kernel/kernel.js';
+import { borrowFileKernel, returnFileKernel } from '../../kernel/file-kernel.js';
+import { Block } from '../../kernel/kernel.js';
 import { CODE_NULL } from '../../kernel/layout.js';
 import { TextWindow } from '../../kernel/text-window.js';
 import type { Arena, ArrayType } from './arena.js';
@@ -65,7 +66,8 @@ export class SpilledColumns {
   write(name: string, data: Data): SpilledColumn | undefined {
     const { spill, arena } = this;
     if (PLAIN_TEXT.includes(data.typeId)) {
-      if (!this.strings || this.strings.isFull) this.strings = new StringCoder();
+      if (this.strings?.isFull) this.release();
+      this.strings ??= new StringCoder();
       const { codes, dictionary } = this.strings.code(name, data, arena);
       const entries = { dictionary: dictionary.flush(spill), size: dictionary.table.size };
       return spillCodes(spill, arena, codes, nullsOfCodes(codes), entries);
@@ -97,6 +99,11 @@ export class SpilledColumns {
     return makeData({ ...common, data: converted });
   }
 
+  release(): void {
+    if (this.strings) returnFileKernel(this.strings.kernel);
+    this.strings = undefined;
+  }
+
   /** A chunk that many parts share, such as a dictionary page, is spilled with the first of them. */
   private spillDictionary(data: Data): { dictionary: number; size: number } {
     let [end, size] = [NO_CHUNK, 0];
@@ -112,7 +119,7 @@ export class SpilledColumns {
 
 /** Turns columns of plain strings into codes, with a dictionary for each. */
 class StringCoder {
-  private readonly kernel = new Kernel();
+  readonly kernel = borrowFileKernel();
   private readonly text = new TextWindow(this.kernel);
   private readonly codes = new Block(this.kernel, Int32Array, 0);
   private readonly dictionaries = new Map<string, GrowingDictionary>();
