@@ -1,6 +1,15 @@
 // Arrow JS trusts a message: on a damaged one it can loop, exhaust memory, or pad a column with nulls. So each is
 // checked first, and is passed on decompressed and with only the buffers that are wanted.
-import { type DataType, type FixedSizeList, type Int, type Schema, Type, type Union, UnionMode } from 'apache-arrow';
+import {
+  type DataType,
+  type Dictionary,
+  type FixedSizeList,
+  type Int,
+  type Schema,
+  Type,
+  type Union,
+  UnionMode,
+} from 'apache-arrow';
 import { BINARY_VIEW, LARGE_LIST, UTF8_VIEW } from '../../columns/arrow-types.js';
 import { allocate } from '../../errors.js';
 import { roundUp } from '../../kernel/kernel.js';
@@ -154,7 +163,7 @@ function regionsOf(batch: FlatTable, types: readonly DataType[], isWanted: reado
         needed: isWanted[column] ? needed : undefined,
       });
     };
-    for (const needed of bufferSizes(type, length, nulls)) add(needed);
+    for (const needed of bufferSizes(storedType(type), length, nulls)) add(needed);
     if (isView(type)) for (let count = longAt(view, next(counts)); count > 0; count--) add(0);
     const size = type.typeId === Type.Struct ? 1 : ((type as FixedSizeList).listSize ?? 0);
     if (type.typeId !== Type.Dictionary)
@@ -164,6 +173,10 @@ function regionsOf(batch: FlatTable, types: readonly DataType[], isWanted: reado
   if (nodes.length + buffers.length > 0) throw new Error('a batch does not fit the schema');
   return regions;
 }
+
+/** The type of what a column's own buffers hold. That of a dictionary's `ArrayType` is its entries', not its codes'. */
+export const storedType = (type: DataType): DataType =>
+  type.typeId === Type.Dictionary ? (type as Dictionary).indices : type;
 
 const isView = ({ typeId }: DataType): boolean => typeId === UTF8_VIEW || typeId === BINARY_VIEW;
 

@@ -1,28 +1,46 @@
-import { decompress as unzstd } from 'fzstd';
+import { decompress } from 'fzstd';
 import { borrowFileKernel, returnFileKernel } from '../../kernel/file-kernel.js';
 import { Block } from '../../kernel/kernel.js';
 import { startsWith, viewOf } from '../bytes.js';
 import type { Arena } from '../parts/arena.js';
+import type { Unzstd } from '../parts/zstd.js';
+import { zstdHeader } from '../zstd-frame.js';
 
-const [LZ4_FRAME, ZSTD] = [0, 1];
+const LZ4_FRAME = 0;
+export const ZSTD = 1;
 const LENGTH_BYTES = 8;
 const NOT_COMPRESSED = -1;
 /** Neither codec can do better than this, so a larger length is damage and must not be allocated. */
 const BEST_RATIO = [256, 2 ** 15];
 
-/** A buffer of a compressed batch: its plain length, and then one frame. */
-export function decompressBuffer(buffer: Uint8Array, codec: number, arena?: Arena): Uint8Array {
+/** The window of ZSTD's highest level, and the most that its reference decoder allocates unasked. */
+const MAX_WINDOW_BYTES = 2 ** 27;
+
+const wrongLength = (): Error => new Error('a compressed buffer has a wrong length');
+
+/**
+ * A buffer of a compressed batch is its plain length, and then one frame. The result need not be aligned.
+ * @param unzstd is tried before the decoder in JavaScript, which is all that a browser has.
+ */
+export function decompressBuffer(buffer: Uint8Array, codec: number, arena?: Arena, unzstd?: Unzstd): Uint8Array {
   if (buffer.length === 0) return buffer;
   const length = Number(viewOf(buffer).getBigInt64(0, true));
   const frame = buffer.subarray(LENGTH_BYTES);
   if (length === NOT_COMPRESSED) return frame;
   if (length === 0) return new Uint8Array();
   if (codec !== LZ4_FRAME && codec !== ZSTD) throw new Error('its codec is unknown');
-  if (length < 0 || length > frame.length * BEST_RATIO[codec])
-    throw new Error('a compressed buffer has a wrong length');
-  const plain = codec === ZSTD ? unzstd(frame) : unlz4(frame, length, arena);
-  if (plain.length !== length) throw new Error('a compressed buffer has a wrong length');
+  if (length < 0 || length > frame.length * BEST_RATIO[codec]) throw wrongLength();
+  const plain =
+    codec === ZSTD ? (unzstd?.(frame, length) ?? unzstdInScript(frame, length)) : unlz4(frame, length, arena);
+  if (plain.length !== length) throw wrongLength();
   return plain;
+}
+
+/** fzstd allocates the length or the window that a frame states, up to 2 GiB. */
+function unzstdInScript(frame: Uint8Array, length: number): Uint8Array {
+  const { plainBytes = 0, windowBytes = 0 } = zstdHeader(frame) ?? {};
+  if (plainBytes > length || windowBytes > Math.max(length, MAX_WINDOW_BYTES)) throw wrongLength();
+  return decompress(frame);
 }
 
 const LZ4_MAGIC = '\x04\x22\x4d\x18';

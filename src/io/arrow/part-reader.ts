@@ -1,19 +1,21 @@
 import { type Data, type DataType, type Field, makeData, RecordBatchReader, type Schema, Type } from 'apache-arrow';
 import { UTF8_VIEW } from '../../columns/arrow-types.js';
-import { wordsOf } from '../../columns/to-double.js';
 import { bitAt } from '../../columns/validity.js';
 import type { Arena, ArrayType } from '../parts/arena.js';
 import { NO_NULLS, type Nulls } from '../parts/column-data.js';
 import type { LocalReader } from '../parts/local-reader.js';
 import type { GroupPart } from '../parts/part.js';
-import { checkedBatch, checkedSchema, layoutOf, type Region, wantedIn } from './batches.js';
-import { decompressBuffer } from './codecs.js';
+import { loadUnzstd, type Unzstd } from '../parts/zstd.js';
+import { checkedBatch, checkedSchema, layoutOf, type Region, storedType, wantedIn } from './batches.js';
+import { decompressBuffer, ZSTD } from './codecs.js';
 import { type FileIndex, type FileMessage, fileIndex } from './messages.js';
 import { schemaIn } from './streams.js';
 import { type ColumnBuffer, stringsOfViews } from './string-views.js';
 
 const FIXED_WIDTH = [Type.Int, Type.Float, Type.Decimal, Type.Date, Type.Time, Type.Timestamp, Type.Dictionary];
 const FLAT: readonly number[] = [...FIXED_WIDTH, Type.Bool, Type.Utf8, Type.LargeUtf8, UTF8_VIEW];
+/** An array of 64-bit numbers must start at a multiple of this. */
+const ALIGNMENT = 8;
 
 /**
  * Reads parts of one Arrow file on one thread. Of a flat column it reads only the part's own bytes, so a file that is
@@ -21,10 +23,11 @@ const FLAT: readonly number[] = [...FIXED_WIDTH, Type.Bool, Type.Utf8, Type.Larg
  */
 export class ArrowPartReader {
   private group = -1;
-  /** For the current batch: its buffers that have been unpacked, by where they start, and its columns that are not flat. */
+  /** For the current batch: its buffers that have been unpacked, by `Region.at`, and its columns that are not flat. */
   private readonly unpacked = new Map<number, Uint8Array>();
   private readonly nested = new Map<string, Data>();
   private dictionaries: ReadonlyMap<number, Data['dictionary']> | undefined;
+  private unzstd: Unzstd | undefined;
   private readonly declared: Schema;
   private readonly schemaMessage: Uint8Array;
 
@@ -55,6 +58,7 @@ export class ArrowPartReader {
     if (nested.length > 0) await this.decodeNested(message, nested);
     if (fields.some(({ type }) => type.typeId === Type.Dictionary))
       this.dictionaries ??= (await this.decode([])).dictionaries;
+    if (codec === ZSTD) this.unzstd ??= await loadUnzstd();
     const isWhole = part.rows === rows;
     return fields.map(({ name }) => {
       const whole = this.nested.get(name);
@@ -65,13 +69,13 @@ export class ArrowPartReader {
       const nulls = own[0].nulls > 0 ? nullsIn(buffers[0], part) : NO_NULLS;
       if (type.typeId === UTF8_VIEW) return stringsOfViews(buffers.slice(1), part, nulls, arena);
       const dictionary = type.typeId === Type.Dictionary ? this.dictionaries?.get(type.id) : undefined;
-      return makeData({ type, length: part.rows, dictionary, ...nulls, ...valuesIn(type, buffers, part) });
+      return makeData({ type, length: part.rows, dictionary, ...nulls, ...valuesIn(storedType(type), buffers, part) });
     });
   }
 
   private bufferOf(
     { bodyStart, bodyLength }: FileMessage,
-    { start, length, needed = 0 }: Region,
+    { at, start, length, needed = 0 }: Region,
     codec: number | undefined,
     isWhole: boolean,
     arena: Arena,
@@ -80,12 +84,12 @@ export class ArrowPartReader {
     if (length !== 0 && !(start >= 0 && length >= 0 && start + length <= bodyLength))
       throw new Error('a buffer lies outside its message');
     reader.checkRange(bodyStart, bodyLength);
-    let plain = length === 0 ? new Uint8Array() : unpacked.get(start);
+    let plain = length === 0 ? new Uint8Array() : unpacked.get(at);
     if (codec !== undefined && !plain) {
       const room = isWhole ? arena : undefined;
       const packed = reader.readInto(room?.take(Uint8Array, length) ?? new Uint8Array(length), bodyStart + start);
-      plain = decompressBuffer(packed, codec, room);
-      if (!isWhole) unpacked.set(start, plain);
+      plain = decompressBuffer(packed, codec, room, this.unzstd);
+      if (!isWhole) unpacked.set(at, plain);
     }
     const size = plain?.length ?? length;
     if (size < needed) throw new Error('a buffer is shorter than its column');
@@ -94,7 +98,7 @@ export class ArrowPartReader {
     };
     const read: ColumnBuffer['read'] = (from, count, target) => {
       check(from, count);
-      if (plain && isWhole && !target) return plain.subarray(from, from + count);
+      if (plain && isWhole && !target && plain.byteOffset % ALIGNMENT === 0) return plain.subarray(from, from + count);
       const bytes = target ?? arena.take(Uint8Array, count);
       if (!plain) return reader.readInto(bytes, bodyStart + start + from);
       bytes.set(plain.subarray(from, from + count));
@@ -154,23 +158,47 @@ function valuesIn(type: DataType, [, values, text]: readonly ColumnBuffer[], par
   return { data: arrayIn(values, type.ArrayType, offset * stride, rows * stride) };
 }
 
-/** The text that the offsets span. They are moved to start at 0. */
+const outOfOrder = (): Error => new Error('the offsets of a column are out of order');
+
+/** The text that the offsets span. They are moved to start at 0. One out of order could point outside that text. */
 function textIn(text: ColumnBuffer, offsets: Int32Array): Uint8Array {
-  const first = offsets[0];
-  const bytes = text.read(first, offsets[offsets.length - 1] - first);
-  if (first > 0) for (let row = 0; row < offsets.length; row++) offsets[row] -= first;
+  const bytes = text.read(offsets[0], offsets[offsets.length - 1] - offsets[0]);
+  if (!moveToZero(offsets)) throw outOfOrder();
   return bytes;
 }
 
 function largeTextIn(text: ColumnBuffer, offsets: BigInt64Array): Uint8Array {
   const first = Number(offsets[0]);
   const bytes = text.read(first, Number(offsets[offsets.length - 1]) - first);
-  // Word by word, which makes no bigints. An offset that is out of order stays so, for the encoder to refuse.
-  const words = wordsOf(offsets);
-  for (let low = 0; first > 0 && low < words.length; low += 2) {
-    const moved = (words[low + 1] | 0) * 2 ** 32 + words[low] - first;
-    words[low] = moved;
-    words[low + 1] = Math.floor(moved / 2 ** 32);
-  }
+  if (!moveLargeToZero(new Int32Array(offsets.buffer, offsets.byteOffset, 2 * offsets.length))) throw outOfOrder();
   return bytes;
+}
+
+/** Takes the first offset from each. Returns false if any is negative, or below the one before it. */
+function moveToZero(offsets: Int32Array): boolean {
+  const first = offsets[0];
+  let signs = 0;
+  for (let row = 0, previous = first; row < offsets.length; row++) {
+    const offset = offsets[row];
+    signs |= offset | (offset - previous);
+    offsets[row] = offset - first;
+    previous = offset;
+  }
+  return signs >= 0;
+}
+
+/** The same for offsets of 64 bits, given as low and high words, which makes no bigints. */
+function moveLargeToZero(words: Int32Array): boolean {
+  const [firstLow, firstHigh] = words;
+  let signs = 0;
+  for (let at = 0, previousLow = firstLow, previousHigh = firstHigh; at < words.length; at += 2) {
+    const low = words[at];
+    const high = words[at + 1];
+    signs |= high | (high - previousHigh - (low >>> 0 < previousLow >>> 0 ? 1 : 0));
+    words[at] = low - firstLow;
+    words[at + 1] = high - firstHigh - (low >>> 0 < firstLow >>> 0 ? 1 : 0);
+    previousLow = low;
+    previousHigh = high;
+  }
+  return signs >= 0;
 }

@@ -40,11 +40,12 @@ export function stringsOfViews(
     ends.view.fill(0);
     const { measureViews, packViews } = kernel.exports;
     const size = measureViews(views, rows, validity?.address ?? 0, texts.length, starts.address, ends.address);
-    if (size < 0 || size > MAX_TEXT_BYTES) throw new Error('a column points outside its buffer');
+    if (size < 0) throw new Error('a column points outside its buffer');
     const found = texts.map((text, at) => {
       const [start, end] = [starts.view[at], ends.view[at]];
       return end > 0 ? blockOf(text, start, end - start) - start : 0;
     });
+    if (size > MAX_TEXT_BYTES) throw new Error('a part has more than 2 GiB of text');
     const origins = new Block(kernel, Int32Array, found.length);
     const [offsets, bytes] = [new Block(kernel, Int32Array, rows + 1), new Block(kernel, Uint8Array, size)];
     origins.view.set(found);

@@ -1,7 +1,7 @@
 // Unpacks pages. The libraries trust the sizes that compressed data gives for itself, so those are checked first.
 import { gunzipSync } from 'node:zlib';
 import { snappyUncompressor } from 'hysnappy';
-import { viewOf } from '../bytes.js';
+import { loadUnzstd } from '../parts/zstd.js';
 import { CODEC } from './ids.js';
 
 /** A page that may well be sound, but that we leave to the Parquet library. */
@@ -15,7 +15,6 @@ const BEST_SNAPPY_RATIO = 32;
 const BEST_RATIO = 2 ** 15;
 
 let snappy: Decompress | undefined;
-let zstd: Promise<Decompress> | undefined;
 
 /** Undefined for pages that are not compressed. */
 export async function decompressorFor(codec: number): Promise<Decompress | undefined> {
@@ -23,8 +22,12 @@ export async function decompressorFor(codec: number): Promise<Decompress | undef
   if (codec === CODEC.snappy) return checked(unsnappy, BEST_SNAPPY_RATIO);
   if (codec === CODEC.gzip) return checked((packed, length) => gunzipSync(packed, { maxOutputLength: length }));
   if (codec !== CODEC.zstd) throw new UnsupportedPage();
-  zstd ??= startZstd();
-  return checked(await zstd);
+  const unzstd = await loadUnzstd();
+  return checked((packed, length) => {
+    const plain = unzstd(packed, length);
+    if (!plain) throw new UnsupportedPage();
+    return plain;
+  });
 }
 
 function checked(decompress: Decompress, bestRatio = BEST_RATIO): Decompress {
@@ -50,39 +53,5 @@ function unsnappy(packed: Uint8Array, length: number): Uint8Array {
     // After a trap its stack pointer is wrong.
     snappy = undefined;
     throw error;
-  }
-}
-
-async function startZstd(): Promise<Decompress> {
-  const { init, decompress } = await import('@bokuweb/zstd-wasm');
-  await init();
-  return (packed, length) => {
-    const stated = zstdFrameLength(packed) ?? length;
-    if (stated > length) throw wrongLength();
-    // The page is several frames, and this library makes room only for the first.
-    if (stated < length) throw new UnsupportedPage();
-    return decompress(packed, { defaultHeapSize: length });
-  };
-}
-
-const ZSTD_MAGIC = 0xfd2fb528;
-const SINGLE_SEGMENT = 0x20;
-
-/** The plain length in the header of a frame, if it has one. RFC 8878, section 3.1.1.1, has the layout. */
-function zstdFrameLength(frame: Uint8Array): number | undefined {
-  const view = viewOf(frame);
-  if (view.getUint32(0, true) !== ZSTD_MAGIC) throw new UnsupportedPage();
-  const flags = view.getUint8(4);
-  const isSingle = (flags & SINGLE_SEGMENT) !== 0;
-  const at = 5 + Number(!isSingle) + [0, 1, 2, 4][flags & 3];
-  switch (flags >> 6) {
-    case 0:
-      return isSingle ? view.getUint8(at) : undefined;
-    case 1:
-      return view.getUint16(at, true) + 256;
-    case 2:
-      return view.getUint32(at, true);
-    default:
-      return Number(view.getBigUint64(at, true));
   }
 }
