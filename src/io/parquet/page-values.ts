@@ -18,6 +18,7 @@ import type { PageWindow } from '../../kernel/page-window.js';
 import type { Arena } from '../parts/arena.js';
 import { codedStrings, type Nulls } from '../parts/column-data.js';
 import { PHYSICAL } from './ids.js';
+import { UnsupportedPage } from './page-codecs.js';
 import { endsEarly, type PlainValues, skipStrings, TextBuilder, WORD_BYTES } from './plain-values.js';
 
 /**
@@ -112,7 +113,7 @@ class Booleans extends Numbers {
   override entries = 2;
 
   override setDictionary(): void {
-    throw new Error('a column of booleans has a dictionary');
+    throw new UnsupportedPage();
   }
 
   override addPlain(page: PlainValues, count: number, at: number): void {

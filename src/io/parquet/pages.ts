@@ -27,12 +27,36 @@ const LENGTH_BYTES = 4;
 /** For compressed bytes, which are unpacked at once. */
 let scratch = new Uint8Array();
 
+/** A page as the file holds it. */
+interface StoredPage {
+  readonly header: Struct;
+  /** Its bytes, checked against its checksum if it has one. Transient ones are valid only until the next read. */
+  read(isTransient: boolean): Uint8Array;
+}
+
 export function* pagesOf(
   reader: LocalReader,
   chunk: Struct,
   isNullable: boolean,
   decompress: Decompress | undefined,
 ): Generator<Page, void> {
+  for (const stored of storedPages(reader, chunk)) {
+    const page = pageOf(stored, isNullable, decompress);
+    if (page.count < 0) throw new Error('a page has a negative count of values');
+    yield page;
+  }
+}
+
+/** Throws if a page of the chunk does not match its checksum. For chunks that go to the library, which ignores them. */
+export function verifyChecksums(reader: LocalReader, chunk: Struct): void {
+  for (const { header, read } of storedPages(reader, chunk)) {
+    // A writer gives a checksum to every page or to none.
+    if (!header.has(PAGE.checksum)) return;
+    read(true);
+  }
+}
+
+function* storedPages(reader: LocalReader, chunk: Struct): Generator<StoredPage, void> {
   const extent = extentOf(chunk);
   reader.checkRange(extent.start, extent.length);
   const end = extent.start + extent.length;
@@ -48,9 +72,7 @@ export function* pagesOf(
         throw new Error('a page does not match its checksum');
       return bytes;
     };
-    const page = pageOf(header, read, isNullable, decompress);
-    if (page.count < 0) throw new Error('a page has a negative count of values');
-    yield page;
+    yield { header, read };
   }
 }
 
@@ -64,13 +86,7 @@ function readHeader(reader: LocalReader, start: number, end: number): ReturnType
   }
 }
 
-/** @param read gives the page's bytes as they are stored. Transient ones are valid only until the next read. */
-function pageOf(
-  header: Struct,
-  read: (isTransient: boolean) => Uint8Array,
-  isNullable: boolean,
-  decompress: Decompress | undefined,
-): Page {
+function pageOf({ header, read }: StoredPage, isNullable: boolean, decompress: Decompress | undefined): Page {
   const plainBytes = header.number(PAGE.plainBytes);
   const unpacked = (): Uint8Array => (decompress ? decompress(read(true), plainBytes) : read(false));
   const type = header.number(PAGE.type);

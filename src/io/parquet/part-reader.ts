@@ -10,11 +10,13 @@ import { decodeRows, MAX_CALLS_PER_GROUP } from './decode.js';
 import { CHUNK, COLUMN, ELEMENT, REPETITION } from './ids.js';
 import { decompressorFor, UnsupportedPage } from './page-codecs.js';
 import { collectorFor } from './page-values.js';
-import { pagesOf } from './pages.js';
+import { pagesOf, verifyChecksums } from './pages.js';
 import { type ColumnTree, RowGroups } from './row-groups.js';
 
 /** Copying this many bytes into the library for each part costs little beside decoding the part. */
 const CHEAP_COPY_BYTES = 2 ** 24;
+/** The library reads DuckDB's delta encoding, but cannot start in the middle of it. Such a group is decoded whole. */
+const CANNOT_SKIP = /cannot skip miniblock/;
 
 /** What the library has decoded of the current group: some parts, from the row `offset` on. */
 interface Decoded {
@@ -99,15 +101,24 @@ export class ParquetPartReader {
   private async readByLibrary({ file, offset, step }: GroupPart, fields: readonly Field[]): Promise<readonly Data[]> {
     const { groups, group } = this;
     const names = JSON.stringify(fields.map(({ name }) => name));
-    if (this.decoded?.names !== names)
-      this.decoded = { names, cut: await groups.cutOut(group, new Schema([...fields])), offset: 0, batches: [] };
+    if (this.decoded?.names !== names) {
+      const schema = new Schema([...fields]);
+      for (const chunk of groups.chunks(group, schema.names as string[])) verifyChecksums(this.reader, chunk);
+      this.decoded = { names, cut: await groups.cutOut(group, schema), offset: 0, batches: [] };
+    }
     const { decoded } = this;
     if (!decoded.batches[(offset - decoded.offset) / step]) {
       const rows = groups.rows[group];
       const parts = Math.ceil(Math.min(rows / step / MAX_CALLS_PER_GROUP, decoded.cut.length / CHEAP_COPY_BYTES));
       const range = { offset, limit: Math.min(parts * step, rows - offset), batchSize: step };
-      decoded.batches = await decodeRows(this.host, file, decoded.cut, range);
-      decoded.offset = offset;
+      try {
+        decoded.batches = await decodeRows(this.host, file, decoded.cut, range);
+        decoded.offset = offset;
+      } catch (error) {
+        if (!CANNOT_SKIP.test(String(error))) throw error;
+        decoded.batches = await decodeRows(this.host, file, decoded.cut, { ...range, offset: 0, limit: rows });
+        decoded.offset = 0;
+      }
     }
     return decoded.batches[(offset - decoded.offset) / step].children;
   }
