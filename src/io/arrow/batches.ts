@@ -163,7 +163,7 @@ function regionsOf(batch: FlatTable, types: readonly DataType[], isWanted: reado
         needed: isWanted[column] ? needed : undefined,
       });
     };
-    for (const needed of bufferSizes(type, length, nulls)) add(needed);
+    for (const needed of bufferSizes(storedType(type), length, nulls)) add(needed);
     if (isView(type)) for (let count = longAt(view, next(counts)); count > 0; count--) add(0);
     const size = type.typeId === Type.Struct ? 1 : ((type as FixedSizeList).listSize ?? 0);
     if (type.typeId !== Type.Dictionary)
@@ -173,6 +173,10 @@ function regionsOf(batch: FlatTable, types: readonly DataType[], isWanted: reado
   if (nodes.length + buffers.length > 0) throw new Error('a batch does not fit the schema');
   return regions;
 }
+
+/** The type of what a column's own buffers hold. That of a dictionary's `ArrayType` is its entries', not its codes'. */
+export const storedType = (type: DataType): DataType =>
+  type.typeId === Type.Dictionary ? (type as Dictionary).indices : type;
 
 const isView = ({ typeId }: DataType): boolean => typeId === UTF8_VIEW || typeId === BINARY_VIEW;
 
