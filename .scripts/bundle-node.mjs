@@ -4,8 +4,14 @@ import { join } from 'node:path';
 import { build } from 'rolldown';
 import { inRoot } from './run.mjs';
 
-/** They bring WASM files of their own, and are loaded on first use. */
-const WITH_FILES = ['parquet-wasm', '@bokuweb/zstd-wasm'];
+/** It brings a WASM file of its own, and is loaded on first use. */
+const WITH_FILES = ['parquet-wasm'];
+
+/** zstddec would start through `fetch`, and loading that takes Node longer than all the rest. It has another way. */
+const zstdWithoutFetch = {
+  name: 'zstd-without-fetch',
+  transform: (code, id) => (id.includes('zstddec') ? code.replace('typeof fetch', '"undefined"') : undefined),
+};
 
 /** Node scans all of a bundle before it runs any. Names stay, for stack traces and profiles. */
 const minify = !process.argv.includes('--profile') && {
@@ -40,7 +46,7 @@ async function bundle(entries, output, { external = [], plugins = [] } = {}) {
     input: entries.map((entry) => inRoot(`dist/${entry}.js`)),
     platform: 'node',
     external: [...WITH_FILES, ...external],
-    plugins: [...plugins, asciiOnly],
+    plugins: [...plugins, zstdWithoutFetch, asciiOnly],
     output: { minify, ...output },
   });
   for (const id of built.output.flatMap(({ moduleIds }) => moduleIds))
