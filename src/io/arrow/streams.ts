@@ -1,8 +1,30 @@
 // Arrow's stream format as a way to pass batches between threads and libraries.
-import { Field, type RecordBatch, RecordBatchReader, RecordBatchStreamWriter, Schema } from 'apache-arrow';
+import {
+  AsyncByteQueue,
+  Field,
+  type RecordBatch,
+  RecordBatchReader,
+  RecordBatchStreamWriter,
+  Schema,
+} from 'apache-arrow';
+import { joinBytes } from '../bytes.js';
+
+/** Collects what one of Arrow's writers writes. */
+export class ByteList extends AsyncByteQueue {
+  readonly parts: Uint8Array[] = [];
+
+  override write(bytes: Uint8Array): void {
+    this.parts.push(bytes);
+  }
+}
 
 export function streamOf(batch: RecordBatch): Uint8Array {
-  return RecordBatchStreamWriter.writeAll([batch]).toUint8Array(true);
+  // Arrow's own joining drops an array that comes twice in a row, as the offsets of sparse vectors with no cells do.
+  const list = new ByteList();
+  const writer = new RecordBatchStreamWriter().reset(list, batch.schema);
+  writer.write(batch);
+  writer.finish();
+  return joinBytes(list.parts);
 }
 
 /** A stream with no batch. Metadata can be large, so it stays out unless `withMetadata` is set. */

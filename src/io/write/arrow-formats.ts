@@ -1,20 +1,11 @@
 // Arrow's file and stream formats.
-import { AsyncByteQueue, RecordBatchFileWriter, RecordBatchReader, RecordBatchStreamWriter } from 'apache-arrow';
-import { streamOf } from '../arrow/streams.js';
+import { RecordBatchFileWriter, RecordBatchReader, RecordBatchStreamWriter } from 'apache-arrow';
+import { ByteList, streamOf } from '../arrow/streams.js';
 import { batchOf } from '../format.js';
 import type { OutputFormat } from './output.js';
 import { batchMaker, schemaOf } from './record-batches.js';
 
 const PIECE_BYTES = 2 ** 24;
-
-/** Arrow's writers do not wait for their reader, so their bytes are collected and passed on after each batch. */
-class ByteList extends AsyncByteQueue {
-  readonly parts: Uint8Array[] = [];
-
-  override write(bytes: Uint8Array): void {
-    this.parts.push(bytes);
-  }
-}
 
 function arrowFormat(Writer: typeof RecordBatchFileWriter | typeof RecordBatchStreamWriter): OutputFormat {
   return {
@@ -26,6 +17,7 @@ function arrowFormat(Writer: typeof RecordBatchFileWriter | typeof RecordBatchSt
     },
     async write(pieces, sink, shape) {
       const schema = schemaOf(shape, true);
+      // Arrow's writers do not wait for their reader, so their bytes are passed on after each batch.
       const queue = new ByteList();
       const writer = new Writer().reset(queue, schema);
       const flush = (): Promise<void> => sink.write(...queue.parts.splice(0));
