@@ -5,6 +5,8 @@ import { expect, test } from 'vitest';
 import { FMClassifier, FMRegressor, fmClassifier, fromJSON, Pipeline, RFormula } from '../../src/index.js';
 import { load, save } from '../../src/io.js';
 import { expectNear, rowsOf } from '../support/matrices.js';
+import { OUTPUTS, writeOutputs } from '../support/parquet-outputs.js';
+import { checkParts, cutInto, generatedFiles, withExpected } from '../support/parts.js';
 import { runPython, sparkPython } from '../support/python.js';
 import { inRoot, scratchFolder } from '../support/scratch.js';
 import { caseIn, expectSparkOutput } from '../support/spark-models.js';
@@ -12,6 +14,7 @@ import { arrowTable } from '../support/tables.js';
 
 const LONG = { timeout: 600_000 };
 const RECORDER = inRoot('test/recorders/spark_models.py');
+const writerInputs = generatedFiles('writer');
 
 const column = (name, type, cellAt, more) => ({
   name,
@@ -111,4 +114,18 @@ test("on partitions, the adapter equals one machine and Spark's RFormula", LONG,
     timestamp: expect.stringMatching(/"at" holds values of type Timestamp/),
     died: expect.stringMatching(/ended with status 7\.\s+last words/),
   });
+});
+
+test("Spark reads every bit of our Parquet, and our page reader every bit of Spark's", LONG, async (context) => {
+  const python = sparkPython(context);
+  const [outputs, folder] = [scratchFolder(), scratchFolder()];
+  await writeOutputs(writerInputs(context)(), outputs);
+  const differences = JSON.parse(runPython(python, [inRoot('test/spark/parquet_files.py'), outputs, folder]));
+  expect(differences).toEqual(Object.fromEntries(Object.keys(OUTPUTS).map((name) => [name, []])));
+  for (const name of ['none', 'snappy', 'gzip', 'zstd', 'v2']) {
+    const file = await withExpected(join(folder, name));
+    const libraryCalls = await checkParts(file, [...file.parts, ...cutInto(file.parts, 192).reverse()], file.fields);
+    // Spark's second version has delta encodings, which are left to the library.
+    expect(libraryCalls > 0, name).toBe(name === 'v2');
+  }
 });
