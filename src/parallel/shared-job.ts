@@ -17,7 +17,7 @@ export interface ShareOptions<Argument> {
   readonly signal: AbortSignal | undefined;
   /**
    * For a task that is one of several which should all go to one thread, however busy: their count, and whether it is
-   * the first. Each thread may then have that many more results waiting.
+   * the first. Each thread may then have that many results waiting.
    */
   seriesOf?(argument: Argument): { readonly tasks: number; readonly isFirst: boolean } | undefined;
   /** An argument as plain data for a worker, and the buffers that move there with it. */
@@ -65,7 +65,8 @@ export class SharedJob<Argument, Result> {
   /** Gives each argument with its result, in order. A task that fails ends it, after the results before. */
   results(all: AsyncIterable<Argument>, options: ShareOptions<Argument>): AsyncGenerator<[Argument, Result]> {
     const threads = this.remotes.length + 1;
-    const limit = (): number => (threads === 1 ? 1 : threads * (options.resultsPerThread + this.seriesTasks - 1) + 1);
+    const limit = (): number =>
+      threads === 1 ? 1 : threads * Math.max(options.resultsPerThread, this.seriesTasks) + 2;
     return inOrder(this.tasks(all, options), limit, options.signal);
   }
 

@@ -38,7 +38,7 @@ export interface Totals {
 }
 
 /** About the most that a task's rows take as a matrix. Its pieces are held until their turn to be written comes. */
-export const TASK_BYTES = 12 * 2 ** 20;
+export const TASK_BYTES = 10 * 2 ** 20;
 
 export class Converter {
   readonly shape: Shape;

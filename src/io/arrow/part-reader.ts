@@ -32,6 +32,8 @@ const ALIGNMENT = 8;
  */
 export class ArrowPartReader {
   private group = -1;
+  /** Room for one compressed buffer at a time. */
+  private packed = new Uint8Array();
   /** For the current batch: its buffers that have been unpacked, by `Region.at`, and its columns that are not flat. */
   private readonly unpacked = new Map<number, Uint8Array>();
   private readonly nested = new Map<string, Data>();
@@ -96,8 +98,11 @@ export class ArrowPartReader {
     let plain = length === 0 ? new Uint8Array() : unpacked.get(at);
     if (codec !== undefined && !plain) {
       const room = isWhole ? arena : undefined;
-      const packed = reader.readInto(room?.take(Uint8Array, length) ?? new Uint8Array(length), bodyStart + start);
+      if (length > this.packed.length) this.packed = new Uint8Array(length);
+      const packed = reader.readInto(this.packed.subarray(0, length), bodyStart + start);
       plain = decompressBuffer(packed, codec, room, this.unzstd);
+      // A buffer that did not compress is stored as it is.
+      if (plain.buffer === packed.buffer) plain = room?.own(plain) ?? plain.slice();
       if (!isWhole) unpacked.set(at, plain);
     }
     const size = plain?.length ?? length;
