@@ -44,7 +44,8 @@ const all = {
 
 // The cases of a workload run together, so that a slow spell of the machine is likely to touch both sides of a ratio.
 const groupOf = (name) => name.split('/')[0];
-const groups = [...new Set(Object.keys(all).map(groupOf))];
+// The whole job comes first, as a long run may be cut short.
+const groups = [...new Set(['route', ...Object.keys(all).map(groupOf)])];
 const names = groups.flatMap((group) =>
   Object.keys(all).filter((name) => groupOf(name) === group && new RegExp(filter).test(name)),
 );
