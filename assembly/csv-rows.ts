@@ -1,5 +1,6 @@
 // Splits delimited text into cells. The text must be followed by a line feed, which ends every search.
 import {
+  ANY_WIDTH,
   CELL_ESCAPED,
   CELL_LENGTH_MASK,
   CELL_QUOTED,
@@ -132,9 +133,23 @@ function scanRow(at: usize, row: usize, width: i32): usize {
   return endRow(at);
 }
 
+const MASK_BYTES: usize = 64;
+
+function bitsOfVector(at: usize, a: v128, b: v128, c: v128): u64 {
+  const bytes = v128.load(at);
+  return <u64>(<u32>i8x16.bitmask(v128.or(v128.or(i8x16.eq(bytes, a), i8x16.eq(bytes, b)), i8x16.eq(bytes, c))));
+}
+
+/** A bit for each of 64 bytes that is `a`, `b` or `c`, which fill their vectors. */
+function bitsOfAny(at: usize, a: v128, b: v128, c: v128): u64 {
+  const low = inline.always(bitsOfVector(at, a, b, c)) | (inline.always(bitsOfVector(at + V128, a, b, c)) << 16);
+  const third = inline.always(bitsOfVector(at + 2 * V128, a, b, c));
+  return low | (third << 32) | (inline.always(bitsOfVector(at + 3 * V128, a, b, c)) << 48);
+}
+
 /**
  * Scans a full row whose cells have no padding, and no quotes but a pair around the whole cell, or else gives STOP.
- * It takes all the delimiters of sixteen bytes from one mask, so a cell does not wait for the search of the one before.
+ * It takes all the delimiters of 64 bytes from one mask, so a cell does not wait for the search of the one before.
  */
 function scanPlainRow(start: usize, row: usize, width: i32): usize {
   const delimiters = i8x16.splat(<i8>delimiter);
@@ -143,13 +158,12 @@ function scanPlainRow(start: usize, row: usize, width: i32): usize {
   let cell = row;
   let filledBits: usize = 0;
   // The row's quotes and escapers, less those that enclose a cell.
-  let strays = 0;
+  let strays: u64 = 0;
   let block = start;
   while (true) {
-    const bytes = v128.load(block);
-    const quotes = i8x16.bitmask(v128.or(i8x16.eq(bytes, i8x16.splat(<i8>QUOTE)), i8x16.eq(bytes, escapers)));
-    const ends = v128.or(i8x16.eq(bytes, i8x16.splat(<i8>LINE_FEED)), i8x16.eq(bytes, i8x16.splat(<i8>RETURN)));
-    for (let marks = i8x16.bitmask(v128.or(ends, i8x16.eq(bytes, delimiters))); marks !== 0; marks &= marks - 1) {
+    const quotes = inline.always(bitsOfAny(block, i8x16.splat(<i8>QUOTE), escapers, escapers));
+    let marks = inline.always(bitsOfAny(block, delimiters, i8x16.splat(<i8>LINE_FEED), i8x16.splat(<i8>RETURN)));
+    for (; marks !== 0; marks &= marks - 1) {
       const stop = block + <usize>ctz(marks);
       let length = stop - start;
       if (length > <usize>LONGEST_CELL || (byteAt(stop) === delimiter) === (cell === lastCell)) return STOP;
@@ -170,7 +184,7 @@ function scanPlainRow(start: usize, row: usize, width: i32): usize {
       start = stop + 1;
     }
     strays += popcnt(quotes);
-    block += V128;
+    block += MASK_BYTES;
   }
 }
 
@@ -194,6 +208,7 @@ export function splitRows(
   fault = FAULT_NONE;
   line = getI32(scan, SCAN_LINE);
   const width = getI32(scan, SCAN_WIDTH);
+  const leastWidth = getI32(scan, SCAN_LEAST_WIDTH);
   let at = text + <usize>getI32(scan, SCAN_POSITION);
   let rows = 0;
   while (rows < mostRows && at < end) {
@@ -201,7 +216,7 @@ export function splitRows(
     const row = cells + <usize>rows * <usize>width * CELL_BYTES;
     let next = scanPlainRow(at, row, width);
     if (next === STOP) next = scanRow(at, row, width);
-    if (next !== STOP && filled > 0 && (filled > width || found < getI32(scan, SCAN_LEAST_WIDTH))) {
+    if (next !== STOP && filled > 0 && (filled > width || found < leastWidth)) {
       next = stopFor(FAULT_WIDTH);
     }
     if (next === STOP) {
@@ -210,7 +225,7 @@ export function splitRows(
     }
     at = next;
     if (filled > 0) {
-      for (let column = found; column < width; column++) setCell(row, column, at, 0);
+      if (leastWidth !== ANY_WIDTH) for (let column = found; column < width; column++) setCell(row, column, at, 0);
       setI32(lines, rows++, firstLine);
     } else if (found > 1) setI32(scan, SCAN_EMPTY_ROWS, getI32(scan, SCAN_EMPTY_ROWS) + 1);
   }

@@ -69,3 +69,9 @@ export const OUTCOME_MISFIT = 3;
 /** The table of powers of ten holds the top 64 bits of each, rounded down. */
 export const LEAST_POWER = -330;
 export const MOST_POWER = 308;
+
+/**
+ * A least width that takes rows as they come, and leaves the cells past their end unset.
+ * The search for a header allows a million columns, and emptying those for each row would be most of its time.
+ */
+export const ANY_WIDTH = -1;

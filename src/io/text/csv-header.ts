@@ -79,7 +79,7 @@ function sampleRows(
   isWhole: boolean,
 ): Row[] {
   const width = Math.min(text.length + 2, MOST_COLUMNS);
-  const scanner = new CsvScanner({ delimiter, quoting, width, leastWidth: 0, nullValues: [] }, 1);
+  const scanner = new CsvScanner({ delimiter, quoting, width, leastWidth: layout.ANY_WIDTH, nullValues: [] }, 1);
   const rows: Row[] = [];
   try {
     scanner.append(text.subarray(from));
