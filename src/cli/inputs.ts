@@ -2,7 +2,7 @@
 import type { SourceFile } from '../io/host.js';
 import { withCleanUp } from '../io/interrupts.js';
 import { bytesOfPipe, filesAtPath } from '../io/node-files.js';
-import type { RFormulaModel } from '../ml/rformula-model.js';
+import type { RFormulaModel } from '../stages/rformula/model.js';
 import { type RunOptions, withFileRun } from '../streaming/file-run.js';
 import { type FormulaFlags, formulaFrom, type InputFlags, UsageError } from './flags.js';
 import { clearProgress, note, showProgress } from './terminal.js';

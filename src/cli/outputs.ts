@@ -5,7 +5,7 @@ import { checkWritable } from '../io/node-output.js';
 import { quotePath } from '../io/sources.js';
 import { type FormatName, formatOfPath, MATRIX_FORMATS, TABLE_FORMATS } from '../io/write/format-names.js';
 import { FORMATS } from '../io/write/formats.js';
-import type { RFormula } from '../ml/rformula.js';
+import type { RFormula } from '../stages/rformula/estimator.js';
 import type { Stage } from '../ml/stage.js';
 import { type SaveOptions, save } from '../store/files.js';
 import type { Conversion } from '../streaming/converter.js';

@@ -12,9 +12,9 @@ import type { Counter } from '../fit/counter.js';
 import type { Fitting } from '../fit/fitting.js';
 import type { Learnings } from '../fit/spec.js';
 import type { Counts } from '../fit/survey.js';
-import type { RFormulaParams } from '../ml/formula-params.js';
-import { RFormula } from '../ml/rformula.js';
-import { RFormulaModel } from '../ml/rformula-model.js';
+import type { RFormulaParams } from '../stages/rformula/params.js';
+import { RFormula } from '../stages/rformula/estimator.js';
+import { RFormulaModel } from '../stages/rformula/model.js';
 import { fromJSON } from '../store/from-json.js';
 
 export type Answer = [json: object, ...frames: ArrayBufferView[]];
@@ -32,7 +32,7 @@ export class Calls {
   /** Begins a pass over a table with no rows. Answers with the columns whose cells the pass reads. */
   beginFit(table: Uint8Array, { params, learned }: { params: RFormulaParams; learned?: Learnings }): Answer {
     const formula = new RFormula(params);
-    const fitting = this.#fit?.fitting ?? formula.fitting(learned);
+    const fitting = this.#fit?.fitting ?? formula.startFit(learned);
     const [counter, frame] = [fitting.counter(), this.#frameOf(table)];
     counter.add(frame);
     this.#fit = { formula, fitting, counter };
@@ -77,7 +77,7 @@ export class Calls {
   /** For a task. Takes the same table, and the names of the columns to compute after the features. */
   beginTransform(table: Uint8Array, { model: saved, added }: { model: unknown; added: string[] }): Answer {
     const model = fromJSON(saved, RFormulaModel);
-    this.#transform = { encoder: model.meet(this.#frameOf(table)), added, labelCol: model.getLabelCol() };
+    this.#transform = { encoder: model.encoderFor(this.#frameOf(table)), added, labelCol: model.getLabelCol() };
     return [{}];
   }
 

@@ -5,7 +5,7 @@ import { vectorMlAttr } from '../columns/ml-attr.js';
 import { extendTable, type NewColumn, partsOf } from '../columns/table-parts.js';
 import { quote, RFormulaError } from '../errors.js';
 import { checkIsFree, outputField } from '../ml/output-columns.js';
-import { probabilitiesOf } from './classify.js';
+import { probabilitiesOf } from '../ml/binary-scores.js';
 
 const CLASSES = 2;
 

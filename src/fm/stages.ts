@@ -1,6 +1,6 @@
-import type { FMClassifier, FMRegressor } from './estimators.js';
-import type { FormulaFMClassificationModel } from './formula-model.js';
-import type { FMClassificationModel, FMRegressionModel } from './models.js';
+import type { FMClassifier, FMRegressor } from '../stages/fm/estimators.js';
+import type { FormulaFMClassificationModel } from '../stages/fm/formula-model.js';
+import type { FMClassificationModel, FMRegressionModel } from '../stages/fm/models.js';
 
 declare module '../ml/stage.js' {
   interface Stages {

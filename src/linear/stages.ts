@@ -1,5 +1,5 @@
-import type { LogisticRegressionModel } from './logistic.js';
-import type { LinearRegressionModel } from './regression.js';
+import type { LogisticRegressionModel } from '../stages/linear/logistic.js';
+import type { LinearRegressionModel } from '../stages/linear/regression.js';
 
 declare module '../ml/stage.js' {
   interface Stages {

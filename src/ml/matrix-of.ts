@@ -7,7 +7,7 @@ import { quote, RFormulaError } from '../errors.js';
 import { specOfColumn } from '../fit/settle.js';
 import { NameFinder } from '../formula/name-finder.js';
 import type { Dtype } from '../kernel/output-window.js';
-import { COLUMN_NAME } from './formula-params.js';
+import { COLUMN_NAME } from '../stages/rformula/params.js';
 
 /**
  * Reads a vector column, such as the features of a transformed table, into a matrix. The values are copied.

@@ -6,7 +6,7 @@ import type { ColumnInfo } from '../columns/column.js';
 import type { Frame } from '../columns/frame.js';
 import { checkOptions, checkValue, oneOf, rule } from '../encode/options.js';
 import { quote, RFormulaError } from '../errors.js';
-import type { HasFormulaParams } from './formula-params.js';
+import type { HasFormulaParams } from '../stages/rformula/params.js';
 
 /** How `transform` stores vectors. */
 export interface TransformOptions {

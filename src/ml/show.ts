@@ -7,7 +7,7 @@ import { partsOf } from '../columns/table-parts.js';
 import { toFrame } from '../columns/to-frame.js';
 import type { VectorValue } from '../columns/vector-pieces.js';
 import { checkValue, wholeNumberFrom } from '../encode/options.js';
-import { shorten, textTable } from './text-table.js';
+import { shorten, textTable } from '../columns/text-table.js';
 
 const LONGEST_CELL = 20;
 

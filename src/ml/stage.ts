@@ -1,6 +1,6 @@
 import type { Pipeline, PipelineModel } from './pipeline.js';
-import type { RFormula } from './rformula.js';
-import type { RFormulaModel } from './rformula-model.js';
+import type { RFormula } from '../stages/rformula/estimator.js';
+import type { RFormulaModel } from '../stages/rformula/model.js';
 
 /** Every stage by its kind. Folders that build on this one add theirs. */
 export interface Stages {

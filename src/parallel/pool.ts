@@ -11,12 +11,12 @@ import {
   wholeNumberFrom,
 } from '../encode/options.js';
 import { RFormulaError } from '../errors.js';
-import { FM_CLASSIFIER_RULES, type FMClassifierOptions } from '../fm/fm-classifier.js';
-import type { FormulaFMClassificationModel } from '../fm/formula-model.js';
+import { FM_CLASSIFIER_RULES, type FMClassifierOptions } from '../stages/fm/fm-classifier.js';
+import type { FormulaFMClassificationModel } from '../stages/fm/formula-model.js';
 import { clamp } from '../kernel/kernel.js';
 import type { Dtype } from '../kernel/output-window.js';
-import { RFormula } from '../ml/rformula.js';
-import { RFormulaModel } from '../ml/rformula-model.js';
+import { RFormula } from '../stages/rformula/estimator.js';
+import { RFormulaModel } from '../stages/rformula/model.js';
 import type { Connection, Spawn } from './connection.js';
 import { encodeOnWorkers } from './encode.js';
 import { fitOnWorkers } from './fit.js';
@@ -76,7 +76,7 @@ export abstract class Pool {
       rule('an RFormulaModel', (value) => value instanceof RFormulaModel),
     );
     checkBatchOptions(options);
-    return encodeOnWorkers(this.#workers, (frame) => model.meet(frame), batches, { ...options }) as AsyncIterable<
+    return encodeOnWorkers(this.#workers, (frame) => model.encoderFor(frame), batches, { ...options }) as AsyncIterable<
       MatrixFor<L, D>
     >;
   }

@@ -1,6 +1,6 @@
 import { Encoder } from '../encode/encoder.js';
-import { checkKnownClasses, formulaRows } from '../fm/formula-rows.js';
-import type { Rows } from '../fm/vector-rows.js';
+import { checkKnownClasses, formulaRows } from '../stages/rformula/feature-rows.js';
+import type { FeatureRows } from '../ml/feature-rows.js';
 import { Machine, type MachineShape, type Pass, type PassTotals } from '../kernel/machine.js';
 import { borrowKernel, returnKernel } from '../kernel/tenant.js';
 import { type Parcel, Unpacker } from './parcel.js';
@@ -11,7 +11,7 @@ export class TrainJob {
   private readonly kernel = borrowKernel();
   private readonly encoder: Encoder;
   private readonly machine: Machine;
-  private readonly parts: Rows[] = [];
+  private readonly parts: FeatureRows[] = [];
 
   constructor({
     spec,

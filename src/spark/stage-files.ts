@@ -2,8 +2,8 @@
 import { javaText } from '../columns/java-text.js';
 import { quote } from '../errors.js';
 import { rowAsParquet } from './data-row.js';
-import { notForSpark } from './limits.js';
-import { stageName } from './saved-stage.js';
+import { notForSpark } from '../stages/rformula/spark-limits.js';
+import { stageName } from './folder.js';
 import { PACKAGE, type SparkType, structOf } from './types.js';
 
 /** A stage in Spark's terms. */

@@ -6,7 +6,7 @@ import { writeAtomically } from '../io/node-output.js';
 import { quotePath } from '../io/sources.js';
 import { TEXT } from '../ml/params.js';
 import { isStage, type Stage } from '../ml/stage.js';
-import { type Class, fromJSON } from './from-json.js';
+import { type StageClass, fromJSON } from './from-json.js';
 
 export interface SaveOptions {
   /** Whether what exists is replaced; false by default. A folder replaces only a saved model. */
@@ -24,7 +24,7 @@ export async function save(stage: Stage, path: string, options?: SaveOptions): P
     // An estimator is saved as it is now, whatever its setters do while Spark's format loads.
     const now = 'fit' in stage ? fromJSON(stage.toJSON()) : stage;
     const [{ sparkFiles }, { writeModelFolder }] = await Promise.all([
-      import('../spark/write.js'),
+      import('./spark-write.js'),
       import('./folders.js'),
     ]);
     return writeModelFolder(path, await sparkFiles(now), options.overwrite ?? false);
@@ -38,17 +38,17 @@ export async function save(stage: Stage, path: string, options?: SaveOptions): P
 /** Loads what `save` wrote, or a folder saved by Spark 3 or 4. */
 export function load(path: string): Promise<Stage>;
 /** Loads a stage, and checks that it is of the expected class. */
-export function load<T extends Stage>(path: string, expected: Class<T>): Promise<T>;
-export async function load(path: string, expected?: Class<Stage>): Promise<Stage> {
+export function load<T extends Stage>(path: string, expected: StageClass<T>): Promise<T>;
+export async function load(path: string, expected?: StageClass<Stage>): Promise<Stage> {
   checkValue('path', path, TEXT);
   const isFolder = (await stat(path).catch(failsTo('read', path))).isDirectory();
   const json = isFolder
-    ? await (await import('../spark/read.js')).readSparkFolder(path, restore)
+    ? await (await import('./spark-read.js')).readSparkFolder(path, restore)
     : await readFile(path, 'utf8').catch(failsTo('read', path));
   return restore(json, path, expected);
 }
 
-function restore(json: unknown, path: string, expected?: Class<Stage>): Stage {
+function restore(json: unknown, path: string, expected?: StageClass<Stage>): Stage {
   try {
     return expected ? fromJSON(json, expected) : fromJSON(json);
   } catch (cause) {

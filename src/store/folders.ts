@@ -8,7 +8,7 @@ import { failsTo } from '../io/node-files.js';
 import { alreadyExists, temporaryPath, withTemporary } from '../io/node-output.js';
 import { quotePath } from '../io/sources.js';
 import { FORMAT_NAME } from '../ml/saved.js';
-import { readJsonPart } from '../spark/saved-stage.js';
+import { readJsonPart } from '../spark/folder.js';
 import type { Files } from '../spark/stage-files.js';
 
 const METADATA = ['metadata', 'rMetadata'];

@@ -1,24 +1,24 @@
 import * as v from 'valibot';
 import { printable, quote, RFormulaError } from '../errors.js';
-import { FMClassifier, FMRegressor } from '../fm/estimators.js';
-import { FormulaFMClassificationModel } from '../fm/formula-model.js';
-import { FMClassificationModel, FMRegressionModel } from '../fm/models.js';
-import { NO_CLASSIFIER_PARAMS, NO_REGRESSOR_PARAMS, restoreSeed } from '../fm/params.js';
-import { NO_LINEAR_PARAMS } from '../linear/linear-model.js';
-import { LogisticRegressionModel, NO_LOGISTIC_PARAMS } from '../linear/logistic.js';
-import { LinearRegressionModel } from '../linear/regression.js';
-import { NO_FORMULA_PARAMS } from '../ml/formula-params.js';
+import { FMClassifier, FMRegressor } from '../stages/fm/estimators.js';
+import { FormulaFMClassificationModel } from '../stages/fm/formula-model.js';
+import { FMClassificationModel, FMRegressionModel } from '../stages/fm/models.js';
+import { DEFAULT_CLASSIFIER_PARAMS, DEFAULT_REGRESSOR_PARAMS, restoreSeed } from '../stages/fm/params.js';
+import { DEFAULT_LINEAR_PARAMS } from '../stages/linear/linear-model.js';
+import { LogisticRegressionModel, DEFAULT_LOGISTIC_PARAMS } from '../stages/linear/logistic.js';
+import { LinearRegressionModel } from '../stages/linear/regression.js';
+import { DEFAULT_FORMULA_PARAMS } from '../stages/rformula/params.js';
 import { Pipeline, PipelineModel } from '../ml/pipeline.js';
-import { RFormula } from '../ml/rformula.js';
-import { RFormulaModel } from '../ml/rformula-model.js';
+import { RFormula } from '../stages/rformula/estimator.js';
+import { RFormulaModel } from '../stages/rformula/model.js';
 import { FORMAT_NAME, FORMAT_VERSION } from '../ml/saved.js';
 import type { Stage } from '../ml/stage.js';
-import { machineSchema } from './machine-schema.js';
-import { specSchema } from './spec-schema.js';
-import { weightsSchema } from './weights-schema.js';
+import { machineSchema } from '../stages/fm/weights-schema.js';
+import { specSchema } from '../stages/rformula/spec-schema.js';
+import { weightsSchema } from '../stages/linear/weights-schema.js';
 
 /** One of the classes of `Stage`, such as `RFormulaModel`. */
-export interface Class<T> {
+export interface StageClass<T> {
   readonly prototype: T;
   readonly name: string;
 }
@@ -39,7 +39,7 @@ const DEEPEST = 50;
 const READERS: { [Kind in Stage['kind']]: (saved: Saved, depth: number) => Extract<Stage, { kind: Kind }> } = {
   RFormula: ({ uid, params }) => new RFormula({ ...params, uid }),
   RFormulaModel: ({ uid, params, spec }) =>
-    RFormulaModel.of(uid, NO_FORMULA_PARAMS.with(params), checked(specSchema, spec, 'spec')),
+    RFormulaModel.of(uid, DEFAULT_FORMULA_PARAMS.with(params), checked(specSchema, spec, 'spec')),
   Pipeline: (saved, depth) => new Pipeline({ uid: saved.uid, stages: stagesOf(saved, depth) }),
   PipelineModel: (saved, depth) => PipelineModel.of(saved.uid, stagesOf(saved, depth)),
   FMClassifier: ({ uid, params }) => new FMClassifier({ ...restoreSeed(params), uid }),
@@ -47,19 +47,19 @@ const READERS: { [Kind in Stage['kind']]: (saved: Saved, depth: number) => Extra
   FMClassificationModel: ({ uid, params, machine }) =>
     FMClassificationModel.of(
       uid,
-      NO_CLASSIFIER_PARAMS.with(restoreSeed(params)),
+      DEFAULT_CLASSIFIER_PARAMS.with(restoreSeed(params)),
       checked(machineSchema, machine, 'machine'),
     ),
   FMRegressionModel: ({ uid, params, machine }) =>
     FMRegressionModel.of(
       uid,
-      NO_REGRESSOR_PARAMS.with(restoreSeed(params)),
+      DEFAULT_REGRESSOR_PARAMS.with(restoreSeed(params)),
       checked(machineSchema, machine, 'machine'),
     ),
   LinearRegressionModel: ({ uid, params, weights }) =>
-    LinearRegressionModel.of(uid, NO_LINEAR_PARAMS.with(params), checked(weightsSchema, weights, 'weights')),
+    LinearRegressionModel.of(uid, DEFAULT_LINEAR_PARAMS.with(params), checked(weightsSchema, weights, 'weights')),
   LogisticRegressionModel: ({ uid, params, weights }) =>
-    LogisticRegressionModel.of(uid, NO_LOGISTIC_PARAMS.with(params), checked(weightsSchema, weights, 'weights')),
+    LogisticRegressionModel.of(uid, DEFAULT_LOGISTIC_PARAMS.with(params), checked(weightsSchema, weights, 'weights')),
   FormulaFMClassificationModel: (saved, depth) => {
     const [formula, classifier] = stagesOf(saved, depth);
     const fits =
@@ -80,8 +80,8 @@ function stagesOf({ stages }: Saved, depth: number): Stage[] {
 /** Restores any estimator or model from its `toJSON()`, or from that as text. */
 export function fromJSON(json: unknown): Stage;
 /** Restores a stage, and checks that it is of the expected class. */
-export function fromJSON<T extends Stage>(json: unknown, expected: Class<T>): T;
-export function fromJSON(json: unknown, expected?: Class<Stage>): Stage {
+export function fromJSON<T extends Stage>(json: unknown, expected: StageClass<T>): T;
+export function fromJSON(json: unknown, expected?: StageClass<Stage>): Stage {
   const stage = restore(typeof json === 'string' ? parseText(json) : json);
   if (expected === undefined || Object.getPrototypeOf(stage) === expected?.prototype) return stage;
   throw new RFormulaError(

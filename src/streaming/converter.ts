@@ -61,7 +61,7 @@ export class Converter {
     const { format, kept, dtype, vectors } = conversion;
     const { label } = formula.encoder.binder().bind(frameOfSchema(schema));
     this.format = FORMATS[format];
-    const layout = this.format.layout ?? (formula.transformer.isSparse({ vectors }) ? 'csr' : 'dense');
+    const layout = this.format.layout ?? (formula.output.isSparse({ vectors }) ? 'csr' : 'dense');
     this.producer = predictor
       ? predictionProducer(formula, predictor)
       : featureProducer(formula, { layout, dtype }, label !== undefined);

@@ -3,7 +3,7 @@ import type { Fitting } from '../fit/fitting.js';
 import type { Counts } from '../fit/survey.js';
 import { schemaStream } from '../io/arrow/streams.js';
 import type { Selection } from '../io/table.js';
-import type { RFormula } from '../ml/rformula.js';
+import type { RFormula } from '../stages/rformula/estimator.js';
 import { CountJob, type CountSetup, counterFor } from './jobs.js';
 import { type Passes, SMALL_RESULTS_PER_THREAD } from './passes.js';
 import { forWorker, seriesOf } from './tasks.js';

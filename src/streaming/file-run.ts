@@ -17,8 +17,8 @@ import type { ReadOptions } from '../io/read-options.js';
 import { cancelAll } from '../io/sources.js';
 import type { Target } from '../io/write/node-sinks.js';
 import { frameOfSchema } from '../ml/output-columns.js';
-import type { RFormula } from '../ml/rformula.js';
-import type { RFormulaModel } from '../ml/rformula-model.js';
+import type { RFormula } from '../stages/rformula/estimator.js';
+import type { RFormulaModel } from '../stages/rformula/model.js';
 import { unlessAborted } from '../parallel/in-order.js';
 import { convertPass, type Written } from './convert-pass.js';
 import type { Conversion } from './converter.js';
@@ -85,7 +85,7 @@ export class FileRun {
   /** Opens the input for a model. One pass is enough, so a stream is read as it comes. */
   async openForModel({ formula, predictor }: ModelParts, keep?: readonly string[]): Promise<Input> {
     const input = await this.open((files) => inputForModel(files, formula, { keep, withResponse: !predictor }));
-    formula.meet(frameOfSchema(input.selection.schema));
+    formula.encoderFor(frameOfSchema(input.selection.schema));
     return input;
   }
 

@@ -3,7 +3,7 @@ import { stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { SourceFile } from '../io/host.js';
 import type { Target } from '../io/write/node-sinks.js';
-import type { RFormula } from '../ml/rformula.js';
+import type { RFormula } from '../stages/rformula/estimator.js';
 import type { Written } from './convert-pass.js';
 import type { Conversion } from './converter.js';
 import { type RunOptions, withFileRun } from './file-run.js';

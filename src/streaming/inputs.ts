@@ -11,8 +11,8 @@ import type { SourceFile } from '../io/host.js';
 import { wantsAnyOf } from '../io/read.js';
 import type { TextType } from '../io/read-options.js';
 import { FileTable, type Hints, type Selection } from '../io/table.js';
-import type { RFormula } from '../ml/rformula.js';
-import type { RFormulaModel } from '../ml/rformula-model.js';
+import type { RFormula } from '../stages/rformula/estimator.js';
+import type { RFormulaModel } from '../stages/rformula/model.js';
 
 /** Files, and how they are read. */
 export interface InputFiles {

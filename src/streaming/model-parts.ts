@@ -1,7 +1,7 @@
 // Any model as the two things that run over files: a formula, and perhaps a predictor over its features.
 import { RFormulaError } from '../errors.js';
-import { RFormula } from '../ml/rformula.js';
-import type { RFormulaModel } from '../ml/rformula-model.js';
+import { RFormula } from '../stages/rformula/estimator.js';
+import type { RFormulaModel } from '../stages/rformula/model.js';
 import type { Stage } from '../ml/stage.js';
 import { flatStages } from '../store/flat-stages.js';
 

@@ -6,12 +6,12 @@ import { plainToChunks } from '../columns/plain-to-arrow.js';
 import { takeRows } from '../columns/take.js';
 import { RFormulaError } from '../errors.js';
 import { UNKNOWN_LEVEL } from '../fit/spec.js';
-import { checkedRows } from '../fm/formula-rows.js';
-import type { Rows } from '../fm/vector-rows.js';
+import { checkedRows } from '../stages/rformula/feature-rows.js';
+import type { FeatureRows } from '../ml/feature-rows.js';
 import { batchOf } from '../io/format.js';
 import type { Producer } from '../io/write/producer.js';
 import { outputField } from '../ml/output-columns.js';
-import type { RFormulaModel } from '../ml/rformula-model.js';
+import type { RFormulaModel } from '../stages/rformula/model.js';
 import type { Predictor } from './model-parts.js';
 
 /** A classifier's prediction is one of the response's own values, where the formula has indexed them. */
@@ -40,7 +40,7 @@ export function predictionProducer(formula: RFormulaModel, given: Predictor): Pr
         }
       : undefined,
     produce(encoded) {
-      const { numRows, rowIndex } = checkedRows(formula.encoder, encoded as Rows);
+      const { numRows, rowIndex } = checkedRows(formula.encoder, encoded as FeatureRows);
       const table = inSourceRows(rowIndex, () =>
         predictor.transform(batchOf(features, numRows, [vectorChunk(encoded, 0, numRows)])),
       );

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { outlineOf } from '../../ml/outline.js';
-import type { RFormulaModel } from '../../ml/rformula-model.js';
+import { outlineOf } from '../../stages/rformula/outline.js';
+import type { RFormulaModel } from '../../stages/rformula/model.js';
 import {
   addExamples,
   addFormulaFlags,
@@ -10,7 +10,7 @@ import {
   type InputFlags,
 } from '../flags.js';
 import { fitFiles } from '../inputs.js';
-import { outlineText } from '../outline.js';
+import { outlineText } from '../../stages/rformula/outline-text.js';
 import { print } from '../terminal.js';
 import { totalsText } from '../totals.js';
 

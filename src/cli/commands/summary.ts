@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { printable } from '../../errors.js';
-import { coefficientsText, linearText } from '../../fm/summary.js';
-import { savedWeights } from '../../linear/weights.js';
-import { outlineOf } from '../../ml/outline.js';
+import { coefficientsText, linearText } from '../../stages/fm/summary.js';
+import { savedWeights } from '../../stages/linear/weights.js';
+import { outlineOf } from '../../stages/rformula/outline.js';
 import type { Stage } from '../../ml/stage.js';
 import { load } from '../../store/files.js';
 import { addExamples, MODEL_HELP } from '../flags.js';
-import { outlineText } from '../outline.js';
+import { outlineText } from '../../stages/rformula/outline-text.js';
 import { print } from '../terminal.js';
 
 export function addSummary(program: Command): void {

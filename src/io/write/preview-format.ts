@@ -1,6 +1,6 @@
 // The first rows of an output, as a table for people.
 import type { Matrix } from '../../columns/matrix.js';
-import { roundedText, shorten, textTable } from '../../ml/text-table.js';
+import { roundedText, shorten, textTable } from '../../columns/text-table.js';
 import { cellTexts } from './cell-text.js';
 import { type OutputFormat, singleFields, type VectorShape } from './output.js';
 

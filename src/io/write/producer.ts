@@ -3,7 +3,7 @@ import type { Data, Field } from 'apache-arrow';
 import { numberChunk } from '../../columns/arrow-output.js';
 import type { Matrix } from '../../columns/matrix.js';
 import type { EncodeOptions } from '../../encode/options.js';
-import type { RFormulaModel } from '../../ml/rformula-model.js';
+import type { RFormulaModel } from '../../stages/rformula/model.js';
 import type { VectorShape } from './output.js';
 
 export interface Producer {
@@ -15,7 +15,7 @@ export interface Producer {
 }
 
 export function featureProducer(model: RFormulaModel, options: Producer['options'], hasLabel: boolean): Producer {
-  const { transformer } = model;
+  const { output: transformer } = model;
   return {
     options,
     result: hasLabel ? transformer.labelField() : undefined,

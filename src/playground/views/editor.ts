@@ -1,7 +1,7 @@
 // The formula and its params.
 import type { ColumnInfo } from '../../columns/column.js';
 import type { Span } from '../../errors.js';
-import type { RFormulaParams } from '../../ml/formula-params.js';
+import type { RFormulaParams } from '../../stages/rformula/params.js';
 import { byId, make } from './dom.js';
 import { withoutCarets } from './job.js';
 

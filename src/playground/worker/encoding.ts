@@ -12,7 +12,7 @@ import { parquetFormat } from '../../io/write/parquet-format.js';
 import { featureProducer } from '../../io/write/producer.js';
 import { csvFormat, libsvmFormat } from '../../io/write/text-formats.js';
 import { offsetField } from '../../ml/output-columns.js';
-import type { RFormulaModel } from '../../ml/rformula-model.js';
+import type { RFormulaModel } from '../../stages/rformula/model.js';
 import type { Task } from '../engine.js';
 import { firstNames } from './preview.js';
 
@@ -76,7 +76,7 @@ function sumOfKnown(values: Float64Array): number {
 
 export async function matrixFile(model: RFormulaModel, table: Table, name: MatrixFormat, task: Task): Promise<Blob> {
   const format = FORMATS[name];
-  const { encoder, transformer } = model;
+  const { encoder, output: transformer } = model;
   const options = { layout: format.layout ?? (transformer.isSparse({}) ? 'csr' : 'dense'), dtype: 'float64' } as const;
   const producer = featureProducer(model, options, encoder.binder().bind(toFrame(table)).label !== undefined);
   const shape: Shape = { kept: [], ...producer, offset: encoder.spec.offsets && offsetField() };

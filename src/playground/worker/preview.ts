@@ -1,8 +1,8 @@
 import type { Table } from 'apache-arrow';
 import type { SparseMatrix } from '../../columns/matrix.js';
-import type { RFormulaParams } from '../../ml/formula-params.js';
-import { type Outline, outlineOf } from '../../ml/outline.js';
-import type { RFormulaModel } from '../../ml/rformula-model.js';
+import type { RFormulaParams } from '../../stages/rformula/params.js';
+import { type Outline, outlineOf } from '../../stages/rformula/outline.js';
+import type { RFormulaModel } from '../../stages/rformula/model.js';
 import { type PostedError, postedError } from '../../parallel/messages.js';
 
 /** What the page shows of a model. */

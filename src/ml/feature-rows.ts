@@ -1,0 +1,61 @@
+import { ArrowFrame } from '../columns/arrow-frame.js';
+import type { Frame } from '../columns/frame.js';
+import { allRows, type SparseMatrix } from '../columns/matrix.js';
+import { vectorAttributes } from '../columns/ml-attr.js';
+import { sparseView } from '../columns/sparse-view.js';
+import { formatCount, quote, RFormulaError } from '../errors.js';
+import { NameFinder } from '../formula/name-finder.js';
+import { readVectors } from './matrix-of.js';
+import { checkFinite, checkLabels, noRowsError } from './row-checks.js';
+
+export type FeatureRows = SparseMatrix<Float64Array>;
+
+/** A features column as checked CSR rows, of `width` features if that is known. */
+export function readFeatureRows(frame: Frame, featuresCol: string, width: number | undefined, labelCol?: string): FeatureRows {
+  const column = new NameFinder(frame).require(featuresCol);
+  const rows =
+    rowsInPlace(frame, column, labelCol) ?? (readVectors(frame, column, labelCol, { layout: 'csr' }) as FeatureRows);
+  if (width !== undefined && rows.numCols !== width) {
+    const message = `The vectors in column ${quote(column)} have length ${formatCount(rows.numCols)}, but the model was trained on ${formatCount(width)} features.`;
+    throw new RFormulaError('VECTOR_LENGTH', message, { column });
+  }
+  checkFinite(rows, (feature) => {
+    const named = vectorAttributes(frame.describe(column)).cells.find(({ idx }) => idx === feature);
+    return { name: named?.name ?? `${column}_${feature}`, column };
+  });
+  return rows;
+}
+
+/** The sparse output of a formula is CSR already. */
+function rowsInPlace(frame: Frame, column: string, labelCol: string | undefined): FeatureRows | undefined {
+  const info = frame.describe(column);
+  const chunks = frame instanceof ArrowFrame && info.type === 'vector' ? frame.chunks(column) : [];
+  const cells = chunks.length === 1 ? sparseView(chunks[0]) : undefined;
+  if (!cells || (vectorAttributes(info).size ?? cells.numCols) !== cells.numCols) return undefined;
+  const { numRows } = frame;
+  const rows: FeatureRows = { layout: 'csr', numRows, ...cells, rowIndex: allRows(numRows) };
+  if (labelCol === undefined) return rows;
+  const label = new Float64Array(numRows);
+  frame.column(labelCol).readNumbers(0, numRows, label, 0);
+  return { ...rows, label };
+}
+
+export function readLabelledRows(
+  frame: Frame,
+  columns: { featuresCol: string; labelCol: string },
+  binary: boolean,
+  width?: number,
+): FeatureRows {
+  if (frame.numRows === 0) throw noRowsError(columns.labelCol);
+  const { name, type, holds } = frame.describe(new NameFinder(frame).require(columns.labelCol));
+  if (!['number', 'boolean', 'null'].includes(type)) {
+    throw new RFormulaError(
+      'COLUMN_TYPE',
+      `Column ${quote(name)} holds ${holds}, but a label must be a number. RFormula indexes a string response.`,
+      { column: name },
+    );
+  }
+  const rows = readFeatureRows(frame, columns.featuresCol, width, name);
+  checkLabels(rows, name, binary);
+  return rows;
+}

@@ -1,0 +1,41 @@
+// What a model refuses in encoded rows.
+import { quote, RFormulaError } from '../errors.js';
+import type { SparseRows } from '../kernel/machine.js';
+
+/** How an error calls a feature, and the column that it came from. */
+export type FeatureNamer = (feature: number) => { readonly name: string; readonly column: string };
+
+export function checkFinite({ values, indices, indptr, rowIndex }: SparseRows, nameOf: FeatureNamer): void {
+  let cell = 0;
+  while (cell < values.length && Number.isFinite(values[cell])) cell++;
+  if (cell === values.length) return;
+  const row = rowIndex[indptr.findLastIndex((start) => start <= cell)];
+  const { name, column } = nameOf(indices[cell]);
+  const message =
+    `Row ${row}: the feature ${quote(name)} is ${values[cell]}, and the model needs finite numbers.\n` +
+    'Fill such values in, or drop their rows.';
+  throw new RFormulaError('MISSING_VALUE', message, { column, row });
+}
+
+/** Refuses any label but 0 and 1 where `binary`, and otherwise any that is not finite. */
+export function checkLabels({ label, rowIndex }: SparseRows, column: string, binary: boolean): void {
+  const labels = label as Float64Array;
+  const at = labels.findIndex((value) => (binary ? value !== 0 && value !== 1 : !Number.isFinite(value)));
+  if (at < 0) return;
+  const found = Number.isNaN(labels[at]) ? 'missing' : labels[at];
+  const message = `Row ${rowIndex[at]}: the label in column ${quote(column)} is ${found}, but it must be ${binary ? '0 or 1: there can be only two classes' : 'a finite number'}.`;
+  throw new RFormulaError('INVALID_LABEL', message, { column, row: rowIndex[at] });
+}
+
+export function noRowsError(column?: string): RFormulaError {
+  return new RFormulaError(
+    'INVALID_LABEL',
+    'There are no rows with a label to work on. If the data has rows, they were all skipped.',
+    { column },
+  );
+}
+
+export function oneClassError(column: string, only: unknown): RFormulaError {
+  const message = `Column ${quote(column)} has only the class ${quote(only)}. A classifier needs rows of two classes.`;
+  return new RFormulaError('INVALID_LABEL', message, { column });
+}

@@ -1,0 +1,112 @@
+import type { Data } from '../../columns/frame.js';
+import { toFrame } from '../../columns/to-frame.js';
+import { type Params, takeUid } from '../../ml/params.js';
+import { savedForm } from '../../ml/saved.js';
+import { SetsFMParams } from './accessors.js';
+import { oneClassError } from '../../ml/row-checks.js';
+import { FMClassificationModel, FMRegressionModel } from './models.js';
+import {
+  type FMClassifierParams,
+  type FMRegressorParams,
+  DEFAULT_CLASSIFIER_PARAMS,
+  DEFAULT_REGRESSOR_PARAMS,
+  savedParams,
+} from './params.js';
+import { train } from './trainer.js';
+import { readLabelledRows } from '../../ml/feature-rows.js';
+
+/** Spark ML's `FMClassifier`: a factorization machine over a vector column, for a label of 0 and 1. */
+export class FMClassifier extends SetsFMParams<FMClassifierParams> {
+  readonly kind = 'FMClassifier';
+  readonly uid: string;
+  /** @internal */
+  params: Params<FMClassifierParams>;
+
+  constructor(params?: Partial<FMClassifierParams & { uid: string }>) {
+    super();
+    const [uid, given] = takeUid<FMClassifierParams>(params, 'fmc');
+    this.uid = uid;
+    this.params = DEFAULT_CLASSIFIER_PARAMS.with(given);
+  }
+
+  getRawPredictionCol(): string {
+    return this.params.get('rawPredictionCol');
+  }
+
+  setRawPredictionCol(value: string): this {
+    return this.set('rawPredictionCol', value);
+  }
+
+  getProbabilityCol(): string {
+    return this.params.get('probabilityCol');
+  }
+
+  setProbabilityCol(value: string): this {
+    return this.set('probabilityCol', value);
+  }
+
+  getThresholds(): readonly number[] | undefined {
+    return this.params.find('thresholds');
+  }
+
+  setThresholds(value: readonly number[]): this {
+    return this.set('thresholds', value);
+  }
+
+  /** An independent estimator with the same uid, and with `extra` set on top of these params. */
+  copy(extra?: Partial<FMClassifierParams>): FMClassifier {
+    return new FMClassifier({ ...this.params.with(extra).values, uid: this.uid });
+  }
+
+  fit(data: Data): FMClassificationModel {
+    const params = this.params.all();
+    const rows = readLabelledRows(toFrame(data), params, true);
+    const labels = rows.label as Float64Array;
+    if (!labels.includes(1 - labels[0])) throw oneClassError(params.labelCol, labels[0]);
+    return FMClassificationModel.of(this.uid, this.params, train(rows, rows.numCols, { ...params, logistic: true }));
+  }
+
+  override toString(): string {
+    return `FMClassifier: uid=${this.uid}`;
+  }
+
+  /** Plain JSON, which `fromJSON` reads. */
+  toJSON(): object {
+    return savedForm(this, { params: savedParams(this.params) });
+  }
+}
+
+/** Spark ML's `FMRegressor`: a factorization machine over a vector column, with squared loss. */
+export class FMRegressor extends SetsFMParams<FMRegressorParams> {
+  readonly kind = 'FMRegressor';
+  readonly uid: string;
+  /** @internal */
+  params: Params<FMRegressorParams>;
+
+  constructor(params?: Partial<FMRegressorParams & { uid: string }>) {
+    super();
+    const [uid, given] = takeUid<FMRegressorParams>(params, 'fmr');
+    this.uid = uid;
+    this.params = DEFAULT_REGRESSOR_PARAMS.with(given);
+  }
+
+  /** An independent estimator with the same uid, and with `extra` set on top of these params. */
+  copy(extra?: Partial<FMRegressorParams>): FMRegressor {
+    return new FMRegressor({ ...this.params.with(extra).values, uid: this.uid });
+  }
+
+  fit(data: Data): FMRegressionModel {
+    const params = this.params.all();
+    const rows = readLabelledRows(toFrame(data), params, false);
+    return FMRegressionModel.of(this.uid, this.params, train(rows, rows.numCols, { ...params, logistic: false }));
+  }
+
+  override toString(): string {
+    return `FMRegressor: uid=${this.uid}`;
+  }
+
+  /** Plain JSON, which `fromJSON` reads. */
+  toJSON(): object {
+    return savedForm(this, { params: savedParams(this.params) });
+  }
+}

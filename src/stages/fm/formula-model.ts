@@ -1,0 +1,148 @@
+import type { Table } from 'apache-arrow';
+import type { Data, Frame } from '../../columns/frame.js';
+import { plainToChunks } from '../../columns/plain-to-arrow.js';
+import type { NewColumn } from '../../columns/table-parts.js';
+import { takeRows } from '../../columns/take.js';
+import { toFrame } from '../../columns/to-frame.js';
+import { defaultBatchRows } from '../../encode/batches.js';
+import type { Label } from '../../fit/spec.js';
+import { NameFinder } from '../../formula/name-finder.js';
+import { checkIsFree, outputField } from '../../ml/output-columns.js';
+import { savedStages } from '../../ml/pipeline.js';
+import type { RFormulaModel } from '../rformula/model.js';
+import { noRowsError } from '../../ml/row-checks.js';
+import { type ClassifierMetrics, classifierMetrics, classOf, probabilitiesOf, type Thresholds } from '../../ml/binary-scores.js';
+import { checkKnownClasses, formulaRows } from '../rformula/feature-rows.js';
+import type { FMClassificationModel } from './models.js';
+import { scoreColumns, withPredictions } from '../../fm/prediction-table.js';
+import { RowPredictor } from './row-predictor.js';
+import { coefficientsOf } from './scorer.js';
+import { type FMSummary, printsAsTable } from './summary.js';
+import type { FeatureRows } from '../../ml/feature-rows.js';
+
+type ClassValue = string | number | boolean;
+
+/** What `fmClassifier` returns: a fitted formula and a trained classifier in one. It is immutable. */
+export class FormulaFMClassificationModel {
+  readonly kind = 'FormulaFMClassificationModel';
+  /** The two classes, in the order of `probability`: the more frequent first. */
+  readonly labels: readonly ClassValue[];
+  readonly #formula: RFormulaModel;
+  readonly #classifier: FMClassificationModel;
+  readonly #thresholds: Thresholds;
+  #rowPredictor: RowPredictor | undefined;
+
+  private constructor(
+    readonly uid: string,
+    formula: RFormulaModel,
+    classifier: FMClassificationModel,
+  ) {
+    this.labels = formula.labels as readonly ClassValue[];
+    this.#formula = formula;
+    this.#classifier = classifier;
+    this.#thresholds = classifier.getThresholds();
+    Object.freeze(this);
+  }
+
+  /** @internal */
+  static of(uid: string, formula: RFormulaModel, classifier: FMClassificationModel): FormulaFMClassificationModel {
+    return new FormulaFMClassificationModel(uid, formula, classifier);
+  }
+
+  /** @internal */
+  get parts(): readonly [RFormulaModel, FMClassificationModel] {
+    return [this.#formula, this.#classifier];
+  }
+
+  /** The weights by feature, and the course of training. Printing it gives a table. */
+  summary(): FMSummary {
+    const { scorer, numClasses, numFeatures } = this.#classifier;
+    return printsAsTable({
+      features: [...this.#formula.featureNames],
+      labels: [...this.labels],
+      ...coefficientsOf(scorer.trained),
+      numClasses,
+      numFeatures,
+      factorSize: scorer.trained.factorSize,
+      ...this.#classifier.summary(),
+    });
+  }
+
+  /** The input's columns, then `rawPrediction`, `probability`, and `prediction` as one of `labels`. */
+  predict(data: Data): Table {
+    const frame = toFrame(data);
+    for (const column of ['rawPrediction', 'probability', 'prediction']) checkIsFree(frame, column);
+    const { raws, rowIndex } = this.#score(frame);
+    return withPredictions(frame, rowIndex, [
+      ...scoreColumns('rawPrediction', 'probability', raws),
+      this.#predictionColumn(raws),
+    ]);
+  }
+
+  /** The same as `predict`, so that the model can be a stage of a pipeline. */
+  transform(data: Data): Table {
+    return this.predict(data);
+  }
+
+  /** The prediction for one row, or null if the row is skipped. */
+  predictRow(row: object): { prediction: ClassValue; probability: number[] } | null {
+    const { encoder } = this.#formula;
+    if (this.#rowPredictor?.encoder !== encoder)
+      this.#rowPredictor = new RowPredictor(encoder, this.#classifier.scorer);
+    const raw = this.#rowPredictor.score(row);
+    if (raw === undefined) return null;
+    return { prediction: this.labels[classOf(raw, this.#thresholds)], probability: probabilitiesOf(raw) };
+  }
+
+  /** Measures the model on data that has the response. */
+  evaluate(data: Data): ClassifierMetrics {
+    const frame = toFrame(data);
+    const { encoder } = this.#formula;
+    const label = encoder.spec.label as Label;
+    if (frame.numRows > 0)
+      for (const { column } of encoder.sources.inputsOf(label)) new NameFinder(frame).require(column);
+    const labels = new Float64Array(frame.numRows);
+    const { raws } = this.#score(frame, (rows, at) => {
+      checkKnownClasses(encoder, rows);
+      labels.set(rows.label as Float64Array, at);
+    });
+    if (raws.length === 0) throw noRowsError(label.column);
+    return classifierMetrics(raws, labels, this.#thresholds);
+  }
+
+  toString(): string {
+    return `${this.kind}: uid=${this.uid}, formula = ${this.#formula.getFormula()}, numFeatures=${this.#formula.numFeatures}`;
+  }
+
+  /** Plain JSON, which `fromJSON` reads. */
+  toJSON(): object {
+    return savedStages(this, this.parts);
+  }
+
+  /** Encodes and scores a batch at a time, so the features of all the rows are never held. */
+  #score(frame: Frame, visit?: (rows: FeatureRows, at: number) => void): { raws: Float64Array; rowIndex: Uint32Array } {
+    const { encoder } = this.#formula;
+    const inputs = encoder.binder().bind(frame);
+    const batchRows = defaultBatchRows(encoder.plan, { layout: 'csr' });
+    const [raws, rowIndex] = [new Float64Array(frame.numRows), new Uint32Array(frame.numRows)];
+    let count = 0;
+    for (let start = 0, rows: FeatureRows | undefined; start < frame.numRows; start += batchRows) {
+      rows = formulaRows(encoder, inputs, start, Math.min(batchRows, frame.numRows - start), rows);
+      visit?.(rows, count);
+      this.#classifier.scorer.score(rows, raws, count);
+      rowIndex.set(rows.rowIndex, count);
+      count += rows.numRows;
+    }
+    return { raws: raws.subarray(0, count), rowIndex: rowIndex.subarray(0, count) };
+  }
+
+  #predictionColumn(raws: Float64Array): NewColumn {
+    const origin = { column: 'prediction', firstRow: 0 };
+    const [labels] = plainToChunks(this.labels, origin);
+    const classes = Uint32Array.from(raws, (raw) => classOf(raw, this.#thresholds));
+    return {
+      field: outputField(origin.column, labels.type),
+      chunk: (from, to) => takeRows(labels, classes.subarray(from, to), origin),
+    };
+  }
+}

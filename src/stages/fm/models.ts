@@ -1,0 +1,220 @@
+import type { Table } from 'apache-arrow';
+import type { Data, Frame } from '../../columns/frame.js';
+import { toFrame } from '../../columns/to-frame.js';
+import { RFormulaError } from '../../errors.js';
+import { parameterLayout } from '../../kernel/machine.js';
+import type { Params } from '../../ml/params.js';
+import { savedForm } from '../../ml/saved.js';
+import { HasFMParams } from './accessors.js';
+import { type ClassifierMetrics, classifierMetrics, classOf, probabilitiesOf } from '../../ml/binary-scores.js';
+import { CLASSIFIER_TRAINING, type FMClassifierParams, type FMRegressorParams, savedParams } from './params.js';
+import { checkOutputNames, classColumn, numberColumn, scoreColumns, withPredictions } from '../../fm/prediction-table.js';
+import { type Coefficients, coefficientsOf, Scorer } from './scorer.js';
+import type { Trained } from './trainer.js';
+import { readFeatureRows, readLabelledRows } from '../../ml/feature-rows.js';
+
+/** The course of training. */
+export interface TrainingSummary {
+  /** The mean loss and the penalty before each step, and after the last unless training stopped at `tol`. */
+  objectiveHistory: number[];
+  totalIterations: number;
+}
+
+/** What the two trained machines share. They are immutable. */
+export abstract class FMModel<P extends FMRegressorParams> extends HasFMParams<P> {
+  abstract readonly kind: string;
+  readonly uid: string;
+  readonly numFeatures: number;
+  readonly intercept: number;
+  readonly #params: Params<P>;
+  readonly #scorer: Scorer;
+  #coefficients: Coefficients | undefined;
+
+  /** @internal */
+  protected constructor(uid: string, params: Params<P>, trained: Trained) {
+    super();
+    if (trained.factorSize !== params.get('factorSize'))
+      throw new RFormulaError('INVALID_PARAM', 'factorSize is not that of the weights.');
+    this.uid = uid;
+    this.numFeatures = trained.numFeatures;
+    this.intercept = trained.parameters[parameterLayout(trained).intercept];
+    this.#params = params;
+    this.#scorer = new Scorer(trained);
+  }
+
+  /** @internal */
+  get params(): Params<P> {
+    return this.#params;
+  }
+
+  /** @internal */
+  get scorer(): Scorer {
+    return this.#scorer;
+  }
+
+  /** The linear weight of each feature. */
+  get linear(): readonly number[] {
+    return this.#frozen().linear;
+  }
+
+  /** For each feature, its `factorSize` factors. */
+  get factors(): readonly (readonly number[])[] {
+    return this.#frozen().factors;
+  }
+
+  summary(): TrainingSummary {
+    const objectiveHistory = [...this.#scorer.trained.objectiveHistory];
+    return { objectiveHistory, totalIterations: Math.max(0, objectiveHistory.length - 1) };
+  }
+
+  override toString(): string {
+    return `${this.kind}: uid=${this.uid}, numFeatures=${this.numFeatures}, factorSize=${this.getFactorSize()}, fitLinear=${this.getFitLinear()}, fitIntercept=${this.getFitIntercept()}`;
+  }
+
+  /** Plain JSON, which `fromJSON` reads. */
+  toJSON(): object {
+    const { trained } = this.#scorer;
+    const machine = {
+      factorSize: trained.factorSize,
+      ...coefficientsOf(trained),
+      objectiveHistory: [...trained.objectiveHistory],
+    };
+    return savedForm(this, { params: savedParams(this.#params), machine });
+  }
+
+  /** @internal */
+  protected scoreFrame(frame: Frame): { raws: Float64Array; rowIndex: Uint32Array } {
+    // With no rows there may be no vector to tell the width from.
+    if (frame.numRows === 0) return { raws: new Float64Array(), rowIndex: new Uint32Array() };
+    const rows = readFeatureRows(frame, this.getFeaturesCol(), this.numFeatures);
+    return { raws: this.#scorer.score(rows), rowIndex: rows.rowIndex };
+  }
+
+  /** @internal */
+  protected scoreVector(features: ArrayLike<number>): number {
+    return this.scoreFrame(toFrame({ [this.getFeaturesCol()]: [features] })).raws[0];
+  }
+
+  /** @internal */
+  protected scoreLabelled(data: Data, binary: boolean): [raws: Float64Array, labels: Float64Array] {
+    const rows = readLabelledRows(toFrame(data), this.#params.all(), binary, this.numFeatures);
+    return [this.#scorer.score(rows), rows.label as Float64Array];
+  }
+
+  /** @internal */
+  protected paramsForCopy(extra: Partial<P> | undefined): Params<P> {
+    const params = this.#params.with(extra);
+    const names = Object.keys(CLASSIFIER_TRAINING) as (keyof P & string)[];
+    const changed = names.find((name) => params.get(name) !== this.#params.get(name));
+    if (!changed) return params;
+    throw new RFormulaError(
+      'INVALID_PARAM',
+      `Changing ${changed} changes what is learned. Set it on the estimator, and fit again.`,
+    );
+  }
+
+  #frozen(): Coefficients {
+    if (!this.#coefficients) {
+      this.#coefficients = coefficientsOf(this.#scorer.trained);
+      const { linear, factors } = this.#coefficients;
+      for (const array of [linear, factors, ...factors]) Object.freeze(array);
+    }
+    return this.#coefficients;
+  }
+}
+
+/** A trained `FMClassifier`. */
+export class FMClassificationModel extends FMModel<FMClassifierParams> {
+  readonly kind = 'FMClassificationModel';
+  readonly numClasses = 2;
+
+  /** @internal */
+  static of(uid: string, params: Params<FMClassifierParams>, trained: Trained): FMClassificationModel {
+    const model = new FMClassificationModel(uid, params, trained);
+    Object.freeze(model);
+    return model;
+  }
+
+  getRawPredictionCol(): string {
+    return this.params.get('rawPredictionCol');
+  }
+
+  getProbabilityCol(): string {
+    return this.params.get('probabilityCol');
+  }
+
+  getThresholds(): readonly number[] | undefined {
+    return this.params.find('thresholds');
+  }
+
+  /** The input's columns, then `rawPrediction`, `probability` and `prediction`. */
+  transform(data: Data): Table {
+    const frame = toFrame(data);
+    const { rawPredictionCol, probabilityCol, predictionCol, thresholds } = this.params.all();
+    checkOutputNames(frame, { rawPredictionCol, probabilityCol, predictionCol });
+    const { raws, rowIndex } = this.scoreFrame(frame);
+    const prediction = classColumn(
+      predictionCol,
+      raws.map((raw) => classOf(raw, thresholds)),
+      this.numClasses,
+    );
+    return withPredictions(frame, rowIndex, [...scoreColumns(rawPredictionCol, probabilityCol, raws), prediction]);
+  }
+
+  /** The class, 0 or 1, of one feature vector. */
+  predict(features: ArrayLike<number>): number {
+    return classOf(this.scoreVector(features), this.getThresholds());
+  }
+
+  /** The probability of each class for one feature vector. */
+  predictProbability(features: ArrayLike<number>): number[] {
+    return probabilitiesOf(this.scoreVector(features));
+  }
+
+  /** Measures the model on data with the features and label columns. */
+  evaluate(data: Data): ClassifierMetrics {
+    return classifierMetrics(...this.scoreLabelled(data, true), this.getThresholds());
+  }
+
+  /** A model with the same uid and weights. `extra` can rename columns and set thresholds. */
+  copy(extra?: Partial<FMClassifierParams>): FMClassificationModel {
+    return FMClassificationModel.of(this.uid, this.paramsForCopy(extra), this.scorer.trained);
+  }
+}
+
+/** A trained `FMRegressor`. */
+export class FMRegressionModel extends FMModel<FMRegressorParams> {
+  readonly kind = 'FMRegressionModel';
+
+  /** @internal */
+  static of(uid: string, params: Params<FMRegressorParams>, trained: Trained): FMRegressionModel {
+    const model = new FMRegressionModel(uid, params, trained);
+    Object.freeze(model);
+    return model;
+  }
+
+  /** The input's columns, and then `prediction`. */
+  transform(data: Data): Table {
+    const frame = toFrame(data);
+    const predictionCol = this.getPredictionCol();
+    checkOutputNames(frame, { predictionCol });
+    const { raws, rowIndex } = this.scoreFrame(frame);
+    return withPredictions(frame, rowIndex, [numberColumn(predictionCol, raws)]);
+  }
+
+  /** The prediction for one feature vector. */
+  predict(features: ArrayLike<number>): number {
+    return this.scoreVector(features);
+  }
+
+  /** The root mean squared error on data with the features and label columns. */
+  evaluate(data: Data): { rmse: number } {
+    const [raws, labels] = this.scoreLabelled(data, false);
+    return { rmse: Math.sqrt(raws.reduce((sum, raw, row) => sum + (raw - labels[row]) ** 2, 0) / raws.length) };
+  }
+
+  /** A model with the same uid and weights. `extra` can rename columns. */
+  copy(extra?: Partial<FMRegressorParams>): FMRegressionModel {
+    return FMRegressionModel.of(this.uid, this.paramsForCopy(extra), this.scorer.trained);
+  }
+}

@@ -1,0 +1,69 @@
+import { RFormulaError } from '../../errors.js';
+import { Machine, parameterLayout, type SparseRows } from '../../kernel/machine.js';
+import { RowScorer } from '../../kernel/row-scorer.js';
+import { Tenant } from '../../kernel/tenant.js';
+import type { SparseRow } from '../../plan/row-plan.js';
+import type { Trained } from './trainer.js';
+
+/** The weights in the form that users see, and that is saved. */
+export interface Coefficients {
+  intercept: number;
+  linear: number[];
+  /** For each feature, its factors. */
+  factors: number[][];
+}
+
+export function coefficientsOf(trained: Trained): Coefficients {
+  const { parameters, numFeatures, factorSize } = trained;
+  const { stride, linear, intercept } = parameterLayout(trained);
+  return {
+    intercept: parameters[intercept],
+    linear: Array.from(parameters.subarray(linear, intercept)),
+    factors: Array.from({ length: numFeatures }, (_, feature) =>
+      Array.from(parameters.subarray(feature * stride, feature * stride + factorSize)),
+    ),
+  };
+}
+
+export function parametersOf({ intercept, linear, factors }: Coefficients, factorSize: number): Float64Array {
+  const layout = parameterLayout({ numFeatures: linear.length, factorSize });
+  const parameters = new Float64Array(layout.length);
+  for (const [feature, own] of factors.entries()) parameters.set(own, feature * layout.stride);
+  parameters.set(linear, layout.linear);
+  parameters[layout.intercept] = intercept;
+  return parameters;
+}
+
+/** Scores rows with trained weights, which stay in a kernel for as long as there is room. */
+export class Scorer {
+  private readonly tenant: Tenant<{ readonly machine: Machine; readonly single: RowScorer }>;
+
+  constructor(readonly trained: Trained) {
+    this.tenant = new Tenant((kernel) => {
+      const machine = new Machine(kernel, trained);
+      machine.weights.view.set(trained.parameters);
+      machine.useWeights();
+      return { machine, single: new RowScorer(kernel, trained.factorSize) };
+    });
+  }
+
+  /** The raw score of one row of `count` values. It is not checked, and may not be finite. */
+  scoreRow({ indices, values }: SparseRow, count: number): number {
+    return this.tenant.use(({ single }) => single.score(indices, values, count));
+  }
+
+  /** The raw score of each row, written to `out` from `at` on. */
+  score(rows: SparseRows, out: Float64Array = new Float64Array(rows.numRows), at = 0): Float64Array {
+    this.tenant.use(({ machine }) => machine.score(rows, out, at));
+    for (let index = 0; index < rows.numRows; index++) {
+      if (Number.isFinite(out[at + index])) continue;
+      const row = rows.rowIndex[index];
+      throw new RFormulaError(
+        'DIVERGED',
+        `Row ${row}: its score overflows. Scale its features as those of the training rows were.`,
+        { row },
+      );
+    }
+    return out;
+  }
+}

@@ -1,0 +1,30 @@
+import * as v from 'valibot';
+import { countSchema } from '../../columns/ml-attr.js';
+import { parametersOf } from './scorer.js';
+import type { Trained } from './trainer.js';
+
+export const finiteNumbers = v.custom<number[]>(
+  (value) => Array.isArray(value) && [...value].every(Number.isFinite),
+  'finite numbers were expected',
+);
+
+export const machineSchema: v.GenericSchema<unknown, Trained> = v.pipe(
+  v.strictObject({
+    factorSize: v.pipe(countSchema, v.minValue(1)),
+    intercept: v.pipe(v.number(), v.finite()),
+    linear: finiteNumbers,
+    factors: v.array(finiteNumbers),
+    objectiveHistory: finiteNumbers,
+  }),
+  v.check(
+    ({ factorSize, linear, factors }) =>
+      factors.length === linear.length && factors.every(({ length }) => length === factorSize),
+    'each feature needs a linear weight and factorSize factors',
+  ),
+  v.transform(({ factorSize, objectiveHistory, ...coefficients }) => ({
+    numFeatures: coefficients.linear.length,
+    factorSize,
+    parameters: parametersOf(coefficients, factorSize),
+    objectiveHistory: [...objectiveHistory],
+  })),
+);

@@ -1,0 +1,30 @@
+import type { Encoder } from '../../encode/encoder.js';
+import type { Inputs } from '../../encode/inputs.js';
+import { quote, RFormulaError } from '../../errors.js';
+import type { Label } from '../../fit/spec.js';
+import { featureName } from '../../plan/features.js';
+import { checkFinite } from '../../ml/row-checks.js';
+import type { FeatureRows } from '../../ml/feature-rows.js';
+
+/** Encodes rows for a factorization machine. */
+export function formulaRows(encoder: Encoder, inputs: Inputs, start: number, count: number, out?: FeatureRows): FeatureRows {
+  return checkedRows(encoder, encoder.encode(inputs, start, count, { layout: 'csr', out }) as FeatureRows);
+}
+
+export function checkedRows({ spec, mode, plan }: Encoder, rows: FeatureRows): FeatureRows {
+  checkFinite(rows, (feature) => {
+    const { factors } = spec.terms[plan.terms.findIndex(({ end }) => feature < end)];
+    const numeric = factors.find((factor) => spec.factors[factor].type !== 'string') as number;
+    return { name: featureName(spec, mode, plan.terms, feature), column: spec.factors[numeric].column };
+  });
+  return rows;
+}
+
+/** Under `keep` a null or unseen label gets a third class, which is nothing to learn from or to be measured on. */
+export function checkKnownClasses({ spec }: Encoder, { label, rowIndex }: FeatureRows): void {
+  const { column, classes = [] } = spec.label as Label;
+  const at = label?.indexOf(classes.length) ?? -1;
+  if (at < 0) return;
+  const message = `Row ${rowIndex[at]}: the label in column ${quote(column)} is missing, or is neither ${classes.map(quote).join(' nor ')}. Drop such rows, or set handleInvalid to "skip".`;
+  throw new RFormulaError('INVALID_LABEL', message, { column, row: rowIndex[at] });
+}

@@ -1,0 +1,203 @@
+import type { Schema, Table } from 'apache-arrow';
+import type { Batches, Data, Frame } from '../../columns/frame.js';
+import type { Layout, MatrixFor } from '../../columns/matrix.js';
+import { isRow } from '../../columns/plain-frames.js';
+import { toFrame } from '../../columns/to-frame.js';
+import { encodeBatches } from '../../encode/batches.js';
+import { Encoder } from '../../encode/encoder.js';
+import { type BatchOptions, checkBatchOptions, checkEncodeOptions, type EncodeOptions } from '../../encode/options.js';
+import { RowEncoder } from '../../encode/row-encoder.js';
+import { formatCount, LIMITS, quote, RFormulaError } from '../../errors.js';
+import { settled } from '../../fit/settle.js';
+import { classValues, type Spec } from '../../fit/spec.js';
+import { suggest } from '../../formula/suggest.js';
+import type { Dtype } from '../../kernel/output-window.js';
+import { featureNames } from '../../plan/features.js';
+import { HasFormulaParams, type RFormulaParams } from './params.js';
+import { frameOfSchema, type TransformOptions } from '../../ml/output-columns.js';
+import type { Params } from '../../ml/params.js';
+import { savedForm } from '../../ml/saved.js';
+import { FormulaOutput } from './output.js';
+
+/** A term of a fitted formula. Its features are the columns from `start` up to but not including `end`. */
+export interface TermInfo {
+  readonly name: string;
+  readonly factors: readonly string[];
+  readonly start: number;
+  readonly end: number;
+}
+
+/** What is built from the encoder on first use. */
+interface Derived {
+  transformer?: FormulaOutput;
+  rowEncoder?: RowEncoder;
+  terms?: readonly TermInfo[];
+  featureNames?: readonly string[];
+}
+
+/** A fitted formula. It is immutable, and holds nothing that needs to be freed. */
+export class RFormulaModel extends HasFormulaParams {
+  readonly kind = 'RFormulaModel';
+  readonly uid: string;
+  /** Whether the formula has an intercept. Only in dialect `r` is there a column for it: the first, which is in no term. */
+  readonly hasIntercept: boolean;
+  /** The classes of an indexed label in index order, without `__unknown`. */
+  readonly labels: readonly (string | number | boolean)[] | undefined;
+  readonly #params: Params<RFormulaParams>;
+  #encoder: Encoder;
+  #isOpen: boolean;
+  #derived: Derived = {};
+
+  private constructor(uid: string, params: Params<RFormulaParams>, spec: Spec) {
+    super();
+    this.uid = uid;
+    this.#params = params;
+    this.#encoder = new Encoder(spec, this.getHandleInvalid(), this.getFormula());
+    this.#isOpen = spec.isOpen === true;
+    this.hasIntercept = spec.hasIntercept;
+    this.labels = spec.label && Object.freeze(classValues(spec.label));
+    Object.freeze(this);
+  }
+
+  /** @internal */
+  static of(uid: string, params: Params<RFormulaParams>, spec: Spec): RFormulaModel {
+    return new RFormulaModel(uid, params, spec);
+  }
+
+  /** @internal */
+  get params(): Params<RFormulaParams> {
+    return this.#params;
+  }
+
+  /** @internal */
+  get encoder(): Encoder {
+    return this.#encoder;
+  }
+
+  /** @internal */
+  get output(): FormulaOutput {
+    this.#derived.transformer ??= new FormulaOutput(this.#encoder, this);
+    return this.#derived.transformer;
+  }
+
+  /**
+   * A model from Spark takes what its folder lacks from the first data that shows it. Returns the encoder for this data.
+   * @internal
+   */
+  encoderFor(frame: Frame): Encoder {
+    const { spec, mode, formulaText } = this.#encoder;
+    const known = this.#isOpen ? settled(spec, frame) : undefined;
+    if (known && known !== spec) [this.#encoder, this.#derived] = [new Encoder(known, mode, formulaText), {}];
+    if (known) this.#isOpen = false;
+    return this.#encoder;
+  }
+
+  get numFeatures(): number {
+    return this.#encoder.plan.width;
+  }
+
+  get terms(): readonly TermInfo[] {
+    const { spec, plan } = this.#encoder;
+    this.#derived.terms ??= Object.freeze(
+      spec.terms.map((term, index) => {
+        const factors = Object.freeze(term.factors.map((factor) => spec.factors[factor].name));
+        return Object.freeze({ name: factors.join(':'), factors, ...plan.terms[index] });
+      }),
+    );
+    return this.#derived.terms;
+  }
+
+  /** Spark's or R's name for each feature. They are built on first use. */
+  get featureNames(): readonly string[] {
+    if (this.numFeatures > LIMITS.featureNames) {
+      const message = `There are ${formatCount(this.numFeatures)} features, and at most ${formatCount(LIMITS.featureNames)} can be named. Use terms and levels to tell what a column is.`;
+      throw new RFormulaError('LIMIT', message);
+    }
+    this.#derived.featureNames ??= Object.freeze(featureNames(this.#encoder.spec, this.#encoder.mode));
+    return this.#derived.featureNames;
+  }
+
+  /** The levels of a string factor in column order, with the dropped one and without `__unknown`. */
+  levels(factor: string): readonly string[] {
+    const { factors } = this.#encoder.spec;
+    const found = factors.find(({ name }) => name === factor);
+    if (found?.type === 'string') return Object.freeze(found.levels);
+    if (found)
+      throw new RFormulaError('COLUMN_TYPE', `${quote(factor)} is not a string, so it has no levels.`, {
+        column: factor,
+      });
+    const advice = suggest(
+      String(factor),
+      factors.map(({ name }) => name),
+    );
+    throw new RFormulaError('COLUMN_NOT_FOUND', `No term has the factor ${quote(factor)}.${advice}`, {
+      column: factor,
+    });
+  }
+
+  /** The schema that `transform` gives for data of this schema. */
+  transformSchema(schema: Schema, options?: TransformOptions): Schema {
+    this.encoderFor(frameOfSchema(schema));
+    return this.output.schema(schema, options);
+  }
+
+  /** The input's columns, then the features, the label if the data has the response, and any offset. */
+  transform(data: Data, options?: TransformOptions): Table {
+    const frame = toFrame(data);
+    this.encoderFor(frame);
+    return this.output.table(frame, options);
+  }
+
+  /** The features and the label as typed arrays. */
+  encode<L extends Layout = 'dense', D extends Dtype = 'float64'>(
+    data: Data,
+    options?: EncodeOptions<L, D>,
+  ): MatrixFor<L, D> {
+    checkEncodeOptions(options);
+    const frame = toFrame(data);
+    const encoder = this.encoderFor(frame);
+    return encoder.encode(encoder.binder().bind(frame), 0, frame.numRows, options) as MatrixFor<L, D>;
+  }
+
+  /** Encodes any number of rows in bounded memory. A batch whose rows were all skipped is left out. */
+  encodeBatches<L extends Layout = 'dense', D extends Dtype = 'float64'>(
+    batches: Batches,
+    options?: EncodeOptions<L, D> & BatchOptions,
+  ): AsyncIterable<MatrixFor<L, D>> {
+    checkBatchOptions(options);
+    return encodeBatches((frame) => this.encoderFor(frame), batches, { ...options }) as AsyncIterable<MatrixFor<L, D>>;
+  }
+
+  /** The features of one row, or null if it is skipped. `out` must have `numFeatures` values. */
+  encodeRow(row: object, out?: Float64Array): Float64Array | null {
+    if (this.#isOpen && isRow(row)) this.encoderFor(toFrame([row]));
+    this.#derived.rowEncoder ??= new RowEncoder(this.#encoder);
+    return this.#derived.rowEncoder.encode(row, out);
+  }
+
+  /** A model with the same uid. `extra` can rename the output columns, or swap `'error'` and `'skip'`. */
+  copy(extra?: Partial<RFormulaParams>): RFormulaModel {
+    const params = this.#params.with(extra);
+    const fixed = (['formula', 'forceIndexLabel', 'stringIndexerOrderType', 'dialect'] as const).find(
+      (name) => params.get(name) !== this.#params.get(name),
+    );
+    const widthChanges = (params.get('handleInvalid') === 'keep') !== (this.getHandleInvalid() === 'keep');
+    if (fixed || widthChanges) {
+      const change = fixed ?? 'handleInvalid to or from "keep"';
+      throw new RFormulaError(
+        'INVALID_PARAM',
+        `Changing ${change} changes what is learned. Set it on the RFormula, and fit again.`,
+      );
+    }
+    return new RFormulaModel(this.uid, params, this.#encoder.spec);
+  }
+
+  override toString(): string {
+    return `RFormulaModel: uid=${this.uid}, formula = ${this.getFormula()}, numFeatures=${this.numFeatures}`;
+  }
+
+  /** Plain JSON, which `fromJSON` reads. */
+  toJSON(): object {
+    return savedForm(this, { params: this.#params.all(), spec: structuredClone(this.#encoder.spec) });
+  }
+}

@@ -1,0 +1,92 @@
+import { LEVEL_ORDERS } from '../../columns/tally.js';
+import { BOOLEAN, oneOf, rule } from '../../encode/options.js';
+import { HANDLE_INVALID_MODES } from '../../fit/spec.js';
+import { parseFormula } from '../../formula/parse.js';
+import { Params, type ParamTable } from '../../ml/params.js';
+
+/** The params of `RFormula`. All but `dialect` are Spark's own. */
+export interface RFormulaParams {
+  /** Such as `'clicked ~ country * hour'`. */
+  formula: string;
+  /** The vector column that `transform` adds; `'features'` by default. */
+  featuresCol: string;
+  /** The label column that `transform` adds; `'label'` by default. */
+  labelCol: string;
+  /** Whether a numeric or boolean response is indexed as a string one is; false by default. */
+  forceIndexLabel: boolean;
+  /** What a null, a NaN or an unseen level does: throw (the default), drop its row, or stay as NaN or `__unknown`. */
+  handleInvalid: 'error' | 'skip' | 'keep';
+  /** The order of a string's levels, of which the last is dropped; `'frequencyDesc'` by default. */
+  stringIndexerOrderType: 'frequencyDesc' | 'frequencyAsc' | 'alphabetDesc' | 'alphabetAsc';
+  /** Whose rules order the terms and code the levels; `'spark'` by default. */
+  dialect: 'spark' | 'r';
+}
+
+export const COLUMN_NAME = rule('a column name', (value) => typeof value === 'string');
+
+const TABLE: ParamTable<RFormulaParams> = {
+  formula: {
+    doc: 'R model formula',
+    // The parser throws an error of its own, with carets.
+    rule: rule('a string', (value) => typeof value === 'string' && parseFormula(value) !== undefined),
+  },
+  featuresCol: { doc: 'name of the features column', default: 'features', rule: COLUMN_NAME },
+  labelCol: { doc: 'name of the label column', default: 'label', rule: COLUMN_NAME },
+  forceIndexLabel: { doc: 'index the label even if it is a number or a boolean', default: false, rule: BOOLEAN },
+  handleInvalid: {
+    doc: 'what a null, a NaN or an unseen level does: error, skip or keep',
+    default: 'error',
+    rule: oneOf(...HANDLE_INVALID_MODES),
+  },
+  stringIndexerOrderType: {
+    doc: 'order of the levels, of which the last is dropped: frequencyDesc, frequencyAsc, alphabetDesc or alphabetAsc',
+    default: 'frequencyDesc',
+    rule: oneOf(...LEVEL_ORDERS),
+  },
+  dialect: {
+    doc: 'whose rules order the terms and code the levels: spark or r',
+    default: 'spark',
+    rule: oneOf('spark', 'r'),
+  },
+};
+
+export const DEFAULT_FORMULA_PARAMS = new Params(TABLE);
+
+/** The getters that a formula and its model share. */
+export abstract class HasFormulaParams {
+  /** @internal */
+  abstract readonly params: Params<RFormulaParams>;
+
+  getFormula(): string {
+    return this.params.get('formula');
+  }
+
+  getFeaturesCol(): string {
+    return this.params.get('featuresCol');
+  }
+
+  getLabelCol(): string {
+    return this.params.get('labelCol');
+  }
+
+  getForceIndexLabel(): boolean {
+    return this.params.get('forceIndexLabel');
+  }
+
+  getHandleInvalid(): RFormulaParams['handleInvalid'] {
+    return this.params.get('handleInvalid');
+  }
+
+  getStringIndexerOrderType(): RFormulaParams['stringIndexerOrderType'] {
+    return this.params.get('stringIndexerOrderType');
+  }
+
+  getDialect(): RFormulaParams['dialect'] {
+    return this.params.get('dialect');
+  }
+
+  /** A line for each param, with its meaning, its default and its current value. */
+  explainParams(): string {
+    return this.params.explain();
+  }
+}

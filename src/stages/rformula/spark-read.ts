@@ -1,0 +1,130 @@
+// A fitted RFormula in Spark is its terms, and a pipeline of indexers and encoders that computes them.
+import * as v from 'valibot';
+import { countSchema } from '../../columns/ml-attr.js';
+import { quote } from '../../errors.js';
+import {
+  type Factor,
+  HANDLE_INVALID_MODES,
+  type HandleInvalid,
+  type Label,
+  type Spec,
+  type Term,
+} from '../../fit/spec.js';
+import { levelCount } from '../../plan/widths.js';
+import type { SparkFolder } from '../../spark/folder.js';
+
+const text = v.string();
+const texts = v.array(text);
+
+/** What the stages of the inner pipeline do, by the column that each makes. */
+interface Steps {
+  readonly indexed: Map<string, { readonly column: string; readonly levels: string[] }>;
+  readonly oneHot: Map<string, { readonly input: string; readonly size: number; readonly dropLast: boolean }>;
+  readonly products: Map<string, readonly string[]>;
+  /** By the name of the input. */
+  readonly widths: Map<string, number>;
+  assembler?: { readonly inputCols: string[]; readonly outputCol: string; readonly handleInvalid: HandleInvalid };
+  /** The column made by an indexer after the assembler. */
+  label?: string;
+}
+
+export async function readFormulaModel(saved: SparkFolder): Promise<{ params: object; spec: Spec }> {
+  const resolved = await saved.data({ label: text, terms: v.array(texts), hasIntercept: v.boolean() });
+  const pipeline = await saved.inner('pipelineModel');
+  const steps: Steps = { indexed: new Map(), oneHot: new Map(), products: new Map(), widths: new Map() };
+  for (const stage of await pipeline.stages()) await addStep(steps, stage);
+  const { assembler } = steps;
+  if (assembler?.inputCols.length !== resolved.terms.length)
+    throw pipeline.damaged('it has no VectorAssembler with an input for each term');
+  const factors = new Map<string, [index: number, factor: Factor]>();
+  const terms = resolved.terms.map((names, at): Term => {
+    const made = assembler.inputCols[at];
+    const oneHot = steps.oneHot.get(made);
+    const own = (oneHot ? [oneHot.input] : (steps.products.get(made) ?? [made])).map((input) => factorOf(steps, input));
+    const counts = own.map((factor) => factor.type === 'string' && levelCount(factor, assembler.handleInvalid));
+    const isCoded = own.length > 1 || counts[0] === (oneHot?.size ?? false);
+    if (!isCoded || own.length !== names.length || own.some(({ column }, place) => column !== names[place]))
+      throw pipeline.damaged(`its stages do not compute the term ${quote(names.join(':'))}`);
+    for (const factor of own) if (!factors.has(factor.name)) factors.set(factor.name, [factors.size, factor]);
+    return {
+      factors: names.map((name) => factors.get(name)?.[0] as number),
+      ...(oneHot?.dropLast && { dropsLast: true }),
+      ...(own.length > 1 && counts.includes(1) && { isZero: true }),
+    };
+  });
+  return {
+    // The stages keep what was set when they were fitted, whatever the model's own params say now.
+    params: {
+      featuresCol: assembler.outputCol,
+      handleInvalid: assembler.handleInvalid,
+      ...(steps.label !== undefined && { labelCol: steps.label }),
+    },
+    spec: {
+      factors: [...factors.values()].map(([, factor]) => factor),
+      terms,
+      hasIntercept: resolved.hasIntercept,
+      ...(resolved.label !== '' && { label: labelOf(steps, resolved.label) }),
+      isOpen: true,
+    },
+  };
+}
+
+function factorOf({ indexed, widths }: Steps, input: string): Factor {
+  const [strings, size] = [indexed.get(input), widths.get(input)];
+  if (strings) return { name: strings.column, ...strings, type: 'string' };
+  const source = { name: input, column: input };
+  return size === undefined ? { ...source, type: 'double' } : { ...source, type: 'vector', size, attributes: [] };
+}
+
+/** Spark keeps only the text of each class. */
+function labelOf({ indexed, label }: Steps, column: string): Label {
+  const classes = label === undefined ? undefined : indexed.get(label)?.levels;
+  return { name: column, column, ...(classes ? { type: 'string', classes } : { type: 'number' }) };
+}
+
+async function addStep(steps: Steps, stage: SparkFolder): Promise<void> {
+  switch (stage.className) {
+    case 'feature.StringIndexerModel': {
+      const { inputCol, outputCol } = stage.params({ inputCol: text, outputCol: text });
+      const { labelsArray } = await stage.data({ labelsArray: v.strictTuple([texts]) });
+      steps.indexed.set(outputCol, { column: inputCol, levels: labelsArray[0] });
+      if (steps.assembler) steps.label = outputCol;
+      return;
+    }
+    case 'feature.OneHotEncoderModel': {
+      const { inputCols, outputCols, dropLast } = stage.params({
+        inputCols: texts,
+        outputCols: texts,
+        dropLast: v.boolean(),
+      });
+      const { categorySizes } = await stage.data({ categorySizes: v.array(countSchema) });
+      for (const [at, made] of outputCols.entries())
+        steps.oneHot.set(made, { input: inputCols[at], size: categorySizes[at] ?? -1, dropLast });
+      return;
+    }
+    case 'feature.Interaction': {
+      const { inputCols, outputCol } = stage.params({ inputCols: texts, outputCol: text });
+      steps.products.set(outputCol, inputCols);
+      return;
+    }
+    case 'feature.VectorSizeHint': {
+      const { inputCol, size } = stage.params({ inputCol: text, size: v.optional(countSchema) });
+      if (size !== undefined) steps.widths.set(inputCol, size);
+      return;
+    }
+    case 'feature.VectorAssembler':
+      steps.assembler = stage.params({
+        inputCols: texts,
+        outputCol: text,
+        handleInvalid: v.picklist(HANDLE_INVALID_MODES),
+      });
+      return;
+    // These two only tidy names, but a folder without their data has been copied in part.
+    case 'feature.VectorAttributeRewriter':
+    case 'feature.ColumnPruner':
+      await stage.data({});
+      return;
+    default:
+      throw stage.unsupported();
+  }
+}
