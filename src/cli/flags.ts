@@ -4,8 +4,8 @@ import { LEVEL_ORDERS } from '../columns/tally.js';
 import type { Rule } from '../encode/options.js';
 import { HANDLE_INVALID_MODES } from '../fit/spec.js';
 import { READ_FORMATS, READ_RULES, type ReadOptions, TEXT_TYPES } from '../io/read-options.js';
-import type { RFormulaParams } from '../stages/rformula/params.js';
 import { RFormula } from '../stages/rformula/estimator.js';
+import type { RFormulaParams } from '../stages/rformula/params.js';
 import { THREADS } from '../streaming/write-options.js';
 
 export type FormulaFlags = Partial<Omit<RFormulaParams, 'formula'>>;

@@ -12,9 +12,9 @@ import type { Counter } from '../fit/counter.js';
 import type { Fitting } from '../fit/fitting.js';
 import type { Learnings } from '../fit/spec.js';
 import type { Counts } from '../fit/survey.js';
-import type { RFormulaParams } from '../stages/rformula/params.js';
 import { RFormula } from '../stages/rformula/estimator.js';
 import { RFormulaModel } from '../stages/rformula/model.js';
+import type { RFormulaParams } from '../stages/rformula/params.js';
 import { fromJSON } from '../store/from-json.js';
 
 export type Answer = [json: object, ...frames: ArrayBufferView[]];

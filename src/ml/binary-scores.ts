@@ -1,47 +1,32 @@
-// From raw scores to probabilities, classes and measures of fit.
+// A classifier of two classes gives each row one raw score: the log-odds of class 1. The rest follows from it.
+import type { NewColumn } from '../columns/table-parts.js';
+import { vectorColumn } from './output-columns.js';
 
-/** How well a classifier does on some rows. */
-export interface ClassifierMetrics {
-  /** The mean negative log-likelihood. */
-  logLoss: number;
-  /** The share of rows predicted right, with the model's thresholds. */
-  accuracy: number;
-  /** Exact, with ties counted as half. NaN where the rows have only one class. */
-  areaUnderROC: number;
-}
-
+/** One for each class, if set. The prediction is then the class with the largest probability over its threshold. */
 export type Thresholds = readonly number[] | undefined;
 
+const NUM_CLASSES = 2;
+
+/** The probabilities of class 0 and class 1. */
 export function probabilitiesOf(raw: number): [number, number] {
   const probability = 1 / (1 + Math.exp(-raw));
   return [1 - probability, probability];
 }
 
-/** A tie goes to class 0, and so does 0/0 for class 1. */
+/** The predicted class, 0 or 1. As in Spark, a tie goes to class 0, and a class whose ratio is 0/0 loses. */
 export function classOf(raw: number, thresholds: Thresholds): number {
   if (!thresholds) return raw > 0 ? 1 : 0;
   const [first, second] = probabilitiesOf(raw).map((probability, index) => probability / thresholds[index]);
   return second > first || Number.isNaN(first) ? 1 : 0;
 }
 
-export function classifierMetrics(raws: Float64Array, labels: Float64Array, thresholds: Thresholds): ClassifierMetrics {
-  let [loss, right] = [0, 0];
-  for (let row = 0; row < raws.length; row++) {
-    const against = labels[row] === 1 ? -raws[row] : raws[row];
-    loss += Math.max(against, 0) + Math.log1p(Math.exp(-Math.abs(against)));
-    if (classOf(raws[row], thresholds) === labels[row]) right++;
-  }
-  return { logLoss: loss / raws.length, accuracy: right / raws.length, areaUnderROC: areaUnderROC(raws, labels) };
-}
-
-/** The share of pairs, of a row of class 1 and one of class 0, that the scores put in the right order. */
-function areaUnderROC(raws: Float64Array, labels: Float64Array): number {
-  const [negatives, positives] = [0, 1].map((label) => raws.filter((_, row) => labels[row] === label).sort());
-  let [below, notAbove, pairs] = [0, 0, 0];
-  for (const score of positives) {
-    while (below < negatives.length && negatives[below] < score) below++;
-    while (notAbove < negatives.length && negatives[notAbove] <= score) notAbove++;
-    pairs += (below + notAbove) / 2;
-  }
-  return pairs / (negatives.length * positives.length);
+/** The two vector columns that Spark's classifiers add: `[-raw, raw]` and `[1 - p, p]`. */
+export function scoreColumns(rawPredictionCol: string, probabilityCol: string, raws: Float64Array): NewColumn[] {
+  const column = (name: string, pairOf: (raw: number) => [number, number]): NewColumn => {
+    const values = new Float64Array(NUM_CLASSES * raws.length);
+    for (let row = 0, at = 0; row < raws.length; row++, at += NUM_CLASSES)
+      [values[at], values[at + 1]] = pairOf(raws[row]);
+    return vectorColumn(name, values, NUM_CLASSES);
+  };
+  return [column(rawPredictionCol, (raw) => [-raw, raw]), column(probabilityCol, probabilitiesOf)];
 }

@@ -1,3 +1,4 @@
+// Reads the features column of a table, for a model to train on or to score.
 import { ArrowFrame } from '../columns/arrow-frame.js';
 import type { Frame } from '../columns/frame.js';
 import { allRows, type SparseMatrix } from '../columns/matrix.js';
@@ -8,10 +9,16 @@ import { NameFinder } from '../formula/name-finder.js';
 import { readVectors } from './matrix-of.js';
 import { checkFinite, checkLabels, noRowsError } from './row-checks.js';
 
+/** Features as a CSR matrix of doubles, which is the form in which every model takes them. */
 export type FeatureRows = SparseMatrix<Float64Array>;
 
-/** A features column as checked CSR rows, of `width` features if that is known. */
-export function readFeatureRows(frame: Frame, featuresCol: string, width: number | undefined, labelCol?: string): FeatureRows {
+/** Reads a vector column. It throws unless all the values are finite, and each vector has `width` of them, if given. */
+export function readFeatureRows(
+  frame: Frame,
+  featuresCol: string,
+  width: number | undefined,
+  labelCol?: string,
+): FeatureRows {
   const column = new NameFinder(frame).require(featuresCol);
   const rows =
     rowsInPlace(frame, column, labelCol) ?? (readVectors(frame, column, labelCol, { layout: 'csr' }) as FeatureRows);
@@ -26,7 +33,7 @@ export function readFeatureRows(frame: Frame, featuresCol: string, width: number
   return rows;
 }
 
-/** The sparse output of a formula is CSR already. */
+/** The rows without a copy, if the column is one chunk of sparse vectors, as a formula's output is. */
 function rowsInPlace(frame: Frame, column: string, labelCol: string | undefined): FeatureRows | undefined {
   const info = frame.describe(column);
   const chunks = frame instanceof ArrowFrame && info.type === 'vector' ? frame.chunks(column) : [];
@@ -40,6 +47,7 @@ function rowsInPlace(frame: Frame, column: string, labelCol: string | undefined)
   return { ...rows, label };
 }
 
+/** Reads the features and the labels, of at least one row. With `binary`, each label must be 0 or 1. */
 export function readLabelledRows(
   frame: Frame,
   columns: { featuresCol: string; labelCol: string },

@@ -7,11 +7,14 @@ import { quote, RFormulaError } from '../errors.js';
 import { specOfColumn } from '../fit/settle.js';
 import { NameFinder } from '../formula/name-finder.js';
 import type { Dtype } from '../kernel/output-window.js';
-import { COLUMN_NAME } from '../stages/rformula/params.js';
+import { COLUMN_NAME } from './shared-params.js';
 
 /**
  * Reads a vector column, such as the features of a transformed table, into a matrix. The values are copied.
  * A numeric column called `label` comes along as the label.
+ *
+ * @example
+ * const { values, indices, indptr } = matrixOf(await readTable('features.parquet'), 'features', { layout: 'csr' });
  */
 export function matrixOf<L extends Layout = 'dense', D extends Dtype = 'float64'>(
   table: Data,
@@ -25,7 +28,7 @@ export function matrixOf<L extends Layout = 'dense', D extends Dtype = 'float64'
   return readVectors(frame, column, hasLabel ? 'label' : undefined, options) as MatrixFor<L, D>;
 }
 
-/** A vector column is a formula of one term, so the encoder reads it. */
+/** Copies a vector column into a matrix. The encoder does it, as for a formula whose only term is that column. */
 export function readVectors(
   frame: Frame,
   column: string,

@@ -1,73 +1,74 @@
-// Which columns `transform` adds.
-import { type DataType, Field, Float64, type Schema } from '../columns/arrow.js';
-import { ArrowFrame, isArrowSchema } from '../columns/arrow-frame.js';
-import { ML_ATTR } from '../columns/arrow-types.js';
-import type { ColumnInfo } from '../columns/column.js';
+// The columns that models add to a table. They are all built here, for `transform` and for files alike, so that the
+// same values get the same type, metadata and nulls wherever they go.
+import type { Field, Table } from 'apache-arrow';
+import { denseVectorType, numberChunk, vectorChunk } from '../columns/arrow-output.js';
+import type { Column } from '../columns/column.js';
 import type { Frame } from '../columns/frame.js';
-import { checkOptions, checkValue, oneOf, rule } from '../encode/options.js';
-import { quote, RFormulaError } from '../errors.js';
-import type { HasFormulaParams } from '../stages/rformula/params.js';
+import type { Matrix } from '../columns/matrix.js';
+import { vectorMlAttr } from '../columns/ml-attr.js';
+import { outputField } from '../columns/output-field.js';
+import { plainToChunks } from '../columns/plain-to-arrow.js';
+import { extendTable, type NewColumn, partsOf } from '../columns/table-parts.js';
+import { takeRows } from '../columns/take.js';
 
-/** How `transform` stores vectors. */
-export interface TransformOptions {
-  /** `'auto'`, the default, is sparse when there are over 100 features and at most a quarter of a row can be non-zero. */
-  vectors?: 'auto' | 'dense' | 'sparse';
+/** A class of a response, in the response's own type. */
+export type ClassValue = string | number | boolean;
+
+/** A column of doubles, with no nulls. It shares the memory of `values`. */
+export function numberColumn(name: string, values: Float64Array, mlAttr?: string): NewColumn {
+  return { field: outputField(name, undefined, mlAttr), chunk: (from, to) => numberChunk(values.subarray(from, to)) };
 }
 
-export function checkTransformOptions(options: TransformOptions | undefined): void {
-  checkOptions(options, { vectors: oneOf('auto', 'dense', 'sparse') });
+/** A classifier's predictions as class numbers from 0, marked as nominal as Spark marks them. */
+export function classIndexColumn(name: string, classes: Float64Array, numClasses: number): NewColumn {
+  return numberColumn(name, classes, JSON.stringify({ type: 'nominal', num_vals: numClasses }));
 }
 
-export function frameOfSchema(schema: Schema): Frame {
-  checkValue('The schema', schema, rule('an Arrow schema', isArrowSchema));
-  return new ArrowFrame(schema, [], 0);
+/** A classifier's predictions as values of the response. Each of `classes` is an index into `labels`. */
+export function classValueColumn(name: string, classes: Uint32Array, labels: readonly ClassValue[]): NewColumn {
+  const origin = { column: name, firstRow: 0 };
+  const [values] = plainToChunks(labels, origin);
+  return {
+    field: outputField(name, values.type),
+    chunk: (from, to) => takeRows(values, classes.subarray(from, to), origin),
+  };
 }
 
-export function checkIsFree(frame: Frame, column: string, param?: string): void {
-  if (!frame.has(column)) return;
-  const message = `The data already has a column called ${quote(column)}. Rename it${param ? `, or set ${param} to another name` : ''}.`;
-  throw new RFormulaError('COLUMN_EXISTS', message, { column });
+/** A column of dense vectors of `numCols` numbers each. It shares the memory of `values`, which go row by row. */
+export function vectorColumn(name: string, values: Float64Array, numCols: number): NewColumn {
+  return {
+    field: outputField(name, denseVectorType(numCols), vectorMlAttr(numCols)),
+    chunk: (from, to) => vectorChunk({ layout: 'dense', numCols, values }, from, to),
+  };
+}
+
+/** The rows of a dense or CSR matrix as a column of vectors. The field's type must match the layout. */
+export function matrixColumn(field: Field, matrix: Matrix): NewColumn {
+  return { field, chunk: (from, to) => vectorChunk(matrix, from, to) };
 }
 
 /**
- * Refuses output names that are taken, and tells whether a label column is to be added.
- * A numeric response that is itself called `labelCol` stays as it is.
+ * The label of encoded rows. A matrix has NaN for both a null and a NaN, so the response is asked which it was.
+ * @param firstRow is the number that `matrix.rowIndex` gives the response's first row.
  */
-export function addsLabel(
-  stage: HasFormulaParams,
-  frame: Frame,
-  response: ColumnInfo | undefined,
-  indexed: boolean,
-): boolean {
-  const [featuresCol, labelCol] = [stage.getFeaturesCol(), stage.getLabelCol()];
-  checkIsFree(frame, featuresCol, 'featuresCol');
-  if (!response || (response.name === labelCol && !indexed && response.type !== 'boolean')) return false;
-  checkIsFree(frame, labelCol, 'labelCol');
-  if (labelCol !== featuresCol) return true;
-  throw new RFormulaError('COLUMN_EXISTS', `featuresCol and labelCol are both ${quote(labelCol)}. Change one.`, {
-    column: labelCol,
-  });
+export function labelColumn(field: Field, matrix: Matrix, response: Column, firstRow = 0): NewColumn {
+  const label = matrix.label as Float64Array;
+  const isNull = (row: number): boolean =>
+    Number.isNaN(label[row]) && response.valueAt(matrix.rowIndex[row] - firstRow) === null;
+  return {
+    field,
+    chunk(from, to) {
+      const values = label.subarray(from, to);
+      return numberChunk(values, values.includes(Number.NaN) ? (row) => isNull(from + row) : undefined);
+    },
+  };
 }
 
-const OFFSET = 'offset';
-
-/** The field of the offset, if the formula has one. A column that is the offset, and is called so, stays as it is. */
-export function addsOffset(stage: HasFormulaParams, frame: Frame, offsets: readonly { column: string }[]): Field[] {
-  if (offsets.length === 0 || (offsets.length === 1 && offsets[0].column === `offset(${OFFSET})` && frame.has(OFFSET)))
-    return [];
-  checkIsFree(frame, OFFSET);
-  if (![stage.getFeaturesCol(), stage.getLabelCol()].includes(OFFSET)) return [offsetField()];
-  throw new RFormulaError(
-    'COLUMN_EXISTS',
-    `The offset goes in the column ${quote(OFFSET)}. Give featuresCol and labelCol other names.`,
-    { column: OFFSET },
+/** The rows of `frame` that `rowIndex` lists, with new columns. As in Spark, one with an empty name is left out. */
+export function withOutputs(frame: Frame, rowIndex: Uint32Array, columns: readonly NewColumn[]): Table {
+  return extendTable(
+    partsOf(frame),
+    rowIndex,
+    columns.filter(({ field }) => field.name !== ''),
   );
-}
-
-export function offsetField(): Field {
-  return outputField(OFFSET);
-}
-
-export function outputField(name: string, type: DataType = new Float64(), mlAttr?: string): Field {
-  return new Field(name, type, true, new Map(mlAttr === undefined ? [] : [[ML_ATTR, mlAttr]]));
 }

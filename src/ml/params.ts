@@ -1,12 +1,17 @@
+// A stage's params, as in Spark ML: named settings, each with a rule, a description and perhaps a default.
 import { checkOptions, checkValue, type Rule, rule } from '../encode/options.js';
 import { RFormulaError } from '../errors.js';
 
+/** The description of one param. */
 export interface Param<T> {
+  /** Its meaning, for `explainParams` and the command's help. */
   readonly doc: string;
+  /** Which values it takes. */
   readonly rule: Rule;
   readonly default?: T;
 }
 
+/** A description for each param of `P`. */
 export type ParamTable<P> = { readonly [Name in keyof P]-?: Param<P[Name]> };
 
 export const TEXT = rule('a string', (value) => typeof value === 'string');
@@ -22,10 +27,11 @@ export function newUid(prefix: string): string {
 export class Params<P extends object> {
   constructor(
     private readonly table: ParamTable<P>,
-    /** Only those that were set. */
+    /** The params that were set, without the defaults. */
     readonly values: Partial<P> = {},
   ) {}
 
+  /** The value that was set, or else the default. It throws if there is neither. */
   get<Name extends keyof P & string>(name: Name): P[Name] {
     const value = this.values[name] ?? this.table[name].default;
     if (value !== undefined) return value as P[Name];
@@ -33,23 +39,25 @@ export class Params<P extends object> {
     throw new RFormulaError('INVALID_PARAM', `${name} is not set. Pass it to the constructor, or call ${setter}.`);
   }
 
-  /** For a param that may stay unset. */
+  /** A copy of the value that was set, if any. It is for a param that has no default. */
   find<Name extends keyof P & string>(name: Name): P[Name] | undefined {
     return structuredClone(this.values[name]);
   }
 
+  /** New params, with this one set. */
   set<Name extends keyof P & string>(name: Name, value: P[Name]): Params<P> {
     checkValue(name, value, this.table[name].rule);
     return new Params(this.table, { ...this.values, [name]: structuredClone(value) });
   }
 
+  /** New params, with all of `extra` set. It throws on an unknown name, and ignores an undefined value. */
   with(extra: Partial<P> | undefined): Params<P> {
     checkOptions(extra, Object.fromEntries(this.entries().map(([name, param]) => [name, param.rule])), 'param');
     const given = Object.entries(extra ?? {}).filter(([, value]) => value !== undefined);
     return new Params(this.table, { ...this.values, ...structuredClone(Object.fromEntries(given)) });
   }
 
-  /** With the defaults filled in, so that a saved stage does not depend on the defaults of a later release. */
+  /** All the values, with the defaults filled in. Stages save these, so that a later release may change a default. */
   all(): P {
     const defaults = this.entries().filter(([, param]) => param.default !== undefined);
     return structuredClone({

@@ -1,23 +1,29 @@
+// Spark ML's `Pipeline` and `PipelineModel`, which run any stages one after the other.
 import type { Table } from 'apache-arrow';
 import type { Data } from '../columns/frame.js';
 import { allRows } from '../columns/matrix.js';
 import { extendTable, partsOf } from '../columns/table-parts.js';
 import { toFrame } from '../columns/to-frame.js';
 import { checkOptions, checkValue, rule } from '../encode/options.js';
+import { type ColumnUse, chainedColumnUse } from './column-use.js';
 import { newUid, TEXT } from './params.js';
-import { savedForm } from './saved.js';
-import { isStage, type Stage } from './stage.js';
+import { savedStages } from './saved.js';
+import { isStage, type Model, requireClass, STAGE, type Stage, type StageClass } from './stage.js';
 
-type Model = Extract<Stage, { transform: unknown }>;
-
-const STAGE = rule('an estimator or a model', isStage);
 const STAGES = rule('an array of estimators and models', (value) => Array.isArray(value) && value.every(isStage));
 const MODELS = rule('fitted models', (value) => (value as Stage[]).every((stage) => 'transform' in stage));
 
-/** Stages to be fitted in turn, each on the output of those before it. */
+/**
+ * Stages to be fitted in turn, each on the output of those before it.
+ *
+ * @example
+ * const pipeline = new Pipeline({ stages: [new RFormula('clicked ~ country + hour'), new FMClassifier()] });
+ * const scored = pipeline.fit(training).transform(fresh);
+ */
 export class Pipeline {
   readonly kind = 'Pipeline';
   readonly uid: string;
+  /** The estimators and models, in order. */
   readonly stages: readonly Stage[];
 
   constructor(params?: { stages: readonly Stage[]; uid?: string }) {
@@ -26,6 +32,12 @@ export class Pipeline {
     this.stages = Object.freeze([...(params?.stages ?? [])]);
   }
 
+  /** @internal */
+  get innerStages(): readonly Stage[] {
+    return this.stages;
+  }
+
+  /** The same as `stages`, under Spark's name. */
   getStages(): readonly Stage[] {
     return this.stages;
   }
@@ -42,6 +54,7 @@ export class Pipeline {
     let input = data;
     const models = this.stages.map((stage, index) => {
       const model = 'fit' in stage ? stage.fit(input) : stage;
+      // After the last estimator nothing learns from the output, so it is not computed.
       if (index < lastEstimator) input = model.transform(input);
       return model;
     });
@@ -63,12 +76,19 @@ export class Pipeline {
   }
 }
 
-/** A fitted pipeline. It is immutable. */
+/**
+ * A fitted pipeline, from `Pipeline.fit` or from `load`. It is immutable.
+ *
+ * @example
+ * const model = await load('spark-model', PipelineModel);
+ * const scored = model.transform(table);
+ */
 export class PipelineModel {
   readonly kind = 'PipelineModel';
 
   private constructor(
     readonly uid: string,
+    /** The fitted stages, in order. `stage` gives one of them with its own type. */
     readonly stages: readonly Stage[],
   ) {
     Object.freeze(this);
@@ -80,9 +100,33 @@ export class PipelineModel {
     return new PipelineModel(uid, Object.freeze([...stages]));
   }
 
-  /** Runs the data through each stage in turn. */
+  /** @internal */
+  get innerStages(): readonly Model[] {
+    return this.stages as readonly Model[];
+  }
+
+  /** @internal */
+  get columnUse(): ColumnUse {
+    return chainedColumnUse(this.innerStages.map((stage) => stage.columnUse));
+  }
+
+  /**
+   * The stage at `index`, typed as the class that you expect. A negative index counts from the end.
+   * It throws `INVALID_PARAM` if the stage is of another class.
+   *
+   * @example
+   * const { accuracy } = model.stage(1, FMClassificationModel).evaluate(encoded);
+   */
+  stage<T extends Stage>(index: number, expected: StageClass<T>): T {
+    const { length } = this.stages;
+    const isPlace = (value: unknown): boolean => Number.isInteger(value) && this.stages.at(index) !== undefined;
+    checkValue('index', index, rule(`the place of one of the pipeline's ${length} stages, from 0`, isPlace));
+    return requireClass(this.stages.at(index) as Stage, expected, 'INVALID_PARAM', `Stage ${index}`);
+  }
+
+  /** Runs the data through each stage in turn. The result has the input's columns, and those that each stage adds. */
   transform(data: Data): Table {
-    const [first, ...rest] = this.stages as readonly Model[];
+    const [first, ...rest] = this.innerStages;
     if (first) return rest.reduce((table, stage) => stage.transform(table), first.transform(data));
     const frame = toFrame(data);
     return extendTable(partsOf(frame), allRows(frame.numRows), []);
@@ -96,10 +140,6 @@ export class PipelineModel {
   toJSON(): object {
     return savedStages(this, this.stages);
   }
-}
-
-export function savedStages(owner: { kind: string; uid: string }, stages: readonly Stage[]): object {
-  return savedForm(owner, { params: {}, stages: stages.map((stage) => stage.toJSON()) });
 }
 
 function describe({ kind, uid, stages }: Pipeline | PipelineModel): string {

@@ -1,10 +1,11 @@
-// What a model refuses in encoded rows.
+// Checks on the features and labels that a model is trained on, scores or is measured on.
 import { quote, RFormulaError } from '../errors.js';
 import type { SparseRows } from '../kernel/machine.js';
 
-/** How an error calls a feature, and the column that it came from. */
+/** Gives a feature's name and the column that it came from, for an error. */
 export type FeatureNamer = (feature: number) => { readonly name: string; readonly column: string };
 
+/** Throws on the first feature that is NaN or infinite, since it would make every result so. */
 export function checkFinite({ values, indices, indptr, rowIndex }: SparseRows, nameOf: FeatureNamer): void {
   let cell = 0;
   while (cell < values.length && Number.isFinite(values[cell])) cell++;
@@ -35,6 +36,7 @@ export function noRowsError(column?: string): RFormulaError {
   );
 }
 
+/** The error for training a classifier on labels that are all `only`. */
 export function oneClassError(column: string, only: unknown): RFormulaError {
   const message = `Column ${quote(column)} has only the class ${quote(only)}. A classifier needs rows of two classes.`;
   return new RFormulaError('INVALID_LABEL', message, { column });

@@ -4,14 +4,19 @@ import { describeField } from '../columns/arrow-types.js';
 import type { Data } from '../columns/frame.js';
 import { javaText } from '../columns/java-text.js';
 import { partsOf } from '../columns/table-parts.js';
+import { shorten, textTable } from '../columns/text-table.js';
 import { toFrame } from '../columns/to-frame.js';
 import type { VectorValue } from '../columns/vector-pieces.js';
 import { checkValue, wholeNumberFrom } from '../encode/options.js';
-import { shorten, textTable } from '../columns/text-table.js';
 
-const LONGEST_CELL = 20;
+const MAX_CELL_LENGTH = 20;
 
-/** Prints the first rows of a table as Spark does, with cells cut to 20 characters. */
+/**
+ * Prints the first rows of a table as Spark does, with cells cut to 20 characters.
+ *
+ * @example
+ * show(model.transform(table), 5);
+ */
 export function show(data: Data, rows = 20): void {
   checkValue('rows', rows, wholeNumberFrom(0));
   const frame = toFrame(data);
@@ -21,18 +26,19 @@ export function show(data: Data, rows = 20): void {
     if (lines.length === rows) break;
     const writers = schema.fields.map((field, index) => cellWriter(field, children[index]));
     for (let row = 0; row < length && lines.length < rows; row++) {
-      lines.push(writers.map((write) => shorten(write(row), LONGEST_CELL)));
+      lines.push(writers.map((write) => shorten(write(row), MAX_CELL_LENGTH)));
     }
   }
   const footer = frame.numRows > rows ? `\nonly showing top ${rows} ${rows === 1 ? 'row' : 'rows'}` : '';
   console.log(
     textTable(
-      frame.names().map((name) => shorten(name, LONGEST_CELL)),
+      frame.names().map((name) => shorten(name, MAX_CELL_LENGTH)),
       lines,
     ) + footer,
   );
 }
 
+/** A function that gives the text of each of a chunk's cells. */
 function cellWriter(field: Field, chunk: Chunk): (row: number) => string {
   const info = describeField(field);
   if (info.type === 'other') {
@@ -48,11 +54,13 @@ function cellWriter(field: Field, chunk: Chunk): (row: number) => string {
   };
 }
 
+/** Spark's text for a vector: `[1.0,0.0]`, or `(2,[0],[1.0])` if it is sparse. Cells past the cut are left out. */
 function vectorText({ size, indices, values }: VectorValue): string {
-  const cells = Array.from(values.subarray(0, LONGEST_CELL), (value) => javaText(value));
-  return indices ? `(${size},[${indices.subarray(0, LONGEST_CELL)}],[${cells}])` : `[${cells}]`;
+  const cells = Array.from(values.subarray(0, MAX_CELL_LENGTH), (value) => javaText(value));
+  return indices ? `(${size},[${indices.subarray(0, MAX_CELL_LENGTH)}],[${cells}])` : `[${cells}]`;
 }
 
+/** The text of a cell of a type that formulas do not use. */
 function otherText(value: unknown, typeId: Type): string {
   if (value === null || value === undefined) return 'NULL';
   const date = typeId === Type.Date || typeId === Type.Timestamp ? new Date(Number(value)) : undefined;

@@ -5,8 +5,8 @@ import type { EncodeOptions } from '../encode/options.js';
 import type { Counter } from '../fit/counter.js';
 import type { HandleInvalid, Learnings, Spec } from '../fit/spec.js';
 import type { Counts } from '../fit/survey.js';
-import type { RFormulaParams } from '../stages/rformula/params.js';
 import { RFormula } from '../stages/rformula/estimator.js';
+import type { RFormulaParams } from '../stages/rformula/params.js';
 import { type Parcel, Unpacker } from './parcel.js';
 import { TrainJob } from './train-job.js';
 

@@ -11,10 +11,10 @@ import {
   wholeNumberFrom,
 } from '../encode/options.js';
 import { RFormulaError } from '../errors.js';
-import { FM_CLASSIFIER_RULES, type FMClassifierOptions } from '../stages/fm/fm-classifier.js';
-import type { FormulaFMClassificationModel } from '../stages/fm/formula-model.js';
 import { clamp } from '../kernel/kernel.js';
 import type { Dtype } from '../kernel/output-window.js';
+import { FM_CLASSIFIER_RULES, type FMClassifierOptions } from '../stages/fm/fm-classifier.js';
+import type { FormulaFMClassificationModel } from '../stages/fm/formula-model.js';
 import { RFormula } from '../stages/rformula/estimator.js';
 import { RFormulaModel } from '../stages/rformula/model.js';
 import type { Connection, Spawn } from './connection.js';

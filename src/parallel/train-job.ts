@@ -1,8 +1,8 @@
 import { Encoder } from '../encode/encoder.js';
-import { checkKnownClasses, formulaRows } from '../stages/rformula/feature-rows.js';
-import type { FeatureRows } from '../ml/feature-rows.js';
 import { Machine, type MachineShape, type Pass, type PassTotals } from '../kernel/machine.js';
 import { borrowKernel, returnKernel } from '../kernel/tenant.js';
+import type { FeatureRows } from '../ml/feature-rows.js';
+import { checkKnownClasses, formulaRows } from '../stages/rformula/feature-rows.js';
 import { type Parcel, Unpacker } from './parcel.js';
 
 /** A worker's share of the training rows. It encodes them once, and keeps them for all the passes. */

@@ -8,15 +8,16 @@ import { readTable } from '../io/node-read.js';
 import { parquetOf } from '../io/write/parquet-format.js';
 import type { SparkType, StructType } from './types.js';
 
-/** Without it Spark reads vectors and matrices as plain structs. */
+/** The key in a Parquet footer that holds Spark's own schema. Without it Spark reads vectors and matrices as plain structs. */
 const SCHEMA_KEY = 'org.apache.spark.sql.parquet.row.metadata';
 
+/** The rows of a folder of Parquet files, as plain objects. */
 export async function readRows(folder: string): Promise<unknown[]> {
   const { batches } = await readTable(folder, { format: 'parquet' });
   return batches.flatMap(({ data }) => cellsOf(data));
 }
 
-/** Arrow's own getters would drop a byte order mark from the start of a level. */
+/** The cells of an Arrow chunk as plain values. Arrow's own getters would drop a byte order mark from a level. */
 function cellsOf(data: arrow.Data): unknown[] {
   const { length, typeId, children, valueOffsets } = data;
   const each = (cellAt: (row: number) => unknown): unknown[] =>
@@ -35,13 +36,14 @@ function cellsOf(data: arrow.Data): unknown[] {
   return [...new arrow.Vector([data])];
 }
 
+/** The bytes of a Parquet file that has this one row. */
 export function rowAsParquet(type: StructType, row: object): Promise<Uint8Array> {
   const data = chunkOf(type, [row]);
   const batch = batchOf(new arrow.Schema(data.type.children), 1, data.children);
   return parquetOf(batch, nodeHost, new Map([[SCHEMA_KEY, JSON.stringify(type)]]));
 }
 
-/** An absent cell is null. */
+/** Plain values as an Arrow chunk of the given Spark type. An undefined cell becomes null. */
 function chunkOf(type: SparkType, cells: readonly unknown[]): arrow.Data {
   const { length } = cells;
   const base = { length, ...nullsOf(length, (row) => cells[row] === undefined) };

@@ -1,10 +1,13 @@
 /**
- * One stage as Spark saves it. Its folder holds:
+ * Reads one stage as Spark saves it. Its folder holds:
  *
  *     metadata/part-*        a line of JSON: the class, the uid and the params
  *     data/*.parquet         one row of what it has learned, if anything
  *     stages/INDEX_UID/      the stages of a pipeline, each such a folder
+ *
+ * SparkR's `write.ml` saves a wrapper instead: `rMetadata/part-*` has its class and its fields, and `pipeline/` the model.
  */
+import { existsSync } from 'node:fs';
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as v from 'valibot';
@@ -14,9 +17,10 @@ import { quotePath } from '../io/sources.js';
 import { readRows } from './data-row.js';
 import { PACKAGE } from './types.js';
 
-const OLDEST_SPARK = 3;
-const DEEPEST = 50;
-const LONGEST_REASON = 200;
+const MIN_SPARK_VERSION = 3;
+/** Folders nested deeper than this are taken for a loop of links. */
+const MAX_DEPTH = 50;
+const MAX_REASON_LENGTH = 200;
 
 const paramMap = v.record(v.string(), v.unknown());
 const metadataSchema = v.object({
@@ -27,88 +31,109 @@ const metadataSchema = v.object({
   defaultParamMap: v.optional(paramMap),
 });
 
+/** The folder of one saved stage. Its metadata has been read, and the rest is read on demand. */
 export class SparkFolder {
   /** Such as `feature.RFormulaModel`. A class from outside Spark ML keeps its whole name. */
   readonly className: string;
+  /** It is empty for a SparkR wrapper, which has none. */
   readonly uid: string;
 
   private constructor(
-    readonly folder: string,
-    private readonly metadata: v.InferOutput<typeof metadataSchema>,
+    readonly path: string,
+    private readonly metadata: Omit<v.InferOutput<typeof metadataSchema>, 'sparkVersion'>,
     private readonly depth: number,
   ) {
     this.className = metadata.class.replace(`${PACKAGE}.`, '');
     this.uid = metadata.uid;
   }
 
-  static async open(folder: string, depth = 0): Promise<SparkFolder> {
-    if (depth > DEEPEST) throw new RFormulaError('LIMIT', `Pipelines are nested more than ${DEEPEST} deep.`);
-    const metadata = await readJsonPart(join(folder, 'metadata'), metadataSchema);
-    if (Number.parseInt(metadata.sparkVersion, 10) < OLDEST_SPARK) {
-      const message = `${quotePath(folder)} was saved by Spark ${quote(metadata.sparkVersion)}. Load it and save it again in Spark 3 or later.`;
-      throw new RFormulaError('UNSUPPORTED', message);
+  /** Opens what Spark's `save` or SparkR's `write.ml` wrote. */
+  static async open(path: string): Promise<SparkFolder> {
+    if (existsSync(join(path, 'rMetadata'))) {
+      const fields = await readJsonPart(join(path, 'rMetadata'), v.looseObject({ class: v.string() }));
+      return new SparkFolder(path, { class: fields.class, uid: '', paramMap: fields }, 0);
     }
-    return new SparkFolder(folder, metadata, depth);
+    if (existsSync(join(path, 'metadata'))) return SparkFolder.openStage(path, 0);
+    const message = `${quotePath(path)} is a folder, but not a model saved by Spark: it has no "metadata" or "rMetadata" in it.`;
+    throw new RFormulaError('BAD_FILE', message);
   }
 
-  /** Those of these params that have a value. */
+  private static async openStage(path: string, depth: number): Promise<SparkFolder> {
+    if (depth > MAX_DEPTH) throw new RFormulaError('LIMIT', `Pipelines are nested more than ${MAX_DEPTH} deep.`);
+    const metadata = await readJsonPart(join(path, 'metadata'), metadataSchema);
+    if (Number.parseInt(metadata.sparkVersion, 10) < MIN_SPARK_VERSION) {
+      const message = `${quotePath(path)} was saved by Spark ${quote(metadata.sparkVersion)}. Load it and save it again in Spark 3 or later.`;
+      throw new RFormulaError('UNSUPPORTED', message);
+    }
+    return new SparkFolder(path, metadata, depth);
+  }
+
+  /** Those of these params that have a value, set or by default. They are not checked. */
   pick(names: readonly string[]): Record<string, unknown> {
     const all = { ...this.metadata.defaultParamMap, ...this.metadata.paramMap };
     return Object.fromEntries(Object.entries(all).filter(([name]) => names.includes(name)));
   }
 
+  /** These params, each checked against its schema. */
   params<Entries extends v.ObjectEntries>(entries: Entries): v.InferOutput<v.ObjectSchema<Entries, undefined>> {
-    return checked(v.object(entries), this.pick(Object.keys(entries)), join(this.folder, 'metadata'));
+    return parsePart(v.object(entries), this.pick(Object.keys(entries)), join(this.path, 'metadata'));
   }
 
+  /** These columns of the stage's one row of data, each checked against its schema. */
   async data<Entries extends v.ObjectEntries>(
     entries: Entries,
   ): Promise<v.InferOutput<v.ObjectSchema<Entries, undefined>>> {
-    const part = join(this.folder, 'data');
+    const part = join(this.path, 'data');
     const rows = await readRows(part);
-    if (rows.length !== 1) throw damagedPart(part, `it has ${rows.length} rows, where Spark writes one`);
-    return checked(v.object(entries), rows[0], part);
+    if (rows.length !== 1) throw damagedPartError(part, `it has ${rows.length} rows, where Spark writes one`);
+    return parsePart(v.object(entries), rows[0], part);
   }
 
+  /** The stage in the subfolder of this name. */
   inner(name: string): Promise<SparkFolder> {
-    return SparkFolder.open(join(this.folder, name), this.depth + 1);
+    return SparkFolder.openStage(join(this.path, name), this.depth + 1);
   }
 
-  /** A uid is text from the file, so it is looked for in the listing and never made into a path. */
+  /** The stages of a pipeline, in order. */
   async stages(): Promise<SparkFolder[]> {
     const { stageUids } = this.params({ stageUids: v.array(v.string()) });
-    const folder = join(this.folder, 'stages');
-    const listed = new Set(stageUids.length > 0 ? await readdir(folder).catch(failsTo('read', folder)) : []);
+    const parent = join(this.path, 'stages');
+    const listed = new Set(stageUids.length > 0 ? await readdir(parent).catch(failsTo('read', parent)) : []);
     const stages = [];
     for (const [index, uid] of stageUids.entries()) {
-      const name = stageName(index, stageUids.length, uid);
-      if (!listed.has(name)) throw damagedPart(folder, `it lacks the stage ${quote(name)}`);
+      const name = stageFolderName(index, stageUids.length, uid);
+      // A uid is text from the file, such as "../x". It becomes a path only if the listing has it.
+      if (!listed.has(name)) throw damagedPartError(parent, `it lacks the stage ${quote(name)}`);
       stages.push(await this.inner(join('stages', name)));
     }
     return stages;
   }
 
-  damaged(reason: string): RFormulaError {
-    return damagedPart(this.folder, reason);
+  /** The error for contents that Spark would not have written. */
+  damagedError(reason: string): RFormulaError {
+    return damagedPartError(this.path, reason);
   }
 
-  unsupported(): RFormulaError {
-    return unsupportedClass(this.metadata.class, this.folder);
+  /** The error for a sound stage that we cannot run. `predicate` follows the folder's path, as in "has a weightCol". */
+  unsupportedError(predicate: string): RFormulaError {
+    return new RFormulaError('UNSUPPORTED', `${quotePath(this.path)} ${predicate}.`);
+  }
+
+  /** The error for a stage of a class that we do not have. */
+  unknownClassError(): RFormulaError {
+    return this.unsupportedError(
+      `holds a stage of the class "${printable(this.metadata.class.slice(0, MAX_REASON_LENGTH))}", which rformula cannot run. ` +
+        'It runs RFormula, factorization machines, linear and logistic regression models, and pipelines of these',
+    );
   }
 }
 
-export function stageName(index: number, count: number, uid: string): string {
+/** The name of the folder of a pipeline's stage, such as `03_vecAssembler_1f0c`. The index is as wide as the count. */
+export function stageFolderName(index: number, count: number, uid: string): string {
   return `${String(index).padStart(String(count).length, '0')}_${uid}`;
 }
 
-export function unsupportedClass(name: string, folder: string): RFormulaError {
-  const message =
-    `${quotePath(folder)} holds a stage of the class "${printable(name.slice(0, LONGEST_REASON))}", which rformula cannot run. ` +
-    'It runs RFormula, factorization machines, linear and logistic regression models, and pipelines of these.';
-  return new RFormulaError('UNSUPPORTED', message);
-}
-
-/** A seed that a double would round is given as text. */
+/** Reads and checks the JSON in a folder's `part-*` files. A seed that a double would round is returned as text. */
 export async function readJsonPart<T>(folder: string, schema: v.GenericSchema<unknown, T>): Promise<T> {
   const names = (await readdir(folder).catch(failsTo('read', folder))).filter((name) => name.startsWith('part-'));
   const texts = await Promise.all(names.map((name) => readFile(join(folder, name), 'utf8'))).catch(
@@ -123,19 +148,26 @@ export async function readJsonPart<T>(folder: string, schema: v.GenericSchema<un
   try {
     json = JSON.parse(text);
   } catch {
-    throw damagedPart(folder, names.length === 0 ? 'it has no part file' : 'it is not JSON, or it is cut off');
+    throw damagedPartError(folder, names.length === 0 ? 'it has no part file' : 'it is not JSON, or it is cut off');
   }
-  return checked(schema, json, folder);
+  return parsePart(schema, json, folder);
 }
 
-function checked<Schema extends v.GenericSchema>(schema: Schema, value: unknown, part: string): v.InferOutput<Schema> {
+function parsePart<Schema extends v.GenericSchema>(
+  schema: Schema,
+  value: unknown,
+  path: string,
+): v.InferOutput<Schema> {
   const result = v.safeParse(schema, value, { abortEarly: true });
   if (result.success) return result.output;
   const [issue] = result.issues;
-  const path = v.getDotPath(issue);
-  throw damagedPart(part, printable(`${path ? `at ${path}: ` : ''}${issue.message}`.slice(0, LONGEST_REASON)));
+  const place = v.getDotPath(issue);
+  throw damagedPartError(
+    path,
+    printable(`${place ? `at ${place}: ` : ''}${issue.message}`.slice(0, MAX_REASON_LENGTH)),
+  );
 }
 
-function damagedPart(path: string, reason: string): RFormulaError {
+function damagedPartError(path: string, reason: string): RFormulaError {
   return new RFormulaError('BAD_FILE', `${quotePath(path)} is not as Spark saves it: ${reason}.`);
 }

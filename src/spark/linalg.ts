@@ -4,21 +4,23 @@ import { DENSE_VECTOR, SPARSE_VECTOR } from '../columns/arrow-types.js';
 import { countSchema } from '../columns/ml-attr.js';
 import { formatCount, RFormulaError } from '../errors.js';
 
-/** A sparse size takes no room in the file, so it is bounded before memory is taken for it. */
-const MOST_WEIGHTS = 2 ** 25;
+/** The most cells that a sparse vector or matrix may expand to. A tiny file can claim any size. */
+const MAX_WEIGHTS = 2 ** 25;
 
 const numbers = v.array(v.number());
 const counts = v.array(countSchema);
 const [dense, sparse] = [v.literal(DENSE_VECTOR), v.literal(SPARSE_VECTOR)];
 
 function zeros(rows: number, columns: number): number[][] {
-  if (rows * (columns + 1) <= MOST_WEIGHTS) return Array.from({ length: rows }, () => new Array(columns).fill(0));
-  throw new RFormulaError('LIMIT', `A model from Spark can have ${formatCount(MOST_WEIGHTS)} sparse weights.`);
+  if (rows * (columns + 1) <= MAX_WEIGHTS) return Array.from({ length: rows }, () => new Array(columns).fill(0));
+  throw new RFormulaError('LIMIT', `A model from Spark can have ${formatCount(MAX_WEIGHTS)} sparse weights.`);
 }
 
+/** Whether the indices rise strictly, and stay below `end`. */
 const ascendBelow = (indices: readonly number[], end: number): boolean =>
   indices.every((index, at) => index < end && index > (indices[at - 1] ?? -1));
 
+/** Checks a saved vector, and gives all its cells. */
 export const vectorSchema: v.GenericSchema<unknown, number[]> = v.pipe(
   v.variant('type', [
     v.object({ type: dense, values: numbers }),
@@ -40,7 +42,7 @@ export const vectorSchema: v.GenericSchema<unknown, number[]> = v.pipe(
 
 const shape = { numRows: countSchema, numCols: countSchema, values: numbers, isTransposed: v.boolean() };
 
-/** Gives the rows. Spark stores a matrix column by column, or row by row if it is transposed. */
+/** Checks a saved matrix, and gives its rows. Spark stores a matrix column by column, or row by row if it is transposed. */
 export const matrixSchema: v.GenericSchema<unknown, number[][]> = v.pipe(
   v.variant('type', [
     v.object({ ...shape, type: dense }),
@@ -48,7 +50,7 @@ export const matrixSchema: v.GenericSchema<unknown, number[][]> = v.pipe(
   ]),
   v.check((saved) => {
     const { numRows, numCols, values, isTransposed } = saved;
-    if (saved.type === DENSE_VECTOR) return values.length === numRows * numCols && numRows <= MOST_WEIGHTS;
+    if (saved.type === DENSE_VECTOR) return values.length === numRows * numCols && numRows <= MAX_WEIGHTS;
     const { colPtrs, rowIndices } = saved;
     const [lines, lineLength] = isTransposed ? [numRows, numCols] : [numCols, numRows];
     return (
@@ -78,8 +80,10 @@ export const matrixSchema: v.GenericSchema<unknown, number[][]> = v.pipe(
   }),
 );
 
+/** Numbers as the struct of a dense vector, to be saved. */
 export const vectorRow = (values: readonly number[]): object => ({ type: DENSE_VECTOR, values });
 
+/** Rows as the struct of a dense matrix, to be saved. */
 export function matrixRow(rows: readonly (readonly number[])[], numCols: number): object {
   return { type: DENSE_VECTOR, numRows: rows.length, numCols, values: rows.flat(), isTransposed: true };
 }

@@ -16,9 +16,13 @@ export interface StructType {
   readonly fields: readonly { name: string; type: SparkType; nullable: boolean; metadata: object }[];
 }
 
+/** The Java package of Spark ML's classes. */
 export const PACKAGE = 'org.apache.spark.ml';
 
-/** As in Scala, only what is no primitive can be null. */
+/** Whether a class, named without the package, is one of the wrappers that SparkR saves. */
+export const isSparkRClass = (className: string): boolean => className.startsWith('r.');
+
+/** Whether Spark marks a field of this type as nullable. As in Scala, a primitive cannot be null. */
 const canBeNull = (type: SparkType): boolean => typeof type === 'object' || type === 'string';
 
 export const arrayOf = (elementType: SparkType): SparkType => ({
@@ -29,6 +33,7 @@ export const arrayOf = (elementType: SparkType): SparkType => ({
 
 export const TEXT_MAP: SparkType = { type: 'map', keyType: 'string', valueType: 'string', valueContainsNull: true };
 
+/** A struct with these fields. `optional` names a primitive field that can be null all the same. */
 export function structOf(types: Readonly<Record<string, SparkType>>, optional?: string): StructType {
   const fields = Object.entries(types).map(([name, type]) => ({
     name,
@@ -39,6 +44,7 @@ export function structOf(types: Readonly<Record<string, SparkType>>, optional?: 
   return { type: 'struct', fields };
 }
 
+/** One of Spark's user-defined types: a class that is stored as a struct. */
 const userType = (name: string, sqlType: StructType): SparkType => ({
   type: 'udt',
   class: `${PACKAGE}.linalg.${name}`,
@@ -48,11 +54,13 @@ const userType = (name: string, sqlType: StructType): SparkType => ({
 
 const [INTEGERS, DOUBLES] = [arrayOf('integer'), arrayOf('double')];
 
+/** A dense or sparse vector. */
 export const VECTOR = userType(
   'VectorUDT',
   structOf({ type: 'byte', size: 'integer', indices: INTEGERS, values: DOUBLES }, 'size'),
 );
 
+/** A dense or sparse matrix. */
 export const MATRIX = userType(
   'MatrixUDT',
   structOf({

@@ -1,13 +1,16 @@
+// `save` and `load`: any stage, as one JSON file or as a folder of Spark's.
 import { readFile, stat } from 'node:fs/promises';
-import { BOOLEAN, checkOptions, checkValue, oneOf, rule } from '../encode/options.js';
+import { BOOLEAN, checkOptions, checkValue, oneOf } from '../encode/options.js';
 import { allocate, RFormulaError } from '../errors.js';
 import { failsTo } from '../io/node-files.js';
 import { writeAtomically } from '../io/node-output.js';
 import { quotePath } from '../io/sources.js';
 import { TEXT } from '../ml/params.js';
-import { isStage, type Stage } from '../ml/stage.js';
-import { type StageClass, fromJSON } from './from-json.js';
+import type { StageClass } from '../ml/stage.js';
+import { STAGE, type Stage } from '../ml/stage.js';
+import { fromJSON } from './from-json.js';
 
+/** The options of `save`. */
 export interface SaveOptions {
   /** Whether what exists is replaced; false by default. A folder replaces only a saved model. */
   overwrite?: boolean;
@@ -15,19 +18,25 @@ export interface SaveOptions {
   format?: 'json' | 'spark';
 }
 
-/** Saves an estimator or a model. A failure leaves what was there before, and nothing partial. */
+/**
+ * Saves an estimator or a model. A failure leaves what was there before, and nothing partial.
+ *
+ * @example
+ * await save(model, 'model.json');
+ * await save(model, 'spark-model', { format: 'spark', overwrite: true });
+ */
 export async function save(stage: Stage, path: string, options?: SaveOptions): Promise<void> {
-  checkValue('What is saved', stage, rule('an estimator or a model', isStage));
+  checkValue('What is saved', stage, STAGE);
   checkValue('path', path, TEXT);
   checkOptions(options, { overwrite: BOOLEAN, format: oneOf('json', 'spark') });
   if (options?.format === 'spark') {
-    // An estimator is saved as it is now, whatever its setters do while Spark's format loads.
-    const now = 'fit' in stage ? fromJSON(stage.toJSON()) : stage;
+    // An estimator is copied first, since a setter could change it while the code below is being imported.
+    const snapshot = 'fit' in stage ? fromJSON(stage.toJSON()) : stage;
     const [{ sparkFiles }, { writeModelFolder }] = await Promise.all([
       import('./spark-write.js'),
       import('./folders.js'),
     ]);
-    return writeModelFolder(path, await sparkFiles(now), options.overwrite ?? false);
+    return writeModelFolder(path, await sparkFiles(snapshot), options.overwrite ?? false);
   }
   const text = allocate('the model as JSON', () => `${JSON.stringify(stage.toJSON())}\n`);
   await writeAtomically(path, options?.overwrite ?? false, (file) =>
@@ -35,9 +44,21 @@ export async function save(stage: Stage, path: string, options?: SaveOptions): P
   );
 }
 
-/** Loads what `save` wrote, or a folder saved by Spark 3 or 4. */
+/**
+ * Loads what `save` wrote, or a folder saved by Spark 3 or 4. The result can be of any kind. To call its methods, pass
+ * the class that you expect, or narrow it with a test.
+ *
+ * @example
+ * const stage = await load('spark-model');
+ * if ('transform' in stage) show(stage.transform(table));
+ */
 export function load(path: string): Promise<Stage>;
-/** Loads a stage, and checks that it is of the expected class. */
+/**
+ * Loads a stage, and checks that it is of the expected class. It throws `BAD_FILE` if it is of another.
+ *
+ * @example
+ * const scored = (await load('spark-model', PipelineModel)).transform(table);
+ */
 export function load<T extends Stage>(path: string, expected: StageClass<T>): Promise<T>;
 export async function load(path: string, expected?: StageClass<Stage>): Promise<Stage> {
   checkValue('path', path, TEXT);
@@ -48,6 +69,7 @@ export async function load(path: string, expected?: StageClass<Stage>): Promise<
   return restore(json, path, expected);
 }
 
+/** `fromJSON`, with the path in its errors. */
 function restore(json: unknown, path: string, expected?: StageClass<Stage>): Stage {
   try {
     return expected ? fromJSON(json, expected) : fromJSON(json);

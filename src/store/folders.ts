@@ -12,8 +12,10 @@ import { readJsonPart } from '../spark/folder.js';
 import type { Files } from '../spark/stage-files.js';
 
 const METADATA = ['metadata', 'rMetadata'];
+/** The names that a saved model's folder may hold. A folder with any other has the user's own files in it. */
 const MODEL_PARTS = [...METADATA, 'data', 'stages', 'pipeline', 'pipelineModel', '.DS_Store'];
 
+/** Writes the files into a temporary folder beside `path`, and then renames that. */
 export async function writeModelFolder(path: string, files: Files, overwrite: boolean): Promise<void> {
   const old = await realpath(path).catch(() => undefined);
   if (old !== undefined && !overwrite) throw alreadyExists(path);
@@ -33,7 +35,7 @@ export async function writeModelFolder(path: string, files: Files, overwrite: bo
   }).catch(failsTo('write', path));
 }
 
-/** It is synchronous, so that no signal's listener runs while neither model is in place. */
+/** Replaces `target` by `fresh`. It is synchronous, so that Ctrl-C is not handled while neither model is in place. */
 function swap(fresh: string, target: string): void {
   const aside = temporaryPath(target);
   renameSync(target, aside);
@@ -46,6 +48,7 @@ function swap(fresh: string, target: string): void {
   rmSync(aside, { recursive: true, force: true });
 }
 
+/** Whether the path is an empty folder, or a saved model and nothing else. It throws if it cannot tell. */
 async function isReplaceable(path: string): Promise<boolean> {
   const stats = await stat(path);
   if (stats.isFile()) return JSON.parse(await readFile(path, 'utf8')).format === FORMAT_NAME;

@@ -12,11 +12,11 @@ import type { Part } from '../io/parts/part.js';
 import { Spill, type SpillHandle } from '../io/parts/spill.js';
 import { type BlockResult, type BlockTask, CsvBlockParser } from '../io/text/csv-block-parser.js';
 import type { Piece } from '../io/write/output.js';
-import type { RFormulaParams } from '../stages/rformula/params.js';
-import { frameOfSchema } from '../ml/output-columns.js';
-import { RFormula } from '../stages/rformula/estimator.js';
+import { frameOfSchema } from '../ml/schema-frame.js';
 import type { JobClasses } from '../parallel/messages.js';
 import type { TaskJob } from '../parallel/shared-job.js';
+import { RFormula } from '../stages/rformula/estimator.js';
+import type { RFormulaParams } from '../stages/rformula/params.js';
 import { fromJSON } from '../store/from-json.js';
 import { type Conversion, Converter, TASK_BYTES, type Totals } from './converter.js';
 import { located } from './locate.js';
@@ -170,7 +170,12 @@ export const FILE_JOBS: Readonly<Record<'parse' | 'count' | 'convert', JobClasse
   },
   count: class extends CountJob {
     constructor({ spill, params, learned, all, read, spills }: CountSetup) {
-      super(new Spill(spill), counterFor(new RFormula(params).startFit(learned), schemaIn(all)), schemaIn(read), spills);
+      super(
+        new Spill(spill),
+        counterFor(new RFormula(params).startFit(learned), schemaIn(all)),
+        schemaIn(read),
+        spills,
+      );
     }
   },
   convert: class extends ConvertJob {

@@ -1,9 +1,9 @@
 // Any model as the two things that run over files: a formula, and perhaps a predictor over its features.
 import { RFormulaError } from '../errors.js';
+import type { Stage } from '../ml/stage.js';
+import { flatStages } from '../ml/stage.js';
 import { RFormula } from '../stages/rformula/estimator.js';
 import type { RFormulaModel } from '../stages/rformula/model.js';
-import type { Stage } from '../ml/stage.js';
-import { flatStages } from '../store/flat-stages.js';
 
 export type Predictor = Extract<Stage, { getPredictionCol: unknown; transform: unknown }>;
 

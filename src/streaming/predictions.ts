@@ -2,15 +2,15 @@
 import { Schema, type Vector } from 'apache-arrow';
 import { sparseVectorType, vectorChunk } from '../columns/arrow-output.js';
 import { vectorMlAttr } from '../columns/ml-attr.js';
+import { outputField } from '../columns/output-field.js';
 import { plainToChunks } from '../columns/plain-to-arrow.js';
 import { takeRows } from '../columns/take.js';
 import { RFormulaError } from '../errors.js';
 import { UNKNOWN_LEVEL } from '../fit/spec.js';
-import { checkedRows } from '../stages/rformula/feature-rows.js';
-import type { FeatureRows } from '../ml/feature-rows.js';
 import { batchOf } from '../io/format.js';
 import type { Producer } from '../io/write/producer.js';
-import { outputField } from '../ml/output-columns.js';
+import type { FeatureRows } from '../ml/feature-rows.js';
+import { checkedRows } from '../stages/rformula/feature-rows.js';
 import type { RFormulaModel } from '../stages/rformula/model.js';
 import type { Predictor } from './model-parts.js';
 

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
-import { outlineOf } from '../../stages/rformula/outline.js';
 import type { RFormulaModel } from '../../stages/rformula/model.js';
+import { outlineOf } from '../../stages/rformula/outline.js';
+import { outlineText } from '../../stages/rformula/outline-text.js';
 import {
   addExamples,
   addFormulaFlags,
@@ -10,7 +11,6 @@ import {
   type InputFlags,
 } from '../flags.js';
 import { fitFiles } from '../inputs.js';
-import { outlineText } from '../../stages/rformula/outline-text.js';
 import { print } from '../terminal.js';
 import { totalsText } from '../totals.js';
 

@@ -3,12 +3,12 @@ import { type Command, Option } from 'commander';
 import { toFrame } from '../../columns/to-frame.js';
 import { defaultBatchRows } from '../../encode/batches.js';
 import { counted } from '../../errors.js';
+import type { Chunk, Place } from '../../io/format.js';
+import { WorkerPool } from '../../parallel/node-pool.js';
 import { FM_CLASSIFIER_RULES, type FMClassifierOptions, fmClassifier } from '../../stages/fm/fm-classifier.js';
 import type { FormulaFMClassificationModel } from '../../stages/fm/formula-model.js';
 import { CLASSIFIER_TRAINING } from '../../stages/fm/params.js';
-import type { Chunk, Place } from '../../io/format.js';
 import { RFormula } from '../../stages/rformula/estimator.js';
-import { WorkerPool } from '../../parallel/node-pool.js';
 import { noteDoubtfulLevels } from '../../streaming/doubtful-levels.js';
 import { withFileRun } from '../../streaming/file-run.js';
 import { located } from '../../streaming/locate.js';
@@ -90,7 +90,7 @@ async function train(formula: string, paths: string[], flags: Flags): Promise<vo
     Promise.reject(located(error, (row) => placeOf(chunks, row))),
   );
   report(model, table);
-  await saveModel(model, flags, `a classifier of ${counted(model.parts[0].numFeatures, 'feature')}`);
+  await saveModel(model, flags, `a classifier of ${counted(model.innerStages[0].numFeatures, 'feature')}`);
 }
 
 function placeOf(chunks: readonly Chunk[], row: number): { place: Place; index: number } {
@@ -111,7 +111,7 @@ async function trained(table: Table, formula: string, flags: Flags): Promise<For
 }
 
 function report(model: FormulaFMClassificationModel, table: Table): void {
-  const [{ encoder }, classifier] = model.parts;
+  const [{ encoder }, classifier] = model.innerStages;
   noteDoubtfulLevels(encoder.spec, table.numRows, note);
   const skips = new Skips();
   if (encoder.mode === 'skip') {

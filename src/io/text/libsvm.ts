@@ -3,7 +3,7 @@ import { Schema } from 'apache-arrow';
 import { numberChunk, sparseVectorType, vectorChunk } from '../../columns/arrow-output.js';
 import { describeField } from '../../columns/arrow-types.js';
 import { vectorAttributes, vectorMlAttr } from '../../columns/ml-attr.js';
-import { outputField } from '../../ml/output-columns.js';
+import { outputField } from '../../columns/output-field.js';
 import { type Bytes, bytesOfStored, storedOf } from '../bytes.js';
 import { arranged, batchOf, type Chunk, declaredColumns, type OpenFile, type Reading } from '../format.js';
 import { fieldsOf, LibsvmParser, type LibsvmRows, NUMBER } from './libsvm-rows.js';

@@ -2,7 +2,7 @@
 import { type Data, type DataType, type Field, type RecordBatch, Schema, Type, Utf8 } from 'apache-arrow';
 import { denseVectorType, sparseVectorType, vectorChunk } from '../../columns/arrow-output.js';
 import { describeField } from '../../columns/arrow-types.js';
-import { outputField } from '../../ml/output-columns.js';
+import { outputField } from '../../columns/output-field.js';
 import { batchOf } from '../format.js';
 import { type OutputRows, type Shape, singleFields } from './output.js';
 import { asStrings, plainRows, plainType } from './plain-rows.js';

@@ -1,7 +1,7 @@
 // A fitted formula: its terms, a picture of its matrix, and the first rows.
 import type { SparseMatrix } from '../../columns/matrix.js';
-import { counted, formatCount, quote } from '../../errors.js';
 import { roundedText, shorten } from '../../columns/text-table.js';
+import { counted, formatCount, quote } from '../../errors.js';
 import type { Preview } from '../worker/preview.js';
 import { byId, clearedCanvas, make, showTable } from './dom.js';
 

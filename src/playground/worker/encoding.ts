@@ -11,8 +11,8 @@ import type { Piece, Shape, Sink } from '../../io/write/output.js';
 import { parquetFormat } from '../../io/write/parquet-format.js';
 import { featureProducer } from '../../io/write/producer.js';
 import { csvFormat, libsvmFormat } from '../../io/write/text-formats.js';
-import { offsetField } from '../../ml/output-columns.js';
 import type { RFormulaModel } from '../../stages/rformula/model.js';
+import { offsetField } from '../../stages/rformula/output-names.js';
 import type { Task } from '../engine.js';
 import { firstNames } from './preview.js';
 

@@ -1,9 +1,9 @@
 import type { Table } from 'apache-arrow';
 import type { SparseMatrix } from '../../columns/matrix.js';
-import type { RFormulaParams } from '../../stages/rformula/params.js';
-import { type Outline, outlineOf } from '../../stages/rformula/outline.js';
-import type { RFormulaModel } from '../../stages/rformula/model.js';
 import { type PostedError, postedError } from '../../parallel/messages.js';
+import type { RFormulaModel } from '../../stages/rformula/model.js';
+import { type Outline, outlineOf } from '../../stages/rformula/outline.js';
+import type { RFormulaParams } from '../../stages/rformula/params.js';
 
 /** What the page shows of a model. */
 export interface Preview extends Pick<Outline, 'numFeatures' | 'response' | 'terms'> {

@@ -2,9 +2,9 @@ import type { Table } from 'apache-arrow';
 import { allRows } from '../../columns/matrix.js';
 import { extendTable, partsOf } from '../../columns/table-parts.js';
 import { toFrame } from '../../columns/to-frame.js';
-import type { ClassifierMetrics } from '../../ml/binary-scores.js';
-import type { TrainingParams } from '../../stages/fm/params.js';
+import type { ClassifierMetrics } from '../../ml/metrics.js';
 import { WorkerPool } from '../../parallel/web-pool.js';
+import type { TrainingParams } from '../../stages/fm/params.js';
 import type { Task } from '../engine.js';
 import { uniformAt } from './sample.js';
 

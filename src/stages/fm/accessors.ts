@@ -2,6 +2,7 @@
 import type { Params } from '../../ml/params.js';
 import type { FMRegressorParams } from './params.js';
 
+/** The getters, which estimators and models have. `FMRegressorParams` explains each param. */
 export abstract class HasFMParams<P extends FMRegressorParams> {
   /** @internal */
   abstract readonly params: Params<P>;
@@ -68,6 +69,7 @@ export abstract class HasFMParams<P extends FMRegressorParams> {
   }
 }
 
+/** The setters, which only estimators have. Each changes the estimator, and returns it. */
 export abstract class SetsFMParams<P extends FMRegressorParams> extends HasFMParams<P> {
   /** @internal */
   abstract override params: Params<P>;

@@ -1,21 +1,28 @@
+// The two estimators that train a factorization machine on a column of vectors.
 import type { Data } from '../../columns/frame.js';
 import { toFrame } from '../../columns/to-frame.js';
+import { readLabelledRows } from '../../ml/feature-rows.js';
 import { type Params, takeUid } from '../../ml/params.js';
+import { oneClassError } from '../../ml/row-checks.js';
 import { savedForm } from '../../ml/saved.js';
 import { SetsFMParams } from './accessors.js';
-import { oneClassError } from '../../ml/row-checks.js';
 import { FMClassificationModel, FMRegressionModel } from './models.js';
 import {
-  type FMClassifierParams,
-  type FMRegressorParams,
   DEFAULT_CLASSIFIER_PARAMS,
   DEFAULT_REGRESSOR_PARAMS,
+  type FMClassifierParams,
+  type FMRegressorParams,
   savedParams,
 } from './params.js';
 import { train } from './trainer.js';
-import { readLabelledRows } from '../../ml/feature-rows.js';
 
-/** Spark ML's `FMClassifier`: a factorization machine over a vector column, for a label of 0 and 1. */
+/**
+ * Spark ML's `FMClassifier`: a factorization machine over a vector column, for a label of 0 and 1.
+ *
+ * @example
+ * const encoded = new RFormula('clicked ~ user + item').fitTransform(table);
+ * const model = new FMClassifier({ stepSize: 0.05 }).fit(encoded);
+ */
 export class FMClassifier extends SetsFMParams<FMClassifierParams> {
   readonly kind = 'FMClassifier';
   readonly uid: string;
@@ -58,6 +65,7 @@ export class FMClassifier extends SetsFMParams<FMClassifierParams> {
     return new FMClassifier({ ...this.params.with(extra).values, uid: this.uid });
   }
 
+  /** Trains on the features and label columns, on this thread. */
   fit(data: Data): FMClassificationModel {
     const params = this.params.all();
     const rows = readLabelledRows(toFrame(data), params, true);
@@ -76,7 +84,13 @@ export class FMClassifier extends SetsFMParams<FMClassifierParams> {
   }
 }
 
-/** Spark ML's `FMRegressor`: a factorization machine over a vector column, with squared loss. */
+/**
+ * Spark ML's `FMRegressor`: a factorization machine over a vector column, with squared loss.
+ *
+ * @example
+ * const encoded = new RFormula('rating ~ user + item').fitTransform(table);
+ * const model = new FMRegressor({ stepSize: 0.05 }).fit(encoded);
+ */
 export class FMRegressor extends SetsFMParams<FMRegressorParams> {
   readonly kind = 'FMRegressor';
   readonly uid: string;
@@ -95,6 +109,7 @@ export class FMRegressor extends SetsFMParams<FMRegressorParams> {
     return new FMRegressor({ ...this.params.with(extra).values, uid: this.uid });
   }
 
+  /** Trains on the features and label columns, on this thread. */
   fit(data: Data): FMRegressionModel {
     const params = this.params.all();
     const rows = readLabelledRows(toFrame(data), params, false);

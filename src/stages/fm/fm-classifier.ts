@@ -6,16 +6,16 @@ import { HANDLE_INVALID_MODES, type Label } from '../../fit/spec.js';
 import { formulaError } from '../../formula/formula-error.js';
 import { parseFormula } from '../../formula/parse.js';
 import { newUid, type Params, TEXT } from '../../ml/params.js';
-import { RFormula } from '../rformula/estimator.js';
-import type { RFormulaModel } from '../rformula/model.js';
 import { noRowsError, oneClassError } from '../../ml/row-checks.js';
-import { FormulaFMClassificationModel } from './formula-model.js';
+import { RFormula } from '../rformula/estimator.js';
 import { checkKnownClasses, formulaRows } from '../rformula/feature-rows.js';
+import type { RFormulaModel } from '../rformula/model.js';
+import { FormulaFMClassificationModel } from './formula-model.js';
 import { FMClassificationModel } from './models.js';
 import {
   CLASSIFIER_TRAINING,
-  type FMClassifierParams,
   DEFAULT_CLASSIFIER_PARAMS,
+  type FMClassifierParams,
   THRESHOLDS,
   type TrainingParams,
 } from './params.js';
@@ -27,12 +27,13 @@ export interface FMClassifierOptions extends Partial<Omit<TrainingParams, 'fitIn
   thresholds?: number | readonly [number, number];
   /** As in `RFormula`; `'error'` by default. */
   handleInvalid?: 'error' | 'skip' | 'keep';
-  /** Hears each entry of `objectiveHistory` as it is made, with the count of steps taken before it. */
+  /** Is called with each entry of `objectiveHistory` as it is made, with the count of steps taken before it. */
   onIteration?: (iteration: number, loss: number) => void;
 }
 
-const MOST_CLASSES_LISTED = 5;
+const MAX_CLASSES_LISTED = 5;
 
+/** The rule of each of `FMClassifierOptions`. */
 export const FM_CLASSIFIER_RULES: Readonly<Record<string, Rule>> = {
   ...Object.fromEntries(
     Object.entries(CLASSIFIER_TRAINING).flatMap(([name, param]) =>
@@ -47,6 +48,10 @@ export const FM_CLASSIFIER_RULES: Readonly<Record<string, Rule>> = {
 /**
  * SparkR's `spark.fmClassifier`: fits a formula, encodes the rows and trains a factorization machine, in one call.
  * The response has two classes of any type. They are ordered by frequency, so `probability[1]` is the rarer one's.
+ *
+ * @example
+ * const model = fmClassifier(table, 'clicked ~ user + item', { stepSize: 0.05 });
+ * const { accuracy } = model.evaluate(heldOut);
  */
 export function fmClassifier(data: Data, formula: string, options?: FMClassifierOptions): FormulaFMClassificationModel {
   checkOptions(options, FM_CLASSIFIER_RULES);
@@ -58,6 +63,7 @@ export function fmClassifier(data: Data, formula: string, options?: FMClassifier
   return setup.model(train(rows, rows.numCols, setup.training));
 }
 
+/** The `RFormula` of a classifier, which always indexes its label. It throws if there is no response or no row. */
 export function formulaToFit(frame: Frame, formula: string, options: FMClassifierOptions | undefined): RFormula {
   checkValue('formula', formula, TEXT);
   const { response, predictors } = parseFormula(formula);
@@ -69,7 +75,7 @@ export function formulaToFit(frame: Frame, formula: string, options: FMClassifie
   return new RFormula({ formula, forceIndexLabel: true, handleInvalid: options?.handleInvalid });
 }
 
-/** What comes between fitting the formula and training, and after training, on one thread or on many. */
+/** The steps around training, which one thread and the worker pool share: the checks before it, and the model after it. */
 export class ClassifierSetup {
   readonly training: Training;
   private readonly params: Params<FMClassifierParams>;
@@ -93,6 +99,7 @@ export class ClassifierSetup {
   }
 }
 
+/** Turns a single probability `p` into the thresholds `[1 - p, p]`, and leaves anything else as it is. */
 function asPair<Other>(thresholds: number | Other): [number, number] | Other {
   return typeof thresholds === 'number' ? [1 - thresholds, thresholds] : thresholds;
 }
@@ -103,7 +110,7 @@ function checkTwoClasses({ labels = [], encoder }: RFormulaModel): void {
   if (labels.length === 1) throw oneClassError(column, labels[0]);
   if (labels.length === 2) return;
   const listed =
-    labels.slice(0, MOST_CLASSES_LISTED).map(quote).join(', ') + (labels.length > MOST_CLASSES_LISTED ? ', …' : '');
+    labels.slice(0, MAX_CLASSES_LISTED).map(quote).join(', ') + (labels.length > MAX_CLASSES_LISTED ? ', …' : '');
   const message = `Column ${quote(column)} has ${formatCount(labels.length)} classes (${listed}), but the classifier takes two. Merge them, or use FMRegressor for a number.`;
   throw new RFormulaError('INVALID_LABEL', message, { column, span });
 }

@@ -1,26 +1,26 @@
 import type { Table } from 'apache-arrow';
 import type { Data, Frame } from '../../columns/frame.js';
-import { plainToChunks } from '../../columns/plain-to-arrow.js';
-import type { NewColumn } from '../../columns/table-parts.js';
-import { takeRows } from '../../columns/take.js';
 import { toFrame } from '../../columns/to-frame.js';
 import { defaultBatchRows } from '../../encode/batches.js';
 import type { Label } from '../../fit/spec.js';
 import { NameFinder } from '../../formula/name-finder.js';
-import { checkIsFree, outputField } from '../../ml/output-columns.js';
-import { savedStages } from '../../ml/pipeline.js';
-import type { RFormulaModel } from '../rformula/model.js';
+import { classOf, probabilitiesOf, scoreColumns, type Thresholds } from '../../ml/binary-scores.js';
+import type { ColumnUse } from '../../ml/column-use.js';
+import type { FeatureRows } from '../../ml/feature-rows.js';
+import type { ClassifierMetrics } from '../../ml/metrics.js';
+import { classifierMetrics } from '../../ml/metrics.js';
+import type { ClassValue } from '../../ml/output-columns.js';
+import { classValueColumn, withOutputs } from '../../ml/output-columns.js';
+import { checkIsFree } from '../../ml/output-names.js';
 import { noRowsError } from '../../ml/row-checks.js';
-import { type ClassifierMetrics, classifierMetrics, classOf, probabilitiesOf, type Thresholds } from '../../ml/binary-scores.js';
+import { savedStages } from '../../ml/saved.js';
+import { printedAs } from '../../ml/weights-text.js';
 import { checkKnownClasses, formulaRows } from '../rformula/feature-rows.js';
+import type { RFormulaModel } from '../rformula/model.js';
 import type { FMClassificationModel } from './models.js';
-import { scoreColumns, withPredictions } from '../../fm/prediction-table.js';
 import { RowPredictor } from './row-predictor.js';
 import { coefficientsOf } from './scorer.js';
-import { type FMSummary, printsAsTable } from './summary.js';
-import type { FeatureRows } from '../../ml/feature-rows.js';
-
-type ClassValue = string | number | boolean;
+import { type FMSummary, summaryText } from './summary.js';
 
 /** What `fmClassifier` returns: a fitted formula and a trained classifier in one. It is immutable. */
 export class FormulaFMClassificationModel {
@@ -50,14 +50,20 @@ export class FormulaFMClassificationModel {
   }
 
   /** @internal */
-  get parts(): readonly [RFormulaModel, FMClassificationModel] {
+  get innerStages(): readonly [RFormulaModel, FMClassificationModel] {
     return [this.#formula, this.#classifier];
+  }
+
+  /** @internal */
+  get columnUse(): ColumnUse {
+    const roles = ['rawPrediction', 'probability', 'prediction'] as const;
+    return { reads: this.#formula.columnUse.reads, adds: roles.map((role) => ({ name: role, role })) };
   }
 
   /** The weights by feature, and the course of training. Printing it gives a table. */
   summary(): FMSummary {
     const { scorer, numClasses, numFeatures } = this.#classifier;
-    return printsAsTable({
+    const summary = {
       features: [...this.#formula.featureNames],
       labels: [...this.labels],
       ...coefficientsOf(scorer.trained),
@@ -65,7 +71,8 @@ export class FormulaFMClassificationModel {
       numFeatures,
       factorSize: scorer.trained.factorSize,
       ...this.#classifier.summary(),
-    });
+    };
+    return printedAs(summary, summaryText);
   }
 
   /** The input's columns, then `rawPrediction`, `probability`, and `prediction` as one of `labels`. */
@@ -73,9 +80,10 @@ export class FormulaFMClassificationModel {
     const frame = toFrame(data);
     for (const column of ['rawPrediction', 'probability', 'prediction']) checkIsFree(frame, column);
     const { raws, rowIndex } = this.#score(frame);
-    return withPredictions(frame, rowIndex, [
+    const classes = Uint32Array.from(raws, (raw) => classOf(raw, this.#thresholds));
+    return withOutputs(frame, rowIndex, [
       ...scoreColumns('rawPrediction', 'probability', raws),
-      this.#predictionColumn(raws),
+      classValueColumn('prediction', classes, this.labels),
     ]);
   }
 
@@ -116,10 +124,10 @@ export class FormulaFMClassificationModel {
 
   /** Plain JSON, which `fromJSON` reads. */
   toJSON(): object {
-    return savedStages(this, this.parts);
+    return savedStages(this, this.innerStages);
   }
 
-  /** Encodes and scores a batch at a time, so the features of all the rows are never held. */
+  /** The raw score of each row that is not skipped. It goes a batch at a time, and calls `visit` with each batch. */
   #score(frame: Frame, visit?: (rows: FeatureRows, at: number) => void): { raws: Float64Array; rowIndex: Uint32Array } {
     const { encoder } = this.#formula;
     const inputs = encoder.binder().bind(frame);
@@ -134,15 +142,5 @@ export class FormulaFMClassificationModel {
       count += rows.numRows;
     }
     return { raws: raws.subarray(0, count), rowIndex: rowIndex.subarray(0, count) };
-  }
-
-  #predictionColumn(raws: Float64Array): NewColumn {
-    const origin = { column: 'prediction', firstRow: 0 };
-    const [labels] = plainToChunks(this.labels, origin);
-    const classes = Uint32Array.from(raws, (raw) => classOf(raw, this.#thresholds));
-    return {
-      field: outputField(origin.column, labels.type),
-      chunk: (from, to) => takeRows(labels, classes.subarray(from, to), origin),
-    };
   }
 }

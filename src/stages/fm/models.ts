@@ -1,26 +1,26 @@
+// Trained factorization machines, which score a column of vectors.
 import type { Table } from 'apache-arrow';
 import type { Data, Frame } from '../../columns/frame.js';
 import { toFrame } from '../../columns/to-frame.js';
 import { RFormulaError } from '../../errors.js';
 import { parameterLayout } from '../../kernel/machine.js';
+import { classOf, probabilitiesOf, scoreColumns } from '../../ml/binary-scores.js';
+import type { ColumnUse } from '../../ml/column-use.js';
+import { predictorColumnUse } from '../../ml/column-use.js';
+import { readFeatureRows, readLabelledRows } from '../../ml/feature-rows.js';
+import type { ClassifierMetrics, RegressionMetrics } from '../../ml/metrics.js';
+import { classifierMetrics, regressionMetrics } from '../../ml/metrics.js';
+import { classIndexColumn, numberColumn, withOutputs } from '../../ml/output-columns.js';
+import { checkOutputNames } from '../../ml/output-names.js';
 import type { Params } from '../../ml/params.js';
 import { savedForm } from '../../ml/saved.js';
 import { HasFMParams } from './accessors.js';
-import { type ClassifierMetrics, classifierMetrics, classOf, probabilitiesOf } from '../../ml/binary-scores.js';
 import { CLASSIFIER_TRAINING, type FMClassifierParams, type FMRegressorParams, savedParams } from './params.js';
-import { checkOutputNames, classColumn, numberColumn, scoreColumns, withPredictions } from '../../fm/prediction-table.js';
 import { type Coefficients, coefficientsOf, Scorer } from './scorer.js';
+import type { TrainingSummary } from './summary.js';
 import type { Trained } from './trainer.js';
-import { readFeatureRows, readLabelledRows } from '../../ml/feature-rows.js';
 
-/** The course of training. */
-export interface TrainingSummary {
-  /** The mean loss and the penalty before each step, and after the last unless training stopped at `tol`. */
-  objectiveHistory: number[];
-  totalIterations: number;
-}
-
-/** What the two trained machines share. They are immutable. */
+/** What the trained classifier and the trained regressor share. They are immutable. */
 export abstract class FMModel<P extends FMRegressorParams> extends HasFMParams<P> {
   abstract readonly kind: string;
   readonly uid: string;
@@ -52,16 +52,22 @@ export abstract class FMModel<P extends FMRegressorParams> extends HasFMParams<P
     return this.#scorer;
   }
 
+  /** @internal */
+  get columnUse(): ColumnUse {
+    return predictorColumnUse(this.#params.all(), this.numFeatures);
+  }
+
   /** The linear weight of each feature. */
   get linear(): readonly number[] {
-    return this.#frozen().linear;
+    return this.#frozenCoefficients().linear;
   }
 
   /** For each feature, its `factorSize` factors. */
   get factors(): readonly (readonly number[])[] {
-    return this.#frozen().factors;
+    return this.#frozenCoefficients().factors;
   }
 
+  /** The objective at each iteration of training. */
   summary(): TrainingSummary {
     const objectiveHistory = [...this.#scorer.trained.objectiveHistory];
     return { objectiveHistory, totalIterations: Math.max(0, objectiveHistory.length - 1) };
@@ -82,7 +88,10 @@ export abstract class FMModel<P extends FMRegressorParams> extends HasFMParams<P
     return savedForm(this, { params: savedParams(this.#params), machine });
   }
 
-  /** @internal */
+  /**
+   * The raw score of each row.
+   * @internal
+   */
   protected scoreFrame(frame: Frame): { raws: Float64Array; rowIndex: Uint32Array } {
     // With no rows there may be no vector to tell the width from.
     if (frame.numRows === 0) return { raws: new Float64Array(), rowIndex: new Uint32Array() };
@@ -101,7 +110,10 @@ export abstract class FMModel<P extends FMRegressorParams> extends HasFMParams<P
     return [this.#scorer.score(rows), rows.label as Float64Array];
   }
 
-  /** @internal */
+  /**
+   * These params with `extra` on top. It throws if that changes one that training used.
+   * @internal
+   */
   protected paramsForCopy(extra: Partial<P> | undefined): Params<P> {
     const params = this.#params.with(extra);
     const names = Object.keys(CLASSIFIER_TRAINING) as (keyof P & string)[];
@@ -113,7 +125,7 @@ export abstract class FMModel<P extends FMRegressorParams> extends HasFMParams<P
     );
   }
 
-  #frozen(): Coefficients {
+  #frozenCoefficients(): Coefficients {
     if (!this.#coefficients) {
       this.#coefficients = coefficientsOf(this.#scorer.trained);
       const { linear, factors } = this.#coefficients;
@@ -153,12 +165,12 @@ export class FMClassificationModel extends FMModel<FMClassifierParams> {
     const { rawPredictionCol, probabilityCol, predictionCol, thresholds } = this.params.all();
     checkOutputNames(frame, { rawPredictionCol, probabilityCol, predictionCol });
     const { raws, rowIndex } = this.scoreFrame(frame);
-    const prediction = classColumn(
+    const prediction = classIndexColumn(
       predictionCol,
       raws.map((raw) => classOf(raw, thresholds)),
       this.numClasses,
     );
-    return withPredictions(frame, rowIndex, [...scoreColumns(rawPredictionCol, probabilityCol, raws), prediction]);
+    return withOutputs(frame, rowIndex, [...scoreColumns(rawPredictionCol, probabilityCol, raws), prediction]);
   }
 
   /** The class, 0 or 1, of one feature vector. */
@@ -199,7 +211,7 @@ export class FMRegressionModel extends FMModel<FMRegressorParams> {
     const predictionCol = this.getPredictionCol();
     checkOutputNames(frame, { predictionCol });
     const { raws, rowIndex } = this.scoreFrame(frame);
-    return withPredictions(frame, rowIndex, [numberColumn(predictionCol, raws)]);
+    return withOutputs(frame, rowIndex, [numberColumn(predictionCol, raws)]);
   }
 
   /** The prediction for one feature vector. */
@@ -208,9 +220,8 @@ export class FMRegressionModel extends FMModel<FMRegressorParams> {
   }
 
   /** The root mean squared error on data with the features and label columns. */
-  evaluate(data: Data): { rmse: number } {
-    const [raws, labels] = this.scoreLabelled(data, false);
-    return { rmse: Math.sqrt(raws.reduce((sum, raw, row) => sum + (raw - labels[row]) ** 2, 0) / raws.length) };
+  evaluate(data: Data): RegressionMetrics {
+    return regressionMetrics(...this.scoreLabelled(data, false));
   }
 
   /** A model with the same uid and weights. `extra` can rename columns. */

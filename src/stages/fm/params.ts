@@ -1,27 +1,28 @@
-import { BOOLEAN, oneOf, type Rule, rule, wholeNumberFrom } from '../../encode/options.js';
-import { COLUMN_NAME } from '../rformula/params.js';
+// The params of factorization machines: their types, rules and defaults.
+import { BOOLEAN, oneOf, rule, wholeNumberFrom } from '../../encode/options.js';
 import { Params, type ParamTable } from '../../ml/params.js';
+import { ABOVE_ZERO, COLUMN_PARAMS, FROM_ZERO, numberRule, SCORE_COLUMN_PARAMS } from '../../ml/shared-params.js';
 import { javaHashCode } from './java-random.js';
 
 /** The params that decide what is learned. They and their defaults are Spark's. */
 export interface TrainingParams {
-  /** Factors for each feature; 8. */
+  /** Factors for each feature; 8 by default. */
   factorSize: number;
-  /** Whether there is an intercept; true. */
+  /** Whether there is an intercept; true by default. */
   fitIntercept: boolean;
-  /** Whether each feature has a linear weight; true. */
+  /** Whether each feature has a linear weight; true by default. */
   fitLinear: boolean;
-  /** The strength of L2 regularization; 0. */
+  /** The strength of L2 regularization; 0 by default. */
   regParam: number;
-  /** The share of the rows that each iteration samples; 1. */
+  /** The share of the rows that each iteration samples; 1 by default. */
   miniBatchFraction: number;
-  /** The standard deviation of the starting factors; 0.01. */
+  /** The standard deviation of the starting factors; 0.01 by default. */
   initStd: number;
-  /** The most iterations; 100. */
+  /** The most iterations; 100 by default. */
   maxIter: number;
-  /** The learning rate; 1. Most data wants less. */
+  /** The learning rate; 1 by default. Most data needs less. */
   stepSize: number;
-  /** Training stops when a step is shorter than this, relative to the weights; 1e-6. */
+  /** Training stops when a step is shorter than this, relative to the weights; 1e-6 by default. */
   tol: number;
   /** `'adamW'`, the default, or plain gradient descent. */
   solver: 'adamW' | 'gd';
@@ -44,11 +45,6 @@ export interface FMClassifierParams extends FMRegressorParams {
   thresholds: readonly number[] | undefined;
 }
 
-const number = (expected: string, accepts: (value: number) => boolean): Rule =>
-  rule(expected, (value) => Number.isFinite(value) && accepts(value as number));
-export const FROM_ZERO = number('a number from 0 up', (value) => value >= 0);
-const ABOVE_ZERO = number('a number above 0', (value) => value > 0);
-
 export const THRESHOLDS = rule(
   'two numbers from 0 up, not both 0',
   (value) =>
@@ -59,6 +55,7 @@ const SEED = rule('a whole number, or a bigint of 64 bits', (value) =>
   typeof value === 'bigint' ? BigInt.asIntN(64, value) === value : Number.isSafeInteger(value),
 );
 
+/** The training params of one of Spark's two classes. They differ only in the default seed. */
 const trainingTable = (sparkClass: string): ParamTable<TrainingParams> => ({
   factorSize: { doc: 'factors for each feature', default: 8, rule: wholeNumberFrom(1) },
   fitIntercept: { doc: 'whether there is an intercept', default: true, rule: BOOLEAN },
@@ -67,7 +64,7 @@ const trainingTable = (sparkClass: string): ParamTable<TrainingParams> => ({
   miniBatchFraction: {
     doc: 'share of the rows that each iteration samples',
     default: 1,
-    rule: number('a number above 0 and at most 1', (value) => value > 0 && value <= 1),
+    rule: numberRule('a number above 0 and at most 1', (value) => value > 0 && value <= 1),
   },
   initStd: { doc: 'standard deviation of the starting factors', default: 0.01, rule: ABOVE_ZERO },
   maxIter: { doc: 'most iterations', default: 100, rule: wholeNumberFrom(0) },
@@ -80,17 +77,6 @@ const trainingTable = (sparkClass: string): ParamTable<TrainingParams> => ({
     rule: SEED,
   },
 });
-
-export const COLUMN_PARAMS = {
-  featuresCol: { doc: 'name of the features column', default: 'features', rule: COLUMN_NAME },
-  labelCol: { doc: 'name of the label column', default: 'label', rule: COLUMN_NAME },
-  predictionCol: { doc: 'name of the prediction column', default: 'prediction', rule: COLUMN_NAME },
-};
-
-export const SCORE_COLUMN_PARAMS = {
-  rawPredictionCol: { doc: 'name of the raw score column', default: 'rawPrediction', rule: COLUMN_NAME },
-  probabilityCol: { doc: 'name of the probability column', default: 'probability', rule: COLUMN_NAME },
-};
 
 export const CLASSIFIER_TRAINING = trainingTable('classification.FMClassifier');
 
@@ -106,12 +92,13 @@ export const DEFAULT_CLASSIFIER_PARAMS = new Params<FMClassifierParams>({
   thresholds: { doc: 'the prediction is the class with the largest probability over its threshold', rule: THRESHOLDS },
 });
 
-/** JSON has no bigint, so such a seed is saved as text. */
+/** The params as they are saved. JSON has no bigint, so such a seed becomes text. */
 export function savedParams<P extends TrainingParams>(params: Params<P>): object {
   const all = params.all();
   return typeof all.seed === 'bigint' ? { ...all, seed: String(all.seed) } : all;
 }
 
+/** Undoes `savedParams`: a seed that is text becomes a bigint again. */
 export function restoreSeed(saved: object): object {
   return 'seed' in saved && typeof saved.seed === 'string' && /^-?\d{1,19}$/.test(saved.seed)
     ? { ...saved, seed: BigInt(saved.seed) }

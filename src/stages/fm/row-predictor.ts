@@ -5,7 +5,7 @@ import type { SparseRow } from '../../plan/row-plan.js';
 import { checkedRows } from '../rformula/feature-rows.js';
 import type { Scorer } from './scorer.js';
 
-/** Encodes and scores single rows. The work follows the count of terms, whatever the count of features. */
+/** Encodes and scores single rows, for `predictRow`. A row stays sparse, so its cost does not grow with the levels. */
 export class RowPredictor {
   private readonly loader: RowLoader | undefined;
   private readonly cells: SparseRow;
@@ -27,7 +27,7 @@ export class RowPredictor {
     if (outcome === 'skipped') return undefined;
     if (loader && outcome === 'loaded') {
       const raw = this.scorer.scoreRow(cells, loader.plan.writeSparse(cells));
-      // A feature that is not finite makes the score so too. Then the row goes on as a table, for its error.
+      // A feature that is not finite makes the score so too. The general path below then names it in an error.
       if (Number.isFinite(raw)) return raw;
     }
     const rows = checkedRows(this.encoder, sparseRow(this.encoder, row));

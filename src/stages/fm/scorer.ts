@@ -1,3 +1,4 @@
+// Scoring with a trained factorization machine, and the two forms of its weights.
 import { RFormulaError } from '../../errors.js';
 import { Machine, parameterLayout, type SparseRows } from '../../kernel/machine.js';
 import { RowScorer } from '../../kernel/row-scorer.js';
@@ -13,6 +14,7 @@ export interface Coefficients {
   factors: number[][];
 }
 
+/** Unpacks the kernel's one vector of parameters. */
 export function coefficientsOf(trained: Trained): Coefficients {
   const { parameters, numFeatures, factorSize } = trained;
   const { stride, linear, intercept } = parameterLayout(trained);
@@ -25,6 +27,7 @@ export function coefficientsOf(trained: Trained): Coefficients {
   };
 }
 
+/** Packs the weights into one vector of parameters, as the kernel takes them. */
 export function parametersOf({ intercept, linear, factors }: Coefficients, factorSize: number): Float64Array {
   const layout = parameterLayout({ numFeatures: linear.length, factorSize });
   const parameters = new Float64Array(layout.length);
@@ -34,27 +37,27 @@ export function parametersOf({ intercept, linear, factors }: Coefficients, facto
   return parameters;
 }
 
-/** Scores rows with trained weights, which stay in a kernel for as long as there is room. */
+/** Scores rows with trained weights. They stay loaded in a kernel between calls, until another model needs it. */
 export class Scorer {
-  private readonly tenant: Tenant<{ readonly machine: Machine; readonly single: RowScorer }>;
+  private readonly lease: Tenant<{ readonly fm: Machine; readonly rowScorer: RowScorer }>;
 
   constructor(readonly trained: Trained) {
-    this.tenant = new Tenant((kernel) => {
-      const machine = new Machine(kernel, trained);
-      machine.weights.view.set(trained.parameters);
-      machine.useWeights();
-      return { machine, single: new RowScorer(kernel, trained.factorSize) };
+    this.lease = new Tenant((kernel) => {
+      const fm = new Machine(kernel, trained);
+      fm.weights.view.set(trained.parameters);
+      fm.useWeights();
+      return { fm, rowScorer: new RowScorer(kernel, trained.factorSize) };
     });
   }
 
   /** The raw score of one row of `count` values. It is not checked, and may not be finite. */
   scoreRow({ indices, values }: SparseRow, count: number): number {
-    return this.tenant.use(({ single }) => single.score(indices, values, count));
+    return this.lease.use(({ rowScorer }) => rowScorer.score(indices, values, count));
   }
 
   /** The raw score of each row, written to `out` from `at` on. */
   score(rows: SparseRows, out: Float64Array = new Float64Array(rows.numRows), at = 0): Float64Array {
-    this.tenant.use(({ machine }) => machine.score(rows, out, at));
+    this.lease.use(({ fm }) => fm.score(rows, out, at));
     for (let index = 0; index < rows.numRows; index++) {
       if (Number.isFinite(out[at + index])) continue;
       const row = rows.rowIndex[index];

@@ -1,35 +1,40 @@
-import { formatCount, quote } from '../../errors.js';
+// The weights of a factorization machine, as data and as a printed table.
 import { shorten, textTable } from '../../columns/text-table.js';
-import type { TrainingSummary } from './models.js';
-import type { Coefficients } from './scorer.js';
+import { formatCount, quote } from '../../errors.js';
+import type { ClassValue } from '../../ml/output-columns.js';
+import { MAX_SHOWN_FEATURES, MAX_SHOWN_NAME, MAX_SHOWN_WEIGHTS, weightText } from '../../ml/weights-text.js';
+
+/** The course of training, as a factorization machine's `summary()` gives it. A model from Spark has no history. */
+export interface TrainingSummary {
+  /** The mean loss and the penalty before each step, and after the last unless training stopped at `tol`. */
+  objectiveHistory: number[];
+  /** The length of the history, less one. */
+  totalIterations: number;
+}
 
 /** A trained classifier in full. `features`, `linear` and `factors` line up. Printing it gives a table. */
-export interface FMSummary extends Coefficients, TrainingSummary {
+export interface FMSummary extends TrainingSummary {
+  /** The name of each feature. */
   features: string[];
-  /** In the order of `probability`: the more frequent class first. */
-  labels: (string | number | boolean)[];
+  /** The two classes, in the order of `probability`: the more frequent first. */
+  labels: ClassValue[];
+  intercept: number;
+  /** The linear weight of each feature. */
+  linear: number[];
+  /** For each feature, its `factorSize` factors. */
+  factors: number[][];
   numClasses: number;
   numFeatures: number;
   factorSize: number;
 }
 
-const MOST_FEATURES = 40;
-const MOST_FACTORS = 8;
-const LONGEST_NAME = 32;
-const DECIMALS = 4;
-
-/** The methods are not enumerable, so the summary still compares and serializes as plain data. */
-export function printsAsTable(summary: FMSummary): FMSummary {
-  const method = { value: () => summaryText(summary) };
-  return Object.defineProperties(summary, { toString: method, [Symbol.for('nodejs.util.inspect.custom')]: method });
-}
-
-function summaryText(summary: FMSummary): string {
+/** What `console.log` prints for an `FMSummary`. */
+export function summaryText(summary: FMSummary): string {
   const [first, second] = summary.labels.map(quote);
   return `Factorization machine: a positive score favours ${second} over ${first}.\n${coefficientsText(summary)}`;
 }
 
-interface Weights extends TrainingSummary {
+interface NamedWeights extends TrainingSummary {
   readonly features: readonly string[];
   readonly intercept: number;
   readonly linear: readonly number[];
@@ -37,53 +42,26 @@ interface Weights extends TrainingSummary {
   readonly factorSize: number;
 }
 
-export function coefficientsText(weights: Weights): string {
+/** The objective, the intercept, and a table of the first features' weights. */
+export function coefficientsText(weights: NamedWeights): string {
   const { features, intercept, linear, factors, factorSize, objectiveHistory, totalIterations } = weights;
-  const shownFactors = Math.min(factorSize, MOST_FACTORS);
+  const shownFactors = Math.min(factorSize, MAX_SHOWN_WEIGHTS);
   const header = ['feature', 'linear', ...Array.from({ length: shownFactors }, (_, factor) => `factor ${factor + 1}`)];
   const rows = features
-    .slice(0, MOST_FEATURES)
+    .slice(0, MAX_SHOWN_FEATURES)
     .map((name, feature) => [
-      shorten(name, LONGEST_NAME),
-      ...[linear[feature], ...factors[feature].slice(0, shownFactors)].map(numberText),
+      shorten(name, MAX_SHOWN_NAME),
+      ...[linear[feature], ...factors[feature].slice(0, shownFactors)].map(weightText),
     ]);
-  const cut = rows.length < features.length || shownFactors < factorSize;
-  const [first, last] = [objectiveHistory[0], objectiveHistory.at(-1)];
-  return [
-    ...(last === undefined
-      ? []
-      : [
-          `Objective: ${numberText(first)} at the start, ${numberText(last)} at iteration ${formatCount(totalIterations)}.`,
-        ]),
-    `Intercept: ${numberText(intercept)}`,
-    textTable(header, rows),
-    ...(cut
-      ? [
-          `showing ${rows.length} of ${formatCount(features.length)} features, and ${shownFactors} of ${formatCount(factorSize)} factors`,
-        ]
-      : []),
-  ].join('\n');
-}
-
-/** The same table for a linear model, with a column for each of its classes. */
-export function linearText(
-  features: readonly string[],
-  coefficients: readonly (readonly number[])[],
-  intercepts: readonly number[],
-): string {
-  const shown = coefficients.slice(0, MOST_FACTORS);
-  const header = ['feature', ...shown.map((_, at) => (coefficients.length > 1 ? `class ${at}` : 'coefficient'))];
-  const rows = features
-    .slice(0, MOST_FEATURES)
-    .map((name, feature) => [shorten(name, LONGEST_NAME), ...shown.map((own) => numberText(own[feature]))]);
-  const table = textTable(header, [['(Intercept)', ...intercepts.slice(0, MOST_FACTORS).map(numberText)], ...rows]);
-  const isCut = rows.length < features.length || shown.length < coefficients.length;
-  return isCut ? `${table}\nshowing a part; --json lists all` : table;
-}
-
-function numberText(value: number): string {
-  const size = Math.abs(value);
-  return size !== 0 && (size < 10 ** -DECIMALS || size >= 10 ** DECIMALS)
-    ? value.toExponential(2)
-    : value.toFixed(DECIMALS);
+  const lines = [`Intercept: ${weightText(intercept)}`, textTable(header, rows)];
+  if (objectiveHistory.length > 0) {
+    const [first, last] = [objectiveHistory[0], objectiveHistory[objectiveHistory.length - 1]].map(weightText);
+    lines.unshift(`Objective: ${first} at the start, ${last} at iteration ${formatCount(totalIterations)}.`);
+  }
+  if (rows.length < features.length || shownFactors < factorSize) {
+    lines.push(
+      `showing ${rows.length} of ${formatCount(features.length)} features, and ${shownFactors} of ${formatCount(factorSize)} factors`,
+    );
+  }
+  return lines.join('\n');
 }

@@ -1,3 +1,4 @@
+// Trains a factorization machine. The kernel computes gradients and steps, and this file decides what comes next.
 import { formatCount, RFormulaError } from '../../errors.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import {
@@ -20,16 +21,19 @@ export interface Trained extends MachineShape {
   readonly objectiveHistory: readonly number[];
 }
 
+/** All that training is told. */
 export interface Training extends TrainingParams {
+  /** True for the logistic loss of a classifier, and false for squared loss. */
   readonly logistic: boolean;
   readonly onIteration?: (iteration: number, loss: number) => void;
 }
 
 /** WASM memory ends at 4 GiB, and the window needs some of it. */
-const MOST_BYTES = 2 ** 32 - 2 ** 26;
-/** The weights and their gradient, and for Adam two moments more. */
-const VECTORS = { gd: 2, adamW: 4 };
+const MAX_BYTES = 2 ** 32 - 2 ** 26;
+/** How many vectors of parameters each solver holds: the weights and their gradient, and for Adam two moments more. */
+const VECTOR_COUNTS = { gd: 2, adamW: 4 };
 
+/** Trains on these rows, on this thread. */
 export function train(matrix: SparseRows, numFeatures: number, training: Training): Trained {
   const trainer = new Trainer(numFeatures, training);
   try {
@@ -49,6 +53,7 @@ export class Trainer {
   readonly shape: MachineShape;
   readonly machine: Machine;
   private readonly kernel: Kernel;
+  /** Gives each iteration the number from which its sample of rows is drawn. */
   private readonly salts: JavaRandom;
   private readonly history: number[] = [];
   private weightSquares = 0;
@@ -61,8 +66,8 @@ export class Trainer {
     private readonly training: Training,
   ) {
     this.shape = { numFeatures, factorSize: training.factorSize };
-    const doubles = parameterLayout(this.shape).length * VECTORS[training.solver] + recordsLength(this.shape);
-    if (doubles * Float64Array.BYTES_PER_ELEMENT > MOST_BYTES) {
+    const doubles = parameterLayout(this.shape).length * VECTOR_COUNTS[training.solver] + recordsLength(this.shape);
+    if (doubles * Float64Array.BYTES_PER_ELEMENT > MAX_BYTES) {
       const message = `Training ${formatCount(numFeatures)} features with ${formatCount(training.factorSize)} factors each needs over 4 GiB for the weights. Lower factorSize, or use fewer features.`;
       throw new RFormulaError('LIMIT', message);
     }
@@ -80,6 +85,7 @@ export class Trainer {
     return { logistic, fraction, salt: this.salts.next(32), withGradient: this.iteration <= maxIter };
   }
 
+  /** Takes the totals of a pass: records the objective, and updates the weights. */
   learn({ loss, rows }: PassTotals): void {
     // As in Spark, an iteration whose sample is empty leaves no trace.
     if (rows === 0) return;
@@ -103,6 +109,7 @@ export class Trainer {
     returnKernel(this.kernel);
   }
 
+  /** Draws the starting factors in Spark's order, so that a seed gives the same model. The other weights start at 0. */
   private startWeights(): void {
     const { seed, initStd, factorSize } = this.training;
     const { stride, linear } = parameterLayout(this.shape);

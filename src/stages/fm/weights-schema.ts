@@ -1,14 +1,11 @@
 import * as v from 'valibot';
 import { countSchema } from '../../columns/ml-attr.js';
+import { finiteNumbers } from '../../ml/saved-stage.js';
 import { parametersOf } from './scorer.js';
 import type { Trained } from './trainer.js';
 
-export const finiteNumbers = v.custom<number[]>(
-  (value) => Array.isArray(value) && [...value].every(Number.isFinite),
-  'finite numbers were expected',
-);
-
-export const machineSchema: v.GenericSchema<unknown, Trained> = v.pipe(
+/** Checks the saved weights of a factorization machine, and packs them for the kernel. */
+export const fmWeightsSchema: v.GenericSchema<unknown, Trained> = v.pipe(
   v.strictObject({
     factorSize: v.pipe(countSchema, v.minValue(1)),
     intercept: v.pipe(v.number(), v.finite()),

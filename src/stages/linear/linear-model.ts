@@ -1,6 +1,8 @@
-import { COLUMN_PARAMS } from '../fm/params.js';
+import type { ColumnUse } from '../../ml/column-use.js';
+import { predictorColumnUse } from '../../ml/column-use.js';
 import { Params } from '../../ml/params.js';
 import { savedForm } from '../../ml/saved.js';
+import { COLUMN_PARAMS } from '../../ml/shared-params.js';
 import { savedWeights, type Weights } from './weights.js';
 
 /** The params of `LinearRegressionModel`. An output column with an empty name is left out. */
@@ -37,6 +39,11 @@ export abstract class LinearModel<P extends LinearRegressionParams> {
   /** @internal */
   get weights(): Weights {
     return this.#weights;
+  }
+
+  /** @internal */
+  get columnUse(): ColumnUse {
+    return predictorColumnUse(this.#params.all(), this.numFeatures);
   }
 
   getFeaturesCol(): string {

@@ -4,9 +4,10 @@ import { allRows } from '../../columns/matrix.js';
 import { toFrame } from '../../columns/to-frame.js';
 import { rule } from '../../encode/options.js';
 import { RFormulaError } from '../../errors.js';
-import { COLUMN_PARAMS, FROM_ZERO, SCORE_COLUMN_PARAMS } from '../fm/params.js';
-import { checkOutputNames, classColumn, vectorColumn, withPredictions } from '../../fm/prediction-table.js';
+import { classIndexColumn, vectorColumn, withOutputs } from '../../ml/output-columns.js';
+import { checkOutputNames } from '../../ml/output-names.js';
 import { Params } from '../../ml/params.js';
+import { COLUMN_PARAMS, FROM_ZERO, SCORE_COLUMN_PARAMS } from '../../ml/shared-params.js';
 import { LinearModel, type LinearRegressionParams } from './linear-model.js';
 import { marginsOf, marginsOfVector, type Weights } from './weights.js';
 
@@ -14,7 +15,7 @@ import { marginsOf, marginsOfVector, type Weights } from './weights.js';
 export interface LogisticRegressionParams extends LinearRegressionParams {
   rawPredictionCol: string;
   probabilityCol: string;
-  /** A binary model predicts 1 above this probability, unless `thresholds` is set; 0.5. */
+  /** A binary model predicts 1 above this probability, unless `thresholds` is set; 0.5 by default. */
   threshold: number;
   /** One for each class. The prediction is the class with the largest probability over its threshold. */
   thresholds: readonly number[] | undefined;
@@ -60,17 +61,17 @@ export class LogisticRegressionModel extends LinearModel<LogisticRegressionParam
     return this.weights.coefficients;
   }
 
-  /** One for each row of `coefficientMatrix`. */
+  /** An intercept for each row of `coefficientMatrix`. */
   get interceptVector(): readonly number[] {
     return this.weights.intercepts;
   }
 
-  /** Undefined for a multinomial model. */
+  /** A coefficient for each feature. It is undefined for a multinomial model. */
   get coefficients(): readonly number[] | undefined {
     return this.#isBinary() ? this.weights.coefficients[0] : undefined;
   }
 
-  /** Undefined for a multinomial model. */
+  /** The intercept. It is undefined for a multinomial model. */
   get intercept(): number | undefined {
     return this.#isBinary() ? this.weights.intercepts[0] : undefined;
   }
@@ -83,7 +84,7 @@ export class LogisticRegressionModel extends LinearModel<LogisticRegressionParam
     return this.params.get('probabilityCol');
   }
 
-  /** For two classes it follows from `thresholds`, if that is set. */
+  /** The probability above which a binary model predicts 1. It follows from `thresholds`, if that is set. */
   getThreshold(): number {
     const thresholds = this.getThresholds();
     return thresholds?.length === 2 ? 1 / (1 + thresholds[0] / thresholds[1]) : this.params.get('threshold');
@@ -99,10 +100,10 @@ export class LogisticRegressionModel extends LinearModel<LogisticRegressionParam
     const { featuresCol, rawPredictionCol, probabilityCol, predictionCol } = this.params.all();
     checkOutputNames(frame, { rawPredictionCol, probabilityCol, predictionCol });
     const { raws, probabilities, classes } = this.#score(marginsOf(this.weights, frame, featuresCol));
-    return withPredictions(frame, allRows(frame.numRows), [
+    return withOutputs(frame, allRows(frame.numRows), [
       vectorColumn(rawPredictionCol, raws, this.numClasses),
       vectorColumn(probabilityCol, probabilities, this.numClasses),
-      classColumn(predictionCol, classes, this.numClasses),
+      classIndexColumn(predictionCol, classes, this.numClasses),
     ]);
   }
 
@@ -134,6 +135,7 @@ export class LogisticRegressionModel extends LinearModel<LogisticRegressionParam
   }
 }
 
+/** The values of the three output columns. `raws` and `probabilities` have a number for each class, row after row. */
 type Scores = Record<'raws' | 'probabilities' | 'classes', Float64Array>;
 
 function binaryScores(margins: Float64Array, threshold: number): Scores {
@@ -148,24 +150,25 @@ function binaryScores(margins: Float64Array, threshold: number): Scores {
   return { raws, probabilities, classes: margins.map((margin) => Number(margin > boundary)) };
 }
 
+/** The softmax of each row's `width` raw scores. The largest is subtracted first, so that `exp` cannot overflow. */
 function multinomialScores(raws: Float64Array, width: number, thresholds: readonly number[] | undefined): Scores {
   const probabilities = new Float64Array(raws.length);
   const classes = new Float64Array(raws.length / width).map((_, row) => {
     const [own, shares] = [raws, probabilities].map((all) => all.subarray(row * width, (row + 1) * width));
-    const top = placeOfLargest(own);
+    const top = argmax(own);
     let sum = 0;
     for (let at = 0; at < width; at++) {
       shares[at] = at === top ? 1 : Math.exp(own[at] - own[top]);
       sum += shares[at];
     }
     for (let at = 0; at < width; at++) shares[at] /= sum;
-    return thresholds ? placeOfLargest(shares.map((share, at) => share / thresholds[at])) : top;
+    return thresholds ? argmax(shares.map((share, at) => share / thresholds[at])) : top;
   });
   return { raws, probabilities, classes };
 }
 
-/** The first of equals wins, and NaN never does. */
-function placeOfLargest(values: Float64Array): number {
+/** The index of the largest value. The first of equals wins, and NaN never does. */
+function argmax(values: Float64Array): number {
   let [place, largest] = [0, Number.NEGATIVE_INFINITY];
   for (let at = 0; at < values.length; at++) if (values[at] > largest) [place, largest] = [at, values[at]];
   return place;

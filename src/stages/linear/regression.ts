@@ -3,7 +3,8 @@ import type { Data } from '../../columns/frame.js';
 import { allRows } from '../../columns/matrix.js';
 import { toFrame } from '../../columns/to-frame.js';
 import { RFormulaError } from '../../errors.js';
-import { checkOutputNames, numberColumn, withPredictions } from '../../fm/prediction-table.js';
+import { numberColumn, withOutputs } from '../../ml/output-columns.js';
+import { checkOutputNames } from '../../ml/output-names.js';
 import type { Params } from '../../ml/params.js';
 import { LinearModel, type LinearRegressionParams } from './linear-model.js';
 import { marginsOf, marginsOfVector, type Weights } from './weights.js';
@@ -20,7 +21,7 @@ export class LinearRegressionModel extends LinearModel<LinearRegressionParams> {
     return model;
   }
 
-  /** One for each feature. */
+  /** A coefficient for each feature. */
   get coefficients(): readonly number[] {
     return this.weights.coefficients[0];
   }
@@ -35,7 +36,7 @@ export class LinearRegressionModel extends LinearModel<LinearRegressionParams> {
     const { featuresCol, predictionCol } = this.params.all();
     checkOutputNames(frame, { predictionCol });
     const predictions = marginsOf(this.weights, frame, featuresCol);
-    return withPredictions(frame, allRows(frame.numRows), [numberColumn(predictionCol, predictions)]);
+    return withOutputs(frame, allRows(frame.numRows), [numberColumn(predictionCol, predictions)]);
   }
 
   /** The prediction for one feature vector. */

@@ -1,12 +1,13 @@
 import * as v from 'valibot';
+import { finiteNumbers } from '../../ml/saved-stage.js';
 import type { Weights } from './weights.js';
-import { finiteNumbers } from '../fm/weights-schema.js';
 
 const intercept = v.union([
   v.pipe(v.number(), v.finite()),
   v.pipe(v.picklist(['Infinity', '-Infinity']), v.transform(Number)),
 ]);
 
+/** Checks the saved weights of a linear model. The arrays are copied, since the model freezes them. */
 export const weightsSchema: v.GenericSchema<unknown, Weights> = v.pipe(
   v.strictObject({
     coefficients: v.array(

@@ -1,17 +1,18 @@
+// The weights of a linear model, and how they score rows.
 import type { Frame } from '../../columns/frame.js';
 import { toFrame } from '../../columns/to-frame.js';
 import { RFormulaError } from '../../errors.js';
-import { readFeatureRows, type FeatureRows } from '../../ml/feature-rows.js';
+import { type FeatureRows, readFeatureRows } from '../../ml/feature-rows.js';
 
-/** Some linear functions of the same features. */
+/** One or more linear functions of the same features. A multinomial model has one for each class, and any other has one. */
 export interface Weights {
   /** For each function, a coefficient for each feature. */
   readonly coefficients: readonly (readonly number[])[];
-  /** Spark gives an infinite one to a class that had no rows, or all of them. */
+  /** An intercept for each function. Spark gives an infinite one to a class that had no rows, or all of them. */
   readonly intercepts: readonly number[];
 }
 
-/** JSON has no infinity, so such an intercept is saved as text. */
+/** The weights as they are saved. JSON has no infinity, so such an intercept becomes text. */
 export function savedWeights({ coefficients, intercepts }: Weights): object {
   return {
     coefficients: coefficients.map((own) => [...own]),
@@ -19,7 +20,7 @@ export function savedWeights({ coefficients, intercepts }: Weights): object {
   };
 }
 
-/** The value of each function, row after row. */
+/** The margins of a table, row after row. A margin is the value of one of the functions for one row. */
 export function marginsOf({ coefficients, intercepts }: Weights, frame: Frame, featuresCol: string): Float64Array {
   const margins = new Float64Array(frame.numRows * intercepts.length);
   // With no rows there may be no vector to tell the width from.
@@ -34,11 +35,18 @@ export function marginsOfVector(weights: Weights, features: ArrayLike<number>, f
   return marginsOf(weights, toFrame({ [featuresCol]: [features] }), featuresCol);
 }
 
-function writeMargins(rows: FeatureRows, own: readonly number[], intercept: number, out: Float64Array, step: number): void {
+/** Writes one function's margins to every `step`th cell of `out`. */
+function writeMargins(
+  rows: FeatureRows,
+  coefficients: readonly number[],
+  intercept: number,
+  out: Float64Array,
+  step: number,
+): void {
   const { numRows, indptr, indices, values } = rows;
   for (let row = 0; row < numRows; row++) {
     let sum = 0;
-    for (let cell = indptr[row]; cell < indptr[row + 1]; cell++) sum += values[cell] * own[indices[cell]];
+    for (let cell = indptr[row]; cell < indptr[row + 1]; cell++) sum += values[cell] * coefficients[indices[cell]];
     if (!Number.isFinite(sum)) throw new RFormulaError('DIVERGED', `Row ${row}: its score overflows.`, { row });
     out[row * step] = sum + intercept;
   }

@@ -1,6 +1,7 @@
 import type { Schema, Table } from 'apache-arrow';
 import { listVectorType } from '../../columns/arrow-output.js';
 import type { Batches, Data } from '../../columns/frame.js';
+import { outputField } from '../../columns/output-field.js';
 import { withFields } from '../../columns/table-parts.js';
 import { isRepeatable, toFrame, toFrames } from '../../columns/to-frame.js';
 import { Fitting } from '../../fit/fitting.js';
@@ -9,13 +10,22 @@ import type { Learnings, Spec } from '../../fit/spec.js';
 import type { Counts } from '../../fit/survey.js';
 import { Variables } from '../../fit/variables.js';
 import { parseFormula } from '../../formula/parse.js';
-import { HasFormulaParams, DEFAULT_FORMULA_PARAMS, type RFormulaParams } from './params.js';
-import { addsLabel, addsOffset, frameOfSchema, outputField, type TransformOptions } from '../../ml/output-columns.js';
 import { type Params, takeUid } from '../../ml/params.js';
-import { RFormulaModel } from './model.js';
 import { savedForm } from '../../ml/saved.js';
+import { frameOfSchema } from '../../ml/schema-frame.js';
+import { RFormulaModel } from './model.js';
+import type { TransformOptions } from './output.js';
+import { addsLabel, addsOffset, offsetField } from './output-names.js';
+import { DEFAULT_FORMULA_PARAMS, HasFormulaParams, type RFormulaParams } from './params.js';
 
-/** Spark's `RFormula`: it learns from data how to turn a formula's columns into numeric features and a label. */
+/**
+ * Spark's `RFormula`: it learns from data how to turn a formula's columns into numeric features and a label.
+ * Each param of `RFormulaParams` has a getter, and a setter that changes this object and returns it.
+ *
+ * @example
+ * const model = new RFormula('clicked ~ country * hour').fit(table);
+ * const { values, label } = model.encode(table);
+ */
 export class RFormula extends HasFormulaParams {
   readonly kind = 'RFormula';
   readonly uid: string;
@@ -68,25 +78,26 @@ export class RFormula extends HasFormulaParams {
     const frame = frameOfSchema(schema);
     const variables = this.variables(KnownColumns.of(frame));
     const { response, offsets } = variables.resolved;
-    const labelled = addsLabel(this, frame, response && variables.infoOf(response), variables.indexesLabel);
+    const hasLabel = addsLabel(this, frame, response && variables.infoOf(response), variables.indexesLabel);
     return withFields(schema, [
       outputField(this.getFeaturesCol(), listVectorType()),
-      ...(labelled ? [outputField(this.getLabelCol())] : []),
-      ...addsOffset(this, frame, offsets),
+      ...(hasLabel ? [outputField(this.getLabelCol())] : []),
+      ...(addsOffset(this, frame, offsets) ? [offsetField()] : []),
     ]);
   }
 
-  /** Resolves the terms, and learns the levels and what the functions need. */
+  /** Resolves the terms, and learns the levels of strings and what functions such as `scale` need. */
   fit(data: Data): RFormulaModel {
-    const [startFit, frame] = [this.startFit(), toFrame(data)];
+    const [session, frame] = [this.startFit(), toFrame(data)];
     let spec: Spec | undefined;
+    // One pass is enough, unless a function needs what another has learned, as in `poly(scale(x), 2)`.
     while (!spec) {
-      const counter = startFit.counter();
+      const pass = session.counter();
       try {
-        counter.add(frame);
-        spec = startFit.conclude(counter.finish());
+        pass.add(frame);
+        spec = session.conclude(pass.finish());
       } finally {
-        counter.release();
+        pass.release();
       }
     }
     return this.modelOf(spec);
@@ -94,14 +105,14 @@ export class RFormula extends HasFormulaParams {
 
   /** Equal to `fit` on all the rows, but holds only one batch at a time. */
   async fitBatches(batches: Batches): Promise<RFormulaModel> {
-    // A setter called while the batches arrive must not reach this fit.
-    return this.copy().fitInPasses(async (startFit) => {
-      const counter = startFit.counter(isRepeatable(batches));
+    // It fits a copy, so that a setter called while the batches arrive changes nothing.
+    return this.copy().fitInPasses(async (session) => {
+      const pass = session.counter(isRepeatable(batches));
       try {
-        for await (const frame of toFrames(batches)) counter.add(frame);
-        return counter.finish();
+        for await (const frame of toFrames(batches)) pass.add(frame);
+        return pass.finish();
       } finally {
-        counter.release();
+        pass.release();
       }
     });
   }
@@ -121,21 +132,30 @@ export class RFormula extends HasFormulaParams {
     return savedForm(this, { params: this.params.all() });
   }
 
-  /** @internal */
+  /**
+   * Begins a fit. A worker passes what functions have `learned` in earlier passes on another thread.
+   * @internal
+   */
   startFit(learned?: Learnings): Fitting {
     return new Fitting(parseFormula(this.getFormula()), this.params.all(), learned);
   }
 
-  /** @internal */
+  /**
+   * Resolves the formula against these columns, without reading any rows.
+   * @internal
+   */
   variables(known: KnownColumns, tolerant = false): Variables {
     return new Variables(parseFormula(this.getFormula()), this.params.all(), known, [], tolerant);
   }
 
-  /** @internal */
-  async fitInPasses(pass: (startFit: Fitting) => Promise<readonly Counts[]>): Promise<RFormulaModel> {
-    const startFit = this.startFit();
+  /**
+   * Fits on data that the caller reads. `runPass` is called for each pass over it, and returns what it counted.
+   * @internal
+   */
+  async fitInPasses(runPass: (session: Fitting) => Promise<readonly Counts[]>): Promise<RFormulaModel> {
+    const session = this.startFit();
     let spec: Spec | undefined;
-    while (!spec) spec = startFit.conclude(await pass(startFit));
+    while (!spec) spec = session.conclude(await runPass(session));
     return this.modelOf(spec);
   }
 

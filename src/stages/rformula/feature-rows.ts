@@ -1,16 +1,24 @@
+// A formula's rows as input for a model that trains on them or scores them, with no table in between.
 import type { Encoder } from '../../encode/encoder.js';
 import type { Inputs } from '../../encode/inputs.js';
 import { quote, RFormulaError } from '../../errors.js';
 import type { Label } from '../../fit/spec.js';
-import { featureName } from '../../plan/features.js';
-import { checkFinite } from '../../ml/row-checks.js';
 import type { FeatureRows } from '../../ml/feature-rows.js';
+import { checkFinite } from '../../ml/row-checks.js';
+import { featureName } from '../../plan/features.js';
 
-/** Encodes rows for a factorization machine. */
-export function formulaRows(encoder: Encoder, inputs: Inputs, start: number, count: number, out?: FeatureRows): FeatureRows {
+/** Encodes `count` rows from `start` on, and checks them. It reuses the memory of `out`, if given. */
+export function formulaRows(
+  encoder: Encoder,
+  inputs: Inputs,
+  start: number,
+  count: number,
+  out?: FeatureRows,
+): FeatureRows {
   return checkedRows(encoder, encoder.encode(inputs, start, count, { layout: 'csr', out }) as FeatureRows);
 }
 
+/** Returns the rows, or throws on a feature that is not finite, naming it and its column. */
 export function checkedRows({ spec, mode, plan }: Encoder, rows: FeatureRows): FeatureRows {
   checkFinite(rows, (feature) => {
     const { factors } = spec.terms[plan.terms.findIndex(({ end }) => feature < end)];
@@ -20,7 +28,7 @@ export function checkedRows({ spec, mode, plan }: Encoder, rows: FeatureRows): F
   return rows;
 }
 
-/** Under `keep` a null or unseen label gets a third class, which is nothing to learn from or to be measured on. */
+/** Throws on a null or unseen label. Under `keep` that gets an extra class, which no model can learn or be measured on. */
 export function checkKnownClasses({ spec }: Encoder, { label, rowIndex }: FeatureRows): void {
   const { column, classes = [] } = spec.label as Label;
   const at = label?.indexOf(classes.length) ?? -1;

@@ -8,34 +8,47 @@ import { Encoder } from '../../encode/encoder.js';
 import { type BatchOptions, checkBatchOptions, checkEncodeOptions, type EncodeOptions } from '../../encode/options.js';
 import { RowEncoder } from '../../encode/row-encoder.js';
 import { formatCount, LIMITS, quote, RFormulaError } from '../../errors.js';
-import { settled } from '../../fit/settle.js';
 import { classValues, type Spec } from '../../fit/spec.js';
 import { suggest } from '../../formula/suggest.js';
 import type { Dtype } from '../../kernel/output-window.js';
-import { featureNames } from '../../plan/features.js';
-import { HasFormulaParams, type RFormulaParams } from './params.js';
-import { frameOfSchema, type TransformOptions } from '../../ml/output-columns.js';
+import type { ColumnUse } from '../../ml/column-use.js';
 import type { Params } from '../../ml/params.js';
 import { savedForm } from '../../ml/saved.js';
+import { frameOfSchema } from '../../ml/schema-frame.js';
+import { featureNames } from '../../plan/features.js';
+import { formulaColumnUse } from './column-use.js';
+import { InputInference } from './input-inference.js';
+import type { TransformOptions } from './output.js';
 import { FormulaOutput } from './output.js';
+import { HasFormulaParams, type RFormulaParams } from './params.js';
 
 /** A term of a fitted formula. Its features are the columns from `start` up to but not including `end`. */
 export interface TermInfo {
+  /** Such as `'country:hour'`. */
   readonly name: string;
+  /** The columns or calls that it multiplies. */
   readonly factors: readonly string[];
   readonly start: number;
   readonly end: number;
 }
 
-/** What is built from the encoder on first use. */
-interface Derived {
-  transformer?: FormulaOutput;
+/** What is built from an encoder on first use. */
+interface Cache {
+  readonly encoder: Encoder;
+  output?: FormulaOutput;
   rowEncoder?: RowEncoder;
   terms?: readonly TermInfo[];
   featureNames?: readonly string[];
 }
 
-/** A fitted formula. It is immutable, and holds nothing that needs to be freed. */
+/**
+ * A fitted formula, from `RFormula.fit` or from `load`. It is immutable, and holds nothing that needs to be freed.
+ *
+ * @example
+ * const table = model.transform(data); // Arrow, with the columns `features` and `label` added
+ * const matrix = model.encode(data, { layout: 'csr' }); // typed arrays
+ * const features = model.encodeRow({ country: 'US', hour: 18 });
+ */
 export class RFormulaModel extends HasFormulaParams {
   readonly kind = 'RFormulaModel';
   readonly uid: string;
@@ -44,16 +57,16 @@ export class RFormulaModel extends HasFormulaParams {
   /** The classes of an indexed label in index order, without `__unknown`. */
   readonly labels: readonly (string | number | boolean)[] | undefined;
   readonly #params: Params<RFormulaParams>;
-  #encoder: Encoder;
-  #isOpen: boolean;
-  #derived: Derived = {};
+  readonly #inference: InputInference;
+  #lastCache: Cache;
 
   private constructor(uid: string, params: Params<RFormulaParams>, spec: Spec) {
     super();
     this.uid = uid;
     this.#params = params;
-    this.#encoder = new Encoder(spec, this.getHandleInvalid(), this.getFormula());
-    this.#isOpen = spec.isOpen === true;
+    const encoder = new Encoder(spec, this.getHandleInvalid(), this.getFormula());
+    this.#inference = new InputInference(encoder);
+    this.#lastCache = { encoder };
     this.hasIntercept = spec.hasIntercept;
     this.labels = spec.label && Object.freeze(classValues(spec.label));
     Object.freeze(this);
@@ -71,40 +84,49 @@ export class RFormulaModel extends HasFormulaParams {
 
   /** @internal */
   get encoder(): Encoder {
-    return this.#encoder;
+    return this.#inference.encoder;
+  }
+
+  /** @internal */
+  get columnUse(): ColumnUse {
+    return formulaColumnUse(this.encoder, this.#params.all());
   }
 
   /** @internal */
   get output(): FormulaOutput {
-    this.#derived.transformer ??= new FormulaOutput(this.#encoder, this);
-    return this.#derived.transformer;
+    this.#cache.output ??= new FormulaOutput(this.encoder, this);
+    return this.#cache.output;
   }
 
   /**
-   * A model from Spark takes what its folder lacks from the first data that shows it. Returns the encoder for this data.
+   * The encoder to use on this data. `InputInference` explains why that of a model from Spark depends on it.
    * @internal
    */
   encoderFor(frame: Frame): Encoder {
-    const { spec, mode, formulaText } = this.#encoder;
-    const known = this.#isOpen ? settled(spec, frame) : undefined;
-    if (known && known !== spec) [this.#encoder, this.#derived] = [new Encoder(known, mode, formulaText), {}];
-    if (known) this.#isOpen = false;
-    return this.#encoder;
+    return this.#inference.encoderFor(frame);
   }
 
+  get #cache(): Cache {
+    const { encoder } = this.#inference;
+    if (this.#lastCache.encoder !== encoder) this.#lastCache = { encoder };
+    return this.#lastCache;
+  }
+
+  /** The length of a feature vector. */
   get numFeatures(): number {
-    return this.#encoder.plan.width;
+    return this.encoder.plan.width;
   }
 
+  /** The terms in order, each with the range of its features. */
   get terms(): readonly TermInfo[] {
-    const { spec, plan } = this.#encoder;
-    this.#derived.terms ??= Object.freeze(
+    const { spec, plan } = this.encoder;
+    this.#cache.terms ??= Object.freeze(
       spec.terms.map((term, index) => {
         const factors = Object.freeze(term.factors.map((factor) => spec.factors[factor].name));
         return Object.freeze({ name: factors.join(':'), factors, ...plan.terms[index] });
       }),
     );
-    return this.#derived.terms;
+    return this.#cache.terms;
   }
 
   /** Spark's or R's name for each feature. They are built on first use. */
@@ -113,13 +135,13 @@ export class RFormulaModel extends HasFormulaParams {
       const message = `There are ${formatCount(this.numFeatures)} features, and at most ${formatCount(LIMITS.featureNames)} can be named. Use terms and levels to tell what a column is.`;
       throw new RFormulaError('LIMIT', message);
     }
-    this.#derived.featureNames ??= Object.freeze(featureNames(this.#encoder.spec, this.#encoder.mode));
-    return this.#derived.featureNames;
+    this.#cache.featureNames ??= Object.freeze(featureNames(this.encoder.spec, this.encoder.mode));
+    return this.#cache.featureNames;
   }
 
   /** The levels of a string factor in column order, with the dropped one and without `__unknown`. */
   levels(factor: string): readonly string[] {
-    const { factors } = this.#encoder.spec;
+    const { factors } = this.encoder.spec;
     const found = factors.find(({ name }) => name === factor);
     if (found?.type === 'string') return Object.freeze(found.levels);
     if (found)
@@ -141,14 +163,14 @@ export class RFormulaModel extends HasFormulaParams {
     return this.output.schema(schema, options);
   }
 
-  /** The input's columns, then the features, the label if the data has the response, and any offset. */
+  /** Returns a table of the input's columns, then the features, the label if the data has the response, and any offset. */
   transform(data: Data, options?: TransformOptions): Table {
     const frame = toFrame(data);
     this.encoderFor(frame);
     return this.output.table(frame, options);
   }
 
-  /** The features and the label as typed arrays. */
+  /** Returns the features and the label as typed arrays: dense by default, or sparse with `layout: 'csr'` or `'csc'`. */
   encode<L extends Layout = 'dense', D extends Dtype = 'float64'>(
     data: Data,
     options?: EncodeOptions<L, D>,
@@ -168,11 +190,12 @@ export class RFormulaModel extends HasFormulaParams {
     return encodeBatches((frame) => this.encoderFor(frame), batches, { ...options }) as AsyncIterable<MatrixFor<L, D>>;
   }
 
-  /** The features of one row, or null if it is skipped. `out` must have `numFeatures` values. */
+  /** Returns the features of one row, or null if it is skipped. They go into `out`, of `numFeatures` values, if given. */
   encodeRow(row: object, out?: Float64Array): Float64Array | null {
-    if (this.#isOpen && isRow(row)) this.encoderFor(toFrame([row]));
-    this.#derived.rowEncoder ??= new RowEncoder(this.#encoder);
-    return this.#derived.rowEncoder.encode(row, out);
+    if (this.#inference.isPending && isRow(row)) this.encoderFor(toFrame([row]));
+    const cache = this.#cache;
+    cache.rowEncoder ??= new RowEncoder(cache.encoder);
+    return cache.rowEncoder.encode(row, out);
   }
 
   /** A model with the same uid. `extra` can rename the output columns, or swap `'error'` and `'skip'`. */
@@ -189,7 +212,7 @@ export class RFormulaModel extends HasFormulaParams {
         `Changing ${change} changes what is learned. Set it on the RFormula, and fit again.`,
       );
     }
-    return new RFormulaModel(this.uid, params, this.#encoder.spec);
+    return new RFormulaModel(this.uid, params, this.encoder.spec);
   }
 
   override toString(): string {
@@ -198,6 +221,6 @@ export class RFormulaModel extends HasFormulaParams {
 
   /** Plain JSON, which `fromJSON` reads. */
   toJSON(): object {
-    return savedForm(this, { params: this.#params.all(), spec: structuredClone(this.#encoder.spec) });
+    return savedForm(this, { params: this.#params.all(), spec: structuredClone(this.encoder.spec) });
   }
 }

@@ -1,35 +1,39 @@
 // A fitted formula, described for a terminal.
-import { counted, formatCount, printable, quote } from '../../errors.js';
-import type { Outline } from './outline.js';
-import type { TermInfo } from './model.js';
+
 import { shorten, textTable } from '../../columns/text-table.js';
+import { counted, formatCount, printable, quote } from '../../errors.js';
+import type { TermInfo } from './model.js';
+import type { Outline } from './outline.js';
 
-const MOST_LINES = 40;
-const MOST_LEVELS = 6;
-const LONGEST_NAME = 40;
-const LONGEST_LEVEL = 20;
+const MAX_LINES = 40;
+const MAX_LEVELS = 6;
+const MAX_NAME_LENGTH = 40;
+const MAX_LEVEL_LENGTH = 20;
 
+/** The first few values, quoted. */
 function listed(values: readonly unknown[]): string {
   const shown = values
-    .slice(0, MOST_LEVELS)
-    .map((value) => quote(typeof value === 'string' ? shorten(value, LONGEST_LEVEL) : value));
-  return shown.join(', ') + (values.length > MOST_LEVELS ? ', …' : '');
+    .slice(0, MAX_LEVELS)
+    .map((value) => quote(typeof value === 'string' ? shorten(value, MAX_LEVEL_LENGTH) : value));
+  return shown.join(', ') + (values.length > MAX_LEVELS ? ', …' : '');
 }
 
+/** A line that says how many were left out, if any were. */
 function andMore(total: number, noun: string): string[] {
-  return total > MOST_LINES ? [`and ${counted(total - MOST_LINES, `more ${noun}`)}; --json lists all`] : [];
+  return total > MAX_LINES ? [`and ${counted(total - MAX_LINES, `more ${noun}`)}; --json lists all`] : [];
 }
 
+/** The formula, a table of its terms, the levels of its strings, and its label. */
 export function outlineText({ formula, dialect, hasIntercept, response, terms, factors }: Outline): string {
   const range = ({ start, end }: TermInfo): string =>
     end - start > 1 ? `${start}-${end - 1}` : end > start ? `${start}` : '';
   const lines = terms
-    .slice(0, MOST_LINES)
+    .slice(0, MAX_LINES)
     .map((term) => [
-      shorten(term.name, LONGEST_NAME),
+      shorten(term.name, MAX_NAME_LENGTH),
       formatCount(term.end - term.start),
       range(term),
-      shorten(term.droppedLevel ?? '', LONGEST_NAME),
+      shorten(term.droppedLevel ?? '', MAX_NAME_LENGTH),
     ]);
   const intercept = dialect === 'r' && hasIntercept ? [['(Intercept)', '1', '0', '']] : [];
   const strings = factors.flatMap(({ name, levels }) =>
@@ -37,10 +41,10 @@ export function outlineText({ formula, dialect, hasIntercept, response, terms, f
   );
   const classes = response?.labels ? `, indexed from 0 as ${listed(response.labels)}` : '';
   return [
-    printable(shorten(formula, 4 * LONGEST_NAME)),
+    printable(shorten(formula, 4 * MAX_NAME_LENGTH)),
     textTable(['term', 'width', 'columns', 'dropped level'], [...intercept, ...lines]),
     ...andMore(terms.length, 'term'),
-    ...strings.slice(0, MOST_LINES),
+    ...strings.slice(0, MAX_LINES),
     ...andMore(strings.length, 'factor'),
     response ? `The label is ${quote(response.column)}${classes}.` : 'There is no label.',
   ].join('\n');

@@ -1,4 +1,4 @@
-// A fitted formula as plain data, to be shown to people.
+// A fitted formula as plain data, which `rformula summary`, `rformula explain` and the playground show.
 import { type HandleInvalid, type Spec, type Term, UNKNOWN_LEVEL } from '../../fit/spec.js';
 import { baseOf } from '../../functions/contrasts.js';
 import { contrastIn, levelCount } from '../../plan/widths.js';
@@ -20,6 +20,7 @@ export interface Outline {
   }[];
 }
 
+/** Lists a model's terms, factors and response. */
 export function outlineOf(model: RFormulaModel): Outline {
   const { spec, mode } = model.encoder;
   const factors = spec.factors.map((factor) => ({
@@ -46,7 +47,7 @@ export function outlineOf(model: RFormulaModel): Outline {
   };
 }
 
-/** The levels that have no column. Sum, Helmert and polynomial contrasts drop none. */
+/** The levels that have no column in this term. Sum, Helmert and polynomial contrasts drop none. */
 function droppedLevels(spec: Spec, term: Term, mode: HandleInvalid): string[] {
   return term.factors.flatMap((index) => {
     const [factor, contrast] = [spec.factors[index], contrastIn(spec, term, index)];

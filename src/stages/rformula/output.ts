@@ -1,29 +1,33 @@
 import type { Field, Schema, Table } from 'apache-arrow';
-import { denseVectorType, numberChunk, sparseVectorType, vectorChunk } from '../../columns/arrow-output.js';
+import { denseVectorType, sparseVectorType } from '../../columns/arrow-output.js';
 import type { Column } from '../../columns/column.js';
 import type { Frame } from '../../columns/frame.js';
-import type { Matrix } from '../../columns/matrix.js';
 import { vectorMlAttr } from '../../columns/ml-attr.js';
-import { extendTable, type NewColumn, partsOf, withFields } from '../../columns/table-parts.js';
+import { outputField } from '../../columns/output-field.js';
+import { extendTable, partsOf, withFields } from '../../columns/table-parts.js';
 import type { Encoder } from '../../encode/encoder.js';
 import type { Inputs } from '../../encode/inputs.js';
+import { checkOptions, oneOf } from '../../encode/options.js';
 import { UNKNOWN_LEVEL } from '../../fit/spec.js';
+import { labelColumn, matrixColumn, numberColumn } from '../../ml/output-columns.js';
+import { frameOfSchema } from '../../ml/schema-frame.js';
 import { featureAttributes } from '../../plan/features.js';
+import { addsLabel, addsOffset, offsetField } from './output-names.js';
 import type { HasFormulaParams } from './params.js';
-import {
-  addsLabel,
-  addsOffset,
-  checkTransformOptions,
-  frameOfSchema,
-  outputField,
-  type TransformOptions,
-} from '../../ml/output-columns.js';
 
-const WIDEST_ALWAYS_DENSE = 100;
-const FULLEST_SPARSE = 1 / 4;
-const MOST_NAMED_IN_METADATA = 100_000;
+/** How `transform` stores vectors. */
+export interface TransformOptions {
+  /** `'auto'`, the default, is sparse when there are over 100 features and at most a quarter of a row can be non-zero. */
+  vectors?: 'auto' | 'dense' | 'sparse';
+}
 
-/** A fitted formula's output as Arrow columns, with Spark's metadata. */
+/** Under `'auto'`, vectors are sparse if they are wider than this, and at most this share of a row can be non-zero. */
+const MAX_ALWAYS_DENSE_WIDTH = 100;
+const MAX_SPARSE_SHARE = 1 / 4;
+/** The metadata of a wider vector has only its size, since the names would outweigh the data. */
+const MAX_NAMES_IN_METADATA = 100_000;
+
+/** A fitted formula's output as Arrow columns, with Spark's metadata. It is what `transform` runs. */
 export class FormulaOutput {
   private mlAttr: string | undefined;
 
@@ -32,6 +36,7 @@ export class FormulaOutput {
     private readonly stage: HasFormulaParams,
   ) {}
 
+  /** The schema of `table`'s result, for input of this schema. */
   schema(schema: Schema, options: TransformOptions | undefined): Schema {
     const frame = frameOfSchema(schema);
     const fields = this.fields(frame, this.encoder.binder().bind(frame), this.isSparse(options));
@@ -41,39 +46,39 @@ export class FormulaOutput {
     );
   }
 
+  /** The input's rows that are not skipped, with the features, the label and the offset added. */
   table(frame: Frame, options: TransformOptions | undefined): Table {
-    const sparse = this.isSparse(options);
+    const isSparse = this.isSparse(options);
     const inputs = this.encoder.binder().bind(frame);
-    const [features, label, offset] = this.fields(frame, inputs, sparse);
-    const matrix = this.encoder.encode(inputs, 0, frame.numRows, { layout: sparse ? 'csr' : 'dense' });
-    const added: NewColumn[] = [{ field: features, chunk: (from, to) => vectorChunk(matrix, from, to) }];
+    const [features, label, offset] = this.fields(frame, inputs, isSparse);
+    const matrix = this.encoder.encode(inputs, 0, frame.numRows, { layout: isSparse ? 'csr' : 'dense' });
+    const added = [matrixColumn(features, matrix)];
     if (label) added.push(labelColumn(label, matrix, inputs.label as Column));
-    if (offset)
-      added.push({
-        field: offset,
-        chunk: (from, to) => numberChunk((matrix.offset as Float64Array).subarray(from, to)),
-      });
+    if (offset) added.push(numberColumn(offset.name, matrix.offset as Float64Array));
     return extendTable(partsOf(frame), matrix.rowIndex, added);
   }
 
+  /** Checks the options, and tells whether they give sparse vectors. */
   isSparse(options: TransformOptions | undefined): boolean {
-    checkTransformOptions(options);
+    checkOptions(options, { vectors: oneOf('auto', 'dense', 'sparse') });
     const { width, mostPerRow } = this.encoder.plan;
     const vectors = options?.vectors ?? 'auto';
     return vectors === 'auto'
-      ? width > WIDEST_ALWAYS_DENSE && mostPerRow <= width * FULLEST_SPARSE
+      ? width > MAX_ALWAYS_DENSE_WIDTH && mostPerRow <= width * MAX_SPARSE_SHARE
       : vectors === 'sparse';
   }
 
+  /** Spark's description of the features column: the name and the type of each feature. It is built on first use. */
   featuresMlAttr(): string {
     const { spec, mode, plan } = this.encoder;
     this.mlAttr ??= vectorMlAttr(
       plan.width,
-      plan.width > MOST_NAMED_IN_METADATA ? undefined : featureAttributes(spec, mode),
+      plan.width > MAX_NAMES_IN_METADATA ? undefined : featureAttributes(spec, mode),
     );
     return this.mlAttr;
   }
 
+  /** The label's field. The metadata of an indexed label lists its classes. */
   labelField(): Field {
     const { spec, mode } = this.encoder;
     const [name, classes] = [this.stage.getLabelCol(), spec.label?.classes];
@@ -81,19 +86,12 @@ export class FormulaOutput {
     return outputField(name, undefined, vals && JSON.stringify({ vals, type: 'nominal', name }));
   }
 
-  private fields(frame: Frame, inputs: Inputs, sparse: boolean): [features: Field, label?: Field, offset?: Field] {
+  private fields(frame: Frame, inputs: Inputs, isSparse: boolean): [features: Field, label?: Field, offset?: Field] {
     const { spec, plan } = this.encoder;
-    const labelled = addsLabel(this.stage, frame, inputs.label?.info, spec.label?.classes !== undefined);
-    const type = sparse ? sparseVectorType() : denseVectorType(plan.width);
+    const hasLabel = addsLabel(this.stage, frame, inputs.label?.info, spec.label?.classes !== undefined);
+    const type = isSparse ? sparseVectorType() : denseVectorType(plan.width);
     const features = outputField(this.stage.getFeaturesCol(), type, this.featuresMlAttr());
-    const [offset] = addsOffset(this.stage, frame, spec.offsets?.map((index) => spec.factors[index]) ?? []);
-    return [features, labelled ? this.labelField() : undefined, offset];
+    const hasOffset = addsOffset(this.stage, frame, spec.offsets?.map((index) => spec.factors[index]) ?? []);
+    return [features, hasLabel ? this.labelField() : undefined, hasOffset ? offsetField() : undefined];
   }
-}
-
-/** A matrix has NaN for a null label, but a table keeps the two apart. */
-export function labelColumn(field: Field, matrix: Matrix, response: Column): NewColumn {
-  const label = matrix.label as Float64Array;
-  const isNull = (row: number): boolean => Number.isNaN(label[row]) && response.valueAt(matrix.rowIndex[row]) === null;
-  return { field, chunk: (from, to) => numberChunk(label.subarray(from, to), (row) => isNull(from + row)) };
 }

@@ -3,6 +3,7 @@ import { BOOLEAN, oneOf, rule } from '../../encode/options.js';
 import { HANDLE_INVALID_MODES } from '../../fit/spec.js';
 import { parseFormula } from '../../formula/parse.js';
 import { Params, type ParamTable } from '../../ml/params.js';
+import { COLUMN_PARAMS } from '../../ml/shared-params.js';
 
 /** The params of `RFormula`. All but `dialect` are Spark's own. */
 export interface RFormulaParams {
@@ -22,16 +23,14 @@ export interface RFormulaParams {
   dialect: 'spark' | 'r';
 }
 
-export const COLUMN_NAME = rule('a column name', (value) => typeof value === 'string');
-
-const TABLE: ParamTable<RFormulaParams> = {
+const PARAM_TABLE: ParamTable<RFormulaParams> = {
   formula: {
     doc: 'R model formula',
-    // The parser throws an error of its own, with carets.
+    // On a bad formula the parser throws its own error, which points at the fault.
     rule: rule('a string', (value) => typeof value === 'string' && parseFormula(value) !== undefined),
   },
-  featuresCol: { doc: 'name of the features column', default: 'features', rule: COLUMN_NAME },
-  labelCol: { doc: 'name of the label column', default: 'label', rule: COLUMN_NAME },
+  featuresCol: COLUMN_PARAMS.featuresCol,
+  labelCol: COLUMN_PARAMS.labelCol,
   forceIndexLabel: { doc: 'index the label even if it is a number or a boolean', default: false, rule: BOOLEAN },
   handleInvalid: {
     doc: 'what a null, a NaN or an unseen level does: error, skip or keep',
@@ -50,9 +49,9 @@ const TABLE: ParamTable<RFormulaParams> = {
   },
 };
 
-export const DEFAULT_FORMULA_PARAMS = new Params(TABLE);
+export const DEFAULT_FORMULA_PARAMS = new Params(PARAM_TABLE);
 
-/** The getters that a formula and its model share. */
+/** Spark's getters, which a formula and its model share. `RFormulaParams` explains each param. */
 export abstract class HasFormulaParams {
   /** @internal */
   abstract readonly params: Params<RFormulaParams>;

@@ -1,31 +1,30 @@
 // What rformula can do and Spark cannot. Such a stage would fail there, or give other numbers, so it is not saved.
-import { quote, RFormulaError } from '../../errors.js';
+import { quote } from '../../errors.js';
 import type { Factor, HandleInvalid, Spec, Term } from '../../fit/spec.js';
 import { levelCount } from '../../plan/widths.js';
+import { notForSpark } from '../../spark/not-for-spark.js';
 
+/** A column name, as Spark's parser takes it. */
 const NAME = /(?:[a-zA-Z]|\.[a-zA-Z_])[a-zA-Z0-9._]*/g;
-/** With each name as `x`: operands between operators, where an operand has parentheses and perhaps a power. */
+/** Spark's grammar, for text in which each name is `x`. An operand may have parentheses, and perhaps a power. */
 const OPERAND = String.raw`\(*[x.01](?:\)|\^[1-9]\d*)*`;
 const FORMULA = new RegExp(`^x?~${OPERAND}(?:[-+*:]${OPERAND})*$`);
 const LONE_SURROGATE = /\p{Surrogate}/u;
-
-export function notForSpark(reason: string): RFormulaError {
-  return new RFormulaError('UNSUPPORTED', `This cannot be saved for Spark: ${reason}. Save it as JSON instead.`);
-}
 
 export function checkDialect(dialect: string): void {
   if (dialect !== 'spark') throw notForSpark('Spark has no dialect "r"');
 }
 
-/** Only a formula that has not been fitted is parsed by Spark. */
+/** Throws if Spark's parser would. A fitted formula needs no such check, since Spark does not parse it again. */
 export function checkFormulaText(text: string): void {
-  const outline = text.replace(NAME, 'x').replace(/[ \t\r\n]/g, '');
-  if (FORMULA.test(outline) && !/\^\d+\^/.test(outline)) return;
+  const shape = text.replace(NAME, 'x').replace(/[ \t\r\n]/g, '');
+  if (FORMULA.test(shape) && !/\^\d+\^/.test(shape)) return;
   throw notForSpark(
     `Spark cannot parse ${quote(text)}. It has no functions, backticks, names beyond ASCII, "**", or sign before the first term`,
   );
 }
 
+/** Throws if Spark could not compute a fitted formula's features. */
 export function checkSpec(spec: Spec, mode: HandleInvalid): void {
   const { factors, label } = spec;
   for (const { call, column } of label ? [...factors, label] : factors) {
@@ -33,9 +32,10 @@ export function checkSpec(spec: Spec, mode: HandleInvalid): void {
     if (/^$|[.`]/.test(column)) throw notForSpark(`Spark cannot use a column called ${quote(column)}`);
   }
   for (const factor of factors) {
-    const odd = factor.type === 'string' && factor.levels.find((level) => level === '' || LONE_SURROGATE.test(level));
-    if (typeof odd === 'string')
-      throw notForSpark(`Spark cannot have the level ${quote(odd)} of ${quote(factor.column)}`);
+    const badLevel =
+      factor.type === 'string' && factor.levels.find((level) => level === '' || LONE_SURROGATE.test(level));
+    if (typeof badLevel === 'string')
+      throw notForSpark(`Spark cannot have the level ${quote(badLevel)} of ${quote(factor.column)}`);
   }
   if (label?.classes && label.type === 'boolean')
     throw notForSpark(`Spark cannot index the boolean response ${quote(label.column)}`);

@@ -1,4 +1,5 @@
-// A fitted RFormula in Spark is its terms, and a pipeline of indexers and encoders that computes them.
+// Reads Spark's RFormulaModel into a Spec. Spark saves the terms, and a pipeline of indexers and encoders that computes
+// them. The levels and the widths are only in that pipeline, so each term is traced back through it to its inputs.
 import * as v from 'valibot';
 import { countSchema } from '../../columns/ml-attr.js';
 import { quote } from '../../errors.js';
@@ -21,30 +22,32 @@ interface Steps {
   readonly indexed: Map<string, { readonly column: string; readonly levels: string[] }>;
   readonly oneHot: Map<string, { readonly input: string; readonly size: number; readonly dropLast: boolean }>;
   readonly products: Map<string, readonly string[]>;
-  /** By the name of the input. */
+  /** The length of each input that is a vector, by its name. */
   readonly widths: Map<string, number>;
   assembler?: { readonly inputCols: string[]; readonly outputCol: string; readonly handleInvalid: HandleInvalid };
   /** The column made by an indexer after the assembler. */
   label?: string;
 }
 
-export async function readFormulaModel(saved: SparkFolder): Promise<{ params: object; spec: Spec }> {
-  const resolved = await saved.data({ label: text, terms: v.array(texts), hasIntercept: v.boolean() });
-  const pipeline = await saved.inner('pipelineModel');
+export async function readFormulaModel(folder: SparkFolder): Promise<{ params: object; spec: Spec }> {
+  const resolved = await folder.data({ label: text, terms: v.array(texts), hasIntercept: v.boolean() });
+  const pipeline = await folder.inner('pipelineModel');
   const steps: Steps = { indexed: new Map(), oneHot: new Map(), products: new Map(), widths: new Map() };
   for (const stage of await pipeline.stages()) await addStep(steps, stage);
   const { assembler } = steps;
   if (assembler?.inputCols.length !== resolved.terms.length)
-    throw pipeline.damaged('it has no VectorAssembler with an input for each term');
+    throw pipeline.damagedError('it has no VectorAssembler with an input for each term');
   const factors = new Map<string, [index: number, factor: Factor]>();
   const terms = resolved.terms.map((names, at): Term => {
-    const made = assembler.inputCols[at];
-    const oneHot = steps.oneHot.get(made);
-    const own = (oneHot ? [oneHot.input] : (steps.products.get(made) ?? [made])).map((input) => factorOf(steps, input));
+    const termColumn = assembler.inputCols[at];
+    const oneHot = steps.oneHot.get(termColumn);
+    const own = (oneHot ? [oneHot.input] : (steps.products.get(termColumn) ?? [termColumn])).map((input) =>
+      factorOf(steps, input),
+    );
     const counts = own.map((factor) => factor.type === 'string' && levelCount(factor, assembler.handleInvalid));
     const isCoded = own.length > 1 || counts[0] === (oneHot?.size ?? false);
     if (!isCoded || own.length !== names.length || own.some(({ column }, place) => column !== names[place]))
-      throw pipeline.damaged(`its stages do not compute the term ${quote(names.join(':'))}`);
+      throw pipeline.damagedError(`its stages do not compute the term ${quote(names.join(':'))}`);
     for (const factor of own) if (!factors.has(factor.name)) factors.set(factor.name, [factors.size, factor]);
     return {
       factors: names.map((name) => factors.get(name)?.[0] as number),
@@ -69,6 +72,7 @@ export async function readFormulaModel(saved: SparkFolder): Promise<{ params: ob
   };
 }
 
+/** The factor behind a column of the inner pipeline: an indexed string, a vector, or else a number. */
 function factorOf({ indexed, widths }: Steps, input: string): Factor {
   const [strings, size] = [indexed.get(input), widths.get(input)];
   if (strings) return { name: strings.column, ...strings, type: 'string' };
@@ -76,12 +80,13 @@ function factorOf({ indexed, widths }: Steps, input: string): Factor {
   return size === undefined ? { ...source, type: 'double' } : { ...source, type: 'vector', size, attributes: [] };
 }
 
-/** Spark keeps only the text of each class. */
+/** The label. Spark keeps only the text of each class, so an indexed label counts as a string. */
 function labelOf({ indexed, label }: Steps, column: string): Label {
   const classes = label === undefined ? undefined : indexed.get(label)?.levels;
   return { name: column, column, ...(classes ? { type: 'string', classes } : { type: 'number' }) };
 }
 
+/** Records in `steps` what one stage of the inner pipeline does. */
 async function addStep(steps: Steps, stage: SparkFolder): Promise<void> {
   switch (stage.className) {
     case 'feature.StringIndexerModel': {
@@ -125,6 +130,6 @@ async function addStep(steps: Steps, stage: SparkFolder): Promise<void> {
       await stage.data({});
       return;
     default:
-      throw stage.unsupported();
+      throw stage.unknownClassError();
   }
 }

@@ -1,15 +1,20 @@
 // Builds the stages that Spark's own `fit` would have left in an RFormulaModel.
 import type { Spec, StringFactor } from '../../fit/spec.js';
-import type { RFormulaParams } from './params.js';
 import { newUid } from '../../ml/params.js';
 import { levelCount } from '../../plan/widths.js';
-import { checkSpec } from './spark-limits.js';
 import type { SparkStage } from '../../spark/stage-files.js';
 import { arrayOf, TEXT_MAP } from '../../spark/types.js';
+import type { RFormulaParams } from './params.js';
+import { checkSpec } from './spark-limits.js';
 
 const TEXTS = arrayOf('string');
 
-export function formulaParts(uid: string, spec: Spec, params: RFormulaParams): Partial<SparkStage> {
+/** The data and the inner pipeline of a fitted formula's folder. */
+export function formulaModelContents(
+  uid: string,
+  spec: Spec,
+  params: RFormulaParams,
+): Pick<SparkStage, 'data' | 'inner'> {
   checkSpec(spec, params.handleInvalid);
   const terms = spec.terms.map(({ factors }) => factors.map((index) => spec.factors[index].column));
   return {
@@ -18,7 +23,9 @@ export function formulaParts(uid: string, spec: Spec, params: RFormulaParams): P
       terms: [arrayOf(TEXTS), terms],
       hasIntercept: ['boolean', spec.hasIntercept],
     },
-    pipelineModel: { className: 'PipelineModel', uid, params: {}, stages: new Encoding(spec, params).stages() },
+    inner: {
+      pipelineModel: { className: 'PipelineModel', uid, params: {}, stages: new InnerPipeline(spec, params).stages() },
+    },
   };
 }
 
@@ -26,9 +33,10 @@ function step(name: string, params: object, data?: SparkStage['data']): SparkSta
   return { className: `feature.${name}`, uid: newUid(name), params, data };
 }
 
-class Encoding {
+/** Indexes each string, one-hot encodes or multiplies the factors of each term, and joins the terms into one vector. */
+class InnerPipeline {
   private readonly steps: SparkStage[] = [];
-  /** The columns between the stages, each with what stands for it in the names of the features. */
+  /** The columns that pass between the stages. Each maps to the prefix that replaces it in the names of the features. */
   private readonly temporaries = new Map<string, string>();
   /** What each factor is read from: its own column, or that of its codes. */
   private readonly inputs: readonly string[];
@@ -66,7 +74,7 @@ class Encoding {
     return steps;
   }
 
-  /** Returns the column of each term. */
+  /** Adds the stages that compute the terms, and returns the column of each term. */
   private encodeTerms(): string[] {
     const alone: { input: string; output: string; size: number; dropLast: boolean }[] = [];
     const columns = this.spec.terms.map(({ factors, dropsLast: dropLast = false }) => {

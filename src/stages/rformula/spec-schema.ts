@@ -1,4 +1,4 @@
-// The kernel trusts a Spec, so a saved one is checked in full before it is used.
+// The schema of a saved Spec. The kernel checks no bounds, so a Spec from a file is checked here in full.
 import * as v from 'valibot';
 import { attributeSchema, cellsFit, countSchema } from '../../columns/ml-attr.js';
 import { LIMITS } from '../../errors.js';

@@ -1,0 +1,59 @@
+// Which columns a model reads and adds. With this, code that knows no particular stage can read only the needed
+// columns of a file, and can find the predictions among a pipeline's outputs.
+import type { Span } from '../errors.js';
+
+/** A column that a model reads. */
+export interface InputColumn {
+  readonly name: string;
+  /** What the column must hold. It is absent where the model takes several types, or does not know. */
+  readonly type?: 'number' | 'boolean' | 'string' | 'vector';
+  /** The length of a vector, where the model knows it. */
+  readonly size?: number;
+  /** Set on a column that data may lack, such as the response, since only the label comes from it. */
+  readonly isOptional?: boolean;
+  /** Where a formula names the column, for the error that says that it is missing. */
+  readonly mention?: { readonly text: string; readonly span: Span | undefined };
+}
+
+/** A column that a model adds. */
+export interface OutputColumn {
+  readonly name: string;
+  /** `features` is any vector that a later stage may learn from, and `other` any single value with no role of its own. */
+  readonly role: 'features' | 'label' | 'offset' | 'rawPrediction' | 'probability' | 'prediction' | 'other';
+}
+
+export interface ColumnUse {
+  readonly reads: readonly InputColumn[];
+  readonly adds: readonly OutputColumn[];
+}
+
+/** The columns of models that run one after the other. A column that an earlier one adds is no input of the whole. */
+export function chainedColumnUse(uses: readonly ColumnUse[]): ColumnUse {
+  const reads: InputColumn[] = [];
+  const adds: OutputColumn[] = [];
+  for (const use of uses) {
+    const added = new Set(adds.map(({ name }) => name));
+    for (const column of use.reads) if (!added.has(column.name)) reads.push(column);
+    adds.push(...use.adds);
+  }
+  return { reads, adds };
+}
+
+/** The params in which a predictor names its columns. An output with an empty name is left out. */
+export interface PredictorColumns {
+  readonly featuresCol: string;
+  readonly rawPredictionCol?: string;
+  readonly probabilityCol?: string;
+  readonly predictionCol: string;
+}
+
+/** The columns of a model that predicts from one vector of `numFeatures` numbers. */
+export function predictorColumnUse(params: PredictorColumns, numFeatures: number): ColumnUse {
+  return {
+    reads: [{ name: params.featuresCol, type: 'vector', size: numFeatures }],
+    adds: (['rawPrediction', 'probability', 'prediction'] as const).flatMap((role) => {
+      const name = params[`${role}Col`];
+      return name ? [{ name, role }] : [];
+    }),
+  };
+}

@@ -1,0 +1,23 @@
+// How linear models are restored, summarized and exchanged with Spark.
+import type { StageDefinitions } from '../definition.js';
+import { DEFAULT_LINEAR_PARAMS } from './linear-model.js';
+import { DEFAULT_LOGISTIC_PARAMS, LogisticRegressionModel } from './logistic.js';
+import { LinearRegressionModel } from './regression.js';
+import { LINEAR_REGRESSION_FORMAT, LOGISTIC_REGRESSION_FORMAT } from './spark.js';
+import { summarizeLinearModel } from './summary.js';
+import { weightsSchema } from './weights-schema.js';
+
+export const LINEAR_STAGES: StageDefinitions<LinearRegressionModel | LogisticRegressionModel> = {
+  LinearRegressionModel: {
+    restore: ({ uid, params, field }) =>
+      LinearRegressionModel.of(uid, DEFAULT_LINEAR_PARAMS.with(params), field('weights', weightsSchema)),
+    summarize: summarizeLinearModel,
+    spark: LINEAR_REGRESSION_FORMAT,
+  },
+  LogisticRegressionModel: {
+    restore: ({ uid, params, field }) =>
+      LogisticRegressionModel.of(uid, DEFAULT_LOGISTIC_PARAMS.with(params), field('weights', weightsSchema)),
+    summarize: summarizeLinearModel,
+    spark: LOGISTIC_REGRESSION_FORMAT,
+  },
+};

@@ -1,0 +1,31 @@
+// Every kind of stage. A new family is a folder beside this file, and one line in `STAGES`.
+// Only loading, saving and the command line import the registry, so an app's bundle holds just the stages that it names.
+import type { Stage } from '../ml/stage.js';
+import type { StageDefinition } from './definition.js';
+import { FM_STAGES } from './fm/definitions.js';
+import { LINEAR_STAGES } from './linear/definitions.js';
+import { PIPELINE_STAGES } from './pipeline/definitions.js';
+import { RFORMULA_STAGES } from './rformula/definitions.js';
+
+export const STAGES = {
+  ...FM_STAGES,
+  ...LINEAR_STAGES,
+  ...PIPELINE_STAGES,
+  ...RFORMULA_STAGES,
+};
+
+type Registered = { [Kind in keyof typeof STAGES]: ReturnType<(typeof STAGES)[Kind]['restore']> };
+
+// This makes the type `Stage` the union of the registered classes.
+declare module '../ml/stage.js' {
+  interface StagesByKind extends Registered {}
+}
+
+/** The definition of a kind, typed so that it takes any stage. Pass it only stages of that kind. */
+export function definitionOf(kind: Stage['kind']): StageDefinition<Stage> {
+  return STAGES[kind];
+}
+
+export function isKnownKind(kind: string): kind is Stage['kind'] {
+  return Object.hasOwn(STAGES, kind);
+}
