@@ -1,64 +1,70 @@
 import type { Frame } from '../columns/frame.js';
 import { type Formula, namesIn } from '../formula/tree.js';
 import { KnownColumns } from './known-columns.js';
-import { type Counts, Survey } from './survey.js';
+import { type Counts, StatsCollector } from './survey.js';
 import type { Variables } from './variables.js';
 
 /**
- * Counts batch after batch. When one shows a new column or type, the terms can change, so a new survey begins.
- * For Arrow data, whose first batch shows everything, there is only ever one.
+ * One pass of a fit over batches of data. When a batch brings a new column or type, the terms can change, so a new
+ * `StatsCollector` takes over. Arrow data needs only one, since its first batch has the whole schema.
  */
 export class Counter {
   private readonly known = new KnownColumns();
   private readonly sizes = new Map<string, number>();
+  /** The counts of the earlier collectors. */
   private readonly finished: Counts[] = [];
-  private readonly named: ReturnType<typeof namesIn>;
-  private survey: Survey | undefined;
+  private readonly formulaNames: ReturnType<typeof namesIn>;
+  private collector: StatsCollector | undefined;
 
   constructor(
     formula: Formula,
     private readonly resolve: (known: KnownColumns, tolerant: boolean) => Variables,
   ) {
-    this.named = namesIn(formula);
+    this.formulaNames = namesIn(formula);
   }
 
+  /** Counts all the rows of a frame. */
   add(frame: Frame): void {
     this.open(frame)(0, frame.numRows);
   }
 
-  /** Takes in a frame's columns, and returns a function that counts rows of it, until the next frame is opened. */
+  /** Records a frame's columns, and returns a function that counts a range of its rows, valid until the next `open`. */
   open(frame: Frame): (start: number, count: number) => void {
-    const news = this.columnsToKnow(frame).filter((name) => this.known.learn(frame.describe(name)));
-    if (!this.survey || news.length > 0) {
+    const changed = this.columnsToKnow(frame).filter((name) => this.known.record(frame.describe(name)));
+    if (!this.collector || changed.length > 0) {
       const variables = this.resolve(new KnownColumns(this.known.list()), frame.mayOmitColumns);
-      if (this.survey) this.finished.push(this.survey.finish());
-      this.survey = new Survey(variables, this.sizes);
+      if (this.collector) this.finished.push(this.collector.finish());
+      this.collector = new StatsCollector(variables, this.sizes);
     }
-    return this.survey.open(frame);
+    return this.collector.open(frame);
   }
 
-  /** About how many distinct values have been met, in all the columns together. */
+  /** Returns roughly how many distinct values the current collector has seen, in all the columns together. */
   levelCount(): number {
-    return this.survey?.levelCount() ?? 0;
+    return this.collector?.levelCount() ?? 0;
   }
 
-  /** Of the columns met so far, those whose cells are counted. Later frames that may omit columns need no others. */
+  /** Lists the known columns whose cells are needed. Later frames that may omit columns need no others. */
   columnsToRead(): string[] {
-    return this.survey?.columnsToRead() ?? [];
+    return this.collector?.columnsToRead() ?? [];
   }
 
-  /** Frees the kernel after a failure. */
+  /** Releases the kernel. Call it after a failure, instead of `finish`. */
   release(): void {
-    this.survey?.release();
+    this.collector?.release();
   }
 
+  /** Ends the pass, and returns the counts for `FitSession.finalize`. */
   finish(): Counts[] {
-    return this.survey ? [...this.finished, this.survey.finish()] : [];
+    return this.collector ? [...this.finished, this.collector.finish()] : [];
   }
 
-  /** Listing the keys of row objects costs a pass over them, so it is done only where the formula calls for it. */
+  /**
+   * Lists the columns whose types the fit needs. Listing all the keys of row objects costs a pass over them, so that is
+   * done only for a formula with a `.`, or with a name that has no exact match.
+   */
   columnsToKnow(frame: Frame): readonly string[] {
-    const { names, hasDot } = this.named;
+    const { names, hasDot } = this.formulaNames;
     return !hasDot && names.every((name) => frame.has(name)) ? names : frame.names();
   }
 }

@@ -8,18 +8,28 @@ import type { FitRules, Learnings, Spec } from './spec.js';
 import type { Counts } from './survey.js';
 import { Variables } from './variables.js';
 
-/** A fit, from one pass over the data to the next. Only a function of what another has learned needs a second. */
+/**
+ * Drives one fit from start to finish. Call `startPass`, feed it every batch, and give its counts to `finalize`; repeat
+ * until that returns a Spec. One pass is enough unless something depends on what a function learns, as in
+ * `poly(scale(x), 2)`.
+ */
 export class Fitting {
+  /** The number of rows in the previous pass. Every pass must see the same number. */
   private rows: number | undefined;
 
-  /** @param learned is what earlier passes found. With the params, it is all that a worker needs to take part. */
+  /** @param learned What earlier passes learned. With the params, it is all that a worker needs to join the fit. */
   constructor(
     private readonly formula: Formula,
     private readonly rules: FitRules,
     public learned: Learnings = [],
   ) {}
 
-  /** @param isRepeatable says whether the batches can be read again. If they must be, that shows at the first. */
+  /**
+   * Starts a pass over the data.
+   *
+   * @param isRepeatable Whether the batches can be read again. If not, and another pass will be needed, the first batch
+   * throws.
+   */
   counter(isRepeatable = true): Counter {
     return new Counter(this.formula, (known, tolerant) => {
       const variables = new Variables(this.formula, this.rules, known, this.learned, tolerant);
@@ -28,7 +38,7 @@ export class Fitting {
     });
   }
 
-  /** Takes what a pass has counted. Undefined means that another is needed. */
+  /** Ends a pass, given the counts from all its workers. Returns the Spec, or undefined if another pass is needed. */
   conclude(counts: readonly Counts[]): Spec | undefined {
     const rows = counts.reduce((sum, part) => sum + part.rows, 0);
     if (rows !== (this.rows ?? rows))
@@ -38,23 +48,24 @@ export class Fitting {
       throw new RFormulaError('INVALID_PARAM', message);
     }
     this.rows = rows;
-    // An empty array shows no type, and numbers are the one type that needs no rows to fit.
+    // An empty array has no type. Treat it as numbers, the only type that can be fitted without rows.
     const typed = (info: ColumnInfo): ColumnInfo =>
       rows === 0 && info.type === 'null' ? { ...info, type: 'number', holds: HOLDS.number } : info;
     const known = new KnownColumns(new KnownColumns(counts.flatMap(({ columns }) => columns)).list().map(typed));
     const variables = new Variables(this.formula, this.rules, known, this.learned);
     const samples = counts.map((part) => new Map(part.samples));
-    for (const [call, lesson] of variables.lessons) {
+    for (const [call, transform] of variables.transforms) {
       const own = samples.flatMap((part) => (part.has(call) ? [part.get(call)] : []));
-      this.learned = [...this.learned, [call, lesson.conclude(own)]];
+      this.learned = [...this.learned, [call, transform.finalize(own)]];
     }
     if (!variables.isLastPass) return undefined;
-    const taught =
-      variables.lessons.size > 0 ? new Variables(this.formula, this.rules, known, this.learned) : variables;
-    return buildSpec(taught, counts, this.learned);
+    const finalVariables =
+      variables.transforms.size > 0 ? new Variables(this.formula, this.rules, known, this.learned) : variables;
+    return buildSpec(finalVariables, counts, this.learned);
   }
 }
 
+/** Creates the error for batches that cannot be read a second time. */
 function needsAnotherPass(problem: string): RFormulaError {
   const message =
     `A function in the formula builds on what another learns, so fitting reads the batches more than once, but ${problem}. ` +

@@ -1,24 +1,26 @@
+// Tracks the columns and types seen during a fit, and resolves the formula against them.
 import { type ColumnInfo, type ColumnType, HOLDS } from '../columns/column.js';
 import type { Frame } from '../columns/frame.js';
 import { quote, RFormulaError } from '../errors.js';
 import { formulaError } from '../formula/formula-error.js';
-import type { Reference } from '../formula/items.js';
 import { type Named, NameFinder } from '../formula/name-finder.js';
 import { RResolver } from '../formula/r-terms.js';
+import type { Reference } from '../formula/reference.js';
 import type { Dialect, ResolvedFormula } from '../formula/resolver.js';
 import { SparkResolver } from '../formula/spark-terms.js';
 import type { Formula } from '../formula/tree.js';
 
 const ENCODABLE: readonly ColumnType[] = ['number', 'boolean', 'string', 'vector'];
 
-/** The columns met so far. Plain JavaScript data can show a column, or its type, only in a later batch. */
+/** The columns seen so far. In plain JavaScript data, a column or its type may appear only in a later batch. */
 export class KnownColumns implements Named {
   private readonly infos = new Map<string, ColumnInfo>();
 
   constructor(infos: Iterable<ColumnInfo> = []) {
-    for (const info of infos) this.learn(info);
+    for (const info of infos) this.record(info);
   }
 
+  /** Describes all the columns of a frame. */
   static of(frame: Frame): KnownColumns {
     return new KnownColumns(frame.names().map((name) => frame.describe(name)));
   }
@@ -39,16 +41,19 @@ export class KnownColumns implements Named {
     return this.infos.get(name);
   }
 
-  /** Tells whether this was news. A type that is known stays, though integers widen to doubles. */
-  learn(info: ColumnInfo): boolean {
+  /**
+   * Records a column, and returns whether that changed anything. A known type stays, except that numbers widen to
+   * doubles.
+   */
+  record(info: ColumnInfo): boolean {
     const known = this.infos.get(info.name);
     const widens = known?.type === 'number' && info.numberFormat === 'double' && known.numberFormat !== 'double';
-    const isNews = known === undefined || (known.type === 'null' && info.type !== 'null') || widens;
-    if (isNews) this.infos.set(info.name, info);
-    return isNews;
+    const isChanged = known === undefined || (known.type === 'null' && info.type !== 'null') || widens;
+    if (isChanged) this.infos.set(info.name, info);
+    return isChanged;
   }
 
-  /** Refuses a batch whose column is of another type than in the batches before it. */
+  /** Throws if a batch's column has a different type than it had in earlier batches. */
   checkSameType(info: ColumnInfo, row?: number): void {
     const known = this.infos.get(info.name);
     if (known === undefined || info.type === 'null' || info.type === known.type) return;
@@ -56,7 +61,11 @@ export class KnownColumns implements Named {
     throw new RFormulaError('COLUMN_TYPE', message, { column: info.name, row });
   }
 
-  /** @param tolerant lets a name that is not yet known stand for itself. */
+  /**
+   * Expands the formula over these columns, and checks that their types can be encoded.
+   *
+   * @param tolerant Accepts names that are not known yet, since a later batch may have them.
+   */
   resolve(formula: Formula, dialect: Dialect, tolerant = false): ResolvedFormula {
     const finder = new NameFinder(this);
     const resolved = new (dialect === 'r' ? RResolver : SparkResolver)(formula, {
@@ -65,7 +74,7 @@ export class KnownColumns implements Named {
         tolerant ? (finder.find(name) ?? name) : finder.require(name, { text: formula.text, span }),
       encodable: () => this.names().filter((name) => ENCODABLE.includes(this.typeOf(name))),
     }).resolve();
-    const refuse = ({ column, span }: Reference, advice: string): never => {
+    const throwTypeError = ({ column, span }: Reference, advice: string): never => {
       const { holds, isText } = this.get(column) as ColumnInfo;
       const asLevels = `To use them as levels, set types to {${quote(column)}: "string"}.`;
       const message = `Column ${quote(column)} holds ${holds}. ${isText ? asLevels : advice}`;
@@ -73,32 +82,37 @@ export class KnownColumns implements Named {
     };
     for (const factor of factorsOf(resolved)) {
       if (!factor.call && this.typeOf(factor.column) === 'other')
-        refuse(factor, 'A formula takes numbers, booleans, strings and vectors; convert it to one of these.');
+        throwTypeError(factor, 'A formula takes numbers, booleans, strings and vectors; convert it to one of these.');
     }
     const { response } = resolved;
     if (response && !response.call && ['other', 'vector'].includes(this.typeOf(response.column))) {
-      refuse(response, 'The response must be a number, a boolean or a string.');
+      throwTypeError(response, 'The response must be a number, a boolean or a string.');
     }
     return resolved;
   }
 
+  /** Returns a column's type, which is `null` if the column or its values have not been seen. */
   typeOf(name: string): ColumnType {
     return this.infos.get(name)?.type ?? 'null';
   }
 }
 
+/** Describes a column that no batch has had yet, as one that holds only missing values. */
 export function unseenColumn(name: string): ColumnInfo {
   return { name, type: 'null', holds: HOLDS.null };
 }
 
-/** Each factor of the terms once, by its spelling, in order of first use. */
+/** Lists the distinct factors of the terms in order of first use. Two spellings of one column are two factors. */
 export function factorsOf({ terms }: ResolvedFormula): Reference[] {
   const factors = new Map<string, Reference>();
   for (const term of terms) for (const factor of term) if (!factors.has(factor.name)) factors.set(factor.name, factor);
   return [...factors.values()];
 }
 
-/** The order in which Spark indexes strings, each on the rows that those before it have left. */
+/**
+ * Sorts factors by name, the order in which Spark indexes strings. It matters under `skip`, where each is counted only
+ * on the rows that the earlier ones kept.
+ */
 export function inCountingOrder(factors: readonly Reference[]): Reference[] {
   return factors.toSorted((a, b) => (a.name < b.name ? -1 : 1));
 }

@@ -1,3 +1,4 @@
+// Counts the distinct values of a column during fit: Arrow's strings in the kernel, and other values in a Map.
 import type { Column, StringsPiece, TextPiece } from '../columns/column.js';
 import { checkLevelCount } from '../columns/tally.js';
 import { TextCoder } from '../columns/text-coder.js';
@@ -9,10 +10,11 @@ import { Tenant } from '../kernel/tenant.js';
 import { TextWindow } from '../kernel/text-window.js';
 import { type LevelCounts, LevelTotals } from './level-totals.js';
 
+/** The most rows that are counted at a time. */
 export const WINDOW_ROWS = TextWindow.ROWS;
 
-/** The part of a fit that lives in a kernel: a level table for each column of Arrow strings. */
-class CountingRoom {
+/** The state of a fit inside a kernel: a level table for each column of Arrow strings. */
+class CountingState {
   readonly codes: Block<Int32Array>;
   readonly coders = new Map<LevelCounter, TextCoder>();
   private readonly text: TextWindow;
@@ -29,52 +31,55 @@ class CountingRoom {
   }
 }
 
-export type CountingTenant = Tenant<CountingRoom>;
+/** The lease on a kernel that the level counters of one collector share. */
+export type CountingLease = Tenant<CountingState>;
 
-/** When it leaves its kernel, each counter takes its counts along. */
-export function countingTenant(): CountingTenant {
+/** Creates a lease for counting. Whenever it loses its kernel, each counter gets a snapshot of its table. */
+export function createCountingLease(): CountingLease {
   return new Tenant(
-    (kernel) => new CountingRoom(kernel),
-    (room) => {
-      for (const [counter, { table }] of room.coders) counter.snapshots.push(table.snapshot());
+    (kernel) => new CountingState(kernel),
+    (state) => {
+      for (const [counter, { table }] of state.coders) counter.snapshots.push(table.snapshot());
     },
   );
 }
 
 /**
- * Counts the distinct values of one column. Under `skip`, `excluded` has a byte for each row: a marked row is
- * not counted, and a null marks its row for the columns that are counted later.
+ * Counts the distinct values of one column. Under `skip`, `excluded` has a byte for each row. A marked row is not
+ * counted, and a null marks its row for the columns that are counted later.
  */
 export class LevelCounter {
+  /** Copies of this counter's kernel table, taken when the lease lost its kernel and not yet added to the totals. */
   readonly snapshots: ReturnType<LevelTable['snapshot']>[] = [];
   private readonly indices = new Map<string | number, number>();
   private readonly counts: number[] = [];
   private readonly totals: LevelTotals;
   private tableSize = 0;
 
-  /** @param isExact is false where it only matters which levels occur. Their counts may then be too low. */
+  /** @param isExact False if it only matters which levels occur. Their counts may then be too low. */
   constructor(
     private readonly columnName: string,
-    private readonly tenant: CountingTenant,
+    private readonly lease: CountingLease,
     private readonly isExact = true,
   ) {
     this.totals = new LevelTotals(columnName);
   }
 
-  /** About how many distinct values have been met. */
+  /** Roughly how many distinct values have been seen. */
   get size(): number {
     return this.counts.length + this.tableSize;
   }
 
+  /** Counts `count` rows of a string column from `start`. */
   countStrings(column: Column, start: number, count: number, excluded: Uint8Array | undefined): void {
-    // Other fits can take the kernel between any two batches, and the copies that leaves must not pile up.
+    // Another fit can take the kernel between any two batches. Each time leaves a snapshot, and they must not pile up.
     this.addSnapshots();
-    column.each<TextPiece>(start, count, (piece, from, rows, done) => {
+    column.each<TextPiece>(start, count, (chunk, from, rows, done) => {
       for (let row = 0; row < rows; row += WINDOW_ROWS) {
         const rowsNow = Math.min(WINDOW_ROWS, rows - row);
         const mask = excluded?.subarray(done + row);
-        if (piece.encoding === 'strings') this.countCells(piece, from + row, rowsNow, mask);
-        else this.countBytes(piece, from + row, rowsNow, mask);
+        if (chunk.encoding === 'strings') this.countCells(chunk, from + row, rowsNow, mask);
+        else this.countBytes(chunk, from + row, rowsNow, mask);
       }
     });
   }
@@ -92,15 +97,15 @@ export class LevelCounter {
     }
   }
 
-  /** Call it once the tenant has left its kernel. Numbers are given as JavaScript's text. */
+  /** Returns the final counts, with numbers as their JavaScript text. Call it once, after the lease is released. */
   tally(): LevelCounts {
     this.addSnapshots();
     this.totals.add({ values: Array.from(this.indices.keys(), String), counts: this.counts });
     return this.totals.merged();
   }
 
-  private countCells(piece: StringsPiece, from: number, rows: number, excluded: Uint8Array | undefined): void {
-    const cells = piece.readStrings(from, rows);
+  private countCells(chunk: StringsPiece, from: number, rows: number, excluded: Uint8Array | undefined): void {
+    const cells = chunk.readStrings(from, rows);
     for (let row = 0; row < rows; row++) {
       const cell = cells[row];
       if (cell === null || cell === undefined) {
@@ -111,14 +116,14 @@ export class LevelCounter {
     }
   }
 
-  private countBytes(piece: Exclude<TextPiece, StringsPiece>, from: number, rows: number, excluded?: Uint8Array): void {
-    this.tenant.use((room) => {
-      const coder = room.coderFor(this);
-      coder.read(piece, from, rows, room.codes, 0);
+  private countBytes(chunk: Exclude<TextPiece, StringsPiece>, from: number, rows: number, excluded?: Uint8Array): void {
+    this.lease.use((state) => {
+      const coder = state.coderFor(this);
+      coder.read(chunk, from, rows, state.codes, 0);
       this.tableSize = coder.table.size;
       checkLevelCount(this.tableSize, this.columnName);
-      if (excluded) exclude(room.codes.view, rows, excluded);
-      if (this.isExact || coder.table.hasUncountedLevel()) coder.table.count(room.codes, rows);
+      if (excluded) exclude(state.codes.view, rows, excluded);
+      if (this.isExact || coder.table.hasUncountedLevel()) coder.table.count(state.codes, rows);
     });
   }
 
@@ -137,6 +142,7 @@ export class LevelCounter {
   }
 }
 
+/** Marks the rows whose code is null, and sets the code of each marked row to null so that it is not counted. */
 function exclude(codes: Int32Array, rows: number, excluded: Uint8Array): void {
   for (let row = 0; row < rows; row++) {
     if (codes[row] === CODE_NULL) excluded[row] = 1;

@@ -1,3 +1,4 @@
+// Merges the level counts of one column, and puts its levels in order.
 import { isUtf8, unpackText } from '../columns/packed-text.js';
 import { checkLevelCount, type LevelOrder, mergeTallies, orderLevels, type Tally } from '../columns/tally.js';
 import { type PackedTally, sortLevels } from '../kernel/level-sort.js';
@@ -6,7 +7,7 @@ import type { PackedText } from '../kernel/level-table.js';
 /** The counts of one column. Arrow's strings stay bytes until their order is known, and JavaScript's stay strings. */
 export type LevelCounts = Tally | PackedTally;
 
-/** Packed parts are merged early once they pass this size, and twice the size of the last merge. */
+/** Packed parts are merged early, to bound memory, once the new ones exceed both this size and the last merge's. */
 const MIN_MERGE_BYTES = 2 ** 24;
 const BY_COUNT = { frequencyAsc: 'ascending', frequencyDesc: 'descending' } as const;
 
@@ -18,6 +19,7 @@ export class LevelTotals {
 
   constructor(private readonly column: string) {}
 
+  /** Adds the counts of one table, worker or partition. */
   add(part: LevelCounts): void {
     if ('values' in part) {
       if (part.values.length > 0) this.tallies.push(part);
@@ -30,26 +32,27 @@ export class LevelTotals {
     }
   }
 
-  /** Adds what a level table holds, and refuses a level that is not UTF-8. */
+  /** Adds a snapshot of a kernel's level table, and throws if a counted level is not valid UTF-8. */
   addSnapshot(snapshot: PackedTally): void {
-    // A table also holds unused dictionary entries, and whatever lay under nulls. Those need not be text.
+    // A table also holds unused dictionary entries, and the bytes under null cells. Those need not be UTF-8.
     if (!isUtf8(snapshot)) unpackText(sortLevels([snapshot]), this.column);
     this.add(snapshot);
   }
 
-  /** All the counts as one part, which stays packed if it can. */
+  /** Returns the total counts. They stay packed as bytes if all the parts were. */
   merged(): LevelCounts {
     if (this.tallies.length > 0 || this.packed.length === 0) return this.tally();
     return this.packed.length > 1 ? this.sorted() : this.packed[0];
   }
 
+  /** Returns the total counts, with the levels as JavaScript strings. */
   tally(): Tally {
     const packed = this.packed.length > 0 ? [this.sorted()] : [];
     const unpacked = packed.map((part) => ({ values: unpackText(part, this.column), counts: [...part.counts] }));
     return mergeTallies([...this.tallies, ...unpacked], this.column);
   }
 
-  /** The levels, in the order that `orderLevels` gives them. */
+  /** Returns the levels in the order that `orderLevels` would give them, packed as bytes where possible. */
   ordered(order: LevelOrder): string[] | PackedText {
     if (this.tallies.length > 0 || this.packed.length === 0) return orderLevels(this.tally(), order);
     if (order === 'alphabetDesc') return unpackText(this.sorted(), this.column).reverse();

@@ -1,14 +1,15 @@
 import type { LevelOrder, Tally } from '../columns/tally.js';
 import { formatCount, quote, RFormulaError } from '../errors.js';
-import type { Reference } from '../formula/items.js';
+import type { Reference } from '../formula/reference.js';
 import type { PackedText } from '../kernel/level-table.js';
 import { inCountingOrder, KnownColumns } from './known-columns.js';
 import { type LevelCounts, LevelTotals } from './level-totals.js';
 import type { Counts } from './survey.js';
 import type { Variables } from './variables.js';
 
-/** The counts of batches, workers or partitions, as if one survey had seen all the columns from the start. */
+/** Merges the counts of batches, workers or partitions, as if one collector had seen all the columns from the start. */
 export class MergedCounts {
+  /** The vector length of each vector column. */
   readonly sizes = new Map<string, number>();
   private readonly levelParts = new Map<string, LevelCounts[]>();
   private readonly classParts: LevelCounts[] = [];
@@ -20,15 +21,20 @@ export class MergedCounts {
     for (const part of counts) this.collect(part);
   }
 
+  /** Returns the levels of a string factor in the given order. */
   levelsOf({ name, column }: Reference, order: LevelOrder): string[] | PackedText {
     return totalsOf(this.levelParts.get(name) ?? [], column).ordered(order);
   }
 
+  /** Returns the total counts of the label's classes. */
   classes(): Tally {
     return totalsOf(this.classParts, this.variables.resolved.response?.column ?? '').tally();
   }
 
-  /** A column that these rows did not show was null in all of them, so under `skip` it ends their counting. */
+  /**
+   * Adds one collector's counts. A column that it never saw was null in all its rows. Under `skip` that drops those
+   * rows, so the counts that should have left them out are discarded.
+   */
   private collect({ columns, levels, classes, sizes }: Counts): void {
     const { variables } = this;
     const seen = new KnownColumns(columns);

@@ -1,12 +1,15 @@
-// Levels that were fitted from Arrow's strings. Encoding more Arrow data needs only their bytes, and a million
-// JavaScript strings cost as much to make as the rest of the fit, so they are made when `levels` is first read.
+// String factors whose levels stay as UTF-8 bytes after a fit on Arrow data. Encoding more Arrow data needs only the
+// bytes, and creating a million JavaScript strings costs as much as the rest of the fit. So the strings are created
+// when `levels` is first read.
 import { unpackText } from '../columns/packed-text.js';
 import type { PackedText } from '../kernel/level-table.js';
 import type { Source, StringFactor } from './spec.js';
 
 const packedByFactor = new WeakMap<StringFactor, PackedText>();
 
-/** A factor that is read, copied and saved like any other. The text is valid UTF-8. */
+/**
+ * Creates a factor with lazy levels, which can be read, copied and saved like any other. `text` must be valid UTF-8.
+ */
 export function packedFactor(source: Source, text: PackedText): StringFactor {
   let levels: readonly string[] | undefined;
   const factor: StringFactor = {
@@ -21,12 +24,12 @@ export function packedFactor(source: Source, text: PackedText): StringFactor {
   return factor;
 }
 
-/** The bytes of a factor that `packedFactor` made. */
+/** Returns the bytes of a factor's levels, or undefined if `packedFactor` did not create it. */
 export function packedLevelsOf(factor: StringFactor): PackedText | undefined {
   return packedByFactor.get(factor);
 }
 
-/** `factor.levels.length`, without making the strings. */
+/** Returns `factor.levels.length` without creating the strings. */
 export function countOfLevels(factor: StringFactor): number {
   const text = packedByFactor.get(factor);
   return text ? text.offsets.length - 1 : factor.levels.length;

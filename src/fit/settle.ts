@@ -1,4 +1,5 @@
-// Spark's folders say nothing of the inputs that are not strings, but for the width of a vector. Data does.
+// Completes a model that was loaded from Spark. Of the inputs that are not strings, Spark's folders record only the
+// widths of vectors, so their types and metadata are taken from the data.
 import type { Frame } from '../columns/frame.js';
 import { NameFinder } from '../formula/name-finder.js';
 import { Fitting } from './fitting.js';
@@ -11,16 +12,19 @@ const RULES: FitRules = {
   dialect: 'spark',
 };
 
-/** What fitting makes of one column by itself. Its name can be any text. */
+/** Fits a formula that consists of just this column. The name is not parsed, so it can be any text. */
 export function specOfColumn(frame: Frame, name: string): Spec {
   const predictors = { kind: 'name', name, span: { start: 0, end: name.length } } as const;
-  const fitting = new Fitting({ text: name, response: undefined, predictors }, RULES);
-  const counter = fitting.counter();
-  counter.add(frame);
-  return fitting.conclude(counter.finish()) as Spec;
+  const session = new Fitting({ text: name, response: undefined, predictors }, RULES);
+  const pass = session.counter();
+  pass.add(frame);
+  return session.conclude(pass.finish()) as Spec;
 }
 
-/** An open Spec with the widths and the `ml_attr` of this data. Undefined if the data does not show them all. */
+/**
+ * Returns an open Spec (see `Spec.isOpen`) with the widths and `ml_attr` metadata of this frame's columns. Returns
+ * undefined if the frame does not provide them all, or contradicts the Spec.
+ */
 export function settled(spec: Spec, frame: Frame): Spec | undefined {
   const finder = new NameFinder(frame);
   const factors = spec.factors.map((factor): Factor | undefined => {

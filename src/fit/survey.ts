@@ -1,73 +1,78 @@
+// Reads the data during fit, and collects level counts, vector lengths and the samples that functions learn from.
 import { type Column, type ColumnInfo, NULL_VECTOR, type VectorPiece, wrongLength } from '../columns/column.js';
 import type { Frame } from '../columns/frame.js';
 import { hasGap, markMissing } from '../columns/missing.js';
 import { vectorAttributes } from '../columns/ml-attr.js';
 import { nullColumn, PlainFrame } from '../columns/plain-frames.js';
-import type { Reference } from '../formula/items.js';
 import { NameFinder } from '../formula/name-finder.js';
+import type { Reference } from '../formula/reference.js';
 import { eachWindow } from '../functions/call-column.js';
-import type { Sampler } from '../functions/lessons.js';
+import type { Accumulator } from '../functions/lessons.js';
 import { inCountingOrder } from './known-columns.js';
-import { countingTenant, LevelCounter, WINDOW_ROWS } from './level-counter.js';
+import { createCountingLease, LevelCounter, WINDOW_ROWS } from './level-counter.js';
 import type { LevelCounts } from './level-totals.js';
 import type { Variables } from './variables.js';
 
-/** What a run of batches has shown. Plain data: counts from workers or partitions make one Spec together. */
+/** The statistics of some batches. They are plain data, so those of several workers can be merged into one Spec. */
 export interface Counts {
   readonly rows: number;
   readonly columns: readonly ColumnInfo[];
-  /** By the factor's name. */
+  /** The level counts of each string factor, by the factor's name. */
   readonly levels: readonly (readonly [string, LevelCounts])[];
-  /** The length of its vectors, by the column's name. */
+  /** The vector length of each vector column, by the column's name. */
   readonly sizes: readonly (readonly [string, number])[];
+  /** The counts of the label's classes, if they were counted. */
   readonly classes: LevelCounts | undefined;
-  /** What a function needs in order to learn, by the text of its call. */
+  /** What each function's accumulator collected, by the text of its call. */
   readonly samples: readonly (readonly [string, unknown])[];
 }
 
-/** One column is counted over this many rows before the next, so that its table stays in the cache. */
+/** Rows are counted in blocks of this size, one column at a time, so that a column's table stays in the CPU cache. */
 export const BLOCK_ROWS = 2 ** 17;
 
-/** Reads batches whose columns and types agree, and counts what fitting needs. */
-export class Survey {
-  private readonly tenant = countingTenant();
-  private readonly strings: readonly (readonly [Reference, LevelCounter])[];
-  private readonly others: readonly Reference[];
-  /** The numbers in which a NaN is invalid. */
-  private readonly standsAlone: ReadonlySet<string>;
+/** Collects the `Counts` of batches whose columns and types agree. `FitPass` starts a new one when they change. */
+export class StatsCollector {
+  private readonly lease = createCountingLease();
+  /** The string factors with their counters, in counting order. */
+  private readonly stringCounters: readonly (readonly [Reference, LevelCounter])[];
+  /** The factors that are not strings. */
+  private readonly otherFactors: readonly Reference[];
+  /** The columns in which NaN makes a row invalid: calls, and columns that are a term by themselves. */
+  private readonly refusesNaN: ReadonlySet<string>;
   private readonly classes: LevelCounter | undefined;
-  private readonly samplers: readonly (readonly [string, Sampler<unknown>])[];
-  /** Whether some count leaves out the rows that `skip` will drop. */
-  private readonly excludes: boolean;
+  private readonly accumulators: readonly (readonly [string, Accumulator<unknown>])[];
+  /** Whether some count must leave out the rows that `skip` will drop. */
+  private readonly excludesRows: boolean;
   private readonly numbers = new Float64Array(WINDOW_ROWS);
   private rows = 0;
 
-  /** @param sizes is shared with earlier surveys, and gains the length of each vector column met. */
+  /** @param sizes The vector length of each column. It is shared with earlier collectors, and this one adds to it. */
   constructor(
     private readonly variables: Variables,
     private readonly sizes: Map<string, number>,
   ) {
-    const { resolved, rules, isLastPass, indexesLabel, lessons } = variables;
+    const { resolved, rules, isLastPass, indexesLabel, transforms } = variables;
     const factors = isLastPass ? variables.factors : [];
     const isString = (reference: Reference): boolean => variables.typeOf(reference) === 'string';
     const isCounted = (reference: Reference): boolean => !variables.declaresLevels(reference);
     const { response, terms } = resolved;
     if (response && isLastPass && indexesLabel && isCounted(response))
-      this.classes = new LevelCounter(response.column, this.tenant);
-    const strings = inCountingOrder(factors.filter(isString));
-    this.excludes = rules.handleInvalid === 'skip' && (this.classes !== undefined || strings.some(isCounted));
+      this.classes = new LevelCounter(response.column, this.lease);
+    const stringCounters = inCountingOrder(factors.filter(isString));
+    this.excludesRows =
+      rules.handleInvalid === 'skip' && (this.classes !== undefined || stringCounters.some(isCounted));
     const byFrequency = rules.dialect === 'spark' && rules.stringIndexerOrderType.startsWith('frequency');
-    this.strings = (this.excludes ? strings : strings.filter(isCounted)).map((factor) => [
+    this.stringCounters = (this.excludesRows ? stringCounters : stringCounters.filter(isCounted)).map((factor) => [
       factor,
-      new LevelCounter(factor.column, this.tenant, byFrequency),
+      new LevelCounter(factor.column, this.lease, byFrequency),
     ]);
-    this.others = factors.filter((factor) => !isString(factor));
+    this.otherFactors = factors.filter((factor) => !isString(factor));
     const alone = terms.filter((term) => term.length === 1).map(([{ column }]) => column);
-    this.standsAlone = new Set([...alone, ...variables.calls.keys()]);
-    this.samplers = [...lessons].map(([call, lesson]) => [call, lesson.sampler()]);
+    this.refusesNaN = new Set([...alone, ...variables.calls.keys()]);
+    this.accumulators = [...transforms].map(([call, transform]) => [call, transform.createAccumulator()]);
   }
 
-  /** Returns a function that counts rows of the frame. */
+  /** Opens a frame's columns, and returns a function that counts a range of its rows. */
   open(frame: Frame): (start: number, count: number) => void {
     const { variables } = this;
     const inputs = new Map<string, Column>();
@@ -78,11 +83,11 @@ export class Survey {
         return [reference, variables.open(reference, frame, openInput)];
       }),
     );
-    // Plain arrays are read even when there is nothing to count, so that mixed types are refused at once.
+    // Plain arrays are read even when there is nothing to count, so that mixed types are rejected at once.
     const unchecked = frame instanceof PlainFrame ? [...inputs.values()].filter(holdsPlainNumbers) : [];
     return (first, rows) => {
-      for (const [, sampler] of this.samplers)
-        eachWindow((name) => inputs.get(name) as Column, first, rows, sampler.add);
+      for (const [, accumulator] of this.accumulators)
+        eachWindow((name) => inputs.get(name) as Column, first, rows, accumulator.add);
       for (let start = first; start < first + rows; start += BLOCK_ROWS) {
         const count = Math.min(BLOCK_ROWS, first + rows - start);
         this.countBlock(columns, start, count);
@@ -92,45 +97,48 @@ export class Survey {
     };
   }
 
+  /** Returns roughly how many distinct values have been seen, in all the columns together. */
   levelCount(): number {
-    return this.strings.reduce((sum, [, { size }]) => sum + size, this.classes?.size ?? 0);
+    return this.stringCounters.reduce((sum, [, { size }]) => sum + size, this.classes?.size ?? 0);
   }
 
+  /** Lists the columns whose cells this collector needs. A file reader can skip the others. */
   columnsToRead(): string[] {
-    const { variables, classes, excludes } = this;
-    const readsAll = excludes && (classes !== undefined || variables.rules.dialect === 'r');
-    const counted = new Set([...this.strings.map(([factor]) => factor), classes && variables.resolved.response]);
+    const { variables, classes, excludesRows } = this;
+    const readsAll = excludesRows && (classes !== undefined || variables.rules.dialect === 'r');
+    const counted = new Set([...this.stringCounters.map(([factor]) => factor), classes && variables.resolved.response]);
     const isRead = (reference: Reference): boolean =>
       readsAll ||
       counted.has(reference) ||
       variables.typeOf(reference) === 'vector' ||
-      (reference.call !== undefined && this.samplers.length > 0);
+      (reference.call !== undefined && this.accumulators.length > 0);
     return [
       ...new Set(variables.all().flatMap((reference) => (isRead(reference) ? variables.columnsOf(reference) : []))),
     ];
   }
 
-  /** Frees the kernel for others. */
+  /** Releases the kernel, so that others can use it. */
   release(): void {
-    this.tenant.leave();
+    this.lease.leave();
   }
 
+  /** Releases the kernel, and returns what was collected. */
   finish(): Counts {
     this.release();
     return {
       rows: this.rows,
       columns: this.variables.known.list(),
-      levels: this.strings.map(([{ name }, counter]) => [name, counter.tally()]),
+      levels: this.stringCounters.map(([{ name }, counter]) => [name, counter.tally()]),
       sizes: [...this.sizes],
       classes: this.classes?.tally(),
-      samples: this.samplers.map(([call, sampler]) => [call, sampler.finish()]),
+      samples: this.accumulators.map(([call, accumulator]) => [call, accumulator.finish()]),
     };
   }
 
   private countBlock(columns: ReadonlyMap<Reference, Column>, start: number, count: number): void {
     const { variables, classes } = this;
     const columnOf = (reference: Reference): Column => columns.get(reference) as Column;
-    const excluded = this.excludes ? new Uint8Array(count) : undefined;
+    const excluded = this.excludesRows ? new Uint8Array(count) : undefined;
     const isR = variables.rules.dialect === 'r';
     if (excluded && isR) {
       for (const column of columns.values())
@@ -140,10 +148,11 @@ export class Survey {
     }
     const maskOf = (reference: Reference): Uint8Array | undefined =>
       variables.isRFactor(reference) ? undefined : excluded;
-    for (const [factor, counter] of this.strings) counter.countStrings(columnOf(factor), start, count, maskOf(factor));
-    // In Spark only the label is counted after numbers and vectors have had their say on which rows are valid.
+    for (const [factor, counter] of this.stringCounters)
+      counter.countStrings(columnOf(factor), start, count, maskOf(factor));
+    // In Spark, invalid numbers and vectors drop rows after the strings are counted, so they affect only the label.
     const invalid = classes && !isR ? excluded : undefined;
-    for (const column of this.others.map(columnOf)) {
+    for (const column of this.otherFactors.map(columnOf)) {
       if (column.type === 'vector') this.measureVectors(column, start, count, invalid);
       else if (invalid) this.scanNumbers(column, start, count, invalid);
     }
@@ -171,24 +180,26 @@ export class Survey {
     }
   }
 
+  /** Reads a numeric column, which checks its type, and marks its invalid rows in `invalid` if that is given. */
   private scanNumbers(column: Column, start: number, count: number, invalid: Uint8Array | undefined): void {
     this.eachWindow(count, (done, numbers) => {
       column.readNumbers(start + done, numbers.length, numbers, 0, invalid?.subarray(done));
-      if (!invalid || !this.standsAlone.has(column.name)) return;
+      if (!invalid || !this.refusesNaN.has(column.name)) return;
       for (let row = 0; row < numbers.length; row++) if (Number.isNaN(numbers[row])) invalid[done + row] = 1;
     });
   }
 
+  /** Checks that all vectors have one length and records it. It marks invalid rows in `invalid` if that is given. */
   private measureVectors(column: Column, start: number, count: number, invalid: Uint8Array | undefined): void {
     let expected = this.sizes.get(column.name);
-    column.each<VectorPiece>(start, count, (piece, from, rows, done) => {
+    column.each<VectorPiece>(start, count, (chunk, from, rows, done) => {
       for (let row = 0; row < rows; row++) {
-        const size = piece.sizeAt(from + row);
+        const size = chunk.sizeAt(from + row);
         if (size !== NULL_VECTOR) {
           expected ??= size;
           if (size !== expected) throw wrongLength(column, start + done + row, size, expected);
         }
-        if (invalid && hasGap(piece, from + row, false)) invalid[done + row] = 1;
+        if (invalid && hasGap(chunk, from + row, false)) invalid[done + row] = 1;
       }
     });
     if (expected !== undefined) this.sizes.set(column.name, expected);
@@ -212,6 +223,7 @@ export class Survey {
   }
 }
 
+/** Whether a non-string, non-vector column comes from plain JavaScript values, whose types only reading can check. */
 function holdsPlainNumbers({ type, buffers }: Column): boolean {
   return type !== 'string' && type !== 'vector' && buffers.length === 0;
 }

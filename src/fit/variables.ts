@@ -1,32 +1,39 @@
 import type { Column, ColumnInfo, ColumnType } from '../columns/column.js';
 import type { Frame } from '../columns/frame.js';
 import { formulaError } from '../formula/formula-error.js';
-import type { Reference } from '../formula/items.js';
 import { NameFinder } from '../formula/name-finder.js';
+import type { Reference } from '../formula/reference.js';
 import type { ResolvedFormula } from '../formula/resolver.js';
 import type { Formula } from '../formula/tree.js';
 import { callColumn, describeCall } from '../functions/call-column.js';
 import { type CompiledCall, Compiler } from '../functions/compiler.js';
-import type { Lesson } from '../functions/lessons.js';
+import type { StatefulTransform } from '../functions/lessons.js';
 import type { Value } from '../functions/values.js';
 import { factorsOf, type KnownColumns, unseenColumn } from './known-columns.js';
 import type { FitRules, Learnings } from './spec.js';
 
-/** The columns and calls of a formula, as far as the columns met and the passes made so far show them. */
+/**
+ * The variables (columns and calls) of a formula, resolved and compiled for one pass of a fit. It reflects the columns
+ * seen so far and what earlier passes learned, so a new one is made when either changes.
+ */
 export class Variables {
   readonly resolved: ResolvedFormula;
-  /** Those of the terms, and then the offsets. */
+  /** The factors of the terms, followed by the offsets. */
   readonly factors: readonly Reference[];
-  /** What the formula mentions in no term, and can be missing. */
+  /** The variables that are in no term, but whose missing values still count in dialect `r`. */
   readonly guards: readonly Reference[];
-  /** What functions can learn in this pass, by the text of their calls. */
-  readonly lessons: ReadonlyMap<string, Lesson>;
+  /** The transforms that can learn in this pass, by the text of their calls. */
+  readonly transforms: ReadonlyMap<string, StatefulTransform>;
+  /** Whether the label is encoded as the index of its class. */
   readonly indexesLabel: boolean;
-  /** Levels are counted only in the last pass, when all that they depend on can be computed. */
+  /**
+   * Whether this pass completes the fit. Levels are counted only then, when all that they depend on can be computed.
+   */
   readonly isLastPass: boolean;
+  /** The compiled calls, by their canonical text. */
   readonly calls = new Map<string, CompiledCall>();
 
-  /** @param tolerant lets a name that is not yet known stand for a column of missing values. */
+  /** @param tolerant Treats a name that is not known yet as a column of missing values. */
   constructor(
     readonly formula: Formula,
     readonly rules: FitRules,
@@ -40,9 +47,9 @@ export class Variables {
       text,
       dialect: rules.dialect,
       learned: new Map(learned),
-      describe: ({ name, span }, isNeeded) => {
-        const column = isNeeded && !tolerant ? finder.require(name, { text, span }) : finder.find(name);
-        return column === undefined ? (isNeeded ? unseenColumn(name) : undefined) : known.get(column);
+      describe: ({ name, span }, isRequired) => {
+        const column = isRequired && !tolerant ? finder.require(name, { text, span }) : finder.find(name);
+        return column === undefined ? (isRequired ? unseenColumn(name) : undefined) : known.get(column);
       },
     });
     this.resolved = known.resolve(formula, rules.dialect, tolerant);
@@ -54,20 +61,23 @@ export class Variables {
       const message = 'The response must be one column, but this call gives several.';
       throw formulaError('COLUMN_TYPE', message, { text, span: response.span });
     }
-    this.lessons = compiler.lessons;
+    this.transforms = compiler.lessons;
     this.indexesLabel = response !== undefined && (rules.forceIndexLabel || this.typeOf(response) === 'string');
-    this.isLastPass = !compiler.hasLaterLessons && this.canCount();
+    this.isLastPass = !compiler.hasDeferredTransforms && this.canCount();
   }
 
+  /** Lists the factors, the response and the guards. */
   all(): Reference[] {
     const { response } = this.resolved;
     return [...this.factors, ...(response ? [response] : []), ...this.guards];
   }
 
+  /** Returns the compiled value of a call, or undefined for a plain column. */
   valueOf({ call, column }: Reference): Value | undefined {
     return call && this.calls.get(column)?.value;
   }
 
+  /** Describes a column, or the result of a call. */
   infoOf(reference: Reference): ColumnInfo {
     const value = this.valueOf(reference);
     const { column } = reference;
@@ -78,37 +88,42 @@ export class Variables {
     return this.infoOf(reference).type;
   }
 
-  /** Whether a call lists its levels itself, so that they need no counting. */
+  /** Whether a call lists its own levels, so that they need not be counted. */
   declaresLevels(reference: Reference): boolean {
     const value = this.valueOf(reference);
     return value?.type === 'string' && value.levels !== undefined;
   }
 
-  /** R makes a factor before it drops rows, but the levels of plain text after. */
+  /**
+   * Whether this is a factor in R's sense. R finds a factor's levels before it drops rows, and those of plain text
+   * after.
+   */
   isRFactor(reference: Reference): boolean {
     const value = this.valueOf(reference);
     return this.rules.dialect === 'r' && value?.type === 'string' && value.isFactor === true;
   }
 
-  /** The columns of the data that a variable is made of. */
+  /** Lists the data columns that a variable reads. */
   columnsOf({ call, column }: Reference): string[] {
     return call ? (this.calls.get(column) as CompiledCall).inputs.map((input) => input.column) : [column];
   }
 
+  /** Returns a variable's column over a frame. `openColumn` returns each data column that it reads. */
   open({ call, column }: Reference, frame: Frame, openColumn: (name: string) => Column): Column {
     if (!call) return openColumn(column);
     return callColumn(column, this.calls.get(column) as CompiledCall, frame, (input) => openColumn(input.column));
   }
 
+  /** Whether everything that the counts of levels and classes depend on can be computed in this pass. */
   private canCount(): boolean {
     const { response } = this.resolved;
     const counted = [
       ...this.factors.filter((factor) => this.typeOf(factor) === 'string'),
       ...(response && this.indexesLabel ? [response] : []),
     ].filter((reference) => !this.declaresLevels(reference));
-    // Which rows count depends on where every variable is missing.
+    // Under `skip`, a missing value in any variable can drop a row from the counts.
     const read = this.rules.handleInvalid === 'skip' && counted.length > 0 ? this.all() : counted;
-    const learnsClasses = response?.call && counted.includes(response) && this.lessons.has(response.column);
+    const learnsClasses = response?.call && counted.includes(response) && this.transforms.has(response.column);
     return !learnsClasses && read.every(({ call, column }) => !call || this.calls.get(column)?.isReadable);
   }
 }

@@ -1,37 +1,44 @@
-const FIRST_BUCKETS = 64;
-/** A union of fewer members is made anew faster than it could be looked up. */
-const MIN_REMEMBERED_MEMBERS = 32;
+const INITIAL_BUCKETS = 64;
+/** Unions of fewer members are not cached, since merging them again is faster than a lookup. */
+const MIN_CACHED_MEMBERS = 32;
 
-/** Gives each set of columns a small number, so that `a:b` and `b:a` compare equal at once. */
+/**
+ * Interns sets of columns: each distinct set gets a small integer id. Term expansion works on these ids, so `a:b` and
+ * `b:a` compare equal in constant time.
+ */
 export class ColumnSets {
+  /** The id of the empty set. */
   static readonly EMPTY = 0;
+  /** The members of each set in ascending order, by the set's id. */
   private readonly members: (readonly number[])[] = [[]];
   private readonly hashes = [0];
-  /** A hash table of the other sets, which is at most half full. `EMPTY` marks a free bucket. */
-  private buckets = new Int32Array(FIRST_BUCKETS);
-  /** The unions of large sets, by the lower and then the higher of the two. */
+  /** A hash table of the ids of the non-empty sets. It is at most half full, and `EMPTY` marks a free bucket. */
+  private buckets = new Int32Array(INITIAL_BUCKETS);
+  /** A cache of the unions of large sets, by the lower id and then the higher. */
   private readonly unions: Map<number, number>[] = [];
   private readonly byColumn = new Map<string, number>();
-  /** Room for the members of a union, most of which turn out to be known. */
+  /** A reused buffer for the members of a union. Most unions already exist, and so need no array of their own. */
   private readonly merged: number[] = [];
 
-  /** @param onNewSet hears the size of each set made, and throws when there has been too much. */
+  /** @param onNewSet Called with the size of each new set. It can throw to stop an expansion that is too large. */
   constructor(private readonly onNewSet: (size: number) => void) {}
 
+  /** The number of sets, including the empty one. */
   get count(): number {
     return this.members.length;
   }
 
-  /** Columns are numbered in the order in which `single` first saw them. */
+  /** Returns a set's columns in ascending order. Columns are numbered in the order in which `single` first saw them. */
   membersOf(set: number): readonly number[] {
     return this.members[set];
   }
 
-  /** For members in ascending order, at least one. It is `EMPTY` if there is no such set. */
+  /** Looks up the set with these members (ascending, and at least one). Returns `EMPTY` if it does not exist. */
   setOf(members: readonly number[]): number {
     return this.buckets[this.bucketOf(members, members.length, hashOf(members, members.length))];
   }
 
+  /** Returns the set that holds only this column. */
   single(column: string): number {
     let set = this.byColumn.get(column);
     if (set === undefined) {
@@ -45,7 +52,7 @@ export class ColumnSets {
     const low = Math.min(a, b);
     const high = Math.max(a, b);
     if (low === high || low === ColumnSets.EMPTY) return high;
-    const isLarge = this.members[a].length + this.members[b].length >= MIN_REMEMBERED_MEMBERS;
+    const isLarge = this.members[a].length + this.members[b].length >= MIN_CACHED_MEMBERS;
     const known = isLarge ? this.unions[low]?.get(high) : undefined;
     if (known !== undefined) return known;
     const set = this.intern(this.merged, mergeSorted(this.members[a], this.members[b], this.merged));
@@ -53,7 +60,7 @@ export class ColumnSets {
     return set;
   }
 
-  /** The set of the first `size` members. */
+  /** Returns the set of the first `size` members, and creates it if it is new. */
   private intern(members: readonly number[], size: number): number {
     const hash = hashOf(members, size);
     const bucket = this.bucketOf(members, size, hash);
@@ -66,7 +73,7 @@ export class ColumnSets {
     return set;
   }
 
-  /** The bucket that has this set, or the free one where it belongs. */
+  /** Returns the bucket that holds this set, or the free one where it belongs. */
   private bucketOf(members: readonly number[], size: number, hash: number): number {
     const { buckets, hashes } = this;
     const last = buckets.length - 1;
@@ -99,7 +106,7 @@ function areEqual(known: readonly number[], members: readonly number[], size: nu
   return at === size && at === known.length;
 }
 
-/** Returns the count of members that it wrote. */
+/** Writes the union of two ascending lists to `out`, and returns its size. */
 function mergeSorted(a: readonly number[], b: readonly number[], out: number[]): number {
   let size = 0;
   let j = 0;

@@ -2,7 +2,7 @@ const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}]/u;
 const DOUBLE_WIDTH =
   /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff00-\uff60\uffe0-\uffe6\u{20000}-\u{3fffd}\p{Emoji_Presentation}]/u;
 
-/** How many terminal cells a text takes, so that carets and table borders line up. */
+/** Returns how many terminal cells a text occupies, so that carets and table borders can line up. */
 export function displayWidth(text: string): number {
   let width = 0;
   for (const character of text) {

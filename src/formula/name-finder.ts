@@ -1,10 +1,11 @@
+// Matches the names in a formula or a param to a table's columns, and explains a name that matches none.
 import { quote, type RFormulaError } from '../errors.js';
-import { formulaError, type Place } from './formula-error.js';
+import { type FormulaLocation, formulaError } from './formula-error.js';
 import { suggest } from './suggest.js';
 
-const MOST_LISTED = 8;
+const MAX_LISTED_COLUMNS = 8;
 
-/** The names of a table's columns. Listing them can cost a pass over an array of rows. */
+/** The names of a table's columns. Prefer `has`, since `names` can cost a pass over an array of rows. */
 export interface Named {
   has(name: string): boolean;
   names(): readonly string[];
@@ -16,22 +17,28 @@ export class NameFinder {
 
   constructor(private readonly table: Named) {}
 
+  /** Returns the column's name as the table spells it, or undefined if none or several match. */
   find(name: string): string | undefined {
     if (this.table.has(name)) return name;
     const matches = this.ignoringCase(name);
     return matches.length === 1 ? matches[0] : undefined;
   }
 
-  /** @param place is where a formula has the name, if one does. */
-  require(name: string, place: Place = { text: '', span: undefined }): string {
+  /**
+   * Like `find`, but throws if there is no match.
+   *
+   * @param location Where the name occurs in a formula, if it does.
+   */
+  require(name: string, location: FormulaLocation = { text: '', span: undefined }): string {
     const column = this.find(name);
-    if (column === undefined) throw this.notFound(name, place);
+    if (column === undefined) throw this.notFound(name, location);
     return column;
   }
 
-  notFound(name: string, place: Place): RFormulaError {
+  /** Creates the error for a missing column. It suggests a similar name, or lists the columns. */
+  notFound(name: string, location: FormulaLocation): RFormulaError {
     const message = `Column ${quote(name)} is not in the data.${this.advice(name)}`;
-    return formulaError('COLUMN_NOT_FOUND', message, { ...place, column: name });
+    return formulaError('COLUMN_NOT_FOUND', message, { ...location, column: name });
   }
 
   private advice(name: string): string {
@@ -39,8 +46,10 @@ export class NameFinder {
     if (matches.length > 1) return ` Ignoring case it could be ${matches.map(quote).join(' or ')}; write one exactly.`;
     const names = this.table.names();
     if (names.length === 0) return ' The data has no columns.';
-    const more = names.length > MOST_LISTED ? ` and ${names.length - MOST_LISTED} more` : '';
-    return suggest(name, names) || ` The columns are ${names.slice(0, MOST_LISTED).map(quote).join(', ')}${more}.`;
+    const more = names.length > MAX_LISTED_COLUMNS ? ` and ${names.length - MAX_LISTED_COLUMNS} more` : '';
+    return (
+      suggest(name, names) || ` The columns are ${names.slice(0, MAX_LISTED_COLUMNS).map(quote).join(', ')}${more}.`
+    );
   }
 
   private ignoringCase(name: string): readonly string[] {

@@ -1,11 +1,20 @@
-// Parses a call's arguments, with the ranks that R gives its operators.
+// Parses the arguments of a call. There the operators are arithmetic and logical ones, with R's precedence.
 import { quote, type RFormulaError } from '../errors.js';
 import type { Token, Tokenizer } from './tokenizer.js';
 import type { Argument, Chain, Constant, Operand, Operator, Variable } from './tree.js';
 
-/** From loosest to tightest. Signs and then `^` come after them. */
-const RANKS = [['|'], ['&'], ['==', '!=', '<', '>', '<=', '>='], ['+', '-'], ['*', '/'], ['%%', '%/%', '%in%'], [':']];
-const COMPARISONS = 2;
+/** The binary operators, from lowest to highest precedence. Signs and then `^` bind tighter than all of them. */
+const PRECEDENCE = [
+  ['|'],
+  ['&'],
+  ['==', '!=', '<', '>', '<=', '>='],
+  ['+', '-'],
+  ['*', '/'],
+  ['%%', '%/%', '%in%'],
+  [':'],
+];
+/** The index of the comparison operators in `PRECEDENCE`. */
+const COMPARISON_LEVEL = 2;
 
 const RESERVED = new Map<string, Constant>([
   ['TRUE', true],
@@ -15,6 +24,7 @@ const RESERVED = new Map<string, Constant>([
   ['Inf', Number.POSITIVE_INFINITY],
 ]);
 
+/** Parses one or more operands that are separated by any of `symbols`. */
 export function parseChain<Node>(
   tokens: Tokenizer,
   symbols: readonly string[],
@@ -30,7 +40,7 @@ export function parseChain<Node>(
   return { operands, operators, span: tokens.since(start) };
 }
 
-/** A name that has just been taken, with its arguments if it has any. */
+/** Finishes parsing a name that has just been taken. It is a call if "(" follows. */
 export function parseVariable(tokens: Tokenizer, { text: name, span }: Token): Variable {
   if (!tokens.isAt('(')) return { kind: 'name', name, span };
   const open = tokens.take();
@@ -42,14 +52,16 @@ export function parseVariable(tokens: Tokenizer, { text: name, span }: Token): V
 }
 
 function parseArgument(tokens: Tokenizer): Argument {
-  const first = parseRank(tokens, 0);
-  return first.kind === 'name' && tokens.takeIf('=') ? { name: first, value: parseRank(tokens, 0) } : { value: first };
+  const first = parseBinary(tokens, 0);
+  return first.kind === 'name' && tokens.takeIf('=')
+    ? { name: first, value: parseBinary(tokens, 0) }
+    : { value: first };
 }
 
-function parseRank(tokens: Tokenizer, rank: number): Operand {
-  if (rank === RANKS.length) return parseSigned(tokens);
-  const chain = parseChain(tokens, RANKS[rank], () => parseRank(tokens, rank + 1));
-  if (rank === COMPARISONS && chain.operators.length > 1)
+function parseBinary(tokens: Tokenizer, level: number): Operand {
+  if (level === PRECEDENCE.length) return parseSigned(tokens);
+  const chain = parseChain(tokens, PRECEDENCE[level], () => parseBinary(tokens, level + 1));
+  if (level === COMPARISON_LEVEL && chain.operators.length > 1)
     throw tokens.error('Comparisons cannot be chained. Join them with "&".', chain.operators[1].span);
   return chain.operators.length === 0 ? chain.operands[0] : { kind: 'chain', ...chain };
 }
@@ -59,7 +71,7 @@ function parseSigned(tokens: Tokenizer): Operand {
   if (tokens.isAt('-') || tokens.isAt('+') || tokens.isAt('!')) {
     const sign = tokens.take();
     const operand = tokens.nested(sign, () =>
-      sign.text === '!' ? parseRank(tokens, COMPARISONS) : parseSigned(tokens),
+      sign.text === '!' ? parseBinary(tokens, COMPARISON_LEVEL) : parseSigned(tokens),
     );
     return { kind: 'unary', operator: sign.text, operand, span: tokens.since(start) };
   }
@@ -84,7 +96,7 @@ function parseAtom(tokens: Tokenizer): Operand {
     const found = kind === 'end' ? 'the formula ends' : `found ${quote(text)}`;
     throw tokens.error(`Expected a column name, a number, a string or "(", but ${found}.`, span);
   }
-  const inner = tokens.nested(token, () => parseRank(tokens, 0));
+  const inner = tokens.nested(token, () => parseBinary(tokens, 0));
   tokens.close(token, () => unexpected(tokens));
   return { kind: 'group', inner, span: tokens.since(span.start) };
 }

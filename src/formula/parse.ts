@@ -1,9 +1,10 @@
+// Parses a formula's text into a syntax tree. The arguments of calls have their own grammar, in parse-call.ts.
 import { LIMITS, quote, RFormulaError } from '../errors.js';
 import { parseChain, parseVariable } from './parse-call.js';
 import { type Token, Tokenizer } from './tokenizer.js';
 import type { Expression, Formula } from './tree.js';
 
-/** Parses `response ~ predictors`. From loosest to tightest the operators are `~`, `+ -`, `* /`, `%in%`, `:` and `^`. */
+/** Parses `response ~ predictors`. The operators, by rising precedence: `~`, `+ -`, `* /`, `%in%`, `:` and `^`. */
 export function parseFormula(text: string): Formula {
   if (text.length > LIMITS.formulaBytes || new TextEncoder().encode(text).length > LIMITS.formulaBytes) {
     throw new RFormulaError('LIMIT', 'The formula is longer than 1 MB. Write "." to stand for many columns.');
@@ -11,6 +12,7 @@ export function parseFormula(text: string): Formula {
   return new Parser(text).formula();
 }
 
+/** A recursive-descent parser, with one method for each level of precedence. */
 class Parser {
   private readonly tokens: Tokenizer;
 
@@ -50,6 +52,7 @@ class Parser {
       : { kind: 'sum', parts, span: this.tokens.since(start) };
   }
 
+  /** Parses the operators that bind tighter than a sum and looser than a power: `*` and `/`, `%in%`, and `:`. */
   private cross(): Expression {
     const interaction = (): Expression => this.chain('interaction', [':'], () => this.power());
     return this.chain('cross', ['*', '/'], () => this.chain('within', ['%in%'], interaction));
@@ -101,14 +104,14 @@ class Parser {
     return inner;
   }
 
-  /** The error for a token that follows a complete operand. */
+  /** Creates the error for a token that cannot follow a complete operand. */
   private unexpected(): RFormulaError {
     const { kind, text, span } = this.tokens.next;
     if (this.tokens.isAt(')')) return this.tokens.error('This ")" has no "(" before it.', span);
     if (this.tokens.isAt('~')) return this.tokens.error('A formula has only one "~", outside any parentheses.', span);
-    const odd = kind === 'symbol' ? 'such a character' : 'spaces';
+    const offender = kind === 'symbol' ? 'such a character' : 'spaces';
     return this.tokens.error(
-      `Expected "+", "-", "*" or ":" before ${quote(text)}. A column name with ${odd} in it needs \`backticks\`.`,
+      `Expected "+", "-", "*" or ":" before ${quote(text)}. A column name with ${offender} in it needs \`backticks\`.`,
       span,
     );
   }

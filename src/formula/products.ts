@@ -1,5 +1,7 @@
+// Replaces each `.` in an item of dialect `spark` with the table's columns. Used by spark-terms.ts.
 import { ColumnSets } from './column-sets.js';
-import { type Atom, dotsOf, hasRepeats, type Item, type Reference, setOf } from './items.js';
+import { type Atom, dotsOf, hasRepeats, type Item, setOf } from './items.js';
+import type { Reference } from './reference.js';
 
 /** A product of columns, with no dot left in it. */
 export interface Product {
@@ -7,22 +9,27 @@ export interface Product {
   readonly factors: readonly Reference[];
 }
 
-/** The products of the atoms read so far from the right. `.^3` meets `.:.` again inside `.:.:.`. */
+/**
+ * A node of a cache, which holds the products of the last few atoms of an item. Items share their suffixes: `.^3` needs
+ * `.:.` both by itself and inside `.:.:.`.
+ */
 interface Suffix {
   readonly products: readonly Product[];
+  /** The suffixes that have one more atom in front, by that atom's name. The key of a dot is undefined. */
   readonly longer: Map<string | undefined, Suffix>;
 }
 
-/** Expands the dots of an item as Spark does, which fixes the order of the terms. */
+/** Expands the dots of an item from right to left, as Spark does. That decides the order of the terms. */
 export class DotExpander {
   private readonly root: Suffix = { products: [{ set: ColumnSets.EMPTY, factors: [] }], longer: new Map() };
 
   constructor(
     private readonly sets: ColumnSets,
     private readonly dotColumns: () => readonly string[],
-    private readonly spend: (steps: number) => void,
+    private readonly countSteps: (steps: number) => void,
   ) {}
 
+  /** Returns the distinct products that an item stands for. An item without dots has exactly one. */
   productsOf({ key, atoms }: Item): readonly Product[] {
     if (dotsOf(key) === 0) {
       const named = atoms as readonly Reference[];
@@ -41,19 +48,20 @@ export class DotExpander {
     return suffix.products;
   }
 
+  /** Multiplies each column that the atom stands for by each product in `rest`. Shorter products come first. */
   private prepend(atom: Atom, rest: readonly Product[]): Product[] {
     const heads =
       atom.column === undefined
         ? this.dotColumns().map((column) => ({ name: column, column, span: atom.span }))
         : [atom];
-    this.spend(heads.length * rest.length);
+    this.countSteps(heads.length * rest.length);
     const products = new Map<number, Product>();
     for (const head of heads) {
       const single = this.sets.single(head.column);
       for (const tail of rest) {
         const set = this.sets.union(single, tail.set);
         if (products.has(set)) continue;
-        this.spend(tail.factors.length);
+        this.countSteps(tail.factors.length);
         products.set(set, { set, factors: [head, ...tail.factors.filter(({ column }) => column !== head.column)] });
       }
     }

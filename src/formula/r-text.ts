@@ -1,14 +1,15 @@
-// Numbers, names and calls as R prints them, which is how it names a matrix's columns.
+// Formats numbers, names and calls as R prints them. R names the columns of a model matrix with these texts.
 import type { Constant, Operand } from './tree.js';
 
-const DIGITS = 15;
-const UNSPACED = ['/', '^', ':', '%%', '%/%'];
+const MAX_DIGITS = 15;
+/** The operators that R prints without spaces around them. */
+const UNSPACED_OPERATORS = ['/', '^', ':', '%%', '%/%'];
 const KEYWORDS = 'if else repeat while function for next break in TRUE FALSE NULL Inf NaN NA'.split(' ');
 
-/** At most 15 digits, with an exponent if that is shorter. */
+/** Formats a number as R does: with at most 15 significant digits, and with an exponent if that is shorter. */
 export function rNumberText(value: number): string {
   if (!Number.isFinite(value)) return String(value).replace('Infinity', 'Inf');
-  const rounded = Number(value.toPrecision(DIGITS));
+  const rounded = Number(value.toPrecision(MAX_DIGITS));
   const [digits, power] = rounded.toExponential().split('e');
   const scientific = withExponent(digits, Number(power));
   const decimals = Math.max(0, digits.replace(/\D/g, '').length - 1 - Number(power));
@@ -17,10 +18,12 @@ export function rNumberText(value: number): string {
   return fixed.length <= scientific.length ? fixed : scientific;
 }
 
+/** Appends an exponent with a sign and at least two digits, as in `1.5e+03`. */
 export function withExponent(digits: string, power: number): string {
   return `${digits}e${power < 0 ? '-' : '+'}${String(Math.abs(power)).padStart(2, '0')}`;
 }
 
+/** Formats a name as R does: in backticks, unless it is a valid identifier. */
 export function rName(name: string): string {
   const isPlain = /^(?:\p{L}|\.(?!\d))[\p{L}\p{M}\p{N}._]*$/u.test(name) && !KEYWORDS.includes(name);
   return isPlain ? name : `\`${name.replace(/[`\\]/g, '\\$&')}\``;
@@ -31,7 +34,11 @@ function rConstantText(value: Constant): string {
   return typeof value === 'string' ? JSON.stringify(value) : value === null ? 'NA' : value ? 'TRUE' : 'FALSE';
 }
 
-/** R's `deparse`. With `exactly`, numbers that differ only after their 15th digit get different texts. */
+/**
+ * Turns an expression back into text, as R's `deparse` does.
+ *
+ * @param exactly Keeps all the digits of numbers, so that the text can serve as a key. R keeps only 15.
+ */
 export function deparse(node: Operand, exactly = false): string {
   const inner = (operand: Operand): string => deparse(operand, exactly);
   switch (node.kind) {
@@ -39,7 +46,7 @@ export function deparse(node: Operand, exactly = false): string {
       return node.name === 'NULL' ? node.name : rName(node.name);
     case 'literal': {
       const { value, suffix } = node;
-      const isRounded = typeof value === 'number' && Number(value.toPrecision(DIGITS)) !== value;
+      const isRounded = typeof value === 'number' && Number(value.toPrecision(MAX_DIGITS)) !== value;
       return suffix || (exactly && isRounded) ? `${value}${suffix ?? ''}` : rConstantText(value);
     }
     case 'group':
@@ -48,7 +55,8 @@ export function deparse(node: Operand, exactly = false): string {
       return node.operator + inner(node.operand);
     case 'chain':
       return node.operators.reduce(
-        (left, { text }, at) => left + (UNSPACED.includes(text) ? text : ` ${text} `) + inner(node.operands[at + 1]),
+        (left, { text }, at) =>
+          left + (UNSPACED_OPERATORS.includes(text) ? text : ` ${text} `) + inner(node.operands[at + 1]),
         inner(node.operands[0]),
       );
     case 'call':

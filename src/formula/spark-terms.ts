@@ -1,3 +1,16 @@
+// Expands a formula into terms in dialect `spark`.
+//
+// The problem: the order of the terms is the order of the features, so it must be exactly Spark's. Spark does not treat
+// a formula as a set of terms. It rewrites the operators into one flat list of items, each of which adds or removes a
+// product, and then applies that list from left to right. Nothing is sorted afterwards.
+//
+// For example, `y ~ c:a + a*b - b` is expanded in two steps:
+//
+//     1. `a*b` becomes `a + b + a:b`, so the items are   +c:a  +a  +b  +a:b  -b
+//     2. Applying them in order leaves the terms         c:a, a, a:b
+//
+// R gives `a, c:a, a:b` instead (see r-terms.ts). The lists can grow exponentially, so spark-items.ts drops the items
+// that cannot affect the result. A `.` stays a placeholder until step 2, where dot-expander.ts replaces it.
 import { LIMITS } from '../errors.js';
 import {
   asRemoval,
@@ -7,40 +20,41 @@ import {
   isRemoval,
   itemOf,
   joinItems,
-  MOST_DOTS,
+  MAX_DOTS,
   pairItems,
   powerOfNames,
-  type Reference,
   setOf,
 } from './items.js';
 import { DotExpander } from './products.js';
+import type { Reference } from './reference.js';
 import { needsDialectR, type ResolvedFormula, Resolver } from './resolver.js';
 import { type Expression, hasRemoval, type Power } from './tree.js';
 
+/** What a part of the formula expands to. */
 interface Expansion {
   readonly items: readonly Item[];
-  /** The last `0` or `1` in the list. */
+  /** The last `0` or `1` in this part, and whether it is subtracted. */
   readonly intercept?: { readonly present: boolean; readonly removed: boolean };
 }
 
 /** Expands a formula into its terms, in Spark's order. */
 export class SparkResolver extends Resolver {
-  /** Whether a removal can bear on the order within the list that is being made. If not, repeats never matter. */
-  private removes = false;
+  /** Whether a removal can affect the list that is being built. If not, repeated items can always be dropped. */
+  private hasRemovals = false;
 
   resolve(): ResolvedFormula {
     const { items, intercept } = this.expandAll(this.formula.predictors);
     const expander = new DotExpander(
       this.sets,
       () => this.dotColumns(),
-      (steps) => this.spend(steps),
+      (steps) => this.countSteps(steps),
     );
     const terms = new Map<number, readonly Reference[]>();
     // Spark adds a set through ":" only once, so one that was removed cannot come back that way.
     const addedByColon = new Set<number>();
     for (const item of items) {
       const products = expander.productsOf(item);
-      this.spend(products.length);
+      this.countSteps(products.length);
       for (const { set, factors } of products) {
         if (isRemoval(item.key)) {
           terms.delete(set);
@@ -55,14 +69,17 @@ export class SparkResolver extends Resolver {
     return { response: this.response, terms: [...terms.values()], hasIntercept, offsets: [], unused: [] };
   }
 
-  /** What the outermost sum adds never turns into a removal, so only the removals inside such a part bear on it. */
+  /**
+   * Expands the whole right-hand side. A part that the outermost sum adds can never turn into a removal, so only the
+   * removals inside that part affect it.
+   */
   private expandAll(node: Expression): Expansion {
     const parts = node.kind === 'sum' ? node.parts : [{ removed: false, operand: node }];
     const lists = parts.map(({ removed, operand }) => {
-      this.removes = removed || hasRemoval(operand);
+      this.hasRemovals = removed || hasRemoval(operand);
       return removed ? this.remove(operand) : this.expand(operand);
     });
-    this.removes = hasRemoval(node);
+    this.hasRemovals = hasRemoval(node);
     return node.kind === 'sum' ? this.join(lists) : lists[0];
   }
 
@@ -91,65 +108,74 @@ export class SparkResolver extends Resolver {
     }
   }
 
+  /** Expands a subtracted operand, and turns its items into removals. */
   private remove(node: Expression): Expansion {
     const { items, intercept } = this.expand(node);
     return { items: items.map(asRemoval), intercept: intercept && { present: intercept.present, removed: true } };
   }
 
+  /** Expands `a + b`: the lists one after another. */
   private join(parts: readonly Expansion[]): Expansion {
-    for (const { items } of parts) this.spend(items.length);
+    for (const { items } of parts) this.countSteps(items.length);
     return {
       items: joinItems(
         parts.map(({ items }) => items),
-        this.removes,
+        this.hasRemovals,
       ),
       intercept: parts.findLast(({ intercept }) => intercept)?.intercept,
     };
   }
 
+  /** Expands `a:b`: the product of every left item with every right item. */
   private pair(left: Expansion, right: Expansion): Expansion {
-    this.spend(left.items.length * right.items.length);
-    return { items: pairItems(left.items, right.items, this.sets, (dots) => this.capDots(dots), this.removes) };
+    this.countSteps(left.items.length * right.items.length);
+    return { items: pairItems(left.items, right.items, this.sets, (dots) => this.capDots(dots), this.hasRemovals) };
   }
 
+  /** Expands `a * b`, which is `a + b + a:b`. */
   private cross(left: Expansion, right: Expansion): Expansion {
     return this.join([left, right, this.pair(left, right)]);
   }
 
-  /** Pairing is associative, and by halves a long product takes less than quadratic time. */
+  /** Expands `a:b:c`. Pairing is associative, and splitting in halves avoids quadratic time for a long product. */
   private interaction(operands: readonly Expression[]): Expansion {
     if (operands.length === 1) return this.expand(operands[0]);
     const half = Math.ceil(operands.length / 2);
     return this.pair(this.interaction(operands.slice(0, half)), this.interaction(operands.slice(half)));
   }
 
+  /** Expands `base^n`, which is `base * base * ...`. It stops early once another factor changes nothing. */
   private power({ base, exponent }: Power): Expansion {
     const factor = this.expand(base);
     this.checkPower(
       factor.items.map(({ key }) => setOf(key)),
       exponent,
     );
-    if (!this.removes && factor.items.every(isBareName))
+    if (!this.hasRemovals && factor.items.every(isBareName))
       return { ...factor, items: powerOfNames(factor.items, exponent, this.sets) };
     let result = factor;
     for (let power = 1, paired = 0; power < exponent; power++) {
       const { items } = result;
       result = this.join([result, factor, this.pair({ items: items.slice(paired) }, factor)]);
       // Without removals the list only grows at its end, and pairing an item again gives only repeats.
-      if (!this.removes) paired = items.length;
-      const settled = items.length === result.items.length && items.every(({ key }, i) => key === result.items[i].key);
-      if (settled) break;
+      if (!this.hasRemovals) paired = items.length;
+      const isUnchanged =
+        items.length === result.items.length && items.every(({ key }, i) => key === result.items[i].key);
+      if (isUnchanged) break;
     }
     return result;
   }
 
-  /** Dots beyond one for each column add nothing, and the count of terms shows before any is made. */
+  /**
+   * Limits the dots in a product to one for each column, since more add no terms. It throws if the product would have
+   * too many terms, which is known before any is created.
+   */
   private capDots(dots: number): number {
     if (dots < 2) return dots;
     const columns = this.dotColumns().length;
     const capped = Math.min(dots, Math.max(1, columns));
     this.checkProducts(columns, capped);
-    if (capped > MOST_DOTS) throw this.tooManyTerms();
+    if (capped > MAX_DOTS) throw this.tooManyTerms();
     return capped;
   }
 }

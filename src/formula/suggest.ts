@@ -1,24 +1,24 @@
 import { quote } from '../errors.js';
 
-/** Longer names are not compared: the distance takes quadratic time. */
-const LONGEST_COMPARED = 64;
+/** Longer names get no suggestion, since the edit distance takes quadratic time. */
+const MAX_NAME_LENGTH = 64;
 
-/** ` Did you mean "x"?` for the candidate nearest to a misspelt name, or nothing when none is near. */
+/** Returns ` Did you mean "x"?` for the candidate nearest to a misspelt name, or an empty string if none is near. */
 export function suggest(name: string, candidates: Iterable<string>): string {
-  if (name.length > LONGEST_COMPARED) return '';
+  if (name.length > MAX_NAME_LENGTH) return '';
   let nearest: string | undefined;
-  let allowed = Math.min(name.length - 1, Math.ceil(name.length / 3));
+  let maxDistance = Math.min(name.length - 1, Math.ceil(name.length / 3));
   for (const candidate of candidates) {
-    if (Math.abs(candidate.length - name.length) > allowed) continue;
+    if (Math.abs(candidate.length - name.length) > maxDistance) continue;
     const distance = editDistance(name.toLowerCase(), candidate.toLowerCase());
-    if (distance > allowed) continue;
+    if (distance > maxDistance) continue;
     nearest = candidate;
-    allowed = distance - 1;
+    maxDistance = distance - 1;
   }
   return nearest === undefined ? '' : ` Did you mean ${quote(nearest)}?`;
 }
 
-/** Insertions, deletions, substitutions and swaps of neighbours. */
+/** Counts the insertions, deletions, substitutions and swaps of neighbours that turn `a` into `b`. */
 function editDistance(a: string, b: string): number {
   let twoBack: number[] = [];
   let previous = Array.from({ length: b.length + 1 }, (_, j) => j);

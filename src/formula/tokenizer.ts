@@ -1,9 +1,11 @@
+// Splits a formula's text into tokens, for parse.ts and parse-call.ts.
 import { formatCount, LIMITS, type RFormulaError, type Span } from '../errors.js';
 import { formulaError } from './formula-error.js';
 
+/** One token, with its position in the formula. */
 export interface Token {
   readonly kind: 'name' | 'number' | 'string' | 'symbol' | 'end';
-  /** For a string, or a name in backticks, what stands between the quotes. */
+  /** The token's text. For a string or a name in backticks, this is the unescaped text between the quotes. */
   readonly text: string;
   readonly span: Span;
 }
@@ -25,7 +27,7 @@ const ESCAPES: ReadonlyMap<string, string> = new Map([
 export class Tokenizer {
   /** The next token, not yet taken. */
   next: Token;
-  /** Where the last token taken ends. */
+  /** The offset at which the last token taken ends. */
   end = 0;
   private depth = 0;
 
@@ -33,6 +35,7 @@ export class Tokenizer {
     this.next = this.scan(0);
   }
 
+  /** Returns the next token and advances past it. */
   take(): Token {
     const token = this.next;
     this.end = token.span.end;
@@ -40,26 +43,29 @@ export class Tokenizer {
     return token;
   }
 
+  /** Whether the next token is this symbol. */
   isAt(symbol: string): boolean {
     return this.next.kind === 'symbol' && this.next.text === symbol;
   }
 
+  /** Takes the next token if it is this symbol, and returns whether it was. */
   takeIf(symbol: string): boolean {
     const found = this.isAt(symbol);
     if (found) this.take();
     return found;
   }
 
+  /** Creates a syntax error that points at the span. */
   error(message: string, span: Span): RFormulaError {
     return formulaError('FORMULA_SYNTAX', message, { text: this.text, span });
   }
 
-  /** From `start` to the end of the last token taken. */
+  /** Returns the span from `start` to the end of the last token taken. */
   since(start: number): Span {
     return { start, end: this.end };
   }
 
-  /** Parses something one level down. */
+  /** Runs `parse` one nesting level deeper. The depth is limited so that the call stack cannot overflow. */
   nested<T>(opener: Token, parse: () => T): T {
     if (++this.depth > LIMITS.nesting) {
       const message = `The formula is nested more than ${formatCount(LIMITS.nesting)} deep.`;
@@ -70,7 +76,7 @@ export class Tokenizer {
     return parsed;
   }
 
-  /** Takes the ")" of an opened "(". */
+  /** Takes the ")" that matches `open`, or throws. */
   close(open: Token, unexpected: () => RFormulaError): void {
     if (this.takeIf(')')) return;
     throw this.next.kind === 'end' ? this.error('This "(" is never closed.', open.span) : unexpected();
@@ -95,7 +101,7 @@ export class Tokenizer {
     return word === '' || word === '.' ? token('symbol', this.match(SYMBOL, start)) : token('name', word);
   }
 
-  /** As in R, a backslash lets a backtick or a backslash into the name. */
+  /** Reads a name in backticks. As in R, a backslash escapes a backtick or another backslash. */
   private scanBackticks(start: number): Token {
     let name = '';
     for (let at = start + 1; at < this.text.length; at++) {

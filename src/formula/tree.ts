@@ -1,3 +1,4 @@
+// The syntax tree of a formula, and functions that walk it. Every node keeps its span, so errors can point at it.
 import type { Span } from '../errors.js';
 
 /** A parsed formula. Chains of one operator are flat lists, so depth grows only with parentheses. */
@@ -7,11 +8,13 @@ export interface Formula {
   readonly predictors: Expression;
 }
 
+/** A node of the right-hand side, where operators combine terms. */
 export type Expression = Variable | Dot | Intercept | Sum | Cross | Within | Interaction | Power;
 
 /** A leaf that stands for a column of values. */
 export type Variable = Name | Call;
 
+/** A column name. */
 export interface Name {
   readonly kind: 'name';
   readonly name: string;
@@ -26,12 +29,13 @@ export interface Call {
   readonly span: Span;
 }
 
+/** One argument of a call. It has a name if it was written as `name = value`. */
 export interface Argument {
   readonly name?: Name;
   readonly value: Operand;
 }
 
-/** What stands inside a call, where the operators have their meaning in arithmetic. */
+/** An expression inside a call, where operators are arithmetic and logical ones. */
 export type Operand =
   | Variable
   | { readonly kind: 'literal'; readonly value: Constant; readonly suffix?: 'L'; readonly span: Span }
@@ -39,10 +43,10 @@ export type Operand =
   | { readonly kind: 'unary'; readonly operator: string; readonly operand: Operand; readonly span: Span }
   | Chain;
 
-/** Null is `NA`. */
+/** The value of a literal. `null` stands for R's `NA`. */
 export type Constant = number | string | boolean | null;
 
-/** Operators of one rank, which apply from the left. */
+/** Operands joined by operators of equal precedence, which apply from left to right. */
 export interface Chain {
   readonly kind: 'chain';
   readonly operands: readonly Operand[];
@@ -50,16 +54,19 @@ export interface Chain {
   readonly span: Span;
 }
 
+/** An operator's symbol and position. */
 export interface Operator {
   readonly text: string;
   readonly span: Span;
 }
 
+/** `.`, which stands for all the columns that the response does not use. */
 export interface Dot {
   readonly kind: 'dot';
   readonly span: Span;
 }
 
+/** `1`, which asks for an intercept, or `0`, which asks for none. */
 export interface Intercept {
   readonly kind: 'intercept';
   readonly present: boolean;
@@ -73,7 +80,8 @@ export interface Sum {
   readonly span: Span;
 }
 
-interface Joined<Kind> {
+/** Operands with one operator between each two. */
+interface OperatorChain<Kind> {
   readonly kind: Kind;
   readonly operands: readonly Expression[];
   readonly operators: readonly Operator[];
@@ -81,13 +89,13 @@ interface Joined<Kind> {
 }
 
 /** `a * b / c` */
-export type Cross = Joined<'cross'>;
+export type Cross = OperatorChain<'cross'>;
 
 /** `a %in% b` */
-export type Within = Joined<'within'>;
+export type Within = OperatorChain<'within'>;
 
 /** `a:b:c` */
-export type Interaction = Joined<'interaction'>;
+export type Interaction = OperatorChain<'interaction'>;
 
 /** `(a + b)^2` */
 export interface Power {
@@ -97,7 +105,11 @@ export interface Power {
   readonly span: Span;
 }
 
-/** The names, calls and dots of a formula's side, from left to right. */
+/**
+ * Lists the names, calls and dots of an expression from left to right.
+ *
+ * @param onRemoval Called for each subtracted operand other than `0` and `1`.
+ */
 export function leavesOf(expression: Expression, onRemoval?: () => void): (Variable | Dot)[] {
   const leaves: (Variable | Dot)[] = [];
   const visit = (node: Expression): void => {
@@ -114,7 +126,7 @@ export function leavesOf(expression: Expression, onRemoval?: () => void): (Varia
   return leaves;
 }
 
-/** Each name inside an operand. Some, such as `contr.sum`, may turn out to be no columns. */
+/** Lists the names inside an operand. Some, such as `contr.sum`, may turn out not to be columns. */
 export function namesWithin(node: Operand): Name[] {
   if (node.kind === 'name') return [node];
   if (node.kind === 'literal') return [];
@@ -123,7 +135,7 @@ export function namesWithin(node: Operand): Name[] {
   return namesWithin(node.kind === 'group' ? node.inner : node.operand);
 }
 
-/** The names that a formula mentions, each once, and whether it has a `.`. */
+/** Returns the distinct names that a formula mentions, and whether it has a `.`. */
 export function namesIn({ response, predictors }: Formula): { names: string[]; hasDot: boolean } {
   const leaves = leavesOf(predictors);
   const variables = [...(response ? [response] : []), ...leaves].filter((leaf) => leaf.kind !== 'dot');
@@ -131,7 +143,7 @@ export function namesIn({ response, predictors }: Formula): { names: string[]; h
   return { names: [...names], hasDot: leaves.some(({ kind }) => kind === 'dot') };
 }
 
-/** Whether a minus sign takes a product out anywhere in this expression. */
+/** Whether anything other than the intercept is subtracted anywhere in this expression. */
 export function hasRemoval(node: Expression): boolean {
   let removes = false;
   leavesOf(node, () => {

@@ -1,38 +1,50 @@
+// What a function of formulas is written against: its definition, and the arguments of one call to it.
 import { quote, type RFormulaError, type RFormulaErrorCode, type Span } from '../errors.js';
 import type { Dialect } from '../formula/resolver.js';
 import { suggest } from '../formula/suggest.js';
 import type { Call, Constant, Operand } from '../formula/tree.js';
 import { constantsOf } from './constants.js';
-import type { Learned, Lesson } from './lessons.js';
+import type { LearnedState, StatefulTransform } from './lessons.js';
 import type { Numbers, Value } from './values.js';
 
-/** One entry of the table of functions. */
-export interface Definition {
-  /** In R's order. `...` takes all the arguments that have no name. */
+/** One entry in the table of functions. */
+export interface FunctionDefinition {
+  /** The names of the parameters, in R's order. `...` takes all the remaining arguments that have no name. */
   readonly params: readonly string[];
+  /** Whether the function exists only in dialect `r`. */
   readonly isROnly?: boolean;
+  /** Checks the arguments of one call, and returns the value that computes it. */
   make(call: Arguments): Value;
 }
 
-/** What a function's arguments need from the compiler. */
-export interface Context {
+/** The part of the compiler that functions use to compile their arguments. */
+export interface CompileContext {
   readonly dialect: Dialect;
+  /** Compiles an operand of any type. */
   valueOf(node: Operand): Value;
+  /** Compiles an operand, and throws unless it gives one number or boolean for each row. */
   numbersOf(node: Operand): Numbers;
-  refuse(code: RFormulaErrorCode, message: string, span: Span): RFormulaError;
+  /** Creates an error that points into the formula. */
+  error(code: RFormulaErrorCode, message: string, span: Span): RFormulaError;
 }
 
-/** A call's arguments, matched to its function's params as R does: by name, by the start of a name, and by position. */
+/** A call's arguments, matched to the function's parameters as in R: by name, by a prefix of a name, or by position. */
 export class Arguments {
+  /** The arguments that `...` took. */
   readonly rest: Operand[] = [];
   private readonly given = new Map<string, Operand>();
 
-  /** @param learn gives what fitting has learned, or undefined while it has not. */
+  /**
+   * @param learn Returns what fitting learned for this call. If that is not known yet, it registers the transform for
+   * fitting and returns undefined.
+   */
   constructor(
     readonly call: Call,
     params: readonly string[],
-    readonly context: Context,
-    readonly learn: <Sample, Result extends Learned>(lesson: Lesson<Sample, Result>) => Result | undefined,
+    readonly context: CompileContext,
+    readonly learn: <Sample, Result extends LearnedState>(
+      transform: StatefulTransform<Sample, Result>,
+    ) => Result | undefined,
   ) {
     const named = params.filter((param) => param !== '...');
     for (const { name, value } of call.args) {
@@ -44,7 +56,7 @@ export class Arguments {
           matches.length === 1
             ? `has the argument ${quote(matches[0])} twice.`
             : `has no argument ${quote(name.name)}.${advice}`;
-        throw context.refuse('FORMULA_SYNTAX', `${call.name}() ${problem}`, name.span);
+        throw context.error('FORMULA_SYNTAX', `${call.name}() ${problem}`, name.span);
       }
       this.given.set(matches[0], value);
     }
@@ -54,7 +66,7 @@ export class Arguments {
       if (param === '...') this.rest.push(value);
       else if (param) this.given.set(param, value);
       else
-        throw context.refuse(
+        throw context.error(
           'FORMULA_SYNTAX',
           `${call.name}() has too many arguments. It takes ${params.join(', ')}.`,
           value.span,
@@ -62,57 +74,67 @@ export class Arguments {
     }
   }
 
-  /** Undefined for an argument that is absent or `NULL`. */
+  /** Returns an optional argument's syntax node, or undefined if it is absent or `NULL`. */
   find(param: string): Operand | undefined {
     const node = this.given.get(param);
     return node?.kind === 'name' && node.name === 'NULL' ? undefined : node;
   }
 
+  /** Returns a required argument's syntax node, and throws if it is absent. */
   node(param: string): Operand {
     const node = this.given.get(param);
     if (node) return node;
-    throw this.refuse(`needs the argument ${quote(param)}.`);
+    throw this.error(`needs the argument ${quote(param)}.`);
   }
 
+  /** Compiles a required argument of any type. */
   value(param: string): Value {
     return this.context.valueOf(this.node(param));
   }
 
+  /** Compiles a required argument that must be numeric. */
   numbers(param: string): Numbers {
     return this.context.numbersOf(this.node(param));
   }
 
-  /** Undefined for an argument that is absent. */
+  /**
+   * Evaluates a constant argument, such as `c(1, 2)`. Returns undefined if it is absent.
+   *
+   * @param expected Describes the valid values, for the error that is thrown unless `accepts` returns true.
+   */
   constants(param: string, expected: string, accepts: (values: Constant[]) => boolean): Constant[] | undefined {
     const node = this.find(param);
     const values = node && constantsOf(node);
     if (!node || (values && accepts(values))) return values;
-    throw this.context.refuse('FORMULA_SYNTAX', `In ${this.call.name}(), ${param} must be ${expected}.`, node.span);
+    throw this.context.error('FORMULA_SYNTAX', `In ${this.call.name}(), ${param} must be ${expected}.`, node.span);
   }
 
-  flag(param: string, otherwise: boolean): boolean {
+  /** Reads an optional TRUE or FALSE. */
+  flag(param: string, defaultValue: boolean): boolean {
     const values = this.constants(
       param,
       'TRUE or FALSE',
       ({ length, 0: first }) => length === 1 && typeof first === 'boolean',
     );
-    return (values?.[0] ?? otherwise) as boolean;
+    return (values?.[0] ?? defaultValue) as boolean;
   }
 
-  count(param: string, least: number, most: number): number | undefined {
-    const fits = ({ length, 0: first }: Constant[]): boolean =>
-      length === 1 && Number.isInteger(first) && Number(first) >= least && Number(first) <= most;
-    return this.constants(param, `a whole number from ${least} to ${most}`, fits)?.[0] as number | undefined;
+  /** Reads an optional whole number from `min` to `max`. */
+  count(param: string, min: number, max: number): number | undefined {
+    const isInRange = ({ length, 0: first }: Constant[]): boolean =>
+      length === 1 && Number.isInteger(first) && Number(first) >= min && Number(first) <= max;
+    return this.constants(param, `a whole number from ${min} to ${max}`, isInRange)?.[0] as number | undefined;
   }
 
-  /** For a count that has no default. */
-  neededCount(param: string, least: number, most: number): number {
-    const count = this.count(param, least, most);
-    if (count === undefined) throw this.refuse(`needs the argument ${quote(param)}.`);
+  /** Reads a required whole number from `min` to `max`. */
+  requiredCount(param: string, min: number, max: number): number {
+    const count = this.count(param, min, max);
+    if (count === undefined) throw this.error(`needs the argument ${quote(param)}.`);
     return count;
   }
 
-  refuse(problem: string, code: RFormulaErrorCode = 'FORMULA_SYNTAX'): RFormulaError {
-    return this.context.refuse(code, `${this.call.name}() ${problem}`, this.call.span);
+  /** Creates an error about this call. The message is the function's name followed by `problem`. */
+  error(problem: string, code: RFormulaErrorCode = 'FORMULA_SYNTAX'): RFormulaError {
+    return this.context.error(code, `${this.call.name}() ${problem}`, this.call.span);
   }
 }

@@ -1,32 +1,34 @@
+// Converts numbers and booleans to the texts of levels, for functions such as `factor(x)`.
 import { rNumberText } from '../formula/r-text.js';
 import type { Dialect } from '../formula/resolver.js';
 import type { Constant } from '../formula/tree.js';
 import type { Arguments } from './arguments.js';
-import { buffered, type Texts } from './values.js';
+import { buffered, type TextValue } from './values.js';
 
-const MOST_REMEMBERED = 2 ** 16;
-/** R would round a longer integer, and so take two ids for one level. */
-const LEAST_LONG_INTEGER = 1e15;
+const MAX_CACHED_TEXTS = 2 ** 16;
+/** Integers from here up keep all their digits. R would round them, and so merge two ids into one level. */
+const MIN_LONG_INTEGER = 1e15;
 
+/** Returns the text of a value as a level, in the dialect's spelling. */
 export function levelText(value: Exclude<Constant, null>, dialect: Dialect): string {
   if (dialect === 'spark' || typeof value === 'string') return String(value);
   if (typeof value === 'boolean') return String(value).toUpperCase();
-  return Number.isInteger(value) && Math.abs(value) >= LEAST_LONG_INTEGER && Math.abs(value) <= 2 ** 64
+  return Number.isInteger(value) && Math.abs(value) >= MIN_LONG_INTEGER && Math.abs(value) <= 2 ** 64
     ? BigInt(value).toString()
     : rNumberText(value);
 }
 
-/** An argument of any type as text. In dialect `r`, the levels of numbers are in the order of their values. */
-export function asTexts(call: Arguments, param: string, dialect = call.context.dialect): Texts {
+/** Compiles an argument of any type as text. In dialect `r`, the levels of numbers are sorted by value. */
+export function asTexts(call: Arguments, param: string, dialect = call.context.dialect): TextValue {
   const value = call.value(param);
   if (value.type === 'string') return value;
-  if (value.type === 'basis') throw call.refuse('takes one column, not several.', 'COLUMN_TYPE');
+  if (value.type === 'basis') throw call.error('takes one column, not several.', 'COLUMN_TYPE');
   const read = buffered(value);
-  const known = new Map<number, string>();
+  const cache = new Map<number, string>();
   const textOf = (number: number): string => {
-    if (known.size >= MOST_REMEMBERED) known.clear();
+    if (cache.size >= MAX_CACHED_TEXTS) cache.clear();
     const text = levelText(value.type === 'boolean' ? number !== 0 : number, dialect);
-    known.set(number, text);
+    cache.set(number, text);
     return text;
   };
   const numberOf = (text: string): number => Number(text.replace('Inf', 'Infinity'));
@@ -47,7 +49,7 @@ export function asTexts(call: Arguments, param: string, dialect = call.context.d
             ? String(exact)
             : Number.isNaN(number)
               ? null
-              : (known.get(number) ?? textOf(number));
+              : (cache.get(number) ?? textOf(number));
       }
       return texts;
     },

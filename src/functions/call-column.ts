@@ -1,13 +1,13 @@
-// A call as a column, whose cells are computed as they are read.
+// Presents a call such as `log(x)` as a Column, whose cells are computed when they are read.
 import { Column, type ColumnInfo, HOLDS, type NumberPiece, type StringsPiece } from '../columns/column.js';
 import type { Frame } from '../columns/frame.js';
 import { readStrings, type Strings } from '../columns/read-strings.js';
 import type { CallInput, CompiledCall } from './compiler.js';
-import type { Basis, Texts, Value, Window } from './values.js';
+import type { Basis, TextValue, Value, Window } from './values.js';
 
 const WINDOW_ROWS = 2048;
 
-/** A basis reads as its first number, which is missing wherever the others are. */
+/** Describes the column of a call. A basis counts as its first number, which is missing wherever the others are. */
 export function describeCall(name: string, value: Value): ColumnInfo {
   const type = value.type === 'basis' ? 'number' : value.type;
   return { name, type, holds: HOLDS[type], numberFormat: type === 'number' ? 'double' : undefined };
@@ -24,6 +24,7 @@ function windowOf(column: ColumnLookup, start: number, rows: number): Window {
   };
 }
 
+/** Visits `count` rows from `start`, one window at a time. `done` is the number of rows before the window. */
 export function eachWindow(
   column: ColumnLookup,
   start: number,
@@ -34,6 +35,7 @@ export function eachWindow(
     visit(windowOf(column, start + done, Math.min(WINDOW_ROWS, count - done)), done);
 }
 
+/** Creates the column of a compiled call over a frame. `open` returns each input column. */
 export function callColumn(
   name: string,
   { value, inputs }: CompiledCall,
@@ -41,22 +43,23 @@ export function callColumn(
   open: (input: CallInput) => Column,
 ): Column {
   const columns = new Map(inputs.map((input) => [input.column, open(input)]));
-  // A factor of a column of strings has that column's cells, which the kernel looks up without decoding them.
+  // factor() of a string column has the same cells. Return that column, so the kernel can look up its bytes directly.
   const same = value.type === 'string' && value.column !== undefined ? columns.get(value.column) : undefined;
   if (same?.type === 'string') return same;
   const buffers = [...columns.values()].flatMap((column) => column.buffers);
   return new CallColumn(
     describeCall(name, value),
-    new CallPiece(value, columns, frame.numRows),
+    new CallChunk(value, columns, frame.numRows),
     frame.firstRow,
     buffers,
   );
 }
 
+/** A column with a single chunk, which computes a call. */
 export class CallColumn extends Column {
   constructor(
     info: ColumnInfo,
-    readonly piece: CallPiece,
+    readonly piece: CallChunk,
     firstRow: number,
     buffers: readonly ArrayBufferLike[],
   ) {
@@ -64,7 +67,8 @@ export class CallColumn extends Column {
   }
 }
 
-class CallPiece implements NumberPiece, StringsPiece {
+/** The chunk of a `CallColumn`. It stores no cells, and evaluates the call on each read. */
+class CallChunk implements NumberPiece, StringsPiece {
   readonly encoding = 'strings';
   private readonly column = (name: string): Column => this.inputs.get(name) as Column;
 
@@ -74,7 +78,7 @@ class CallPiece implements NumberPiece, StringsPiece {
     readonly length: number,
   ) {}
 
-  /** A number is null where an input is, and NaN where the function has no answer. */
+  /** Computes one cell. A missing number is null if an input is null, and NaN if the function has no result. */
   valueAt(row: number): unknown {
     if (this.value.type === 'string') return this.readStrings(row, 1)[0];
     const cell = new Float64Array(1);
@@ -85,7 +89,7 @@ class CallPiece implements NumberPiece, StringsPiece {
       : cell[0];
   }
 
-  /** It marks no nulls: for a call, every NaN is invalid. */
+  /** Computes a range of cells. It reports no nulls, because every NaN from a call is invalid anyway. */
   readNumbers(from: number, count: number, out: Float64Array, at: number): boolean {
     const { value } = this;
     if (value.type === 'string') return false;
@@ -101,7 +105,7 @@ class CallPiece implements NumberPiece, StringsPiece {
     return false;
   }
 
-  /** For one window. */
+  /** Computes all the columns of a basis, for at most one window of rows. */
   readBasis(start: number, rows: number, outs: readonly Float64Array[]): void {
     (this.value as Basis).read(
       windowOf(this.column, start, rows),
@@ -109,8 +113,8 @@ class CallPiece implements NumberPiece, StringsPiece {
     );
   }
 
-  /** For one window. */
+  /** Computes the strings of at most one window of rows. */
   readStrings(start: number, rows: number): Strings {
-    return (this.value as Texts).read(windowOf(this.column, start, rows));
+    return (this.value as TextValue).read(windowOf(this.column, start, rows));
   }
 }

@@ -1,38 +1,40 @@
-// Operators over the values of whole columns.
+// Compiles the operators inside a call, such as those of `I(-a + b)`. The arithmetic itself is in operators.ts.
 import { quote } from '../errors.js';
 import type { Chain, Operand, Operator } from '../formula/tree.js';
-import type { Context } from './arguments.js';
+import type { CompileContext } from './arguments.js';
 import { constantsOf } from './constants.js';
 import { ARITHMETIC, combine } from './operators.js';
-import { buffered, changed, type Numbers, type Texts, type Value } from './values.js';
+import { buffered, mapInPlace, type Numbers, type TextValue, type Value } from './values.js';
 
-export function signed(operator: string, x: Numbers): Numbers {
+/** Compiles a unary `+`, `-` or `!`. */
+export function compileUnary(operator: string, x: Numbers): Numbers {
   if (operator !== '!') {
-    return changed(x, (cells) => {
+    return mapInPlace(x, (cells) => {
       if (operator === '-') for (let row = 0; row < cells.length; row++) cells[row] = -cells[row];
     });
   }
   const negate = (cells: Float64Array): void => {
     for (let row = 0; row < cells.length; row++) if (!Number.isNaN(cells[row])) cells[row] = Number(cells[row] === 0);
   };
-  return changed(x, negate, 'boolean');
+  return mapInPlace(x, negate, 'boolean');
 }
 
-export function chained({ operands, operators }: Chain, context: Context): Numbers {
-  const odd = operators.find(({ text }) => text === ':' || (text === '%in%' && operators.length > 1));
-  if (odd) {
+/** Compiles a chain of binary operators of equal precedence. */
+export function compileChain({ operands, operators }: Chain, context: CompileContext): Numbers {
+  const misplaced = operators.find(({ text }) => text === ':' || (text === '%in%' && operators.length > 1));
+  if (misplaced) {
     const advice =
-      odd.text === ':'
+      misplaced.text === ':'
         ? 'Inside a call it only makes a list of numbers, such as 1:5. To multiply, write "*"'
         : 'Put parentheses around its two sides';
-    throw context.refuse('FORMULA_SYNTAX', `${quote(odd.text)} cannot stand here. ${advice}.`, odd.span);
+    throw context.error('FORMULA_SYNTAX', `${quote(misplaced.text)} cannot stand here. ${advice}.`, misplaced.span);
   }
   const [{ text }] = operators;
-  if (text === '%in%') return among(operands[0], operands[1], context);
+  if (text === '%in%') return compileMembership(operands[0], operands[1], context);
   const isEquality = text === '==' || text === '!=';
   const values = operands.map((node) => (isEquality ? context.valueOf(node) : context.numbersOf(node)));
   if (values.some(({ type }) => type === 'string' || type === 'basis'))
-    return equalTexts(values, operators[0], context);
+    return compileTextEquality(values, operators[0], context);
   const numbers = values as Numbers[];
   let at = 0;
   const readNext = buffered({ type: 'number', read: (window, out) => numbers[at].read(window, out) });
@@ -45,10 +47,11 @@ export function chained({ operands, operators }: Chain, context: Context): Numbe
   };
 }
 
-function equalTexts(sides: readonly Value[], { text, span }: Operator, context: Context): Numbers {
+/** Compiles `==` or `!=` between strings. The result is missing where either side is. */
+function compileTextEquality(sides: readonly Value[], { text, span }: Operator, context: CompileContext): Numbers {
   if (sides.some(({ type }) => type !== 'string' && type !== 'null'))
-    throw context.refuse('COLUMN_TYPE', `The two sides of ${quote(text)} must both be text, or both be numbers.`, span);
-  const [readLeft, readRight] = sides.map((side) => (side.type === 'null' ? () => [] : (side as Texts).read));
+    throw context.error('COLUMN_TYPE', `The two sides of ${quote(text)} must both be text, or both be numbers.`, span);
+  const [readLeft, readRight] = sides.map((side) => (side.type === 'null' ? () => [] : (side as TextValue).read));
   return {
     type: 'boolean',
     read(window, out) {
@@ -62,17 +65,17 @@ function equalTexts(sides: readonly Value[], { text, span }: Operator, context: 
   };
 }
 
-/** As in R, the answer for a missing value is not missing. */
-function among(node: Operand, list: Operand, context: Context): Numbers {
+/** Compiles `x %in% c(...)`. As in R, the result is true or false even where `x` is missing. */
+function compileMembership(node: Operand, list: Operand, context: CompileContext): Numbers {
   const [x, constants] = [context.valueOf(node), constantsOf(list)];
   if (!constants)
-    throw context.refuse('FORMULA_SYNTAX', 'A list such as c("a", "b") must follow "%in%" here.', list.span);
+    throw context.error('FORMULA_SYNTAX', 'A list such as c("a", "b") must follow "%in%" here.', list.span);
   const isText = x.type === 'string';
   if (
     x.type === 'basis' ||
     (x.type !== 'null' && constants.some((value) => value !== null && (typeof value === 'string') !== isText))
   )
-    throw context.refuse('COLUMN_TYPE', 'The two sides of "%in%" must both be text, or both be numbers.', list.span);
+    throw context.error('COLUMN_TYPE', 'The two sides of "%in%" must both be text, or both be numbers.', list.span);
   const members = new Set<unknown>(
     isText
       ? constants

@@ -1,3 +1,4 @@
+// Compiles the calls of a formula, such as `log(x + 1)`, from syntax trees to values that compute rows.
 import type { ColumnInfo } from '../columns/column.js';
 import { quote, RFormulaError, type RFormulaErrorCode, type Span } from '../errors.js';
 import { formulaError } from '../formula/formula-error.js';
@@ -5,61 +6,69 @@ import { deparse } from '../formula/r-text.js';
 import { type Dialect, needsDialectR } from '../formula/resolver.js';
 import { suggest } from '../formula/suggest.js';
 import type { Call, Constant, Name, Operand } from '../formula/tree.js';
-import { Arguments, type Context } from './arguments.js';
-import { chained, signed } from './chains.js';
+import { Arguments, type CompileContext } from './arguments.js';
+import { compileChain, compileUnary } from './chains.js';
 import { NAMED_CONSTANTS } from './constants.js';
-import type { Learned, Lesson } from './lessons.js';
+import type { LearnedState, StatefulTransform } from './lessons.js';
 import { FUNCTIONS } from './table.js';
 import type { Numbers, Value, Window } from './values.js';
 
-/** A column that a call reads. It is saved in the Spec. */
+/** A column that a call reads. Saved in the Spec. */
 export interface CallInput {
-  /** The formula's spelling, and the data's. */
+  /** The formula's spelling. */
   readonly name: string;
+  /** The column's name in the data. */
   readonly column: string;
   readonly type: 'number' | 'boolean' | 'string' | 'null';
 }
 
+/** What the compiler needs to know about the formula and the data. */
 export interface Scope {
-  /** What the spans point into. */
+  /** The formula's text, which the spans point into. */
   readonly text: string;
   readonly dialect: Dialect;
-  /** By the text of the call that learned it. */
-  readonly learned: ReadonlyMap<string, Learned>;
-  /** With `isNeeded`, it throws for a name that is no column. */
-  describe(name: Name, isNeeded: boolean): ColumnInfo | undefined;
+  /** What functions have learned so far, by the canonical text of their calls. */
+  readonly learned: ReadonlyMap<string, LearnedState>;
+  /** Describes the column with this name. If there is none, it may return undefined only if `isRequired` is false. */
+  describe(name: Name, isRequired: boolean): ColumnInfo | undefined;
 }
 
+/** A call's value, and the columns that it reads. */
 export interface CompiledCall {
   readonly value: Value;
   readonly inputs: readonly CallInput[];
-  /** False while a function inside it has yet to learn. If only the outermost has, its missing rows are already right. */
+  /**
+   * False while a function nested inside the call has not learned yet. If only the outermost function has not, the
+   * value already tells correctly which rows are missing.
+   */
   readonly isReadable: boolean;
 }
 
-/** Turns calls into values, and collects what their functions have yet to learn. */
-export class Compiler implements Context {
+/** Compiles calls to values, and collects the transforms that still have to learn from the data. */
+export class Compiler implements CompileContext {
   readonly dialect: Dialect;
-  /** Those that can be learned now, since all their inputs can be computed. */
-  readonly lessons = new Map<string, Lesson>();
-  /** Whether there are others too, for a later pass. */
-  hasLaterLessons = false;
+  /** The transforms that can learn in this pass because their inputs can be computed, by the text of their calls. */
+  readonly lessons = new Map<string, StatefulTransform>();
+  /** Whether some transform depends on another that has not learned yet, and so needs a later pass. */
+  hasDeferredTransforms = false;
+  /** The columns read by the call that is being compiled. */
   private inputs = new Map<string, CallInput>();
-  /** The calls met so far that have yet to learn. */
-  private readonly waiting: Call[] = [];
+  /** The calls seen so far that have not learned yet. */
+  private readonly unlearned: Call[] = [];
 
   constructor(private readonly scope: Scope) {
     this.dialect = scope.dialect;
   }
 
+  /** Compiles one call that is a variable of the formula. */
   compile(call: Call): CompiledCall {
-    const before = this.waiting.length;
+    const before = this.unlearned.length;
     this.inputs = new Map();
     const value = this.valueOf(call);
     return {
       value,
       inputs: [...this.inputs.values()],
-      isReadable: this.waiting.slice(before).every((other) => other === call),
+      isReadable: this.unlearned.slice(before).every((other) => other === call),
     };
   }
 
@@ -72,9 +81,9 @@ export class Compiler implements Context {
       case 'group':
         return this.valueOf(node.inner);
       case 'unary':
-        return signed(node.operator, this.numbersOf(node.operand));
+        return compileUnary(node.operator, this.numbersOf(node.operand));
       case 'chain':
-        return chained(node, this);
+        return compileChain(node, this);
       case 'call':
         return this.apply(node);
     }
@@ -97,13 +106,13 @@ export class Compiler implements Context {
     );
   }
 
-  refuse(code: RFormulaErrorCode, message: string, span: Span): RFormulaError {
+  error(code: RFormulaErrorCode, message: string, span: Span): RFormulaError {
     return formulaError(code, message, { text: this.scope.text, span });
   }
 
   private column(node: Name): Value {
     const info = this.scope.describe(node, !NAMED_CONSTANTS.has(node.name));
-    // A column called t is not what T means.
+    // Columns can match regardless of case, but a column called t must not hide the constant T.
     if (!info || (NAMED_CONSTANTS.has(node.name) && info.name !== node.name))
       return constantValue(NAMED_CONSTANTS.get(node.name) as Constant);
     const { name: column, type, holds } = info;
@@ -116,6 +125,7 @@ export class Compiler implements Context {
     return { type, column, read: (window, out) => window.readNumbers(column, out) };
   }
 
+  /** Looks a function up in the table, and lets it compile the call. */
   private apply(call: Call): Value {
     const name = call.name.replace(/^\w+::/, '');
     const definition = FUNCTIONS.get(name);
@@ -124,27 +134,29 @@ export class Compiler implements Context {
         name === 'c'
           ? ' A list can only be a setting, such as breaks.'
           : suggest(name, FUNCTIONS.keys()) || ` They know ${[...FUNCTIONS.keys()].join(', ')}.`;
-      throw this.refuse('FORMULA_SYNTAX', `${quote(name)} is not a function that formulas know.${advice}`, call.span);
+      throw this.error('FORMULA_SYNTAX', `${quote(name)} is not a function that formulas know.${advice}`, call.span);
     }
     if (definition.isROnly && this.dialect !== 'r')
       throw needsDialectR(name, { text: this.scope.text, span: call.span });
-    const before = this.waiting.length;
-    const learn = <Sample, Result extends Learned>(lesson: Lesson<Sample, Result>): Result | undefined => {
+    const before = this.unlearned.length;
+    const learn = <Sample, Result extends LearnedState>(
+      transform: StatefulTransform<Sample, Result>,
+    ): Result | undefined => {
       const key = deparse(call, true);
       const learned = this.scope.learned.get(key);
-      if (learned && !lesson.fits(learned))
+      if (learned && !transform.isValid(learned))
         throw new RFormulaError('INVALID_PARAM', `What ${quote(key)} learned does not fit it.`);
       if (learned) return learned as Result;
-      if (this.waiting.length === before) this.lessons.set(key, lesson);
-      else this.hasLaterLessons = true;
-      this.waiting.push(call);
+      if (this.unlearned.length === before) this.lessons.set(key, transform);
+      else this.hasDeferredTransforms = true;
+      this.unlearned.push(call);
       return undefined;
     };
     return definition.make(new Arguments(call, definition.params, this, learn));
   }
 }
 
-/** For a single row, `fill` would cost more than the function that takes the constant. */
+/** Returns a value that is the same in every row. A single row avoids `fill`, which would cost more than the call. */
 function constantValue(value: Constant): Value {
   if (typeof value === 'string')
     return { type: 'string', read: ({ rows }) => (rows === 1 ? [value] : new Array(rows).fill(value)) };

@@ -1,46 +1,48 @@
-// Functions that make levels, order them, or choose their coding.
+// The functions that create levels, reorder them or choose their contrasts: `factor`, `ordered`, `relevel` and `C`.
 import { formatCount, quote } from '../errors.js';
 import { suggest } from '../formula/suggest.js';
-import { Arguments, type Definition } from './arguments.js';
+import { Arguments, type FunctionDefinition } from './arguments.js';
 import { asTexts, levelText } from './as-texts.js';
 import { CONTRAST_KINDS, type Contrast, TREATMENT } from './contrasts.js';
-import { levelsOf, type Texts } from './values.js';
+import { levelsOf, type TextValue } from './values.js';
 
+/** The default contrasts of an ordered factor. */
 export const POLYNOMIAL: Contrast = { kind: 'poly' };
 
-export function textsIn(call: Arguments, param: string): string[] | undefined {
+/** Reads an optional constant list, such as `c("a", "b")`, as the texts of levels. */
+export function readLevelTexts(call: Arguments, param: string): string[] | undefined {
   return call
     .constants(param, 'a list of values, such as c("a", "b")', (values) => values.length > 0 && !values.includes(null))
     ?.map((value) => levelText(value as string, call.context.dialect));
 }
 
-/** Whether the call asks for an ordered factor, which only R's dialect has. */
-export function asksForOrder(call: Arguments, param: string, otherwise = false): boolean {
-  const isOrdered = call.flag(param, otherwise);
+/** Reads the flag that asks for an ordered factor. It throws if that is set outside dialect `r`. */
+export function readOrderedFlag(call: Arguments, param: string, defaultValue = false): boolean {
+  const isOrdered = call.flag(param, defaultValue);
   if (isOrdered && call.context.dialect !== 'r')
-    throw call.refuse(`with ${param} = TRUE belongs to R's dialect. Set dialect to "r" to use it.`);
+    throw call.error(`with ${param} = TRUE belongs to R's dialect. Set dialect to "r" to use it.`);
   return isOrdered;
 }
 
-function makeFactor(call: Arguments, isOrdered: boolean): Texts {
+function makeFactor(call: Arguments, isOrdered: boolean): TextValue {
   const x = asTexts(call, 'x');
-  const [levels, labels] = [textsIn(call, 'levels'), textsIn(call, 'labels')];
+  const [levels, labels] = [readLevelTexts(call, 'levels'), readLevelTexts(call, 'labels')];
   const shared = {
     type: 'string',
     isFactor: true,
-    contrast: asksForOrder(call, 'ordered', isOrdered) ? POLYNOMIAL : undefined,
+    contrast: readOrderedFlag(call, 'ordered', isOrdered) ? POLYNOMIAL : undefined,
   } as const;
   if (!levels) {
-    if (labels) throw call.refuse('needs levels too, to tell which value gets which label.');
+    if (labels) throw call.error('needs levels too, to tell which value gets which label.');
     const arrange = (seen: readonly string[]): string[] => {
       const used = new Set(seen);
       return levelsOf(x, seen).filter((level) => used.has(level));
     };
     return { ...shared, column: x.column, read: x.read, arrange };
   }
-  if (new Set(levels).size < levels.length) throw call.refuse('lists a level twice.');
+  if (new Set(levels).size < levels.length) throw call.error('lists a level twice.');
   if (labels && labels.length !== levels.length)
-    throw call.refuse(`has ${levels.length} levels but ${labels.length} labels.`);
+    throw call.error(`has ${levels.length} levels but ${labels.length} labels.`);
   const names = new Map<string | null, string>(levels.map((level, at) => [level, labels?.[at] ?? level]));
   return {
     ...shared,
@@ -49,23 +51,30 @@ function makeFactor(call: Arguments, isOrdered: boolean): Texts {
   };
 }
 
-export const factor: Definition = {
+/** `factor(x, levels, labels, ordered)`. If levels are given, any other value becomes missing. */
+export const factor: FunctionDefinition = {
   params: ['x', 'levels', 'labels', 'ordered'],
   make: (call) => makeFactor(call, false),
 };
-export const ordered: Definition = {
+/** `ordered(x, levels, labels)`: a factor with polynomial contrasts. */
+export const ordered: FunctionDefinition = {
   params: ['x', 'levels', 'labels'],
   isROnly: true,
   make: (call) => makeFactor(call, true),
 };
-export const asFactor: Definition = { params: ['x'], make: (call) => ({ ...asTexts(call, 'x'), isFactor: true }) };
+/** `as.factor(x)`. Unlike `factor`, it keeps the unused levels and the contrasts of an existing factor. */
+export const asFactor: FunctionDefinition = {
+  params: ['x'],
+  make: (call) => ({ ...asTexts(call, 'x'), isFactor: true }),
+};
 
-/** The same cells, with levels that are changed or checked. */
-function rearranged(x: Texts, change: (levels: readonly string[]) => readonly string[]): Texts {
+/** Returns a factor with the same cells, whose levels pass through `change` to be reordered or checked. */
+function withLevels(x: TextValue, change: (levels: readonly string[]) => readonly string[]): TextValue {
   return { ...x, isFactor: true, levels: undefined, arrange: (seen) => change(levelsOf(x, seen)) };
 }
 
-export const relevel: Definition = {
+/** `relevel(x, ref)`, which moves one level to the front, where treatment contrasts use it as the base. */
+export const relevel: FunctionDefinition = {
   params: ['x', 'ref'],
   isROnly: true,
   make(call) {
@@ -77,14 +86,14 @@ export const relevel: Definition = {
         "a level in quotes, or a level's number",
         ({ length, 0: first }) => length === 1 && (typeof first === 'string' || Number.isInteger(first)),
       ) ?? [];
-    const moved = rearranged(x, (levels) => {
+    const moved = withLevels(x, (levels) => {
       const at = typeof ref === 'string' ? levels.indexOf(ref) : Number(ref) - 1;
       if (at >= 0 && at < levels.length) return [levels[at], ...levels.toSpliced(at, 1)];
       const advice =
         typeof ref === 'string'
           ? suggest(ref, levels)
           : ' A number counts the levels from 1; put a level itself in quotes.';
-      throw call.refuse(
+      throw call.error(
         `finds no level ${quote(ref)} among the ${formatCount(levels.length)} of the data.${advice}`,
         'UNSEEN_LEVEL',
       );
@@ -93,9 +102,10 @@ export const relevel: Definition = {
   },
 };
 
-const MOST_LEVELS = 2 ** 31 - 1;
+const MAX_LEVELS = 2 ** 31 - 1;
 
-export const contrasts: Definition = {
+/** `C(object, contr, base)`, which sets the contrasts of a factor. */
+export const contrasts: FunctionDefinition = {
   params: ['object', 'contr', 'base'],
   isROnly: true,
   make(call) {
@@ -109,21 +119,21 @@ export const contrasts: Definition = {
     if (!kind) {
       const names = CONTRAST_KINDS.map((name) => `contr.${name}`);
       const advice = suggest(spelling as string, names) || ` They are ${names.join(', ')}.`;
-      throw call.context.refuse(
+      throw call.context.error(
         'FORMULA_SYNTAX',
         `These are no contrasts that C() knows.${advice}`,
         node?.span ?? call.call.span,
       );
     }
     const [size, base] = [
-      inner?.count('n', 2, MOST_LEVELS),
-      inner?.count('base', 1, MOST_LEVELS) ?? call.count('base', 1, MOST_LEVELS),
+      inner?.count('n', 2, MAX_LEVELS),
+      inner?.count('base', 1, MAX_LEVELS) ?? call.count('base', 1, MAX_LEVELS),
     ];
-    if (base && kind !== 'treatment') throw call.refuse('takes a base only with contr.treatment.');
+    if (base && kind !== 'treatment') throw call.error('takes a base only with contr.treatment.');
     const isNumbered = base !== undefined || (node?.kind !== 'literal' && spelling?.startsWith('contr.'));
-    const checked = rearranged(x, (levels) => {
+    const checked = withLevels(x, (levels) => {
       if ((size ?? levels.length) === levels.length && (base ?? 0) <= levels.length) return levels;
-      throw call.refuse(
+      throw call.error(
         `has ${formatCount(levels.length)} levels in the data, which its contrasts do not fit.`,
         'INVALID_PARAM',
       );

@@ -1,22 +1,23 @@
-// Two ways to give a column of very many levels a width that is chosen in advance.
+// `hashed` and `lump`, which reduce a column with very many levels to a number of levels that is chosen in advance.
 import { checkLevelCount, mergeTallies, orderLevels, type Tally } from '../columns/tally.js';
 import { LIMITS } from '../errors.js';
-import type { Definition } from './arguments.js';
+import type { FunctionDefinition } from './arguments.js';
 import { asTexts } from './as-texts.js';
-import type { Lesson } from './lessons.js';
+import type { StatefulTransform } from './lessons.js';
 import { murmur3 } from './murmur.js';
-import { levelsOf, type Texts } from './values.js';
+import { levelsOf, type TextValue } from './values.js';
 
 const OTHER_LEVEL = '__other';
-/** That of Spark's `HashingTF`. Saved models depend on it. */
+/** The seed of Spark's `HashingTF`. Saved models depend on it. */
 const HASH_SEED = 42;
 
-export const hashed: Definition = {
+/** `hashed(x, buckets)`, which replaces each value with the bucket of its hash. It learns nothing. */
+export const hashed: FunctionDefinition = {
   params: ['x', 'buckets'],
   make(call) {
     // A number hashes as its JavaScript text, so that its bucket is the same in both dialects.
     const x = asTexts(call, 'x', 'spark');
-    const buckets = call.neededCount('buckets', 2, LIMITS.levels);
+    const buckets = call.requiredCount('buckets', 2, LIMITS.levels);
     let names: readonly string[] | undefined;
     const levels = (): readonly string[] => {
       names ??= Array.from({ length: buckets }, (_, bucket) => String(bucket));
@@ -38,11 +39,12 @@ export const hashed: Definition = {
   },
 };
 
-export const lump: Definition = {
+/** `lump(x, n)`, which keeps the `n` most frequent levels and merges the rest into `__other`. */
+export const lump: FunctionDefinition = {
   params: ['x', 'n'],
   make(call) {
     const x = asTexts(call, 'x');
-    const frequent = call.learn(mostFrequent(x, call.neededCount('n', 1, LIMITS.levels - 1), call.call.name)) ?? [];
+    const frequent = call.learn(mostFrequent(x, call.requiredCount('n', 1, LIMITS.levels - 1), call.call.name)) ?? [];
     const kept = new Set(frequent);
     const sorted = (): string[] =>
       levelsOf(
@@ -58,10 +60,11 @@ export const lump: Definition = {
   },
 };
 
-function mostFrequent(x: Texts, count: number, name: string): Lesson<Tally, readonly string[]> {
+/** Creates the transform that learns the `count` most frequent levels of `x`. */
+function mostFrequent(x: TextValue, count: number, name: string): StatefulTransform<Tally, readonly string[]> {
   const column = x.column ?? name;
   return {
-    sampler() {
+    createAccumulator() {
       const counts = new Map<string, number>();
       return {
         add(window) {
@@ -72,7 +75,7 @@ function mostFrequent(x: Texts, count: number, name: string): Lesson<Tally, read
         finish: () => ({ values: [...counts.keys()], counts: [...counts.values()] }),
       };
     },
-    conclude: (samples) => orderLevels(mergeTallies(samples, column), 'frequencyDesc').slice(0, count),
-    fits: (learned) => learned.every((level) => typeof level === 'string'),
+    finalize: (samples) => orderLevels(mergeTallies(samples, column), 'frequencyDesc').slice(0, count),
+    isValid: (learned) => learned.every((level) => typeof level === 'string'),
   };
 }

@@ -1,14 +1,15 @@
 const encoder = new TextEncoder();
-const MOST_BYTES_PER_UNIT = 3;
-const room = new Uint8Array(2 ** 12);
+/** The most UTF-8 bytes that one UTF-16 code unit can need. */
+const MAX_BYTES_PER_UNIT = 3;
+const buffer = new Uint8Array(2 ** 12);
 
 const rotate = (bits: number, by: number): number => (bits << by) | (bits >>> (32 - by));
 const scramble = (word: number): number => Math.imul(rotate(Math.imul(word, 0xcc9e2d51), 15), 0x1b873593);
 
-/** MurmurHash3, in its 32-bit form for x86, of a text's UTF-8 bytes. The result is signed. */
+/** Hashes a text's UTF-8 bytes with MurmurHash3 (x86, 32 bits), for `hashed()`. The result is signed. */
 export function murmur3(text: string, seed: number): number {
   const bytes =
-    text.length * MOST_BYTES_PER_UNIT <= room.length ? room : new Uint8Array(text.length * MOST_BYTES_PER_UNIT);
+    text.length * MAX_BYTES_PER_UNIT <= buffer.length ? buffer : new Uint8Array(text.length * MAX_BYTES_PER_UNIT);
   const length = writeUtf8(text, bytes);
   let hash = seed;
   let word = 0;
@@ -24,7 +25,7 @@ export function murmur3(text: string, seed: number): number {
   return hash ^ (hash >>> 16);
 }
 
-/** For short ASCII, a loop is faster than a call into the host. */
+/** Writes a text as UTF-8, and returns its length in bytes. For short ASCII, a loop is faster than `TextEncoder`. */
 function writeUtf8(text: string, bytes: Uint8Array): number {
   for (let at = 0; at < text.length; at++) {
     const unit = text.charCodeAt(at);

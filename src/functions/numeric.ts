@@ -1,20 +1,22 @@
-// Functions of a row's own numbers.
+// Functions that depend only on the current row, and so learn nothing: `log`, `pmin`, `ifelse` and the like.
 import { logAll } from '../kernel/calculator.js';
-import type { Arguments, Definition } from './arguments.js';
-import { buffered, changed, type Numbers, type Texts, type Value, type Window } from './values.js';
+import type { Arguments, FunctionDefinition } from './arguments.js';
+import { buffered, mapInPlace, type Numbers, type TextValue, type Value, type Window } from './values.js';
 
-export function eachNumber(change: (x: number) => number): Definition {
+/** Defines a function of one argument that applies `change` to each number. */
+export function eachNumber(change: (x: number) => number): FunctionDefinition {
   const changeAll = (cells: Float64Array): void => {
     for (let row = 0; row < cells.length; row++) cells[row] = change(cells[row]);
   };
-  return { params: ['x'], make: (call) => changed(call.numbers('x'), changeAll) };
+  return { params: ['x'], make: (call) => mapInPlace(call.numbers('x'), changeAll) };
 }
 
-export const log: Definition = {
+/** `log(x, base)`. Without a base it is the natural logarithm, which runs in the kernel. */
+export const log: FunctionDefinition = {
   params: ['x', 'base'],
   make(call) {
     const x = call.numbers('x');
-    if (!call.find('base')) return changed(x, logAll);
+    if (!call.find('base')) return mapInPlace(x, logAll);
     const readBase = buffered(call.numbers('base'));
     return {
       type: 'number',
@@ -31,13 +33,14 @@ export const log: Definition = {
   },
 };
 
-export function extreme(pick: (x: number, y: number) => number): Definition {
+/** Defines `pmin` or `pmax`. With `na.rm = TRUE` it ignores missing values. */
+export function rowExtreme(pick: (x: number, y: number) => number): FunctionDefinition {
   return {
     params: ['...', 'na.rm'],
     make(call) {
-      if (call.rest.length === 0) throw call.refuse('needs at least one argument.');
+      if (call.rest.length === 0) throw call.error('needs at least one argument.');
       const [first, ...others] = call.rest.map((node) => call.context.numbersOf(node));
-      const passesOver = call.flag('na.rm', false);
+      const skipsMissing = call.flag('na.rm', false);
       let next = first;
       const readNext = buffered({ type: 'number', read: (window, out) => next.read(window, out) });
       return {
@@ -47,8 +50,8 @@ export function extreme(pick: (x: number, y: number) => number): Definition {
           for (next of others) {
             const cells = readNext(window);
             for (let row = 0; row < out.length; row++) {
-              if (!passesOver || !Number.isNaN(cells[row]))
-                out[row] = passesOver && Number.isNaN(out[row]) ? cells[row] : pick(out[row], cells[row]);
+              if (!skipsMissing || !Number.isNaN(cells[row]))
+                out[row] = skipsMissing && Number.isNaN(out[row]) ? cells[row] : pick(out[row], cells[row]);
             }
           }
         },
@@ -57,13 +60,14 @@ export function extreme(pick: (x: number, y: number) => number): Definition {
   };
 }
 
-export const ifelse: Definition = {
+/** `ifelse(test, yes, no)`, for numbers or strings. The result is missing where the test is. */
+export const ifelse: FunctionDefinition = {
   params: ['test', 'yes', 'no'],
   make(call) {
     const readTest = buffered(call.numbers('test'));
     const [yes, no] = [call.value('yes'), call.value('no')];
     if (yes.type === 'basis' || no.type === 'basis')
-      throw call.refuse('cannot choose between several columns.', 'COLUMN_TYPE');
+      throw call.error('cannot choose between several columns.', 'COLUMN_TYPE');
     if (yes.type !== 'string' && no.type !== 'string') return chooseNumbers(readTest, yes, no);
     const [whenTrue, whenFalse] = [yes, no].map((branch) => textBranch(call, branch));
     return {
@@ -81,10 +85,11 @@ export const ifelse: Definition = {
   },
 };
 
-function textBranch(call: Arguments, branch: Value): Texts | undefined {
+/** Checks one branch of an `ifelse` that gives strings. Returns undefined for a branch that is always missing. */
+function textBranch(call: Arguments, branch: Value): TextValue | undefined {
   if (branch.type === 'null') return undefined;
   if (branch.type === 'string') return branch;
-  throw call.refuse('has text in one branch and numbers in the other. Give both one type.', 'COLUMN_TYPE');
+  throw call.error('has text in one branch and numbers in the other. Give both one type.', 'COLUMN_TYPE');
 }
 
 function chooseNumbers(readTest: (window: Window) => Float64Array, yes: Numbers, no: Numbers): Numbers {

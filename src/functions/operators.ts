@@ -1,15 +1,17 @@
-// R's operators over numbers, where NaN stands for a missing value.
+// R's binary operators over numbers, where NaN stands for a missing value.
 
 type Operation = (x: number, y: number) => number;
 
+/** R's `^`. Unlike JavaScript's `**`, it gives 1 for a base of 1, whatever the exponent. */
 const power: Operation = (x, y) => (x === 1 ? 1 : x === -1 && !Number.isFinite(y) ? Number.NaN : x ** y);
 
-/** It has the sign of the divisor. */
+/** R's `%%`. Unlike JavaScript's `%`, its result has the sign of the divisor. */
 const modulo: Operation = (x, y) => {
   const rest = x % y;
   return rest !== 0 && rest < 0 !== y < 0 ? rest + y : rest;
 };
 
+/** The operators that give a number, by symbol. */
 export const ARITHMETIC: ReadonlyMap<string, Operation> = new Map<string, Operation>([
   ['+', (x, y) => x + y],
   ['-', (x, y) => x - y],
@@ -23,7 +25,7 @@ export const ARITHMETIC: ReadonlyMap<string, Operation> = new Map<string, Operat
   ],
 ]);
 
-/** Of three outcomes, none holds for a missing value. */
+/** Defines a comparison by its results for less, equal and greater. It gives NaN if either side is missing. */
 const comparison =
   (less: number, equal: number, greater: number): Operation =>
   (x, y) =>
@@ -31,6 +33,7 @@ const comparison =
 
 const isTrue = (x: number): boolean => x < 0 || x > 0;
 
+/** The operators that give a boolean, by symbol. As in R, `FALSE & NA` is false and `TRUE | NA` is true. */
 const LOGIC: ReadonlyMap<string, Operation> = new Map<string, Operation>([
   ['<', comparison(1, 0, 0)],
   ['<=', comparison(1, 1, 0)],
@@ -42,7 +45,10 @@ const LOGIC: ReadonlyMap<string, Operation> = new Map<string, Operation>([
   ['|', (x, y) => (isTrue(x) || isTrue(y) ? 1 : x === 0 && y === 0 ? 0 : Number.NaN)],
 ]);
 
-/** Combines `right` into `left`. The usual operators get loops of their own, which the engine can compile without a call. */
+/**
+ * Applies an operator to each row, and stores the result in `left`. The common operators have their own loops, which
+ * the engine can compile without a function call.
+ */
 export function combine(operator: string, left: Float64Array, right: Float64Array): void {
   const rows = left.length;
   if (operator === '+') for (let row = 0; row < rows; row++) left[row] += right[row];

@@ -1,18 +1,21 @@
-import type { Arguments, Definition } from './arguments.js';
-import { fromAllValues, joinValues } from './lessons.js';
+// `poly(x, degree)`, which expands a column into polynomials, as in R.
+import type { Arguments, FunctionDefinition } from './arguments.js';
+import { joinValues } from './collected-values.js';
+import { allValuesTransform } from './numeric-transforms.js';
 import { basisOf, unlearnedBasis } from './values.js';
 import { WideSum } from './wide-sum.js';
 
-const HIGHEST_DEGREE = 25;
+const MAX_DEGREE = 25;
 
-export const poly: Definition = {
+/** `poly(x, degree, raw)`. The polynomials are orthogonal over the fitted rows, or plain powers with `raw = TRUE`. */
+export const poly: FunctionDefinition = {
   params: ['x', 'degree', 'raw'],
   make(call) {
     const x = call.numbers('x');
-    const degree = call.count('degree', 1, HIGHEST_DEGREE) ?? 1;
+    const degree = call.count('degree', 1, MAX_DEGREE) ?? 1;
     if (call.flag('raw', false)) return basisOf(x, degree, fillPowers);
     const learned = call.learn(
-      fromAllValues(call, x, 2 * degree + 1, (values) => recurrenceOf(call, joinValues(values), degree)),
+      allValuesTransform(call, x, 2 * degree + 1, (values) => recurrenceOf(call, joinValues(values), degree)),
     );
     return learned ? basisOf(x, degree, (cells, outs) => fillOrthogonal(learned, cells, outs)) : unlearnedBasis(x);
   },
@@ -26,11 +29,11 @@ function fillPowers(cells: Float64Array, outs: readonly Float64Array[]): void {
   }
 }
 
-// The polynomials have length 1 over the fitted rows. With `p[0] = 1 / norm[0]`, each follows from the two before it:
+// The polynomials are orthonormal over the fitted rows. With `p[0] = 1 / norm[0]`, each follows from the two before it:
 //
 //     p[k + 1] = ((x - center[k]) p[k] - norm[k] p[k - 1]) / norm[k + 1]
 //
-// What is learned is `norm[0], center[0], norm[1], center[1], ..., norm[degree]`.
+// The learned state is `norm[0], center[0], norm[1], center[1], ..., norm[degree]`.
 
 function fillOrthogonal(learned: readonly number[], cells: Float64Array, outs: readonly Float64Array[]): void {
   for (let row = 0; row < cells.length; row++) {
@@ -45,11 +48,12 @@ function fillOrthogonal(learned: readonly number[], cells: Float64Array, outs: r
   }
 }
 
+/** Learns the norms and centers of the recurrence above from all the fitted values. */
 function recurrenceOf(call: Arguments, values: Float64Array, degree: number): number[] {
   const distinct = new Set<number>();
   for (let row = 0; row < values.length && distinct.size <= degree; row++) distinct.add(values[row]);
   if (distinct.size <= degree)
-    throw call.refuse(
+    throw call.error(
       `needs more distinct values than its degree, but has ${distinct.size}. Lower the degree.`,
       'TOO_FEW_LEVELS',
     );
@@ -62,7 +66,7 @@ function recurrenceOf(call: Arguments, values: Float64Array, degree: number): nu
       moment.addProduct(values[row], current[row] * current[row]);
       weight.add(current[row] * current[row]);
     }
-    const center = moment.over(weight.value);
+    const center = moment.dividedBy(weight.value);
     for (let row = 0; row < values.length; row++) {
       const next = (values[row] - center) * current[row] - learned[2 * k] * lower[row];
       squares.add(next * next);

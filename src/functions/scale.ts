@@ -1,9 +1,14 @@
-import type { Arguments, Definition } from './arguments.js';
-import { areFinite, checkLearnable, type Lesson } from './lessons.js';
-import { buffered, changed, type Numbers } from './values.js';
+// `scale(x)`, which centers a column and divides it by its standard deviation, as in R.
+import type { Arguments, FunctionDefinition } from './arguments.js';
+import type { StatefulTransform } from './lessons.js';
+import { areFinite, checkLearnable } from './numeric-transforms.js';
+import { buffered, mapInPlace, type Numbers } from './values.js';
 import { WideSum } from './wide-sum.js';
 
-/** Of the differences from `origin`, which is the first value: squares of the values themselves could swamp their spread. */
+/**
+ * The sum and the sum of squares of the differences from `origin`, which is the first value. Squaring the values
+ * themselves could lose a small spread to rounding.
+ */
 interface Moments {
   count: number;
   origin: number;
@@ -11,7 +16,8 @@ interface Moments {
   readonly squares: WideSum;
 }
 
-export const scale: Definition = {
+/** `scale(x, center, scale)`. Each setting is a number, FALSE to skip that step, or TRUE (the default) to learn it. */
+export const scale: FunctionDefinition = {
   params: ['x', 'center', 'scale'],
   make(call) {
     const x = call.numbers('x');
@@ -28,8 +34,8 @@ export const scale: Definition = {
     const [shift, divisor] =
       center !== undefined && spread !== undefined
         ? [center, spread]
-        : (call.learn(lesson(call, x, center, spread)) ?? [0, 1]);
-    return changed(x, (cells) => standardize(cells, shift, divisor));
+        : (call.learn(scaleTransform(call, x, center, spread)) ?? [0, 1]);
+    return mapInPlace(x, (cells) => standardize(cells, shift, divisor));
   },
 };
 
@@ -37,14 +43,20 @@ function standardize(cells: Float64Array, shift: number, divisor: number): void 
   for (let row = 0; row < cells.length; row++) cells[row] = (cells[row] - shift) / divisor;
 }
 
-function lesson(call: Arguments, x: Numbers, center?: number, spread?: number): Lesson<Moments, readonly number[]> {
+/** Learns `[shift, divisor]`. A `center` or a `spread` that is given is used as it is. */
+function scaleTransform(
+  call: Arguments,
+  x: Numbers,
+  center?: number,
+  spread?: number,
+): StatefulTransform<Moments, readonly number[]> {
   return {
-    sampler() {
+    createAccumulator() {
       const read = buffered(x);
       const moments = { count: 0, origin: 0, sum: new WideSum(), squares: new WideSum() };
       return { add: (window) => accumulate(moments, read(window)), finish: () => moments };
     },
-    conclude(samples) {
+    finalize(samples) {
       const count = samples.reduce((sum, sample) => sum + sample.count, 0);
       const total = new WideSum();
       for (const { count: own, origin, sum } of samples) {
@@ -52,17 +64,17 @@ function lesson(call: Arguments, x: Numbers, center?: number, spread?: number): 
         total.add(sum.high);
         total.add(sum.low);
       }
-      const shift = center ?? total.over(count);
-      const divisor = spread ?? Math.sqrt(squaresAbout(shift, samples).over(Math.max(1, count - 1)));
+      const shift = center ?? total.dividedBy(count);
+      const divisor = spread ?? Math.sqrt(squaresAbout(shift, samples).dividedBy(Math.max(1, count - 1)));
       checkLearnable(call, count, Number.isFinite(shift + divisor));
       if (spread === undefined && divisor === 0)
-        throw call.refuse(
+        throw call.error(
           'has one value in all the rows, so there is no spread to divide by. Leave it out.',
           'TOO_FEW_LEVELS',
         );
       return [shift, divisor];
     },
-    fits: (learned) => areFinite(learned, 2),
+    isValid: (learned) => areFinite(learned, 2),
   };
 }
 
@@ -74,18 +86,22 @@ function accumulate(moments: Moments, cells: Float64Array): void {
     const value = cells[row];
     if (Number.isNaN(value)) continue;
     const difference = value - origin;
-    const taken = difference - value;
-    const lost = value - (difference - taken) - (origin + taken);
+    // Recover the rounding error of the subtraction, with Knuth's two-sum.
+    const rounded = difference - value;
+    const error = value - (difference - rounded) - (origin + rounded);
     sum.add(difference);
-    sum.low += lost;
+    sum.low += error;
     squares.addProduct(difference, difference);
-    squares.low += 2 * difference * lost;
+    squares.low += 2 * difference * error;
     count++;
   }
   moments.count += count;
 }
 
-/** With `d` from the center to a sample's origin, its part is `squares + 2 d sum + count d^2`. */
+/**
+ * Returns the sum of squared differences from `center`. If `d` is a sample's origin minus the center, that sample adds
+ * `squares + 2 d sum + count d^2`.
+ */
 function squaresAbout(center: number, samples: readonly Moments[]): WideSum {
   const total = new WideSum();
   for (const { count, origin, sum, squares } of samples) {

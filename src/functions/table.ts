@@ -1,15 +1,16 @@
-// Every function that a formula can call. Nothing else is ever run.
-import type { Definition } from './arguments.js';
+// The registry of functions. To add a function, write its `FunctionDefinition` and list it here.
+import type { FunctionDefinition } from './arguments.js';
 import { cut } from './cut.js';
 import { asFactor, contrasts, factor, ordered, relevel } from './factors.js';
 import { hashed, lump } from './many-levels.js';
-import { eachNumber, extreme, ifelse, log } from './numeric.js';
+import { eachNumber, ifelse, log, rowExtreme } from './numeric.js';
 import { poly } from './poly.js';
 import { scale } from './scale.js';
 import { bs, ns } from './splines.js';
 
-export const FUNCTIONS: ReadonlyMap<string, Definition> = new Map(
-  Object.entries<Definition>({
+/** Every function that a formula can call, by name. A formula can never run any other code. */
+export const FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = new Map(
+  Object.entries<FunctionDefinition>({
     I: { params: ['x'], make: (call) => call.value('x') },
     log,
     log2: eachNumber(Math.log2),
@@ -20,8 +21,8 @@ export const FUNCTIONS: ReadonlyMap<string, Definition> = new Map(
     abs: eachNumber(Math.abs),
     sin: eachNumber(Math.sin),
     cos: eachNumber(Math.cos),
-    pmin: extreme(Math.min),
-    pmax: extreme(Math.max),
+    pmin: rowExtreme(Math.min),
+    pmax: rowExtreme(Math.max),
     ifelse,
     factor,
     'as.factor': asFactor,

@@ -1,72 +1,84 @@
-// What an operand becomes once its types are known: something that computes a window of rows.
+// The values that the compiler turns operands into. Each has a type, and computes its cells a window of rows at a time.
 import type { Strings } from '../columns/read-strings.js';
 import type { Contrast } from './contrasts.js';
 
 /**
- * The rows that a function computes at once: a few thousand of a table, or the one of `encodeRow`. So `read` runs
- * once for each single row, and should do little besides its loop.
+ * The rows that a function computes at once: a few thousand of a table, or the single row of `encodeRow`. In the second
+ * case `read` runs once for every row, so it should do little besides its loop.
  */
 export interface Window {
   readonly rows: number;
   readNumbers(column: string, out: Float64Array): void;
   readStrings(column: string): Strings;
-  /** One cell as the data holds it, slowly. Rows are counted from the window's start. */
+  /** Returns one cell as the data holds it, which is slow. Rows are counted from the window's start. */
   valueAt(column: string, row: number): unknown;
 }
 
-/** Booleans are 0 and 1, and a missing value is NaN. `null` is the type of a column that has shown no value yet. */
+/**
+ * One number for each row. Booleans are 0 and 1, and a missing value is NaN. The type `null` is for a column in which
+ * no value has been seen yet.
+ */
 export interface Numbers {
   readonly type: 'number' | 'boolean' | 'null';
-  /** Set where the cells are those of a column. */
+  /** The name of the input column, if the cells are that column's, unchanged. */
   readonly column?: string;
-  /** Set where the cells are those of a column after this change in place. A single row calls it without `read`. */
+  /** Set if the value is an in-place change of one input column. Encoding a single row calls it instead of `read`. */
   readonly changeColumn?: (cells: Float64Array) => void;
-  /** `out` has one cell for each row. */
+  /** Computes the cells into `out`, which has one for each row. */
   read(window: Window, out: Float64Array): void;
 }
 
-export interface Texts {
+/** One string for each row, or null where it is missing. */
+export interface TextValue {
   readonly type: 'string';
+  /** The name of the input column, if the cells are that column's, unchanged. */
   readonly column?: string;
-  /** As in R, a factor keeps the levels of rows that are later dropped, and plain text does not. */
+  /**
+   * Whether this is a factor in R's sense. A factor keeps the levels of rows that are dropped later; plain text does
+   * not.
+   */
   readonly isFactor?: boolean;
-  /** Set where the levels do not depend on what is counted. */
+  /** The levels, if they are known without counting the data. */
   readonly levels?: readonly string[];
+  /** The contrasts that the call asks for, if any. */
   readonly contrast?: Contrast;
-  /** Gives the levels, from those that were seen, in the dialect's usual order. */
+  /** Computes the final levels from those seen in the data, which it gets in the dialect's usual order. */
   arrange?(seen: readonly string[]): readonly string[];
   read(window: Window): Strings;
 }
 
-/** Several numbers for each row. A missing value is NaN in all of them. */
+/** Several numbers for each row, as `poly` and splines give. A missing value is NaN in all of them. */
 export interface Basis {
   readonly type: 'basis';
+  /** How many numbers each row has. */
   readonly size: number;
   read(window: Window, outs: readonly Float64Array[]): void;
 }
 
-export type Value = Numbers | Texts | Basis;
+/** A compiled operand or call. */
+export type Value = Numbers | TextValue | Basis;
 
-export function levelsOf({ levels, arrange }: Texts, seen: readonly string[]): readonly string[] {
+/** Returns the final levels of a text value, given those seen in the data. */
+export function levelsOf({ levels, arrange }: TextValue, seen: readonly string[]): readonly string[] {
   return levels ?? arrange?.(seen) ?? seen;
 }
 
-/** Gives a function that reads numbers into room of its own. They are valid until its next call. */
+/** Returns a function that reads the numbers into a reused buffer. Its result is valid until its next call. */
 export function buffered(numbers: Numbers): (window: Window) => Float64Array {
-  let room = new Float64Array();
-  let cells = room;
+  let buffer = new Float64Array();
+  let cells = buffer;
   return (window) => {
     if (cells.length !== window.rows) {
-      if (room.length < window.rows) room = new Float64Array(window.rows);
-      cells = room.subarray(0, window.rows);
+      if (buffer.length < window.rows) buffer = new Float64Array(window.rows);
+      cells = buffer.subarray(0, window.rows);
     }
     numbers.read(window, cells);
     return cells;
   };
 }
 
-/** Changes the cells of other numbers in place. */
-export function changed(
+/** Returns a value that reads `numbers` and then applies `change` to the cells in place. */
+export function mapInPlace(
   numbers: Numbers,
   change: (cells: Float64Array) => void,
   type: Numbers['type'] = 'number',
@@ -81,6 +93,7 @@ export function changed(
   };
 }
 
+/** Returns a basis of `size` columns, which `fill` computes from the cells of `x`. */
 export function basisOf(
   x: Numbers,
   size: number,
@@ -90,7 +103,7 @@ export function basisOf(
   return { type: 'basis', size, read: (window, outs) => fill(read(window), outs) };
 }
 
-/** Stands in for a basis that has yet to learn. It is missing in the same rows. */
+/** Returns a placeholder for a basis that has not been learned yet. It is missing in the same rows as the real one. */
 export function unlearnedBasis(x: Numbers): Basis {
   return { type: 'basis', size: 1, read: (window, [out]) => x.read(window, out) };
 }

@@ -1,9 +1,14 @@
-/** Splits a double into two halves whose products are exact. */
+/** Dekker's constant, which splits a double into two halves whose products are exact. */
 const SPLITTER = 2 ** 27 + 1;
 
-/** A sum with twice a double's digits, so that the order of the rows and their batches does not show in the result. */
+/**
+ * A sum in double-double arithmetic, which has twice the digits of a double. It keeps the order of the rows, and their
+ * division into batches, from showing in the result.
+ */
 export class WideSum {
+  /** The plain floating-point sum. */
   high = 0;
+  /** The rounding errors that `high` has lost. */
   low = 0;
 
   get value(): number {
@@ -12,11 +17,12 @@ export class WideSum {
 
   add(term: number): void {
     const sum = this.high + term;
-    const taken = sum - this.high;
-    this.low += this.high - (sum - taken) + (term - taken);
+    const rounded = sum - this.high;
+    this.low += this.high - (sum - rounded) + (term - rounded);
     this.high = sum;
   }
 
+  /** Adds `a * b`, including the rounding error of the product. */
   addProduct(a: number, b: number): void {
     const product = a * b;
     const upperA = a * SPLITTER - (a * SPLITTER - a);
@@ -27,11 +33,11 @@ export class WideSum {
     this.low += upperA * upperB - product + upperA * lowerB + lowerA * upperB + lowerA * lowerB;
   }
 
-  /** The quotient, rounded once. */
-  over(count: number): number {
-    const rough = this.value / count;
-    const rest = Object.assign(new WideSum(), this);
-    rest.addProduct(-rough, count);
-    return rough + rest.value / count;
+  /** Returns the sum divided by `count`, rounded only once. */
+  dividedBy(count: number): number {
+    const estimate = this.value / count;
+    const remainder = Object.assign(new WideSum(), this);
+    remainder.addProduct(-estimate, count);
+    return estimate + remainder.value / count;
   }
 }

@@ -1,4 +1,4 @@
-// The name and the attribute of each output column, as Spark or R gives them.
+// Computes the name and the `ml_attr` attribute of each output column, as Spark or R gives them.
 import { type Attribute, nominalCount } from '../columns/ml-attr.js';
 import {
   type Factor,
@@ -16,13 +16,14 @@ const NUMERIC: Attribute = { type: 'numeric' };
 const BINARY: Attribute = { type: 'binary' };
 const INTERCEPT = '(Intercept)';
 
+/** Lists the names of all the output columns, in order. */
 export function featureNames(spec: Spec, mode: HandleInvalid): string[] {
   const names = hasInterceptColumn(spec) ? [INTERCEPT] : [];
   for (const term of spec.terms) for (const name of termNames(spec, term, mode)) names.push(name);
   return names;
 }
 
-/** Each feature's attribute, with its name and place. */
+/** Lists the attributes of all the output columns, each with its name and index. */
 export function featureAttributes(spec: Spec, mode: HandleInvalid): Attribute[] {
   if (spec.dialect === 'r') return featureNames(spec, mode).map((name, idx) => ({ type: 'numeric', name, idx }));
   const all: Attribute[] = [];
@@ -38,6 +39,7 @@ export function featureAttributes(spec: Spec, mode: HandleInvalid): Attribute[] 
   return all;
 }
 
+/** Returns a function that gives the attribute of each column of a term, by its index within the term. */
 function attributesOf(first: Factor, term: Term): (index: number) => Attribute {
   if (term.factors.length > 1) return () => NUMERIC;
   if (first.type === 'string') return () => BINARY;
@@ -61,6 +63,7 @@ function termNames(spec: Spec, term: Term, mode: HandleInvalid): string[] {
     );
 }
 
+/** Lists the names of a factor's columns within a term. A feature's name joins one of each factor with ":". */
 function factorNames(spec: Spec, term: Term, index: number, mode: HandleInvalid): string[] {
   const factor = spec.factors[index];
   const length = factorWidth(spec, term, index, mode);
@@ -85,6 +88,7 @@ function sparkNames(factor: Factor, length: number, interacts: boolean): string[
   }).flat();
 }
 
+/** Lists a name for each level of a nominal attribute, or just `name` for any other attribute. */
 function oneHot(name: string, attribute: Attribute | undefined): string[] {
   const length = nominalCount(attribute);
   return length === undefined
@@ -92,7 +96,7 @@ function oneHot(name: string, attribute: Attribute | undefined): string[] {
     : Array.from({ length }, (_, code) => `${name}_${attribute?.vals?.[code] ?? code}`);
 }
 
-/** One feature's name, without building those of the other terms. */
+/** Returns the name of one feature, without building the names of all the others. */
 export function featureName(spec: Spec, mode: HandleInvalid, terms: readonly TermColumns[], feature: number): string {
   const index = terms.findIndex(({ end }) => feature < end);
   const term = spec.terms[index];

@@ -1,10 +1,10 @@
-// Runs a Plan over one row. For so little work, copying in and out of the kernel would cost more than the arithmetic.
+// Runs a Plan over one row in JavaScript. Copying one row in and out of the kernel would cost more than the arithmetic.
 import * as layout from '../kernel/layout.js';
 
 /** Up to this many, a loop writes zeros faster than a call of `fill` does. */
 const MAX_LOOPED_ZEROS = 16;
 
-/** Room for the values of one row that are not zero, and for their columns. */
+/** Buffers for the non-zero values of one row and their column indices. */
 export interface SparseRow {
   readonly indices: Int32Array;
   readonly values: Float64Array;
@@ -14,12 +14,14 @@ export interface SparseRow {
 type Term = Readonly<Record<'start' | 'width' | 'left' | 'right' | 'code', number>>;
 type Step = Readonly<Record<'slot' | 'left' | 'right' | 'radix', number>>;
 
-/** A plan without vectors, with one cell for each slot. Fill in the inputs, and then write the row. */
+/** Runs a Plan that has no vectors. Fill in the input slots of `numbers` and `codes`, and then write the row. */
 export class RowPlan {
+  /** One value for each number slot. */
   readonly numbers: Float64Array;
+  /** One level code for each code slot. */
   readonly codes: Int32Array;
   private readonly terms: Term[] = [];
-  /** How many of the first terms are the first number slots, as they are, in the first columns. */
+  /** How many leading terms just copy number slot `i` to column `i`. They get a faster loop. */
   private readonly copyCount: number = 0;
   private readonly products: readonly Step[];
   private readonly digits: readonly Step[];
@@ -55,6 +57,7 @@ export class RowPlan {
     this.codes = new Int32Array(zerosSlot + 1 + this.digits.length);
   }
 
+  /** Writes every column of the row to `out`. */
   writeDense(out: Float64Array): void {
     this.runSteps();
     const { length } = out;
@@ -70,7 +73,7 @@ export class RowPlan {
     }
   }
 
-  /** Returns the count of values, which is at most the plan's `mostPerRow`. */
+  /** Writes the row's non-zero values, and returns their count, which is at most the Plan's `maxPerRow`. */
   writeSparse({ indices, values }: SparseRow): number {
     this.runSteps();
     const { terms, numbers, codes } = this;
@@ -100,10 +103,12 @@ export class RowPlan {
   }
 }
 
+/** Renumbers a code as if `level` did not exist. That level itself becomes `CODE_DROPPED`. */
 function withoutLevel(code: number, level: number): number {
   return code === level ? layout.CODE_DROPPED : code > level ? code - 1 : code;
 }
 
+/** Combines two codes as the digits of one number. The result is dropped if either code is. */
 function joinDigits(high: number, low: number, radix: number): number {
   return Math.max(high, low) === layout.CODE_DROPPED ? layout.CODE_DROPPED : high * radix + low;
 }

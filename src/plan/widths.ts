@@ -1,9 +1,13 @@
+// How many columns each factor takes in a term, and in what order. The plan compiler and the feature names share this.
 import { type Attribute, nominalCount } from '../columns/ml-attr.js';
 import { countOfLevels } from '../fit/packed-levels.js';
 import type { Factor, HandleInvalid, Spec, StringFactor, Term } from '../fit/spec.js';
 import { type Contrast, TREATMENT } from '../functions/contrasts.js';
 
-/** The cells of a factor that are one-hot in this term, with their counts of levels. A number is its own cell 0. */
+/**
+ * Lists the cells of a factor that are one-hot encoded in this term, with their numbers of levels. Spark does that to
+ * nominal cells in interactions only. A single number counts as cell 0.
+ */
 export function nominalCells(factor: Factor, term: Term): { idx: number; levels: number }[] {
   if (term.factors.length === 1 || factor.type === 'string' || factor.type === 'basis') return [];
   if (factor.type !== 'vector' && !factor.attribute) return [];
@@ -15,11 +19,12 @@ export function nominalCells(factor: Factor, term: Term): { idx: number; levels:
   });
 }
 
+/** Returns a factor's number of levels, including the unknown level under `keep`. */
 export function levelCount(factor: StringFactor, mode: HandleInvalid): number {
   return countOfLevels(factor) + Number(mode === 'keep');
 }
 
-/** Undefined for a factor that has a column for each level in this term, or no levels. */
+/** Returns the contrasts that code a factor in this term, or undefined if it is not coded by contrasts. */
 export function contrastIn({ factors }: Spec, term: Term, index: number): Contrast | undefined {
   const factor = factors[index];
   return factor.type === 'string' && term.contrasted?.includes(index) ? (factor.contrast ?? TREATMENT) : undefined;
@@ -34,11 +39,12 @@ export function factorWidth(spec: Spec, term: Term, index: number, mode: HandleI
   return nominalCells(factor, term).reduce((width, { levels }) => width + levels - 1, size);
 }
 
-/** A term's factors, from the one that varies fastest. */
+/** Lists a term's factors, starting with the one that varies fastest across its columns. */
 export function fastestFirst({ dialect }: Spec, { factors }: Term): readonly number[] {
   return dialect === 'r' ? factors : factors.toReversed();
 }
 
+/** Whether the matrix starts with a column of ones. R has one for the intercept, and Spark never does. */
 export function hasInterceptColumn({ dialect, hasIntercept }: Spec): boolean {
   return dialect === 'r' && hasIntercept;
 }

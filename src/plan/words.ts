@@ -1,26 +1,30 @@
-// Writes the flat form of a Plan, which src/kernel/layout.ts describes.
+// Writes the terms that compile.ts laid out as 32-bit words, in the format that src/kernel/layout.ts describes.
 import * as layout from '../kernel/layout.js';
 
+/** A factor's input and position within one term. */
 export interface PlannedFactor {
+  /** `KIND_NUMBER`, `KIND_CODE` or `KIND_CELLS`. */
   readonly kind: number;
   readonly slot: number;
   readonly width: number;
+  /** The distance between the term's columns for two consecutive levels or cells of this factor. */
   readonly stride: number;
-  /** The level that has no column. Those after it move up. */
+  /** The level that has no column, if any. The codes of later levels fall by one. */
   readonly dropped?: number;
 }
 
+/** A term's range of output columns, and its factors. */
 export interface PlannedTerm {
   readonly start: number;
   readonly width: number;
-  /** From the one that varies fastest. A number factor of some width has as many slots, in a row. */
+  /** The factors, starting with the one that varies fastest. A number factor has `width` consecutive slots. */
   readonly factors: readonly PlannedFactor[];
 }
 
-/** The steps that fill the slots after a constant one. Equal steps are made once. */
+/** A list of steps (products or digits). Each fills the next slot after the constant one. Equal steps are shared. */
 class Steps {
   readonly words: number[] = [];
-  /** By radix, then by left, then by right. */
+  /** The slot of each step, by its radix, then its left operand, then its right operand. */
   private readonly slots = new Map<number, Map<number, number>[]>();
 
   constructor(readonly constantSlot: number) {}
@@ -29,13 +33,17 @@ class Steps {
     return this.words.length / layout.STEP_WORDS;
   }
 
-  /** Folds factors in the order in which their dialect multiplies them, which shows in the last bit. */
+  /**
+   * Combines factors into one slot, in the order in which their dialect multiplies them, since that order affects the
+   * last bit. With no factors it returns the constant slot.
+   */
   fold(factors: readonly Pick<PlannedFactor, 'slot' | 'stride'>[]): number {
     let right = factors[0]?.slot ?? this.constantSlot;
     for (let at = 1; at < factors.length; at++) right = this.slotFor(factors[at].slot, right, factors[at].stride);
     return right;
   }
 
+  /** Returns the slot that holds a step's result, and adds the step if it is new. */
   slotFor(left: number, right: number, radix: number): number {
     const byLeft = this.slots.get(radix) ?? [];
     let slot = byLeft[left]?.get(right);
@@ -53,11 +61,18 @@ class Steps {
   }
 }
 
-/** Integer keys are listed in ascending order, which is the order of the record's words. */
+/** Appends a record that is keyed by word index. JavaScript lists integer keys in ascending order. */
 function append(words: number[], record: Readonly<Record<number, number>>): void {
   words.push(...Object.values(record));
 }
 
+/**
+ * Writes the words of a Plan.
+ *
+ * @param numberInputs How many number slots hold inputs.
+ * @param codeInputs How many code slots hold inputs.
+ * @param hasVectors Whether any input is a vector. If so, terms list their factors instead of folding them into steps.
+ */
 export function planWords(
   terms: readonly PlannedTerm[],
   numberInputs: number,
@@ -74,9 +89,9 @@ export function planWords(
     );
     const [listed, folded] = hasVectors ? [factors, []] : [[], factors];
     const codes = folded.filter(({ kind }) => kind === layout.KIND_CODE);
-    // The first code is not multiplied by its stride, so where it has one, the zeros go before it.
+    // `fold` does not multiply the first code by its stride. If that is above 1, start from the slot of zeros.
     const codeSlot = digits.fold(codes[0]?.stride > 1 ? [{ slot: digits.constantSlot, stride: 1 }, ...codes] : codes);
-    for (const { shift, numbers } of choicesOf(folded.filter(({ kind }) => kind === layout.KIND_NUMBER))) {
+    for (const { shift, numbers } of slotCombinations(folded.filter(({ kind }) => kind === layout.KIND_NUMBER))) {
       const record = termWords.length;
       termWords[record + layout.TERM_START] = term.start + shift;
       termWords[record + layout.TERM_WIDTH] = term.width - shift;
@@ -105,7 +120,10 @@ export function planWords(
   return joinWords([header, termWords, products.words, digits.words, factorWords]);
 }
 
-/** `concat` is many times slower in a program that defines `Symbol.isConcatSpreadable` anywhere, as Arrow does. */
+/**
+ * Concatenates the sections of a Plan. `concat` is many times slower in a program that defines
+ * `Symbol.isConcatSpreadable` anywhere, as Arrow does.
+ */
 function joinWords(parts: readonly number[][]): Int32Array {
   const words = new Int32Array(parts.reduce((sum, { length }) => sum + length, 0));
   let at = 0;
@@ -116,24 +134,25 @@ function joinWords(parts: readonly number[][]): Int32Array {
   return words;
 }
 
-interface Choice {
+/** One slot from each number factor of a term, and the offset of that combination from the term's first column. */
+interface SlotCombination {
   readonly shift: number;
   readonly numbers: readonly Pick<PlannedFactor, 'slot' | 'stride'>[];
 }
 
-/** Each way to take one slot of every factor, in the order of their columns. */
-function choicesOf(factors: readonly PlannedFactor[]): Choice[] {
+/** Lists every way to take one slot from each factor, in the order of their columns. */
+function slotCombinations(factors: readonly PlannedFactor[]): SlotCombination[] {
   if (factors.every(({ width }) => width === 1))
     return [{ shift: 0, numbers: factors.map(({ slot }) => ({ slot, stride: 1 })) }];
-  let choices: Choice[] = [{ shift: 0, numbers: [] }];
+  let combinations: SlotCombination[] = [{ shift: 0, numbers: [] }];
   for (const { slot, width, stride } of factors) {
-    const earlier = choices;
-    choices = Array.from({ length: width }, (_, cell) =>
+    const earlier = combinations;
+    combinations = Array.from({ length: width }, (_, cell) =>
       earlier.map(({ shift, numbers }) => ({
         shift: shift + cell * stride,
         numbers: [...numbers, { slot: slot + cell, stride: 1 }],
       })),
     ).flat();
   }
-  return choices;
+  return combinations;
 }
