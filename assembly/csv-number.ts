@@ -1,25 +1,32 @@
-// Reads a number as people write it. `scanNumber` leaves what it found in this file's variables.
-import { LEAST_POWER, MOST_POWER } from '../src/kernel/csv-layout';
+// Parses the text of a number, with either decimal mark and with thousands separators. `scanNumber` leaves its results
+// in this file's variables, to avoid allocating a record. nearest-double.ts turns them into a double.
 import { APOSTROPHE, byteAt, COMMA, isDigit, LETTER_E, LOWER_CASE, MINUS, PLUS, POINT, SPACE, ZERO } from './ascii';
 import { I64 } from './memory';
 
-/** The value is `digits * 10^power`, or a little more if some digits did not fit. */
+/** The significant digits. The value is `digits * 10^power`, or a little more if `isTruncated`. */
 export let digits: u64 = 0;
-let power: i32 = 0;
-export let isCut: bool = false;
+export let power: i32 = 0;
+/** Whether some digits were dropped because they did not fit in 64 bits. */
+export let isTruncated: bool = false;
 export let isNegative: bool = false;
+/** Whether the text has neither a decimal mark nor an exponent. */
 export let isInteger: bool = false;
-export let isPadded: bool = false;
-export let hasMark: bool = false;
+/** Whether the text is an integer with a leading zero, such as the postcode 01234. */
+export let isZeroPadded: bool = false;
+export let hasDecimalMark: bool = false;
+/** The number of digits after the decimal mark. */
 export let fractionLength: i32 = 0;
 /** The first byte of the thousands separator, or 0. */
 export let separator: u32 = 0;
 
-const GROUP_LENGTH: usize = 3;
-const ROOM_FOR_ONE: u64 = 1_000_000_000_000_000_000;
-const ROOM_FOR_EIGHT: u64 = 100_000_000_000;
-const LARGEST_EXPONENT = 1_000_000_000 / 10;
-// UTF-8, read as little-endian words.
+/** The number of digits between thousands separators. */
+export const GROUP_LENGTH: usize = 3;
+/** Below these limits, `digits` can take one more digit, or eight more, without overflow. */
+const LIMIT_FOR_ONE_DIGIT: u64 = 1_000_000_000_000_000_000;
+const LIMIT_FOR_EIGHT_DIGITS: u64 = 100_000_000_000;
+/** Larger exponents are capped at this, so that they cannot overflow. */
+const MAX_EXPONENT = 1_000_000_000 / 10;
+// The Unicode minus sign and thousands separators, as UTF-8 bytes read into little-endian integers.
 const THREE_BYTES: u32 = 0xffffff;
 const MINUS_SIGN: u32 = 0x9288e2;
 const NO_BREAK_SPACE: u16 = 0xa0c2;
@@ -27,31 +34,33 @@ const NARROW_NO_BREAK_SPACE: u32 = 0xaf80e2;
 const THIN_SPACE: u32 = 0x8980e2;
 const CURLY_APOSTROPHE: u32 = 0x9980e2;
 
+/** Multiplying a byte by this repeats it in all eight bytes of a word. */
 export const EACH_BYTE: u64 = 0x0101010101010101;
 
+/** Tells whether all eight bytes are digits. Adding 6 carries any value above 9 into a byte's high half. */
 export function areDigits(word: u64): bool {
   const values = word ^ (<u64>ZERO * EACH_BYTE);
   return ((values | (values + 6 * EACH_BYTE)) & (0xf0 * EACH_BYTE)) === 0;
 }
 
-/** Joins neighbouring digits into pairs, then fours, then all eight. */
-export function eightDigits(word: u64): u64 {
+/** Returns the value of eight digits. It joins neighbours into pairs, then fours, then all eight. */
+export function parseEightDigits(word: u64): u64 {
   const ones = word & (0x0f * EACH_BYTE);
   const pairs = (ones * 10 + (ones >> 8)) & 0x00ff00ff00ff00ff;
   const fours = (pairs * 100 + (pairs >> 16)) & 0x0000ffff0000ffff;
   return (fours * 10000 + (fours >> 32)) & 0xffffffff;
 }
 
-/** Appends a run of digits, and returns its end. */
+/** Appends a run of digits to `digits`, and returns the address after it. */
 function scanDigits(at: usize, end: usize): usize {
   let value = digits;
-  for (; at + I64 <= end && value < ROOM_FOR_EIGHT && areDigits(load<u64>(at)); at += I64) {
-    value = value * 100_000_000 + eightDigits(load<u64>(at));
+  for (; at + I64 <= end && value < LIMIT_FOR_EIGHT_DIGITS && areDigits(load<u64>(at)); at += I64) {
+    value = value * 100_000_000 + parseEightDigits(load<u64>(at));
   }
   for (; at < end && isDigit(byteAt(at)); at++) {
-    if (value < ROOM_FOR_ONE) value = value * 10 + <u64>(byteAt(at) - ZERO);
+    if (value < LIMIT_FOR_ONE_DIGIT) value = value * 10 + <u64>(byteAt(at) - ZERO);
     else {
-      isCut = true;
+      isTruncated = true;
       power++;
     }
   }
@@ -59,6 +68,7 @@ function scanDigits(at: usize, end: usize): usize {
   return at;
 }
 
+/** Returns the length in bytes of the thousands separator at `at`, or 0 if there is none. */
 function separatorLength(at: usize, mark: u32): usize {
   const byte = byteAt(at);
   if (byte === (mark === POINT ? COMMA : POINT) || byte === SPACE || byte === APOSTROPHE) return 1;
@@ -67,7 +77,10 @@ function separatorLength(at: usize, mark: u32): usize {
   return three === NARROW_NO_BREAK_SPACE || three === THIN_SPACE || three === CURLY_APOSTROPHE ? 3 : 0;
 }
 
-/** Appends groups of three digits. Before the last, commas may also set off two, as in India. Returns 0 if unsound. */
+/**
+ * Appends the groups of three digits that follow thousands separators. With commas, groups before the last may have two
+ * digits, as in India. Returns the address after them, or 0 if the grouping is invalid.
+ */
 function scanGroups(at: usize, end: usize, mark: u32): usize {
   let length = GROUP_LENGTH;
   for (let gap = separatorLength(at, mark); at < end && gap > 0; gap = separatorLength(at, mark)) {
@@ -81,7 +94,8 @@ function scanGroups(at: usize, end: usize, mark: u32): usize {
   return length === GROUP_LENGTH ? at : 0;
 }
 
-function isExponent(at: usize, end: usize): bool {
+/** Tells whether the rest of the text is an exponent such as `e-3`, and if so adds it to `power`. */
+function scanExponent(at: usize, end: usize): bool {
   if ((byteAt(at++) | LOWER_CASE) !== LETTER_E) return false;
   const sign = byteAt(at);
   if (sign === MINUS || sign === PLUS) at++;
@@ -89,7 +103,7 @@ function isExponent(at: usize, end: usize): bool {
   let exponent = 0;
   for (; at < end; at++) {
     if (!isDigit(byteAt(at))) return false;
-    exponent = min(exponent * 10 + <i32>(byteAt(at) - ZERO), LARGEST_EXPONENT);
+    exponent = min(exponent * 10 + <i32>(byteAt(at) - ZERO), MAX_EXPONENT);
   }
   power += sign === MINUS ? -exponent : exponent;
   return true;
@@ -106,11 +120,11 @@ export function scanSign(at: usize): usize {
   return at + (<usize>(first === MINUS) | <usize>(first === PLUS));
 }
 
-/** Tells whether all the text is one number, with `mark` as its decimal mark. */
+/** Parses the text, and tells whether all of it is one number with `mark` as its decimal mark. */
 export function scanNumber(text: usize, end: usize, mark: u32): bool {
   digits = 0;
   power = 0;
-  isCut = false;
+  isTruncated = false;
   separator = 0;
   fractionLength = 0;
   const start = inline.always(scanSign(text));
@@ -121,50 +135,13 @@ export function scanNumber(text: usize, end: usize, mark: u32): bool {
     if (at === 0) return false;
   }
   isInteger = at === end;
-  isPadded = isInteger && wholeLength > 1 && byteAt(text) === ZERO;
-  hasMark = at < end && byteAt(at) === mark;
-  if (hasMark) {
+  isZeroPadded = isInteger && wholeLength > 1 && byteAt(text) === ZERO;
+  hasDecimalMark = at < end && byteAt(at) === mark;
+  if (hasDecimalMark) {
     const fraction = at + 1;
     at = inline.always(scanDigits(fraction, end));
     fractionLength = <i32>(at - fraction);
     power -= fractionLength;
   }
-  return (wholeLength > 0 || fractionLength > 0) && (at === end || isExponent(at, end));
-}
-
-const LOW_HALF: u64 = 0xffffffff;
-
-function highProduct(a: u64, b: u64): u64 {
-  const middle = (a >> 32) * (b & LOW_HALF) + (((a & LOW_HALF) * (b & LOW_HALF)) >> 32);
-  const carry = ((a & LOW_HALF) * (b >> 32) + (middle & LOW_HALF)) >> 32;
-  return (a >> 32) * (b >> 32) + (middle >> 32) + carry;
-}
-
-const FRACTION_BITS = 52;
-const EXPONENT_BIAS = 1023;
-const LARGEST_BIASED = 2045;
-/** The base-2 logarithm of 10, in 16 fractional bits. Times any power in the table, it has the right floor. */
-const LOG2_TEN = 217706;
-/** How far the product can fall short, in units of its last bit: by two roundings down, and by digits cut off. */
-const SHORTFALL: u64 = 2;
-const SHORTFALL_WHEN_CUT: u64 = 20;
-
-/**
- * The nearest double to what was scanned, or NaN if 64 bits cannot tell. The digits are multiplied by the top bits
- * of the power of ten; that rounds as the true value does, unless the middle of two doubles may lie between them.
- */
-export function nearestDouble(powers: usize): f64 {
-  if (digits === 0) return isNegative ? -0.0 : 0.0;
-  if (power < LEAST_POWER || power > MOST_POWER) return NaN;
-  const zeros = clz(digits);
-  const product = highProduct(digits << zeros, load<u64>(powers + <usize>(power - LEAST_POWER) * I64));
-  const spareBits = 62 - FRACTION_BITS + (product >> 63);
-  const half = (<u64>1) << (spareBits - 1);
-  const spare = product & (2 * half - 1);
-  if (half - spare <= (isCut ? SHORTFALL_WHEN_CUT : SHORTFALL)) return NaN;
-  const biased = ((power * LOG2_TEN) >> 16) + 63 - <i32>zeros + <i32>(product >> 63) + EXPONENT_BIAS;
-  if (biased < 1 || biased > LARGEST_BIASED) return NaN;
-  // The leading bit of the rounded digits adds one to the exponent, and a carry adds another.
-  const bits = ((<u64>(biased - 1)) << FRACTION_BITS) + (product >> spareBits) + <u64>(spare > half);
-  return reinterpret<f64>(bits | ((<u64>isNegative) << 63));
+  return (wholeLength > 0 || fractionLength > 0) && (at === end || scanExponent(at, end));
 }

@@ -1,4 +1,5 @@
-// The whole kernel: the core, and what only reading and writing files needs. src/kernel/file-exports.ts has the types.
+// The entry point of the full binary: the core, plus the functions that read and write files.
+// src/kernel/file-exports.ts declares them to TypeScript, by name.
 export { appendTextCells, classifyNumberCells, classifyTexts } from './csv-block';
 export { blankCells, classifyCells, readNumberCells, readTextCells } from './csv-cells';
 export { splitRows } from './csv-rows';

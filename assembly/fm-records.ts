@@ -1,23 +1,31 @@
-// Copies a factorization machine's parameter vector into records, and their sums back out as its gradient.
+// Converts a factorization machine's parameter vector to one record for each feature, which is the form that fm-rows.ts
+// works on, and converts the sums in those records back to a gradient. src/kernel/layout.ts draws both forms.
 import { RECORD_DOUBLES, RECORD_FACTORS } from '../src/kernel/layout';
 import { F64, getF64, setF64, V128 } from './memory';
 
-// Offsets in a record, in bytes.
+// The size of a record and the offsets of its four parts, in bytes.
 export const RECORD_BYTES = <usize>RECORD_DOUBLES * F64;
 export const WEIGHT: usize = 0;
 export const FACTORS = V128;
 export const WEIGHT_SUM = RECORD_BYTES / 2;
 export const FACTOR_SUMS = WEIGHT_SUM + V128;
 
+/** The address of the first array of records. */
 export let records: usize = 0;
+/** The address after the last array of records. */
 export let recordsEnd: usize = 0;
 /** The size of one array of records, which holds eight factors of every feature. */
 export let arrayBytes: usize = 0;
+/** The intercept of the parameters that were packed last. */
 export let intercept: f64 = 0;
 let features: i32 = 0;
+/** The number of factors that each feature has in the parameter vector, with padding. */
 let stride: i32 = 0;
 
-/** `paddedFactors` is the count of a feature's factors in the parameter vector. */
+/**
+ * Copies the parameters into records at `out`, with their gradient sums set to zero. `paddedFactors` is the number of
+ * factors that each feature has in the parameter vector.
+ */
 export function packRecords(parameters: usize, featureCount: i32, paddedFactors: i32, out: usize): void {
   features = featureCount;
   stride = paddedFactors;
@@ -41,7 +49,10 @@ export function packRecords(parameters: usize, featureCount: i32, paddedFactors:
   recordsEnd = out;
 }
 
-/** Writes all of the gradient but the intercept's. A factor's is the sum of `slope x (sum[f] - factor x)` over the rows. */
+/**
+ * Writes the gradient of every parameter but the intercept. The gradient of a factor `v[f]` is the sum over the rows of
+ * `slope * x * (sum[f] - v[f] * x)`, where `x` is the feature's value.
+ */
 export function unpackGradient(gradient: usize): void {
   let record = records;
   for (let first = 0; first < stride; first += RECORD_FACTORS) {
@@ -56,6 +67,7 @@ export function unpackGradient(gradient: usize): void {
   }
 }
 
+/** Returns the address of the linear weights in a parameter vector or a gradient. */
 function linearPart(parameters: usize): usize {
   return parameters + <usize>(features * stride) * F64;
 }

@@ -1,4 +1,5 @@
-// One step of a solver over the whole parameter vector, whose length is even. `gradient` is a sum over `rows` rows.
+// The solvers of the factorization machine. Each function makes one update of the whole parameter vector, whose length
+// is even. `gradient` is a sum over `rows` rows.
 import { TOTAL_STEP_SQUARES, TOTAL_WEIGHT_SQUARES } from '../src/kernel/layout';
 import { addSquare, sumLanes } from './lanes';
 import { F64, setF64, V128 } from './memory';
@@ -8,7 +9,7 @@ const MEAN_DECAY: f64 = 0.9;
 const SQUARE_DECAY: f64 = 0.999;
 const EPSILON: f64 = 1e-8;
 
-/** `Math.pow` would add 4 kB of tables to the kernel. */
+/** Raises a number to a whole power. `Math.pow` would add 4 kB of tables to the kernel. */
 function power(base: f64, exponent: i32): f64 {
   let result: f64 = 1;
   for (; exponent > 0; exponent >>= 1, base *= base) if (exponent & 1) result *= base;
@@ -19,11 +20,13 @@ function scale(factor: f64, vector: v128): v128 {
   return f64x2.mul(f64x2.splat(factor), vector);
 }
 
-function report(totals: usize, weightSquares: v128, stepSquares: v128): void {
+/** Writes the squared lengths of the new weights and of the step, which the convergence test uses. */
+function writeTotals(totals: usize, weightSquares: v128, stepSquares: v128): void {
   setF64(totals, TOTAL_WEIGHT_SQUARES, sumLanes(weightSquares));
   setF64(totals, TOTAL_STEP_SQUARES, sumLanes(stepSquares));
 }
 
+/** Makes one step of gradient descent with L2 regularization. */
 export function descentStep(
   weights: usize,
   gradient: usize,
@@ -42,10 +45,10 @@ export function descentStep(
     weightSquares = addSquare(weightSquares, weight);
     stepSquares = addSquare(stepSquares, f64x2.sub(weight, old));
   }
-  report(totals, weightSquares, stepSquares);
+  writeTotals(totals, weightSquares, stepSquares);
 }
 
-/** `moments` holds the running means and then the running squares. `step` counts from 1. */
+/** Makes one step of AdamW. `moments` holds the running means and then the running squares. `step` counts from 1. */
 export function adamStep(
   weights: usize,
   gradient: usize,
@@ -71,9 +74,9 @@ export function adamStep(
       scale(SQUARE_DECAY, v128.load(moments + bytes + at)),
       scale(1 - SQUARE_DECAY, f64x2.mul(slope, slope)),
     );
-    const spread = f64x2.add(f64x2.sqrt(scale(squareCorrection, square)), f64x2.splat(EPSILON));
+    const denominator = f64x2.add(f64x2.sqrt(scale(squareCorrection, square)), f64x2.splat(EPSILON));
     const old = v128.load(weights + at);
-    const weight = f64x2.sub(old, f64x2.add(f64x2.div(scale(rate, mean), spread), scale(regParam, old)));
+    const weight = f64x2.sub(old, f64x2.add(f64x2.div(scale(rate, mean), denominator), scale(regParam, old)));
     v128.store(moments + at, mean);
     v128.store(moments + bytes + at, square);
     v128.store(weights + at, weight);
@@ -81,5 +84,5 @@ export function adamStep(
     weightSquares = f64x2.add(addSquare(weightSquares, weight), scale(0, square));
     stepSquares = addSquare(stepSquares, f64x2.sub(weight, old));
   }
-  report(totals, weightSquares, stepSquares);
+  writeTotals(totals, weightSquares, stepSquares);
 }

@@ -1,16 +1,24 @@
-// The core of the kernel, which fits, encodes and trains. src/kernel/exports.ts gives the types to TypeScript.
+// The entry point of the core binary, which fits, encodes and trains. src/kernel/exports.ts declares these functions to
+// TypeScript. Only the name ties the two together, so rename a function in both places.
 export { denseColumns, denseRows } from './dense';
 export { packRecords, unpackGradient } from './fm-records';
 export { accumulateRows, scoreRows, useRows } from './fm-rows';
 export { adamStep, descentStep } from './fm-steps';
 export { evaluatePieces, locatePieces, logAll, logOf } from './functions';
-export { countLevels, fillLevels, rehash, settleMisses } from './level-table';
+export { countLevels, fillLevels, rehash, resolveMisses } from './level-table';
 export { findLevels, mapCodes } from './lookup';
 export { heapStart } from './memory';
 export { narrowDense, narrowSparse } from './narrow';
 export { usePlan } from './plan';
-export { sortLevels, sortLevelsByCount, takeLevels } from './sort-levels';
+export { copySortedLevels, sortLevels, sortLevelsByCount } from './sort-levels';
 export { sparseRows } from './sparse';
 export { runSteps } from './steps';
-export { keepIntegers, keepNumbers, listValidRows, markNaN, numberRows, settleCodes } from './validity';
+export {
+  compactIntegers,
+  compactNumbers,
+  fillRowNumbers,
+  listValidRows,
+  markNaN,
+  replaceUnknownCodes,
+} from './validity';
 export { rowCapacity, vectorRows } from './vectors';

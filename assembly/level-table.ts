@@ -1,4 +1,6 @@
-// An open-addressing hash table of UTF-8 strings, which are never decoded.
+// An open-addressing hash table that gives each distinct UTF-8 string (a level) a code, without decoding it.
+// src/kernel/layout.ts defines its records, and src/kernel/level-table.ts allocates and grows it. lookup.ts has the
+// fast path for lookups.
 import {
   CODE_UNSEEN,
   ENTRY_KEY,
@@ -19,31 +21,35 @@ import { getI32, I32, I64, setI32, V128 } from './memory';
 
 const TABLE_FULL = -1;
 const PREFETCH_ENTRIES = 128;
-/** WebAssembly has no prefetch, and a load whose value went nowhere would be optimized away. */
+/** Where prefetched words are stored. WebAssembly has no prefetch, and an unused load would be optimized away. */
 const PREFETCHED = memory.data(sizeof<i32>());
 
-/** A bucket's tag can stay on the number: it is shifted out of the address. */
-export function entryAt(entries: usize, number: i32): usize {
-  return entries + <usize>number * ENTRY_WORDS * I32;
+/** Returns the address of an entry. The number may still carry its bucket's tag, which overflows out of the address. */
+export function entryAt(entries: usize, entryNumber: i32): usize {
+  return entries + <usize>entryNumber * ENTRY_WORDS * I32;
 }
 
+/** Returns the key of an entry's string. */
 export function keyOf(entry: usize): u64 {
   return load<u64>(entry, ENTRY_KEY * sizeof<i32>());
 }
 
+/** Returns the length of an entry's string, in bytes. */
 export function lengthOf(entry: usize): u32 {
   return load<u32>(entry, ENTRY_LENGTH * sizeof<i32>());
 }
 
+/** Returns where an entry's string starts in the pool, the buffer that holds the text of all levels. */
 export function poolOffsetOf(entry: usize): u32 {
   return load<u32>(entry, ENTRY_POOL_OFFSET * sizeof<i32>());
 }
 
 /**
- * Searches in full for the rows that `findLevels` listed. With `adding`, a new string gets the next code, and
- * otherwise `CODE_UNSEEN`. Returns how many were settled, which is fewer than `count` when the table is full.
+ * Runs a full search for each row that `findLevels` listed in `misses`, and writes its code. A new string gets the next
+ * code if `adding` is set, and otherwise `CODE_UNSEEN`. Returns how many rows it resolved, which is fewer than `count`
+ * when the table is full.
  */
-export function settleMisses(
+export function resolveMisses(
   table: usize,
   offsets: usize,
   bytes: usize,
@@ -63,24 +69,25 @@ export function settleMisses(
   return count;
 }
 
+/** Finds a string by linear probing. Returns its code, `CODE_UNSEEN` or `TABLE_FULL`. */
 function search(table: usize, text: usize, length: u32, adding: bool): i32 {
   const buckets: usize = getI32(table, TABLE_BUCKETS);
   const lastBucket: usize = getI32(table, TABLE_LAST_BUCKET);
   const key = keyOfText(text, length);
   const tag = tagOf(key);
   let bucket = homeBucket(key, lastBucket);
-  for (let number = load<i32>(buckets + bucket); number !== 0; number = load<i32>(buckets + bucket)) {
-    const entry = entryAt(getI32(table, TABLE_ENTRIES), number);
-    if ((number & ~NUMBER_MASK) === tag && keyOf(entry) === key && lengthOf(entry) === length) {
+  for (let entryNumber = load<i32>(buckets + bucket); entryNumber !== 0; entryNumber = load<i32>(buckets + bucket)) {
+    const entry = entryAt(getI32(table, TABLE_ENTRIES), entryNumber);
+    if ((entryNumber & ~NUMBER_MASK) === tag && keyOf(entry) === key && lengthOf(entry) === length) {
       if (length <= WORD_BYTES || sameText(text, getI32(table, TABLE_POOL) + poolOffsetOf(entry), length))
-        return (number & NUMBER_MASK) - 1;
+        return (entryNumber & NUMBER_MASK) - 1;
     }
     bucket = (bucket + I32) & lastBucket;
   }
   return adding ? addLevel(table, buckets + bucket, key, text, length) : CODE_UNSEEN;
 }
 
-/** For strings longer than a word. */
+/** Compares two strings of the same length, which must be more than one word. */
 function sameText(a: usize, b: usize, length: u32): bool {
   const lastWord = length - WORD_BYTES;
   let difference = load<u64>(a + lastWord) ^ load<u64>(b + lastWord);
@@ -88,6 +95,7 @@ function sameText(a: usize, b: usize, length: u32): bool {
   return difference === 0;
 }
 
+/** Adds a string at an empty bucket. Returns its code, or `TABLE_FULL` if the entries or the pool are full. */
 function addLevel(table: usize, bucket: usize, key: u64, text: usize, length: u32): i32 {
   const code = getI32(table, TABLE_SIZE);
   const used = getI32(table, TABLE_POOL_USED);
@@ -125,12 +133,12 @@ export function fillLevels(table: usize, offsets: usize, size: i32): void {
 export function rehash(table: usize): void {
   const buckets: usize = getI32(table, TABLE_BUCKETS);
   const lastBucket: usize = getI32(table, TABLE_LAST_BUCKET);
-  for (let number = 1; number <= getI32(table, TABLE_SIZE); number++) {
-    if (number % PREFETCH_ENTRIES === 0) prefetchBuckets(table, number);
-    const key = keyOf(entryAt(getI32(table, TABLE_ENTRIES), number));
+  for (let entryNumber = 1; entryNumber <= getI32(table, TABLE_SIZE); entryNumber++) {
+    if (entryNumber % PREFETCH_ENTRIES === 0) prefetchBuckets(table, entryNumber);
+    const key = keyOf(entryAt(getI32(table, TABLE_ENTRIES), entryNumber));
     let bucket = homeBucket(key, lastBucket);
     while (load<i32>(buckets + bucket) !== 0) bucket = (bucket + I32) & lastBucket;
-    store<i32>(buckets + bucket, number | tagOf(key));
+    store<i32>(buckets + bucket, entryNumber | tagOf(key));
   }
 }
 
@@ -139,10 +147,14 @@ function prefetchBuckets(table: usize, first: i32): void {
   const buckets: usize = getI32(table, TABLE_BUCKETS);
   const lastBucket: usize = getI32(table, TABLE_LAST_BUCKET);
   const entries: usize = getI32(table, TABLE_ENTRIES);
-  let seen = 0;
-  for (let number = first, last = min(first + PREFETCH_ENTRIES, getI32(table, TABLE_SIZE)); number <= last; number++)
-    seen |= load<i32>(buckets + homeBucket(keyOf(entryAt(entries, number)), lastBucket));
-  store<i32>(PREFETCHED, seen);
+  let bits = 0;
+  for (
+    let entryNumber = first, last = min(first + PREFETCH_ENTRIES, getI32(table, TABLE_SIZE));
+    entryNumber <= last;
+    entryNumber++
+  )
+    bits |= load<i32>(buckets + homeBucket(keyOf(entryAt(entries, entryNumber)), lastBucket));
+  store<i32>(PREFETCHED, bits);
 }
 
 /** Adds one to the 64-bit count of each row's level. A null row has code -1, so `counts` has a spare cell before it. */

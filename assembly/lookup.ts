@@ -1,5 +1,5 @@
-// The first try at a run of strings: one bucket each, with no branch, so that the cache misses of many rows overlap.
-// A row that is not found there goes on a list for `settleMisses`.
+// The fast path for turning strings into codes. Each string is tried in one bucket only, with no branch, so that the
+// cache misses of many rows overlap. Rows that are not found there are listed for `resolveMisses` in level-table.ts.
 import { TABLE_BUCKETS, TABLE_ENTRIES, TABLE_LAST_BUCKET, TABLE_POOL, TABLE_SIZE } from '../src/kernel/layout';
 import {
   firstMask,
@@ -16,13 +16,15 @@ import { getI32, I32, I64, setI32, V128 } from './memory';
 
 const BAD_OFFSETS = -1;
 const MIXED_LENGTHS = -2;
+/** How many 32-bit codes fit in a vector. */
 const LANES = 4;
+/** Up to this many levels, short strings of equal length are compared with every level instead of being hashed. */
 const FEW_LEVELS = 4;
 
 /**
- * Writes the code of each string that is found at once, lists the other rows in `misses`, and returns their count.
- * `bytes` holds the text from the first offset on. Returns -1 if the offsets step back: with the first and the
- * last in range, that is the only way for a string to be out of range.
+ * Writes the code of each string that is found at the first try, lists the other rows in `misses`, and returns their
+ * count. `bytes` holds the text from the first offset on. Returns -1 if the offsets ever decrease. The caller has
+ * checked the first and the last, so that is the only way for a string to be out of range.
  */
 export function findLevels(table: usize, offsets: usize, bytes: usize, rows: i32, codes: usize, misses: usize): i32 {
   const length = commonLength(offsets, rows);
@@ -33,6 +35,7 @@ export function findLevels(table: usize, offsets: usize, bytes: usize, rows: i32
   return listMisses(codes, rows, misses);
 }
 
+/** Returns the length that all the strings share, or else `MIXED_LENGTHS` or `BAD_OFFSETS`. */
 function commonLength(offsets: usize, rows: i32): i32 {
   const length = getI32(offsets, 1) - getI32(offsets, 0);
   const lengths = i32x4.splat(length);
@@ -54,12 +57,15 @@ function commonLength(offsets: usize, rows: i32): i32 {
   return mixed ? MIXED_LENGTHS : length;
 }
 
-/** The entry's code if nothing differs, and otherwise -1. */
-function codeUnless(difference: u64, number: i32): i32 {
-  return select<i32>(number & NUMBER_MASK, 0, difference === 0) - 1;
+/** Returns the entry's code if `difference` is 0, and otherwise -1. */
+function codeIfEqual(difference: u64, entryNumber: i32): i32 {
+  return select<i32>(entryNumber & NUMBER_MASK, 0, difference === 0) - 1;
 }
 
-/** Codes and ids are often short and of one length. Then they lie evenly, and four can be tried at once. */
+/**
+ * Looks up strings that all have the same length of at most 8 bytes, as country codes and ids often do. They are evenly
+ * spaced, so four are tried at once.
+ */
 function probeEqualLengths(table: usize, text: usize, length: u32, rows: i32, codes: usize): void {
   const buckets: usize = getI32(table, TABLE_BUCKETS);
   const entries: usize = getI32(table, TABLE_ENTRIES);
@@ -68,8 +74,8 @@ function probeEqualLengths(table: usize, text: usize, length: u32, rows: i32, co
   const lengths = i32x4.splat(length);
   const numberMasks = i32x4.splat(NUMBER_MASK);
   for (const end = codes + <usize>rows * I32; codes < end; codes += V128) {
-    const first = v128.and(twoWords(text, length), masks);
-    const second = v128.and(twoWords(text + 2 * length, length), masks);
+    const first = v128.and(loadTwoWords(text, length), masks);
+    const second = v128.and(loadTwoWords(text + 2 * length, length), masks);
     const lows = v128.shuffle<i32>(first, second, 0, 2, 4, 6);
     const highs = v128.shuffle<i32>(first, second, 1, 3, 5, 7);
     const homes = homeBuckets(lows, highs, lastBuckets);
@@ -77,7 +83,7 @@ function probeEqualLengths(table: usize, text: usize, length: u32, rows: i32, co
     const b = load<i32>(buckets + i32x4.extract_lane(homes, 1));
     const c = load<i32>(buckets + i32x4.extract_lane(homes, 2));
     const d = load<i32>(buckets + i32x4.extract_lane(homes, 3));
-    const found = matches(
+    const found = matchEntries(
       entryAt(entries, a),
       entryAt(entries, b),
       entryAt(entries, c),
@@ -91,7 +97,7 @@ function probeEqualLengths(table: usize, text: usize, length: u32, rows: i32, co
   }
 }
 
-/** With so few levels, comparing a string with each is less work than finding its bucket. */
+/** Compares each string with all of up to four levels, which is less work than finding its bucket. */
 function compareWithFew(table: usize, text: usize, length: u32, rows: i32, codes: usize): void {
   const entries: usize = getI32(table, TABLE_ENTRIES);
   const masks = i64x2.splat(firstMask(length));
@@ -99,13 +105,13 @@ function compareWithFew(table: usize, text: usize, length: u32, rows: i32, codes
   const keyB = i64x2.splat(keyOf(entryAt(entries, 2)));
   const keyC = i64x2.splat(keyOf(entryAt(entries, 3)));
   const keyD = i64x2.splat(keyOf(entryAt(entries, 4)));
-  const a = numberIfAsLong(table, 1, length);
-  const b = numberIfAsLong(table, 2, length);
-  const c = numberIfAsLong(table, 3, length);
-  const d = numberIfAsLong(table, 4, length);
+  const a = numberIfSameLength(table, 1, length);
+  const b = numberIfSameLength(table, 2, length);
+  const c = numberIfSameLength(table, 3, length);
+  const d = numberIfSameLength(table, 4, length);
   for (const end = codes + <usize>rows * I32; codes < end; codes += V128) {
-    const first = v128.and(twoWords(text, length), masks);
-    const second = v128.and(twoWords(text + 2 * length, length), masks);
+    const first = v128.and(loadTwoWords(text, length), masks);
+    const second = v128.and(loadTwoWords(text + 2 * length, length), masks);
     const lower = v128.or(v128.and(sameKeys(first, second, keyA), a), v128.and(sameKeys(first, second, keyB), b));
     const upper = v128.or(v128.and(sameKeys(first, second, keyC), c), v128.and(sameKeys(first, second, keyD), d));
     v128.store(codes, i32x4.sub(v128.or(lower, upper), i32x4.splat(1)));
@@ -113,22 +119,29 @@ function compareWithFew(table: usize, text: usize, length: u32, rows: i32, codes
   }
 }
 
-/** In each lane, the number of an entry that exists and has this length, and otherwise 0. */
-function numberIfAsLong(table: usize, number: i32, length: u32): v128 {
-  const exists = number <= getI32(table, TABLE_SIZE);
-  return i32x4.splat(exists && lengthOf(entryAt(getI32(table, TABLE_ENTRIES), number)) === length ? number : 0);
+/** Returns in every lane the entry's number if it exists and has this length, and otherwise 0. */
+function numberIfSameLength(table: usize, entryNumber: i32, length: u32): v128 {
+  const exists = entryNumber <= getI32(table, TABLE_SIZE);
+  return i32x4.splat(
+    exists && lengthOf(entryAt(getI32(table, TABLE_ENTRIES), entryNumber)) === length ? entryNumber : 0,
+  );
 }
 
+/** Returns a mask of which of four keys, two in `first` and two in `second`, equal `key`. */
 function sameKeys(first: v128, second: v128, key: v128): v128 {
   return v128.shuffle<i32>(i64x2.eq(first, key), i64x2.eq(second, key), 0, 2, 4, 6);
 }
 
-function twoWords(text: usize, step: u32): v128 {
+/** Loads the first 8 bytes of two strings that start `step` bytes apart. */
+function loadTwoWords(text: usize, step: u32): v128 {
   return v128.load64_lane(text + step, v128.load64_zero(text), 1);
 }
 
-/** Which of four entries have the keys, two in `first` and two in `second`, and the lengths. An entry is one vector. */
-function matches(a: usize, b: usize, c: usize, d: usize, first: v128, second: v128, lengths: v128): v128 {
+/**
+ * Returns a mask of which of four entries have the wanted key and length. The keys are two in `first` and two in
+ * `second`. An entry is exactly one vector, so it takes one load.
+ */
+function matchEntries(a: usize, b: usize, c: usize, d: usize, first: v128, second: v128, lengths: v128): v128 {
   const entryA = v128.load(a);
   const entryB = v128.load(b);
   const entryC = v128.load(c);
@@ -146,7 +159,7 @@ function matches(a: usize, b: usize, c: usize, d: usize, first: v128, second: v1
   return v128.and(v128.shuffle<i32>(sameFirst, sameSecond, 0, 2, 4, 6), i32x4.eq(stored, lengths));
 }
 
-/** A string of more than two words is always a miss here. */
+/** Looks up strings of any length, one at a time. A string of more than 16 bytes is always a miss here. */
 function probeAnyLengths(table: usize, offsets: usize, origin: usize, rows: i32, codes: usize): void {
   const buckets: usize = getI32(table, TABLE_BUCKETS);
   const lastBucket: usize = getI32(table, TABLE_LAST_BUCKET);
@@ -159,19 +172,20 @@ function probeAnyLengths(table: usize, offsets: usize, origin: usize, rows: i32,
     const mask = secondMask(covered);
     const second = load<u64>(origin + start, I64) & mask;
     const key = twoWordKey(load<u64>(origin + start) & firstMask(covered), second);
-    const number = load<i32>(buckets + homeBucket(key, lastBucket));
-    const entry = entryAt(entries, number);
+    const entryNumber = load<i32>(buckets + homeBucket(key, lastBucket));
+    const entry = entryAt(entries, entryNumber);
     const storedSecond = load<u64>(pool + poolOffsetOf(entry), I64) & mask;
     const lengthsDiffer = (lengthOf(entry) ^ length) | (length ^ covered);
-    store<i32>(codes, codeUnless((keyOf(entry) ^ key) | (storedSecond ^ second) | lengthsDiffer, number));
+    store<i32>(codes, codeIfEqual((keyOf(entry) ^ key) | (storedSecond ^ second) | lengthsDiffer, entryNumber));
     offsets += I32;
   }
 }
 
+/** Lists the rows whose code is negative, and returns their count. */
 function listMisses(codes: usize, rows: i32, misses: usize): i32 {
-  const GROUP = 4 * LANES;
+  const GROUP_ROWS = 4 * LANES;
   let count = 0;
-  for (let first = 0; first < rows; first += GROUP) {
+  for (let first = 0; first < rows; first += GROUP_ROWS) {
     const at = codes + <usize>first * I32;
     // Narrowing saturates, so it keeps each code's sign.
     const low = i16x8.narrow_i32x4_s(v128.load(at), v128.load(at, V128));
@@ -185,7 +199,10 @@ function listMisses(codes: usize, rows: i32, misses: usize): i32 {
   return count;
 }
 
-/** Replaces each entry's number by its code in `byEntry`. Returns false, part way, at a number that is not below `size`. */
+/**
+ * Replaces each dictionary index by its code in `byEntry`. Stops and returns false at an index that is not below
+ * `size`.
+ */
 export function mapCodes(codes: usize, rows: i32, byEntry: usize, size: u32): bool {
   for (const end = codes + <usize>rows * I32; codes < end; codes += I32) {
     const entry = load<u32>(codes);

@@ -1,6 +1,7 @@
 // Rounds finished float64 output to float32, in place.
 import { F32, getF64, getI32, setI32, V128 } from './memory';
 
+/** Rounds `count` doubles, and packs the results at the start of the same buffer. */
 export function narrowDense(values: usize, count: i32): void {
   for (let at: usize = 0; at < <usize>count * F32; at += V128) {
     const low = f32x4.demote_f64x2_zero(v128.load(values + 2 * at));
@@ -10,7 +11,9 @@ export function narrowDense(values: usize, count: i32): void {
   }
 }
 
-/** Drops the values that round to zero, since sparse output stores none. Returns the count that is left. */
+/**
+ * Rounds CSR values, and drops those that become zero, since sparse output stores no zeros. Returns how many remain.
+ */
 export function narrowSparse(rows: i32, rowEnds: usize, indices: usize, values: usize): i32 {
   let kept = 0;
   let cell = 0;

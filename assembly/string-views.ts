@@ -1,21 +1,23 @@
-// Turns Arrow's string views into strings end to end. A view is four words: the length, and then either the text
-// itself, or its first bytes, the number of a buffer and an offset in that. The view of a null row can hold anything.
+// Converts Arrow's string views to strings packed end to end. A view is four 32-bit words: the length, and then either
+// the text itself, or its first bytes, the index of a buffer and an offset in that buffer. The view of a null row can
+// hold anything.
 import { getF64, getI32, I32, setF64, setI32, V128 } from './memory';
 
+/** A string of up to this many bytes lies in the view itself. */
 const MAX_INLINE: u32 = 12;
 const VIEW_BUFFER = 2;
 const VIEW_OFFSET = 3;
 const DAMAGED: f64 = -1;
 
-/** `validity` is 0 where no row is null. */
+/** Returns the length of a row's string, or 0 if it is null. `validity` is a bitmap, or 0 if no row is null. */
 function lengthAt(view: usize, row: i32, validity: usize): u32 {
   const isNull = validity !== 0 && ((load<u8>(validity + <usize>(row >> 3)) >> <u8>(row & 7)) & 1) === 0;
   return isNull ? 0 : load<u32>(view);
 }
 
 /**
- * Widens each buffer's range, in `starts` and `ends`, to all that the views point at.
- * Returns the bytes of all the strings, or -1 if a view names a buffer that is not there.
+ * Widens each buffer's range in `starts` and `ends` to cover all that the views point at. Returns the total length of
+ * the strings, or -1 if a view names a buffer that does not exist.
  */
 export function measureViews(views: usize, rows: i32, validity: usize, buffers: u32, starts: usize, ends: usize): f64 {
   let total: u64 = 0;
@@ -32,7 +34,10 @@ export function measureViews(views: usize, rows: i32, validity: usize, buffers: 
   return <f64>total;
 }
 
-/** The views have been measured. `origins` has for each buffer the address that its offset 0 would have. */
+/**
+ * Copies the strings to `bytes`, and writes their offsets. The views must have been measured and checked. `origins`
+ * holds, for each buffer, the address that its offset 0 would have.
+ */
 export function packViews(
   views: usize,
   rows: i32,

@@ -1,4 +1,5 @@
-// CSR output for plans with vectors, where a term can have many cells in a row.
+// Writes CSR output for plans with vector inputs, where a term can have many cells in one row. It works a row at a
+// time, and multiplies each term out factor by factor.
 import {
   CELLS_ENDS,
   CELLS_INDICES,
@@ -24,14 +25,14 @@ function cellCount(cells: usize, row: i32): i32 {
   return getI32(getI32(cells, CELLS_ENDS), row) - cellsStart(cells, row);
 }
 
-/** The room that a row needs while it is computed. It is never more than the plan's width. */
+/** Returns how many cells a row needs while it is computed. That is never more than the plan's width. */
 export function rowCapacity(row: i32): i32 {
   let total = 0;
   let factor = firstFactor();
   for (let term = firstTerm(); term < termsEnd(); term += TERM_BYTES) {
     let count = 1;
     for (const end = factorsEnd(term, factor); factor < end; factor += FACTOR_BYTES) {
-      // An empty vector empties the term, but only once the factors to its right have taken their room.
+      // An empty vector empties the term, but the factors multiplied before it still need their cells.
       if (getI32(factor, FACTOR_KIND) === KIND_CELLS) count *= max(1, cellCount(cellsOf(factor), row));
       else if (getI32(factor, FACTOR_KIND) === KIND_NUMBER) count *= getI32(factor, FACTOR_WIDTH);
     }
@@ -40,7 +41,10 @@ export function rowCapacity(row: i32): i32 {
   return total;
 }
 
-/** Like `sparseRows`, but stops before a row that might not fit in `capacity` cells. Returns the rows done. */
+/**
+ * Writes rows as `sparseRows` does, but stops before one that might not fit in `capacity` cells. Returns how many rows
+ * it wrote.
+ */
 export function vectorRows(
   firstRow: i32,
   rows: i32,
@@ -66,7 +70,10 @@ function factorsEnd(term: usize, first: usize): usize {
   return first + <usize>getI32(term, TERM_FACTOR_COUNT) * FACTOR_BYTES;
 }
 
-/** Starts from one cell, and multiplies it out by each factor in turn. */
+/**
+ * Writes a term's cells for one row, and returns their count. It starts from a single 1, and multiplies that out by
+ * each factor in turn.
+ */
 function termCells(term: usize, factor: usize, row: i32, indices: usize, values: usize): i32 {
   setI32(indices, 0, getI32(term, TERM_START));
   setF64(values, 0, 1);
@@ -120,6 +127,7 @@ function multiplyByVector(factor: usize, row: i32, count: i32, indices: usize, v
   return count * copies;
 }
 
+/** Removes the cells whose value is zero, and returns how many remain. */
 function dropZeros(count: i32, indices: usize, values: usize): i32 {
   let kept = 0;
   for (let cell = 0; cell < count; cell++) {

@@ -1,14 +1,16 @@
-// A kernel for the functions of formulas. It keeps nothing from one call to the next, so all models share it.
+// Runs `log` and piecewise polynomials in the kernel, for the functions of formulas. Nothing is kept from one call to
+// the next, so all models share one kernel.
 import { Block, Kernel } from './kernel.js';
 
 const CUBIC_TERMS = 4;
 
-let shared: Kernel | undefined;
+let sharedKernel: Kernel | undefined;
 
+/** Returns the shared kernel, with all its memory free. */
 function emptyKernel(): Kernel {
-  shared ??= new Kernel();
-  shared.reset();
-  return shared;
+  sharedKernel ??= new Kernel();
+  sharedKernel.reset();
+  return sharedKernel;
 }
 
 function copyIn(kernel: Kernel, numbers: Float64Array): Block<Float64Array> {
@@ -17,10 +19,13 @@ function copyIn(kernel: Kernel, numbers: Float64Array): Block<Float64Array> {
   return block;
 }
 
-/** Replaces each number by its natural logarithm. One number goes to the kernel too: `Math.log` can differ in the last bit. */
+/**
+ * Replaces each number by its natural logarithm. Even a single number goes to the kernel, because `Math.log` can differ
+ * from it in the last bit.
+ */
 export function logAll(cells: Float64Array): void {
   if (cells.length === 1) {
-    cells[0] = (shared ?? emptyKernel()).exports.logOf(cells[0]);
+    cells[0] = (sharedKernel ?? emptyKernel()).exports.logOf(cells[0]);
     return;
   }
   const kernel = emptyKernel();
@@ -29,19 +34,20 @@ export function logAll(cells: Float64Array): void {
   cells.set(numbers.view);
 }
 
-/** Functions that are a polynomial from each of some origins up to the next. */
+/** Several piecewise polynomials with the same breakpoints, such as the basis functions of a spline. */
 export interface Piecewise {
+  /** Where each piece starts, in ascending order. The first piece also covers all numbers below its origin. */
   readonly origins: Float64Array;
-  /** The count of coefficients of a polynomial. */
+  /** The number of coefficients in each polynomial: its degree plus one. */
   readonly terms: number;
-  /** By function, then by piece, then by the power of the distance from its origin. */
+  /** Ordered by function, then by piece, then by the power of the distance from the piece's origin. */
   readonly coefficients: Float64Array;
 }
 
-/** Writes each function of `cells` to its own output. */
-export function evaluatePiecewise(functions: Piecewise, cells: Float64Array, outs: readonly Float64Array[]): void {
+/** Evaluates each of the functions at every number in `cells`, and writes the results to that function's output. */
+export function evaluatePiecewise(functions: Piecewise, cells: Float64Array, outputs: readonly Float64Array[]): void {
   if (cells.length === 1) {
-    evaluateOne(functions, cells[0], outs);
+    evaluateOne(functions, cells[0], outputs);
     return;
   }
   const kernel = emptyKernel();
@@ -52,23 +58,26 @@ export function evaluatePiecewise(functions: Piecewise, cells: Float64Array, out
   const [starts, values] = [new Block(kernel, Int32Array, rows), new Block(kernel, Float64Array, rows)];
   const { locatePieces, evaluatePieces } = kernel.exports;
   locatePieces(origins.address, pieces, terms, numbers.address, rows, starts.address);
-  for (const [at, out] of outs.entries()) {
+  for (const [at, out] of outputs.entries()) {
     evaluatePieces(table.addressOf(at * pieces * terms), terms, numbers.address, rows, starts.address, values.address);
     out.set(values.view);
   }
 }
 
-/** The kernel's arithmetic, step for step, for one number: copying the coefficients in would cost far more. */
-function evaluateOne({ origins, terms, coefficients }: Piecewise, x: number, outs: readonly Float64Array[]): void {
+/**
+ * Evaluates one number in JavaScript, since copying the coefficients into the kernel would cost far more. It repeats
+ * the kernel's arithmetic step for step, so the bits are the same.
+ */
+function evaluateOne({ origins, terms, coefficients }: Piecewise, x: number, outputs: readonly Float64Array[]): void {
   let piece = 0;
   for (let next = 1; next < origins.length; next++) if (x >= origins[next]) piece++;
   const distance = x - origins[piece];
-  for (let at = 0; at < outs.length; at++) {
+  for (let at = 0; at < outputs.length; at++) {
     const first = (at * origins.length + piece) * terms;
     let power = terms;
-    // The kernel starts only a cubic from its highest coefficient, which shows when the distance is infinite.
+    // The kernel starts a cubic from its highest coefficient, and others from 0. That matters at an infinite distance.
     let sum = terms === CUBIC_TERMS ? coefficients[first + --power] : 0;
     while (power > 0) sum = sum * distance + coefficients[first + --power];
-    outs[at][0] = sum;
+    outputs[at][0] = sum;
   }
 }

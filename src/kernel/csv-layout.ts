@@ -1,77 +1,105 @@
-// The records of the CSV scanner. Both languages compile this file, so it holds only integer constants.
+// The records and codes that the CSV scanner shares with TypeScript. Both languages compile this file, so it holds only
+// integer constants. Fields are indices of 32-bit words, and each `_WORDS` constant is the size of a record.
 
-/** The scanner's settings, and then where it stands. Fields are indices of 32-bit words. */
+// The scanner's record: its settings, and then its state.
+/** The byte that separates cells. */
 export const SCAN_DELIMITER = 0;
+/** One of the `QUOTING_` values. */
 export const SCAN_QUOTING = 1;
-/** A row has this many cells. It may have more if they are empty, and it may have as few as `SCAN_LEAST_WIDTH`. */
+/** The number of cells in a row. A row may have more if they are empty. */
 export const SCAN_WIDTH = 2;
-export const SCAN_LEAST_WIDTH = 3;
+/** The fewest cells that a row may have, or `ANY_WIDTH`. The missing cells are read as empty. */
+export const SCAN_MIN_WIDTH = 3;
+/** The byte offset of the first row that has not been scanned. */
 export const SCAN_POSITION = 4;
+/** The line at that position. A quoted cell can span lines, so this is not a count of rows. */
 export const SCAN_LINE = 5;
+/** One of the `FAULT_` values, for the row at that position. */
 export const SCAN_FAULT = 6;
-/** The count of cells in the last row that was scanned. */
+/** The number of cells in the row that was scanned last. */
 export const SCAN_FOUND = 7;
-/** The count of rows that were passed over because they held only delimiters. */
+/** The number of rows that were skipped because they held only delimiters. */
 export const SCAN_EMPTY_ROWS = 8;
 export const SCAN_WORDS = 9;
 
-/** Inside quotes, a quote is written twice, or after a backslash as Spark does. Or quotes are ordinary text. */
+/** Inside quotes, a quote is written twice. */
 export const QUOTING_DOUBLE = 0;
+/** Inside quotes, a quote follows a backslash, as Spark writes it. */
 export const QUOTING_BACKSLASH = 1;
+/** Quotes are ordinary text. */
 export const QUOTING_NONE = 2;
 
+/** The scan met no malformed row. */
 export const FAULT_NONE = 0;
+/** A row has too many cells or too few. */
 export const FAULT_WIDTH = 1;
+/** Text follows a cell's closing quote. */
 export const FAULT_STRAY_QUOTE = 2;
+/** The file ends inside quotes. */
 export const FAULT_OPEN_QUOTE = 3;
+/** A cell is longer than `MAX_CELL_BYTES`. */
 export const FAULT_LONG_CELL = 4;
 
-/** A cell is the address of its text, and its length with two flags. */
+/** A cell's record starts with the address of its text. */
 export const CELL_START = 0;
+/** The length of the text in bytes, combined with the two flags below. */
 export const CELL_SIZE = 1;
 export const CELL_WORDS = 2;
+/** The cell was in quotes, which its text does not include. */
 export const CELL_QUOTED = 0x40000000;
+/** The text holds escapes, which must be removed when it is read. */
 export const CELL_ESCAPED = 0x20000000;
 export const CELL_LENGTH_MASK = 0x1fffffff;
-export const LONGEST_CELL = 0x4000000;
+/** The longest cell that the scanner accepts: 64 MiB. */
+export const MAX_CELL_BYTES = 0x4000000;
 
-/** What a cell's text can be. A cell's class is one of these, with the two flags below. */
+// A cell's class says what its text could be. It is one of these values, combined with the two flags below.
 export const CLASS_EMPTY = 0;
+/** NA, N/A, #N/A or null, in any case. */
 export const CLASS_NULL_WORD = 1;
+/** The word true or false, in any case. */
 export const CLASS_BOOLEAN = 2;
+/** Any text that fits no other class. */
 export const CLASS_WORD = 3;
-/** Digits with a zero in front, such as a postcode. */
+/** An integer with a leading zero, such as a postcode. */
 export const CLASS_PADDED = 4;
 export const CLASS_INT32 = 5;
 export const CLASS_INT64 = 6;
+/** An integer that is too large for 64 bits. */
 export const CLASS_LONG_INTEGER = 7;
 /** A number that is no integer and has no decimal mark: `1e-3`, `NaN`. */
 export const CLASS_REAL = 8;
-/** A number only if the decimal mark is a point, or only if it is a comma. */
+/** A number only if the decimal mark is a point. */
 export const CLASS_POINT = 9;
+/** A number only if the decimal mark is a comma. */
 export const CLASS_COMMA = 10;
-/** A number under either mark, with two different values: `1.234`, and `1,234`. */
+/** A number whose point could be a decimal mark or a thousands separator: `1.234`. */
 export const CLASS_DOUBTFUL_POINT = 11;
+/** A number whose comma could be either: `1,234`. */
 export const CLASS_DOUBTFUL_COMMA = 12;
+/** The bits of a class without its flags. */
 export const CLASS_MASK = 15;
+/** A flag: the cell was in quotes. */
 export const CLASS_QUOTED = 16;
-/** The number has thousands separators. */
+/** A flag: the number has thousands separators. */
 export const CLASS_GROUPED = 32;
+/** The number of possible classes, with their flags. */
 export const CLASS_COUNT = 64;
 
-/** What became of a cell that was converted. */
+// The outcome of converting one cell.
 export const OUTCOME_VALUE = 0;
 export const OUTCOME_MISSING = 1;
-/** A number too near the middle of two doubles, or too extreme, for the kernel to round. */
+/** A number that the kernel cannot round: it is too near the midpoint of two doubles, or too extreme. */
 export const OUTCOME_HARD = 2;
+/** Text that is not a number, in a column that is read as numbers. */
 export const OUTCOME_MISFIT = 3;
 
-/** The table of powers of ten holds the top 64 bits of each, rounded down. */
-export const LEAST_POWER = -330;
-export const MOST_POWER = 308;
+/** The lowest and the highest exponent in the table of powers of ten (powers-of-ten.ts). */
+export const MIN_POWER = -330;
+export const MAX_POWER = 308;
 
 /**
- * A least width that takes rows as they come, and leaves the cells past their end unset.
- * The search for a header allows a million columns, and emptying those for each row would be most of its time.
+ * A minimum width that accepts short rows and leaves their missing cells unset. The search for a header allows a
+ * million columns, and emptying those for each row would take most of its time.
  */
 export const ANY_WIDTH = -1;

@@ -1,20 +1,36 @@
+// The TypeScript side of the CSV scanner. assembly/csv-rows.ts shows how the text is split.
+//
+// A file arrives in blocks that end anywhere, and has too many cells to make a string of each. So the text stays in the
+// kernel's memory. It is split into rows of cell positions, and then converted a whole column at a time. An incomplete
+// last row waits for the next block. For example, with two columns:
+//
+//     append("1,a\n2,b\n3,")   split(false) gives 2 rows, and "3," is pending
+//                              readNumbers(0, '.') gives 1, 2, and readText(1, false) gives "ab" with offsets 0, 1, 2
+//     append("c")              split(true) gives the last row: 3, c
 import * as layout from './csv-layout.js';
 import { borrowFileKernel, returnFileKernel } from './file-kernel.js';
 import { Block } from './kernel.js';
+import { powersOfTen } from './powers-of-ten.js';
 
-/** How the rows of a file are written. Plain data. */
+/** How the rows of a file are written. It is plain data, so it can be sent to workers. */
 export interface RowRules {
-  /** One ASCII character. */
+  /** The one ASCII character that separates cells. */
   readonly delimiter: string;
+  /** One of the `QUOTING_` values of csv-layout.ts. */
   readonly quoting: number;
+  /** The number of cells in a row. */
   readonly width: number;
+  /** The fewest cells that a row may have, or `ANY_WIDTH`. */
   readonly leastWidth: number;
+  /** Texts that stand for a missing value. A cell that holds exactly one of them is read as empty. */
   readonly nullValues: readonly string[];
 }
 
-/** One outcome for each row, and how many of them are not a value. */
+/** How the conversion of a column went. */
 interface Outcomes {
+  /** One of the `OUTCOME_` values for each row. */
   readonly outcomes: Uint8Array;
+  /** How many outcomes are not `OUTCOME_VALUE`. */
   readonly others: number;
 }
 
@@ -25,60 +41,66 @@ export interface CellClasses {
 }
 
 const LINE_FEED = 10;
-const MOST_CELLS = 2 ** 20;
-const MOST_ROWS = 2 ** 16;
+const MAX_CELLS = 2 ** 20;
+const MAX_ROWS = 2 ** 16;
 
-/** How many rows a scanner splits at a time by default. */
+/** Returns how many rows a scanner splits at a time by default. */
 export function maxSplitRows(width: number): number {
-  return Math.min(MOST_ROWS, Math.ceil(MOST_CELLS / width));
+  return Math.min(MAX_ROWS, Math.ceil(MAX_CELLS / width));
 }
 
 // Without ignoreBOM, a cell that starts with U+FEFF would lose it.
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 
-/** Holds some UTF-8 text, splits it into rows of cells, and converts those a column at a time. */
+/**
+ * Holds some UTF-8 text, splits it into rows of cells, and converts those a column at a time. The arrays that it
+ * returns are views of the kernel's memory, which are valid only until the next call.
+ */
 export class CsvScanner {
-  /** The count of rows that the last split gave. What the methods return about them is valid until the next call. */
+  /** The number of rows that the last split gave. */
   rows = 0;
   readonly kernel = borrowFileKernel();
+  /** The record of `SCAN_` fields. */
   private readonly scan = new Block(this.kernel, Int32Array, layout.SCAN_WORDS);
   private readonly counts = new Block(this.kernel, Int32Array, layout.CLASS_COUNT);
-  private readonly powers = this.blockOf(powersOfTen());
+  private readonly powers = this.copyIn(powersOfTen());
   private readonly text = new Block(this.kernel, Uint8Array, 1);
-  private readonly packed = new Block(this.kernel, Uint8Array, 1);
+  private readonly packedText = new Block(this.kernel, Uint8Array, 1);
   private readonly cells: Block<Int32Array>;
   private readonly lineOfRow: Block<Int32Array>;
-  private readonly marks: Block<Uint8Array>;
+  /** Each row's class or outcome, whichever the last call wrote. */
+  private readonly rowStatus: Block<Uint8Array>;
   private readonly offsets: Block<Int32Array>;
   private readonly values: Block<Float64Array>;
   private readonly nullValues: readonly Block<Uint8Array>[];
+  /** How many bytes of `text` are in use. */
   private length = 0;
-  private splitFrom = 0;
+  private splitStart = 0;
 
   constructor(
     private readonly rules: RowRules,
-    private readonly mostRows = maxSplitRows(rules.width),
+    private readonly maxRows = maxSplitRows(rules.width),
   ) {
-    const { kernel, mostRows: rows } = this;
+    const { kernel, maxRows: rows } = this;
     this.cells = new Block(kernel, Int32Array, rows * rules.width * layout.CELL_WORDS);
     this.lineOfRow = new Block(kernel, Int32Array, rows);
-    this.marks = new Block(kernel, Uint8Array, rows);
+    this.rowStatus = new Block(kernel, Uint8Array, rows);
     this.offsets = new Block(kernel, Int32Array, rows + 1);
     this.values = new Block(kernel, Float64Array, rows);
-    this.nullValues = rules.nullValues.map((value) => this.blockOf(new TextEncoder().encode(value)));
+    this.nullValues = rules.nullValues.map((value) => this.copyIn(new TextEncoder().encode(value)));
     const scan = this.scan.view.fill(0);
     scan[layout.SCAN_DELIMITER] = rules.delimiter.charCodeAt(0);
     scan[layout.SCAN_QUOTING] = rules.quoting;
     scan[layout.SCAN_WIDTH] = rules.width;
-    scan[layout.SCAN_LEAST_WIDTH] = rules.leastWidth;
+    scan[layout.SCAN_MIN_WIDTH] = rules.leastWidth;
   }
 
-  /** Call it once, when done. */
+  /** Gives the kernel back. Call it exactly once, when done with the scanner. */
   release(): void {
     returnFileKernel(this.kernel);
   }
 
-  /** A word of the scanner's record, such as `SCAN_FAULT`. Lines and empty rows are counted since the last split. */
+  /** Reads a field of the scanner's record, such as `SCAN_FAULT`. Each split counts lines and empty rows from 0. */
   state(field: number): number {
     return this.scan.view[field];
   }
@@ -93,7 +115,7 @@ export class CsvScanner {
     this.length = this.state(layout.SCAN_POSITION);
   }
 
-  /** Adds text, and forgets what has been split. */
+  /** Adds text, and discards the text that has already been split. */
   append(bytes: Uint8Array): void {
     const { pending } = this;
     if (pending < this.length) this.text.view.copyWithin(0, this.length - pending, this.length);
@@ -104,10 +126,13 @@ export class CsvScanner {
     this.text.view[this.length] = LINE_FEED;
   }
 
-  /** Splits the next rows. With `last`, no more text will come, so the last row needs no line end. */
+  /**
+   * Splits the next rows, and returns their count. `last` says that no more text will come, so the last row needs no
+   * line end.
+   */
   split(last: boolean): number {
     const { scan, text, cells, kernel } = this;
-    this.splitFrom = this.state(layout.SCAN_POSITION);
+    this.splitStart = this.state(layout.SCAN_POSITION);
     scan.view[layout.SCAN_LINE] = 0;
     scan.view[layout.SCAN_EMPTY_ROWS] = 0;
     const { splitRows, blankCells } = kernel.exports;
@@ -116,7 +141,7 @@ export class CsvScanner {
       text.address,
       this.length,
       last,
-      this.mostRows,
+      this.maxRows,
       cells.address,
       this.lineOfRow.address,
     );
@@ -125,98 +150,115 @@ export class CsvScanner {
     return this.rows;
   }
 
-  /** The line on which each row begins, where the split began on line 0. */
+  /** The line on which each row begins, counted from 0 at the start of the last split. */
   get lines(): Int32Array {
     return this.lineOfRow.view.subarray(0, this.rows);
   }
 
   /** The text of the last split. */
   get splitText(): Uint8Array {
-    return this.text.view.subarray(this.splitFrom, this.state(layout.SCAN_POSITION));
+    return this.text.view.subarray(this.splitStart, this.state(layout.SCAN_POSITION));
   }
 
+  /** Decodes one cell to a string. That is slow, so it is for single cells and not for whole columns. */
   cell(row: number, column: number): { text: string; quoted: boolean } {
     const at = (row * this.rules.width + column) * layout.CELL_WORDS;
     const start = (this.cells.view[at + layout.CELL_START] >>> 0) - this.text.address;
     const size = this.cells.view[at + layout.CELL_SIZE];
     const raw = decoder.decode(this.text.view.subarray(start, start + (size & layout.CELL_LENGTH_MASK)));
-    const escaped = this.escaper === '"' ? /"(")/g : /\\(["\\])/g;
+    const escaped = this.escapeCharacter === '"' ? /"(")/g : /\\(["\\])/g;
     return {
       text: size & layout.CELL_ESCAPED ? raw.replace(escaped, '$1') : raw,
       quoted: (size & layout.CELL_QUOTED) !== 0,
     };
   }
 
+  /** Finds the class of each cell in a column, and counts the classes. */
   classify(column: number): CellClasses {
-    const { marks, counts, rows } = this;
+    const { rowStatus, counts, rows } = this;
     counts.view.fill(0);
-    this.kernel.exports.classifyCells(this.firstCell(column), this.rules.width, rows, marks.address, counts.address);
-    return { classes: marks.view.subarray(0, rows), counts: counts.view };
+    this.kernel.exports.classifyCells(
+      this.cellAddress(column),
+      this.rules.width,
+      rows,
+      rowStatus.address,
+      counts.address,
+    );
+    return { classes: rowStatus.view.subarray(0, rows), counts: counts.view };
   }
 
-  /** Classifies a column, and in the same walk reads it with a decimal point. `hard` values were left as NaN. */
+  /**
+   * Classifies a column, and in the same pass reads it as numbers with a decimal point. `unrounded` is how many of them
+   * the kernel could not round, and left as NaN.
+   */
   classifyAsNumbers(column: number): CellClasses & { values: Float64Array; hard: number } {
-    const { marks, counts, values, rows } = this;
+    const { rowStatus, counts, values, rows } = this;
     counts.view.fill(0);
     const hard = this.kernel.exports.classifyNumberCells(
-      this.firstCell(column),
+      this.cellAddress(column),
       this.rules.width,
       rows,
       this.powers.address,
       values.address,
-      marks.address,
+      rowStatus.address,
       counts.address,
     );
-    return { classes: marks.view.subarray(0, rows), counts: counts.view, values: values.view.subarray(0, rows), hard };
+    return {
+      classes: rowStatus.view.subarray(0, rows),
+      counts: counts.view,
+      values: values.view.subarray(0, rows),
+      hard,
+    };
   }
 
+  /** Reads a column as numbers, with `decimal` as the decimal mark. Booleans become 0 and 1. */
   readNumbers(column: number, decimal: string): Outcomes & { values: Float64Array } {
-    const { marks, values, rows } = this;
+    const { rowStatus, values, rows } = this;
     const others = this.kernel.exports.readNumberCells(
-      this.firstCell(column),
+      this.cellAddress(column),
       this.rules.width,
       rows,
       decimal.charCodeAt(0),
       this.powers.address,
       values.address,
-      marks.address,
+      rowStatus.address,
     );
-    return { others, outcomes: marks.view.subarray(0, rows), values: values.view.subarray(0, rows) };
+    return { others, outcomes: rowStatus.view.subarray(0, rows), values: values.view.subarray(0, rows) };
   }
 
-  /** With `bareNulls`, a word such as NA is missing unless it has quotes. */
+  /** Reads a column as packed strings. With `bareNulls`, a word such as NA is missing unless it has quotes. */
   readText(column: number, bareNulls: boolean): Outcomes & { offsets: Int32Array; bytes: Uint8Array } {
-    const { marks, offsets, packed, rows } = this;
-    packed.reserve(this.splitText.length);
+    const { rowStatus, offsets, packedText, rows } = this;
+    packedText.reserve(this.splitText.length);
     const others = this.kernel.exports.readTextCells(
-      this.firstCell(column),
+      this.cellAddress(column),
       this.rules.width,
       rows,
-      this.escaper.charCodeAt(0),
+      this.escapeCharacter.charCodeAt(0),
       bareNulls,
       offsets.address,
-      packed.address,
-      marks.address,
+      packedText.address,
+      rowStatus.address,
     );
     return {
       others,
-      outcomes: marks.view.subarray(0, rows),
+      outcomes: rowStatus.view.subarray(0, rows),
       offsets: offsets.view.subarray(0, rows + 1),
-      bytes: packed.view.subarray(0, offsets.view[rows]),
+      bytes: packedText.view.subarray(0, offsets.view[rows]),
     };
   }
 
   /**
-   * Adds a column's texts from the row `from` on to those in `bytes`, as `appendTextCells` in assembly/csv-block.ts
-   * does. `offsets` and `flags` are the addresses for that row. Returns how many rows there was room for.
+   * Appends a column's texts, from the row `from` on, to those in `bytes`. `offsets` and `flags` are the addresses for
+   * that row. Returns how many rows fitted. See `appendTextCells` in assembly/csv-block.ts.
    */
   appendText(column: number, from: number, offsets: number, bytes: Block<Uint8Array>, flags: number): number {
     const { width } = this.rules;
     return this.kernel.exports.appendTextCells(
-      this.firstCell(from * width + column),
+      this.cellAddress(from * width + column),
       width,
       this.rows - from,
-      this.escaper.charCodeAt(0),
+      this.escapeCharacter.charCodeAt(0),
       offsets,
       bytes.address,
       bytes.length,
@@ -224,35 +266,18 @@ export class CsvScanner {
     );
   }
 
-  private get escaper(): string {
+  private get escapeCharacter(): string {
     return this.rules.quoting === layout.QUOTING_BACKSLASH ? '\\' : '"';
   }
 
-  private firstCell(column: number): number {
-    return this.cells.addressOf(column * layout.CELL_WORDS);
+  /** Returns the address of a cell's record. Cells are numbered row by row. */
+  private cellAddress(index: number): number {
+    return this.cells.addressOf(index * layout.CELL_WORDS);
   }
 
-  private blockOf(bytes: Uint8Array): Block<Uint8Array> {
+  private copyIn(bytes: Uint8Array): Block<Uint8Array> {
     const block = new Block(this.kernel, Uint8Array, bytes.length);
     block.view.set(bytes);
     return block;
   }
-}
-
-let powers: Uint8Array | undefined;
-
-/** The top 64 bits of each power of ten, rounded down. */
-function powersOfTen(): Uint8Array {
-  if (powers) return powers;
-  // Enough bits that the least power still has 64 of its own.
-  const FRACTION_BITS = 1200;
-  const table = new BigUint64Array(layout.MOST_POWER - layout.LEAST_POWER + 1);
-  const put = (power: number, scaled: bigint): void => {
-    table[power - layout.LEAST_POWER] = scaled >> BigInt(FRACTION_BITS + Math.floor(power * Math.log2(10)) - 63);
-  };
-  const one = 1n << BigInt(FRACTION_BITS);
-  for (let power = 0, scaled = one; power <= layout.MOST_POWER; power++, scaled *= 10n) put(power, scaled);
-  for (let power = 0, scaled = one; power >= layout.LEAST_POWER; power--, scaled /= 10n) put(power, scaled);
-  powers = new Uint8Array(table.buffer);
-  return powers;
 }

@@ -1,11 +1,15 @@
-/** The functions of assembly/index.ts, which documents them. Addresses are numbers, and so are returned booleans. */
+/**
+ * The functions that assembly/index.ts exports. Each is documented where it is defined. Addresses are numbers, and
+ * returned booleans are 0 or 1. Only the name ties a function to its declaration, so rename both together.
+ */
 export type KernelExports = {
   memory: { readonly buffer: ArrayBuffer; grow(pages: number): number };
   heapStart(): number;
 
+  // Level tables: lookup.ts, level-table.ts and sort-levels.ts.
   findLevels(table: number, offsets: number, bytes: number, rows: number, codes: number, misses: number): number;
   mapCodes(codes: number, rows: number, byEntry: number, size: number): number;
-  settleMisses(
+  resolveMisses(
     table: number,
     offsets: number,
     bytes: number,
@@ -19,20 +23,23 @@ export type KernelExports = {
   countLevels(codes: number, rows: number, counts: number): void;
   sortLevels(offsets: number, bytes: number, counts: number, rows: number, records: number, spare: number): number;
   sortLevelsByCount(records: number, size: number, isDescending: boolean): void;
-  takeLevels(records: number, size: number, offsets: number, bytes: number, counts: number): void;
+  copySortedLevels(records: number, size: number, offsets: number, bytes: number, counts: number): void;
 
+  // Invalid rows: validity.ts.
   markNaN(numbers: number, rows: number, invalid: number): number;
-  settleCodes(codes: number, rows: number, unknownCode: number, invalid: number): number;
+  replaceUnknownCodes(codes: number, rows: number, unknownCode: number, invalid: number): number;
   listValidRows(invalid: number, rows: number, valid: number): number;
-  keepNumbers(numbers: number, valid: number, count: number): void;
-  keepIntegers(integers: number, valid: number, count: number): void;
-  numberRows(first: number, rows: number, out: number): void;
+  compactNumbers(numbers: number, valid: number, count: number): void;
+  compactIntegers(integers: number, valid: number, count: number): void;
+  fillRowNumbers(first: number, rows: number, out: number): void;
 
+  // The functions of formulas: math.ts.
   logOf(x: number): number;
   logAll(numbers: number, rows: number): void;
   locatePieces(origins: number, pieces: number, terms: number, numbers: number, rows: number, starts: number): void;
   evaluatePieces(table: number, terms: number, numbers: number, rows: number, starts: number, out: number): void;
 
+  // Running a Plan: plan.ts, steps.ts, dense.ts, sparse.ts, vectors.ts and narrow.ts.
   usePlan(words: number, numbers: number, codes: number, cells: number, rowsPerSlot: number): void;
   runSteps(rows: number): void;
   denseRows(firstRow: number, rows: number, tileRows: number, out: number): void;
@@ -58,6 +65,7 @@ export type KernelExports = {
   narrowDense(values: number, count: number): void;
   narrowSparse(rows: number, rowEnds: number, indices: number, values: number): number;
 
+  // Factorization machines: fm-records.ts, fm-rows.ts and fm-steps.ts.
   packRecords(parameters: number, features: number, paddedFactors: number, records: number): void;
   unpackGradient(gradient: number): void;
   useRows(starts: number, indices: number, values: number, scratch: number): void;
@@ -69,7 +77,7 @@ export type KernelExports = {
     logistic: boolean,
     fraction: number,
     salt: number,
-    learning: boolean,
+    withGradient: boolean,
     totals: number,
   ): void;
   descentStep(

@@ -1,13 +1,16 @@
 import type { KernelExports } from './exports.js';
 
-/** The further functions of assembly/files.ts, which are documented where they are defined. */
+/**
+ * The functions that assembly/files.ts exports: the core's, and those for files. The notes on `KernelExports` apply.
+ */
 export type FileExports = KernelExports & {
+  // CSV: csv-rows.ts, csv-cells.ts and csv-block.ts.
   splitRows(
     scan: number,
     text: number,
     length: number,
     last: boolean,
-    mostRows: number,
+    maxRows: number,
     cells: number,
     lines: number,
   ): number;
@@ -35,7 +38,7 @@ export type FileExports = KernelExports & {
     cells: number,
     width: number,
     rows: number,
-    escaper: number,
+    escapeByte: number,
     bareNulls: boolean,
     offsets: number,
     bytes: number,
@@ -45,7 +48,7 @@ export type FileExports = KernelExports & {
     cells: number,
     width: number,
     rows: number,
-    escaper: number,
+    escapeByte: number,
     offsets: number,
     bytes: number,
     capacity: number,
@@ -56,15 +59,17 @@ export type FileExports = KernelExports & {
     bytes: number,
     rows: number,
     codes: number,
-    known: number,
+    classCache: number,
     flags: number,
     counts: number,
   ): void;
 
+  // Arrow files: lz4.ts and string-views.ts.
   unpackLz4(block: number, length: number, out: number, written: number, capacity: number): number;
   measureViews(views: number, rows: number, validity: number, buffers: number, starts: number, ends: number): number;
   packViews(views: number, rows: number, validity: number, origins: number, offsets: number, bytes: number): void;
 
+  // Parquet: parquet-codes.ts, parquet-dictionary.ts and snappy.ts.
   readRuns(runs: number, count: number, out: number): number;
   sumIfBelow(values: number, count: number, limit: number): number;
   gatherEntries(codes: number, count: number, entries: number, words: number, out: number): void;

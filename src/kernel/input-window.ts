@@ -1,8 +1,7 @@
-/**
- * A few thousand rows of every input, in the form that the kernel reads.
- *
- *     plan | numbers: inputs, ones, products | codes: inputs, zeros, digits | vectors | invalid | valid rows | row numbers
- */
+// The part of a kernel's memory that input rows are copied into before they are encoded. It is laid out as:
+//
+//     plan | numbers: inputs, ones, products | codes: inputs, zeros, digits | vectors
+//          | invalid | valid rows | row numbers
 import { Block, clamp, type Kernel, roundDown } from './kernel.js';
 import {
   CELLS_ENDS,
@@ -24,23 +23,32 @@ export interface CellsSlot {
   readonly values: Block<Float64Array>;
 }
 
-/** The inputs should stay in the second-level cache between being copied in and being used. */
+/** The size to aim for, so that inputs stay in the second-level cache between being copied in and being used. */
 const TARGET_BYTES = 256 * 2 ** 10;
-const LEAST_ROWS = 64;
-const MOST_ROWS = 2048;
-/** Keeps slots from starting at equal offsets in their pages, where they would compete for one cache set. */
+const MIN_ROWS = 64;
+const MAX_ROWS = 2048;
+/** Extra rows after each slot. Without them, slots would start at equal page offsets and compete for one cache set. */
 const PADDING_ROWS = 16;
 
+/**
+ * Holds a Plan and up to 2,048 rows of each of its inputs, in the form that the kernel reads. Each input has a slot,
+ * which is one column of the window. Creating a window makes its Plan the one that the kernel runs.
+ */
 export class InputWindow {
+  /** How many rows the window can hold. */
   readonly rows: number;
+  /** The slots of the numeric inputs. */
   readonly numbers: readonly Block<Float64Array>[];
+  /** The slots of the categorical inputs, which hold level codes. */
   readonly codes: readonly Block<Int32Array>[];
+  /** The slots of the vector inputs. */
   readonly cells: readonly CellsSlot[];
-  /** 1 for each row that cannot be encoded. */
+  /** Holds 1 for each row that cannot be encoded. */
   readonly invalid: Block<Uint8Array>;
-  /** After `dropInvalidRows`, where each remaining row came from. */
+  /** After `dropInvalidRows`, the position that each remaining row had before. */
   readonly validRows: Block<Int32Array>;
   private readonly rowNumbers: Block<Uint32Array>;
+  /** A record of `CELLS_` fields for each vector slot, which tells the kernel where its blocks are. */
   private readonly cellsTable: Block<Int32Array>;
 
   constructor(
@@ -52,7 +60,7 @@ export class InputWindow {
     const numberSlots = onesSlot + 1 + planWords[PLAN_PRODUCT_COUNT];
     const codeSlots = zerosSlot + 1 + planWords[PLAN_DIGIT_COUNT];
     const rowBytes = numberSlots * Float64Array.BYTES_PER_ELEMENT + codeSlots * Int32Array.BYTES_PER_ELEMENT;
-    const rows = clamp(roundDown(TARGET_BYTES / rowBytes, LEAST_ROWS), LEAST_ROWS, MOST_ROWS);
+    const rows = clamp(roundDown(TARGET_BYTES / rowBytes, MIN_ROWS), MIN_ROWS, MAX_ROWS);
     const slotRows = rows + PADDING_ROWS;
     const plan = new Block(kernel, Int32Array, planWords.length);
     const numbers = new Block(kernel, Float64Array, numberSlots * slotRows);
@@ -76,7 +84,7 @@ export class InputWindow {
     kernel.exports.usePlan(plan.address, numbers.address, codes.address, this.cellsTable.address, slotRows);
   }
 
-  /** Makes room for a count of cells. It comes before each filling of the slot. */
+  /** Grows a vector slot to hold `count` cells, and tells the kernel its addresses. Call it before each fill. */
   reserveCells(slot: number, count: number): void {
     const { starts, ends, indices, values } = this.cells[slot];
     indices.reserve(count);
@@ -93,33 +101,36 @@ export class InputWindow {
     return this.kernel.exports.markNaN(this.numbers[slot].address, rows, this.invalid.address) !== 0;
   }
 
-  /** Gives null and unseen values `unknownCode`; without one, marks their rows and tells whether there are any. */
+  /**
+   * Replaces the codes of null and unseen values by `unknownCode`. If there is none, it marks their rows as invalid
+   * instead. Returns whether it marked any.
+   */
   settleCodes(slot: number, rows: number, unknownCode: number | undefined): boolean {
-    const { settleCodes } = this.kernel.exports;
-    return settleCodes(this.codes[slot].address, rows, unknownCode ?? -1, this.invalid.address) !== 0;
+    const { replaceUnknownCodes } = this.kernel.exports;
+    return replaceUnknownCodes(this.codes[slot].address, rows, unknownCode ?? -1, this.invalid.address) !== 0;
   }
 
-  /** Moves the valid rows together in every slot, and returns their count. */
+  /** Moves the valid rows to the front of every slot, and returns their count. */
   dropInvalidRows(rows: number): number {
-    const { listValidRows, keepNumbers, keepIntegers } = this.kernel.exports;
+    const { listValidRows, compactNumbers, compactIntegers } = this.kernel.exports;
     const valid = this.validRows.address;
     const count = listValidRows(this.invalid.address, rows, valid);
-    for (const { address } of this.numbers) keepNumbers(address, valid, count);
-    for (const { address } of this.codes) keepIntegers(address, valid, count);
+    for (const { address } of this.numbers) compactNumbers(address, valid, count);
+    for (const { address } of this.codes) compactIntegers(address, valid, count);
     for (const { starts, ends } of this.cells) {
-      keepIntegers(starts.address, valid, count);
-      keepIntegers(ends.address, valid, count);
+      compactIntegers(starts.address, valid, count);
+      compactIntegers(ends.address, valid, count);
     }
     return count;
   }
 
-  /** `first` and the numbers after it, as a view of the kernel's memory. */
+  /** Returns `first`, `first + 1` and so on, one for each row, as a view of the kernel's memory. */
   numberRows(first: number, rows: number): Uint32Array {
-    this.kernel.exports.numberRows(first, rows, this.rowNumbers.address);
+    this.kernel.exports.fillRowNumbers(first, rows, this.rowNumbers.address);
     return this.rowNumbers.view.subarray(0, rows);
   }
 
-  /** Computes the products and digits that terms share. It comes last, once the rows are settled. */
+  /** Computes the products and digits that terms share. Call it last, after invalid rows have been dropped. */
   runSteps(rows: number): void {
     this.kernel.exports.runSteps(rows);
   }

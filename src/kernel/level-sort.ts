@@ -1,29 +1,61 @@
-import { Block } from './kernel.js';
+// Merges and sorts lists of levels in the kernel, without decoding their strings.
+import { Block, type Kernel } from './kernel.js';
 import type { PackedText } from './level-table.js';
 import { borrowKernel, returnKernel } from './tenant.js';
 
-/** UTF-8 strings, with how often each was seen. One with a count of 0 is no level. Plain data, which workers can send. */
+/**
+ * UTF-8 strings, and how often each was seen. A string with a count of 0 is not a level. It is plain data, so workers
+ * can send it.
+ */
 export interface PackedTally extends PackedText {
   readonly counts: Float64Array;
 }
 
 /**
- * The distinct strings of all the parts with their total counts, in byte order. Those never counted are left out.
- * @param byCount sorts by the counts first, if it is given. The result's counts are then left empty.
+ * Returns the distinct strings of all the parts with their total counts, in byte order. Strings with a count of 0 are
+ * left out.
+ * @param byCount If given, sorts by count, with ties in byte order. The result's `counts` is then empty.
  */
 export function sortLevels(parts: readonly PackedTally[], byCount?: 'ascending' | 'descending'): PackedTally {
   const rows = parts.reduce((sum, { counts }) => sum + counts.length, 0);
   const length = parts.reduce((sum, { bytes }) => sum + bytes.length, 0);
   const kernel = borrowKernel();
-  const [[offsets, bytes, counts], [toOffsets, toBytes, toCounts]] = [0, 1].map(
-    () =>
-      [
-        new Block(kernel, Int32Array, rows + 1),
-        new Block(kernel, Uint8Array, length),
-        new Block(kernel, Float64Array, rows),
-      ] as const,
-  );
+  const input = allocateBlocks(kernel, rows, length);
+  const { offsets: toOffsets, bytes: toBytes, counts: toCounts } = allocateBlocks(kernel, rows, length);
   const records = new Block(kernel, Float64Array, rows).address;
+  concatenate(parts, input);
+  const { offsets, bytes, counts } = input;
+  const { exports } = kernel;
+  // A record is as large as a count, so the block for the sorted counts is scratch space until they are written.
+  const size = exports.sortLevels(offsets.address, bytes.address, counts.address, rows, records, toCounts.address);
+  if (byCount) exports.sortLevelsByCount(records, size, byCount === 'descending');
+  exports.copySortedLevels(records, size, toOffsets.address, toBytes.address, byCount ? 0 : toCounts.address);
+  const sorted = {
+    offsets: toOffsets.view.slice(0, size + 1),
+    bytes: toBytes.view.slice(0, toOffsets.view[size]),
+    counts: toCounts.view.slice(0, byCount ? 0 : size),
+  };
+  returnKernel(kernel);
+  return sorted;
+}
+
+/** Counted strings in a kernel's memory. */
+interface LevelBlocks {
+  readonly offsets: Block<Int32Array>;
+  readonly bytes: Block<Uint8Array>;
+  readonly counts: Block<Float64Array>;
+}
+
+function allocateBlocks(kernel: Kernel, rows: number, byteLength: number): LevelBlocks {
+  return {
+    offsets: new Block(kernel, Int32Array, rows + 1),
+    bytes: new Block(kernel, Uint8Array, byteLength),
+    counts: new Block(kernel, Float64Array, rows),
+  };
+}
+
+/** Copies the parts into the blocks, one after another. */
+function concatenate(parts: readonly PackedTally[], { offsets, bytes, counts }: LevelBlocks): void {
   let [row, used] = [0, 0];
   for (const part of parts) {
     const starts = offsets.view.subarray(row);
@@ -34,16 +66,4 @@ export function sortLevels(parts: readonly PackedTally[], byCount?: 'ascending' 
     row += part.counts.length;
     used += part.bytes.length;
   }
-  const { exports } = kernel;
-  // A record is as large as a count, so the sorted counts' place serves as scratch until they are written.
-  const size = exports.sortLevels(offsets.address, bytes.address, counts.address, rows, records, toCounts.address);
-  if (byCount) exports.sortLevelsByCount(records, size, byCount === 'descending');
-  exports.takeLevels(records, size, toOffsets.address, toBytes.address, byCount ? 0 : toCounts.address);
-  const sorted = {
-    offsets: toOffsets.view.slice(0, size + 1),
-    bytes: toBytes.view.slice(0, toOffsets.view[size]),
-    counts: toCounts.view.slice(0, byCount ? 0 : size),
-  };
-  returnKernel(kernel);
-  return sorted;
 }

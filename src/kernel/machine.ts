@@ -1,3 +1,5 @@
+// Runs a factorization machine (FM) in a kernel: scoring, gradients and solver steps. assembly/fm-rows.ts has the
+// formula.
 import { Block, type Kernel, roundUp } from './kernel.js';
 import {
   RECORD_DOUBLES,
@@ -10,12 +12,17 @@ import {
   TOTAL_WEIGHT_SQUARES,
 } from './layout.js';
 
+/** The size of a factorization machine. */
 export interface MachineShape {
   readonly numFeatures: number;
+  /** The number of factors for each feature. */
   readonly factorSize: number;
 }
 
-/** Where the parts lie in a parameter vector, which src/kernel/layout.ts draws. */
+/**
+ * Returns the layout of a parameter vector, which src/kernel/layout.ts draws, in doubles: the `stride` from one
+ * feature's factors to the next, where the `linear` weights and the `intercept` are, and the padded `length`.
+ */
 export function parameterLayout({ numFeatures, factorSize }: MachineShape): {
   stride: number;
   linear: number;
@@ -27,36 +34,41 @@ export function parameterLayout({ numFeatures, factorSize }: MachineShape): {
   return { stride, linear, intercept: linear + numFeatures, length: roundUp(linear + numFeatures + 1, 2) };
 }
 
-/** How many doubles the kernel's working copy of the parameters takes. */
+/** Returns how many doubles the kernel's working copy of the parameters takes. */
 export function recordsLength({ numFeatures, factorSize }: MachineShape): number {
   return numFeatures * Math.ceil(factorSize / RECORD_FACTORS) * RECORD_DOUBLES;
 }
 
-/** CSR rows that the encoder made, so their indices are below the machine's count of features. */
+/** Rows in CSR form. The kernel checks no bounds, so every index must be below `numFeatures`, as the encoder's are. */
 export interface SparseRows {
   readonly numRows: number;
   readonly indptr: Int32Array;
   readonly indices: Int32Array;
   readonly values: Float64Array;
+  /** Each row's position in the input, which decides whether a pass samples it. */
   readonly rowIndex: Uint32Array;
   readonly label?: Float64Array;
 }
 
-/** One pass over the rows. */
+/** The settings of one pass over the rows. */
 export interface Pass {
+  /** Whether the loss is logistic. Otherwise it is the squared error. */
   readonly logistic: boolean;
-  /** The share of the rows to take, and the number that picks them. */
+  /** The share of the rows to sample. */
   readonly fraction: number;
+  /** The seed that picks the sample. */
   readonly salt: number;
+  /** Whether to compute the gradient as well as the loss. */
   readonly withGradient: boolean;
 }
 
-/** Sums over the rows that a pass took. */
+/** The total loss of the rows that a pass sampled, and their count. */
 export interface PassTotals {
   readonly loss: number;
   readonly rows: number;
 }
 
+/** The squared lengths of the weights after a solver step, and of the step itself, for the convergence test. */
 export interface StepTotals {
   readonly weightSquares: number;
   readonly stepSquares: number;
@@ -65,11 +77,13 @@ export interface StepTotals {
 const WINDOW_ROWS = 1024;
 const WINDOW_CELLS = 2 ** 13;
 
-/** A factorization machine in a kernel. Only its parameters stay there: rows pass through a window. */
+/** A factorization machine in a kernel. Its parameters stay there, while rows are copied in a window at a time. */
 export class Machine {
+  /** The parameter vector. After changing it, call `useWeights` before scoring. */
   readonly weights: Block<Float64Array>;
   private gradientBlock: Block<Float64Array> | undefined;
   private moments: Block<Float64Array> | undefined;
+  /** The working copy of the parameters, with one record for each feature. */
   private readonly records: Block<Float64Array>;
   private readonly sums: Block<Float64Array>;
   private readonly totals: Block<Float64Array>;
@@ -95,7 +109,7 @@ export class Machine {
     this.values = new Block(kernel, Float64Array, WINDOW_CELLS);
   }
 
-  /** Makes the weights, as they are now, the ones that score rows. */
+  /** Copies the current weights to the records that scoring reads. */
   useWeights(): void {
     const { weights, shape, records } = this;
     this.kernel.exports.packRecords(weights.address, shape.numFeatures, parameterLayout(shape).stride, records.address);
@@ -109,18 +123,19 @@ export class Machine {
 
   /** Writes each row's raw score to `out`, from `at` on. */
   score(matrix: SparseRows, out: Float64Array, at: number): void {
-    this.eachWindow(matrix, (first, rows) => {
+    this.forEachWindow(matrix, (first, rows) => {
       this.kernel.exports.scoreRows(rows, this.perRow.address);
       out.set(this.perRow.view.subarray(0, rows), at + first);
     });
   }
 
+  /** Sums the loss of the sampled rows under the current weights, and sets `gradient` if asked to. */
   pass(matrices: readonly SparseRows[], { logistic, fraction, salt, withGradient }: Pass): PassTotals {
     const { perRow, ids, totals } = this;
     this.useWeights();
     totals.view.fill(0);
     for (const matrix of matrices) {
-      this.eachWindow(matrix, (first, rows) => {
+      this.forEachWindow(matrix, (first, rows) => {
         perRow.view.set((matrix.label as Float64Array).subarray(first, first + rows));
         ids.view.set(matrix.rowIndex.subarray(first, first + rows));
         this.kernel.exports.accumulateRows(
@@ -143,6 +158,7 @@ export class Machine {
     return { loss: totals.view[TOTAL_LOSS], rows: totals.view[TOTAL_ROWS] };
   }
 
+  /** Updates the weights by one step of gradient descent. `rows` is how many rows `gradient` sums over. */
   descentStep(rows: number, rate: number, regParam: number): StepTotals {
     const { weights, gradient, totals } = this;
     this.kernel.exports.descentStep(
@@ -157,7 +173,7 @@ export class Machine {
     return this.stepTotals();
   }
 
-  /** `step` counts from 1. */
+  /** Updates the weights by one step of AdamW. `step` counts from 1, and step 1 resets the moments. */
   adamStep(rows: number, step: number, stepSize: number, regParam: number): StepTotals {
     const { weights, gradient, totals } = this;
     this.moments ??= new Block(this.kernel, Float64Array, 2 * weights.length);
@@ -180,7 +196,8 @@ export class Machine {
     return { weightSquares: this.totals.view[TOTAL_WEIGHT_SQUARES], stepSquares: this.totals.view[TOTAL_STEP_SQUARES] };
   }
 
-  private eachWindow(
+  /** Copies the rows into the kernel a window at a time, and calls `visit` for each window. */
+  private forEachWindow(
     { numRows, indptr, indices, values }: SparseRows,
     visit: (first: number, rows: number) => void,
   ): void {

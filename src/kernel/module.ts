@@ -1,3 +1,4 @@
+// Compiles the kernel's WebAssembly on first use, and starts instances of it.
 import { instantiateSync } from '@assemblyscript/loader';
 import { allocate, RFormulaError } from '../errors.js';
 import { KERNEL_HEX } from './binary.js';
@@ -6,8 +7,17 @@ import type { KernelExports } from './exports.js';
 let compiled: WebAssembly.Module | undefined;
 
 /**
- * Hands over the kernel as a `WebAssembly.Module`, for hosts that forbid compiling WebAssembly from bytes. The binary is exported
- * as `rformula/kernel.wasm`. Everywhere else the kernel starts by itself on first use.
+ * Supplies the kernel as a compiled `WebAssembly.Module`, for hosts that forbid compiling WebAssembly from bytes. Call
+ * it before anything else. On all other hosts it is not needed, since the kernel starts by itself on first use.
+ *
+ * @param module The module compiled from `rformula/kernel.wasm`.
+ * @throws An `RFormulaError` with the code `INVALID_PARAM` if given anything else.
+ * @example
+ * // On a host that imports .wasm files as compiled modules:
+ * import { init } from 'rformula';
+ * import kernel from 'rformula/kernel.wasm';
+ *
+ * init(kernel);
  */
 export function init(module: object): void {
   if (!hasExport(module, 'usePlan')) {
@@ -16,13 +26,19 @@ export function init(module: object): void {
   compiled = module;
 }
 
-/** @internal The types of a project without the DOM's have no `WebAssembly`. */
+/**
+ * Returns the module in use, and compiles the core binary if there is none yet.
+ * @internal Left out of the published types, since a project without the DOM's types has no `WebAssembly`.
+ */
 export function kernelModule(): WebAssembly.Module {
   compiled ??= compile(KERNEL_HEX);
   return compiled;
 }
 
-/** @internal The module in use if it has this function. Otherwise `hex` is compiled, and takes its place. */
+/**
+ * Returns the module in use if it exports the function `name`. Otherwise it compiles `hex`, which replaces it.
+ * @internal
+ */
 export function moduleExporting(name: string, hex: string): WebAssembly.Module {
   if (!compiled || !hasExport(compiled, name)) compiled = compile(hex);
   return compiled;
@@ -32,12 +48,13 @@ function hasExport(module: object, name: string): boolean {
   return module instanceof WebAssembly.Module && WebAssembly.Module.exports(module).some((own) => own.name === name);
 }
 
+/** Starts a new instance of the module, with a memory of its own. */
 export function startInstance(): KernelExports {
   const module = kernelModule();
   return allocate('the kernel', () => instantiateSync(module).instance.exports as unknown as KernelExports);
 }
 
-/** A loop over the digits takes milliseconds in a process that has just started, so Node's own decoder comes first. */
+/** Decodes hex. It prefers Node's decoder, since a loop takes milliseconds in a process that has just started. */
 function bytesOfHex(hex: string): Uint8Array<ArrayBuffer> {
   const byteAt = (_: number, at: number): number => Number.parseInt(hex.slice(2 * at, 2 * at + 2), 16);
   return globalThis.Buffer?.from(hex, 'hex') ?? new Uint8Array(hex.length / 2).map(byteAt);

@@ -1,15 +1,22 @@
+// Calls the kernel's dense and sparse writers, and owns the memory that they write to. assembly/dense.ts and
+// assembly/sparse.ts explain how they work.
 import { Block, clamp, type Kernel, roundDown, roundUp } from './kernel.js';
-import { LANE_ROWS, MOST_TILE_ROWS, PLAN_TERM_COUNT, PLAN_WIDTH } from './layout.js';
+import { LANE_ROWS, MAX_TILE_ROWS, PLAN_TERM_COUNT, PLAN_WIDTH } from './layout.js';
 
+/** The values of a matrix, in either precision. */
 export type Values = Float64Array | Float32Array;
+/**
+ * The precision of a matrix's values. `'float32'` halves their memory; they are computed as doubles and then rounded.
+ */
 export type Dtype = 'float64' | 'float32';
 
-/** Some rows of output, as views of the kernel's memory: copy them before the next call. */
+/** Some rows of dense output. The values are a view of the kernel's memory, so copy them before the next call. */
 export interface DenseChunk {
   readonly rows: number;
   readonly values: Values;
 }
 
+/** Some rows of CSR output. Its arrays are views of the kernel's memory too. */
 export interface SparseChunk extends DenseChunk {
   /** The count of cells up to the end of each row. */
   readonly rowEnds: Int32Array;
@@ -18,18 +25,22 @@ export interface SparseChunk extends DenseChunk {
 
 const VALUE_BYTES = Float64Array.BYTES_PER_ELEMENT;
 const CELL_BYTES = VALUE_BYTES + Int32Array.BYTES_PER_ELEMENT;
-/** A tile should fit the first-level cache, and a chunk the second. */
+/** A tile is the rows that the kernel computes together. It should fit the first-level cache. */
 const TILE_BYTES = 32 * 2 ** 10;
+/** A chunk is the rows that one call returns. It should fit the second-level cache. */
 const CHUNK_BYTES = 128 * 2 ** 10;
 /** Column-major chunks are copied out a column at a time, so they need to be tall. */
 const COLUMN_CHUNK_BYTES = 2 ** 21;
 /** With fewer rows in a tile, walking the plan would cost more than the arithmetic. */
-const LEAST_TILE_ROWS = 16;
+const MIN_TILE_ROWS = 16;
 
 const tileRowsFor = (rowBytes: number): number =>
-  clamp(roundDown(TILE_BYTES / rowBytes, LANE_ROWS), LEAST_TILE_ROWS, MOST_TILE_ROWS);
+  clamp(roundDown(TILE_BYTES / rowBytes, LANE_ROWS), MIN_TILE_ROWS, MAX_TILE_ROWS);
 
-/** Runs the plan over rows of the input window. Each call does as many of the rows as fit, and at least one. */
+/**
+ * Runs the Plan over rows of the input window. Each method starts at the row `first`, and encodes as many of `maxRows`
+ * rows as fit in a chunk, but always at least one.
+ */
 export class OutputWindow {
   /** Dense rows wider than this are made from sparse ones, so that the window stays small. */
   static readonly WIDEST_DENSE = 2 ** 15;
@@ -55,27 +66,32 @@ export class OutputWindow {
     this.tile = new Block(kernel, Uint8Array, 0);
   }
 
-  denseRows(first: number, wanted: number, dtype: Dtype): DenseChunk {
+  /** Encodes rows as a row-major dense chunk. The plan must have no vectors. */
+  denseRows(first: number, maxRows: number, dtype: Dtype): DenseChunk {
     const rowBytes = this.width * VALUE_BYTES;
     const tileRows = tileRowsFor(rowBytes);
-    const rows = Math.min(wanted, Math.max(tileRows, roundDown(CHUNK_BYTES / rowBytes, tileRows)));
+    const rows = Math.min(maxRows, Math.max(tileRows, roundDown(CHUNK_BYTES / rowBytes, tileRows)));
     this.values.reserve(roundUp(rows, LANE_ROWS) * this.width);
     this.kernel.exports.denseRows(first, rows, tileRows, this.values.address);
     return { rows, values: this.denseValues(rows * this.width, dtype) };
   }
 
-  /** Each column takes `values.length / width` cells, of which the first `rows` count. */
-  denseColumns(first: number, wanted: number, dtype: Dtype): DenseChunk {
-    const fitting = roundDown(COLUMN_CHUNK_BYTES / (this.width * VALUE_BYTES), LANE_ROWS);
-    const rows = Math.min(wanted, Math.max(LEAST_TILE_ROWS, fitting));
+  /**
+   * Encodes rows as a column-major dense chunk. The plan must have no vectors. Each column takes `values.length /
+   * width` cells, of which the first `rows` are output and the rest are padding.
+   */
+  denseColumns(first: number, maxRows: number, dtype: Dtype): DenseChunk {
+    const rowsThatFit = roundDown(COLUMN_CHUNK_BYTES / (this.width * VALUE_BYTES), LANE_ROWS);
+    const rows = Math.min(maxRows, Math.max(MIN_TILE_ROWS, rowsThatFit));
     const columnRows = roundUp(rows, LANE_ROWS);
     this.values.reserve(columnRows * this.width);
     this.kernel.exports.denseColumns(first, rows, columnRows, this.values.address);
     return { rows, values: this.denseValues(columnRows * this.width, dtype) };
   }
 
-  sparseRows(first: number, wanted: number, dtype: Dtype): SparseChunk {
-    const rows = this.hasVectors ? this.runVectorRows(first, wanted) : this.runSparseRows(first, wanted);
+  /** Encodes rows as a CSR chunk. */
+  sparseRows(first: number, maxRows: number, dtype: Dtype): SparseChunk {
+    const rows = this.hasVectors ? this.runVectorRows(first, maxRows) : this.runSparseRows(first, maxRows);
     const { rowEnds, indices, values } = this;
     const narrow = dtype === 'float32';
     if (narrow) this.kernel.exports.narrowSparse(rows, rowEnds.address, indices.address, values.address);
@@ -94,10 +110,10 @@ export class OutputWindow {
     return this.values.as(Float32Array, count);
   }
 
-  private runSparseRows(first: number, wanted: number): number {
+  private runSparseRows(first: number, maxRows: number): number {
     const rowBytes = Math.max(1, this.terms) * CELL_BYTES;
     const tileRows = tileRowsFor(rowBytes);
-    const rows = Math.min(wanted, Math.max(tileRows, roundDown(CHUNK_BYTES / rowBytes, tileRows)));
+    const rows = Math.min(maxRows, Math.max(tileRows, roundDown(CHUNK_BYTES / rowBytes, tileRows)));
     this.tile.reserve(tileRows * rowBytes);
     this.reserveCells(rows * this.terms);
     const { tile, rowEnds, indices, values } = this;
@@ -113,11 +129,11 @@ export class OutputWindow {
     return rows;
   }
 
-  private runVectorRows(first: number, wanted: number): number {
+  private runVectorRows(first: number, maxRows: number): number {
     const { rowCapacity, vectorRows } = this.kernel.exports;
     const capacity = Math.max(rowCapacity(first), Math.floor(CHUNK_BYTES / CELL_BYTES));
     this.reserveCells(capacity);
-    return vectorRows(first, wanted, capacity, this.rowEnds.address, this.indices.address, this.values.address);
+    return vectorRows(first, maxRows, capacity, this.rowEnds.address, this.indices.address, this.values.address);
   }
 
   private reserveCells(count: number): void {

@@ -1,15 +1,16 @@
-// Decodes the levels and the dictionary codes of Parquet pages in the kernel.
+// Decodes the definition levels and the dictionary codes of Parquet pages, in the kernel.
 import type { FileKernel } from './file-kernel.js';
 import { Block } from './kernel.js';
 import { RUNS_END, RUNS_NEXT, RUNS_WIDTH, RUNS_WORDS } from './parquet-layout.js';
 
 const MAX_BIT_WIDTH = 32;
 
-/** Room for the values that are decoded at a time. One serves all the columns of a row group. */
+/** A buffer for the values that are decoded at a time. All the columns of a row group share one. */
 export class PageWindow {
-  /** They stay in the first-level cache. */
+  /** How many values are decoded at a time: few enough to stay in the first-level cache. */
   static readonly VALUES = 4096;
 
+  /** The levels or codes that were decoded last. */
   readonly values: Block<Int32Array>;
   private readonly gathered: Block<Int32Array>;
 
@@ -18,14 +19,19 @@ export class PageWindow {
     this.gathered = new Block(kernel, Int32Array, 2 * PageWindow.VALUES);
   }
 
-  /** The entries for the first `count` values, which are checked codes. Each is one or two `words`. */
+  /**
+   * Looks up the first `count` values in a dictionary whose entries are one or two 32-bit `words` each. The values must
+   * be codes that have been checked. Returns a view of the kernel's memory.
+   */
   gather(entries: Block<Uint8Array>, words: number, count: number): Int32Array {
     this.kernel.exports.gatherEntries(this.values.address, count, entries.address, words, this.gathered.address);
     return this.gathered.view.subarray(0, count * words);
   }
 }
 
-/** The run-length encoded and bit-packed values of one page after another. assembly/parquet-codes.ts has the format. */
+/**
+ * Decodes run-length encoded and bit-packed values, one page after another. assembly/parquet-codes.ts has the format.
+ */
 export class Runs {
   private readonly record: Block<Int32Array>;
   private readonly bytes: Block<Uint8Array>;
@@ -35,6 +41,7 @@ export class Runs {
     this.bytes = new Block(window.kernel, Uint8Array, 0);
   }
 
+  /** Copies a page's encoded bytes into the kernel, and starts reading from their beginning. */
   load(bytes: Uint8Array, bitWidth: number): this {
     if (bitWidth > MAX_BIT_WIDTH) throw new Error('a page has codes of more than 32 bits');
     this.bytes.reserve(bytes.length);
@@ -46,7 +53,10 @@ export class Runs {
     return this;
   }
 
-  /** Puts the next values in the window, and returns their sum if that is small. Each must be below `limit`. */
+  /**
+   * Decodes the next `count` values into the window, and returns their sum, which is right only if it fits 31 bits.
+   * Throws if the page has too few values, or if any is not below `limit`.
+   */
   read(count: number, limit: number): number {
     const { kernel, values } = this.window;
     if (!kernel.exports.readRuns(this.record.address, count, values.address))

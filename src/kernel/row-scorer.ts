@@ -1,7 +1,10 @@
 import { Block, type Kernel, roundUp } from './kernel.js';
 import { RECORD_FACTORS } from './layout.js';
 
-/** Scores single rows with the weights of the `Machine` in the same kernel, without the set-up of its window. */
+/**
+ * Scores one row at a time with the weights of the `FmKernel` that is in the same kernel. It skips the cost of setting
+ * up a window of rows.
+ */
 export class RowScorer {
   private readonly starts: Block<Int32Array>;
   private readonly indices: Block<Int32Array>;
@@ -21,7 +24,9 @@ export class RowScorer {
     this.starts.view[0] = 0;
   }
 
-  /** The raw score of the first `count` cells. The encoder made them, so their indices are those of features. */
+  /**
+   * Returns the raw score of a row with `count` cells. Its indices must be below `numFeatures`, as the encoder's are.
+   */
   score(rowIndices: Int32Array, rowValues: Float64Array, count: number): number {
     const { starts, indices, values, sums, raw } = this;
     indices.reserve(count);

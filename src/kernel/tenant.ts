@@ -1,86 +1,101 @@
-/**
- * A model or a running fit needs its plan and tables in WASM memory, but nothing tells us when a model is dropped:
- * finalizers never run in a synchronous loop. So there are a few kernels, each laid out for one tenant at a time.
- * The tenant that waited longest makes way for a new one, and lays itself out again if it is ever used again.
- */
+// Shares a few kernels among any number of models, as a least-recently-used cache.
+//
+// A model or a running fit needs its plan and tables in WASM memory, but nothing tells us when a model is dropped:
+// finalizers never run in a synchronous loop. So a model holds a lease on a kernel instead of owning one. When all
+// kernels are taken, the lease that was used longest ago is released. It loads its state again on its next use.
 import { Kernel } from './kernel.js';
 
-const MOST_KERNELS = 4;
-/** WASM memory never shrinks, so a kernel that grew past this is left to the collector when its tenant goes. */
-const LARGEST_REUSED_BYTES = 64 * 2 ** 20;
+const MAX_KERNELS = 4;
+/** WASM memory never shrinks, so a kernel that grew past this is left to the garbage collector when it is returned. */
+const MAX_REUSED_BYTES = 64 * 2 ** 20;
 
-interface Occupant {
+/** What eviction needs to know of a lease, whatever the type of its state. */
+interface Evictable {
   readonly busy: boolean;
   readonly lastUse: number;
   leave(): void;
 }
 
-const occupants = new Set<Occupant>();
-const vacant: Kernel[] = [];
+const activeLeases = new Set<Evictable>();
+const idleKernels: Kernel[] = [];
+/** Counts the uses of all leases, to tell which was used longest ago. */
 let clock = 0;
 
-/** A kernel for work that cannot be interrupted and laid out again, such as training. Give it back with `returnKernel`. */
+/**
+ * Returns an empty kernel that is never evicted, for work that cannot be interrupted and loaded again, such as
+ * training. Give it back with `returnKernel`.
+ */
 export function borrowKernel(): Kernel {
-  const kernel = vacant.pop() ?? new Kernel();
+  const kernel = idleKernels.pop() ?? new Kernel();
   kernel.reset();
   return kernel;
 }
 
+/** Gives a kernel back for reuse. Its blocks must not be used afterwards. */
 export function returnKernel(kernel: Kernel): void {
-  if (kernel.bytes <= LARGEST_REUSED_BYTES && vacant.length < MOST_KERNELS) vacant.push(kernel);
+  if (kernel.bytes <= MAX_REUSED_BYTES && idleKernels.length < MAX_KERNELS) idleKernels.push(kernel);
 }
 
-export class Tenant<State> implements Occupant {
+/** Keeps some state in a kernel between calls. The kernel can be taken away whenever the lease is not in use. */
+export class Tenant<State> implements Evictable {
+  /** Whether `use` is running. A busy lease is never evicted. */
   busy = false;
+  /** The value of the clock at the last `use`. */
   lastUse = 0;
-  private home: { readonly kernel: Kernel; readonly state: State } | undefined;
+  private loaded: { readonly kernel: Kernel; readonly state: State } | undefined;
 
-  /** @param moveOut saves what only the kernel holds. It runs inside another tenant's call, so it must not throw. */
+  /**
+   * @param load Builds the state in an empty kernel. It runs on first use, and again after each release.
+   * @param save Saves what only the kernel holds, before a release. It can run inside another lease's call, so it
+   *   must not throw.
+   */
   constructor(
-    private readonly moveIn: (kernel: Kernel) => State,
-    private readonly moveOut?: (state: State) => void,
+    private readonly load: (kernel: Kernel) => State,
+    private readonly save?: (state: State) => void,
   ) {}
 
-  /** Runs synchronous work on this tenant's state. */
+  /** Runs synchronous work on the state, after loading it if need be. The state must not be kept beyond the call. */
   use<Result>(work: (state: State) => Result): Result {
     if (this.busy) return this.useNested(work);
-    this.home ??= this.settle();
+    this.loaded ??= this.acquire();
     this.lastUse = ++clock;
     this.busy = true;
     try {
-      return work(this.home.state);
+      return work(this.loaded.state);
     } finally {
       this.busy = false;
     }
   }
 
+  /** Saves the state and gives the kernel back. The lease can still be used again. */
   leave(): void {
-    if (!this.home) return;
-    const { kernel, state } = this.home;
-    this.moveOut?.(state);
-    this.home = undefined;
-    occupants.delete(this);
+    if (!this.loaded) return;
+    const { kernel, state } = this.loaded;
+    this.save?.(state);
+    this.loaded = undefined;
+    activeLeases.delete(this);
     returnKernel(kernel);
   }
 
-  /** A getter in the user's rows can call the very model that is reading them. */
+  /** Runs a re-entrant call in a second kernel. A getter in the user's rows can call the model that is reading them. */
   private useNested<Result>(work: (state: State) => Result): Result {
-    const guest = new Tenant(this.moveIn, this.moveOut);
+    const temporary = new Tenant(this.load, this.save);
     try {
-      return guest.use(work);
+      return temporary.use(work);
     } finally {
-      guest.leave();
+      temporary.leave();
     }
   }
 
-  private settle(): { kernel: Kernel; state: State } {
-    if (occupants.size >= MOST_KERNELS) {
-      const idle = [...occupants].filter(({ busy }) => !busy);
+  /** Takes a kernel and loads the state. If all are taken, it first evicts the idle lease that was used longest ago. */
+  private acquire(): { kernel: Kernel; state: State } {
+    if (activeLeases.size >= MAX_KERNELS) {
+      const idle = [...activeLeases].filter(({ busy }) => !busy);
       idle.sort((a, b) => a.lastUse - b.lastUse)[0]?.leave();
     }
     const kernel = borrowKernel();
-    const state = this.moveIn(kernel);
-    occupants.add(this);
+    const state = this.load(kernel);
+    activeLeases.add(this);
     return { kernel, state };
   }
 }
