@@ -1,11 +1,11 @@
-// Remakes the objects of another copy of Arrow as those of ours, around the same buffers. Arrow's constructors
-// test their arguments with `instanceof`.
-
+// Converts objects made by another copy of the Arrow library into objects of the copy that we import. The buffers are
+// shared, not copied. This is needed because Arrow's constructors test their arguments with `instanceof`.
 import { RFormulaError } from '../errors.js';
 import * as arrow from './arrow.js';
 import { Type } from './arrow.js';
 import { BINARY_VIEW, LARGE_LIST, UTF8_VIEW } from './arrow-types.js';
 
+/** Our copy's class for a type id, or undefined if the installed version lacks that type. */
 function classOf(typeId: number): { prototype: arrow.DataType } | undefined {
   const classes: Record<number, { prototype: arrow.DataType } | undefined> = {
     [Type.Null]: arrow.Null,
@@ -37,44 +37,57 @@ function classOf(typeId: number): { prototype: arrow.DataType } | undefined {
   return classes[typeId];
 }
 
-// Arrow compares dictionaries and their types by identity, so each foreign object gets one twin.
-const twins = new WeakMap<object, object>();
+// Arrow compares dictionaries and their types by identity, so each foreign object is converted only once.
+const converted = new WeakMap<object, object>();
 
-function twinOf<T extends object>(original: T, ours: { prototype: object }, make: () => T): T {
+/** Returns `original` if it already belongs to our copy, and otherwise the cached result of `make`. */
+function convertOnce<T extends object>(original: T, ownClass: { prototype: object }, make: () => T): T {
   // Newer copies of Arrow answer `instanceof` for one another, though their internals can differ.
-  if (Object.prototype.isPrototypeOf.call(ours.prototype, original)) return original;
-  if (!twins.has(original)) twins.set(original, make());
-  return twins.get(original) as T;
+  if (Object.prototype.isPrototypeOf.call(ownClass.prototype, original)) return original;
+  if (!converted.has(original)) converted.set(original, make());
+  return converted.get(original) as T;
 }
 
-export function adoptField(field: arrow.Field): arrow.Field {
-  return twinOf(
+/** The same field as an object of our copy of Arrow. */
+export function toOwnArrowField(field: arrow.Field): arrow.Field {
+  return convertOnce(
     field,
     arrow.Field,
-    () => new arrow.Field(field.name, adoptType(field.type), field.nullable, field.metadata),
+    () => new arrow.Field(field.name, toOwnArrowType(field.type), field.nullable, field.metadata),
   );
 }
 
-function adoptType(type: arrow.DataType): arrow.DataType {
-  return twinOf(type, arrow.DataType, () => {
-    const ours = classOf(type.typeId);
-    if (!ours) throw new RFormulaError('UNSUPPORTED', `The installed apache-arrow has no type ${type}. Upgrade it.`);
-    const twin = Object.assign(Object.create(ours.prototype), type, { typeId: type.typeId });
-    if (type.children) twin.children = type.children.map(adoptField);
+function toOwnArrowType(type: arrow.DataType): arrow.DataType {
+  return convertOnce(type, arrow.DataType, () => {
+    const ownClass = classOf(type.typeId);
+    if (!ownClass)
+      throw new RFormulaError('UNSUPPORTED', `The installed apache-arrow has no type ${type}. Upgrade it.`);
+    const copy = Object.assign(Object.create(ownClass.prototype), type, { typeId: type.typeId });
+    if (type.children) copy.children = type.children.map(toOwnArrowField);
     if (type.typeId === Type.Dictionary) {
-      twin.indices = adoptType(twin.indices);
-      twin.dictionary = adoptType(twin.dictionary);
+      copy.indices = toOwnArrowType(copy.indices);
+      copy.dictionary = toOwnArrowType(copy.dictionary);
     }
-    return twin;
+    return copy;
   });
 }
 
-export function adoptChunk(chunk: arrow.Data): arrow.Data {
-  return twinOf(chunk, arrow.Data, () => {
-    const { offset, length, nullCount, buffers, children, dictionary, variadicBuffers } = chunk;
+/** The same data, with its children and dictionary, as objects of our copy of Arrow. No buffer is copied. */
+export function toOwnArrowData(data: arrow.Data): arrow.Data {
+  return convertOnce(data, arrow.Data, () => {
+    const { offset, length, nullCount, buffers, children, dictionary, variadicBuffers } = data;
     const entries =
-      dictionary && twinOf(dictionary, arrow.Vector, () => new arrow.Vector(dictionary.data.map(adoptChunk)));
-    const type = adoptType(chunk.type);
-    return new arrow.Data(type, offset, length, nullCount, buffers, children.map(adoptChunk), entries, variadicBuffers);
+      dictionary && convertOnce(dictionary, arrow.Vector, () => new arrow.Vector(dictionary.data.map(toOwnArrowData)));
+    const type = toOwnArrowType(data.type);
+    return new arrow.Data(
+      type,
+      offset,
+      length,
+      nullCount,
+      buffers,
+      children.map(toOwnArrowData),
+      entries,
+      variadicBuffers,
+    );
   });
 }

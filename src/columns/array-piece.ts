@@ -1,3 +1,4 @@
+// Reads a column of ordinary JavaScript values, which comes from an array or from one key of an array of row objects.
 import { quote } from '../errors.js';
 import { type VectorCell, vectorOf } from './cells.js';
 import {
@@ -9,21 +10,22 @@ import {
   type StringsPiece,
   type VectorPiece,
 } from './column.js';
-import { malformedVector, writeDenseIndices, writeSparseIndices } from './vector-pieces.js';
+import { malformedVectorError, writeDenseIndices, writeSparseIndices } from './vector-pieces.js';
 
-/** JavaScript values in a row: an array, or one key of an array of objects. */
+/** A sequence of JavaScript values: an array, or the values of one key in an array of row objects. */
 export interface Cells {
   readonly length: number;
   at(row: number): unknown;
   slice(start: number, end: number): readonly unknown[];
 }
 
+/** A sequence of `length` nulls. It allocates only the slices that are read. */
 export function nullCells(length: number): Cells {
   return { length, at: () => null, slice: (start, end) => new Array(end - start).fill(null) };
 }
 
-/** JavaScript values, each checked against the column's type as it is read. */
-export class ArrayPiece implements NumberPiece, StringsPiece, VectorPiece {
+/** A chunk of JavaScript values of any column type. Each is checked against that type as it is read. */
+export class ArrayChunk implements NumberPiece, StringsPiece, VectorPiece {
   readonly encoding = 'strings';
   readonly length: number;
   private last: { readonly cell: unknown; readonly vector: VectorCell } | undefined;
@@ -55,7 +57,7 @@ export class ArrayPiece implements NumberPiece, StringsPiece, VectorPiece {
       } else if (booleans ? typeof cell === 'boolean' : typeof cell === 'bigint') {
         out[at + row] = Number(cell);
       } else {
-        throw this.mixedTypes(from + row, cell);
+        throw this.mixedTypesError(from + row, cell);
       }
     }
     return anyNull;
@@ -65,7 +67,7 @@ export class ArrayPiece implements NumberPiece, StringsPiece, VectorPiece {
     const cells = this.cells.slice(from, from + count);
     for (let row = 0; row < count; row++) {
       const cell = cells[row];
-      if (typeof cell !== 'string' && cell !== null && cell !== undefined) throw this.mixedTypes(from + row, cell);
+      if (typeof cell !== 'string' && cell !== null && cell !== undefined) throw this.mixedTypesError(from + row, cell);
     }
     return cells as readonly (string | null | undefined)[];
   }
@@ -75,7 +77,7 @@ export class ArrayPiece implements NumberPiece, StringsPiece, VectorPiece {
     const { size, indices, values } = this.vectorAt(row);
     const paired = indices === undefined || indices.length === values.length;
     if (paired && typeof size === 'number' && Number.isInteger(size) && size >= 0) return size;
-    throw malformedVector(this.origin, row);
+    throw malformedVectorError(this.origin, row);
   }
 
   storedAt(row: number): number {
@@ -103,23 +105,27 @@ export class ArrayPiece implements NumberPiece, StringsPiece, VectorPiece {
     return anyNull;
   }
 
-  /** A row is asked for its size, its count and its cells in turn, and an Arrow vector is costly to unpack. */
+  /**
+   * Unpacks the vector in a row. The last result is cached, because callers ask for a row's size, stored count and
+   * cells in turn, and an Arrow vector is costly to unpack.
+   */
   private vectorAt(row: number): VectorCell {
     const cell = this.cells.at(row);
     if (this.last === undefined || this.last.cell !== cell) {
       const vector = vectorOf(cell);
-      if (!vector) throw this.mixedTypes(row, cell);
+      if (!vector) throw this.mixedTypesError(row, cell);
       this.last = { cell, vector };
     }
     return this.last.vector;
   }
 
-  private mixedTypes(row: number, cell: unknown): Error {
-    return mixedTypes(this.origin, row, cell, this.info.holds);
+  private mixedTypesError(row: number, cell: unknown): Error {
+    return mixedTypesError(this.origin, row, cell, this.info.holds);
   }
 }
 
-export function mixedTypes(origin: Origin, row: number, cell: unknown, holds: string): Error {
+/** The error for a cell of another type than its column. `holds` describes the column's type, as in "numbers". */
+export function mixedTypesError(origin: Origin, row: number, cell: unknown, holds: string): Error {
   const message =
     `column ${quote(origin.column)} holds ${holds}, but this row has ${quote(cell)}. ` +
     'Give a column one type, and use null for a missing value.';

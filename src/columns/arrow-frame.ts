@@ -1,35 +1,38 @@
-import type { Data as Chunk, Field, RecordBatch, Schema, Table } from 'apache-arrow';
-import { ArrayPiece, nullCells } from './array-piece.js';
+// Presents an Arrow table or record batch as a Frame, without copying its data.
+import type { Data as ArrowData, Field, RecordBatch, Schema, Table } from 'apache-arrow';
+import { ArrayChunk, nullCells } from './array-piece.js';
 import { describeField } from './arrow-types.js';
-import { Column, type ColumnInfo, damaged, type Origin, type Piece } from './column.js';
+import { Column, type ColumnChunk, type ColumnInfo, damagedDataError, type Origin } from './column.js';
 import { type Frame, indexByName } from './frame.js';
 import { arrowNumberPiece } from './number-pieces.js';
 import { arrowTextPiece } from './text-pieces.js';
 import { arrowVectorPiece } from './vector-pieces.js';
 
-/** Arrow data is told by its shape, since `instanceof` fails for another copy of the library. */
+/** Whether a value is an Arrow schema. It tests the shape, since `instanceof` fails for another copy of Arrow. */
 export function isArrowSchema(value: unknown): value is Schema {
   const fields = (value as Partial<Schema> | null | undefined)?.fields;
   return Array.isArray(fields) && fields.every((field) => typeof field?.type?.typeId === 'number');
 }
 
-export function isArrowData(value: unknown): value is Table | RecordBatch {
+/** Whether a value is an Arrow `Table` or `RecordBatch`, from any copy of Arrow. */
+export function isArrowTable(value: unknown): value is Table | RecordBatch {
   const data = value as Partial<Table & RecordBatch> | null | undefined;
   return isArrowSchema(data?.schema) && (Array.isArray(data.batches) || Array.isArray(data.data?.children));
 }
 
-/** The struct chunk of each record batch. */
-export function batchesOf(data: Table | RecordBatch): Chunk[] {
+/** The data of each record batch: a struct with one child for each column. */
+export function batchesOf(data: Table | RecordBatch): ArrowData[] {
   return ('batches' in data ? data.batches : [data]).map((batch) => batch.data);
 }
 
+/** A Frame over Arrow record batches. Each batch that has rows becomes one chunk of every column. */
 export class ArrowFrame implements Frame {
   readonly numRows: number;
   private readonly indices: Map<string, number>;
 
   constructor(
     readonly schema: Schema,
-    readonly batches: readonly Chunk[],
+    readonly batches: readonly ArrowData[],
     readonly firstRow: number,
     readonly mayOmitColumns = false,
   ) {
@@ -53,42 +56,46 @@ export class ArrowFrame implements Frame {
     return arrowColumn(this.describe(name), this.chunks(name), this.firstRow);
   }
 
-  chunks(name: string): Chunk[] {
+  /** A column's Arrow data, one entry for each batch that has rows. */
+  chunks(name: string): ArrowData[] {
     const index = this.indices.get(name) as number;
     return this.batches
       .filter(({ length }) => length > 0)
       .map((batch) => {
         if (batch.children[index]?.length === batch.length) return batch.children[index];
-        throw damaged({ column: name, firstRow: this.firstRow }, 'its length is not that of its batch');
+        throw damagedDataError({ column: name, firstRow: this.firstRow }, 'its length is not that of its batch');
       });
   }
 }
 
-export function arrowColumn(info: ColumnInfo, chunks: readonly Chunk[], firstRow: number): Column {
+/** Wraps consecutive runs of Arrow data as one Column. `firstRow` is its first row's number, for error messages. */
+export function arrowColumn(info: ColumnInfo, chunks: readonly ArrowData[], firstRow: number): Column {
   let row = firstRow;
-  const pieces = chunks.map((chunk) => {
+  const columnChunks = chunks.map((data) => {
     const origin = { column: info.name, firstRow: row };
-    row += chunk.length;
-    return pieceOf(info, chunk, origin);
+    row += data.length;
+    return chunkOf(info, data, origin);
   });
-  return new Column(info, pieces, firstRow, chunks.flatMap(buffersOf));
+  return new Column(info, columnChunks, firstRow, chunks.flatMap(buffersOf));
 }
 
-function pieceOf(info: ColumnInfo, chunk: Chunk, origin: Origin): Piece {
+/** Chooses the chunk class that can read this type of Arrow data. */
+function chunkOf(info: ColumnInfo, data: ArrowData, origin: Origin): ColumnChunk {
   switch (info.type) {
     case 'number':
     case 'boolean':
-      return arrowNumberPiece(chunk, origin);
+      return arrowNumberPiece(data, origin);
     case 'string':
-      return arrowTextPiece(chunk, origin);
+      return arrowTextPiece(data, origin);
     case 'vector':
-      return arrowVectorPiece(chunk, origin);
+      return arrowVectorPiece(data, origin);
     default:
       // A column of any other type is refused before its cells are read.
-      return new ArrayPiece(nullCells(chunk.length), info, origin);
+      return new ArrayChunk(nullCells(data.length), info, origin);
   }
 }
 
-function buffersOf({ values, valueOffsets, children }: Chunk): ArrayBufferLike[] {
+/** The memory that holds the values and offsets of Arrow data and of its children. */
+function buffersOf({ values, valueOffsets, children }: ArrowData): ArrayBufferLike[] {
   return [values?.buffer, valueOffsets?.buffer, ...children.flatMap(buffersOf)].filter(Boolean);
 }

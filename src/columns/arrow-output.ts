@@ -1,6 +1,6 @@
-// Results as Arrow chunks. They are made with `makeData`, since Arrow's builders generate code.
+// Wraps our results as Arrow data. It uses `makeData`, because Arrow's builders generate code at run time.
 import {
-  type Data,
+  type Data as ArrowData,
   type DataType,
   Field,
   FixedSizeList,
@@ -20,22 +20,27 @@ type Vectors =
 
 const cellField = <T extends DataType>(type: T): Field<T> => new Field('element', type, false);
 
+/** The Arrow type of dense vectors that all have `size` doubles. */
 export function denseVectorType(size: number): FixedSizeList {
   return new FixedSizeList(size, cellField(new Float64()));
 }
 
+/** The Arrow type of dense vectors whose length the type does not fix. */
 export function listVectorType(): List<Float64> {
   return new List(cellField(new Float64()));
 }
 
-/** Spark's `VectorUDT`, in which only `type` cannot be null. */
+/** The Arrow type of sparse vectors. It is Spark's `VectorUDT` struct, in which only `type` cannot be null. */
 export function sparseVectorType(): Struct {
   const types = [new Int8(), new Int32(), new List(cellField(new Int32())), listVectorType()];
   return new Struct(VECTOR_FIELDS.map((name, index) => new Field(name, types[index], name !== 'type')));
 }
 
-/** Rows `from` up to `to` of a float64 matrix, dense by row or CSR, as vectors that share its memory. */
-export function vectorChunk(matrix: Vectors, from: number, to: number): Data {
+/**
+ * Wraps rows `from` up to `to` of a matrix as a column of vectors, which shares the matrix's values and indices. The
+ * matrix must be float64, and either dense in row order or CSR.
+ */
+export function vectorChunk(matrix: Vectors, from: number, to: number): ArrowData {
   const length = to - from;
   const { numCols } = matrix;
   if (matrix.layout === 'dense') {
@@ -44,7 +49,8 @@ export function vectorChunk(matrix: Vectors, from: number, to: number): Data {
   }
   const [first, end] = [matrix.indptr[from], matrix.indptr[to]];
   const valueOffsets = matrix.indptr.subarray(from, to + 1).map((offset) => offset - first);
-  const list = (child: Data): Data => makeData({ type: new List(cellField(child.type)), length, valueOffsets, child });
+  const list = (child: ArrowData): ArrowData =>
+    makeData({ type: new List(cellField(child.type)), length, valueOffsets, child });
   const children = [
     makeData({ type: new Int8(), data: new Int8Array(length) }),
     makeData({ type: new Int32(), data: new Int32Array(length).fill(numCols) }),
@@ -54,10 +60,12 @@ export function vectorChunk(matrix: Vectors, from: number, to: number): Data {
   return makeData({ type: sparseVectorType(), length, children });
 }
 
-export function numberChunk(data: Float64Array, isNull?: (row: number) => boolean): Data {
+/** Wraps doubles as Arrow data without copying them. `isNull` says which rows to mark as null. */
+export function numberChunk(data: Float64Array, isNull?: (row: number) => boolean): ArrowData {
   return makeData({ type: new Float64(), data, length: data.length, ...(isNull && nullsOf(data.length, isNull)) });
 }
 
+/** Makes an Arrow bitmap with one bit for each row, least significant bit first. */
 export function packBits(length: number, isSet: (row: number) => boolean): Uint8Array {
   // Arrow pads its buffers to eight bytes.
   const bits = new Uint8Array(Math.ceil(length / 64) * 8);
@@ -65,6 +73,7 @@ export function packBits(length: number, isSet: (row: number) => boolean): Uint8
   return bits;
 }
 
+/** Makes the null count and bitmap that `makeData` takes. The bitmap is left out if no row is null. */
 export function nullsOf(
   length: number,
   isNull: (row: number) => boolean,

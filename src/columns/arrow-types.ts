@@ -1,4 +1,5 @@
-// What Arrow's types mean to a formula. Types are told by their id, so those of any copy of the library work.
+// Maps Arrow's types to the column types that a formula knows. Types are recognized by their id, so those of any copy
+// of the Arrow library work.
 import {
   type DataType,
   type Decimal,
@@ -11,20 +12,30 @@ import {
 } from './arrow.js';
 import { type ColumnInfo, type ColumnType, HOLDS, type NumberFormat } from './column.js';
 
-/** Ids that the oldest Arrow we support has no name for. */
+// The `Type` enum lacks the next three ids in the oldest version of Arrow that we support.
+/** The type id of lists with 64-bit offsets. */
 export const LARGE_LIST: number = 21;
+/** The type id of binary values that are stored as views. */
 export const BINARY_VIEW: number = 23;
+/** The type id of strings that are stored as views. */
 export const UTF8_VIEW: number = 24;
 
+/** The key of the field metadata in which Spark describes a column. See `ml-attr.ts`. */
 export const ML_ATTR = 'ml_attr';
-/** A reader sets this metadata on strings that are no levels. Its value says what they are, such as "dates". */
+/**
+ * The key of the field metadata that a file reader sets on strings that should not be used as levels. Its value says
+ * what they are instead, such as "dates".
+ */
 export const HOLDS_KEY = 'rformula.holds';
 
 /** The children of the struct in which Spark keeps a vector, in order. */
 export const VECTOR_FIELDS = ['type', 'size', 'indices', 'values'] as const;
+/** The value of the struct's `type` field for a sparse vector. */
 export const SPARSE_VECTOR = 0;
+/** The value of the struct's `type` field for a dense vector. */
 export const DENSE_VECTOR = 1;
 
+/** Describes an Arrow field from its type and metadata alone, without reading any value. */
 export function describeField({ name, type, metadata }: Field): ColumnInfo {
   const holds = metadata?.get(HOLDS_KEY);
   if (holds) return { name, type: 'other', holds, isText: true };

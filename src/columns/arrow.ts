@@ -1,5 +1,5 @@
-// Arrow's data structures alone. Its main entry also sets up its readers, writers and builders, which no bundler can
-// then leave out.
+// Re-exports only Arrow's data structures, to keep bundles small. Arrow's main entry also sets up its readers, writers
+// and builders, which a bundler then cannot leave out.
 export * from 'apache-arrow/data';
 export * from 'apache-arrow/enum';
 export * from 'apache-arrow/recordbatch';

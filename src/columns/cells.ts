@@ -1,30 +1,36 @@
-// What a JavaScript value means as a cell.
+// Classifies the JavaScript values that can be a table's cells: numbers, strings, booleans and the forms of a vector.
 import type { Vector } from 'apache-arrow';
 import { SPARSE_VECTOR } from './arrow-types.js';
 import type { ColumnType } from './column.js';
 
+/** Whether a value is an Arrow `Vector`, from any copy of Arrow. */
 export function isArrowVector(value: unknown): value is Vector {
   const vector = value as Partial<Vector> | null | undefined;
   return Array.isArray(vector?.data) && typeof vector.type?.typeId === 'number';
 }
 
+/** Whether a value is an array or a typed array. */
 export function isArray(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
 }
 
-/** The elements of a cell that is a list. The rows of an Arrow table hold their lists as Arrow vectors. */
+/**
+ * The elements of a cell that is a list, or undefined for any other cell. An Arrow vector counts as a list, because the
+ * rows of an Arrow table hold their lists that way. Its elements are copied.
+ */
 export function listOf(cell: unknown): ArrayLike<unknown> | undefined {
   if (isArray(cell)) return cell;
   return isArrowVector(cell) ? [...cell] : undefined;
 }
 
+/** The parts of a vector in a cell, not yet validated. A dense vector has no `indices`. */
 export interface VectorCell {
   readonly size: unknown;
   readonly indices: ArrayLike<unknown> | undefined;
   readonly values: ArrayLike<unknown>;
 }
 
-/** A cell as a vector: a list of numbers, or an object in the shape of Spark's vector struct. */
+/** Reads a list, or an object shaped like Spark's vector struct, as a vector. Any other cell gives undefined. */
 export function vectorOf(cell: unknown): VectorCell | undefined {
   const list = listOf(cell);
   if (list) return { size: list.length, indices: undefined, values: list };
@@ -35,6 +41,7 @@ export function vectorOf(cell: unknown): VectorCell | undefined {
   return type === SPARSE_VECTOR ? { size, indices: listOf(indices) ?? [], values } : vectorOf(values);
 }
 
+/** The type of a column that holds this cell. A list is judged by its first element that is not null. */
 export function typeOfCell(cell: unknown): ColumnType {
   if (cell === null || cell === undefined) return 'null';
   if (typeof cell === 'number' || typeof cell === 'bigint') return 'number';

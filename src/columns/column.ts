@@ -1,18 +1,27 @@
+// Defines Column, the one form in which fitting and encoding read their input, whatever kind of table it came from. A
+// Column is a list of chunks, and each kind of chunk has its own way to copy out a range of rows.
+//
+// The methods that copy rows share their parameters: they read `count` rows starting at row `from` of the chunk, and
+// write them to an output array starting at index `at`.
 import { formatCount, quote, RFormulaError, type RFormulaErrorCode } from '../errors.js';
 import type { TextWindow } from '../kernel/text-window.js';
 
-/** `null` is a column with no value to take a type from; `other` is one that formulas cannot use, such as dates. */
+/**
+ * What a column is to a formula. `null` means that it has no value to take a type from. `other` means that formulas
+ * cannot use it, as with dates.
+ */
 export type ColumnType = 'number' | 'boolean' | 'string' | 'vector' | 'null' | 'other';
 
-/** How Java prints the column's numbers. A number here is the scale of a decimal. */
+/** How Java would print the column's numbers, which matters when they are levels. A number is a decimal's scale. */
 export type NumberFormat = 'double' | 'float' | 'integer' | number;
 
+/** A column's name and type, and what its metadata says. */
 export interface ColumnInfo {
   readonly name: string;
   readonly type: ColumnType;
-  /** What the column holds, for messages: "strings", "Timestamp<MICROSECOND>". */
+  /** Describes the values for error messages, as in "strings" or "values of type Timestamp<MICROSECOND>". */
   readonly holds: string;
-  /** Set on strings that a reader took for something else, such as dates. */
+  /** True if the values are stored as strings, but a file reader recognized them as something else, such as dates. */
   readonly isText?: boolean;
   readonly numberFormat?: NumberFormat;
   /** Spark's `ml_attr` metadata, as JSON text. */
@@ -21,33 +30,39 @@ export interface ColumnInfo {
   readonly size?: number;
 }
 
-/** One chunk of a column. Rows are counted from the chunk's start. */
-export interface Piece {
+/** A run of consecutive rows of a column. Rows are counted from the chunk's start. */
+export interface ColumnChunk {
   readonly length: number;
-  /** One cell, slowly: for messages and rare paths. Null when it is missing. */
+  /** Returns one cell, or null if it is missing. It is slow, and meant for error messages and rare cases. */
   valueAt(row: number): unknown;
 }
 
-export interface NumberPiece extends Piece {
-  /** Copies rows to `out` from `at` on. A null becomes NaN and a 1 in `missing`. Tells whether there was one. */
+/** A chunk of numbers or booleans, which are read as doubles. */
+export interface NumberPiece extends ColumnChunk {
+  /** Copies rows to `out`. A null becomes NaN, and sets a 1 in `missing`. Returns whether any row was null. */
   readNumbers(from: number, count: number, out: Float64Array, at: number, missing?: Uint8Array): boolean;
 }
 
-export interface Utf8Piece extends Piece {
+/** A chunk of strings that are stored as UTF-8 bytes. */
+export interface Utf8Piece extends ColumnChunk {
   readonly encoding: 'utf8';
   readonly origin: Origin;
-  /** Copies as many of the rows as fit, at least one, and returns their count. The first and last offsets are checked. */
+  /**
+   * Copies as many of the rows as fit into the kernel's text window, at least one, and returns their count. Only the
+   * first and last offsets are sure to be checked, so whoever reads the window must check the rest.
+   */
   copyText(from: number, count: number, text: TextWindow): number;
   /** Writes `CODE_NULL` for each null row. */
   markNulls(from: number, count: number, codes: Int32Array, at: number): void;
 }
 
-export interface DictionaryPiece extends Piece {
+/** A chunk of dictionary-encoded strings: each row holds the index of an entry in a dictionary. */
+export interface DictionaryChunk extends ColumnChunk {
   readonly encoding: 'dictionary';
-  /** The entries. `identity` stays the same object for as long as they stay the same. */
-  readonly dictionary: { readonly identity: object; readonly chunks: readonly DictionaryChunk[] };
+  /** The dictionary's entries. `identity` is a cache key: it stays the same object while the entries stay the same. */
+  readonly dictionary: { readonly identity: object; readonly chunks: readonly EntriesChunk[] };
   readonly hasNullEntries: boolean;
-  /** Writes each row's entry, unchecked. A null row gets any number. */
+  /** Writes each row's entry index, without checking its range. A null row can get any number. */
   copyEntries(from: number, count: number, out: Int32Array, at: number): void;
   /** Writes `CODE_NULL` for each null row. */
   markNulls(from: number, count: number, codes: Int32Array, at: number): void;
@@ -55,46 +70,56 @@ export interface DictionaryPiece extends Piece {
   readCodes(from: number, count: number, byEntry: Int32Array, codes: Int32Array, at: number): void;
 }
 
-export interface DictionaryChunk {
+/** A run of a dictionary's entries. `identity` is a cache key for this run alone. */
+export interface EntriesChunk {
   readonly identity: object;
-  readonly piece: Utf8Piece;
+  readonly text: Utf8Piece;
 }
 
-/** Strings that are already JavaScript's, which a `Map` looks up faster than they could be turned into bytes. */
-export interface StringsPiece extends Piece {
+/** A chunk of JavaScript strings. A `Map` looks these up faster than they could be converted to bytes. */
+export interface StringsPiece extends ColumnChunk {
   readonly encoding: 'strings';
-  /** The cells of some rows: strings, null or undefined. */
+  /** Returns the cells of some rows. A missing one is null or undefined. */
   readStrings(from: number, count: number): readonly (string | null | undefined)[];
 }
 
-export type TextPiece = Utf8Piece | DictionaryPiece | StringsPiece;
+/** Any chunk of a string column. `encoding` says which kind it is. */
+export type TextPiece = Utf8Piece | DictionaryChunk | StringsPiece;
 
+/** What `VectorChunk.sizeAt` returns for a row that is null. */
 export const NULL_VECTOR = -1;
 
-export interface VectorPiece extends Piece {
+/** A chunk in which each row is a dense or sparse vector of numbers. */
+export interface VectorPiece extends ColumnChunk {
   /** The length of a row's vector, or `NULL_VECTOR`. */
   sizeAt(row: number): number;
-  /** How many of its cells are stored: all of a dense vector's. */
+  /** How many cells a row's vector stores. For a dense vector, that is its length. */
   storedAt(row: number): number;
-  /** Copies the stored cells, with checked and ascending indices. A null cell becomes NaN. Tells whether there was one. */
+  /**
+   * Copies the stored cells of a row's vector, and checks that their indices ascend and are in range. A null cell
+   * becomes NaN. Returns whether any cell was null.
+   */
   readCells(row: number, indices: Int32Array, values: Float64Array, at: number): boolean;
 }
 
-/** Where a piece lies, so that its errors can name the column and the row. */
+/** A chunk's column and the number of its first row, so that errors can name both. */
 export interface Origin {
   readonly column: string;
   readonly firstRow: number;
 }
 
+/** An error about one cell. `row` counts from the origin's first row. */
 export function cellError(code: RFormulaErrorCode, origin: Origin, row: number, message: string): RFormulaError {
   const details = { column: origin.column, row: origin.firstRow + row };
   return new RFormulaError(code, `Row ${details.row}: ${message}`, details);
 }
 
-export function damaged({ column }: Origin, what: string): RFormulaError {
+/** The error for Arrow data whose buffers contradict each other. `what` says how. */
+export function damagedDataError({ column }: Origin, what: string): RFormulaError {
   return new RFormulaError('BAD_FILE', `The Arrow data of column ${quote(column)} is damaged: ${what}.`, { column });
 }
 
+/** The error for a vector whose length differs from that of the others in its column. */
 export function wrongLength(column: Column, row: number, found: number, expected: number): RFormulaError {
   const message =
     `the vector in column ${quote(column.name)} has length ${formatCount(found)}, but ${formatCount(expected)} was expected. ` +
@@ -102,60 +127,65 @@ export function wrongLength(column: Column, row: number, found: number, expected
   return cellError('VECTOR_LENGTH', column.origin, row, message);
 }
 
-/** A read-only view of one input column, in one or more pieces. */
+/** A read-only view of one input column, in one or more chunks. */
 export class Column {
   readonly name: string;
   readonly type: ColumnType;
   readonly origin: Origin;
+  /** The first row of each chunk, followed by the total count of rows. */
   private readonly starts: number[] = [0];
 
-  /** @param buffers the memory of its numbers, which output must not be written over. */
+  /** @param buffers The memory that holds the column's numbers. A result that reuses buffers must avoid these. */
   constructor(
     readonly info: ColumnInfo,
-    private readonly pieces: readonly Piece[],
+    private readonly chunks: readonly ColumnChunk[],
     firstRow: number,
     readonly buffers: readonly ArrayBufferLike[] = [],
   ) {
     this.name = info.name;
     this.type = info.type;
     this.origin = { column: info.name, firstRow };
-    for (const [index, { length }] of pieces.entries()) this.starts.push(this.starts[index] + length);
+    for (const [index, { length }] of chunks.entries()) this.starts.push(this.starts[index] + length);
   }
 
   /**
-   * Visits the pieces that hold `count` rows from `start` on. `done` counts the rows visited before.
-   * `P` follows from the column's type; the pieces of a `null` column are of every kind.
+   * Calls `visit` for each chunk that holds some of the `count` rows from `start` on. It passes the first wanted row
+   * within the chunk, the count of wanted rows there, and the count of rows visited before.
+   *
+   * The caller picks `Chunk` to match the column's type. The chunks of a `null` column can be read as any type.
    */
-  each<P extends Piece>(
+  each<Chunk extends ColumnChunk>(
     start: number,
     count: number,
-    visit: (piece: P, from: number, rows: number, done: number) => void,
+    visit: (chunk: Chunk, from: number, rows: number, done: number) => void,
   ): void {
-    for (let index = this.pieceAt(start), done = 0; done < count; index++) {
+    for (let index = this.chunkIndexOf(start), done = 0; done < count; index++) {
       const from = start + done - this.starts[index];
-      const rows = Math.min(count - done, this.pieces[index].length - from);
-      if (rows > 0) visit(this.pieces[index] as P, from, rows, done);
+      const rows = Math.min(count - done, this.chunks[index].length - from);
+      if (rows > 0) visit(this.chunks[index] as Chunk, from, rows, done);
       done += rows;
     }
   }
 
-  /** As `NumberPiece.readNumbers`, across pieces. */
+  /** Does what `NumberChunk.readNumbers` does, for rows that may span several chunks. */
   readNumbers(start: number, count: number, out: Float64Array, at: number, missing?: Uint8Array): boolean {
     let anyNull = false;
-    this.each<NumberPiece>(start, count, (piece, from, rows, done) => {
-      if (piece.readNumbers(from, rows, out, at + done, missing)) anyNull = true;
+    this.each<NumberPiece>(start, count, (chunk, from, rows, done) => {
+      if (chunk.readNumbers(from, rows, out, at + done, missing)) anyNull = true;
     });
     return anyNull;
   }
 
+  /** Returns one cell, or null if it is missing. It is slow, and meant for error messages and rare cases. */
   valueAt(row: number): unknown {
-    const index = this.pieceAt(row);
-    return this.pieces[index].valueAt(row - this.starts[index]);
+    const index = this.chunkIndexOf(row);
+    return this.chunks[index].valueAt(row - this.starts[index]);
   }
 
-  private pieceAt(row: number): number {
+  /** Finds the chunk that holds a row, by binary search. */
+  private chunkIndexOf(row: number): number {
     let low = 0;
-    for (let high = this.pieces.length - 1; low < high; ) {
+    for (let high = this.chunks.length - 1; low < high; ) {
       const middle = (low + high + 1) >> 1;
       if (this.starts[middle] <= row) low = middle;
       else high = middle - 1;
@@ -164,7 +194,7 @@ export class Column {
   }
 }
 
-/** What a column of each type holds, in the words of a message. */
+/** How error messages describe the values of each column type. */
 export const HOLDS = {
   number: 'numbers',
   boolean: 'booleans',

@@ -1,33 +1,55 @@
+// The forms of table that users can pass in, and Frame, the one interface through which the library reads them all.
 import { quote, RFormulaError } from '../errors.js';
 import type { Named } from '../formula/name-finder.js';
 import type { Column, ColumnInfo } from './column.js';
 
 /** An Arrow `Table` or `RecordBatch`, of any copy of the library. */
-export interface ArrowData {
+export interface ArrowTableLike {
   readonly schema: { readonly fields: readonly { readonly name: string }[] };
   readonly numRows: number;
 }
 
 /**
- * A table: Arrow data, an object whose values are columns (arrays, typed arrays or Arrow vectors), or an array of
- * row objects. Null and undefined are missing, and a cell that is an array of numbers is a vector.
+ * A table, in any of these forms:
+ *
+ * - an Arrow `Table` or `RecordBatch`;
+ * - an object or `Map` of columns of equal length, each an array, a typed array or an Arrow vector;
+ * - an array of row objects.
+ *
+ * Null and undefined are missing values, and a cell that is an array of numbers is a vector. The table is read in place
+ * and never changed.
+ *
+ * @example
+ * model.encode({ hour: [9, 17], country: ['US', 'CA'] });
+ * model.encode([{ hour: 9, country: 'US' }, { hour: 17, country: 'CA' }]);
  */
-export type Data = ArrowData | object | readonly object[];
+export type Data = ArrowTableLike | object | readonly object[];
 
-/** A table in parts. Here an array always means batches: pass an array of rows as `[rows]`. */
-export type Batches = ArrowData | Iterable<Data> | AsyncIterable<Data>;
+/**
+ * A table that comes in batches of rows, so that it need not be in memory all at once: an iterable or async iterable of
+ * tables. A single Arrow table counts as one batch.
+ *
+ * An array is always taken as a list of batches, so pass an array of row objects as `[rows]`.
+ *
+ * @example
+ * const model = await formula.fitBatches([januaryTable, februaryTable]);
+ */
+export type Batches = ArrowTableLike | Iterable<Data> | AsyncIterable<Data>;
 
-/** Any form of table, seen as named columns. */
+/** One table or batch, in any of the forms of `Data`, seen as named columns. */
 export interface Frame extends Named {
   readonly numRows: number;
-  /** The number of its first row among all the batches. */
+  /** The number of its first row, counted across all batches. */
   readonly firstRow: number;
-  /** Row objects may leave out a key, so a column that one batch of them lacks can still be in the next. */
+  /** True for row objects. They may leave out a key, so a column that this batch lacks can still be in the next. */
   readonly mayOmitColumns: boolean;
+  /** The type of a column, which must exist. */
   describe(name: string): ColumnInfo;
+  /** A view of the values of a column, which must exist. */
   column(name: string): Column;
 }
 
+/** Maps each column name to its position. Throws if a name occurs twice. */
 export function indexByName(names: readonly string[]): Map<string, number> {
   const indices = new Map<string, number>();
   for (const [index, name] of names.entries()) {

@@ -1,8 +1,12 @@
+// Finds the rows of a column that R would call missing.
 import { CODE_NULL } from '../kernel/layout.js';
 import { type Column, NULL_VECTOR, type TextPiece, type VectorPiece } from './column.js';
 import { readStrings } from './read-strings.js';
 
-/** Marks the rows of a window that R would call missing: a null, a NaN, or a vector with one. Tells whether there are any. */
+/**
+ * Sets a 1 in `marks` for each of `count` rows from `start` on that is null, NaN, or a vector that holds either.
+ * `marks[0]` stands for row `start`. Returns whether any row was missing.
+ */
 export function markMissing(column: Column, start: number, count: number, marks: Uint8Array): boolean {
   let found = false;
   const mark = (row: number): void => {
@@ -10,19 +14,19 @@ export function markMissing(column: Column, start: number, count: number, marks:
     found = true;
   };
   if (column.type === 'string') {
-    column.each<TextPiece>(start, count, (piece, from, rows, done) => {
+    column.each<TextPiece>(start, count, (chunk, from, rows, done) => {
       const codes = new Int32Array(rows);
       // An entry of a dictionary can be null too, which only reading it shows.
-      if (piece.encoding === 'utf8' || (piece.encoding === 'dictionary' && !piece.hasNullEntries))
-        piece.markNulls(from, rows, codes, 0);
+      if (chunk.encoding === 'utf8' || (chunk.encoding === 'dictionary' && !chunk.hasNullEntries))
+        chunk.markNulls(from, rows, codes, 0);
       else
         for (const [row, text] of readStrings(column, start + done, rows).entries())
           if (text === null) codes[row] = CODE_NULL;
       for (let row = 0; row < rows; row++) if (codes[row] === CODE_NULL) mark(done + row);
     });
   } else if (column.type === 'vector') {
-    column.each<VectorPiece>(start, count, (piece, from, rows, done) => {
-      for (let row = 0; row < rows; row++) if (hasGap(piece, from + row, true)) mark(done + row);
+    column.each<VectorPiece>(start, count, (chunk, from, rows, done) => {
+      for (let row = 0; row < rows; row++) if (hasGap(chunk, from + row, true)) mark(done + row);
     });
   } else {
     const numbers = new Float64Array(count);
@@ -32,9 +36,9 @@ export function markMissing(column: Column, start: number, count: number, marks:
   return found;
 }
 
-/** Whether a vector is null or has a null cell, or with `orNaN` a NaN. */
-export function hasGap(piece: VectorPiece, row: number, orNaN: boolean): boolean {
-  if (piece.sizeAt(row) === NULL_VECTOR) return true;
-  const values = new Float64Array(piece.storedAt(row));
-  return piece.readCells(row, new Int32Array(values.length), values, 0) || (orNaN && values.includes(Number.NaN));
+/** Whether a row's vector is null or has a null cell. With `orNaN`, a NaN cell counts too. */
+export function hasGap(chunk: VectorPiece, row: number, orNaN: boolean): boolean {
+  if (chunk.sizeAt(row) === NULL_VECTOR) return true;
+  const values = new Float64Array(chunk.storedAt(row));
+  return chunk.readCells(row, new Int32Array(values.length), values, 0) || (orNaN && values.includes(Number.NaN));
 }

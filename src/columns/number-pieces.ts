@@ -1,5 +1,6 @@
-import { type Data, type Decimal, type Float, Precision, Type } from './arrow.js';
-import { damaged, type NumberPiece, type Origin } from './column.js';
+// The chunks that read numbers and booleans from Arrow data and typed arrays.
+import { type Data as ArrowData, type Decimal, type Float, Precision, Type } from './arrow.js';
+import { damagedDataError, type NumberPiece, type Origin } from './column.js';
 import { DictionaryIndices } from './dictionary-indices.js';
 import {
   type BigIntArray,
@@ -13,15 +14,16 @@ import {
 } from './to-double.js';
 import { Validity } from './validity.js';
 
-const oneNumber = new Float64Array(1);
+const scratch = new Float64Array(1);
 
-/** Numbers or booleans in a buffer: an Arrow chunk, or a typed array. */
-class BufferPiece implements NumberPiece {
+/** Numbers or booleans that lie in one buffer, of Arrow data or of a typed array. */
+class BufferChunk implements NumberPiece {
+  /** @param exactValueAt Gives a cell in its own type, bigint or boolean. It is called with the double in `scratch`. */
   constructor(
     readonly length: number,
     private readonly toDouble: ToDouble,
     private readonly validity: Validity | undefined,
-    private readonly exactly?: (row: number) => unknown,
+    private readonly exactValueAt?: (row: number) => unknown,
   ) {}
 
   readNumbers(from: number, count: number, out: Float64Array, at: number, missing?: Uint8Array): boolean {
@@ -30,38 +32,41 @@ class BufferPiece implements NumberPiece {
   }
 
   valueAt(row: number): unknown {
-    if (this.readNumbers(row, 1, oneNumber, 0)) return null;
-    return this.exactly ? this.exactly(row) : oneNumber[0];
+    if (this.readNumbers(row, 1, scratch, 0)) return null;
+    return this.exactValueAt ? this.exactValueAt(row) : scratch[0];
   }
 }
 
-export function typedArrayPiece(
+/** Wraps the first `length` elements of a typed array as a chunk, without copying them. */
+export function typedArrayChunk(
   values: NumberArray | BigIntArray,
   length = values.length,
   validity?: Validity,
 ): NumberPiece {
-  const exactly = isBigIntArray(values) ? (row: number) => values[row] : undefined;
-  return new BufferPiece(length, fromTypedArray(values), validity, exactly);
+  const exactValueAt = isBigIntArray(values) ? (row: number) => values[row] : undefined;
+  return new BufferChunk(length, fromTypedArray(values), validity, exactValueAt);
 }
 
-export function arrowNumberPiece(data: Data, origin: Origin): NumberPiece {
+/** Wraps Arrow integers, floats, decimals or booleans, or a dictionary of them, as a chunk. It copies nothing. */
+export function arrowNumberPiece(data: ArrowData, origin: Origin): NumberPiece {
   const { type, length, offset, stride } = data;
-  if (type.typeId === Type.Dictionary) return new DictionaryNumbers(data, origin);
+  if (type.typeId === Type.Dictionary) return new DictionaryNumberChunk(data, origin);
   const validity = new Validity(data, origin);
   const values = data.values ?? new Uint8Array();
   const needed = type.typeId === Type.Bool ? (offset + length) / 8 : length * stride;
-  if (length > 0 && values.length < needed) throw damaged(origin, 'it has fewer values than rows');
+  if (length > 0 && values.length < needed) throw damagedDataError(origin, 'it has fewer values than rows');
   if (type.typeId === Type.Bool)
-    return new BufferPiece(length, fromBits(values, offset), validity, () => oneNumber[0] === 1);
+    return new BufferChunk(length, fromBits(values, offset), validity, () => scratch[0] === 1);
   if (type.typeId === Type.Decimal) {
-    return new BufferPiece(length, fromDecimal(values, stride, (type as Decimal).scale), validity);
+    return new BufferChunk(length, fromDecimal(values, stride, (type as Decimal).scale), validity);
   }
   if (type.typeId === Type.Float && (type as Float).precision === Precision.HALF) {
-    return new BufferPiece(length, fromFloat16(values), validity);
+    return new BufferChunk(length, fromFloat16(values), validity);
   }
-  return typedArrayPiece(values, length, validity);
+  return typedArrayChunk(values, length, validity);
 }
 
+/** A dictionary's entries as doubles, with a 1 in `missing` for each null. */
 interface DecodedEntries {
   readonly numbers: Float64Array;
   readonly missing: Uint8Array;
@@ -70,12 +75,12 @@ interface DecodedEntries {
 const decodedDictionaries = new WeakMap<object, DecodedEntries>();
 
 /** A dictionary of numbers is read as those numbers, as Spark reads one from Parquet. */
-class DictionaryNumbers implements NumberPiece {
+class DictionaryNumberChunk implements NumberPiece {
   readonly length: number;
   private readonly indices: DictionaryIndices;
 
   constructor(
-    private readonly data: Data,
+    private readonly data: ArrowData,
     private readonly origin: Origin,
   ) {
     this.length = data.length;
@@ -100,6 +105,7 @@ class DictionaryNumbers implements NumberPiece {
     return this.indices.valueAt(row, (chunk) => arrowNumberPiece(chunk, this.origin));
   }
 
+  /** Decodes the dictionary, once for all the chunks that share it. */
   private entries(): DecodedEntries {
     const identity = this.data.dictionary ?? this.data;
     let entries = decodedDictionaries.get(identity);

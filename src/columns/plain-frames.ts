@@ -1,22 +1,28 @@
-// Tables made of JavaScript values: an object of columns, or an array of rows.
+// The Frames for tables made of plain JavaScript values: an object of columns, or an array of row objects.
 import type { Field, Vector } from 'apache-arrow';
 import { formatCount, quote, RFormulaError } from '../errors.js';
-import { ArrayPiece, type Cells, nullCells } from './array-piece.js';
-import { arrowColumn, isArrowData } from './arrow-frame.js';
+import { ArrayChunk, type Cells, nullCells } from './array-piece.js';
+import { arrowColumn, isArrowTable } from './arrow-frame.js';
 import { describeField } from './arrow-types.js';
 import { isArray, isArrowVector, typeOfCell } from './cells.js';
 import { Column, type ColumnInfo, HOLDS } from './column.js';
 import type { Frame } from './frame.js';
-import { typedArrayPiece } from './number-pieces.js';
+import { typedArrayChunk } from './number-pieces.js';
 import type { BigIntArray, NumberArray } from './to-double.js';
 
+/** One row of a table, with a key for each column. */
 export type Row = Readonly<Record<string, unknown>>;
+/** The values of one column, in the form in which the user gave them. */
 export type PlainColumn = Cells | NumberArray | BigIntArray | Vector;
 
+/** Whether a column is a typed array. It also recognizes one from another realm. */
 export function isTypedArray(column: PlainColumn): column is NumberArray | BigIntArray {
   return ArrayBuffer.isView(column);
 }
 
+/**
+ * What the two Frames below share. A column of JavaScript values takes the type of its first value that is not null.
+ */
 export abstract class PlainFrame implements Frame {
   abstract readonly numRows: number;
   abstract readonly mayOmitColumns: boolean;
@@ -26,6 +32,7 @@ export abstract class PlainFrame implements Frame {
 
   abstract has(name: string): boolean;
   abstract names(): readonly string[];
+  /** The values of a column, which must exist. */
   abstract source(name: string): PlainColumn;
 
   describe(name: string): ColumnInfo {
@@ -39,19 +46,21 @@ export abstract class PlainFrame implements Frame {
     const info = this.describe(name);
     const source = this.source(name);
     if (isArrowVector(source)) return arrowColumn(info, source.data, firstRow);
-    if (isTypedArray(source)) return new Column(info, [typedArrayPiece(source)], firstRow, [source.buffer]);
+    if (isTypedArray(source)) return new Column(info, [typedArrayChunk(source)], firstRow, [source.buffer]);
     // Vectors are often the rows of an earlier matrix, and then share one buffer.
     const first = info.type === 'vector' ? firstValue(source) : undefined;
     const buffers = ArrayBuffer.isView(first) ? [first.buffer] : [];
-    return new Column(info, [new ArrayPiece(source, info, { column: name, firstRow })], firstRow, buffers);
+    return new Column(info, [new ArrayChunk(source, info, { column: name, firstRow })], firstRow, buffers);
   }
 }
 
+/** A column in which every row is missing. It takes the place of a column that a frame lacks. */
 export function nullColumn(name: string, { numRows, firstRow }: Frame): Column {
   const info = { name, type: 'null', holds: HOLDS.null } as const;
-  return new Column(info, [new ArrayPiece(nullCells(numRows), info, { column: name, firstRow })], firstRow);
+  return new Column(info, [new ArrayChunk(nullCells(numRows), info, { column: name, firstRow })], firstRow);
 }
 
+/** The first cell that is not missing, or null if there is none. */
 function firstValue(cells: Cells): unknown {
   for (let row = 0; row < cells.length; row++) {
     const cell = cells.at(row);
@@ -74,6 +83,7 @@ function describeSource(name: string, source: PlainColumn): ColumnInfo {
   return { name, type, holds: HOLDS[type], numberFormat: type === 'number' ? numberFormat : undefined };
 }
 
+/** A Frame over named columns of equal length, such as `{ x: [1, 2], y: ['a', 'b'] }`. */
 export class ObjectFrame extends PlainFrame {
   readonly numRows: number;
   readonly mayOmitColumns = false;
@@ -114,15 +124,17 @@ export class ObjectFrame extends PlainFrame {
   }
 }
 
+/** Whether a value can be a row: any object but an array. */
 export function isRow(value: unknown): value is Row {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** A key counts if the row or its class has it. What every object inherits, such as `constructor`, does not. */
+/** Whether the row or its class has a key. What every object inherits, such as `constructor`, does not count. */
 function hasKey(row: Row, name: string): boolean {
   return name in Object.prototype ? Object.hasOwn(row, name) : name in row;
 }
 
+/** A Frame over an array of row objects, such as `[{ x: 1, y: 'a' }]`. A key that a row lacks is a missing value. */
 export class RowsFrame extends PlainFrame {
   readonly numRows: number;
   readonly mayOmitColumns = true;
@@ -131,12 +143,12 @@ export class RowsFrame extends PlainFrame {
 
   constructor(rows: readonly unknown[], firstRow: number) {
     super(firstRow);
-    const odd = isArrowData(rows[0]) ? 0 : rows.findIndex((row) => !isRow(row));
-    if (odd >= 0) {
-      const found = isArrowData(rows[odd])
+    const badRow = isArrowTable(rows[0]) ? 0 : rows.findIndex((row) => !isRow(row));
+    if (badRow >= 0) {
+      const found = isArrowTable(rows[badRow])
         ? 'Arrow data. Pass batches to fitBatches or encodeBatches'
-        : quote(rows[odd]);
-      const row = firstRow + odd;
+        : quote(rows[badRow]);
+      const row = firstRow + badRow;
       throw new RFormulaError(
         'COLUMN_TYPE',
         `Row ${row}: expected an object with a key for each column, but found ${found}.`,
@@ -157,6 +169,7 @@ export class RowsFrame extends PlainFrame {
       let previous: readonly string[] = [];
       for (const row of this.rows) {
         const own = Object.keys(row);
+        // Most rows have the same keys as the row before, and comparing them is cheaper than adding them to the set.
         for (let key = 0; key < own.length; key++) if (own[key] !== previous[key]) keys.add(own[key]);
         previous = own;
       }

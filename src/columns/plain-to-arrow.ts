@@ -1,6 +1,7 @@
+// Converts a column of JavaScript values to Arrow data, for results that include the input's own columns.
 import { quote } from '../errors.js';
-import { adoptChunk } from './adopt.js';
-import { mixedTypes } from './array-piece.js';
+import { toOwnArrowData } from './adopt.js';
+import { mixedTypesError } from './array-piece.js';
 import * as arrow from './arrow.js';
 import { nullsOf, packBits } from './arrow-output.js';
 import { isArrowVector, listOf } from './cells.js';
@@ -8,23 +9,26 @@ import { cellError, type Origin } from './column.js';
 import { packText } from './packed-text.js';
 import { isRow, isTypedArray, type PlainColumn, type Row } from './plain-frames.js';
 
+/** The kinds of value that have an Arrow type. Error messages use these words. */
 type Kind = 'numbers' | 'strings' | 'booleans' | 'dates' | 'lists' | 'objects';
 
-/** Deeper than this, a cell most likely holds itself. */
-const DEEPEST = 32;
+/** The limit on nested lists and objects. A cell that is deeper most likely contains itself. */
+const MAX_DEPTH = 32;
 
-/** Where some values lie. Inside lists, a value's index is not its row. */
-interface Place {
+/** Where the values being converted lie in the table, for error messages. */
+interface Position {
   readonly origin: Origin;
+  /** The table row of the value at an index. The two differ inside lists. */
   readonly rowOf: (index: number) => number;
+  /** How many lists and objects enclose the values. */
   readonly depth: number;
 }
 
-/** A column of JavaScript values as Arrow chunks. Typed arrays and Arrow vectors are shared, not copied. */
+/** Converts a column to one or more runs of Arrow data. Typed arrays and Arrow vectors are shared, not copied. */
 export function plainToChunks(column: PlainColumn, origin: Origin): arrow.Data[] {
-  if (isArrowVector(column)) return column.data.map(adoptChunk);
+  if (isArrowVector(column)) return column.data.map(toOwnArrowData);
   if (!isTypedArray(column))
-    return [toChunk(column.slice(0, column.length), { origin, rowOf: (row) => row, depth: 0 })];
+    return [cellsToArrow(column.slice(0, column.length), { origin, rowOf: (row) => row, depth: 0 })];
   // A typed array from another realm fails Arrow's `instanceof`, and a clamped one has no Arrow type.
   const name = column[Symbol.toStringTag].replace('Clamped', '') as 'Uint8Array';
   return [
@@ -41,30 +45,31 @@ function kindOf(cell: unknown): Kind | undefined {
   return isRow(cell) && !(cell instanceof Map || cell instanceof Set) ? 'objects' : undefined;
 }
 
-function commonKind(cells: readonly unknown[], { origin, rowOf, depth }: Place): Kind | undefined {
+/** The kind of all the cells that are not missing, or undefined if there are none. Throws if they differ. */
+function commonKind(cells: readonly unknown[], { origin, rowOf, depth }: Position): Kind | undefined {
   let common: Kind | undefined;
   for (let index = 0; index < cells.length; index++) {
     const cell = cells[index];
     if (cell === null || cell === undefined) continue;
     const kind = kindOf(cell);
-    if (kind === undefined || depth > DEEPEST) {
+    if (kind === undefined || depth > MAX_DEPTH) {
       const message = `column ${quote(origin.column)} holds ${quote(cell)}, which has no Arrow type. Leave the column out, or use encode.`;
       throw cellError('COLUMN_TYPE', origin, rowOf(index), message);
     }
     common ??= kind;
-    if (kind !== common) throw mixedTypes(origin, rowOf(index), cell, common);
+    if (kind !== common) throw mixedTypesError(origin, rowOf(index), cell, common);
   }
   return common;
 }
 
-function toChunk(cells: readonly unknown[], place: Place): arrow.Data {
+function cellsToArrow(cells: readonly unknown[], position: Position): arrow.Data {
   const { length } = cells;
   const base = { length, ...nullsOf(length, (row) => cells[row] === null || cells[row] === undefined) };
-  switch (commonKind(cells, place)) {
+  switch (commonKind(cells, position)) {
     case undefined:
       return arrow.makeData({ type: new arrow.Null(), length });
     case 'numbers':
-      return numbersChunk(cells as (number | bigint | null)[], base);
+      return numberCellsToArrow(cells as (number | bigint | null)[], base);
     case 'strings': {
       const { offsets, bytes } = packText(cells as string[]);
       return arrow.makeData({ ...base, type: new arrow.Utf8(), valueOffsets: offsets, data: bytes });
@@ -78,15 +83,17 @@ function toChunk(cells: readonly unknown[], place: Place): arrow.Data {
       return arrow.makeData({ length, ...nulls, type: new arrow.TimestampMillisecond(), data });
     }
     case 'lists':
-      return listsChunk(cells, base, place);
+      return listCellsToArrow(cells, base, position);
     case 'objects':
-      return objectsChunk(cells as (Row | null)[], base, place);
+      return objectCellsToArrow(cells as (Row | null)[], base, position);
   }
 }
 
-type Base = { length: number } & ReturnType<typeof nullsOf>;
+/** The properties that `makeData` takes for every type. */
+type BaseProps = { length: number } & ReturnType<typeof nullsOf>;
 
-function numbersChunk(cells: readonly (number | bigint | null)[], base: Base): arrow.Data {
+/** Makes Int64 or Uint64 if every cell is a bigint that fits, and otherwise Float64. */
+function numberCellsToArrow(cells: readonly (number | bigint | null)[], base: BaseProps): arrow.Data {
   const allFit = (as: typeof BigInt.asIntN): boolean =>
     cells.every((cell) => typeof cell !== 'number' && as(64, cell ?? 0n) === (cell ?? 0n));
   const bigints = cells as readonly (bigint | null)[];
@@ -109,7 +116,7 @@ function numbersChunk(cells: readonly (number | bigint | null)[], base: Base): a
   return arrow.makeData({ ...base, type: new arrow.Float64(), data });
 }
 
-function listsChunk(cells: readonly unknown[], base: Base, place: Place): arrow.Data {
+function listCellsToArrow(cells: readonly unknown[], base: BaseProps, position: Position): arrow.Data {
   const valueOffsets = new Int32Array(cells.length + 1);
   const elements: unknown[] = [];
   for (let row = 0; row < cells.length; row++) {
@@ -117,12 +124,12 @@ function listsChunk(cells: readonly unknown[], base: Base, place: Place): arrow.
     for (let index = 0; index < list.length; index++) elements.push(list[index]);
     valueOffsets[row + 1] = elements.length;
   }
-  const rowOf = (element: number): number => place.rowOf(valueOffsets.findLastIndex((offset) => offset <= element));
-  // Lists that are all empty are vectors of no length.
+  const rowOf = (element: number): number => position.rowOf(valueOffsets.findLastIndex((offset) => offset <= element));
+  // If every list is empty, the elements are typed as doubles, so that the column still counts as vectors.
   const child =
     elements.length === 0
       ? arrow.makeData({ type: new arrow.Float64(), length: 0 })
-      : toChunk(elements, { ...place, rowOf, depth: place.depth + 1 });
+      : cellsToArrow(elements, { ...position, rowOf, depth: position.depth + 1 });
   return arrow.makeData({
     ...base,
     type: new arrow.List(new arrow.Field('element', child.type, true)),
@@ -131,11 +138,12 @@ function listsChunk(cells: readonly unknown[], base: Base, place: Place): arrow.
   });
 }
 
-function objectsChunk(cells: readonly (Row | null)[], base: Base, place: Place): arrow.Data {
+/** Makes a struct with a field for every key that any of the objects has. */
+function objectCellsToArrow(cells: readonly (Row | null)[], base: BaseProps, position: Position): arrow.Data {
   const keys = [...new Set(cells.flatMap((cell) => Object.keys(cell ?? {})))];
   const children = keys.map((key) => {
     const values = Array.from(cells, (cell) => (cell && Object.hasOwn(cell, key) ? cell[key] : null));
-    return toChunk(values, { ...place, depth: place.depth + 1 });
+    return cellsToArrow(values, { ...position, depth: position.depth + 1 });
   });
   const type = new arrow.Struct(keys.map((key, index) => new arrow.Field(key, children[index].type, true)));
   return arrow.makeData({ ...base, type, children });

@@ -1,17 +1,20 @@
-// A column's cells as JavaScript strings, for functions of text. The encoder itself never decodes them.
+// Reads a column's cells as JavaScript strings, for the formula functions that work on text. The encoder itself does
+// not need this, because it looks strings up as bytes.
 import { CODE_NULL } from '../kernel/layout.js';
 import { Tenant } from '../kernel/tenant.js';
 import { TextWindow } from '../kernel/text-window.js';
-import type { Column, DictionaryPiece, TextPiece, Utf8Piece } from './column.js';
+import type { Column, DictionaryChunk, TextPiece, Utf8Piece } from './column.js';
 import { badOffsets } from './offsets.js';
 import { unpackText } from './packed-text.js';
 
+/** The strings of some rows, with null for a missing value. */
 export type Strings = readonly (string | null)[];
 
-const room = new Tenant((kernel) => new TextWindow(kernel));
-const dictionaries = new WeakMap<object, { readonly entries: Strings; readonly numbers: Int32Array }>();
+const lease = new Tenant((kernel) => new TextWindow(kernel));
+/** The decoded entries of each dictionary. `entryIndices` is 0, 1, 2, ..., so that `readCodes` yields the indices. */
+const dictionaries = new WeakMap<object, { readonly entries: Strings; readonly entryIndices: Int32Array }>();
 
-/** Numbers and booleans give their JavaScript text. */
+/** Returns `count` rows from `start` on as strings. Numbers and booleans go through `String`, and NaN becomes null. */
 export function readStrings(column: Column, start: number, count: number): Strings {
   if (column.type !== 'string') {
     return Array.from({ length: count }, (_, row) => {
@@ -20,42 +23,44 @@ export function readStrings(column: Column, start: number, count: number): Strin
     });
   }
   const strings: (string | null)[] = [];
-  column.each<TextPiece>(start, count, (piece, from, rows) => {
-    if (piece.encoding === 'utf8') decode(piece, from, rows, strings);
-    else if (piece.encoding === 'dictionary') lookUp(piece, from, rows, strings);
-    else for (const cell of piece.readStrings(from, rows)) strings.push(cell ?? null);
+  column.each<TextPiece>(start, count, (chunk, from, rows) => {
+    if (chunk.encoding === 'utf8') decode(chunk, from, rows, strings);
+    else if (chunk.encoding === 'dictionary') lookUp(chunk, from, rows, strings);
+    else for (const cell of chunk.readStrings(from, rows)) strings.push(cell ?? null);
   });
   return strings;
 }
 
-function decode(piece: Utf8Piece, from: number, count: number, out: (string | null)[]): void {
-  room.use((text) => {
+/** Appends the decoded rows of a UTF-8 chunk to `out`. */
+function decode(chunk: Utf8Piece, from: number, count: number, out: (string | null)[]): void {
+  lease.use((text) => {
     for (let done = 0, rows = 0; done < count; done += rows) {
-      rows = piece.copyText(from + done, count - done, text);
+      rows = chunk.copyText(from + done, count - done, text);
       const [offsets, marks] = [text.offsets.view.subarray(0, rows + 1), text.codes.view.fill(0, 0, rows)];
       const first = offsets[0];
-      for (let row = 0; row < rows; row++) if (offsets[row] > offsets[row + 1]) throw badOffsets(piece.origin);
+      for (let row = 0; row < rows; row++) if (offsets[row] > offsets[row + 1]) throw badOffsets(chunk.origin);
       for (let row = 0; row <= rows; row++) offsets[row] -= first;
-      piece.markNulls(from + done, rows, marks, 0);
+      chunk.markNulls(from + done, rows, marks, 0);
       const bytes = text.bytes.view;
-      // What lies under a null need not be text.
+      // The bytes of a null row need not be valid UTF-8, so they are cleared before decoding.
       for (let row = 0; row < rows; row++) if (marks[row] === CODE_NULL) bytes.fill(0, offsets[row], offsets[row + 1]);
-      const texts = unpackText({ offsets, bytes }, piece.origin.column);
+      const texts = unpackText({ offsets, bytes }, chunk.origin.column);
       for (let row = 0; row < rows; row++) out.push(marks[row] === CODE_NULL ? null : texts[row]);
     }
   });
 }
 
-function lookUp(piece: DictionaryPiece, from: number, count: number, out: (string | null)[]): void {
-  const { identity, chunks } = piece.dictionary;
-  let known = dictionaries.get(identity);
-  if (!known) {
+/** Appends the rows of a dictionary chunk to `out`. Each dictionary is decoded only once. */
+function lookUp(chunk: DictionaryChunk, from: number, count: number, out: (string | null)[]): void {
+  const { identity, chunks } = chunk.dictionary;
+  let cached = dictionaries.get(identity);
+  if (!cached) {
     const entries: (string | null)[] = [];
-    for (const chunk of chunks) decode(chunk.piece, 0, chunk.piece.length, entries);
-    known = { entries, numbers: new Int32Array(entries.length).map((_, entry) => entry) };
-    dictionaries.set(identity, known);
+    for (const chunk of chunks) decode(chunk.text, 0, chunk.text.length, entries);
+    cached = { entries, entryIndices: new Int32Array(entries.length).map((_, entry) => entry) };
+    dictionaries.set(identity, cached);
   }
   const codes = new Int32Array(count);
-  piece.readCodes(from, count, known.numbers, codes, 0);
-  for (let row = 0; row < count; row++) out.push(codes[row] === CODE_NULL ? null : known.entries[codes[row]]);
+  chunk.readCodes(from, count, cached.entryIndices, codes, 0);
+  for (let row = 0; row < count; row++) out.push(codes[row] === CODE_NULL ? null : cached.entries[codes[row]]);
 }

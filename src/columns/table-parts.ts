@@ -1,42 +1,45 @@
-import { adoptChunk, adoptField } from './adopt.js';
-import { type Data, Field, makeData, RecordBatch, Schema, Struct, Table } from './arrow.js';
+// Builds the Arrow table that `transform` returns: the input's columns, without any skipped rows, and then new columns.
+import { toOwnArrowData, toOwnArrowField } from './adopt.js';
+import { type Data as ArrowData, Field, makeData, RecordBatch, Schema, Struct, Table } from './arrow.js';
 import { ArrowFrame } from './arrow-frame.js';
 import type { Frame } from './frame.js';
 import type { PlainFrame } from './plain-frames.js';
 import { plainToChunks } from './plain-to-arrow.js';
 import { takeRows } from './take.js';
 
-/** A table taken apart, in objects of our own copy of Arrow. */
+/** A table's schema and the column data of each of its batches, as objects of our own copy of Arrow. */
 export interface TableParts {
   readonly schema: Schema;
-  readonly batches: readonly { readonly length: number; readonly children: readonly Data[] }[];
+  readonly batches: readonly { readonly length: number; readonly children: readonly ArrowData[] }[];
 }
 
-/** A column to add to a table. `chunk` gives its rows `from` up to `to`. */
+/** A column to add to a table. `chunk` returns its data for the result's rows `from` up to `to`. */
 export interface NewColumn {
   readonly field: Field;
-  chunk(from: number, to: number): Data;
+  chunk(from: number, to: number): ArrowData;
 }
 
+/** Converts a frame to Arrow batches. Arrow data and typed arrays are shared, and other values are copied. */
 export function partsOf(frame: Frame): TableParts {
   if (!(frame instanceof ArrowFrame)) return plainParts(frame as PlainFrame);
-  const batches = frame.batches.map(({ length, children }) => ({ length, children: children.map(adoptChunk) }));
+  const batches = frame.batches.map(({ length, children }) => ({ length, children: children.map(toOwnArrowData) }));
   return { schema: withFields(frame.schema, []), batches };
 }
 
+/** A copy of a schema, with more fields at its end. */
 export function withFields(schema: Schema, added: readonly Field[]): Schema {
-  return new Schema([...schema.fields.map(adoptField), ...added], new Map(schema.metadata));
+  return new Schema([...schema.fields.map(toOwnArrowField), ...added], new Map(schema.metadata));
 }
 
 function plainParts(frame: PlainFrame): TableParts {
   const names = frame.names();
   const columns = names.map((column) => plainToChunks(frame.source(column), { column, firstRow: frame.firstRow }));
   const schema = new Schema(names.map((name, index) => new Field(name, columns[index][0].type, true)));
-  // Arrow vectors can come in chunks, each column with its own boundaries.
+  // Arrow vectors can come in chunks, each column with its own boundaries, so a batch ends at every boundary.
   const batches = [];
   for (let done = 0; done < frame.numRows; ) {
     const pending = columns.map((chunks) => chunks.filter(({ length }) => length > 0));
-    const length = pending.reduce((least, [first]) => Math.min(least, first.length), frame.numRows - done);
+    const length = pending.reduce((shortest, [first]) => Math.min(shortest, first.length), frame.numRows - done);
     batches.push({
       length,
       children: pending.map(([first]) => (first.length === length ? first : first.slice(0, length))),
@@ -49,7 +52,10 @@ function plainParts(frame: PlainFrame): TableParts {
   return { schema, batches };
 }
 
-/** The table with only the rows in `rowIndex`, which ascends, and with new columns at its end. */
+/**
+ * Builds a table of the rows in `rowIndex`, which must ascend, with the `added` columns at its end. A batch that keeps
+ * all its rows shares the input's memory, and any other is copied.
+ */
 export function extendTable(parts: TableParts, rowIndex: Uint32Array, added: readonly NewColumn[]): Table {
   const schema = withFields(
     parts.schema,
@@ -76,12 +82,15 @@ export function extendTable(parts: TableParts, rowIndex: Uint32Array, added: rea
   return new Table(schema, batches.length > 0 ? batches : [emptyBatch(schema)]);
 }
 
-/** A table with no batch at all would give vectors that Arrow itself cannot slice or write. */
+/**
+ * A batch with no rows. An empty table needs one, because Arrow cannot slice or write the vectors of a table that has
+ * no batch at all.
+ */
 export function emptyBatch(schema: Schema): RecordBatch {
-  const empty = ({ type }: Field): Data => {
+  const empty = ({ type }: Field): ArrowData => {
     const children = (type.children ?? []).map(empty);
     const props = { type, length: 0, nullCount: 0, children, child: children[0] };
     return makeData(props);
   };
-  return new RecordBatch(schema, empty(new Field('', new Struct(schema.fields))) as Data<Struct>);
+  return new RecordBatch(schema, empty(new Field('', new Struct(schema.fields))) as ArrowData<Struct>);
 }

@@ -1,6 +1,9 @@
+// Counts of a column's distinct values: how to merge them, and how to sort them into levels as Spark does.
 import { formatCount, LIMITS, quote, RFormulaError } from '../errors.js';
 
+/** The values of the `stringIndexerOrderType` param. */
 export const LEVEL_ORDERS = ['frequencyDesc', 'frequencyAsc', 'alphabetDesc', 'alphabetAsc'] as const;
+/** How levels are sorted: by how often they occur or alphabetically, descending or ascending. */
 export type LevelOrder = (typeof LEVEL_ORDERS)[number];
 
 /** How often each distinct value of a column was seen. Plain data, so that workers can send it. */
@@ -9,17 +12,19 @@ export interface Tally {
   readonly counts: readonly number[];
 }
 
+/** Throws if a column has more distinct values than the limit on levels. */
 export function checkLevelCount(count: number, column: string): void {
   if (count <= LIMITS.levels) return;
   const message = `Column ${quote(column)} has more than ${formatCount(LIMITS.levels)} distinct values. Group them, or leave the column out.`;
   throw new RFormulaError('LIMIT', message, { column });
 }
 
+/** Adds up the tallies of several parts of a column. `column` is its name, for error messages. */
 export function mergeTallies(tallies: readonly Tally[], column: string): Tally {
-  const filled = tallies.filter(({ values }) => values.length > 0);
-  if (filled.length === 1) return filled[0];
+  const nonEmpty = tallies.filter(({ values }) => values.length > 0);
+  if (nonEmpty.length === 1) return nonEmpty[0];
   const totals = new Map<string, number>();
-  for (const { values, counts } of filled) {
+  for (const { values, counts } of nonEmpty) {
     for (let index = 0; index < values.length; index++) {
       totals.set(values[index], (totals.get(values[index]) ?? 0) + counts[index]);
       checkLevelCount(totals.size, column);
@@ -28,7 +33,7 @@ export function mergeTallies(tallies: readonly Tally[], column: string): Tally {
   return { values: [...totals.keys()], counts: [...totals.values()] };
 }
 
-/** The values in Spark's order. Ties go by the alphabet, which is the order of UTF-8 bytes. */
+/** Sorts the values as Spark does. Ties in frequency are broken alphabetically, which means by UTF-8 bytes. */
 export function orderLevels({ values, counts }: Tally, order: LevelOrder): string[] {
   if (order === 'alphabetAsc') return sortAsUtf8([...values]);
   if (order === 'alphabetDesc') return sortAsUtf8([...values]).reverse();
@@ -51,18 +56,22 @@ const FIRST_SURROGATE = 0xd800;
 const LAST_SURROGATE = 0xdfff;
 const PAST_BMP = 0x10000;
 
-/** JavaScript compares UTF-16 units, which differs from UTF-8 only in that surrogates sort before U+E000. */
+/**
+ * Sorts strings in place by their UTF-8 bytes. JavaScript's own sort compares UTF-16 units, which differs only in that
+ * surrogates come before U+E000, so it is used unless a string has one.
+ */
 function sortAsUtf8(strings: string[]): string[] {
   return strings.some((text) => SURROGATE.test(text)) ? strings.sort(compareCodePoints) : strings.sort();
 }
 
 function compareCodePoints(a: string, b: string): number {
   for (let at = 0; at < a.length && at < b.length; at++) {
-    if (a[at] !== b[at]) return rank(a.charCodeAt(at)) - rank(b.charCodeAt(at));
+    if (a[at] !== b[at]) return sortKey(a.charCodeAt(at)) - sortKey(b.charCodeAt(at));
   }
   return a.length - b.length;
 }
 
-function rank(unit: number): number {
+/** Moves surrogates above all other UTF-16 units, where the code points that they encode belong. */
+function sortKey(unit: number): number {
   return unit >= FIRST_SURROGATE && unit <= LAST_SURROGATE ? unit + PAST_BMP : unit;
 }

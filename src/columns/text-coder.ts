@@ -1,75 +1,76 @@
 import { Block } from '../kernel/kernel.js';
 import type { LevelTable } from '../kernel/level-table.js';
 import type { TextWindow } from '../kernel/text-window.js';
-import type { DictionaryPiece, Utf8Piece } from './column.js';
+import type { DictionaryChunk, Utf8Piece } from './column.js';
 import { badOffsets } from './offsets.js';
 
 /** Turns Arrow strings into the codes of a level table, without decoding them. */
 export class TextCoder {
-  /** The code of each entry, for each dictionary and each chunk of one that has been met. */
+  /** Caches the code of each entry, for every dictionary seen so far and for every run of entries in one. */
   private readonly entryCodes = new WeakMap<object, Int32Array>();
-  /** Those of the last dictionary, and their copy in the kernel. */
-  private last: Int32Array | undefined;
-  private lastInKernel: Block<Int32Array> | undefined;
+  /** The entry codes of the dictionary that was read last. The next field is their copy in the kernel's memory. */
+  private lastCodes: Int32Array | undefined;
+  private lastCodesInKernel: Block<Int32Array> | undefined;
 
-  /** @param adding whether a new string joins the table, or gets `CODE_UNSEEN`. */
+  /** @param addsLevels If true, a string that the table lacks is added to it. Otherwise it gets `CODE_UNSEEN`. */
   constructor(
     readonly table: LevelTable,
     private readonly text: TextWindow,
-    private readonly adding: boolean,
+    private readonly addsLevels: boolean,
   ) {}
 
   /** Writes the code of each row to `codes` from `at` on. A null row gets `CODE_NULL`. */
-  read(piece: Utf8Piece | DictionaryPiece, from: number, count: number, codes: Block<Int32Array>, at: number): void {
-    if (piece.encoding === 'dictionary') {
-      this.readDictionary(piece, from, count, codes, at);
+  read(chunk: Utf8Piece | DictionaryChunk, from: number, count: number, codes: Block<Int32Array>, at: number): void {
+    if (chunk.encoding === 'dictionary') {
+      this.readDictionary(chunk, from, count, codes, at);
       return;
     }
     for (let done = 0; done < count; ) {
-      const rows = piece.copyText(from + done, count - done, this.text);
-      if (!this.table.find(this.text, rows, codes, at + done, this.adding)) throw badOffsets(piece.origin);
+      const rows = chunk.copyText(from + done, count - done, this.text);
+      if (!this.table.find(this.text, rows, codes, at + done, this.addsLevels)) throw badOffsets(chunk.origin);
       done += rows;
     }
-    piece.markNulls(from, count, codes.view, at);
+    chunk.markNulls(from, count, codes.view, at);
   }
 
-  /** The code of every row of a piece. */
-  readAll(piece: Utf8Piece): Int32Array {
+  /** Returns the code of every row of a chunk. */
+  readAll(chunk: Utf8Piece): Int32Array {
     const { codes } = this.text;
-    const all = new Int32Array(piece.length);
-    for (let from = 0; from < piece.length; from += codes.length) {
-      const rows = Math.min(codes.length, piece.length - from);
-      this.read(piece, from, rows, codes, 0);
+    const all = new Int32Array(chunk.length);
+    for (let from = 0; from < chunk.length; from += codes.length) {
+      const rows = Math.min(codes.length, chunk.length - from);
+      this.read(chunk, from, rows, codes, 0);
       all.set(codes.view.subarray(0, rows), from);
     }
     return all;
   }
 
   private readDictionary(
-    piece: DictionaryPiece,
+    chunk: DictionaryChunk,
     from: number,
     count: number,
     codes: Block<Int32Array>,
     at: number,
   ): void {
-    const byEntry = this.codesOfDictionary(piece.dictionary);
+    const byEntry = this.codesOfDictionary(chunk.dictionary);
     const { kernel } = this.table;
-    this.lastInKernel ??= new Block(kernel, Int32Array, byEntry.length);
-    if (byEntry !== this.last) {
-      this.lastInKernel.reserve(byEntry.length);
-      this.lastInKernel.view.set(byEntry);
-      this.last = byEntry;
+    this.lastCodesInKernel ??= new Block(kernel, Int32Array, byEntry.length);
+    if (byEntry !== this.lastCodes) {
+      this.lastCodesInKernel.reserve(byEntry.length);
+      this.lastCodesInKernel.view.set(byEntry);
+      this.lastCodes = byEntry;
     }
-    piece.copyEntries(from, count, codes.view, at);
-    // What lies under a null need not be an entry. The slower way tells that from damage.
-    if (kernel.exports.mapCodes(codes.addressOf(at), count, this.lastInKernel.address, byEntry.length))
-      piece.markNulls(from, count, codes.view, at);
-    else piece.readCodes(from, count, byEntry, codes.view, at);
+    chunk.copyEntries(from, count, codes.view, at);
+    // `mapCodes` fails on an index outside the dictionary. That is allowed in a null row, so the slower `readCodes`
+    // then decides whether the data is damaged.
+    if (kernel.exports.mapCodes(codes.addressOf(at), count, this.lastCodesInKernel.address, byEntry.length))
+      chunk.markNulls(from, count, codes.view, at);
+    else chunk.readCodes(from, count, byEntry, codes.view, at);
   }
 
-  private codesOfDictionary({ identity, chunks }: DictionaryPiece['dictionary']): Int32Array {
-    return this.remembered(identity, () => {
-      const parts = chunks.map((chunk) => this.remembered(chunk.identity, () => this.readAll(chunk.piece)));
+  private codesOfDictionary({ identity, chunks }: DictionaryChunk['dictionary']): Int32Array {
+    return this.cached(identity, () => {
+      const parts = chunks.map((chunk) => this.cached(chunk.identity, () => this.readAll(chunk.text)));
       if (parts.length === 1) return parts[0];
       const all = new Int32Array(parts.reduce((size, { length }) => size + length, 0));
       let at = 0;
@@ -81,7 +82,7 @@ export class TextCoder {
     });
   }
 
-  private remembered(identity: object, make: () => Int32Array): Int32Array {
+  private cached(identity: object, make: () => Int32Array): Int32Array {
     let codes = this.entryCodes.get(identity);
     if (!codes) {
       codes = make();

@@ -1,29 +1,32 @@
+// The chunks that read Arrow's forms of string: Utf8, LargeUtf8, Utf8View, and dictionaries of these.
 import { CODE_NULL } from '../kernel/layout.js';
 import { TextWindow } from '../kernel/text-window.js';
-import { type Data, Type } from './arrow.js';
+import { type Data as ArrowData, Type } from './arrow.js';
 import { UTF8_VIEW } from './arrow-types.js';
-import { type DictionaryPiece, damaged, type Origin, type TextPiece, type Utf8Piece } from './column.js';
+import { type DictionaryChunk, damagedDataError, type Origin, type TextPiece, type Utf8Piece } from './column.js';
 import { DictionaryIndices } from './dictionary-indices.js';
 import { badOffsets, offsetReader } from './offsets.js';
 import { Validity } from './validity.js';
 
 const lenientDecoder = new TextDecoder('utf-8', { ignoreBOM: true });
 
-export function arrowTextPiece(data: Data, origin: Origin): TextPiece {
-  return data.typeId === Type.Dictionary ? new DictionaryText(data, origin) : utf8Piece(data, origin);
+/** Wraps Arrow strings of any form as a chunk, without copying or decoding them. */
+export function arrowTextPiece(data: ArrowData, origin: Origin): TextPiece {
+  return data.typeId === Type.Dictionary ? new DictionaryTextChunk(data, origin) : utf8Chunk(data, origin);
 }
 
-function utf8Piece(data: Data, origin: Origin): Utf8Piece {
-  return data.typeId === UTF8_VIEW ? new ViewText(data, origin) : new OffsetText(data, origin);
+function utf8Chunk(data: ArrowData, origin: Origin): Utf8Piece {
+  return data.typeId === UTF8_VIEW ? new ViewTextChunk(data, origin) : new OffsetTextChunk(data, origin);
 }
 
-abstract class ByteText implements Utf8Piece {
+/** What the chunks of UTF-8 bytes share: their nulls, and the decoding of a single cell. */
+abstract class Utf8ChunkBase implements Utf8Piece {
   readonly encoding = 'utf8';
   readonly length: number;
   protected readonly validity: Validity;
 
   constructor(
-    data: Data,
+    data: ArrowData,
     readonly origin: Origin,
   ) {
     this.length = data.length;
@@ -42,16 +45,16 @@ abstract class ByteText implements Utf8Piece {
   }
 }
 
-/** Utf8 and LargeUtf8: the bytes of neighbouring rows lie together, so a run of rows is one copy. */
-class OffsetText extends ByteText {
+/** Reads Utf8 and LargeUtf8. The bytes of neighbouring rows lie together, so a run of rows takes one copy. */
+class OffsetTextChunk extends Utf8ChunkBase {
   private readonly offsetAt: (row: number) => number;
-  private readonly narrowOffsets: Int32Array | undefined;
+  private readonly offsets32: Int32Array | undefined;
   private readonly bytes: Uint8Array;
 
-  constructor(data: Data, origin: Origin) {
+  constructor(data: ArrowData, origin: Origin) {
     super(data, origin);
     this.offsetAt = offsetReader(data, origin);
-    this.narrowOffsets =
+    this.offsets32 =
       data.valueOffsets?.BYTES_PER_ELEMENT === Int32Array.BYTES_PER_ELEMENT ? data.valueOffsets : undefined;
     this.bytes = data.values ?? new Uint8Array();
   }
@@ -65,8 +68,8 @@ class OffsetText extends ByteText {
     text.bytes.reserve(end - start);
     text.bytes.view.set(this.bytes.subarray(start, end));
     const offsets = text.offsets.view;
-    if (this.narrowOffsets) {
-      offsets.set(this.narrowOffsets.subarray(from, from + rows + 1));
+    if (this.offsets32) {
+      offsets.set(this.offsets32.subarray(from, from + rows + 1));
     } else {
       for (let row = 0; row <= rows; row++) {
         const offset = this.offsetAt(from + row);
@@ -86,26 +89,27 @@ const VIEW_BYTES = 16;
 const VIEW_TEXT = 4;
 const VIEW_BUFFER = 8;
 const VIEW_OFFSET = 12;
-const LONGEST_INLINE = 12;
+const MAX_INLINE_BYTES = 12;
 const WORD_BYTES = 4;
-/** Below this length, a loop is faster than making a view to copy from. */
-const LEAST_BULK_COPY = 48;
+/** Below this length, a loop is faster than making a subarray to copy from. */
+const MIN_BULK_COPY = 48;
 
-/** Utf8View: strings lie anywhere, so they are gathered one by one. */
-class ViewText extends ByteText {
+/** Reads Utf8View. Its strings can lie anywhere in several buffers, so they are copied one by one. */
+class ViewTextChunk extends Utf8ChunkBase {
   private readonly views: DataView;
   private readonly buffers: readonly Uint8Array[];
 
-  constructor(data: Data, origin: Origin) {
+  constructor(data: ArrowData, origin: Origin) {
     super(data, origin);
     const views: Uint8Array = data.values ?? new Uint8Array();
-    if (views.byteLength < data.length * VIEW_BYTES) throw damaged(origin, 'it has fewer string views than rows');
+    if (views.byteLength < data.length * VIEW_BYTES)
+      throw damagedDataError(origin, 'it has fewer string views than rows');
     this.views = new DataView(views.buffer, views.byteOffset, views.byteLength);
     this.buffers = data.variadicBuffers;
   }
 
   copyText(from: number, count: number, text: TextWindow): number {
-    text.bytes.reserve(this.lengthAt(from) + LONGEST_INLINE);
+    text.bytes.reserve(this.lengthAt(from) + MAX_INLINE_BYTES);
     const { views } = this;
     const offsets = text.offsets.view;
     const bytes = text.bytes.view;
@@ -115,13 +119,13 @@ class ViewText extends ByteText {
     offsets[0] = 0;
     for (let row = 0; row < rows; row++) {
       const length = this.lengthAt(from + row);
-      if (end + length + LONGEST_INLINE > bytes.length) return row;
+      if (end + length + MAX_INLINE_BYTES > bytes.length) return row;
       const view = (from + row) * VIEW_BYTES;
-      if (length <= LONGEST_INLINE) {
-        for (let at = 0; at < LONGEST_INLINE; at += WORD_BYTES) {
+      if (length <= MAX_INLINE_BYTES) {
+        for (let at = 0; at < MAX_INLINE_BYTES; at += WORD_BYTES) {
           words.setInt32(end + at, views.getInt32(view + VIEW_TEXT + at, true), true);
         }
-      } else if (length < LEAST_BULK_COPY) {
+      } else if (length < MIN_BULK_COPY) {
         const buffer = this.buffers[views.getInt32(view + VIEW_BUFFER, true)];
         const start = views.getInt32(view + VIEW_OFFSET, true);
         for (let at = 0; at < length; at++) bytes[end + at] = buffer[start + at];
@@ -138,36 +142,42 @@ class ViewText extends ByteText {
     const { views } = this;
     const view = row * VIEW_BYTES;
     const length = this.lengthAt(row);
-    if (length <= LONGEST_INLINE) return new Uint8Array(views.buffer, views.byteOffset + view + VIEW_TEXT, length);
+    if (length <= MAX_INLINE_BYTES) return new Uint8Array(views.buffer, views.byteOffset + view + VIEW_TEXT, length);
     const start = views.getInt32(view + VIEW_OFFSET, true);
     return this.buffers[views.getInt32(view + VIEW_BUFFER, true)].subarray(start, start + length);
   }
 
-  /** The checked length. The view of a null row can hold anything, so it counts as empty. */
+  /**
+   * A row's length in bytes, checked against its buffer. A null row's view can hold anything, so it counts as empty.
+   */
   private lengthAt(row: number): number {
     if (this.validity.isNull(row)) return 0;
     const view = row * VIEW_BYTES;
     const length = this.views.getUint32(view, true);
-    if (length <= LONGEST_INLINE) return length;
+    if (length <= MAX_INLINE_BYTES) return length;
     const buffer = this.buffers[this.views.getUint32(view + VIEW_BUFFER, true)];
     if (buffer !== undefined && this.views.getUint32(view + VIEW_OFFSET, true) + length <= buffer.length) return length;
-    throw damaged(this.origin, `the string view of row ${this.origin.firstRow + row} points outside its buffers`);
+    throw damagedDataError(
+      this.origin,
+      `the string view of row ${this.origin.firstRow + row} points outside its buffers`,
+    );
   }
 }
 
-class DictionaryText implements DictionaryPiece {
+/** Reads dictionary-encoded strings. */
+class DictionaryTextChunk implements DictionaryChunk {
   readonly encoding = 'dictionary';
   readonly length: number;
-  readonly dictionary: DictionaryPiece['dictionary'];
+  readonly dictionary: DictionaryChunk['dictionary'];
   private readonly indices: DictionaryIndices;
 
   constructor(
-    data: Data,
+    data: ArrowData,
     private readonly origin: Origin,
   ) {
     this.length = data.length;
     this.indices = new DictionaryIndices(data, origin);
-    const chunks = this.indices.chunks.map((chunk) => ({ identity: chunk, piece: utf8Piece(chunk, origin) }));
+    const chunks = this.indices.chunks.map((entries) => ({ identity: entries, text: utf8Chunk(entries, origin) }));
     this.dictionary = { identity: data.dictionary ?? data, chunks };
   }
 
@@ -188,6 +198,6 @@ class DictionaryText implements DictionaryPiece {
   }
 
   valueAt(row: number): unknown {
-    return this.indices.valueAt(row, (chunk) => utf8Piece(chunk, this.origin));
+    return this.indices.valueAt(row, (entries) => utf8Chunk(entries, this.origin));
   }
 }

@@ -1,10 +1,12 @@
+// Turns the tables and batches that users pass in into Frames.
 import { quote, RFormulaError } from '../errors.js';
-import { ArrowFrame, batchesOf, isArrowData } from './arrow-frame.js';
+import { ArrowFrame, batchesOf, isArrowTable } from './arrow-frame.js';
 import type { Batches, Data, Frame } from './frame.js';
 import { ObjectFrame, RowsFrame } from './plain-frames.js';
 
+/** Wraps a table of any form as a Frame, without copying its values. Throws if `data` is not a table. */
 export function toFrame(data: Data, firstRow = 0): Frame {
-  if (isArrowData(data)) return new ArrowFrame(data.schema, batchesOf(data), firstRow);
+  if (isArrowTable(data)) return new ArrowFrame(data.schema, batchesOf(data), firstRow);
   if (Array.isArray(data)) return new RowsFrame(data, firstRow);
   if (data instanceof Map)
     return new ObjectFrame(
@@ -17,9 +19,9 @@ export function toFrame(data: Data, firstRow = 0): Frame {
   return new ObjectFrame(Object.entries(data), firstRow);
 }
 
-/** Each batch as a frame that knows the number of its first row. A single table counts as one batch. */
+/** Yields a Frame for each batch, with rows numbered across the batches. A single table counts as one batch. */
 export async function* toFrames(batches: Batches): AsyncGenerator<Frame> {
-  const single = isArrowData(batches) || batches instanceof Map || !isIterable(batches);
+  const single = isArrowTable(batches) || batches instanceof Map || !isIterable(batches);
   let firstRow = 0;
   for await (const batch of single ? [batches] : (batches as AsyncIterable<Data>)) {
     const frame = toFrame(batch, firstRow);
@@ -28,7 +30,7 @@ export async function* toFrames(batches: Batches): AsyncGenerator<Frame> {
   }
 }
 
-/** False for an iterator or a stream, which is used up by one pass. */
+/** Whether the batches can be read more than once. An iterator or a stream is used up by one pass. */
 export function isRepeatable(batches: Batches): boolean {
   return !isIterable(batches) || !['next', 'getReader', 'pipe'].some((method) => method in batches);
 }

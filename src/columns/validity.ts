@@ -1,21 +1,28 @@
-import type { Data } from 'apache-arrow';
-import { damaged, type Origin } from './column.js';
+// Reads Arrow's validity bitmaps, in which a 0 bit marks a null row.
+import type { Data as ArrowData } from 'apache-arrow';
+import { damagedDataError, type Origin } from './column.js';
 
 const ALL_VALID = 0xff;
 
+/** One bit of an Arrow bitmap, which starts at the least significant bit of each byte. */
 export function bitAt(bits: Uint8Array, index: number): number {
   return (bits[index >>> 3] >> (index & 7)) & 1;
 }
 
-/** Which rows of an Arrow chunk are null. Slicing moves a chunk's other buffers, but for bits it only sets `offset`. */
+/**
+ * Says which rows of Arrow data are null. It adds the data's `offset` to each row, because slicing Arrow data moves the
+ * start of its other buffers but not of its bitmaps.
+ */
 export class Validity {
+  /** Undefined if no row is null. */
   private readonly bits: Uint8Array | undefined;
   private readonly offset: number;
 
-  constructor(data: Data, origin: Origin) {
+  constructor(data: ArrowData, origin: Origin) {
     this.offset = data.offset;
     if (data.length === 0 || !data.nullBitmap?.length || data.nullCount === 0) return;
-    if (data.nullBitmap.length * 8 < data.offset + data.length) throw damaged(origin, 'its null bitmap is too short');
+    if (data.nullBitmap.length * 8 < data.offset + data.length)
+      throw damagedDataError(origin, 'its null bitmap is too short');
     this.bits = data.nullBitmap;
   }
 
@@ -23,7 +30,10 @@ export class Validity {
     return this.bits !== undefined && bitAt(this.bits, this.offset + row) === 0;
   }
 
-  /** Writes `value` to `out`, and 1 to `missing`, at the place of each null row. Tells whether there was one. */
+  /**
+   * For each null among `count` rows from `from` on, writes `value` to `out` and 1 to `missing`. Index `at` of both
+   * stands for row `from`. Returns whether any row was null.
+   */
   fillNulls(
     from: number,
     count: number,
@@ -38,6 +48,7 @@ export class Validity {
     for (let row = 0; row < count; row++) {
       const bit = this.offset + from + row;
       if (bits[bit >>> 3] === ALL_VALID) {
+        // Skip the rest of this byte.
         row += 7 - (bit & 7);
       } else if (bitAt(bits, bit) === 0) {
         out[at + row] = value;

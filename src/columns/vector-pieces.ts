@@ -1,7 +1,8 @@
+// The chunks that read vectors from Arrow data: lists of numbers, and Spark's vector struct.
 import { formatCount, quote } from '../errors.js';
-import { type Data, Type } from './arrow.js';
+import { type Data as ArrowData, Type } from './arrow.js';
 import { DENSE_VECTOR, SPARSE_VECTOR, VECTOR_FIELDS } from './arrow-types.js';
-import { cellError, damaged, NULL_VECTOR, type NumberPiece, type Origin, type VectorPiece } from './column.js';
+import { cellError, damagedDataError, NULL_VECTOR, type NumberPiece, type Origin, type VectorPiece } from './column.js';
 import { arrowNumberPiece } from './number-pieces.js';
 import { badOffsets, offsetReader } from './offsets.js';
 import { Validity } from './validity.js';
@@ -13,15 +14,17 @@ export interface VectorValue {
   readonly values: Float64Array;
 }
 
-export function arrowVectorPiece(data: Data, origin: Origin): VectorPiece {
-  return data.typeId === Type.Struct ? new StructVectors(data, origin) : new ListVectors(data, origin);
+/** Wraps an Arrow column of vectors as a chunk, without copying it. */
+export function arrowVectorPiece(data: ArrowData, origin: Origin): VectorPiece {
+  return data.typeId === Type.Struct ? new StructVectorChunk(data, origin) : new ListVectorChunk(data, origin);
 }
 
+/** Writes the indices of a dense vector, 0 up to `count`, to `indices` from `at` on. */
 export function writeDenseIndices(indices: Int32Array, at: number, count: number): void {
   for (let cell = 0; cell < count; cell++) indices[at + cell] = cell;
 }
 
-/** Copies a sparse vector's indices, which must be whole, ascending and within its size. */
+/** Copies a sparse vector's indices. Throws unless they are whole numbers that ascend and are below its size. */
 export function writeSparseIndices(
   source: ArrayLike<unknown>,
   vector: { readonly size: number; readonly stored: number; readonly origin: Origin; readonly row: number },
@@ -41,29 +44,30 @@ export function writeSparseIndices(
   }
 }
 
-export function malformedVector(origin: Origin, row: number): Error {
+/** The error for a vector struct that is neither a valid dense vector nor a valid sparse one. */
+export function malformedVectorError(origin: Origin, row: number): Error {
   const message = `the vector in column ${quote(origin.column)} is neither dense (type 1, with values) nor sparse (type 0, with a size and an index for each value).`;
   return cellError('VECTOR_LENGTH', origin, row, message);
 }
 
-function vectorValue(piece: VectorPiece, row: number, sparse: boolean): VectorValue | null {
-  const size = piece.sizeAt(row);
+function vectorValue(chunk: VectorPiece, row: number, sparse: boolean): VectorValue | null {
+  const size = chunk.sizeAt(row);
   if (size === NULL_VECTOR) return null;
-  const indices = new Int32Array(piece.storedAt(row));
+  const indices = new Int32Array(chunk.storedAt(row));
   const values = new Float64Array(indices.length);
-  piece.readCells(row, indices, values, 0);
+  chunk.readCells(row, indices, values, 0);
   return { size, values, indices: sparse ? indices : undefined };
 }
 
-/** List, LargeList and FixedSizeList of numbers. */
-class ListVectors implements VectorPiece {
+/** Reads a List, LargeList or FixedSizeList of numbers as dense vectors. */
+class ListVectorChunk implements VectorPiece {
   readonly length: number;
   private readonly validity: Validity;
   private readonly offsetAt: (row: number) => number;
   private readonly cells: NumberPiece;
 
   constructor(
-    data: Data,
+    data: ArrowData,
     private readonly origin: Origin,
   ) {
     this.length = data.length;
@@ -88,6 +92,7 @@ class ListVectors implements VectorPiece {
     return this.readValues(row, values, at);
   }
 
+  /** Copies a row's numbers without their indices. Returns whether any was null. */
   readValues(row: number, values: Float64Array, at: number): boolean {
     return this.cells.readNumbers(this.offsetAt(row), this.storedAt(row), values, at);
   }
@@ -97,30 +102,30 @@ class ListVectors implements VectorPiece {
   }
 }
 
-/** Spark's vector struct, in which each row is dense or sparse. */
-class StructVectors implements VectorPiece {
+/** Reads Spark's vector struct, in which each row is either dense or sparse. */
+class StructVectorChunk implements VectorPiece {
   readonly length: number;
   private readonly validity: Validity;
   private readonly types: NumberPiece | undefined;
   private readonly sizes: NumberPiece | undefined;
-  private readonly indices: ListVectors;
-  private readonly values: ListVectors;
+  private readonly indices: ListVectorChunk;
+  private readonly values: ListVectorChunk;
   private scratch = new Float64Array(1);
 
   constructor(
-    data: Data,
+    data: ArrowData,
     private readonly origin: Origin,
   ) {
     const names = data.type.children.map(({ name }) => name);
     const [types, sizes, indices, values] = VECTOR_FIELDS.map((name) => data.children[names.indexOf(name)]);
     if (data.children.some(({ length }) => length < data.length))
-      throw damaged(origin, 'it has fewer vectors than rows');
+      throw damagedDataError(origin, 'it has fewer vectors than rows');
     this.length = data.length;
     this.validity = new Validity(data, origin);
     this.types = types.typeId === Type.Null ? undefined : arrowNumberPiece(types, origin);
     this.sizes = sizes.typeId === Type.Null ? undefined : arrowNumberPiece(sizes, origin);
-    this.indices = new ListVectors(indices, origin);
-    this.values = new ListVectors(values, origin);
+    this.indices = new ListVectorChunk(indices, origin);
+    this.values = new ListVectorChunk(values, origin);
   }
 
   sizeAt(row: number): number {
@@ -131,7 +136,7 @@ class StructVectors implements VectorPiece {
     const size = this.numberAt(this.sizes, row);
     const paired = stored !== NULL_VECTOR && stored === this.indices.sizeAt(row);
     if (type === SPARSE_VECTOR && paired && Number.isInteger(size) && size >= 0) return size;
-    throw malformedVector(this.origin, row);
+    throw malformedVectorError(this.origin, row);
   }
 
   storedAt(row: number): number {
@@ -155,9 +160,9 @@ class StructVectors implements VectorPiece {
     return this.numberAt(this.types, row) === SPARSE_VECTOR;
   }
 
-  private numberAt(piece: NumberPiece | undefined, row: number): number {
-    if (piece === undefined) return Number.NaN;
-    piece.readNumbers(row, 1, this.scratch, 0);
+  private numberAt(chunk: NumberPiece | undefined, row: number): number {
+    if (chunk === undefined) return Number.NaN;
+    chunk.readNumbers(row, 1, this.scratch, 0);
     return this.scratch[0];
   }
 }

@@ -3,7 +3,8 @@ import { allocate, formatCount } from '../errors.js';
 import type { Dtype, Values } from '../kernel/output-window.js';
 
 type ResultArray = Float64Array | Float32Array | Int32Array | Uint32Array;
-type Part = 'values' | 'indices' | 'indptr' | 'label' | 'offset' | 'rowIndex';
+/** The keys of a Matrix that hold typed arrays. */
+type ArrayName = 'values' | 'indices' | 'indptr' | 'label' | 'offset' | 'rowIndex';
 
 interface ArrayType<T> {
   new (length: number): T;
@@ -12,53 +13,67 @@ interface ArrayType<T> {
   readonly BYTES_PER_ELEMENT: number;
 }
 
-/** Buffers made here can be reused to their end. In any other, only the view that we were given is ours to write. */
-const ours = new WeakSet<ArrayBufferLike>();
+/**
+ * The buffers that this file allocated, which can be reused up to their end. In any other buffer, only the range of the
+ * view that the caller gave us may be written.
+ */
+const ownBuffers = new WeakSet<ArrayBufferLike>();
 
-/** Supplies the arrays of one result: those of an earlier result where they fit, and else new ones. */
-export class Buffers {
-  private readonly taken: ResultArray[] = [];
+/** Supplies the typed arrays of one result. It reuses those of the `out` option where they fit, or else allocates. */
+export class ResultBuffers {
+  /** The arrays handed out so far. No two may overlap. */
+  private readonly inUse: ResultArray[] = [];
 
-  /** @param inputs the memory that is being read, which must not be written. */
+  /**
+   * @param out An earlier result whose arrays may be overwritten.
+   * @param inputs The memory of the input columns, which must not be overwritten.
+   */
   constructor(
     private readonly out: Matrix | undefined,
     private readonly inputs: ReadonlySet<ArrayBufferLike>,
   ) {}
 
-  /** An array of at least `length` elements. A reused one holds its old values. */
-  take<T extends ResultArray>(part: Part, type: ArrayType<T>, length: number): T {
-    const old = this.reusable(part, type);
+  /**
+   * Returns an array of at least `length` elements for a key of the result. A reused one still holds its old values.
+   */
+  take<T extends ResultArray>(key: ArrayName, type: ArrayType<T>, length: number): T {
+    const old = this.reusable(key, type);
     const array =
       old && old.length >= length
         ? old
         : allocate(`${formatCount(length)} values of the result`, () => new type(length));
-    if (array !== old) ours.add(array.buffer);
-    this.taken.push(array);
+    if (array !== old) ownBuffers.add(array.buffer);
+    this.inUse.push(array);
     return array;
   }
 
+  /** Does what `take` does, for the `values` array of a dtype. */
   values(dtype: Dtype, length: number): Values {
     return dtype === 'float32' ? this.take('values', Float32Array, length) : this.take('values', Float64Array, length);
   }
 
-  /** The first `length` elements, set to zero. New memory is left untouched, as the system hands it out lazily. */
-  zeroed<T extends ResultArray>(part: Part, array: T, length: number): T {
-    const reused = array.buffer === this.old(part)?.buffer;
+  /**
+   * Returns the first `length` elements of an array from `take`, set to zero. A new array is zero already, and is not
+   * touched, because the operating system provides its pages only when they are used.
+   */
+  zeroed<T extends ResultArray>(key: ArrayName, array: T, length: number): T {
+    const reused = array.buffer === this.old(key)?.buffer;
     return (reused ? array.fill(0, 0, length) : array).subarray(0, length) as T;
   }
 
-  private old(part: Part): ResultArray | undefined {
-    return (this.out as Partial<Record<Part, ResultArray>> | undefined)?.[part];
+  private old(key: ArrayName): ResultArray | undefined {
+    return (this.out as Partial<Record<ArrayName, ResultArray>> | undefined)?.[key];
   }
 
-  private reusable<T extends ResultArray>(part: Part, type: ArrayType<T>): T | undefined {
-    const old = this.old(part);
+  /** The array that `out` has under a key, if it is of this type and safe to overwrite. */
+  private reusable<T extends ResultArray>(key: ArrayName, type: ArrayType<T>): T | undefined {
+    const old = this.old(key);
     if (!ArrayBuffer.isView(old) || old[Symbol.toStringTag] !== type.name) return undefined;
     // A buffer that was transferred to another thread has no bytes left.
     if (old.buffer.byteLength === 0 || this.inputs.has(old.buffer)) return undefined;
-    const whole = ours.has(old.buffer) && old.byteOffset === 0;
+    const whole = ownBuffers.has(old.buffer) && old.byteOffset === 0;
     const array = whole ? new type(old.buffer, 0, old.buffer.byteLength / type.BYTES_PER_ELEMENT) : (old as T);
-    return this.taken.some((other) => overlap(other, array)) ? undefined : array;
+    return this.inUse.some((other) => overlap(other, array)) ? undefined : array;
   }
 }
 

@@ -1,9 +1,9 @@
 import {
   type Column,
+  type ColumnChunk,
   cellError,
   NULL_VECTOR,
   type NumberPiece,
-  type Piece,
   type VectorPiece,
   wrongLength,
 } from '../columns/column.js';
@@ -14,10 +14,13 @@ import type { InputWindow } from '../kernel/input-window.js';
 import type { CellsInput } from '../plan/compile.js';
 
 /** A window takes fewer rows where its vectors would hold more cells than this. */
-const MOST_CELLS = 2 ** 15;
+const MAX_WINDOW_CELLS = 2 ** 15;
 
-/** Reads a column of vectors, or of nominal numbers, into a slot of the window. */
-export class CellsReader {
+/**
+ * Reads a column of vectors into a slot of the kernel's input window. It also reads nominal numbers, which are numbers
+ * that `ml_attr` metadata declares to be level indices, as vectors of one cell.
+ */
+export class VectorReader {
   constructor(
     private readonly input: CellsInput,
     private readonly slot: number,
@@ -25,19 +28,19 @@ export class CellsReader {
     private readonly window: InputWindow,
   ) {}
 
-  /** Makes room for as many of the rows as should be read at once, at least one, and returns their count. */
+  /** Reserves memory for as many of the rows as should be read at once, at least one, and returns their count. */
   reserve(column: Column, start: number, count: number): number {
     let cells = 0;
     let rows = 0;
-    this.eachVector(column, start, count, (piece, at, row) => {
-      const size = piece.sizeAt(at);
+    this.eachVector(column, start, count, (chunk, at, row) => {
+      const size = chunk.sizeAt(at);
       if (size !== NULL_VECTOR && size !== this.input.size) {
-        // The rows before it go first, so that the earliest fault is the one reported.
+        // End the window before this row. The earlier rows are then checked first, so the earliest fault is reported.
         if (row === 0) throw wrongLength(column, start, size, this.input.size);
         return false;
       }
-      const stored = size !== NULL_VECTOR ? piece.storedAt(at) : this.mode === 'keep' ? this.input.width : 0;
-      if (row > 0 && cells + stored > MOST_CELLS) return false;
+      const stored = size !== NULL_VECTOR ? chunk.storedAt(at) : this.mode === 'keep' ? this.input.width : 0;
+      if (row > 0 && cells + stored > MAX_WINDOW_CELLS) return false;
       cells += stored;
       rows++;
       return true;
@@ -46,30 +49,30 @@ export class CellsReader {
     return rows;
   }
 
-  /** Reads rows that were reserved. Marks the invalid ones, and tells whether there are any. */
+  /** Reads the rows that `reserve` counted. Marks the invalid ones in the window, and returns whether there are any. */
   read(column: Column, start: number, count: number): boolean {
     const slot = this.window.cells[this.slot];
     const [starts, ends, indices, values] = [slot.starts.view, slot.ends.view, slot.indices.view, slot.values.view];
     const invalid = this.window.invalid.view;
-    const keeps = this.mode === 'keep';
+    const keepsInvalid = this.mode === 'keep';
     let anyInvalid = false;
     let end = 0;
-    this.eachVector(column, start, count, (piece, at, row) => {
+    this.eachVector(column, start, count, (chunk, at, row) => {
       starts[row] = end;
-      let missing = piece.sizeAt(at) === NULL_VECTOR;
+      let missing = chunk.sizeAt(at) === NULL_VECTOR;
       if (!missing) {
-        missing = piece.readCells(at, indices, values, end);
-        end += piece.storedAt(at);
-        const expands = this.input.nominal.length > 0 && (keeps || !missing);
+        missing = chunk.readCells(at, indices, values, end);
+        end += chunk.storedAt(at);
+        const expands = this.input.nominal.length > 0 && (keepsInvalid || !missing);
         if (expands)
           this.oneHot(indices.subarray(starts[row], end), values.subarray(starts[row], end), column, start + row);
-      } else if (keeps) {
+      } else if (keepsInvalid) {
         writeDenseIndices(indices, end, this.input.width);
         values.fill(Number.NaN, end, end + this.input.width);
         end += this.input.width;
       }
       ends[row] = end;
-      if (missing && !keeps) {
+      if (missing && !keepsInvalid) {
         invalid[row] = 1;
         anyInvalid = true;
       }
@@ -78,7 +81,10 @@ export class CellsReader {
     return anyInvalid;
   }
 
-  /** A nominal cell holds a level's number. It becomes a 1 in that level's column, and moves the later cells along. */
+  /**
+   * One-hot encodes the nominal cells of one vector, in place. Such a cell holds a level's index, and becomes a 1 in
+   * that level's column. It takes one column for each level, so the cells after it shift right.
+   */
   private oneHot(indices: Int32Array, values: Float64Array, column: Column, row: number): void {
     const { nominal } = this.input;
     for (let cell = 0, next = 0, shift = 0; cell < indices.length; cell++) {
@@ -96,31 +102,31 @@ export class CellsReader {
     }
   }
 
-  /** Stops when `visit` returns false. `at` counts within the piece, and `row` from `start`. */
+  /** Visits each row until `visit` returns false. `at` counts within the chunk, and `row` counts from `start`. */
   private eachVector(
     column: Column,
     start: number,
     count: number,
-    visit: (piece: Vectors, at: number, row: number) => boolean,
+    visit: (chunk: Vectors, at: number, row: number) => boolean,
   ): void {
-    let going = true;
-    column.each<VectorPiece>(start, count, (piece, from, rows, done) => {
-      const vectors = column.type === 'vector' ? piece : asVectors(piece);
-      for (let row = 0; row < rows && going; row++) going = visit(vectors, from + row, done + row);
+    let shouldContinue = true;
+    column.each<VectorPiece>(start, count, (chunk, from, rows, done) => {
+      const vectors = column.type === 'vector' ? chunk : asVectors(chunk);
+      for (let row = 0; row < rows && shouldContinue; row++) shouldContinue = visit(vectors, from + row, done + row);
     });
   }
 }
 
-type Vectors = Omit<VectorPiece, keyof Piece>;
+type Vectors = Omit<VectorPiece, keyof ColumnChunk>;
 
-/** Numbers as vectors of one cell. */
-function asVectors(piece: Piece): Vectors {
+/** Presents a chunk of numbers as vectors of one cell each. */
+function asVectors(chunk: ColumnChunk): Vectors {
   return {
-    sizeAt: (row) => (piece.valueAt(row) === null ? NULL_VECTOR : 1),
+    sizeAt: (row) => (chunk.valueAt(row) === null ? NULL_VECTOR : 1),
     storedAt: () => 1,
     readCells: (row, indices, values, at) => {
       indices[at] = 0;
-      return (piece as NumberPiece).readNumbers(row, 1, values, at);
+      return (chunk as NumberPiece).readNumbers(row, 1, values, at);
     },
   };
 }

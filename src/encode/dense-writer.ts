@@ -1,16 +1,40 @@
+// Assembles a dense matrix from the kernel's output.
+//
+// The kernel encodes a few rows at a time into its own memory, but the caller wants one array for all rows, in row or
+// column order. And the array must be allocated before we know how many rows `handleInvalid: 'skip'` will drop. So it
+// is sized for every input row, each chunk of output is copied to its place, and the array is trimmed at the end.
+//
+// For example, `~ x + c - 1` under `skip` turns four input rows into three:
+//
+//     x     c         x  c_a  c_b
+//     2     a         2   1    0
+//     null  a         (skipped)
+//     0     b         0   0    1
+//     5     a         5   1    0
+//
+// In row order, a chunk takes one copy, and the unused cells (.) are all at the end. In column order, a chunk takes one
+// copy for each column. Every column then ends in a gap, which `finish` closes:
+//
+//     order    after write                    after finish
+//     row      2 1 0  0 0 1  5 1 0  . . .     2 1 0  0 0 1  5 1 0
+//     column   2 0 5 .  1 0 1 .  0 1 0 .      2 0 5  1 0 1  0 1 0
+//
+// For a plan with vectors, or a very wide one, the kernel makes only sparse rows. Then the array starts as zeros, and
+// each stored cell is scattered to its place.
 import { formatCount, LIMITS, RFormulaError } from '../errors.js';
 import { OutputWindow, type Values } from '../kernel/output-window.js';
-import { type Cells, eachSparseChunk, type Job, type Writer } from './writer.js';
+import { eachSparseChunk, type MatrixArrays, type MatrixWriter, type WriteJob } from './writer.js';
 
 const GIB = 2 ** 30;
 
-export class DenseWriter implements Writer {
+/** Writes a dense matrix in row or column order. The constructor throws if it would take more than 4 GiB. */
+export class DenseWriter implements MatrixWriter {
   private readonly values: Values;
-  /** The kernel makes sparse rows for vectors and for very wide plans, and they are spread out here. */
+  /** True if the kernel makes sparse rows for this plan, which `scatter` then spreads out. */
   private readonly scatters: boolean;
 
   constructor(
-    private readonly job: Job,
+    private readonly job: WriteJob,
     private readonly order: 'row' | 'column',
   ) {
     const { plan, rows, dtype, buffers } = job;
@@ -34,8 +58,9 @@ export class DenseWriter implements Writer {
     else this.copyColumns(output, rows, at);
   }
 
-  finish(numRows: number): Cells {
+  finish(numRows: number): MatrixArrays {
     const { plan, rows } = this.job;
+    // Skipped rows left a gap at the end of each column.
     if (this.order === 'column' && numRows < rows) {
       for (let column = 1; column < plan.width; column++) {
         this.values.copyWithin(column * numRows, column * rows, column * rows + numRows);
@@ -56,6 +81,7 @@ export class DenseWriter implements Writer {
     const { width } = this.job.plan;
     for (let first = 0; first < rows; ) {
       const chunk = output.denseColumns(first, rows - first, this.job.dtype);
+      // The kernel pads its columns, so they can be longer than `chunk.rows`.
       const columnRows = chunk.values.length / width;
       for (let column = 0, from = 0; column < width; column++, from += columnRows) {
         this.values.set(chunk.values.subarray(from, from + chunk.rows), column * this.job.rows + at + first);

@@ -3,23 +3,28 @@ import { formatCount, LIMITS, RFormulaError } from '../errors.js';
 import type { HandleInvalid, Spec, StringFactor } from '../fit/spec.js';
 import { Tenant } from '../kernel/tenant.js';
 import { compilePlan, type Plan } from '../plan/compile.js';
-import { Buffers } from './buffers.js';
+import { ResultBuffers } from './buffers.js';
 import { DenseWriter } from './dense-writer.js';
 import { Binder, type Inputs } from './inputs.js';
 import { Levels, levelsOfFactor } from './levels.js';
 import type { EncodeOptions } from './options.js';
 import { Sources } from './sources.js';
 import { CscWriter, CsrWriter, checkStoredValues } from './sparse-writers.js';
-import { type Loaded, type Program, Workspace } from './workspace.js';
-import type { Job, Writer } from './writer.js';
+import { type CompiledModel, type LoadedRows, Workspace } from './workspace.js';
+import type { MatrixWriter, WriteJob } from './writer.js';
 
-/** Runs a Spec's plan over columns, a window at a time. */
-export class Encoder implements Program {
+/**
+ * Turns columns into a matrix, for one Spec and one setting of `handleInvalid`. It compiles the Spec to a Plan once.
+ * Each call then loads a window of rows into the kernel, has a writer copy the encoded rows out, and repeats.
+ */
+export class Encoder implements CompiledModel {
   readonly plan: Plan;
   readonly levels: readonly Levels[];
   readonly sources: Sources;
+  /** The lease on the kernel that holds this encoder's plan and level tables. */
   readonly tenant: Tenant<Workspace> = new Tenant((kernel) => new Workspace(kernel, this));
 
+  /** @param formulaText The formula as it was written, for error messages. */
   constructor(
     readonly spec: Spec,
     readonly mode: HandleInvalid,
@@ -31,11 +36,12 @@ export class Encoder implements Program {
     this.levels = spec.label?.classes ? [...levels, new Levels(spec.label.classes, spec.label)] : levels;
   }
 
-  binder(waits = false): Binder {
-    return new Binder(this.sources, this.formulaText, waits);
+  /** Makes a binder, which finds this model's columns in a table. Its constructor explains `allowsLateColumns`. */
+  binder(allowsLateColumns = false): Binder {
+    return new Binder(this.sources, this.formulaText, allowsLateColumns);
   }
 
-  /** Encodes `rows` rows from `start` on. The options have been checked. */
+  /** Encodes `rows` rows from `start` on. The caller must have validated the options. */
   encode(inputs: Inputs, start: number, rows: number, options: EncodeOptions = {}): Matrix {
     const { layout = 'dense', order = 'row', dtype = 'float64', out } = options;
     const { plan } = this;
@@ -46,10 +52,14 @@ export class Encoder implements Program {
       );
     }
     if (layout !== 'dense' && this.mode !== 'skip') checkStoredValues(rows * plan.leastPerRow);
-    const buffers = new Buffers(out, inputs.buffers);
-    const job: Job = { plan, dtype, rows, buffers };
+    const buffers = new ResultBuffers(out, inputs.buffers);
+    const job: WriteJob = { plan, dtype, rows, buffers };
     return this.tenant.use((workspace) => {
-      const runPass = (write: Writer['write'], visit?: (from: number, loaded: Loaded, at: number) => void): number => {
+      // Passes all rows through the kernel, a window at a time, and returns how many were kept. CSC does this twice.
+      const runPass = (
+        write: MatrixWriter['write'],
+        visit?: (from: number, loaded: LoadedRows, at: number) => void,
+      ): number => {
         let numRows = 0;
         for (let from = start; from < start + rows; ) {
           const loaded = workspace.load(inputs, from, start + rows - from);

@@ -1,16 +1,18 @@
+// Builds the error for a missing or unseen value under `handleInvalid: 'error'`.
 import type { Column } from '../columns/column.js';
 import { quote, RFormulaError } from '../errors.js';
 import type { Factor, Label } from '../fit/spec.js';
 import { CallColumn } from '../functions/call-column.js';
 
-const MOST_INPUTS_SHOWN = 4;
+const MAX_INPUTS_SHOWN = 4;
 
+/** Whether the values are looked up among fitted levels, as for a string factor or a label with classes. */
 export function hasLevels(source: Factor | Label): boolean {
   return source.type === 'string' || 'classes' in source;
 }
 
-/** The error for a cell that is invalid under `handleInvalid: 'error'`. */
-export function invalidValue(source: Factor | Label, column: Column, row: number): RFormulaError {
+/** The error for an invalid cell. It names the row and the column, and says how to keep or skip such rows. */
+export function invalidValueError(source: Factor | Label, column: Column, row: number): RFormulaError {
   const value = column.valueAt(row);
   const name = `${column instanceof CallColumn ? '' : 'column '}${quote(column.name)}`;
   const unseen = hasLevels(source) && value !== null && !Number.isNaN(value);
@@ -23,8 +25,9 @@ export function invalidValue(source: Factor | Label, column: Column, row: number
   return new RFormulaError(unseen ? 'UNSEEN_LEVEL' : 'MISSING_VALUE', message, details);
 }
 
+/** For a column that a function computes, lists the inputs in this row, as in `, where "x" is -1`. */
 function inputsText(column: Column, row: number): string {
-  const inputs = column instanceof CallColumn ? [...column.piece.inputs.values()].slice(0, MOST_INPUTS_SHOWN) : [];
+  const inputs = column instanceof CallColumn ? [...column.piece.inputs.values()].slice(0, MAX_INPUTS_SHOWN) : [];
   const texts = inputs.map((input) => `${quote(input.name)} is ${quote(input.valueAt(row))}`);
   return texts.length > 0 ? `, where ${texts.join(' and ')}` : '';
 }

@@ -1,3 +1,4 @@
+// Looks up values among the levels learned at fit. A level's code is its index among them.
 import type { NumberFormat } from '../columns/column.js';
 import { javaText, shortestFloat } from '../columns/java-text.js';
 import { packText } from '../columns/packed-text.js';
@@ -8,6 +9,7 @@ import type { PackedText } from '../kernel/level-table.js';
 
 const LONE_SURROGATE = /\p{Surrogate}/u;
 
+/** The levels of a factor. Those of a boolean factor are matched by value, like the classes of a boolean label. */
 export function levelsOfFactor(factor: StringFactor): Levels {
   return new Levels(factor, factor.isLogical && { ...factor, type: 'boolean', classes: ['false', 'true'] });
 }
@@ -19,7 +21,7 @@ export class Levels {
   private byValue: Map<number | string, number> | undefined;
   private packed: { text: PackedText; codes: Int32Array | undefined } | undefined;
 
-  /** @param label is given for classes, which are matched by value if they are not strings. */
+  /** @param label The label that these are the classes of. Unless it held strings, they are matched by value. */
   constructor(
     private readonly source: StringFactor | readonly string[],
     private readonly label?: Label,
@@ -29,11 +31,12 @@ export class Levels {
     this.packed = text && { text, codes: undefined };
   }
 
+  /** The levels, in the order of their codes. */
   get names(): readonly string[] {
     return 'type' in this.source ? this.source.levels : this.source;
   }
 
-  /** The code of each level. */
+  /** Maps each level to its code. It is built on first use. */
   get codes(): ReadonlyMap<string, number> {
     if (!this.byText) {
       const { names } = this;
@@ -43,21 +46,27 @@ export class Levels {
     return this.byText;
   }
 
-  /** The levels as UTF-8. One with a lone surrogate has no such form and is left out; then `codes` has the rest's codes. */
+  /**
+   * The levels as UTF-8, for the kernel. A level with a lone surrogate has no UTF-8 form, and is left out. Only then is
+   * `codes` set, to the true code of each level in `text`.
+   */
   get utf8(): { readonly text: PackedText; readonly codes: Int32Array | undefined } {
     if (!this.packed) {
       const text = packText(this.names);
       const ascii = text.bytes.length === this.names.reduce((sum, { length }) => sum + length, 0);
-      const whole = ascii ? this.names : this.names.filter((name) => !LONE_SURROGATE.test(name));
+      const encodable = ascii ? this.names : this.names.filter((name) => !LONE_SURROGATE.test(name));
       this.packed =
-        whole.length === this.names.length
+        encodable.length === this.names.length
           ? { text, codes: undefined }
-          : { text: packText(whole), codes: Int32Array.from(whole, (name) => this.codes.get(name) as number) };
+          : { text: packText(encodable), codes: Int32Array.from(encodable, (name) => this.codes.get(name) as number) };
     }
     return this.packed;
   }
 
-  /** The code of a number, a bigint or a boolean. Where strings were fitted: by JavaScript's text, then by Java's. */
+  /**
+   * The code of a number, a bigint or a boolean, or `CODE_UNSEEN`. If the levels were fitted on strings, it tries the
+   * value as JavaScript prints it ("10"), and then as Java does ("10.0").
+   */
   codeOfValue(value: number | bigint | boolean, format: NumberFormat | undefined): number {
     if (this.label && this.label.type !== 'string') return this.codeOfClass(this.label, Number(value));
     const { codes } = this;
@@ -69,7 +78,7 @@ export class Levels {
     return short ?? codes.get(javaText(number, format)) ?? codes.get(javaText(number)) ?? CODE_UNSEEN;
   }
 
-  /** A zero takes the class with its own sign if there is one, and else the other zero's. */
+  /** Finds a class by its numeric value. A zero matches the zero of its own sign if there is one, or else the other. */
   private codeOfClass(label: Label, value: number): number {
     const keyOf = (number: number): number | string => (Object.is(number, -0) ? '-0' : number);
     this.byValue ??= new Map(classValues(label)?.map((known, code) => [keyOf(Number(known)), code]));

@@ -1,75 +1,61 @@
+// The options of `encode` and `encodeBatches`, and their validation.
 import type { Layout, Matrix } from '../columns/matrix.js';
-import { quote, RFormulaError } from '../errors.js';
-import { suggest } from '../formula/suggest.js';
 import type { Dtype } from '../kernel/output-window.js';
+import { BOOLEAN, checkOptions, FUNCTION, oneOf, rule, SIGNAL, wholeNumberFrom } from './option-rules.js';
 
-/** How to lay a matrix out. */
+export * from './option-rules.js';
+
+/**
+ * Options that choose the form of an encoded matrix.
+ *
+ * @example
+ * const matrix = model.encode(table, { layout: 'csr', dtype: 'float32' });
+ */
 export interface EncodeOptions<L extends Layout = Layout, D extends Dtype = Dtype> {
-  /** `'dense'` by default. */
+  /**
+   * `'dense'` (the default) stores every cell, up to 4 GiB in all. `'csr'` and `'csc'` store only the cells that are
+   * not zero, by row or by column. CSC takes two passes over the rows.
+   */
   layout?: L;
-  /** For dense output only; `'row'` by default. */
+  /**
+   * Whether a dense matrix is stored row after row (`'row'`, the default) or column after column. Sparse layouts ignore
+   * it.
+   */
   order?: 'row' | 'column';
-  /** Values are computed in float64, the default, and rounded once. */
+  /**
+   * The type of the values: `'float64'` (the default) or `'float32'`. They are computed in float64 and rounded once.
+   */
   dtype?: D;
-  /** An earlier result, whose buffers are written over if they fit. Fresh memory can cost more than the encoding. */
+  /**
+   * An earlier result whose arrays are overwritten if they fit, so do not use it afterwards. This saves allocating new
+   * memory, which can cost more than the encoding itself. By default, new arrays are allocated.
+   */
   out?: Matrix;
 }
 
-/** How to stream matrices. */
+/**
+ * Options for encoding a stream of batches.
+ *
+ * @example
+ * for await (const matrix of model.encodeBatches(batches, { batchRows: 10_000, reuse: true })) {
+ *   console.log(matrix.numRows);
+ * }
+ */
 export interface BatchOptions {
-  /** The most source rows in one batch. By default it follows the width. */
+  /**
+   * The most input rows in one matrix. The default depends on the layout and on the size of an encoded row: the larger
+   * the rows, the fewer.
+   */
   batchRows?: number;
-  /** When true, a batch is valid only until the next one is asked for. */
+  /**
+   * If true, a matrix may overwrite the arrays of an earlier one, which saves allocating. Each is then valid only until
+   * the next one is asked for. The default is false.
+   */
   reuse?: boolean;
-  /** Aborting ends the stream with the signal's reason. */
+  /** Cancels the work. Once it is aborted, the stream throws the signal's reason. */
   signal?: AbortSignal;
-  /** Hears the count of source rows done, after each batch. */
+  /** Is called after each batch with the count of input rows done so far, including skipped ones. */
   onProgress?: (rowsDone: number) => void;
-}
-
-/** What a param or an option accepts. */
-export interface Rule {
-  readonly expected: string;
-  accepts(value: unknown): boolean;
-}
-
-export const rule = (expected: string, accepts: Rule['accepts']): Rule => ({ expected, accepts });
-export const BOOLEAN = rule('true or false', (value) => typeof value === 'boolean');
-export const FUNCTION = rule('a function', (value) => typeof value === 'function');
-export const SIGNAL = rule(
-  'an AbortSignal',
-  (value) => typeof (value as AbortSignal | null)?.throwIfAborted === 'function',
-);
-
-export function oneOf(...choices: readonly string[]): Rule {
-  const quoted = choices.map(quote);
-  return rule(`${quoted.slice(0, -1).join(', ')} or ${quoted.at(-1)}`, (value) => choices.includes(value as string));
-}
-
-export function wholeNumberFrom(least: number): Rule {
-  return rule(`a whole number from ${least} up`, (value) => Number.isSafeInteger(value) && (value as number) >= least);
-}
-
-export function checkValue(name: string, value: unknown, { expected, accepts }: Rule): void {
-  if (!accepts(value)) throw new RFormulaError('INVALID_PARAM', `${name} must be ${expected}, not ${quote(value)}.`);
-}
-
-/** Refuses a wrong value, and an unknown name too: a misspelt option would otherwise do nothing, silently. */
-export function checkOptions(options: unknown, rules: Readonly<Record<string, Rule>>, noun = 'option'): void {
-  if (options === undefined) return;
-  checkValue(
-    `The ${noun}s`,
-    options,
-    rule('an object', () => typeof options === 'object' && options !== null && !Array.isArray(options)),
-  );
-  for (const [name, value] of Object.entries(options as object)) {
-    if (!Object.hasOwn(rules, name)) {
-      const names = Object.keys(rules);
-      const advice = suggest(name, names) || ` The ${noun}s are ${names.join(', ')}.`;
-      throw new RFormulaError('INVALID_PARAM', `There is no ${noun} ${quote(name)}.${advice}`);
-    }
-    if (value !== undefined) checkValue(name, value, rules[name]);
-  }
 }
 
 const ENCODE_RULES = {
@@ -87,10 +73,12 @@ const BATCH_RULES = {
   onProgress: FUNCTION,
 };
 
+/** Throws if an option of `encode` is unknown or has a wrong value. */
 export function checkEncodeOptions(options: EncodeOptions | undefined): void {
   checkOptions(options, ENCODE_RULES);
 }
 
+/** Throws if an option of `encodeBatches` is unknown or has a wrong value. */
 export function checkBatchOptions(options: (EncodeOptions & BatchOptions) | undefined): void {
   checkOptions(options, BATCH_RULES);
 }

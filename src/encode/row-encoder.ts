@@ -1,3 +1,4 @@
+// Encodes one row object at a time, for `encodeRow` and for predictions on single rows.
 import type { SparseMatrix } from '../columns/matrix.js';
 import { isRow, type Row, RowsFrame } from '../columns/plain-frames.js';
 import { allocate, formatCount, LIMITS, quote, RFormulaError } from '../errors.js';
@@ -5,21 +6,25 @@ import { OutputWindow } from '../kernel/output-window.js';
 import type { Encoder } from './encoder.js';
 import { RowLoader } from './row-loader.js';
 
-/** Encodes single rows. Ordinary values go straight to the plan; for any other, the row is a table of one row. */
+/**
+ * Encodes single rows as dense arrays. A row of ordinary values runs the plan in JavaScript, since a call into the
+ * kernel would cost more than the row. Any other is encoded as a table of one row.
+ */
 export class RowEncoder {
   private readonly loader: RowLoader | undefined;
 
   constructor(private readonly encoder: Encoder) {
-    this.loader = rowLoaderFor(encoder, trustsResponse(encoder));
+    this.loader = rowLoaderFor(encoder, skipsResponseCheck(encoder));
   }
 
+  /** Returns the row's features, in `out` if that is given, or null if the row is skipped. */
   encode(row: object, out: Float64Array | undefined): Float64Array | null {
     checkRow(row);
     const values = out === undefined ? this.allocate() : checkedOut(out, this.encoder.plan.width);
     const { loader } = this;
     const outcome = loader?.load(row);
     if (outcome === 'skipped') return null;
-    if (!loader || outcome === 'unusual') return this.encodeAsTable(row, values);
+    if (!loader || outcome === 'fallback') return this.encodeAsTable(row, values);
     loader.plan.writeDense(values);
     return values;
   }
@@ -44,13 +49,16 @@ export class RowEncoder {
   }
 }
 
-/** Undefined for a model with vectors, whose rows are always encoded as tables. */
-export function rowLoaderFor(encoder: Encoder, trustsResponse: boolean): RowLoader | undefined {
-  return encoder.plan.cells.length > 0 ? undefined : new RowLoader(encoder, trustsResponse);
+/** Makes a model's row loader. Returns undefined for a model with vectors, whose rows are always encoded as tables. */
+export function rowLoaderFor(encoder: Encoder, skipsResponseCheck: boolean): RowLoader | undefined {
+  return encoder.plan.cells.length > 0 ? undefined : new RowLoader(encoder, skipsResponseCheck);
 }
 
-/** For a narrow model of bare columns, `encodeRow` takes a response of any type, which callers may rely on. */
-function trustsResponse({ spec: { calls, factors }, plan }: Encoder): boolean {
+/**
+ * Whether `encodeRow` accepts a response of any type. It does for a narrow model whose factors are distinct columns
+ * with no functions or contrasts, and callers may rely on that.
+ */
+function skipsResponseCheck({ spec: { calls, factors }, plan }: Encoder): boolean {
   return (
     calls === undefined &&
     plan.width <= OutputWindow.WIDEST_DENSE &&
@@ -59,6 +67,7 @@ function trustsResponse({ spec: { calls, factors }, plan }: Encoder): boolean {
   );
 }
 
+/** Throws unless the value is a row object. */
 export function checkRow(row: object): asserts row is Row {
   if (!isRow(row))
     throw new RFormulaError(
@@ -67,17 +76,19 @@ export function checkRow(row: object): asserts row is Row {
     );
 }
 
-/** One row as a CSR matrix, which is empty if the row is skipped. A key that the row lacks is a missing value. */
+/** Encodes one row as a CSR matrix, which has no rows if it is skipped. A key that the row lacks is a missing value. */
 export function sparseRow(encoder: Encoder, row: object): SparseMatrix<Float64Array> {
   checkRow(row);
   const inputs = encoder.binder(true).bind(new RowsFrame([row], 0));
-  // The response is no feature: a row to be scored may leave it undefined, and a numeric one is never invalid.
+  // The response is not a feature, so it is checked only if it has classes and the row gives it. A row to be scored may
+  // leave it undefined, and a numeric response is never invalid.
   const labelled = encoder.spec.label?.classes && inputs.label && row[inputs.label.name] !== undefined;
   return encoder.encode({ ...inputs, label: labelled ? inputs.label : undefined, guards: [] }, 0, 1, {
     layout: 'csr',
   }) as SparseMatrix<Float64Array>;
 }
 
+/** Returns `out`, or throws if it is not a Float64Array of the right length. */
 function checkedOut(out: Float64Array, width: number): Float64Array {
   const isFloat64 =
     out instanceof Float64Array || (out as Float64Array | null)?.[Symbol.toStringTag] === 'Float64Array';

@@ -1,5 +1,7 @@
-// Fills a plan's inputs from one row object, by the rules that `Workspace` applies to a window of a table.
-import { isArrowData } from '../columns/arrow-frame.js';
+// Fills a plan's input slots from one row object, by the same rules that `Workspace` applies to a window of a table. A
+// row takes the first of three paths that can handle it: `FastRowLoader`, the general path here, or a fallback in which
+// the caller encodes it as a table of one row.
+import { isArrowTable } from '../columns/arrow-frame.js';
 import type { Row } from '../columns/plain-frames.js';
 import type { Source } from '../fit/spec.js';
 import { type ContrastColumn, contrastColumns } from '../functions/contrasts.js';
@@ -8,27 +10,30 @@ import { CODE_NULL, CODE_UNSEEN } from '../kernel/layout.js';
 import { RowPlan } from '../plan/row-plan.js';
 import type { Encoder } from './encoder.js';
 import type { Levels } from './levels.js';
-import { type PlainCheck, type PlainLevels, type PlainNumbers, PlainRowLoader } from './plain-row-loader.js';
-import { RememberedCodes } from './remembered-codes.js';
-import { isMissing, isReadable, MAYBE_RESPELLED, numberOf, RowCells, RowWindow } from './row-cells.js';
+import { type CheckedColumn, type FastLevelColumn, type FastNumberColumn, FastRowLoader } from './plain-row-loader.js';
+import { CodeCache } from './remembered-codes.js';
+import { isMissing, isReadable, MAYBE_OTHER_CASE, numberOf, RowCells } from './row-cells.js';
+import { RowWindow } from './row-window.js';
 
-/** A row is `unusual` if it has to be encoded as a table, which also words every error. */
-export type RowOutcome = 'loaded' | 'skipped' | 'unusual';
+/** What became of a row. `fallback` means that it must be encoded as a table, which is where all errors are raised. */
+export type RowOutcome = 'loaded' | 'skipped' | 'fallback';
 
-/** A column of the row, and whether its cell may be a string. */
+/** Where a column's cell is among the row's cells, and whether it may be a string. */
 interface CellInput {
   readonly position: number;
   readonly takesText: boolean;
 }
 
-/** A factor that is a call: a window on its columns, and the function that fills its slots and tells if it is valid. */
+/** A factor that is a function call, such as `log(x)`. */
 interface CallInput {
   readonly value: Value;
   readonly columns: readonly (CellInput & { column: string })[];
   readonly window: RowWindow;
+  /** Computes the call and fills the factor's slots. Returns whether the result is valid. */
   readonly fill: (window: Window) => boolean;
 }
 
+/** Loads single rows into a `RowPlan`, which the caller then runs. It does not handle plans with vectors. */
 export class RowLoader {
   readonly plan: RowPlan;
   private readonly cells = new RowCells();
@@ -36,26 +41,26 @@ export class RowLoader {
   private readonly codeColumns: (CellInput & { slot: number; levels: Levels })[] = [];
   private readonly calls: CallInput[] = [];
   private readonly contrasts: { fill: ContrastColumn; code: Int32Array; out: Float64Array }[] = [];
-  /** The columns of calls, of the response and of guards. A cell of the wrong type is an error in these too. */
+  /** The columns that calls, the response and guards read. A cell of the wrong type is an error in these too. */
   private readonly otherColumns: CellInput[] = [];
-  /** Where the cell of an indexed label is, if it can make the row invalid. */
+  /** The position of the label's cell, if the label has classes and can make the row invalid. */
   private readonly labelPosition: number | undefined;
-  private readonly keeps: boolean;
-  /** The factors that `PlainRowLoader` can fill. */
-  private readonly plainNumbers: PlainNumbers[] = [];
-  private readonly plainLevels: PlainLevels[] = [];
-  private readonly plainLoader: PlainRowLoader | undefined;
-  /** The name of a response that is a call. A row that has such a key is unusual. */
+  private readonly keepsInvalid: boolean;
+  /** The factors that `FastRowLoader` can fill. */
+  private readonly fastNumbers: FastNumberColumn[] = [];
+  private readonly fastLevels: FastLevelColumn[] = [];
+  private readonly fastLoader: FastRowLoader | undefined;
+  /** The name of the response, if it is a call. A row that has a key of this name takes the fallback. */
   private readonly labelCall: string | undefined;
 
-  /** @param trustsResponse lets the response be of any type in a row that has a plain value for every feature. */
+  /** @param skipsResponseCheck Accepts a response of any type in a row with an ordinary value for every feature. */
   constructor(
     private readonly encoder: Encoder,
-    private readonly trustsResponse: boolean,
+    private readonly skipsResponseCheck: boolean,
   ) {
     const { spec, plan, sources, mode } = encoder;
     this.plan = new RowPlan(plan.words);
-    this.keeps = mode === 'keep';
+    this.keepsInvalid = mode === 'keep';
     for (const [slot, { factor }] of plan.codes.entries()) this.addCodes(spec.factors[factor], slot);
     for (const { factor, slot, size, refusesNaN, levels } of plan.numbers) {
       const source = spec.factors[factor];
@@ -65,21 +70,21 @@ export class RowLoader {
         for (const [at, out] of outs().entries()) this.contrasts.push({ fill: fills[at], code, out });
       } else if (source.call === undefined) {
         this.numberColumns.push({ position: this.cells.add(source.column), slot, refusesNaN });
-        this.plainNumbers.push({ name: source.column, slot });
+        this.fastNumbers.push({ name: source.column, slot });
       } else {
         const { value, columns } = this.addCall(source, (value) => numbersFiller(value as Numbers | Basis, outs()));
         const change = (value as Numbers).changeColumn;
-        if (change && columns.length === 1) this.plainNumbers.push({ name: columns[0].column, slot, change });
+        if (change && columns.length === 1) this.fastNumbers.push({ name: columns[0].column, slot, change });
       }
     }
     const { label } = spec;
     this.labelCall = label?.call === undefined ? undefined : label.column;
     const others = [...(label ? [label] : []), ...sources.guards].flatMap((source) => this.columnsOf(source));
     for (const other of others) this.otherColumns.push(other);
-    const checks: PlainCheck[] = trustsResponse
+    const checks: CheckedColumn[] = skipsResponseCheck
       ? []
       : others.map(({ column, takesText }) => ({ name: column, accepts: (cell) => isReadable(cell, takesText) }));
-    if (label?.classes && !this.keeps) {
+    if (label?.classes && !this.keepsInvalid) {
       const value = sources.callOf(label)?.value;
       const column = value ? value.type === 'string' && value.column : label.column;
       if (typeof column === 'string') {
@@ -87,24 +92,27 @@ export class RowLoader {
         checks.push({ name: column, accepts: (cell) => this.isLabelValid(cell) });
       }
     }
-    const { plainNumbers, plainLevels } = this;
-    const names = new Set([...plainNumbers, ...plainLevels].map(({ name }) => name));
+    const { fastNumbers, fastLevels } = this;
+    const names = new Set([...fastNumbers, ...fastLevels].map(({ name }) => name));
+    // The fast path needs every factor to have a column of its own.
     if (names.size === plan.numbers.length + plan.codes.length)
-      this.plainLoader = new PlainRowLoader(this.plan, plainNumbers, plainLevels, checks);
+      this.fastLoader = new FastRowLoader(this.plan, fastNumbers, fastLevels, checks);
   }
 
+  /** Fills the plan's slots from a row. They are ready to use only if it returns `loaded`. */
   load(row: Row): RowOutcome {
-    if (this.labelCall !== undefined && row[this.labelCall] !== undefined) return 'unusual';
-    return this.plainLoader?.load(row) ? 'loaded' : this.loadAny(row);
+    if (this.labelCall !== undefined && row[this.labelCall] !== undefined) return 'fallback';
+    return this.fastLoader?.load(row) ? 'loaded' : this.loadGeneral(row);
   }
 
-  private loadAny(row: Row): RowOutcome {
-    // No code of the user's runs after this, so nothing else can write to the slots.
+  /** The general path, which also handles missing values, unseen levels and any call. */
+  private loadGeneral(row: Row): RowOutcome {
+    // The row's getters all run here. No user code runs afterwards, so nothing else can write to the slots.
     const cells = this.cells.read(row);
     const { numberColumns, codeColumns, otherColumns, calls, contrasts } = this;
     const { numbers, codes } = this.plan;
     let isValid = true;
-    let isPlain = true;
+    let isOrdinary = true;
     for (let at = 0; at < numberColumns.length; at++) {
       const { position, slot, refusesNaN } = numberColumns[at];
       const cell = cells[position];
@@ -113,45 +121,46 @@ export class RowLoader {
       else if (isReadable(cell, false)) {
         numbers[slot] = numberOf(cell);
         if (isMissing(cell) || (refusesNaN && Number.isNaN(cell))) isValid = false;
-        isPlain = false;
-      } else return 'unusual';
+        isOrdinary = false;
+      } else return 'fallback';
     }
     for (let at = 0; at < codeColumns.length; at++) {
       const { position, takesText, slot, levels } = codeColumns[at];
       const cell = cells[position];
-      if (!isReadable(cell, takesText)) return 'unusual';
+      if (!isReadable(cell, takesText)) return 'fallback';
       if (!putCode(codes, slot, levels, cell)) isValid = false;
-      if (typeof cell !== 'string') isPlain = false;
+      if (typeof cell !== 'string') isOrdinary = false;
     }
-    if (this.labelPosition !== undefined && !this.isLabelValid(cells[this.labelPosition])) return 'unusual';
-    if (!(this.trustsResponse && isPlain && (isValid || this.keeps)))
+    if (this.labelPosition !== undefined && !this.isLabelValid(cells[this.labelPosition])) return 'fallback';
+    if (!(this.skipsResponseCheck && isOrdinary && (isValid || this.keepsInvalid)))
       for (let at = 0; at < otherColumns.length; at++)
-        if (!isReadable(cells[otherColumns[at].position], otherColumns[at].takesText)) return 'unusual';
+        if (!isReadable(cells[otherColumns[at].position], otherColumns[at].takesText)) return 'fallback';
     for (let at = 0; at < calls.length; at++) {
       const { window, fill } = calls[at];
       window.cells = cells;
       if (!fill(window)) isValid = false;
     }
     // An Arrow table in place of a row is an error, though it looks like a row of missing values.
-    if (!isValid && (this.encoder.mode === 'error' || isArrowData(row))) return 'unusual';
-    if (!isValid && !this.keeps) return 'skipped';
+    if (!isValid && (this.encoder.mode === 'error' || isArrowTable(row))) return 'fallback';
+    if (!isValid && !this.keepsInvalid) return 'skipped';
     for (let at = 0; at < contrasts.length; at++) contrasts[at].fill(contrasts[at].code, contrasts[at].out, 1);
     return 'loaded';
   }
 
-  /** An indexed label obeys `handleInvalid` too, where the row has one. */
+  /** Whether the label's cell is absent or a fitted class. A label with classes obeys `handleInvalid` too. */
   private isLabelValid(cell: unknown): boolean {
-    if (cell === undefined || cell === MAYBE_RESPELLED) return true;
+    if (cell === undefined || cell === MAYBE_OTHER_CASE) return true;
     const { levels, spec } = this.encoder;
     return isReadable(cell, spec.label?.type === 'string') && codeOf(levels[levels.length - 1], cell) >= 0;
   }
 
+  /** Sets up a factor with levels, which is a column or a call, to fill a code slot. */
   private addCodes(source: Source, slot: number): void {
     const levels = this.encoder.levels[slot];
     if (source.call === undefined) {
       const [{ position, takesText }] = this.columnsOf(source);
       this.codeColumns.push({ position, takesText, slot, levels });
-      if (takesText) this.plainLevels.push({ name: source.column, slot, codes: levels.codes });
+      if (takesText) this.fastLevels.push({ name: source.column, slot, codes: levels.codes });
       return;
     }
     const { codes } = this.plan;
@@ -171,9 +180,10 @@ export class RowLoader {
       window.cells = cells;
       return isReadable(cell, takesText) && fill(window) ? codes[slot] : CODE_UNSEEN;
     };
-    this.plainLevels.push({ name: column, slot, codes: new RememberedCodes(compute) });
+    this.fastLevels.push({ name: column, slot, codes: new CodeCache(compute) });
   }
 
+  /** Sets up a factor that is a call. `fillerOf` makes the function that fills its slots. */
   private addCall(source: Source, fillerOf: (value: Value) => CallInput['fill']): CallInput {
     const columns = this.columnsOf(source);
     this.otherColumns.push(...columns);
@@ -183,7 +193,7 @@ export class RowLoader {
     return call;
   }
 
-  /** The columns that a source reads, but for those that may be of any type. */
+  /** Registers and returns the columns that a source reads, except those that may be of any type. */
   private columnsOf(source: Source): (CellInput & { column: string })[] {
     return this.encoder.sources
       .inputsOf(source)
@@ -192,7 +202,7 @@ export class RowLoader {
   }
 }
 
-/** For a call, every NaN is invalid. */
+/** Makes the `fill` function of a call that gives numbers. Any NaN in its result makes the row invalid. */
 function numbersFiller(value: Numbers | Basis, outs: readonly Float64Array[]): CallInput['fill'] {
   return (window) => {
     if (value.type === 'basis') value.read(window, outs);
@@ -202,7 +212,7 @@ function numbersFiller(value: Numbers | Basis, outs: readonly Float64Array[]): C
   };
 }
 
-/** Tells whether the cell is a fitted level. If not, the slot gets the code of the unknown level. */
+/** Writes a cell's code to a slot, and returns whether it is a fitted level. If not, it writes the unknown level. */
 function putCode(codes: Int32Array, slot: number, levels: Levels, cell: unknown): boolean {
   const code = codeOf(levels, cell);
   codes[slot] = code < 0 ? levels.names.length : code;

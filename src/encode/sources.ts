@@ -4,8 +4,14 @@ import type { Factor, HandleInvalid, Input, Label, Source, Spec } from '../fit/s
 import { parseFormula } from '../formula/parse.js';
 import { type CallInput, type CompiledCall, Compiler, type Scope } from '../functions/compiler.js';
 
-/** Where the factors, the label and the guards of a Spec get their values: from a column, or from a call over some. */
+/**
+ * Says where each factor, label and guard of a Spec gets its values: from one column, or from a function call over some
+ * columns. A Spec saves calls as text, so this compiles them again.
+ */
 export class Sources {
+  /**
+   * The columns and calls that are in no term, but whose missing values drop a row. It is empty unless under `skip`.
+   */
   readonly guards: readonly Source[];
   private readonly calls = new Map<Source, CompiledCall>();
   private readonly inputs = new Map<Source, readonly Input[]>();
@@ -27,33 +33,38 @@ export class Sources {
     }
   }
 
+  /** The compiled call of a source, or undefined if the source is a bare column. */
   callOf(source: Source): CompiledCall | undefined {
     return this.calls.get(source);
   }
 
+  /** The columns that a source reads, with the types that they had at fit. */
   inputsOf(source: Source): readonly Input[] {
     return this.inputs.get(source) as readonly Input[];
   }
 }
 
-/** The kernel trusts the sizes in a Spec, so a saved call must still give what the Spec says. */
+/**
+ * Compiles a call from its saved text. It throws unless the call gives the type and size that the Spec states, and has
+ * nothing left to learn. The kernel checks no bounds, so it relies on these sizes.
+ */
 function compileSaved(
   source: Source | Factor | Label,
   { dialect }: Spec,
   inputs: ReadonlyMap<string, CallInput>,
   learned: Scope['learned'],
 ): CompiledCall {
-  const misfit = (): RFormulaError =>
+  const mismatchError = (): RFormulaError =>
     new RFormulaError('INVALID_PARAM', `The call ${quote(source.call)} does not fit the rest.`);
   const { text, predictors } = parseFormula(`~ ${source.call}`);
-  if (predictors.kind !== 'call') throw misfit();
+  if (predictors.kind !== 'call') throw mismatchError();
   const compiler = new Compiler({
     text,
     dialect: dialect ?? 'spark',
     learned,
     describe: ({ name }, isNeeded) => {
       const input = inputs.get(name);
-      if (!input && isNeeded) throw misfit();
+      if (!input && isNeeded) throw mismatchError();
       return input && { name: input.column, type: input.type, holds: HOLDS[input.type] };
     },
   });
@@ -67,6 +78,6 @@ function compileSaved(
     !sizeFits ||
     (saved !== value.type && !(saved === 'number' && value.type === 'null'))
   )
-    throw misfit();
+    throw mismatchError();
   return call;
 }

@@ -1,3 +1,5 @@
+// Loads a window of rows from a table's columns into the kernel, and applies `handleInvalid` to them. Each input goes
+// to a slot of the window: numbers as doubles, levels as codes, and vectors as lists of cells.
 import type { Column } from '../columns/column.js';
 import { markMissing } from '../columns/missing.js';
 import type { RFormulaError } from '../errors.js';
@@ -9,46 +11,46 @@ import type { Kernel } from '../kernel/kernel.js';
 import { OutputWindow } from '../kernel/output-window.js';
 import { TextWindow } from '../kernel/text-window.js';
 import type { Plan } from '../plan/compile.js';
-import { CellsReader } from './cells-reader.js';
+import { VectorReader } from './cells-reader.js';
 import { CodeReader } from './code-reader.js';
 import type { Inputs } from './inputs.js';
-import { hasLevels, invalidValue } from './invalid-value.js';
+import { hasLevels, invalidValueError } from './invalid-value.js';
 import type { Levels } from './levels.js';
 
-/** A model as the encoder needs it. */
-export interface Program {
+/** The parts of an Encoder that a Workspace needs. */
+export interface CompiledModel {
   readonly spec: Spec;
   readonly mode: HandleInvalid;
   readonly plan: Plan;
-  /** For each code slot: the plan's, and then an indexed label's. */
+  /** The levels of each code slot: first the plan's slots, and then one for the label if it has classes. */
   readonly levels: readonly Levels[];
 }
 
-/** How many source rows a window took, and how many of them are left in it. */
-export interface Loaded {
+/** How many input rows a window took, and how many of them it kept after dropping the invalid ones. */
+export interface LoadedRows {
   readonly taken: number;
   readonly kept: number;
 }
 
-/** One model's place in a kernel. It fills the input window with rows that are ready to encode. */
+/** One model's state in a kernel: its input and output windows, and the readers that fill the input. */
 export class Workspace {
   readonly input: InputWindow;
   readonly output: OutputWindow;
   private readonly codeReaders: readonly CodeReader[];
-  private readonly cellsReaders: readonly CellsReader[];
-  /** For each number slot that holds a contrast, the code slot that it is made from. */
+  private readonly vectorReaders: readonly VectorReader[];
+  /** For each number slot that holds a contrast, the code slot that it is computed from. */
   private readonly contrasts: readonly { slot: number; codes: number; fill: ContrastColumn }[];
 
   constructor(
     kernel: Kernel,
-    private readonly program: Program,
+    private readonly model: CompiledModel,
   ) {
-    const { plan, levels, mode } = program;
+    const { plan, levels, mode } = model;
     const text = new TextWindow(kernel);
     this.input = new InputWindow(kernel, plan.words, plan.cells.length);
     this.output = new OutputWindow(kernel, plan.words, plan.cells.length > 0, this.input.rows);
     this.codeReaders = levels.map((known) => new CodeReader(known, kernel, text));
-    this.cellsReaders = plan.cells.map((cells, slot) => new CellsReader(cells, slot, mode, this.input));
+    this.vectorReaders = plan.cells.map((cells, slot) => new VectorReader(cells, slot, mode, this.input));
     this.contrasts = plan.numbers.flatMap(({ slot, size, levels }) =>
       levels
         ? contrastColumns(levels.contrast, size + 1).map((fill, cell) => ({
@@ -60,32 +62,37 @@ export class Workspace {
     );
   }
 
-  /** Loads rows from `start` on, up to `wanted` of them, and applies `handleInvalid`. */
-  load(inputs: Inputs, start: number, wanted: number): Loaded {
-    const { plan, mode } = this.program;
+  /**
+   * Loads up to `wanted` rows from `start` on. Invalid rows are kept, dropped or thrown as an error, as `handleInvalid`
+   * says. Afterwards, `output` can encode the rows that were kept.
+   */
+  load(inputs: Inputs, start: number, wanted: number): LoadedRows {
+    const { plan, mode } = this.model;
     let taken = Math.min(wanted, this.input.rows);
     for (const [slot, { factor }] of plan.cells.entries()) {
-      taken = this.cellsReaders[slot].reserve(inputs.factors[factor], start, taken);
+      taken = this.vectorReaders[slot].reserve(inputs.factors[factor], start, taken);
     }
     this.input.invalid.view.fill(0, 0, taken);
-    let refusal: RFormulaError | undefined;
+    let firstError: RFormulaError | undefined;
     let anyInvalid = false;
-    // Marks add up from column to column, so a column that moves the first mark forward holds the first fault.
-    const blame: Blame = (source, column) => {
+    // The error should name the earliest invalid row. All columns mark their rows in one array, so if the first mark is
+    // earlier after a column than before it, that column is at fault.
+    const reportInvalid: ReportInvalid = (source, column) => {
       inputs.onInvalid?.(column, hasLevels(source), start, this.input.invalid.view.subarray(0, taken), !anyInvalid);
       anyInvalid = true;
       if (mode !== 'error') return;
       const row = start + this.input.invalid.view.indexOf(1);
-      if (!refusal || inputs.firstRow + row < (refusal.row as number)) refusal = invalidValue(source, column, row);
+      if (!firstError || inputs.firstRow + row < (firstError.row as number))
+        firstError = invalidValueError(source, column, row);
     };
-    this.loadCodes(inputs, start, taken, blame);
-    this.loadNumbers(inputs, start, taken, blame);
+    this.loadCodes(inputs, start, taken, reportInvalid);
+    this.loadNumbers(inputs, start, taken, reportInvalid);
     for (const [slot, { factor }] of plan.cells.entries()) {
       const column = inputs.factors[factor];
-      if (this.cellsReaders[slot].read(column, start, taken)) blame(this.program.spec.factors[factor], column);
+      if (this.vectorReaders[slot].read(column, start, taken)) reportInvalid(this.model.spec.factors[factor], column);
     }
-    if (mode !== 'keep') this.checkOthers(inputs, start, taken, blame);
-    if (refusal) throw refusal;
+    if (mode !== 'keep') this.markOtherMissing(inputs, start, taken, reportInvalid);
+    if (firstError) throw firstError;
     const kept = anyInvalid ? this.input.dropInvalidRows(taken) : taken;
     for (const { slot, codes, fill } of this.contrasts)
       fill(this.input.codes[codes].view, this.input.numbers[slot].view, kept);
@@ -93,10 +100,12 @@ export class Workspace {
     return { taken, kept };
   }
 
-  /** Writes the labels of the loaded rows. `out` has room from `at` on for all the rows that were taken. */
-  readLabels(label: Column, start: number, { taken, kept }: Loaded, out: Float64Array, at: number): void {
-    if (this.program.spec.label?.classes) {
-      out.set(this.input.codes[this.program.plan.codes.length].view.subarray(0, kept), at);
+  /**
+   * Writes the labels of the kept rows to `out` from `at` on. It needs space there for all the rows that were taken.
+   */
+  readLabels(label: Column, start: number, { taken, kept }: LoadedRows, out: Float64Array, at: number): void {
+    if (this.model.spec.label?.classes) {
+      out.set(this.input.codes[this.model.plan.codes.length].view.subarray(0, kept), at);
       return;
     }
     label.readNumbers(start, taken, out, at);
@@ -105,36 +114,39 @@ export class Workspace {
     for (let row = 0; row < kept; row++) out[at + row] = out[at + validRows[row]];
   }
 
-  readOffsets({ kept }: Loaded, out: Float64Array, at: number): void {
+  /** Writes the sum of the `offset()` terms of each kept row to `out` from `at` on. */
+  readOffsets({ kept }: LoadedRows, out: Float64Array, at: number): void {
     out.fill(0, at, at + kept);
-    for (const slot of this.program.plan.offsets) {
+    for (const slot of this.model.plan.offsets) {
       const numbers = this.input.numbers[slot].view;
       for (let row = 0; row < kept; row++) out[at + row] += numbers[row];
     }
   }
 
-  /** Writes the source row of each loaded row. */
-  readRowIndex(firstRow: number, { taken, kept }: Loaded, out: Uint32Array, at: number): void {
+  /** Writes the input row number of each kept row to `out` from `at` on. `firstRow` is that of the window's start. */
+  readRowIndex(firstRow: number, { taken, kept }: LoadedRows, out: Uint32Array, at: number): void {
     const validRows = this.input.validRows.view;
     if (kept === taken) out.set(this.input.numberRows(firstRow, kept), at);
     else for (let row = 0; row < kept; row++) out[at + row] = firstRow + validRows[row];
   }
 
-  private loadCodes(inputs: Inputs, start: number, rows: number, blame: Blame): void {
-    const { spec, plan, levels, mode } = this.program;
+  /** Fills the code slots. Under `keep`, a null or unseen value gets the code after the last level. */
+  private loadCodes(inputs: Inputs, start: number, rows: number, reportInvalid: ReportInvalid): void {
+    const { spec, plan, levels, mode } = this.model;
     for (let slot = 0; slot < levels.length; slot++) {
       const isLabel = slot === plan.codes.length;
       const column = isLabel ? inputs.label : inputs.factors[plan.codes[slot].factor];
       if (!column) continue;
       this.codeReaders[slot].read(column, start, rows, this.input.codes[slot]);
       if (this.input.settleCodes(slot, rows, mode === 'keep' ? levels[slot].size : undefined)) {
-        blame(isLabel ? (spec.label as Label) : spec.factors[plan.codes[slot].factor], column);
+        reportInvalid(isLabel ? (spec.label as Label) : spec.factors[plan.codes[slot].factor], column);
       }
     }
   }
 
-  private loadNumbers(inputs: Inputs, start: number, rows: number, blame: Blame): void {
-    const { spec, plan, mode } = this.program;
+  /** Fills the number slots, except those of contrasts, which `load` computes from the codes afterwards. */
+  private loadNumbers(inputs: Inputs, start: number, rows: number, reportInvalid: ReportInvalid): void {
+    const { spec, plan, mode } = this.model;
     const invalid = mode === 'keep' ? undefined : this.input.invalid.view;
     const { numbers } = this.input;
     for (const { factor, slot, size, refusesNaN, levels } of plan.numbers) {
@@ -151,33 +163,43 @@ export class Workspace {
         );
       if (!invalid) continue;
       for (let cell = 0; refusesNaN && cell < size; cell++) found = this.input.markNaN(slot + cell, rows) || found;
-      if (found) blame(spec.factors[factor], column);
+      if (found) reportInvalid(spec.factors[factor], column);
     }
   }
 
-  /** R's `na.omit` looks at more than the features do, and a NaN that a function makes is invalid in the label too. */
-  private checkOthers({ factors, label, guards }: Inputs, start: number, rows: number, blame: Blame): void {
-    const { spec, plan, mode } = this.program;
+  /**
+   * Marks the invalid rows that loading the features does not find. R's `na.omit` also looks at NaN in vectors, at the
+   * guards and at the response. And in either dialect, a NaN that a function computes for the label is invalid.
+   */
+  private markOtherMissing(
+    { factors, label, guards }: Inputs,
+    start: number,
+    rows: number,
+    reportInvalid: ReportInvalid,
+  ): void {
+    const { spec, plan, mode } = this.model;
     const isR = spec.dialect === 'r';
     const marks = this.input.invalid.view;
     const check = (source: Factor | Label, column: Column): void => {
-      if (markMissing(column, start, rows, marks)) blame(source, column);
+      if (markMissing(column, start, rows, marks)) reportInvalid(source, column);
     };
     if (isR) for (const { factor } of plan.cells) check(spec.factors[factor], factors[factor]);
     for (const guard of guards) check({ name: guard.name, column: guard.name, type: 'number' }, guard);
     if (!label || !spec.label || spec.label.classes) return;
     if (isR && mode === 'skip') check(spec.label, label);
-    else if (spec.label.call !== undefined && markMadeNaN(label, start, rows, marks)) blame(spec.label, label);
+    else if (spec.label.call !== undefined && markComputedNaN(label, start, rows, marks))
+      reportInvalid(spec.label, label);
   }
 }
 
-/** A label that is null stays, as in Spark. */
-function markMadeNaN(label: Column, start: number, rows: number, marks: Uint8Array): boolean {
+/** Marks the rows whose label is NaN, and returns whether there are any. A null label is kept, as in Spark. */
+function markComputedNaN(label: Column, start: number, rows: number, marks: Uint8Array): boolean {
   const missing = new Uint8Array(rows);
   if (!markMissing(label, start, rows, missing)) return false;
-  const made = [...missing.keys()].filter((row) => missing[row] && label.valueAt(start + row) !== null);
-  for (const row of made) marks[row] = 1;
-  return made.length > 0;
+  const computed = [...missing.keys()].filter((row) => missing[row] && label.valueAt(start + row) !== null);
+  for (const row of computed) marks[row] = 1;
+  return computed.length > 0;
 }
 
-type Blame = (source: Factor | Label, column: Column) => void;
+/** Is called after a column has marked some of the window's rows as invalid. */
+type ReportInvalid = (source: Factor | Label, column: Column) => void;

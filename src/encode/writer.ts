@@ -1,28 +1,34 @@
+// What the dense and sparse writers share. A writer copies the kernel's output, window by window, into one matrix.
 import type { DenseMatrix, SparseMatrix } from '../columns/matrix.js';
 import type { Dtype, OutputWindow, SparseChunk } from '../kernel/output-window.js';
 import type { Plan } from '../plan/compile.js';
-import type { Buffers } from './buffers.js';
+import type { ResultBuffers } from './buffers.js';
 
-/** One result to be made. */
-export interface Job {
+/** Describes the matrix that a writer is to make. */
+export interface WriteJob {
   readonly plan: Plan;
   readonly dtype: Dtype;
-  /** The count of source rows. Under `skip` the result can have fewer. */
+  /** The count of input rows. Under `skip` the result can have fewer. */
   readonly rows: number;
-  readonly buffers: Buffers;
+  readonly buffers: ResultBuffers;
 }
 
-export type Cells =
+/** The fields of a Matrix that depend on its layout. */
+export type MatrixArrays =
   Pick<DenseMatrix, 'layout' | 'order' | 'values'> | Pick<SparseMatrix, 'layout' | 'values' | 'indices' | 'indptr'>;
 
 /** Copies the kernel's output to its place in a result. */
-export interface Writer {
-  /** Takes the first `rows` rows of the window, which become the result's rows from `at` on. */
+export interface MatrixWriter {
+  /** Encodes the first `rows` rows of the window, and stores them as the result's rows from `at` on. */
   write(output: OutputWindow, rows: number, at: number): void;
-  finish(numRows: number): Cells;
+  /** Returns the arrays, trimmed to the `numRows` rows that were written. */
+  finish(numRows: number): MatrixArrays;
 }
 
-/** Visits the window's rows as CSR chunks. `first` counts the rows before the chunk. */
+/**
+ * Encodes the window's rows as CSR chunks, and visits each. `first` counts the rows before the chunk. A chunk is a view
+ * of the kernel's memory, and is valid only during its visit.
+ */
 export function eachSparseChunk(
   output: OutputWindow,
   rows: number,
