@@ -2,15 +2,17 @@ import { allocate } from '../errors.js';
 
 const encoder = new TextEncoder();
 const MAX_ASCII = 0x7f;
+/** One UTF-16 code unit takes at most this many bytes in UTF-8. */
 const MAX_BYTES_PER_UNIT = 3;
 /** Up to this length, a loop copies ASCII faster than a call of the encoder. */
 const MAX_SHORT_TEXT = 64;
 
-/** Bytes that grow at their end. Setting `length` to 0 empties it and keeps its memory for the next use. */
+/** A growable array of bytes. Setting `length` to 0 empties it and keeps its memory for the next use. */
 export class ByteBuffer {
-  /** Both are replaced when the buffer grows. */
+  /** The backing memory. It and `view` are replaced when the buffer grows, so do not keep them across an append. */
   bytes = new Uint8Array(1024);
   view = new DataView(this.bytes.buffer);
+  /** The number of bytes in use. */
   length = 0;
 
   /** Makes sure that `count` more bytes fit. */
@@ -40,7 +42,7 @@ export class ByteBuffer {
     this.length += done === text.length ? done : encoder.encodeInto(text, bytes.subarray(length)).written;
   }
 
-  /** A view of what it holds, not a copy. */
+  /** Returns the bytes in use, as a view and not a copy. */
   contents(): Uint8Array {
     return this.bytes.subarray(0, this.length);
   }

@@ -1,3 +1,4 @@
+// `ByteSource`, through which every reader gets the bytes of a file, a Blob or a stream, and small helpers for bytes.
 import { allocate, quote, RFormulaError } from '../errors.js';
 
 /** A file on this machine, as plain data with which any thread can read it. */
@@ -6,43 +7,49 @@ export interface LocalFile {
   /** Set for an open file that has no name. `path` is then only for messages. */
   readonly fd?: number;
   readonly size: number;
-  /** When it was last changed, so that a change between two reads shows. */
+  /** The time of the last change, kept to detect a file that changes between two reads. */
   readonly mtimeMs: number;
 }
 
-/** Bytes that can be read at any place. */
+/** Bytes that can be read at any offset, unlike those of a stream. */
 export interface Stored {
   readonly size: number;
+  /** Set if the bytes are a file on this machine, which other threads can then read for themselves. */
   readonly local?: LocalFile;
-  /** Gives a buffer of its own, or perhaps a part of `room`. The range lies within the size. */
-  read(start: number, end: number, room?: Uint8Array): Promise<Uint8Array>;
+  /** Reads a range, which must lie within `size`. The result is either new memory or a view of `buffer`. */
+  read(start: number, end: number, buffer?: Uint8Array): Promise<Uint8Array>;
 }
 
 /** The bytes of one file or stream. */
 export interface Bytes {
-  /** How messages call it. */
+  /** The name to use in messages, with its quotes if it needs any. */
   readonly name: string;
-  /** A stream is not: its chunks can be read only once. */
+  /** Whether `chunks` can be called more than once. It is false for a stream. */
   readonly repeatable: boolean;
+  /** Random access to the same bytes, if the source allows it. */
   readonly stored?: Stored;
-  /** For text that is taken to be UTF-8, the file as it is: with any byte-order mark, and not yet checked. */
+  /** For text that is assumed to be UTF-8, the raw file: it still has any byte-order mark, and is not validated. */
   readonly unchecked?: Stored;
-  /** At least the first `length` bytes, or all if there are fewer. It uses nothing up. */
+  /** Returns at least the first `length` bytes, or all if there are fewer. `chunks` still gives them afterwards. */
   start(length: number): Promise<Uint8Array>;
-  /** With `reuse`, a chunk is valid only until the next is asked for, which spares the garbage collector. */
+  /**
+   * Yields all the bytes in order. With `reuse`, a chunk is valid only until the next is requested, which saves garbage
+   * collection.
+   */
   chunks(reuse?: boolean): AsyncIterable<Uint8Array>;
-  /** Lets go of a stream that will not be read to its end. */
+  /** Releases a stream that will not be read to its end. */
   cancel?(): Promise<unknown>;
 }
 
 const CHUNK_BYTES = 2 ** 20;
 
+/** Wraps random-access bytes as a repeatable source, which is read 1 MiB at a time. */
 export function bytesOfStored(stored: Stored, name: string): Bytes {
   const { size } = stored;
   async function* chunks(reuse = false): AsyncGenerator<Uint8Array> {
-    const rooms = reuse && size > CHUNK_BYTES ? [new Uint8Array(CHUNK_BYTES), new Uint8Array(CHUNK_BYTES)] : [];
+    const buffers = reuse && size > CHUNK_BYTES ? [new Uint8Array(CHUNK_BYTES), new Uint8Array(CHUNK_BYTES)] : [];
     const readFrom = (at: number): Promise<Uint8Array> =>
-      stored.read(at, Math.min(size, at + CHUNK_BYTES), rooms[(at / CHUNK_BYTES) % 2]);
+      stored.read(at, Math.min(size, at + CHUNK_BYTES), buffers[(at / CHUNK_BYTES) % 2]);
     // The next chunk is read while this one is used. If nobody asks for it, its failure does not matter.
     let ahead: Promise<Uint8Array> | undefined;
     for (let at = 0; at < size; at += CHUNK_BYTES) {
@@ -55,35 +62,38 @@ export function bytesOfStored(stored: Stored, name: string): Bytes {
   return { name, repeatable: true, stored, start: (length) => stored.read(0, Math.min(size, length)), chunks };
 }
 
-export function storedBlob(blob: Blob): Stored {
+/** Gives random access to a Blob. */
+export function randomAccessOfBlob(blob: Blob): Stored {
   return { size: blob.size, read: async (start, end) => new Uint8Array(await blob.slice(start, end).arrayBuffer()) };
 }
 
+/** Gives random access to bytes in memory. Each read makes a copy. */
 export function storedArray(array: Uint8Array): Stored {
-  // A Node Buffer's own slice would share its memory.
+  // `slice` is avoided, because on a Node Buffer it shares memory instead of copying.
   return { size: array.length, read: async (start, end) => new Uint8Array(array.subarray(start, end)) };
 }
 
-export function bytesOfStream(stream: AsyncIterable<Uint8Array>, name: string): Bytes {
+/** Wraps a stream as a source that can be read once. Chunks that `start` has read are kept for `chunks`. */
+export function sourceOfStream(stream: AsyncIterable<Uint8Array>, name: string): Bytes {
   const iterator = stream[Symbol.asyncIterator]();
-  const held: Uint8Array[] = [];
+  const peeked: Uint8Array[] = [];
   const next = async (): Promise<Uint8Array | undefined> => {
     const { done, value } = await iterator.next();
     if (done || ArrayBuffer.isView(value)) return done ? undefined : value;
     throw new RFormulaError('INVALID_PARAM', `A stream must give bytes, but ${name} gave ${quote(value)}.`);
   };
   async function start(length: number): Promise<Uint8Array> {
-    for (let size = totalLength(held); size < length; ) {
+    for (let size = totalLength(peeked); size < length; ) {
       const chunk = await next();
       if (!chunk) break;
-      held.push(chunk);
+      peeked.push(chunk);
       size += chunk.length;
     }
-    return joinBytes(held);
+    return joinBytes(peeked);
   }
   async function* chunks(): AsyncGenerator<Uint8Array> {
     try {
-      yield* held.splice(0);
+      yield* peeked.splice(0);
       for (let chunk = await next(); chunk; chunk = await next()) yield chunk;
     } finally {
       await iterator.return?.();
@@ -92,14 +102,17 @@ export function bytesOfStream(stream: AsyncIterable<Uint8Array>, name: string): 
   return { name, repeatable: false, start, chunks, cancel: async () => iterator.return?.() };
 }
 
-/** The same source, seen through a decoder. One that `readsAhead` needs chunks that stay valid. */
-export function derivedBytes(
+/**
+ * Returns a source that passes another through a decoder, such as gunzip. Set `readsAhead` if the decoder keeps a chunk
+ * while it requests the next, so that chunks are not reused.
+ */
+export function decodedSource(
   source: Bytes,
   decode: (chunks: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>,
   readsAhead = false,
 ): Bytes {
   const chunks = (reuse = false): AsyncIterable<Uint8Array> => decode(source.chunks(reuse && !readsAhead));
-  if (!source.repeatable) return bytesOfStream(chunks(), source.name);
+  if (!source.repeatable) return sourceOfStream(chunks(), source.name);
   async function start(length: number): Promise<Uint8Array> {
     const first = [];
     let size = 0;
@@ -113,24 +126,29 @@ export function derivedBytes(
   return { name: source.name, repeatable: true, start, chunks };
 }
 
-/** For formats that keep their index at the end. A stream is taken into memory. */
+/**
+ * Returns random access to a source, reading all of it into memory if it has none. Formats with an index at their end
+ * need this.
+ */
 export async function storedOf(bytes: Bytes): Promise<Stored> {
   if (bytes.stored) return bytes.stored;
   const chunks = [];
   for await (const chunk of bytes.chunks()) chunks.push(chunk);
-  return storedBlob(new Blob(chunks as BlobPart[]));
+  return randomAccessOfBlob(new Blob(chunks as BlobPart[]));
 }
 
-/** For a range that the file itself gave. */
+/** Reads a range with a check of its bounds. Use it for offsets that come from the file, which may be damaged. */
 export function readWithin(stored: Stored, start: number, length: number): Promise<Uint8Array> {
   if (start >= 0 && length >= 0 && start + length <= stored.size) return stored.read(start, start + length);
   throw new Error('a part lies outside the file');
 }
 
+/** Returns the sum of the arrays' lengths. */
 export function totalLength(parts: readonly Uint8Array[]): number {
   return parts.reduce((sum, { length }) => sum + length, 0);
 }
 
+/** Concatenates the arrays into a new one. */
 export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
   const joined = allocate('a part of the file', () => new Uint8Array(totalLength(parts)));
   let at = 0;
@@ -141,26 +159,28 @@ export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
   return joined;
 }
 
+/** Returns a DataView of the same memory. */
 export function viewOf({ buffer, byteOffset, byteLength }: ArrayBufferView): DataView {
   return new DataView(buffer, byteOffset, byteLength);
 }
 
+/** Returns a Uint8Array of the same memory. */
 export function bytesIn({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array {
   return new Uint8Array(buffer, byteOffset, byteLength);
 }
 
-/** Node's own encoder comes first, as a schema with Spark's metadata can be megabytes. */
+/** Encodes bytes as base64. It prefers Node's faster encoder, since a schema with Spark's metadata can be megabytes. */
 export function base64Of(bytes: Uint8Array): string {
-  const own = globalThis.Buffer?.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('base64');
-  return own ?? btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''));
+  const native = globalThis.Buffer?.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('base64');
+  return native ?? btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''));
 }
 
-/** `signature` has one character for each byte. */
+/** Whether the bytes begin with `signature`, which has one character for each byte. */
 export function startsWith(bytes: Uint8Array, signature: string): boolean {
   return [...signature].every((character, index) => bytes[index] === character.charCodeAt(0));
 }
 
-/** A reader's own error as a refusal. */
+/** Wraps an error from a decoder in a BAD_FILE error that names the file. An RFormulaError is returned unchanged. */
 export function unreadable(name: string, format: string, cause: unknown): RFormulaError {
   if (cause instanceof RFormulaError) return cause;
   const reason = quote(cause instanceof Error ? cause.message : String(cause));

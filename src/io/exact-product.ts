@@ -6,7 +6,7 @@ export const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Num
 /** Splits a double into two halves of 26 bits, whose products are exact. */
 const SPLITTER = 2 ** 27 + 1;
 
-/** What rounding took from `a * b`: the true product is exactly `a * b` plus this. It is Dekker's method. */
+/** Returns the rounding error of `a * b`, by Dekker's method. The true product is exactly `a * b` plus this. */
 export function productError(a: number, b: number): number {
   const aHigh = a * SPLITTER - (a * SPLITTER - a);
   const bHigh = b * SPLITTER - (b * SPLITTER - b);

@@ -1,4 +1,5 @@
-// What every format's reader gives.
+// The interface between the readers of the formats and the code that uses them. A reader takes a `ReadContext` and
+// returns an `OpenFile`. The functions at the end build the batches and columns that an `OpenFile` gives.
 import { type Data, type Field, makeData, RecordBatch, type Schema, Struct } from 'apache-arrow';
 import type { Host } from './host.js';
 import type { Part } from './parts/part.js';
@@ -6,16 +7,18 @@ import type { ReadOptions } from './read-options.js';
 import type { CsvScan, CsvScanRequest } from './text/csv-scan.js';
 import type { Evidence } from './text/evidence.js';
 
+/** What a reader is given: the user's options, the host, and hooks with which the caller steers the read. */
 export interface Reading extends Omit<ReadOptions, 'columns' | 'onNote'> {
   readonly host: Host;
-  /** Whether a column may be asked for. A text file's other columns are not looked at. */
+  /** Whether the caller may select this column later. Types are inferred only for such columns of a text file. */
   wants(column: string): boolean;
+  /** Tells the user about something that was guessed or left out. */
   note(text: string): void;
-  /** Whether a column of a text file is known to be wanted as strings, whatever its cells look like. */
+  /** Whether a column of a text file will be read as strings, whatever its cells look like. */
   wantsText?(column: string): boolean;
-  /** Makes the first pass over a CSV file in place of the reader's own, on threads and keeping the cells. */
-  scanCsv?(request: CsvScanRequest, reading: Reading): Promise<CsvScan>;
-  /** Hears the count of rows that a text file's first pass has looked at. */
+  /** Replaces the CSV reader's own first pass with one that runs on threads and keeps the parsed cells. */
+  scanCsv?(request: CsvScanRequest, context: Reading): Promise<CsvScan>;
+  /** Called during a text file's first pass with the number of rows scanned so far. */
   onSurvey?(rows: number): void;
   /**
    * An append-only store, in which a first pass keeps what it parsed for the later ones. `write` copies the bytes and
@@ -24,23 +27,27 @@ export interface Reading extends Omit<ReadOptions, 'columns' | 'onNote'> {
   readonly spill?: { write(bytes: Uint8Array): number; read(position: number, length: number): Uint8Array };
 }
 
+/** One column of an open file. It has a `field` if the file declares types, and `typeStats` otherwise. */
 export interface FileColumn {
   readonly name: string;
-  /** Set on a column that is read only when it is asked for by name. It says so, as a note. */
+  /** Set on a column that is read only when it is requested by name. The text is the note that explains why. */
   readonly hidden?: string;
-  /** The type that the file declares, or else what its text shows. */
+  /** The type that the file declares. */
   readonly field?: Field;
-  evidence?(): Promise<Evidence>;
+  /** Returns the counts from which the type of a text file's column is inferred. */
+  typeStats?(): Promise<Evidence>;
 }
 
-/** Where some rows lie, for messages. */
+/** Where a batch of rows lies in its file, so that an error can point to a row. */
 export interface Place {
   readonly file: string;
+  /** The index of the batch's first row in the file, from 0. */
   readonly firstRow: number;
   /** In a text file, the line on which each row begins. */
   readonly lines?: Float64Array;
 }
 
+/** A batch of rows, with its place in the file. */
 export interface Chunk {
   readonly batch: RecordBatch;
   readonly place: Place;
@@ -50,23 +57,26 @@ export interface Chunk {
 export interface OpenFile {
   readonly name: string;
   readonly columns: readonly FileColumn[];
-  /** In JSON, a key that no record has is a column of missing values. */
+  /** Whether a column that the file lacks is read as missing values instead of being an error. It is set for JSON. */
   readonly mayOmitColumns?: boolean;
+  /** The number of rows, if it is known before they are read. */
   readonly rows?: number;
-  /** The width of vectors whose file gives only their largest index. */
-  readonly leastWidth?: number;
+  /** For libsvm, the smallest width that holds the file's vectors. Another file of the same table may need more. */
+  readonly minVectorWidth?: number;
+  /** The metadata of the file's schema. */
   readonly metadata?: Map<string, string>;
-  /** The schema has some of the columns, in any order. */
+  /** Reads the rows in batches. `schema` selects some of the columns, in any order, and gives their types. */
   chunks(schema: Schema): AsyncIterable<Chunk>;
-  /** The same rows, as parts that any thread can decode. They are the same at every call. */
+  /** Describes the same rows as parts that any thread can decode. Every call gives the same parts. */
   readonly parts?: (schema: Schema) => AsyncIterable<Part>;
 }
 
+/** Makes a record batch of `length` rows from one Arrow column for each field. Nothing is copied. */
 export function batchOf(schema: Schema, length: number, children: Data[]): RecordBatch {
   return new RecordBatch(schema, makeData({ type: new Struct(schema.fields), length, nullCount: 0, children }));
 }
 
-/** A batch with the schema's columns, taken by name from another. */
+/** Returns a batch with the schema's columns, taken by name from `batch`. Nothing is copied. */
 export function arranged(batch: RecordBatch, schema: Schema): RecordBatch {
   const children = new Map(batch.schema.fields.map(({ name }, index) => [name, batch.data.children[index]]));
   return batchOf(
@@ -76,7 +86,7 @@ export function arranged(batch: RecordBatch, schema: Schema): RecordBatch {
   );
 }
 
-/** The columns of a file that declares its types. pandas saves its row labels among them. */
+/** Lists the columns of a file that declares its types. Those in which pandas saves its row labels are hidden. */
 export function declaredColumns({ fields }: Schema): FileColumn[] {
   return fields.map((field) => ({
     name: field.name,

@@ -1,6 +1,8 @@
+// The interface that hides the differences between Node and a browser. See node-host.ts and web-host.ts.
 import type * as ParquetWasm from 'parquet-wasm';
 import type { Bytes } from './bytes.js';
 
+/** The exports of `parquet-wasm`. */
 export type ParquetLibrary = typeof ParquetWasm;
 
 /** One of the files that a source stands for. */
@@ -12,10 +14,14 @@ export interface SourceFile {
 
 /** What reading needs from Node or a browser. */
 export interface Host {
+  /** Lists the files at a path: one file, or in Node all the data files of a folder. */
   filesAt(path: string | URL): Promise<SourceFile[]>;
   gunzip(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array>;
-  /** Five megabytes of WASM, so it is loaded on first use. */
+  /** Loads the Parquet library. It is five megabytes of WASM, so it is loaded on first use. */
   parquet(): Promise<ParquetLibrary>;
-  /** After a trap the library's stack and memory are spoiled. The next call of `parquet` should start it anew. */
+  /**
+   * Drops the library after a WASM trap, which corrupts its stack and memory. The next call of `parquet` loads it again
+   * if the host can.
+   */
   discardParquet(): void;
 }

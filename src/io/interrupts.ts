@@ -1,4 +1,4 @@
-// Clean-ups that must run even if the process exits or is told to end.
+// Runs clean-ups, such as removing a temporary file, even if the process exits or is ended by a signal.
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
@@ -13,19 +13,19 @@ function onSignal(signal: NodeJS.Signals): void {
   if (process.listenerCount(signal) > 1) return;
   cleanUp();
   listen('off');
-  // The shell is to see that the signal ended the process.
+  // Raise the signal again, so that the shell sees that it ended the process.
   process.kill(process.pid, signal);
 }
 
 function listen(change: 'prependListener' | 'off'): void {
-  // First in line, so that an app's `once` listener is still there to be counted.
+  // Our listener goes first, so that an app's `once` listener is still registered when `onSignal` counts them.
   for (const signal of SIGNALS) process[change](signal, onSignal);
   process[change]('exit', cleanUp);
 }
 
 /**
- * Runs `work`, and calls `atEnd` if the process ends meanwhile. Signals are listened to only during such work, since a
- * listener runs between tasks, and so would keep Ctrl-C waiting for a long synchronous one.
+ * Runs `work`, and calls `atEnd` if the process ends meanwhile. Signals are listened to only during such work, because
+ * a listener runs only between tasks, and would make Ctrl-C wait for a long synchronous one.
  */
 export async function withCleanUp<T>(atEnd: () => void, work: () => Promise<T>): Promise<T> {
   const own = (): void => atEnd();

@@ -1,12 +1,13 @@
-// Paths to bytes: a file, a pipe, or a folder of part files.
+// Opens a path in Node as sources of bytes. The path can be a file, a pipe, or a folder of part files.
 import { createReadStream, type Stats } from 'node:fs';
 import { open, readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { allocate, printable, RFormulaError } from '../errors.js';
-import { type Bytes, bytesOfStored, bytesOfStream, type Stored } from './bytes.js';
+import { type Bytes, bytesOfStored, type Stored, sourceOfStream } from './bytes.js';
 import type { SourceFile } from './host.js';
 import { quotePath } from './sources.js';
 
+/** Plain wording for the system's common error codes. */
 const REASONS: Record<string, string> = {
   ENOENT: 'there is no such file or folder',
   EACCES: 'permission is denied',
@@ -17,10 +18,11 @@ const REASONS: Record<string, string> = {
   EFBIG: 'the file would be too large',
   EROFS: 'the file system is read-only',
 };
-const LONGEST_READ = 2 ** 30;
+const MAX_READ_BYTES = 2 ** 30;
 
 type Action = 'read' | 'write' | `${'read' | 'write'} a temporary file in`;
 
+/** Wraps a system error in a BAD_FILE error that names the path. An RFormulaError is returned unchanged. */
 export function fileError(action: Action, path: string, cause: unknown): RFormulaError {
   if (cause instanceof RFormulaError) return cause;
   const { code = '', message } = cause as NodeJS.ErrnoException;
@@ -29,23 +31,25 @@ export function fileError(action: Action, path: string, cause: unknown): RFormul
   });
 }
 
-/** For a promise's `catch`. */
+/** Returns a handler for a promise's `catch` that throws `fileError`. */
 export function failsTo(action: Action, path: string): (cause: unknown) => never {
   return (cause) => {
     throw fileError(action, path, cause);
   };
 }
 
+/** Lists the files that a path stands for. It reads none of their content yet. */
 export async function filesAtPath(path: string): Promise<SourceFile[]> {
   const stats = await stat(path).catch(failsTo('read', path));
-  if (stats.isFile()) return [{ bytes: bytesOfStored(storedFile(path, stats), quotePath(path)) }];
-  // A pipe has no size and no way back.
+  if (stats.isFile()) return [{ bytes: bytesOfStored(randomAccessOfFile(path, stats), quotePath(path)) }];
+  // A pipe or a device has no size and cannot seek, so it is read as a stream.
   if (!stats.isDirectory()) return [{ bytes: bytesOfPipe(createReadStream(path), path) }];
   const files = await partFiles(path, new Map(), []).catch(failsTo('read', path));
   if (files.length > 0) return files;
   throw fileError('read', path, new Error('it is a folder with no data files in it'));
 }
 
+/** Wraps a pipe, such as standard input, as a source whose errors name the path. */
 export function bytesOfPipe(pipe: AsyncIterable<Uint8Array>, path: string, name = quotePath(path)): Bytes {
   async function* chunks(): AsyncGenerator<Uint8Array> {
     try {
@@ -54,20 +58,23 @@ export function bytesOfPipe(pipe: AsyncIterable<Uint8Array>, path: string, name 
       throw fileError('read', path, cause);
     }
   }
-  return bytesOfStream(chunks(), name);
+  return sourceOfStream(chunks(), name);
 }
 
-/** It keeps no file open between reads. Node's `openAsBlob` would do, but gets sizes over 4 GiB wrong. */
-function storedFile(path: string, { size, mtimeMs }: Stats): Stored {
-  async function read(start: number, end: number, room?: Uint8Array): Promise<Uint8Array> {
+/**
+ * Gives random access to a file, without keeping it open between reads. Node's `openAsBlob` does the same, but gets
+ * sizes over 4 GiB wrong.
+ */
+function randomAccessOfFile(path: string, { size, mtimeMs }: Stats): Stored {
+  async function read(start: number, end: number, buffer?: Uint8Array): Promise<Uint8Array> {
     const bytes =
-      room?.subarray(0, end - start) ??
+      buffer?.subarray(0, end - start) ??
       new Uint8Array(allocate('a part of the file', () => Buffer.allocUnsafeSlow(end - start)).buffer);
     const file = await open(path);
     try {
       let done = 0;
       for (let count = 1; done < bytes.length && count > 0; done += count) {
-        count = (await file.read(bytes, done, Math.min(LONGEST_READ, bytes.length - done), start + done)).bytesRead;
+        count = (await file.read(bytes, done, Math.min(MAX_READ_BYTES, bytes.length - done), start + done)).bytesRead;
       }
       if (done < bytes.length || (await file.stat()).mtimeMs !== mtimeMs)
         throw new Error('it changed while it was read');
@@ -79,25 +86,28 @@ function storedFile(path: string, { size, mtimeMs }: Stats): Stored {
   return { size, local: { path, size, mtimeMs }, read: (...range) => read(...range).catch(failsTo('read', path)) };
 }
 
-/** As Spark reads a folder: without hidden and empty files, and with a column for each `name=value` folder. */
-async function partFiles(folder: string, partition: Map<string, string>, above: string[]): Promise<SourceFile[]> {
+/**
+ * Lists a folder's data files as Spark does: it skips hidden and empty files, and each `name=value` folder adds a
+ * column. `ancestors` holds the real paths of the enclosing folders, to detect a loop of links.
+ */
+async function partFiles(folder: string, partition: Map<string, string>, ancestors: string[]): Promise<SourceFile[]> {
   const real = await realpath(folder);
-  if (above.includes(real)) throw fileError('read', folder, new Error('it links to a folder that holds it'));
+  if (ancestors.includes(real)) throw fileError('read', folder, new Error('it links to a folder that holds it'));
   const names = await readdir(folder);
   if (names.includes('_delta_log')) {
     const message = `${quotePath(folder)} is a Delta table, whose folder also holds deleted rows. Export it as Parquet first.`;
     throw new RFormulaError('UNSUPPORTED', message);
   }
   const files: SourceFile[] = [];
-  for (const name of names.filter((entry) => !/^(\.|_[^=]*$)/.test(entry)).sort(byNumbers)) {
+  for (const name of names.filter((entry) => !/^(\.|_[^=]*$)/.test(entry)).sort(compareNaturally)) {
     const path = join(folder, name);
     const stats = await stat(path).catch(failsTo('read', path));
     if (stats.isDirectory()) {
       const [, column, value] = /^([^=]+)=(.*)$/s.exec(name) ?? [];
       const deeper = column ? new Map([...partition, [unescapePath(column), unescapePath(value)]]) : partition;
-      for (const file of await partFiles(path, deeper, [...above, real])) files.push(file);
+      for (const file of await partFiles(path, deeper, [...ancestors, real])) files.push(file);
     } else if (stats.size > 0) {
-      files.push({ bytes: bytesOfStored(storedFile(path, stats), quotePath(path)), partition });
+      files.push({ bytes: bytesOfStored(randomAccessOfFile(path, stats), quotePath(path)), partition });
     }
   }
   return files;
@@ -107,8 +117,8 @@ function unescapePath(text: string): string {
   return text.replace(/(%[0-9a-f]{2})+/gi, (escapes) => Buffer.from(escapes.replaceAll('%', ''), 'hex').toString());
 }
 
-/** `part-2` comes before `part-10`. */
-function byNumbers(a: string, b: string): number {
+/** Compares names with their digits as numbers, so that `part-2` comes before `part-10`. */
+function compareNaturally(a: string, b: string): number {
   const [first, second] = [a, b].map((name) => name.replace(/\d+/g, (digits) => digits.padStart(20, '0')));
   return first < second ? -1 : Number(first > second);
 }

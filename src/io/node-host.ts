@@ -10,9 +10,10 @@ const GUNZIP_CHUNK_BYTES = 2 ** 18;
 // Unlike an import, a required module can be dropped and loaded again.
 const require = createRequire(import.meta.url);
 
+/** The `Host` for Node, where paths are those of the file system. */
 export const nodeHost: Host = {
   filesAt: (path) => filesAtPath(typeof path === 'string' ? path : fileURLToPath(path)),
-  // Node's DecompressionStream takes in its whole source without waiting for its reader.
+  // This uses zlib, because Node's DecompressionStream reads its whole source without waiting for its consumer.
   gunzip: (chunks) =>
     pipeline(Readable.from(chunks, { objectMode: false }), createGunzip({ chunkSize: GUNZIP_CHUNK_BYTES }), () => {}),
   parquet: async () => createRequire(import.meta.url)('parquet-wasm'),

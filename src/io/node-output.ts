@@ -1,4 +1,4 @@
-// Writing so that a failure leaves the old file and no partial one.
+// Writes files in Node so that a failure leaves the old file in place and no partial one, and makes temporary files.
 import { closeSync, openSync, rmSync, unlinkSync, writeSync } from 'node:fs';
 import { type FileHandle, link, lstat, open, realpath, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
@@ -10,13 +10,18 @@ import { quotePath } from './sources.js';
 const FLUSH_MS = 20;
 const MAX_WRITE_BYTES = 2 ** 30;
 
-/** A hidden name beside another path. It need not be hard to guess, as a file is made only where none is. */
+/**
+ * Returns a hidden path in the same folder as `beside`. It need not be hard to guess, since files are created there
+ * only if none exists.
+ */
 export function temporaryPath(beside: string): string {
   const unique = `${process.pid}-${Math.random().toString(36).slice(2)}`;
   return join(dirname(beside), `.${basename(beside).slice(0, 48)}.${unique}.tmp`);
 }
 
-/** Gives `work` an unused path beside another, and then removes whatever is there, even if the process is ended. */
+/**
+ * Calls `work` with an unused path next to `beside`, and then removes whatever is there, even if the process is ended.
+ */
 export function withTemporary<T>(beside: string, work: (path: string) => Promise<T>): Promise<T> {
   const path = temporaryPath(beside);
   return withCleanUp(
@@ -38,7 +43,7 @@ export function openUnnamedFile(folder: string): number {
   }
 }
 
-/** Writes all the bytes at a position, or without one after the last. */
+/** Writes all the bytes, at `position` or else at the file's current position. One system call may write only some. */
 export function writeFully(fd: number, bytes: Uint8Array, position?: number): void {
   for (let done = 0; done < bytes.length; ) {
     const length = Math.min(MAX_WRITE_BYTES, bytes.length - done);
@@ -46,6 +51,7 @@ export function writeFully(fd: number, bytes: Uint8Array, position?: number): vo
   }
 }
 
+/** Returns the error for a path that is taken when `overwrite` is not set. */
 export function alreadyExists(path: string): RFormulaError {
   return new RFormulaError(
     'FILE_EXISTS',
@@ -53,7 +59,10 @@ export function alreadyExists(path: string): RFormulaError {
   );
 }
 
-/** Refuses at once what `writeAtomically` would refuse after the work. */
+/**
+ * Throws if the path is a folder, is a file that may not be replaced, or lies in a missing folder. Call it to fail
+ * before long work.
+ */
 export async function checkWritable(path: string, overwrite: boolean): Promise<void> {
   const old = await stat(path).catch(() => undefined);
   if (old?.isDirectory()) throw fileError('write', path, { code: 'EISDIR' });
@@ -61,7 +70,7 @@ export async function checkWritable(path: string, overwrite: boolean): Promise<v
   if (!old) await stat(dirname(path)).catch(failsTo('write', path));
 }
 
-/** Writes beside the target and then renames. A device or a pipe is written to directly. */
+/** Lets `write` fill a temporary file, and then renames that to `path`. A device or a pipe is written to directly. */
 export async function writeAtomically(
   path: string,
   overwrite: boolean,
@@ -75,7 +84,7 @@ export async function writeAtomically(
     const device = await opened(path, 'w');
     return write(device).finally(() => device.close());
   }
-  // A link keeps pointing at the file, and the file keeps its permissions.
+  // Replace the target of a symbolic link and not the link itself. The new file gets the old one's permissions.
   const target = old ? await realpath(path) : path;
   await withTemporary(target, async (temporary) => {
     const file = await opened(temporary, 'wx');
@@ -90,7 +99,7 @@ export async function writeAtomically(
   });
 }
 
-/** Has the disk take the bytes during long work, so that little is left to wait for at its end. */
+/** Runs `work` while flushing the file to disk in the background, so that the final sync has little to wait for. */
 async function whileFlushing(
   file: FileHandle,
   work: () => Promise<void>,
@@ -107,7 +116,7 @@ async function whileFlushing(
     flushed.catch(() => {});
   }, FLUSH_MS);
   await work().finally(() => clearInterval(timer));
-  // The system reports a lost write only once.
+  // The system reports a failed write only once, so the final sync would not repeat this error.
   await flushed.catch(fail);
 }
 

@@ -1,17 +1,32 @@
-// The readers load on first use, as Arrow's main entry alone takes longer than all the rest of the library.
+// `readTable` and `readBatches` for Node. They load the readers on first use, because importing Arrow's main entry
+// takes longer than importing all the rest of the library.
 import type { RecordBatch, Table } from 'apache-arrow';
 import { checkReadOptions, type ReadOptions, type Source } from './read-options.js';
 import { listOfSources } from './sources.js';
 
-/** Reads a whole Parquet, Arrow, CSV, JSON or libsvm file into memory. Several files, or a folder, make one table. */
+/**
+ * Reads a whole Parquet, Arrow, CSV, JSON or libsvm file into memory, as an Arrow table. The format is detected from
+ * the content, and gzip is unpacked. For a file that may not fit in memory, use `readBatches`.
+ *
+ * @param source A path, URL, bytes, Blob or stream. Several sources, or a folder, make one table.
+ * @example
+ * const table = await readTable('clicks.csv', { columns: ['clicked', 'country'], types: { country: 'string' } });
+ */
 export async function readTable(source: Source | readonly Source[], options?: ReadOptions): Promise<Table> {
   const batches = readBatches(source, options);
   return (await import('./read.js')).tableOf(batches);
 }
 
 /**
- * Reads what `readTable` does, a batch at a time. A file without rows gives one empty batch, for its schema.
- * The result can be iterated again, unless the source is a stream.
+ * Reads the same sources as `readTable`, one Arrow batch at a time. Nothing is read until the result is iterated. It
+ * can be iterated again, unless the source is a stream. A file without rows gives one empty batch, which carries its
+ * schema.
+ *
+ * A CSV or JSON file is scanned once before the first batch, to infer its types.
+ *
+ * @example
+ * let rows = 0;
+ * for await (const batch of readBatches('clicks.parquet')) rows += batch.numRows;
  */
 export function readBatches(source: Source | readonly Source[], options?: ReadOptions): AsyncIterable<RecordBatch> {
   checkReadOptions(options);

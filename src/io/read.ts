@@ -1,3 +1,4 @@
+// The implementation of `readBatches` and `readTable` that Node and browsers share.
 import { type RecordBatch, Table } from 'apache-arrow';
 import { emptyBatch } from '../columns/table-parts.js';
 import type { Reading } from './format.js';
@@ -6,7 +7,9 @@ import { checkReadOptions, type ReadOptions, type Source } from './read-options.
 import { cancelAll, filesOfAll, listOfSources } from './sources.js';
 import { FileTable, type Selection } from './table.js';
 
-/** A file's batches. Its first pass is made once, however often it is iterated. */
+/**
+ * The batches of one or more files. Unless one is a stream, types are inferred only once, however often it is iterated.
+ */
 export class FileBatches implements AsyncIterable<RecordBatch> {
   readonly #sources: readonly Source[];
   readonly #options: ReadOptions;
@@ -22,6 +25,7 @@ export class FileBatches implements AsyncIterable<RecordBatch> {
     this.#host = host;
   }
 
+  /** Opens the files and determines the schema of the requested columns. */
   async select(): Promise<Selection> {
     if (this.#selection) return this.#selection;
     const { columns, onNote, ...options } = this.#options;
@@ -34,7 +38,7 @@ export class FileBatches implements AsyncIterable<RecordBatch> {
         note: this.#note,
       });
       const selection = await table.select(columns?.map((name) => table.finder.require(name)) ?? table.defaultNames());
-      // A pipe or a download has to be opened anew.
+      // A pipe or a download cannot be read twice, so it is opened again next time.
       if (files.every(({ bytes }) => bytes.repeatable)) this.#selection = selection;
       return selection;
     } catch (error) {
@@ -54,21 +58,25 @@ export class FileBatches implements AsyncIterable<RecordBatch> {
   }
 }
 
-/** Passes each distinct note on once. */
+/** Wraps `onNote` so that it is called only once for each distinct note. */
 export function onceEach(onNote: ReadOptions['onNote']): Reading['note'] {
-  const said = new Set<string>();
+  const seen = new Set<string>();
   return (text) => {
-    if (!said.has(text)) onNote?.(text);
-    said.add(text);
+    if (!seen.has(text)) onNote?.(text);
+    seen.add(text);
   };
 }
 
-/** Names are looked up without regard to case, so any spelling may be the one. Undefined stands for all columns. */
+/**
+ * Returns a test of whether a column is among `names`. It ignores case, since columns are looked up that way. Without
+ * `names`, every column passes.
+ */
 export function wantsAnyOf(names: readonly string[] | undefined): Reading['wants'] {
   const wanted = new Set(names?.map((name) => name.toLowerCase()));
   return (column) => !names || wanted.has(column.toLowerCase());
 }
 
+/** Collects batches into a table. There must be at least one. */
 export async function tableOf(batches: AsyncIterable<RecordBatch>): Promise<Table> {
   const all = [];
   for await (const batch of batches) all.push(batch);

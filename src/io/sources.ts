@@ -1,21 +1,22 @@
+// Turns what the user passes as a `Source` (a path, URL, bytes, Blob or stream) into files that readers can open.
 import { printable, quote, RFormulaError } from '../errors.js';
-import { type Bytes, bytesOfStored, bytesOfStream, storedArray, storedBlob } from './bytes.js';
+import { type Bytes, bytesOfStored, randomAccessOfBlob, sourceOfStream, storedArray } from './bytes.js';
 import type { Host, SourceFile } from './host.js';
 import type { Source } from './read-options.js';
 
-/** A path is never shortened in a message. */
+/** Quotes a path for a message. Unlike `quote`, it never shortens it. */
 export const quotePath = (path: string): string => `"${printable(path)}"`;
 
 const streamsRead = new WeakSet<object>();
 
-/** One source or several, as a list that cannot change under its reader. */
+/** Returns one source or several as a new array, so that the caller cannot change it during the read. */
 export function listOfSources(source: Source | readonly Source[]): Source[] {
   const sources = Array.isArray(source) ? [...source] : [source as Source];
   if (sources.length === 0) throw new RFormulaError('INVALID_PARAM', 'The array of sources is empty.');
   return sources;
 }
 
-/** If one source fails, the streams of those before it are let go. */
+/** Lists the files of all the sources. If one source fails, the streams of those before it are cancelled. */
 export async function filesOfAll(source: Source | readonly Source[], host: Host): Promise<SourceFile[]> {
   const files: SourceFile[][] = [];
   try {
@@ -27,18 +28,19 @@ export async function filesOfAll(source: Source | readonly Source[], host: Host)
   }
 }
 
+/** Cancels those of the files that are streams, and ignores any failure to do so. */
 export async function cancelAll(files: readonly SourceFile[]): Promise<void> {
   await Promise.allSettled(files.map(({ bytes }) => bytes.cancel?.()));
 }
 
 async function filesOf(source: Source, host: Host): Promise<SourceFile[]> {
   if (typeof source === 'string' || (source instanceof URL && source.protocol === 'file:')) return host.filesAt(source);
-  return [{ bytes: source instanceof URL ? await download(source) : bytesOf(source) }];
+  return [{ bytes: source instanceof URL ? await download(source) : byteSourceOf(source) }];
 }
 
-function bytesOf(source: Exclude<Source, string | URL>): Bytes {
+function byteSourceOf(source: Exclude<Source, string | URL>): Bytes {
   if (source instanceof Blob)
-    return bytesOfStored(storedBlob(source), 'name' in source ? quote(source.name) : 'the blob');
+    return bytesOfStored(randomAccessOfBlob(source), 'name' in source ? quote(source.name) : 'the blob');
   if (ArrayBuffer.isView(source)) {
     return bytesOfStored(storedArray(new Uint8Array(source.buffer, source.byteOffset, source.byteLength)), 'the bytes');
   }
@@ -55,10 +57,13 @@ function bytesOf(source: Exclude<Source, string | URL>): Bytes {
     );
   }
   streamsRead.add(source);
-  return bytesOfStream(chunksOf(source, 'the stream'), 'the stream');
+  return sourceOfStream(chunksOf(source, 'the stream'), 'the stream');
 }
 
-/** Safari's streams cannot be iterated. */
+/**
+ * Iterates a stream through its reader, since Safari's streams are not async iterables. With a `name`, a failure
+ * becomes a BAD_FILE error.
+ */
 export async function* chunksOf(stream: ReadableStream<Uint8Array>, name?: string): AsyncGenerator<Uint8Array> {
   try {
     if (!stream.getReader) return yield* stream;
@@ -73,13 +78,14 @@ export async function* chunksOf(stream: ReadableStream<Uint8Array>, name?: strin
   }
 }
 
+/** Fetches a URL, and returns its body as a source that can be read once. */
 export async function download(url: URL): Promise<Bytes> {
-  // The query and the user's name can hold secrets.
+  // The name leaves out the query and the credentials, which can hold secrets.
   const name = quotePath(`${url.origin}${url.pathname}`);
   try {
     const response = await fetch(url);
     if (!response.ok || !response.body) throw new Error(`the server answered ${response.status}`);
-    return bytesOfStream(chunksOf(response.body, name), name);
+    return sourceOfStream(chunksOf(response.body, name), name);
   } catch (cause) {
     throw cannotRead(name, cause);
   }

@@ -3,7 +3,7 @@ import type { Host, ParquetLibrary } from './host.js';
 import { chunksOf, download } from './sources.js';
 
 let parquet: Promise<ParquetLibrary> | undefined;
-let isSpoiled = false;
+let hasCrashed = false;
 
 async function startParquet(): Promise<ParquetLibrary> {
   try {
@@ -22,7 +22,7 @@ function gunzip(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
     async pull(controller) {
       const { done, value } = await source.next();
       if (done) controller.close();
-      // The source may write over its chunk.
+      // The chunk is copied, because the source may reuse its memory.
       else controller.enqueue(value.slice());
     },
     cancel: async () => void (await source.return?.()),
@@ -30,12 +30,13 @@ function gunzip(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
   return chunksOf(compressed.pipeThrough(new DecompressionStream('gzip')));
 }
 
+/** The `Host` for browsers, where a path is a URL relative to the page. */
 export const webHost: Host = {
   filesAt: async (path) => [{ bytes: await download(new URL(path, globalThis.location?.href)) }],
   gunzip,
   async parquet() {
     // A browser cannot load a module a second time.
-    if (isSpoiled)
+    if (hasCrashed)
       throw new RFormulaError(
         'UNSUPPORTED',
         'A damaged file has stopped the Parquet library. Reload the page, or start a new worker.',
@@ -44,6 +45,6 @@ export const webHost: Host = {
     return parquet;
   },
   discardParquet() {
-    isSpoiled = true;
+    hasCrashed = true;
   },
 };

@@ -1,7 +1,7 @@
 // A part is a run of rows that one thread decodes by itself. It is plain data that says where the rows lie, so it
 // costs next to nothing to send to a worker.
 import type { LocalFile } from '../bytes.js';
-import type { CsvColumn } from '../text/csv-decode.js';
+import type { CsvColumn } from '../text/csv-column.js';
 import type { CsvLayout } from '../text/csv-rows.js';
 
 /** Where some bytes lie in a `Spill`. */

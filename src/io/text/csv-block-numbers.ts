@@ -5,26 +5,30 @@ import { NO_NULLS, type Nulls } from '../parts/column-data.js';
 import type { Spill } from '../parts/spill.js';
 import { spillValues } from '../parts/spilled-columns.js';
 import { type ClassifiedCells, cellsOfSplit, countOfClasses } from './csv-classes.js';
+import type { DecimalMark } from './csv-column.js';
 import { withoutSeparators } from './csv-decode.js';
-import { type GuessedColumn, guessFor, WIDTHS } from './csv-guesses.js';
+import { type GuessedColumn, guessFor, TYPES_BY_WIDTH } from './csv-guesses.js';
 import type { Split } from './csv-rows.js';
-import type { Decimal } from './csv-survey.js';
 
-/** One column of a CSV block, read as numbers. It keeps its memory from block to block. */
-export class BlockNumbers {
+/**
+ * Reads one column of a CSV block as numbers, on the guess that it holds numbers. It reuses its memory for each block.
+ */
+export class BlockNumberReader {
   private classes = new Uint8Array();
   private values = new Float64Array();
   private rows = 0;
-  private decimal: Decimal = '.';
+  private decimal: DecimalMark = '.';
 
   constructor(private readonly index: number) {}
 
-  begin(decimal: Decimal): this {
+  /** Starts a new block, whose numbers are read with this decimal mark. */
+  begin(decimal: DecimalMark): this {
     this.decimal = decimal;
     this.rows = 0;
     return this;
   }
 
+  /** Appends the column's values from the rows just split, and returns the classes of those cells. */
   add(split: Split): ClassifiedCells {
     const { scanner } = split;
     const { index, decimal } = this;
@@ -35,14 +39,14 @@ export class BlockNumbers {
     this.values.set(values, first);
     this.classes.set(cells.classes, first);
     for (let row = 0; hard > 0 && row < values.length; row++) {
-      // The kernel leaves the few numbers that it cannot round as NaN. The word NaN has no digit.
+      // The kernel writes NaN for the few numbers that it cannot round. A digit tells them from the word NaN.
       if (Number.isNaN(values[row]) && /\d/.test(cells.textAt(row)))
         this.values[first + row] = Number(withoutSeparators(cells.textAt(row), decimal));
     }
     return cells;
   }
 
-  /** Undefined if the block's `counts` disprove the guess. */
+  /** Writes the block's values to the spill, or returns undefined if the block's `counts` disprove the guess. */
   spill(counts: Float64Array, spill: Spill, arena: Arena): GuessedColumn | undefined {
     const { decimal } = this;
     if (guessFor(counts, decimal) !== decimal) return undefined;
@@ -50,7 +54,7 @@ export class BlockNumbers {
     const missing = count(layout.CLASS_EMPTY, layout.CLASS_NULL_WORD);
     const values = this.values.subarray(0, this.rows);
     const holds = this.narrowestType(counts, values);
-    const isNarrow = WIDTHS.indexOf(holds) <= WIDTHS.indexOf('int32');
+    const isNarrow = TYPES_BY_WIDTH.indexOf(holds) <= TYPES_BY_WIDTH.indexOf('int32');
     const integers = isNarrow ? arena.take(Int32Array, this.rows) : undefined;
     integers?.set(values);
     const marked = [layout.CLASS_POINT, layout.CLASS_COMMA, layout.CLASS_DOUBTFUL_POINT, layout.CLASS_DOUBTFUL_COMMA];
@@ -61,7 +65,7 @@ export class BlockNumbers {
     };
   }
 
-  /** Makes room for more rows, and returns the first of them. */
+  /** Grows the arrays by `rows`, and returns the index of the first new row. */
   private extend(rows: number): number {
     const first = this.rows;
     this.rows += rows;
@@ -74,16 +78,16 @@ export class BlockNumbers {
     return first;
   }
 
-  private narrowestType(counts: Float64Array, values: Float64Array): (typeof WIDTHS)[number] {
+  private narrowestType(counts: Float64Array, values: Float64Array): (typeof TYPES_BY_WIDTH)[number] {
     if (counts[layout.CLASS_EMPTY] === this.rows) return 'empty';
     let others = this.rows - countOfClasses(counts, layout.CLASS_EMPTY);
-    for (const [width, found] of [
+    for (const [width, cellClass] of [
       ['null', layout.CLASS_NULL_WORD],
       ['boolean', layout.CLASS_BOOLEAN],
       ['int32', layout.CLASS_INT32],
       ['int64', layout.CLASS_INT64],
     ] as const) {
-      others -= countOfClasses(counts, found);
+      others -= countOfClasses(counts, cellClass);
       if (others === 0) return width === 'int64' && !values.every(Number.isSafeInteger) ? 'double' : width;
     }
     return 'double';

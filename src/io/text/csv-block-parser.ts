@@ -1,4 +1,5 @@
-// Parses blocks of a CSV file on one thread: in one walk it counts the classes of the cells and spills their values.
+// Parses one block of a CSV file, on any thread. In a single pass it counts the classes of the cells and writes their
+// values to the spill. csv-block-scan.ts explains how the blocks fit together.
 import { isUtf8 } from 'node:buffer';
 import { CLASS_COUNT, SCAN_EMPTY_ROWS, SCAN_LINE } from '../../kernel/csv-layout.js';
 import { CsvScanner } from '../../kernel/csv-scanner.js';
@@ -9,40 +10,49 @@ import { LocalReader } from '../parts/local-reader.js';
 import type { Span, TextBlock } from '../parts/part.js';
 import type { Spill } from '../parts/spill.js';
 import { MAX_DICTIONARY_KERNEL_BYTES } from '../parts/spilled-columns.js';
-import { BlockNumbers } from './csv-block-numbers.js';
-import { BlockTexts, type CodingRoom } from './csv-block-texts.js';
+import { BlockNumberReader } from './csv-block-numbers.js';
+import { BlockTextReader, type CodingBuffers } from './csv-block-texts.js';
 import { ClassCounter, type ClassCounts, cellsOfSplit } from './csv-classes.js';
 import { type Guess, type GuessedColumn, guessFor } from './csv-guesses.js';
 import { type CsvLayout, rowsInCache, type Split, splitPending } from './csv-rows.js';
-import { wrongEncoding } from './encoding.js';
+import { wrongEncodingError } from './encoding.js';
 
-/** Plain data. */
+/** A request to parse one block. It is plain data, so it can be sent to a worker. */
 export interface BlockTask {
-  /** Taken to begin with a row. */
+  /** The block's text, which is assumed to begin at the start of a row. */
   readonly text: TextBlock;
   readonly isLast: boolean;
-  /** Its `firstLine` is the block's, as far as that is known. */
+  /** Its `firstLine` is the block's first line, as far as that was known when the task was made. */
   readonly layout: CsvLayout;
   readonly isHeaderQuoted: boolean;
+  /** The columns to scan: the position of each, the lead of its `WordClassifier` so far, and how to read it. */
   readonly columns: readonly { readonly index: number; readonly wordLead: number; readonly guess: Guess }[];
+  /** Whether to spill the values. If not, only the classes are counted. */
   readonly keepsCells: boolean;
 }
 
-/** Plain data. The arrays follow the task's columns. */
+/** What parsing a block found. It is plain data, and its arrays are in the order of the task's columns. */
 export interface BlockResult {
   readonly rows: number;
+  /** The number of rows that were dropped because all their cells are empty. */
   readonly emptyRows: number;
   readonly lines: number;
-  /** The bytes at the block's end that make no whole row. */
-  readonly leftBytes: number;
+  /** The number of bytes at the block's end that do not make a whole row. */
+  readonly leftoverBytes: number;
   readonly classes: readonly ClassCounts[];
+  /** The spilled values of each column, or undefined where the block disproved the guess. */
   readonly cells: readonly (GuessedColumn | undefined)[];
+  /**
+   * Where the spill holds each row's line within the block. It is undefined if each row is one line, or no cells are
+   * kept.
+   */
   readonly lineOfRow: Span | undefined;
 }
 
-/** The text that is split at a time, so that it is still in the second-level cache when its cells are read. */
+/** How much text is split at a time. It is small enough to stay in the L2 cache until its cells are read. */
 const STEP_BYTES = 2 ** 19;
 
+/** Parses blocks one after another, and keeps its scanner and its dictionaries between them. */
 export class CsvBlockParser {
   private readonly arena = new Arena();
   private step = new Uint8Array();
@@ -50,16 +60,17 @@ export class CsvBlockParser {
 
   constructor(private readonly spill: Spill) {}
 
+  /** Parses a block, and throws if it is not valid CSV or not valid UTF-8. */
   parse(task: BlockTask): BlockResult {
     const { layout, keepsCells } = task;
     const state = this.stateFor(task);
     const { scanner } = state;
     const counters = task.columns.map(({ wordLead }) => new ClassCounter(layout.file, wordLead));
-    let readers: (BlockNumbers | BlockTexts)[] | undefined;
+    let readers: (BlockNumberReader | BlockTextReader)[] | undefined;
     const lineOfRow: number[] = [];
     let [lines, emptyRows] = [0, 0];
     for (const split of this.splits(task, scanner)) {
-      if (!isUtf8(scanner.splitText)) throw wrongEncoding(layout.file, 'utf-8');
+      if (!isUtf8(scanner.splitText)) throw wrongEncodingError(layout.file, 'utf-8');
       emptyRows += scanner.state(SCAN_EMPTY_ROWS);
       for (const line of scanner.lines) lineOfRow.push(lines + line);
       lines += scanner.state(SCAN_LINE);
@@ -72,7 +83,8 @@ export class CsvBlockParser {
     }
     const cells = (readers ?? []).map((reader, at) => {
       this.arena.reset();
-      if (reader instanceof BlockTexts) counters[at].add(reader.code((row) => layout.firstLine + lineOfRow[row]));
+      if (reader instanceof BlockTextReader)
+        counters[at].add(reader.assignCodes((row) => layout.firstLine + lineOfRow[row]));
       return reader.spill(counters[at].result.counts, this.spill, this.arena, task.isHeaderQuoted);
     });
     const { length: rows } = lineOfRow;
@@ -80,13 +92,14 @@ export class CsvBlockParser {
       rows,
       emptyRows,
       lines,
-      leftBytes: scanner.pending,
+      leftoverBytes: scanner.pending,
       classes: counters.map(({ result }) => result),
       cells,
       lineOfRow: keepsCells && lines !== rows ? this.spill.add(new Int32Array(lineOfRow)) : undefined,
     };
   }
 
+  /** Frees the scanner and the dictionaries. The next `parse` makes new ones. */
   release(): void {
     this.state?.scanner.release();
     this.state = undefined;
@@ -99,7 +112,7 @@ export class CsvBlockParser {
     scanner.clear();
     try {
       while (at < end) {
-        // A row that is not yet whole is scanned again, so the steps must then grow quickly.
+        // An incomplete row is scanned again from its start, so the steps grow with it to keep the time linear.
         const length = Math.min(end - at, Math.max(STEP_BYTES, scanner.pending));
         if (reader && length > this.step.length) this.step = new Uint8Array(length);
         scanner.append(
@@ -113,7 +126,10 @@ export class CsvBlockParser {
     }
   }
 
-  /** The dictionaries last for as long as blocks are written the same way, also from file to file. */
+  /**
+   * Returns the state for a task. It is reused, even between files, until the CSV rules change or the dictionaries grow
+   * too large.
+   */
   private stateFor({ layout: { rules } }: BlockTask): ParserState {
     const key = JSON.stringify(rules);
     const old = this.state?.key === key ? this.state : undefined;
@@ -124,37 +140,38 @@ export class CsvBlockParser {
     this.release();
     const scanner = new CsvScanner(rules, rowsInCache(rules));
     const { kernel } = scanner;
-    const room = {
+    const buffers = {
       codes: new Block(kernel, Int32Array, 0),
       misses: new Block(kernel, Int32Array, TextWindow.ROWS),
       counts: new Block(kernel, Int32Array, CLASS_COUNT),
     };
-    this.state = { key, scanner, room, numbers: [], texts: [] };
+    this.state = { key, scanner, buffers, numbers: [], texts: [] };
     return this.state;
   }
 }
 
 interface ParserState {
+  /** The scanner's rules, as JSON. */
   readonly key: string;
   readonly scanner: CsvScanner;
-  readonly room: CodingRoom;
-  /** By the column's index, where it has been read that way. */
-  readonly numbers: BlockNumbers[];
-  readonly texts: BlockTexts[];
+  readonly buffers: CodingBuffers;
+  /** The readers made so far, by the column's index. */
+  readonly numbers: BlockNumberReader[];
+  readonly texts: BlockTextReader[];
   /** The kernel's size after the first block, from which its growth is counted. */
   firstBytes?: number;
 }
 
-/** Starts a column's reader for a block. The block's first split, which the scanner holds, can better the guess. */
+/** Starts a column's reader for a block. The block's first rows, which the scanner holds, can improve the guess. */
 function readerFor(
-  { scanner, room, numbers, texts }: ParserState,
+  { scanner, buffers, numbers, texts }: ParserState,
   { index, guess: given }: BlockTask['columns'][number],
-): BlockNumbers | BlockTexts {
+): BlockNumberReader | BlockTextReader {
   const guess = given === 'text' ? given : guessFor(scanner.classify(index).counts, given);
   if (guess === 'text') {
-    texts[index] ??= new BlockTexts(index, scanner, room);
+    texts[index] ??= new BlockTextReader(index, scanner, buffers);
     return texts[index].begin();
   }
-  numbers[index] ??= new BlockNumbers(index);
+  numbers[index] ??= new BlockNumberReader(index);
   return numbers[index].begin(guess);
 }

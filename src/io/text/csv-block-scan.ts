@@ -1,41 +1,54 @@
-// The one pass that parses a CSV file on threads.
+// The first pass over a CSV file, run on threads.
 //
-// Each block is parsed on three guesses: that it starts with a row, that nothing in it is at fault, and that the
-// sorting of words stands where it stood when the block was handed out. The results are then checked in order. A block
-// whose guess was wrong is parsed again with the truth, so all is as if one thread had read the file from its start.
+// To parse a file in parallel, it has to be cut into blocks. But only a scan from the start can tell whether a line
+// feed ends a row or lies inside quotes:
+//
+//     block 1    1,"good"
+//                2,"two
+//     block 2    lines"
+//                3,"fine"
+//
+// So each block is parsed on the guess that it starts with a row, and the results are checked in order. Here block 1
+// reports one row and 7 bytes left over. The result of block 2 is therefore dropped, and the calling thread parses it
+// again with those bytes in front.
+//
+// A block is also parsed again if it failed, so that its error has the right line, or if it was given a word lead (see
+// words.ts) that would change its counts. The outcome is the same as if one thread had read the file from its start.
 import type { Schema } from 'apache-arrow';
 import type { Reading } from '../format.js';
 import type { CsvPart, TextBlock } from '../parts/part.js';
 import type { BlockResult, BlockTask } from './csv-block-parser.js';
 import { blocksOf, withEndOf, withoutEnd } from './csv-blocks.js';
-import type { CsvColumn } from './csv-decode.js';
+import type { CsvColumn } from './csv-column.js';
 import { guessFor, spilledIfRight } from './csv-guesses.js';
 import type { CsvScan, CsvScanRequest } from './csv-scan.js';
 
-/** Who parses the blocks. */
+/** Runs the parsing of blocks, on workers or on the calling thread. */
 export interface BlockRunner {
   /** Gives each task with its result, in order. The result is undefined where parsing failed. */
   parseAll(tasks: AsyncIterable<BlockTask>): AsyncIterable<[BlockTask, BlockResult | undefined]>;
-  /** Parses on this thread, and throws what is wrong. */
+  /** Parses a block on the calling thread, and throws if it is invalid. */
   parseHere(task: BlockTask): BlockResult;
 }
 
-type ParsedBlock = Pick<BlockResult, 'rows' | 'leftBytes' | 'cells' | 'lineOfRow'> & { readonly firstLine: number };
+/** What is kept of a block's result in order to make its part. */
+type ParsedBlock = Pick<BlockResult, 'rows' | 'leftoverBytes' | 'cells' | 'lineOfRow'> & { readonly firstLine: number };
 
-export async function scanInBlocks(request: CsvScanRequest, reading: Reading, runner: BlockRunner): Promise<CsvScan> {
-  const { text, header, surveys, willBeRead } = request;
+/** Scans all the rows, adds their counts to the request's statistics, and keeps the cells for later passes. */
+export async function scanInBlocks(request: CsvScanRequest, context: Reading, runner: BlockRunner): Promise<CsvScan> {
+  const { text, header, columnStats, willBeRead } = request;
   const { file, rules, names, isQuoted } = header;
-  const isText = surveys.map(({ index }) => reading.wantsText?.(names[index]) ?? false);
+  const isText = columnStats.map(({ index }) => context.wantsText?.(names[index]) ?? false);
   let [firstLine, rows, emptyRows] = [header.firstLine, 0, 0];
   const taskFor = (block: TextBlock, isLast: boolean): BlockTask => ({
     text: block,
     isLast,
     layout: { file, rules, start: 0, firstLine },
     isHeaderQuoted: isQuoted,
-    columns: surveys.map(({ index, wordLead, counts }, at) => ({
+    columns: columnStats.map(({ index, wordLead, counts }, at) => ({
       index,
       wordLead,
-      guess: isText[at] ? 'text' : guessFor(counts, reading.decimal ?? '.'),
+      guess: isText[at] ? 'text' : guessFor(counts, context.decimal ?? '.'),
     })),
     keepsCells: willBeRead,
   });
@@ -45,38 +58,44 @@ export async function scanInBlocks(request: CsvScanRequest, reading: Reading, ru
   const blocks: ParsedBlock[] = [];
   let before: TextBlock | undefined;
   for await (let [task, result] of runner.parseAll(tasks())) {
-    const leftBytes = blocks.at(-1)?.leftBytes ?? 0;
-    if (!result || leftBytes > 0 || !result.classes.every((counts, at) => surveys[at].canAdd(counts))) {
-      task = taskFor(before && leftBytes > 0 ? withEndOf(before, leftBytes, task.text) : task.text, task.isLast);
+    const leftoverBytes = blocks.at(-1)?.leftoverBytes ?? 0;
+    if (!result || leftoverBytes > 0 || !result.classes.every((counts, at) => columnStats[at].canAdd(counts))) {
+      task = taskFor(
+        before && leftoverBytes > 0 ? withEndOf(before, leftoverBytes, task.text) : task.text,
+        task.isLast,
+      );
       result = runner.parseHere(task);
     }
     const { classes, lines, ...kept } = result;
-    for (const [at, counts] of classes.entries()) surveys[at].add(counts, firstLine - task.layout.firstLine);
+    for (const [at, counts] of classes.entries()) columnStats[at].add(counts, firstLine - task.layout.firstLine);
     blocks.push({ ...kept, firstLine });
     before = task.text;
     firstLine += lines;
     rows += result.rows;
     emptyRows += result.emptyRows;
-    reading.onSurvey?.(rows);
+    context.onSurvey?.(rows);
   }
   return { rows, emptyRows, parts: (schema, columns) => partsOf(request, blocks, schema, columns) };
 }
 
-/** A part for each block. Its text is fetched again only if the guess for some column was wrong in some block. */
+/**
+ * Yields a part for each block that has rows. A part includes its text only if some column was spilled on a wrong
+ * guess, and the file is gone through again only as far as the last such block.
+ */
 async function* partsOf(
-  { text, header, surveys }: CsvScanRequest,
+  { text, header, columnStats }: CsvScanRequest,
   blocks: readonly ParsedBlock[],
   { fields }: Schema,
-  settled: readonly CsvColumn[],
+  csvColumns: readonly CsvColumn[],
 ): AsyncGenerator<CsvPart> {
   const { file, rules } = header;
-  const placeOfIndex = new Map(surveys.map(({ index }, at) => [index, at]));
-  const columns = new Map(fields.map(({ name }, at) => [name, settled[at]]));
+  const positionOfIndex = new Map(columnStats.map(({ index }, at) => [index, at]));
+  const columns = new Map(fields.map(({ name }, at) => [name, csvColumns[at]]));
   const spilledOf = ({ cells }: ParsedBlock): NonNullable<CsvPart['spilled']> =>
     new Map(
       fields.flatMap((field, at) => {
-        const guessed = cells[placeOfIndex.get(settled[at].index) as number];
-        const spilled = guessed && spilledIfRight(guessed, field, settled[at]);
+        const guessed = cells[positionOfIndex.get(csvColumns[at].index) as number];
+        const spilled = guessed && spilledIfRight(guessed, field, csvColumns[at]);
         return spilled ? [[field.name, spilled] as const] : [];
       }),
     );
@@ -86,13 +105,13 @@ async function* partsOf(
   let firstRow = 0;
   try {
     for (const [at, block] of blocks.entries()) {
-      const { rows, leftBytes, firstLine, lineOfRow: lines } = block;
+      const { rows, leftoverBytes, firstLine, lineOfRow: lines } = block;
       let own: TextBlock | undefined;
       if (at <= lastIncomplete) {
         const [cut] = (await texts.next()).value as [TextBlock, boolean];
-        const carried = blocks[at - 1]?.leftBytes ?? 0;
+        const carried = blocks[at - 1]?.leftoverBytes ?? 0;
         before = before && carried > 0 ? withEndOf(before, carried, cut) : cut;
-        own = withoutEnd(before, leftBytes);
+        own = withoutEnd(before, leftoverBytes);
       }
       if (rows === 0) continue;
       const spilled = spilledOf(block);

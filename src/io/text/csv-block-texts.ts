@@ -11,8 +11,8 @@ import { GrowingDictionary } from '../parts/spilled-dictionary.js';
 import { type ClassifiedCells, countOfClasses, hasBareNulls } from './csv-classes.js';
 import type { GuessedColumn } from './csv-guesses.js';
 
-/** Room in the kernel for the column that is being coded, which all the columns of a block share. */
-export interface CodingRoom {
+/** Kernel memory for turning one column's strings into dictionary codes. The columns of a block use it in turn. */
+export interface CodingBuffers {
   readonly codes: Block<Int32Array>;
   readonly misses: Block<Int32Array>;
   readonly counts: Block<Int32Array>;
@@ -22,42 +22,45 @@ export interface CodingRoom {
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 
 /**
- * One column of a CSV block, read as text. Its cells are first only gathered, and coded once the block is whole, so
- * that one column's table at a time is in the cache. It keeps its memory and its dictionary from block to block.
+ * Reads one column of a CSV block as text. The cells are first collected, and get their dictionary codes once the block
+ * is complete, so that only one column's hash table is in the cache at a time. It keeps its memory and its dictionary
+ * from block to block.
  */
-export class BlockTexts {
+export class BlockTextReader {
   private readonly offsets: Block<Int32Array>;
   private readonly bytes: Block<Uint8Array>;
-  /** For each row, its flag for quotes, and after `code` its class. */
+  /** One byte for each row: whether the cell was quoted, and after `assignCodes` its class. */
   private readonly classes: Block<Uint8Array>;
   private dictionary: GrowingDictionary;
-  private known: Block<Uint8Array>;
+  /** A cache of the class of each dictionary entry, unquoted and quoted, so that each string is classified once. */
+  private classCache: Block<Uint8Array>;
   private rows = 0;
 
   constructor(
     private readonly index: number,
     private readonly scanner: CsvScanner,
-    private readonly room: CodingRoom,
+    private readonly buffers: CodingBuffers,
   ) {
     const { kernel } = scanner;
     this.offsets = new Block(kernel, Int32Array, 1);
     this.bytes = new Block(kernel, Uint8Array, 1);
     this.classes = new Block(kernel, Uint8Array, 0);
     this.dictionary = new GrowingDictionary(kernel);
-    this.known = new Block(kernel, Uint8Array, 0);
+    this.classCache = new Block(kernel, Uint8Array, 0);
     this.offsets.view[0] = 0;
   }
 
+  /** Starts a new block, and a new dictionary if the old one is full. */
   begin(): this {
     this.rows = 0;
     if (this.dictionary.isFull) {
       this.dictionary = new GrowingDictionary(this.scanner.kernel);
-      this.known.view.fill(0);
+      this.classCache.view.fill(0);
     }
     return this;
   }
 
-  /** Gathers the cells of the scanner's last split. Their classes are known only after `code`. */
+  /** Collects the cells of the rows just split. It returns no classes, since only `assignCodes` finds them. */
   add(): undefined {
     const { scanner, offsets, bytes, classes, rows } = this;
     offsets.reserve(rows + scanner.rows + 1);
@@ -75,10 +78,13 @@ export class BlockTexts {
     this.rows += scanner.rows;
   }
 
-  /** Gives each row its code and its class. `spill` must follow before another column is coded. */
-  code(lineAt: (row: number) => number): ClassifiedCells {
-    const { offsets, bytes, classes, known, rows } = this;
-    const { codes, misses, counts } = this.room;
+  /**
+   * Gives each row its code and its class. The codes are in shared buffers, so call `spill` before the next column's
+   * turn.
+   */
+  assignCodes(lineAt: (row: number) => number): ClassifiedCells {
+    const { offsets, bytes, classes, classCache, rows } = this;
+    const { codes, misses, counts } = this.buffers;
     const { table } = this.dictionary;
     codes.reserve(rows);
     for (let first = 0; first < rows; first += TextWindow.ROWS) {
@@ -93,25 +99,34 @@ export class BlockTexts {
         true,
       );
     }
-    known.reserve(2 * table.size);
+    classCache.reserve(2 * table.size);
     counts.view.fill(0);
     const { classifyTexts } = this.scanner.kernel.exports;
-    classifyTexts(offsets.address, bytes.address, rows, codes.address, known.address, classes.address, counts.address);
+    classifyTexts(
+      offsets.address,
+      bytes.address,
+      rows,
+      codes.address,
+      classCache.address,
+      classes.address,
+      counts.address,
+    );
     const textAt = (row: number): string =>
       decoder.decode(bytes.view.subarray(offsets.view[row], offsets.view[row + 1]));
     return { classes: classes.view.subarray(0, rows), counts: counts.view, textAt, lineAt };
   }
 
+  /** Writes the block's codes and the dictionary's new entries to the spill. */
   spill(counts: Float64Array, spill: Spill, arena: Arena, isHeaderQuoted: boolean): GuessedColumn {
     const { dictionary, rows } = this;
     const entries = { dictionary: dictionary.flush(spill), size: dictionary.table.size };
     const bareNulls = counts[layout.CLASS_NULL_WORD] > 0 ? hasBareNulls(counts, isHeaderQuoted) : undefined;
     const [offsets, classes] = [this.offsets.view, this.classes.view];
-    // Spaces in quotes are of the class "empty" too, but they are a string.
+    // Quoted spaces also have the class "empty" but are a string, so this tests the length and not the class.
     const isNull = (row: number): boolean =>
       offsets[row] === offsets[row + 1] || (bareNulls === true && classes[row] === layout.CLASS_NULL_WORD);
     const nulls = bareNulls || countOfClasses(counts, layout.CLASS_EMPTY) > 0 ? nullsOf(rows, isNull) : NO_NULLS;
-    const spilled = spillCodes(spill, arena, this.room.codes.view.subarray(0, rows), nulls, entries);
+    const spilled = spillCodes(spill, arena, this.buffers.codes.view.subarray(0, rows), nulls, entries);
     return { spilled, holds: 'text', hasBareNulls: bareNulls };
   }
 }

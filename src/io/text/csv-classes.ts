@@ -1,27 +1,32 @@
-// Counts the classes of one column's cells over some rows. The counts of blocks add up in a `ColumnSurvey`.
+// Counts one column's cells by class, over some rows. The kernel gives each cell a class, such as "int32" or "word",
+// with flags for quotes and thousands separators (see kernel/csv-layout.ts). `CsvColumnStats` adds up the counts.
 import * as layout from '../../kernel/csv-layout.js';
 import type { CellClasses } from '../../kernel/csv-scanner.js';
 import type { Split } from './csv-rows.js';
-import type { CellKind, Example } from './evidence.js';
-import { type SorterCourse, WordSorter } from './words.js';
+import type { CellKind, ExampleCell } from './evidence.js';
+import { type WordLead, WordSorter } from './words.js';
 
-/** Plain data. */
+/** The counts for one column in some rows. It is plain data, so a worker can return it. */
 export interface ClassCounts {
-  /** By class, flags and all. */
+  /** The number of cells of each class, indexed by the class with its flags. */
   readonly counts: Float64Array;
   /** The first cell of each class. */
-  readonly examples: Map<number, Example>;
-  /** The cells of the class "word", sorted into dates, amounts and other words, in the order in which those were met. */
-  readonly words: Map<CellKind, { count: number; readonly example: Example }>;
-  readonly course: SorterCourse;
+  readonly examples: Map<number, ExampleCell>;
+  /** The cells of the class "word", divided into dates, amounts and other words, in order of first appearance. */
+  readonly words: Map<CellKind, { count: number; readonly example: ExampleCell }>;
+  /** How the lead of the column's `WordClassifier` changed over these rows. */
+  readonly lead: WordLead;
 }
 
-/** One column's cells in some rows: their classes, and a way to get at the few that are looked at more closely. */
+/**
+ * The classes of one column's cells in some rows, with access to the text and line of the few that need a closer look.
+ */
 export interface ClassifiedCells extends CellClasses {
   textAt(row: number): string;
   lineAt(row: number): number;
 }
 
+/** Returns one column's classified cells in a split. Pass the classes if the scanner has already found them. */
 export function cellsOfSplit(
   { scanner, firstLine }: Split,
   column: number,
@@ -31,34 +36,36 @@ export function cellsOfSplit(
   return { classes, counts, textAt, lineAt: (row) => firstLine + scanner.lines[row] };
 }
 
+/** Accumulates the `ClassCounts` of one column. */
 export class ClassCounter {
   readonly result: ClassCounts;
-  private readonly sorter: WordSorter;
+  private readonly classifier: WordSorter;
 
-  /** @param lead is that of the column's `WordSorter` before these rows. */
+  /** @param startLead The lead of the column's `WordClassifier` before these rows. */
   constructor(
     private readonly file: string,
-    lead = 0,
+    startLead = 0,
   ) {
-    this.sorter = new WordSorter(lead);
-    const { course } = this.sorter;
-    this.result = { counts: new Float64Array(layout.CLASS_COUNT), examples: new Map(), words: new Map(), course };
+    this.classifier = new WordSorter(startLead);
+    const { lead } = this.classifier;
+    this.result = { counts: new Float64Array(layout.CLASS_COUNT), examples: new Map(), words: new Map(), lead };
   }
 
   add({ classes, counts, textAt, lineAt }: ClassifiedCells): void {
-    const { result, sorter, file } = this;
-    const exampleAt = (row: number): Example => ({ text: textAt(row), file, line: lineAt(row) });
+    const { result, classifier, file } = this;
+    const exampleAt = (row: number): ExampleCell => ({ text: textAt(row), file, line: lineAt(row) });
     let words = 0;
-    for (let found = 0; found < layout.CLASS_COUNT; found++) {
-      if (counts[found] === 0) continue;
-      if (result.counts[found] === 0) result.examples.set(found, exampleAt(classes.indexOf(found)));
-      result.counts[found] += counts[found];
-      if ((found & layout.CLASS_MASK) === layout.CLASS_WORD) words += counts[found];
+    for (let cellClass = 0; cellClass < layout.CLASS_COUNT; cellClass++) {
+      if (counts[cellClass] === 0) continue;
+      if (result.counts[cellClass] === 0) result.examples.set(cellClass, exampleAt(classes.indexOf(cellClass)));
+      result.counts[cellClass] += counts[cellClass];
+      if ((cellClass & layout.CLASS_MASK) === layout.CLASS_WORD) words += counts[cellClass];
     }
     for (let row = 0; words > 0; row++) {
       if ((classes[row] & layout.CLASS_MASK) !== layout.CLASS_WORD) continue;
-      const count = sorter.hasGivenUp ? words : 1;
-      const kind = sorter.hasGivenUp ? 'word' : sorter.kindOf(textAt(row));
+      // Once the classifier has given up, all the remaining words are counted in one step.
+      const count = classifier.hasGivenUp ? words : 1;
+      const kind = classifier.hasGivenUp ? 'word' : classifier.kindOf(textAt(row));
       const known = result.words.get(kind);
       if (known) known.count += count;
       else result.words.set(kind, { count, example: exampleAt(row) });
@@ -67,20 +74,24 @@ export class ClassCounter {
   }
 }
 
-/** How many cells are of any of these classes, with any flags. */
+/** Returns how many cells have any of these classes, whatever their flags. */
 export function countOfClasses(counts: ArrayLike<number>, ...classes: readonly number[]): number {
   let sum = 0;
-  for (const plain of classes)
-    for (let found = plain; found < layout.CLASS_COUNT; found += layout.CLASS_MASK + 1) sum += counts[found];
+  for (const baseClass of classes)
+    for (let cellClass = baseClass; cellClass < layout.CLASS_COUNT; cellClass += layout.CLASS_MASK + 1)
+      sum += counts[cellClass];
   return sum;
 }
 
-/** R quotes every string and leaves NA bare, and so tells Namibia from a missing value. */
+/**
+ * Whether an unquoted word such as NA means a missing value in a column of text. It does if all the other values are
+ * quoted, since that is how R tells "NA" for Namibia from a missing value. With no other values, the header decides.
+ */
 export function hasBareNulls(counts: Float64Array, isHeaderQuoted: boolean): boolean {
   let [quoted, bare] = [0, 0];
-  for (const [found, count] of counts.entries()) {
-    if ((found & layout.CLASS_MASK) === layout.CLASS_EMPTY || found === layout.CLASS_NULL_WORD) continue;
-    if (found & layout.CLASS_QUOTED) quoted += count;
+  for (const [cellClass, count] of counts.entries()) {
+    if ((cellClass & layout.CLASS_MASK) === layout.CLASS_EMPTY || cellClass === layout.CLASS_NULL_WORD) continue;
+    if (cellClass & layout.CLASS_QUOTED) quoted += count;
     else bare += count;
   }
   return quoted + bare === 0 ? isHeaderQuoted : bare === 0;

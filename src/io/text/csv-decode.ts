@@ -1,19 +1,16 @@
-// Split cells to Arrow columns.
+// Converts the cells that the CSV scanner has split into Arrow columns, once their types are known.
 import { type Data, type Field, type Int, makeData, type Schema, Type, type Utf8 } from 'apache-arrow';
 import { nullsOf, packBits } from '../../columns/arrow-output.js';
 import { OUTCOME_HARD, OUTCOME_MISFIT, OUTCOME_MISSING } from '../../kernel/csv-layout.js';
 import { batchOf, type Chunk, type Place } from '../format.js';
+import type { CsvColumn, DecimalMark } from './csv-column.js';
 import type { Split } from './csv-rows.js';
-import type { Decimal } from './csv-survey.js';
-import { misfit } from './evidence.js';
+import { cellTypeError } from './evidence.js';
 
-/** How one column's cells are read. */
-export interface CsvColumn {
-  readonly index: number;
-  readonly decimal: Decimal;
-  readonly hasBareNulls: boolean;
-}
-
+/**
+ * Copies the rows of a split into a batch. `columns` says how to read each of the schema's fields. It throws if a cell
+ * does not fit its type.
+ */
 export function decodeSplit(split: Split, columns: readonly CsvColumn[], schema: Schema, place: Place): Chunk {
   const { scanner, firstLine } = split;
   const children = schema.fields.map((field, at) =>
@@ -26,6 +23,7 @@ export function decodeSplit(split: Split, columns: readonly CsvColumn[], schema:
   return { batch: batchOf(schema, scanner.rows, children), place: { ...place, lines } };
 }
 
+/** Builds the null bitmap from the outcome of each cell. `others` is 0 if the cells need not be looked at. */
 function nullsAmong(outcomes: Uint8Array, others: number): ReturnType<typeof nullsOf> {
   return others === 0 ? { nullCount: 0 } : nullsOf(outcomes.length, (row) => outcomes[row] === OUTCOME_MISSING);
 }
@@ -41,7 +39,7 @@ function textColumn({ scanner }: Split, { index, hasBareNulls }: CsvColumn, { ty
   });
 }
 
-/** Numbers, booleans, or a column that should hold only missing values. */
+/** Decodes a column of numbers, of booleans, or of only missing values. */
 function numberColumn(
   { scanner, firstLine }: Split,
   { index, decimal }: CsvColumn,
@@ -51,15 +49,20 @@ function numberColumn(
   const { values, outcomes, others } = scanner.readNumbers(index, decimal);
   const { rows: length } = scanner;
   const plainText = (row: number): string => withoutSeparators(scanner.cell(row, index).text, decimal);
-  const refuse = (row: number): never => {
-    throw misfit(name, type, { text: scanner.cell(row, index).text, file, line: firstLine + scanner.lines[row] });
+  const reject = (row: number): never => {
+    throw cellTypeError(name, type, {
+      text: scanner.cell(row, index).text,
+      file,
+      line: firstLine + scanner.lines[row],
+    });
   };
   const check = (fits: (value: number, row: number) => boolean): void => {
     for (let row = 0; row < length; row++)
-      if (outcomes[row] !== OUTCOME_MISSING && !fits(values[row], row)) refuse(row);
+      if (outcomes[row] !== OUTCOME_MISSING && !fits(values[row], row)) reject(row);
   };
   if (others > 0) {
-    if (outcomes.includes(OUTCOME_MISFIT)) refuse(outcomes.indexOf(OUTCOME_MISFIT));
+    if (outcomes.includes(OUTCOME_MISFIT)) reject(outcomes.indexOf(OUTCOME_MISFIT));
+    // JavaScript parses the few numbers that the kernel cannot round.
     for (let row = outcomes.indexOf(OUTCOME_HARD); row >= 0; row = outcomes.indexOf(OUTCOME_HARD, row + 1))
       values[row] = Number(plainText(row));
   }
@@ -73,7 +76,7 @@ function numberColumn(
     check((value) => value === 0 || value === 1);
     return makeData({ ...base, data: packBits(length, (row) => values[row] === 1) });
   }
-  // Only a whole file's first pass chooses 32 bits, so these cells are known to fit.
+  // Int32 is chosen only after a first pass over the whole file, so these cells are known to fit.
   if ((type as Int).bitWidth === 32) return makeData({ ...base, data: new Int32Array(values) });
   const data = new BigInt64Array(length);
   check((value, row) => {
@@ -88,8 +91,8 @@ function numberColumn(
   return makeData({ ...base, data });
 }
 
-/** A number that the scanner has accepted, as JavaScript reads it. */
-export function withoutSeparators(text: string, decimal: Decimal): string {
+/** Rewrites a number that the scanner has accepted into the form that `Number` reads, so `1.234,5` becomes `1234.5`. */
+export function withoutSeparators(text: string, decimal: DecimalMark): string {
   return text
     .replaceAll('−', '-')
     .replace(decimal === '.' ? /[^-+\d.e]/gi : /[^-+\d,e]/gi, '')

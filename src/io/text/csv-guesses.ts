@@ -1,29 +1,35 @@
-// A block of CSV is read before its columns' types are known, each column as numbers or as text. What was read is
-// spilled, with what it takes to tell later whether it agrees with the type that the whole file settles on.
+// A block of CSV is parsed before the types of its columns are known, so each column is read on a guess: as numbers or
+// as text. This file makes the guess, and later checks whether the spilled values agree with the column's final type.
 import { type Field, type Int, Type } from '../../columns/arrow.js';
 import * as layout from '../../kernel/csv-layout.js';
 import type { SpilledColumn } from '../parts/part.js';
 import { NO_CHUNK } from '../parts/spilled-dictionary.js';
 import { countOfClasses } from './csv-classes.js';
-import type { CsvColumn } from './csv-decode.js';
-import type { Decimal } from './csv-survey.js';
+import type { CsvColumn, DecimalMark } from './csv-column.js';
 
 /** How a block reads a column: as text, or as numbers with this decimal mark. */
-export type Guess = 'text' | Decimal;
+export type Guess = 'text' | DecimalMark;
 
-/** The narrowest type that holds a block's cells. Each holds all those before it, but that no integer is a boolean. */
-export const WIDTHS = ['empty', 'null', 'boolean', 'int32', 'int64', 'double'] as const;
+/**
+ * The types that a block's numbers can need, narrowest first. Each can hold the cells of those before it, except that
+ * an integer type is never chosen for booleans.
+ */
+export const TYPES_BY_WIDTH = ['empty', 'null', 'boolean', 'int32', 'int64', 'double'] as const;
 
 /** A spilled column of a block, and the conditions under which it is right. */
 export interface GuessedColumn {
   readonly spilled: SpilledColumn;
-  readonly holds: 'text' | (typeof WIDTHS)[number];
-  /** Each is set only where some cell depends on it. */
-  readonly decimal?: Decimal;
+  /** The narrowest type that holds the block's cells. */
+  readonly holds: 'text' | (typeof TYPES_BY_WIDTH)[number];
+  /** The settings that the block was read with. Each is set only if some cell depends on it. */
+  readonly decimal?: DecimalMark;
   readonly hasBareNulls?: boolean;
 }
 
-/** The guess that these cells call for. Digits with a zero in front are codes. */
+/**
+ * Returns the guess that the counts of classes suggest, or `otherwise` if they suggest none. A guess of text is never
+ * changed. Digits with a leading zero are identifiers, and so text.
+ */
 export function guessFor(counts: ArrayLike<number>, otherwise: Guess): Guess {
   const count = (...classes: number[]): number => countOfClasses(counts, ...classes);
   const [points, commas] = [count(layout.CLASS_POINT), count(layout.CLASS_COMMA)];
@@ -31,7 +37,7 @@ export function guessFor(counts: ArrayLike<number>, otherwise: Guess): Guess {
   return otherwise === 'text' || points + commas === 0 ? otherwise : points > 0 ? '.' : ',';
 }
 
-/** What was spilled, if it is what decoding the block as this field would give. */
+/** Returns the spilled column if it equals what decoding the block as this field would give, or else undefined. */
 export function spilledIfRight(
   { spilled, holds, decimal, hasBareNulls }: GuessedColumn,
   { type }: Field,
@@ -51,5 +57,5 @@ export function spilledIfRight(
         : type.typeId === Type.Int
           ? integer
           : 'double';
-  return WIDTHS.indexOf(holds) <= WIDTHS.indexOf(widest) ? spilled : undefined;
+  return TYPES_BY_WIDTH.indexOf(holds) <= TYPES_BY_WIDTH.indexOf(widest) ? spilled : undefined;
 }

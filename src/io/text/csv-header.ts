@@ -1,54 +1,78 @@
-// Finds the delimiter and the header of a CSV file from its first rows, below any title.
+// Finds the delimiter and the header of a CSV file from its first rows.
+//
+// A file states neither. The header may stand below a title, and a likely delimiter may also occur inside cells:
+//
+//     Sales report
+//     city;price;sold
+//     Oslo;1,5;12
+//     Rome;2,25;7
+//
+// So the rows are split with each possible delimiter, and each such `Candidate` finds its header and gets a score.
+//
+//     delimiter    cells in each row    header    rows below that fit it
+//     ;            1, 3, 3, 3           line 2    all
+//     ,            1, 1, 2, 2           line 3    all
+//     tab or |     1, 1, 1, 1           line 1    all
+//
+// Several columns beat a single one. Next, the larger share of fitting rows wins, and then the earlier header. Here
+// that is `;`. The names are city, price and sold, and a note tells the user that the title was left out.
 import { formatCount, quote, RFormulaError } from '../../errors.js';
 import * as layout from '../../kernel/csv-layout.js';
 import { CsvScanner } from '../../kernel/csv-scanner.js';
 import type { Bytes } from '../bytes.js';
-import type { Reading } from '../format.js';
+import type { ReadOptions } from '../read-options.js';
 import type { CsvLayout } from './csv-rows.js';
 import { START_BYTES } from './encoding.js';
 import { kindOfWord } from './words.js';
 
+/** A CSV file's layout, with what its header says. */
 export interface CsvHeader extends CsvLayout {
-  /** An empty name stands for a column that has none. */
+  /** The names of the columns. An empty string stands for a column that has none. */
   readonly names: readonly string[];
+  /** Whether every name is in quotes, as R writes them. */
   readonly isQuoted: boolean;
+  /** Notes for the user about guesses that may be wrong. */
   readonly notes: readonly string[];
 }
 
+/** One row of the sample, with its cells trimmed. */
 interface Row {
   readonly cells: readonly string[];
   readonly isQuoted: boolean;
   readonly line: number;
-  /** The byte after the row, and its line. */
+  /** The offset of the byte after the row, and the line on which that byte lies. */
   readonly end: number;
   readonly endLine: number;
 }
 
-/** On a tie the first wins: a comma is the likeliest to stand inside a cell. */
+/** The delimiters to try. On a tie the first wins, so the comma, which often occurs inside cells, comes late. */
 const DELIMITERS = ['\t', ';', ',', '|'];
 const SAMPLE_ROWS = 200;
 const SAMPLE_CELLS = 50_000;
-const LONGEST_START = 2 ** 27;
-const MOST_COLUMNS = 2 ** 20;
+/** The search for a header and one row stops growing its sample past this size. */
+const MAX_SAMPLE_BYTES = 2 ** 27;
+const MAX_COLUMNS = 2 ** 20;
 /** Excel reads a first line such as `sep=;` as the delimiter. */
 const DELIMITER_LINE = /^"?sep=(?!["\r\n])(\p{ASCII})"?\1*(?:\r\n?|\n)/iu;
 
-export async function findHeader(text: Bytes, reading: Reading, quoting: number): Promise<CsvHeader> {
+/** Finds a file's layout and the names of its columns. `quoting` is one of the kernel's `QUOTING_` constants. */
+export async function findHeader(text: Bytes, options: ReadOptions, quoting: number): Promise<CsvHeader> {
   for (let length = START_BYTES; ; length *= 4) {
     const start = await text.start(length);
-    const isWhole = start.length < length || length > LONGEST_START;
-    const [marker = '', marked] = DELIMITER_LINE.exec(new TextDecoder().decode(start.subarray(0, length / 256))) ?? [];
-    const skipped = reading.skipLines ?? Number(marker !== '');
-    const given = reading.delimiter ?? marked;
-    const tables = (given ? [given] : DELIMITERS).map((delimiter) => {
+    const isWhole = start.length < length || length > MAX_SAMPLE_BYTES;
+    const [delimiterLine = '', declaredDelimiter] =
+      DELIMITER_LINE.exec(new TextDecoder().decode(start.subarray(0, length / 256))) ?? [];
+    const skipped = options.skipLines ?? Number(delimiterLine !== '');
+    const given = options.delimiter ?? declaredDelimiter;
+    const candidates = (given ? [given] : DELIMITERS).map((delimiter) => {
       const rows = sampleRows(start, startOfLine(start, skipped), skipped + 1, delimiter, quoting, isWhole);
-      return new Candidate(delimiter, rows, reading.skipLines === undefined && reading.header !== false);
+      return new Candidate(delimiter, rows, options.skipLines === undefined && options.header !== false);
     });
-    // A header and a row tell the layout, however long they are.
-    if (!isWhole && tables.every(({ rows }) => rows.length < 2) && hasFewLines(start, skipped + 2)) continue;
-    const best = tables.reduce((a, b) => (b.score > a.score ? b : a));
+    // A header and one row are needed to tell the layout, so read more if they may be longer than the sample.
+    if (!isWhole && candidates.every(({ rows }) => rows.length < 2) && hasFewLines(start, skipped + 2)) continue;
+    const best = candidates.reduce((a, b) => (b.score > a.score ? b : a));
     if (best.rows.length > 0)
-      return headerOf(best, text.name, reading, quoting, {
+      return headerOf(best, text.name, options, quoting, {
         start: startOfLine(start, skipped),
         firstLine: skipped + 1,
       });
@@ -57,10 +81,12 @@ export async function findHeader(text: Bytes, reading: Reading, quoting: number)
   }
 }
 
+/** Whether the text may end before `count` rows do. With quotes it always may, since a row can then span lines. */
 function hasFewLines(text: Uint8Array, count: number): boolean {
   return startOfLine(text, count) === text.length || text.includes('"'.charCodeAt(0));
 }
 
+/** Returns the offset after the first `skipped` lines, or the text's length if it has fewer. */
 function startOfLine(text: Uint8Array, skipped: number): number {
   const [RETURN, LINE_FEED] = [13, 10];
   let at = 0;
@@ -70,6 +96,7 @@ function startOfLine(text: Uint8Array, skipped: number): number {
   return at;
 }
 
+/** Splits the first rows with one delimiter. They may differ in width, and the sample ends at a malformed row. */
 function sampleRows(
   text: Uint8Array,
   from: number,
@@ -78,7 +105,7 @@ function sampleRows(
   quoting: number,
   isWhole: boolean,
 ): Row[] {
-  const width = Math.min(text.length + 2, MOST_COLUMNS);
+  const width = Math.min(text.length + 2, MAX_COLUMNS);
   const scanner = new CsvScanner({ delimiter, quoting, width, leastWidth: layout.ANY_WIDTH, nullValues: [] }, 1);
   const rows: Row[] = [];
   try {
@@ -109,17 +136,22 @@ function sampleRows(
 }
 
 const isNumeric = (cell: string): boolean => /^[-+]?[.,]?\d[\d.,]*(?:e[-+]?\d+)?$/i.test(cell);
+/** Whether a cell looks like data and not like a name: a number, a boolean or a date. */
 const isValue = (cell: string): boolean =>
   isNumeric(cell) || /^(?:true|false)$/i.test(cell) || kindOfWord(cell) === 'date';
-const filledIn = ({ cells }: Row): number => cells.filter((cell) => cell !== '').length;
+const countFilledCells = ({ cells }: Row): number => cells.filter((cell) => cell !== '').length;
 
-/** The first rows, as one delimiter splits them. */
+/**
+ * One possible reading of the first rows: how a delimiter splits them, where the header then is, and how well it fits.
+ */
 class Candidate {
-  /** The count of cells that most rows have. */
+  /** The number of columns: the width of the last rows if they form a table, and otherwise the commonest width. */
   readonly width: number;
+  /** The index of the header in `rows`. */
   readonly headerAt: number;
-  /** R's `write.table` gives the column of row names no cell in the header. */
+  /** Whether each row has one more cell than the header. R's `write.table` writes row names that way. */
   readonly hasRowNames: boolean;
+  /** The candidate with the highest score is chosen. */
   readonly score: number;
 
   constructor(
@@ -137,7 +169,7 @@ class Candidate {
       rows.slice(-(counts.get(last) as number)).every(({ cells }) => cells.length === last)
         ? last
         : [...counts].reduce((a, b) => (b[1] > a[1] ? b : a), [1, 0])[0];
-    this.headerAt = mayHaveTitle ? this.findHeader() : 0;
+    this.headerAt = mayHaveTitle ? this.findHeaderRow() : 0;
     const [header, ...body] = rows.slice(this.headerAt);
     const headerWidth = header?.cells.length ?? 0;
     this.hasRowNames =
@@ -152,43 +184,51 @@ class Candidate {
         Number(this.hasRowNames || cells.at(-1) === '' || header.cells.at(-1) === ''),
     );
     const share = body.length === 0 ? 1 : fitting.length / body.length;
-    // A single column is the last resort, and then no delimiter should split its rows.
+    // Several columns score about 2 to 3, and a single column about 0 to 1, by the share of rows that fit the header.
+    // The small terms only break ties: for the earlier header, or among single columns for the comma.
     this.score =
       headerWidth + Number(this.hasRowNames) > 1
         ? 2 + share - this.headerAt / SAMPLE_ROWS ** 2
         : share + Number(delimiter === ',') / SAMPLE_ROWS ** 2;
   }
 
-  /** The first row, unless a row that is plainly a header follows some that are plainly not. */
-  private findHeader(): number {
+  /**
+   * Returns the index of the header. It is 0, unless a clear header follows rows that are clearly titles or comments.
+   */
+  private findHeaderRow(): number {
     const { rows, width } = this;
     const full = rows.filter(({ cells }) => cells.length === width);
+    // These are the columns that have a value in some full row after the first.
     const used = Array.from({ length: width }, (_, column) => column).filter((column) =>
       full.slice(1).some(({ cells }) => cells[column] !== ''),
     );
-    const isNames = ({ cells }: Row): boolean =>
+    const looksLikeNames = ({ cells }: Row): boolean =>
       cells.length >= width - 1 &&
       cells.filter((cell) => cell !== '').length >= Math.max(2, used.length - 1) &&
       !cells.some(isValue);
-    const standsOverValues = (at: number): boolean =>
-      rows.slice(at + 1, at + 4).some(({ cells }) => cells.some(isValue));
+    const hasValuesBelow = (at: number): boolean => rows.slice(at + 1, at + 4).some(({ cells }) => cells.some(isValue));
     for (const [at, row] of rows.entries()) {
       const isNarrow = row.cells.length < width;
-      const isRemark = row.cells[0].startsWith('#') && row.cells[0].length > 1;
-      const nextIsHeader = at + 1 < rows.length && isNames(rows[at + 1]) && standsOverValues(at + 1);
-      const hasGaps = filledIn(row) < used.length - Number(row.cells[0] === '');
+      const isComment = row.cells[0].startsWith('#') && row.cells[0].length > 1;
+      const nextIsHeader = at + 1 < rows.length && looksLikeNames(rows[at + 1]) && hasValuesBelow(at + 1);
+      const hasGaps = countFilledCells(row) < used.length - Number(row.cells[0] === '');
+      // A narrow row is a title unless it looks like the names of the rows below it. A full row is a title if it is
+      // mostly empty, if it has gaps or is a comment and the header comes next, or if it has values and a header soon
+      // follows a blank line.
       const isTitle = isNarrow
-        ? row.cells.length === 1 || !isNames(row) || nextIsHeader || rows[at + 1]?.cells.length < width
-        : (hasGaps && filledIn(row) <= used.length / 2) ||
-          ((hasGaps || isRemark) && nextIsHeader) ||
+        ? row.cells.length === 1 || !looksLikeNames(row) || nextIsHeader || rows[at + 1]?.cells.length < width
+        : (hasGaps && countFilledCells(row) <= used.length / 2) ||
+          ((hasGaps || isComment) && nextIsHeader) ||
           (row.cells.some(isValue) &&
             rows
               .slice(at + 1, at + 8)
               .some(
-                (later, gap) => isNames(later) && standsOverValues(at + gap + 1) && later.line > rows[at + gap].endLine,
+                (later, gap) =>
+                  looksLikeNames(later) && hasValuesBelow(at + gap + 1) && later.line > rows[at + gap].endLine,
               ));
       if (isTitle) continue;
-      // Values under a title are data whose header has too few cells. That is an error to report, not a title to drop.
+      // If the first row after the titles is data, the "title" was a header with too few cells. Returning 0 gets that
+      // reported as an error. Years, and a row that ends with a date, can still be names.
       const isData =
         row.cells.filter(isValue).some((cell) => !/^\d{4}$/.test(cell)) &&
         kindOfWord(row.cells.at(-1) as string) !== 'date';
@@ -198,23 +238,24 @@ class Candidate {
   }
 }
 
+/** Builds the header from the winning candidate. `top` is where the rows start if the file has no header. */
 function headerOf(
-  table: Candidate,
+  candidate: Candidate,
   file: string,
-  reading: Reading,
+  options: ReadOptions,
   quoting: number,
   top: { start: number; firstLine: number },
 ): CsvHeader {
-  const { delimiter, rows, headerAt, hasRowNames } = table;
+  const { delimiter, rows, headerAt, hasRowNames } = candidate;
   const header = rows[headerAt];
-  const rulesFor = (width: number, leastWidth: number): CsvLayout['rules'] => ({
+  const rulesFor = (width: number, requiredCells: number): CsvLayout['rules'] => ({
     delimiter,
     quoting,
     width,
-    leastWidth,
-    nullValues: reading.nullValues ?? [],
+    leastWidth: requiredCells,
+    nullValues: options.nullValues ?? [],
   });
-  if (reading.header === false) {
+  if (options.header === false) {
     const names = header.cells.map((_, column) => `_c${column}`);
     return { file, rules: rulesFor(names.length, names.length), ...top, names, isQuoted: false, notes: [] };
   }

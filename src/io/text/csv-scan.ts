@@ -1,26 +1,29 @@
-// What a CSV file asks of its first pass, which `Reading.scanCsv` can take over.
+// The input and output of the first pass over a CSV file. The pass has two implementations: the one in csv.ts, and the
+// one on threads in csv-block-scan.ts, which a caller plugs in as `ReadContext.scanCsv`.
 import type { Schema } from 'apache-arrow';
 import type { Bytes } from '../bytes.js';
 import type { Part } from '../parts/part.js';
-import type { CsvColumn } from './csv-decode.js';
+import type { CsvColumn } from './csv-column.js';
 import type { CsvHeader } from './csv-header.js';
-import type { ColumnSurvey } from './csv-survey.js';
+import type { CsvColumnStats } from './csv-survey.js';
 
+/** What the first pass is asked to scan. */
 export interface CsvScanRequest {
-  /** UTF-8, which can be read more than once. */
+  /** The file's text in UTF-8. It can be read more than once. */
   readonly text: Bytes;
   readonly header: CsvHeader;
-  /** One for each column to look at. The pass adds all the rows to them. */
-  readonly surveys: readonly ColumnSurvey[];
-  /** Whether the cells of these columns are worth keeping. */
+  /** The statistics of each column to scan. The pass adds all the rows to them. */
+  readonly columnStats: readonly CsvColumnStats[];
+  /** Whether these columns will be read afterwards, so that their cells are worth keeping. */
   readonly willBeRead: boolean;
 }
 
-/** What a first pass over the rows has found, beside what it has added to the columns' surveys. */
+/** What the first pass found, beside what it added to the columns' statistics. */
 export interface CsvScan {
-  /** Undefined for a stream, of which only the start was seen. */
+  /** The number of rows. It is undefined for a stream of which only the start was scanned. */
   readonly rows: number | undefined;
+  /** The number of rows that were dropped because all their cells are empty. */
   readonly emptyRows: number;
-  /** Set where the pass has kept the cells. `columns` says how to read each of the schema's fields. */
+  /** Gives the rows as parts, if the pass kept the cells. `columns` says how to read each of the schema's fields. */
   parts?(schema: Schema, columns: readonly CsvColumn[]): AsyncIterable<Part>;
 }

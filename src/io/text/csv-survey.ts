@@ -1,12 +1,12 @@
-// The first pass over a CSV file: what the cells of each column can be.
+// Adds up what the first pass finds in one column of a CSV file, and works out the column's decimal mark.
 import { quote, RFormulaError } from '../../errors.js';
 import * as layout from '../../kernel/csv-layout.js';
 import { type ClassCounts, countOfClasses, hasBareNulls } from './csv-classes.js';
-import { type CellKind, Evidence, type Example, placeOf } from './evidence.js';
+import type { DecimalMark } from './csv-column.js';
+import { type CellKind, describeCell, Evidence, type ExampleCell } from './evidence.js';
 import { MAX_WORD_LEAD } from './words.js';
 
-export type Decimal = '.' | ',';
-
+/** The kind of each class of cell whose kind does not depend on the decimal mark. */
 const KIND_OF_CLASS: ReadonlyMap<number, CellKind> = new Map([
   [layout.CLASS_NULL_WORD, 'nullWord'],
   [layout.CLASS_BOOLEAN, 'boolean'],
@@ -19,106 +19,118 @@ const KIND_OF_CLASS: ReadonlyMap<number, CellKind> = new Map([
   [layout.CLASS_DOUBTFUL_COMMA, 'real'],
 ]);
 
-export class ColumnSurvey {
-  /** By class, flags and all. */
+/** The counts and first examples of the classes of one column's cells, over all the rows scanned so far. */
+export class CsvColumnStats {
+  /** The number of cells of each class, indexed by the class with its flags. */
   readonly counts = new Float64Array(layout.CLASS_COUNT);
-  private readonly examples = new Map<number, Example>();
+  /** The first cell of each class. */
+  private readonly examples = new Map<number, ExampleCell>();
+  /** The cells of the class "word", divided into dates, amounts and other words. */
   private readonly words = new Evidence();
-  /** That of a `WordSorter` that has seen all the rows so far. */
+  /** The lead that a `WordClassifier` would have after all the rows so far. */
   wordLead = 0;
 
   constructor(readonly index: number) {}
 
-  /** Whether a block that was counted from another lead sorted its words as it would have from the true one. */
-  canAdd({ course: { start, highest } }: ClassCounts): boolean {
+  /**
+   * Whether a block's counts are valid here. A block parsed on a thread starts from a guessed word lead. Its counts are
+   * valid unless the true lead would have made the classifier give up at another cell.
+   */
+  canAdd({ lead: { start, highest } }: ClassCounts): boolean {
     const { wordLead } = this;
     if (wordLead === start || wordLead > MAX_WORD_LEAD) return true;
     return Math.max(highest, highest - start + wordLead) <= MAX_WORD_LEAD;
   }
 
-  /** Adds the counts of the next rows, whose lines are `lineShift` further on than they say. */
-  add({ counts, examples, words, course }: ClassCounts, lineShift = 0): void {
-    const moved = (example: Example): Example => ({ ...example, line: example.line + lineShift });
-    for (const [found, example] of examples) {
-      if (this.counts[found] === 0) this.examples.set(found, moved(example));
-      this.counts[found] += counts[found];
+  /** Adds the counts of the next rows. `lineShift` is added to the line numbers of their examples. */
+  add({ counts, examples, words, lead }: ClassCounts, lineShift = 0): void {
+    const moved = (example: ExampleCell): ExampleCell => ({ ...example, line: example.line + lineShift });
+    for (const [cellClass, example] of examples) {
+      if (this.counts[cellClass] === 0) this.examples.set(cellClass, moved(example));
+      this.counts[cellClass] += counts[cellClass];
     }
     const hasGivenUp = this.wordLead > MAX_WORD_LEAD;
     for (const [kind, { count, example }] of words)
       this.words.add(hasGivenUp ? 'word' : kind, count, () => moved(example));
-    if (!hasGivenUp) this.wordLead += course.end - course.start;
+    if (!hasGivenUp) this.wordLead += lead.end - lead.start;
   }
 
+  /** Whether every cell is empty. */
   get isEmpty(): boolean {
     return this.countOf(layout.CLASS_EMPTY) === this.counts.reduce((sum, count) => sum + count);
   }
 
-  /** The decimal mark that its own cells show, if it is a column of numbers. */
-  get decimal(): Decimal | undefined {
+  /** The decimal mark that the column's own cells show most often, or undefined if none shows one. */
+  get decimal(): DecimalMark | undefined {
     const [points, commas] = [this.countOf(layout.CLASS_POINT), this.countOf(layout.CLASS_COMMA)];
     return points + commas === 0 ? undefined : points >= commas ? '.' : ',';
   }
 
-  /** Whether what it shows about the decimal mark counts for the other columns too. */
+  /** Whether it has no more words than decimal numbers, so that its mark says something about the other columns. */
   get isNumeric(): boolean {
     return this.countOf(layout.CLASS_WORD) <= this.countOf(layout.CLASS_POINT) + this.countOf(layout.CLASS_COMMA);
   }
 
-  /** A cell such as `1,234`, where no other cell of the column tells what it means. */
-  get doubtful(): Example | undefined {
+  /** The first cell such as `1,234`, which could be 1.234 or 1234, if no other cell of the column tells which. */
+  get ambiguous(): ExampleCell | undefined {
     return this.decimal
       ? undefined
       : (this.firstOf(layout.CLASS_DOUBTFUL_COMMA) ?? this.firstOf(layout.CLASS_DOUBTFUL_POINT));
   }
 
+  /** Whether an unquoted word such as NA means a missing value, even if the column is read as text. */
   hasBareNulls(isHeaderQuoted: boolean): boolean {
     return hasBareNulls(this.counts, isHeaderQuoted);
   }
 
-  /** With no `decimal`, nothing has settled what its doubtful cells mean. */
-  evidence(name: string, decimal: Decimal | undefined, isGiven: boolean): Evidence {
-    const evidence = new Evidence().merge(this.words);
-    for (const [found, example] of [...this.examples].sort((a, b) => a[1].line - b[1].line)) {
-      const plain = found & layout.CLASS_MASK;
-      const isMarked = plain === layout.CLASS_POINT || plain === layout.CLASS_COMMA;
+  /**
+   * Converts the counts to `TypeStats`. A number with the other decimal mark counts as a word.
+   * @param decimal The column's mark, or undefined if nothing has shown what its ambiguous cells mean.
+   * @param isGiven Whether the user set the mark, and so needs no note about it.
+   */
+  toTypeStats(name: string, decimal: DecimalMark | undefined, isGiven: boolean): Evidence {
+    const stats = new Evidence().merge(this.words);
+    for (const [cellClass, example] of [...this.examples].sort((a, b) => a[1].line - b[1].line)) {
+      const baseClass = cellClass & layout.CLASS_MASK;
+      const isMarked = baseClass === layout.CLASS_POINT || baseClass === layout.CLASS_COMMA;
       const kind = isMarked
-        ? (plain === layout.CLASS_COMMA) === (decimal === ',')
+        ? (baseClass === layout.CLASS_COMMA) === (decimal === ',')
           ? 'real'
           : 'word'
-        : KIND_OF_CLASS.get(plain);
-      if (kind) evidence.add(kind, this.counts[found], () => example);
+        : KIND_OF_CLASS.get(baseClass);
+      if (kind) stats.add(kind, this.counts[cellClass], () => example);
     }
-    const { doubtful } = this;
-    if (doubtful && !decimal) {
-      const [mark, other] = doubtful.text.includes(',') ? [',', '.'] : ['.', ','];
+    const { ambiguous } = this;
+    if (ambiguous && !decimal) {
+      const [mark, other] = ambiguous.text.includes(',') ? [',', '.'] : ['.', ','];
       const message =
-        `Column ${quote(name)}: ${placeOf(doubtful)} could be ${Number(doubtful.text.replace(mark, '.'))} or ${Number(doubtful.text.replace(mark, ''))}, and no other number in the file tells which. ` +
+        `Column ${quote(name)}: ${describeCell(ambiguous)} could be ${Number(ambiguous.text.replace(mark, '.'))} or ${Number(ambiguous.text.replace(mark, ''))}, and no other number in the file tells which. ` +
         `For the first, set decimal to "${mark}"; for the second, set decimal to "${other}".`;
-      evidence.numberRefusal = new RFormulaError('BAD_FILE', message, { column: name });
+      stats.numberError = new RFormulaError('BAD_FILE', message, { column: name });
     }
     const comma =
       decimal === ',' ? (this.firstOf(layout.CLASS_COMMA) ?? this.firstOf(layout.CLASS_DOUBTFUL_COMMA)) : undefined;
     const grouped =
-      this.first((found) => (found & layout.CLASS_GROUPED) !== 0) ??
+      this.first((cellClass) => (cellClass & layout.CLASS_GROUPED) !== 0) ??
       this.firstOf(decimal === ',' ? layout.CLASS_DOUBTFUL_POINT : layout.CLASS_DOUBTFUL_COMMA);
-    const habits = [...(comma ? ['a decimal comma'] : []), ...(grouped ? ['thousands separators'] : [])];
-    if (habits.length > 0 && !isGiven) {
-      evidence.numberNotes.push(
-        `Column ${quote(name)} is read as numbers with ${habits.join(' and ')}, as in ${placeOf((grouped ?? comma) as Example)}.`,
+    const conventions = [...(comma ? ['a decimal comma'] : []), ...(grouped ? ['thousands separators'] : [])];
+    if (conventions.length > 0 && !isGiven) {
+      stats.numberNotes.push(
+        `Column ${quote(name)} is read as numbers with ${conventions.join(' and ')}, as in ${describeCell((grouped ?? comma) as ExampleCell)}.`,
       );
     }
-    return evidence;
+    return stats;
   }
 
-  private countOf(plain: number): number {
-    return countOfClasses(this.counts, plain);
+  private countOf(baseClass: number): number {
+    return countOfClasses(this.counts, baseClass);
   }
 
-  private first(matches: (found: number) => boolean): Example | undefined {
-    return [...this.examples].filter(([found]) => matches(found)).sort((a, b) => a[1].line - b[1].line)[0]?.[1];
+  private first(matches: (cellClass: number) => boolean): ExampleCell | undefined {
+    return [...this.examples].filter(([cellClass]) => matches(cellClass)).sort((a, b) => a[1].line - b[1].line)[0]?.[1];
   }
 
-  private firstOf(plain: number): Example | undefined {
-    return this.first((found) => (found & layout.CLASS_MASK) === plain);
+  private firstOf(baseClass: number): ExampleCell | undefined {
+    return this.first((cellClass) => (cellClass & layout.CLASS_MASK) === baseClass);
   }
 }

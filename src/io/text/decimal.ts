@@ -5,11 +5,15 @@ import { POWERS_OF_TEN, productError } from '../exact-product.js';
 /** A local copy, since the engine loads an imported constant anew on each turn of a loop. */
 const ZERO = 0x30;
 const LETTER_E = 0x65;
+/** The bit that makes an ASCII letter lower case. */
 const LOWER_CASE = 0x20;
-/** Digits go to the head while it is below this. So it stays exact, and holds 15 of them. */
+/**
+ * The digits are gathered in two integers. `head` takes them while it is below this, so it holds 15 and stays exact.
+ * `tail` takes the next few, and a number with more is left to `Number`.
+ */
 const MAX_HEAD = 1e14;
 const MAX_TAIL_DIGITS = 4;
-/** Far more than the relative error of the correction in `quotient`. */
+/** A safety margin, far larger than the relative error of the correction in `quotient`. */
 const MARGIN = 1e-9;
 
 const decoder = new TextDecoder();
@@ -57,7 +61,7 @@ export function readDecimal(bytes: Uint8Array, start: number, out: Float64Array,
   return at;
 }
 
-/** The nearest double to `(head * shift + tail) / divisor`, or NaN if that lies too near the middle of two. */
+/** Returns the double nearest to `(head * shift + tail) / divisor`, or NaN if that is too near halfway between two. */
 function quotient(head: number, shift: number, tail: number, divisor: number): number {
   const rough = (head * shift) / divisor;
   const remainder = head * shift - rough * divisor - productError(rough, divisor);

@@ -1,69 +1,88 @@
-// Turns text in any encoding into checked UTF-8 without a byte-order mark.
+// Detects the encoding of a text file, and turns it into valid UTF-8 without a byte-order mark.
 import { formatCount, RFormulaError } from '../../errors.js';
-import { type Bytes, derivedBytes, joinBytes, startsWith, viewOf } from '../bytes.js';
-import type { Reading } from '../format.js';
+import { type Bytes, decodedSource, joinBytes, startsWith, viewOf } from '../bytes.js';
 
-/** How much of a text tells its format and its layout, and a stream's encoding and types. */
+/** The size of the sample from which a CSV file's layout, and a stream's encoding and types, are inferred. */
 export const START_BYTES = 2 ** 20;
+/** The size of the sample from which a text's format is detected. */
 const FORMAT_BYTES = 2 ** 16;
-export const UTF8_MARK = '\xef\xbb\xbf';
-const MARKS = [
-  [UTF8_MARK, 'utf-8'],
+/** The byte-order mark of UTF-8, with one character for each byte. */
+export const UTF8_BOM = '\xef\xbb\xbf';
+const BYTE_ORDER_MARKS = [
+  [UTF8_BOM, 'utf-8'],
   ['\xff\xfe\0\0', 'utf-32'],
   ['\xff\xfe', 'utf-16le'],
   ['\xfe\xff', 'utf-16be'],
 ];
-const LEGACY = 'windows-1252';
-/** A code page's letters now and then happen to make valid UTF-8. More of it than this share is no accident. */
-const MOST_ACCIDENTS = 1 / 20;
+const FALLBACK_ENCODING = 'windows-1252';
+/**
+ * Text in a legacy code page sometimes forms valid UTF-8 by chance. With more valid sequences than this for each
+ * invalid one, the file is taken to be damaged UTF-8 instead.
+ */
+const MAX_CHANCE_UTF8_RATIO = 1 / 20;
 
-/** The bytes are not in the encoding that they were taken for. */
-class WrongEncoding extends RFormulaError {}
-
-export function wrongEncoding(file: string, encoding: string, cause?: unknown): RFormulaError {
-  const message = `Cannot read ${file}: it is cut off, or not all of it is ${encoding}. If it is in another encoding, set encoding.`;
-  return new WrongEncoding('BAD_FILE', message, { cause });
+interface EncodingOptions {
+  /** The encoding that the caller named. A byte-order mark overrides it. */
+  readonly encoding?: string;
+  note(text: string): void;
 }
 
-/** Opens a text file. One that turns out not to be UTF-8 is opened again as Windows-1252. */
-export async function withUtf8<T>(bytes: Bytes, reading: Reading, open: (text: Bytes) => Promise<T>): Promise<T> {
+/** The error for bytes that are invalid in the assumed encoding. It has its own class so that `withUtf8` can retry. */
+class WrongEncodingError extends RFormulaError {}
+
+/** Returns the error for a file that is not valid in `encoding`. */
+export function wrongEncodingError(file: string, encoding: string, cause?: unknown): RFormulaError {
+  const message = `Cannot read ${file}: it is cut off, or not all of it is ${encoding}. If it is in another encoding, set encoding.`;
+  return new WrongEncodingError('BAD_FILE', message, { cause });
+}
+
+/**
+ * Calls `open` with the text as UTF-8. If no encoding is known and the text turns out not to be UTF-8, it is opened as
+ * Windows-1252, so `open` may be called twice.
+ */
+export async function withUtf8<T>(
+  bytes: Bytes,
+  options: EncodingOptions,
+  open: (text: Bytes) => Promise<T>,
+): Promise<T> {
   const start = await bytes.start(bytes.repeatable ? FORMAT_BYTES : START_BYTES);
-  const known = markedEncoding(start) ?? reading.encoding ?? unmarkedUtf16(start);
+  const known = markedEncoding(start) ?? options.encoding ?? unmarkedUtf16(start);
   if (known === 'utf-32') throw new RFormulaError('UNSUPPORTED', `${bytes.name} is in UTF-32. Save it as UTF-8.`);
-  if (known) return open(decoded(bytes, known));
+  if (known) return open(asUtf8(bytes, known));
   if (bytes.repeatable) {
     try {
-      return await open(decoded(bytes, 'utf-8'));
+      return await open(asUtf8(bytes, 'utf-8'));
     } catch (error) {
-      if (!(error instanceof WrongEncoding)) throw error;
+      if (!(error instanceof WrongEncodingError)) throw error;
     }
   }
-  const { invalid, valid, firstLine } = await countFaults(
+  const { invalid, valid, firstLine } = await countUtf8Sequences(
     bytes.repeatable ? bytes.chunks() : [start],
     start.length < START_BYTES,
   );
-  if (invalid === 0) return open(decoded(bytes, 'utf-8'));
+  if (invalid === 0) return open(asUtf8(bytes, 'utf-8'));
   const place = `Line ${formatCount(firstLine)} of ${bytes.name} is not valid UTF-8`;
-  if (valid > invalid * MOST_ACCIDENTS && !start.includes(0)) {
+  if (valid > invalid * MAX_CHANCE_UTF8_RATIO && !start.includes(0)) {
     throw new RFormulaError(
       'BAD_FILE',
       `${place}, though other text in it is. Mend that line, or if all the file is in another encoding, set encoding.`,
     );
   }
-  const file = await open(decoded(bytes, LEGACY));
-  reading.note(`${place}, so the file is read as Windows-1252. If it is in another encoding, set encoding.`);
+  const file = await open(asUtf8(bytes, FALLBACK_ENCODING));
+  options.note(`${place}, so the file is read as Windows-1252. If it is in another encoding, set encoding.`);
   return file;
 }
 
+/** Returns the start of UTF-8 text as a string, for detecting its format. */
 export async function startOfText(text: Bytes): Promise<string> {
   return new TextDecoder().decode((await text.start(FORMAT_BYTES)).subarray(0, FORMAT_BYTES));
 }
 
 function markedEncoding(start: Uint8Array): string | undefined {
-  return MARKS.find(([mark]) => startsWith(start, mark))?.[1];
+  return BYTE_ORDER_MARKS.find(([mark]) => startsWith(start, mark))?.[1];
 }
 
-/** In UTF-16, every other byte of Latin text is 0. */
+/** Detects UTF-16 without a byte-order mark, in which every other byte of Latin text is 0. */
 function unmarkedUtf16(start: Uint8Array): string | undefined {
   const sample = start.subarray(0, 64);
   const [even, odd] = [0, 1].map((side) => sample.filter((byte, at) => at % 2 === side && byte === 0).length);
@@ -71,9 +90,10 @@ function unmarkedUtf16(start: Uint8Array): string | undefined {
   return odd > 0 ? 'utf-16le' : 'utf-16be';
 }
 
-function decoded(bytes: Bytes, encoding: string): Bytes {
+/** Returns the text as UTF-8. Text that is UTF-8 already is only validated, until one read has reached its end. */
+function asUtf8(bytes: Bytes, encoding: string): Bytes {
   let isChecked = false;
-  const text = derivedBytes(bytes, async function* (chunks) {
+  const text = decodedSource(bytes, async function* (chunks) {
     const needsCheck = !isChecked;
     const decoder = new TextDecoder(encoding, { fatal: true });
     // Node 20 decodes Windows-1252 as Latin-1, unless it is told that more will come.
@@ -81,14 +101,15 @@ function decoded(bytes: Bytes, encoding: string): Bytes {
       try {
         return decoder.decode(chunk, { stream: chunk !== undefined });
       } catch (cause) {
-        throw wrongEncoding(bytes.name, decoder.encoding, cause);
+        throw wrongEncodingError(bytes.name, decoder.encoding, cause);
       }
     };
     if (decoder.encoding !== 'utf-8') {
       for await (const chunk of chunks) yield new TextEncoder().encode(decode(chunk));
     } else {
-      for await (const chunk of withoutMark(chunks)) {
-        // One byte of ASCII is enough to show a character that the chunk before left unfinished.
+      for await (const chunk of withoutBom(chunks)) {
+        // An ASCII chunk is valid. Decoding its first byte still detects a character that the last chunk left
+        // unfinished.
         if (needsCheck) decode(isAscii(chunk) ? chunk.subarray(0, 1) : chunk);
         yield chunk;
       }
@@ -99,14 +120,14 @@ function decoded(bytes: Bytes, encoding: string): Bytes {
   return new TextDecoder(encoding).encoding === 'utf-8' ? { ...text, unchecked: bytes.stored } : text;
 }
 
-async function* withoutMark(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+async function* withoutBom(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   let first: Uint8Array | undefined = new Uint8Array();
   for await (const chunk of chunks) {
     if (!first) yield chunk;
     else {
       first = first.length === 0 ? chunk : joinBytes([first, chunk]);
-      if (first.length < UTF8_MARK.length) continue;
-      yield first.subarray(startsWith(first, UTF8_MARK) ? UTF8_MARK.length : 0);
+      if (first.length < UTF8_BOM.length) continue;
+      yield first.subarray(startsWith(first, UTF8_BOM) ? UTF8_BOM.length : 0);
       first = undefined;
     }
   }
@@ -128,8 +149,11 @@ function isAscii(bytes: Uint8Array): boolean {
   return (bits & 0x80808080) === 0;
 }
 
-/** Counts the sequences beyond ASCII that are valid UTF-8, and those that are not. */
-async function countFaults(
+/**
+ * Counts the non-ASCII sequences that are valid UTF-8 and those that are not, and finds the first line with an invalid
+ * one.
+ */
+async function countUtf8Sequences(
   chunks: AsyncIterable<Uint8Array> | Uint8Array[],
   isWhole: boolean,
 ): Promise<{ invalid: number; valid: number; firstLine: number }> {
@@ -144,8 +168,10 @@ async function countFaults(
   return counts;
 }
 
-/** All of a file's text, for its first pass, or only the start of a stream's. */
-export async function textToSurvey(
+/**
+ * Returns the text for a first pass: all of a file, or only the start of a stream. `isWhole` says if nothing is left.
+ */
+export async function textForFirstPass(
   text: Bytes,
   reuse = false,
 ): Promise<{ chunks: AsyncIterable<Uint8Array> | Uint8Array[]; isWhole: boolean }> {

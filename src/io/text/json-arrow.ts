@@ -4,21 +4,24 @@ import { nullsOf, packBits } from '../../columns/arrow-output.js';
 import { columnOfValues } from './json-cells.js';
 import { BOOLEAN, type JsonColumn, NUMBER, STRING } from './json-column.js';
 
-/** `column` is undefined if no row has a value. `refuse` is called for a value that does not fit the field's type. */
+/**
+ * Converts one key's cells to an Arrow column of `length` rows. `column` is undefined if no row has a value. `reject`
+ * is called for a value that does not fit the field's type, and must throw.
+ */
 export function arrowColumnOf(
   column: JsonColumn | undefined,
   length: number,
   field: Field,
-  refuse: (row: number, value: unknown) => never,
+  reject: (row: number, value: unknown) => never,
 ): Data {
   const direct = column && directColumn(column, length, field);
   if (direct) return direct;
   const values = new Array<unknown>(length).fill(null);
   if (column) for (let cell = 0; cell < column.count; cell++) values[column.rowOf(cell)] = column.valueAt(cell);
-  return columnOfValues(values, field, (row) => refuse(row, values[row]));
+  return columnOfValues(values, field, (row) => reject(row, values[row]));
 }
 
-/** The column, if all its cells have the field's type already. It may share their memory. */
+/** The fast path, for cells that all have the field's type already. The result may share their memory. */
 function directColumn(column: JsonColumn, length: number, { type }: Field): Data | undefined {
   const { allTags } = column;
   const base = () => ({ type, length, ...nullsIn(column, length) });

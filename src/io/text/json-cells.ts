@@ -1,4 +1,4 @@
-// What JSON values show about a column's type, and their conversion to it.
+// Classifies parsed JSON values for type inference, and converts them to Arrow columns of the inferred type.
 import { type Data, type Field, Float64, type Int, makeData, Type } from 'apache-arrow';
 import { nullsOf, packBits } from '../../columns/arrow-output.js';
 import { DENSE_VECTOR, SPARSE_VECTOR } from '../../columns/arrow-types.js';
@@ -9,13 +9,18 @@ import type { WordSorter } from './words.js';
 
 const NULL_WORD = /^\s*(?:na|#?n\/a|null|)\s*$/i;
 const NUMERAL = /^\s*[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?\s*$/i;
-/** JSON has no such numbers, so Spark and others write them as strings. */
-const BEYOND_JSON = /^(?:NaN|-?Infinity)$/;
+/** The numbers that JSON cannot express, which Spark and others write as strings. */
+const NON_FINITE = /^(?:NaN|-?Infinity)$/;
 
 const isNumberOrNull = (value: unknown): boolean =>
   typeof value === 'number' || value === null || value instanceof LongInteger;
+/** Whether a value is an array of only numbers and nulls. */
 export const isList = (value: unknown): value is unknown[] => Array.isArray(value) && value.every(isNumberOrNull);
 
+/**
+ * A vector as Spark writes it in JSON. `type` says if it is dense or sparse, and only a sparse one needs `size` and
+ * `indices`.
+ */
 export interface SparkVector {
   readonly type: number;
   readonly size?: number | null;
@@ -23,6 +28,7 @@ export interface SparkVector {
   readonly values: unknown[];
 }
 
+/** Whether an object has the shape of a `SparkVector`. */
 export function isVector(value: object): value is SparkVector {
   const { type, size, indices, values } = value as SparkVector;
   const isIndex = (index: unknown): boolean => typeof index === 'number' && (index | 0) === index;
@@ -33,12 +39,13 @@ export function isVector(value: object): value is SparkVector {
   );
 }
 
+/** Returns the narrowest kind that holds a number. -0 is `real`, since an integer would lose its sign. */
 export function kindOfNumber(value: number): CellKind {
   return Object.is(value, value | 0) ? 'int32' : Number.isSafeInteger(value) && value !== 0 ? 'int64' : 'real';
 }
 
-/** `value` is not null. */
-export function kindOfValue(value: unknown, sorter: WordSorter): CellKind {
+/** Returns the kind of any JSON value but null. */
+export function kindOfValue(value: unknown, classifier: WordSorter): CellKind {
   if (typeof value === 'number') return kindOfNumber(value);
   if (typeof value === 'boolean') return 'boolean';
   if (value instanceof LongInteger)
@@ -46,9 +53,10 @@ export function kindOfValue(value: unknown, sorter: WordSorter): CellKind {
   if (typeof value !== 'string') return isList(value) ? 'list' : isVector(value as object) ? 'vector' : 'nested';
   if (NULL_WORD.test(value)) return 'nullWord';
   if (NUMERAL.test(value)) return /^0\d+$/.test(value) ? 'padded' : 'numeral';
-  return BEYOND_JSON.test(value) ? 'real' : sorter.kindOf(value);
+  return NON_FINITE.test(value) ? 'real' : classifier.kindOf(value);
 }
 
+/** Returns a value as it appears in a column of strings or in a message. */
 export function textOfValue(value: unknown): string {
   if (value instanceof LongInteger) return value.digits;
   if (value instanceof NestedText) return value.text;
@@ -64,11 +72,13 @@ function numberOf(value: unknown): number | undefined {
   if (value instanceof LongInteger) return Number(value.digits);
   if (typeof value !== 'string') return undefined;
   if (/^(?:true|false)$/i.test(value)) return Number(value.toLowerCase() === 'true');
-  return NUMERAL.test(value) || BEYOND_JSON.test(value) ? Number(value) : undefined;
+  return NUMERAL.test(value) || NON_FINITE.test(value) ? Number(value) : undefined;
 }
 
-/** The values as a column of the field's type. `refuse` is called for one that does not fit. */
-export function columnOfValues(values: readonly unknown[], { type }: Field, refuse: (row: number) => never): Data {
+/**
+ * Converts values to an Arrow column of the field's type. `reject` is called for one that does not fit, and must throw.
+ */
+export function columnOfValues(values: readonly unknown[], { type }: Field, reject: (row: number) => never): Data {
   const { length } = values;
   const isText = type.typeId === Type.Utf8;
   const cells = isText
@@ -76,7 +86,7 @@ export function columnOfValues(values: readonly unknown[], { type }: Field, refu
     : values.map((value) => (typeof value === 'string' && NULL_WORD.test(value) ? null : value));
   const base = { type, length, ...nullsOf(length, (row) => cells[row] === null) };
   const converted = <T>(convert: (value: unknown) => T | undefined, missing: T): T[] =>
-    cells.map((value, row) => (value === null ? missing : (convert(value) ?? refuse(row))));
+    cells.map((value, row) => (value === null ? missing : (convert(value) ?? reject(row))));
   switch (type.typeId) {
     case Type.Utf8: {
       const { offsets, bytes } = packText(converted(textOfValue, ''));
@@ -115,6 +125,7 @@ export function columnOfValues(values: readonly unknown[], { type }: Field, refu
         base,
       );
     default:
+      // This is the Null type, so any value that is not missing is rejected.
       converted(() => undefined, null);
       return makeData({ type, length });
   }

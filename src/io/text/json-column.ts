@@ -5,24 +5,29 @@
 // Missing cells are left out. `rows` is there only if some are, and `numbers` and `offsets` only if a cell needs them.
 import { LongInteger } from './json-values.js';
 
-// What a cell holds. Each tag is one bit, so that a number can tell all the tags of a column.
+// The tags, which say what a cell holds. Each is one bit, so their union tells what a whole column holds.
+
+/** A number, stored as a double. */
 export const NUMBER = 1;
-/** Its number is 0 or 1. */
+/** A boolean, stored as the number 0 or 1. */
 export const BOOLEAN = 2;
+/** A string, stored as UTF-8. */
 export const STRING = 4;
-/** A `LongInteger`, whose digits are its text. */
+/** A `LongInteger`, stored as the text of its digits. */
 export const LONG = 8;
 /** A value that stays a JavaScript value: an array, an object, or a string that UTF-8 cannot hold. */
 export const OTHER = 16;
 
 const WITH_NUMBER = NUMBER | BOOLEAN | OTHER;
+/** The tags of the cells that are stored as text. */
 export const WITH_TEXT = STRING | LONG;
 
-/** Four words: the counts of cells, of rows and of bytes of text, and all the tags. */
+/** The header has four 32-bit words: the counts of cells, of rows and of bytes of text, and the union of the tags. */
 const HEADER_WORDS = 4;
 
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 
+/** What determines the size of a column's block. */
 export interface ColumnSize {
   readonly count: number;
   readonly textBytes: number;
@@ -39,17 +44,21 @@ function layoutOf({ count, textBytes, allTags }: ColumnSize, rowCount: number) {
   return { numbers, rows, offsets, tags, text: tags + count, end: tags + count + textBytes };
 }
 
+/** Typed views of one column's block. A cell's index counts only the rows that have a value. */
 export class JsonColumn {
+  /** The number of cells. */
   readonly count: number;
+  /** The union of the cells' tags. */
   readonly allTags: number;
   readonly tags: Uint8Array;
-  /** For an `OTHER` cell, its place in `others`. */
+  /** The number of each cell. For an `OTHER` cell, it is the index of its value in `others`. */
   readonly numbers: Float64Array;
   /** The row of each cell. Empty if every row has one. */
   readonly rows: Int32Array;
+  /** Where each cell's bytes start in `text`, and then where the last ends. */
   readonly offsets: Int32Array;
   readonly text: Uint8Array;
-  /** All of `text`, once a cell of it has been asked for. */
+  /** All of `text` as a string, decoded when the first cell of it is requested. */
   private decoded: string | undefined;
 
   /** @param block must be aligned to 8 bytes. */
@@ -71,7 +80,7 @@ export class JsonColumn {
     this.text = new Uint8Array(buffer, byteOffset + at.text, textBytes);
   }
 
-  /** A column whose cells are still to be filled in. */
+  /** Allocates a column whose cells the caller then fills in. */
   static allocate(size: ColumnSize, rowCount: number): JsonColumn {
     const block = new Uint8Array(layoutOf(size, rowCount).end);
     new Int32Array(block.buffer, 0, HEADER_WORDS).set([size.count, rowCount, size.textBytes, size.allTags]);
@@ -82,7 +91,7 @@ export class JsonColumn {
     return this.rows.length > 0 ? this.rows[cell] : cell;
   }
 
-  /** The cell as `parseRecord` gives it. */
+  /** Returns the cell as the JavaScript value that `parseRecord` would give. */
   valueAt(cell: number): unknown {
     switch (this.tags[cell]) {
       case NUMBER:

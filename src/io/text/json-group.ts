@@ -1,33 +1,38 @@
-// Collects the cells of some JSON records in the order of the text, and then sorts them into columns.
+// Collects the cells of a group of JSON records in the order of the text, and then rearranges them into columns. A
+// group is the records that end in one chunk of the file.
 import { ByteBuffer } from '../byte-buffer.js';
 import { viewOf } from '../bytes.js';
 import { doubled } from './doubled.js';
 import { BOOLEAN, JsonColumn, LONG, NUMBER, OTHER, STRING, WITH_TEXT } from './json-column.js';
 import { LongInteger } from './json-values.js';
 
+/** Some JSON records, as columns. */
 export interface JsonRows {
   /** The line on which each row begins. */
   readonly lines: Float64Array;
-  /** A key that is not wanted, or whose cells are all missing, has no column. */
+  /** The cells of each key. A key that is not wanted, or whose cells are all missing, has no column. */
   readonly columns: ReadonlyMap<string, JsonColumn>;
 }
 
+/** The rows of a group, with what the reader needs to discover keys and to recognise a table held in one object. */
 export interface JsonGroup extends JsonRows {
   /** All keys, wanted or not, in the order in which they were met. */
   readonly keys: readonly string[];
-  /** The records that were parsed as objects: at least the first, and each in which a key first has a value. */
+  /** Some records as objects: the first of the group, and each in which a key first has a value. */
   readonly parsed: readonly { readonly record: Record<string, unknown>; readonly line: number }[];
-  /** Whether the last of those stands in a top-level array. */
+  /** Whether the last record that was parsed as an object lies in a top-level array. */
   readonly isInArray: boolean;
 }
 
-/** A key within one group. */
+/** The state of one JSON key within one group. */
 export class Key {
   /** Whether a parsed record has given it something other than null. */
   hasValue = false;
-  /** For the scanner: the bytes that spell it, the key that last followed it, and the record that last had it. */
+  /** The bytes of the key with its quotes, as `RecordScanner` last saw them. */
   spelling: Uint8Array | undefined = undefined;
+  /** The key that followed this one last time, which the scanner tries first. */
   next: Key | undefined = undefined;
+  /** The last record that had this key, with which the scanner detects a duplicate. */
   lastRecord = -1;
 
   constructor(
@@ -36,7 +41,7 @@ export class Key {
   ) {}
 }
 
-// The words of a collected cell. Its text, or its value in `others`, lies from START up to END.
+// The offsets of the 32-bit words of a collected cell. Its text, or its value in `others`, lies from START up to END.
 const KEY = 0;
 const TAG = 1;
 const ROW = 2;
@@ -44,18 +49,21 @@ const START = 3;
 const END = 4;
 const CELL_WORDS = 5;
 const MIN_CELLS = 256;
-/** Zeros after the chunk end any scan, and let whole words be read at its end. */
+/** Zeros that follow the chunk. They stop any scan, and let whole words be read at its end. */
 const PADDING = new Uint8Array(16);
 const WORD_BYTES = 4;
 const LONE_SURROGATE = /\p{Cs}/u;
 
+/** Builds one `JsonGroup` after another: call `start`, add the rows, and call `finish`. */
 export class GroupBuilder {
-  /** The chunk, its padding, and then the strings that are not in it as they are. */
+  /**
+   * The chunk, then its padding, and then any strings that do not appear in it literally, such as those with escapes.
+   */
   readonly text = new ByteBuffer();
   readonly keys = new Map<string, Key>();
   /** The count of cells. Setting it back drops the last ones. */
   count = 0;
-  /** The number of each cell. There is always space for the next. */
+  /** The numeric value of each cell. There is always space for one more, so the scanner can write it in place. */
   numbers = new Float64Array(MIN_CELLS);
   private cells = new Int32Array(MIN_CELLS * CELL_WORDS);
   private others: unknown[] = [];
@@ -96,7 +104,7 @@ export class GroupBuilder {
       this.addCell(key, NUMBER, 0, 0);
   }
 
-  /** Adds the string that lies in `text`. */
+  /** Adds the string that lies from `start` up to `end` in `text`. */
   addString(key: Key, start: number, end: number): void {
     if (this.nullBytes.length === 0 || !this.isNullText(start, end)) this.addCell(key, STRING, start, end);
   }
@@ -118,23 +126,26 @@ export class GroupBuilder {
     this.lines.push(line);
   }
 
-  /** Adds a whole row. Only this adds keys, so they keep the order that an object gives them. */
+  /**
+   * Adds a parsed record as a row. Keys are added only here, so they keep the order that a JavaScript object gives
+   * them.
+   */
   addRecord(record: Record<string, unknown>, line: number): void {
-    let isNews = this.parsed.length === 0;
+    let mustKeep = this.parsed.length === 0;
     for (const name in record) {
       const key = this.keys.get(name) ?? this.addKey(name);
       const value = record[name];
       if (value !== null && !key.hasValue) {
         key.hasValue = true;
-        isNews = true;
+        mustKeep = true;
       }
       this.addValue(key, value);
     }
-    if (isNews) this.parsed.push({ record, line });
+    if (mustKeep) this.parsed.push({ record, line });
     this.endRow(line);
   }
 
-  /** The group shares no memory with this builder. */
+  /** Returns the group as columns. It shares no memory with this builder. */
   finish(isInArray: boolean): JsonGroup {
     const keys = [...this.keys.keys()];
     const all = this.allocateColumns();

@@ -1,4 +1,5 @@
-// Finds the records of JSON text without holding it all: the objects of a top-level array, or objects one after another.
+// Finds the records in JSON text, a chunk at a time. They are the objects of a top-level array, or objects that follow
+// one another, as in JSON Lines.
 import { formatCount, printable, quote, RFormulaError } from '../../errors.js';
 import {
   BACKSLASH,
@@ -15,11 +16,14 @@ import {
 import { joinBytes } from '../bytes.js';
 import type { GroupBuilder, JsonGroup } from './json-group.js';
 import { RecordScanner } from './json-scanner.js';
-import { LongInteger, parseRecord } from './json-values.js';
+import { parseRecord } from './json-values.js';
 
-const LONGEST_RECORD = 64 * 2 ** 20;
+const MAX_RECORD_BYTES = 64 * 2 ** 20;
 
-/** Gives a group for each chunk in which a record ends. A chunk need stay valid only until the next is asked for. */
+/**
+ * Yields a group for each chunk in which a record ends. A chunk needs to stay valid only until the next is requested.
+ * If `isWhole` is false, the text is only a start, and may end within a record.
+ */
 export async function* groupsOf(
   chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   file: string,
@@ -34,11 +38,15 @@ export async function* groupsOf(
   if (isWhole) finder.finish();
 }
 
+/**
+ * Reads each record with the fast `RecordScanner` if it can. Otherwise it finds the record's end, which may be in a
+ * later chunk, and parses it with `parseRecord`.
+ */
 class RecordFinder {
   private line = 1;
   private afterReturn = false;
   private isInArray = false;
-  /** Of the record that is being read. */
+  // The fields from here to `heldBytes` describe the record being read, which can span chunks.
   private depth = 0;
   private firstLine = 0;
   private isInString = false;
@@ -54,6 +62,7 @@ class RecordFinder {
     this.scanner = new RecordScanner(builder);
   }
 
+  /** Reads the next chunk, and returns the records that end in it. */
   add(source: Uint8Array): JsonGroup {
     const { builder, scanner } = this;
     const chunk = builder.start(source);
@@ -62,7 +71,7 @@ class RecordFinder {
     for (let at = 0; at < chunk.length; ) {
       const start = this.depth === 0 ? this.findStart(chunk, at) : at;
       if (start === chunk.length) break;
-      if (this.depth === 0 && scanner.scan(start, LONGEST_RECORD)) {
+      if (this.depth === 0 && scanner.scan(start, MAX_RECORD_BYTES)) {
         builder.endRow(this.firstLine);
         this.line += scanner.lineEnds;
         at = scanner.at;
@@ -71,7 +80,7 @@ class RecordFinder {
       at = this.findEnd(chunk, start);
       const piece = chunk.subarray(start, at);
       this.heldBytes += piece.length;
-      if (this.heldBytes > LONGEST_RECORD)
+      if (this.heldBytes > MAX_RECORD_BYTES)
         throw new RFormulaError(
           'LIMIT',
           `The JSON object on line ${formatCount(this.firstLine)} of ${this.file} is longer than 64 MB. Write the table as an array of rows, or one row a line.`,
@@ -87,10 +96,11 @@ class RecordFinder {
     return builder.finish(isInArray);
   }
 
+  /** Throws if the text has ended within a record or the array. */
   finish(): void {
     if (this.depth > 0)
-      throw this.refuse(this.firstLine, 'the object that starts there never ends. The file may be cut off');
-    if (this.isInArray) throw this.refuse(this.line, 'the array never ends. The file may be cut off');
+      throw this.errorAt(this.firstLine, 'the object that starts there never ends. The file may be cut off');
+    if (this.isInArray) throw this.errorAt(this.line, 'the array never ends. The file may be cut off');
   }
 
   private countLine(byte: number): void {
@@ -98,7 +108,10 @@ class RecordFinder {
     this.afterReturn = byte === RETURN;
   }
 
-  /** Passes over what may stand between records. */
+  /**
+   * Skips the white space, commas and brackets between records. Returns the next opening brace's offset, or the chunk's
+   * length.
+   */
   private findStart(chunk: Uint8Array, from: number): number {
     for (let at = from; at < chunk.length; at++) {
       const byte = chunk[at];
@@ -110,7 +123,7 @@ class RecordFinder {
       if (byte === (this.isInArray ? CLOSE_ARRAY : OPEN_ARRAY)) this.isInArray = !this.isInArray;
       else if (byte !== COMMA && (byte > SPACE || byte === 0)) {
         const [text] = new TextDecoder().decode(chunk.subarray(at, at + SPACE)).split(/[\r\n]/);
-        throw this.refuse(
+        throw this.errorAt(
           this.line,
           `it has ${quote(text)} where a row should be. A row is an object, such as {"x": 1}`,
         );
@@ -119,6 +132,7 @@ class RecordFinder {
     return chunk.length;
   }
 
+  /** Returns the offset after the record's closing brace, or the chunk's length if the record goes on. */
   private findEnd(chunk: Uint8Array, from: number): number {
     let { depth, isInString } = this;
     let at = this.isEscaped ? from + 1 : from;
@@ -126,7 +140,7 @@ class RecordFinder {
       const byte = chunk[at++];
       if (byte === QUOTE) isInString = !isInString;
       else if (byte < SPACE) {
-        if (isInString) throw this.refuse(this.line, 'a string is not closed, or holds a control character');
+        if (isInString) throw this.errorAt(this.line, 'a string is not closed, or holds a control character');
         if (at > 1) this.afterReturn = chunk[at - 2] === RETURN;
         this.countLine(byte);
       } else if (isInString) at += Number(byte === BACKSLASH);
@@ -145,48 +159,16 @@ class RecordFinder {
     try {
       return parseRecord(text);
     } catch (cause) {
-      throw this.refuse(
+      throw this.errorAt(
         this.firstLine,
         `the object there is not valid JSON (${printable((cause as Error).message.replace(/(?: in JSON)? at position.*|, (?:\.\.\.)?".*/s, ''))})`,
       );
     }
   }
 
-  private refuse(line: number, reason: string): RFormulaError {
+  private errorAt(line: number, reason: string): RFormulaError {
     return new RFormulaError('BAD_FILE', `Cannot read line ${formatCount(line)} of ${this.file}: ${reason}.`);
   }
 }
 
 const decoder = new TextDecoder();
-
-/**
- * The rows of a file that is one object and holds a whole table: under one key, or by column as pandas writes it.
- * Undefined for an object that is simply a row.
- */
-export function rowsWithin(record: Record<string, unknown>): Record<string, unknown>[] | undefined {
-  const isObject = (value: unknown): value is Record<string, unknown> =>
-    typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof LongInteger);
-  const { columns, data } = record;
-  if (
-    Array.isArray(columns) &&
-    Array.isArray(data) &&
-    data.every((row) => Array.isArray(row) && row.length === columns.length)
-  ) {
-    return data.map((row) => Object.fromEntries(columns.map((name, index) => [name, row[index]])));
-  }
-  const entries = Object.entries(record);
-  const tables = entries.filter(([, value]) => Array.isArray(value) && value.length > 0 && value.every(isObject));
-  if (tables.length === 1) return tables[0][1] as Record<string, unknown>[];
-  const first = entries[0]?.[1];
-  const isLikeFirst = (value: unknown): boolean =>
-    Array.isArray(first) ? Array.isArray(value) && value.length === first.length : isObject(value);
-  if (entries.length === 0 || !entries.every(([, value]) => isLikeFirst(value))) return undefined;
-  const labels = new Set(entries.flatMap(([, column]) => Object.keys(column as object)));
-  return [...labels].map((label) =>
-    Object.fromEntries(entries.map(([name, column]) => [name, cellOf(column as Record<string, unknown>, label)])),
-  );
-}
-
-function cellOf(record: Record<string, unknown>, key: string): unknown {
-  return Object.hasOwn(record, key) ? record[key] : null;
-}

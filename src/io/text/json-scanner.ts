@@ -1,7 +1,8 @@
-// Reads the cells of a JSON record straight from its bytes, with no object, and no string for an ordinary cell.
+// The fast path of the JSON reader. It reads a record's cells straight from its bytes, without making an object, or a
+// string for an ordinary cell.
 //
-// It reports no errors. It gives up on a record that is not valid, is cut by the end of the chunk, has a key twice,
-// or brings a key its first value in the group. `parseRecord` then reads that record, and says what is wrong.
+// It reports no errors. It gives up on a record that is invalid, is cut by the end of the chunk, has a key twice, or
+// gives a key its first value in the group. `parseRecord` then reads that record, and reports any error.
 import {
   BACKSLASH,
   byteSet,
@@ -24,8 +25,9 @@ import { readDecimal } from './decimal.js';
 import type { GroupBuilder, Key } from './json-group.js';
 import { LongInteger, parseCell } from './json-values.js';
 
+/** Returned in place of an offset when the record must be left to `parseRecord`. */
 const GIVE_UP = -1;
-/** Whether deeper nesting overflows the stack can depend on the rest of the record. */
+/** Deeper values are left to `parseRecord`, as whether they overflow the stack can depend on the rest of the record. */
 const MAX_DEPTH = 100;
 /** The bytes that stand for themselves in a string. */
 const STRING_BYTES = byteSet(/(?!["\\])[ -\xff]/);
@@ -44,23 +46,25 @@ function isAt(bytes: Uint8Array, at: number, spelling: Uint8Array): boolean {
   return true;
 }
 
-/** The place of the first quote, backslash or control character. */
+/** Returns the offset of the first quote, backslash or control character. */
 function skipPlainText(bytes: Uint8Array, from: number): number {
   let at = from;
   while (STRING_BYTES[bytes[at]] === 1) at++;
   return at;
 }
 
-/** The end of the string whose opening quote is at `start`. */
+/** Returns the offset after the string whose opening quote is at `start`, or `GIVE_UP`. */
 function endOfString(bytes: Uint8Array, start: number): number {
   let at = skipPlainText(bytes, start + 1);
   while (bytes[at] === BACKSLASH) at = skipPlainText(bytes, at + 2);
   return bytes[at] === QUOTE ? at + 1 : GIVE_UP;
 }
 
+/** Scans records in the text of a `GroupBuilder`, and adds their cells to it. */
 export class RecordScanner {
-  /** After a record has been read: where it ends, and how many line ends it holds. */
+  /** The offset after the record that was last scanned. */
   at = 0;
+  /** The number of line ends inside that record. */
   lineEnds = 0;
   private record = 0;
   private firstKey: Key | undefined;
@@ -123,7 +127,7 @@ export class RecordScanner {
     }
   }
 
-  /** The key whose opening quote is at `start`, with its `spelling` set to the bytes there. */
+  /** Looks up the key whose opening quote is at `start`, and sets its `spelling` to the bytes there. */
   private findKey(bytes: Uint8Array, start: number): Key | undefined {
     const end = bytes[start] === QUOTE ? endOfString(bytes, start) : GIVE_UP;
     if (end === GIVE_UP) return undefined;
@@ -179,7 +183,7 @@ export class RecordScanner {
     return GIVE_UP;
   }
 
-  /** Leaves a string with escapes, an array or an object to the engine's parser. */
+  /** Adds a string with escapes, an array or an object, by way of `JSON.parse`. */
   private parseValue(bytes: Uint8Array, start: number, end: number, key: Key): number {
     const value = end === GIVE_UP ? undefined : parseCell(decoder.decode(bytes.subarray(start, end)));
     if (value === undefined) return GIVE_UP;

@@ -10,13 +10,14 @@ import type { JsonRows } from './json-group.js';
 import { NestedText } from './json-values.js';
 import { type Extent, restoreArray, type Spill, spillArray } from './spilled-array.js';
 
-/** The `others` of a column. Exactly one of the two is set, if it has any. */
+/** Where a column's `others` are stored. If it has any, exactly one of the two members is set. */
 interface StoredOthers {
   readonly vectors?: Extent;
   /** A JSON array of their texts. */
   readonly texts?: Extent;
 }
 
+/** Where the arrays of one group lie in the spill. */
 interface Directory {
   readonly lines: Extent;
   readonly columns: readonly (readonly [name: string, block: Extent, others: StoredOthers])[];
@@ -27,9 +28,10 @@ const LIST = -1;
 /** Before its indices and values, a stored vector has its type, its size, and the count of each. */
 const VECTOR_HEADER = 4;
 
+/** The groups of one JSON file, stored in a spill. */
 export class SpilledGroups {
   private readonly directories: Extent[] = [];
-  /** For each column that lost something in storage, the types that can still be made of it. */
+  /** For each column whose stored form loses information, the types that it can still be read as. */
   private readonly possibleTypes = new Map<string, readonly Type[]>();
 
   constructor(private readonly spill: Spill) {}
@@ -46,12 +48,12 @@ export class SpilledGroups {
     this.directories.push(this.writeJson(directory));
   }
 
-  /** Whether what is stored gives the same column, or the same error, as the text does. */
+  /** Whether reading this field from the spill gives the same column, or the same error, as parsing the text again. */
   canRestore({ name, type }: Field): boolean {
     return this.possibleTypes.get(name)?.includes(type.typeId) ?? true;
   }
 
-  /** Reads only the schema's columns. */
+  /** Reads the groups back in order, with only the schema's columns. */
   *read(schema: Schema): Generator<JsonRows> {
     const names = new Set(schema.names);
     for (const extent of this.directories) {
@@ -70,7 +72,7 @@ export class SpilledGroups {
       this.narrowTypes(name, vectors.every(({ type }) => type === LIST) ? [Type.List, Type.Struct] : [Type.Struct]);
       return { vectors: spillArray(this.spill, packVectors(vectors)) };
     }
-    // A string could stand for a number or a missing value, and a list or a vector for itself.
+    // Stored as text, a string can no longer be read as a number or a missing value, nor a list or a vector as itself.
     if (others.some((value) => typeof value === 'string' || isList(value) || isVector(value as object)))
       this.narrowTypes(name, [Type.Utf8]);
     return { texts: this.writeJson(others.map(textOfValue)) };
@@ -94,7 +96,7 @@ export class SpilledGroups {
   }
 }
 
-/** A list or a vector whose values are all doubles, with no null or long integer among them. */
+/** Returns the value as a vector if it is a list or a vector of only doubles, with no null or long integer. */
 function plainVectorOf(value: unknown): SparkVector | undefined {
   const vector = isList(value)
     ? { type: LIST, values: value }

@@ -1,4 +1,4 @@
-// Counts the kinds of the cells of one JSON key, as evidence of its type.
+// Counts the cells of one JSON key by kind, so that its type can be inferred.
 import { byteSet, SPACE } from '../ascii.js';
 import { type CellKind, Evidence } from './evidence.js';
 import { kindOfNumber, kindOfValue, textOfValue } from './json-cells.js';
@@ -25,9 +25,10 @@ function isOrdinaryText(text: Uint8Array, start: number, end: number): boolean {
   return false;
 }
 
+/** Accumulates the `TypeStats` of one key, a group at a time. */
 export class ColumnSurvey {
   readonly evidence = new Evidence();
-  private readonly sorter = new WordSorter();
+  private readonly classifier = new WordSorter();
 
   constructor(
     private readonly file: string,
@@ -36,8 +37,9 @@ export class ColumnSurvey {
     this.evidence.isPartial = isPartial;
   }
 
+  /** Counts the key's cells in one group. `lines` has the line of each row, for examples. */
   add(column: JsonColumn, lines: Float64Array): void {
-    // Neighbours of one kind are counted at once.
+    // A run of cells of the same kind is counted in one call.
     let first = 0;
     let kind = this.kindAt(column, first);
     const example = () => ({
@@ -59,8 +61,8 @@ export class ColumnSurvey {
     const tag = column.tags[cell];
     if (tag === NUMBER) return kindOfNumber(column.numbers[cell]);
     const { text, offsets } = column;
-    if (tag === STRING && this.sorter.hasGivenUp && isOrdinaryText(text, offsets[cell], offsets[cell + 1]))
+    if (tag === STRING && this.classifier.hasGivenUp && isOrdinaryText(text, offsets[cell], offsets[cell + 1]))
       return 'word';
-    return kindOfValue(column.valueAt(cell), this.sorter);
+    return kindOfValue(column.valueAt(cell), this.classifier);
   }
 }

@@ -1,6 +1,6 @@
 // Parses JSON text into values. Beyond the standard, it takes NaN and Infinity, and keeps the digits of long integers.
 
-/** An integer that a double may not hold. It keeps its digits. */
+/** An integer too large for a double to hold exactly, kept as its digits. */
 export class LongInteger {
   constructor(readonly digits: string) {}
 
@@ -15,12 +15,15 @@ export class NestedText {
 }
 
 const MAY_HAVE_LONG_INTEGER = /[:,[]\s*-?\d{16}/;
-const BEYOND_JSON = /"[^"\\]*(?:\\.[^"\\]*)*"|(?<![\w.+-])(-?Infinity|NaN|-?[1-9]\d{15,})(?![\w.])/g;
-/** No data holds this key, so an object with it stands for a value that was rewritten. */
+/** Matches a string, so as to skip it, or captures a number that `JSON.parse` would reject or may round. */
+const STRING_OR_SPECIAL_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|(?<![\w.+-])(-?Infinity|NaN|-?[1-9]\d{15,})(?![\w.])/g;
+/**
+ * A key that real data does not have. Such a number is wrapped in an object with this key to get through `JSON.parse`.
+ */
 const MARK = '\0number';
 const ESCAPED_MARK = '\\u0000';
 
-/** Throws the engine's own error for text that is not JSON. */
+/** Parses one record. It throws the error of `JSON.parse` if the text is invalid. */
 export function parseRecord(text: string): Record<string, unknown> {
   try {
     if (!MAY_HAVE_LONG_INTEGER.test(text)) return JSON.parse(text);
@@ -30,7 +33,10 @@ export function parseRecord(text: string): Record<string, unknown> {
   return parseLeniently(text);
 }
 
-/** Parses a string, an array or an object within a record. Undefined where only `parseRecord` can tell what it is. */
+/**
+ * Parses a string, an array or an object within a record. It returns undefined if the whole record must be parsed
+ * instead, because the text is invalid or may contain `MARK`.
+ */
 export function parseCell(text: string): unknown {
   try {
     return text.includes(ESCAPED_MARK) ? undefined : parseRecord(text);
@@ -40,7 +46,7 @@ export function parseCell(text: string): unknown {
 }
 
 function parseLeniently(text: string): Record<string, unknown> {
-  const marked = text.replace(BEYOND_JSON, (token, number) =>
+  const marked = text.replace(STRING_OR_SPECIAL_NUMBER, (token, number) =>
     number && !Number.isSafeInteger(Number(number)) ? JSON.stringify({ [MARK]: number }) : token,
   );
   if (marked.length === text.length) return JSON.parse(text);

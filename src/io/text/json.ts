@@ -1,55 +1,65 @@
-// JSON and JSON Lines. A first pass finds the keys and their types, and later passes convert the values.
+// The reader of JSON and JSON Lines. A first pass finds the keys and their types. Later passes convert the values,
+// which they take from the spill if there is one, and otherwise parse again.
 import type { Schema } from 'apache-arrow';
 import { formatCount, quote, RFormulaError } from '../../errors.js';
 import type { Bytes } from '../bytes.js';
-import { batchOf, type Chunk, type OpenFile, type Reading } from '../format.js';
-import { textToSurvey } from './encoding.js';
-import { Evidence, misfit, typeAdvice } from './evidence.js';
+import { batchOf, type Chunk, type FileColumn, type OpenFile, type Reading } from '../format.js';
+import { textForFirstPass } from './encoding.js';
+import { cellTypeError, Evidence, typeAdvice } from './evidence.js';
 import { arrowColumnOf } from './json-arrow.js';
 import { textOfValue } from './json-cells.js';
 import { GroupBuilder, type JsonGroup, type JsonRows } from './json-group.js';
-import { groupsOf, rowsWithin } from './json-records.js';
+import { groupsOf } from './json-records.js';
 import { SpilledGroups } from './json-spill.js';
 import { ColumnSurvey } from './json-survey.js';
+import { rowsOfTableObject } from './json-table-object.js';
 
-/** Far more than a table has: the keys are then data, and each would be a column as long as the file. */
-const MOST_KEYS = 100_000;
+/**
+ * The limit on distinct keys. A file with more uses its keys as data, and each would become a column as long as the
+ * file.
+ */
+const MAX_KEYS = 100_000;
 
-/** A code fence or a comment above the data is taken as JSON too, so that the error names it. */
+/**
+ * Whether text starts like JSON. A code fence or a comment above the data counts too, so that the JSON reader's error
+ * points to it.
+ */
 export function isJson(start: string): boolean {
   return /^\s*(?:(?:```|\/\/).*\s+)*(?:\{\s*(?:["'}]|$)|\[\s*(?:[[\]{"]|-?\d[^\]]*,|$))/.test(start);
 }
 
-export async function openJson(text: Bytes, reading: Reading): Promise<OpenFile> {
+/** Opens a JSON file and makes its first pass, which for a stream covers only its start. */
+export async function openJson(text: Bytes, context: Reading): Promise<OpenFile> {
   const { name: file } = text;
-  const { chunks: start, isWhole } = await textToSurvey(text, true);
-  const spilled = reading.spill && text.repeatable ? new SpilledGroups(reading.spill) : undefined;
-  const surveys = new Map<string, ColumnSurvey | undefined>();
+  const { chunks: start, isWhole } = await textForFirstPass(text, true);
+  const spilled = context.spill && text.repeatable ? new SpilledGroups(context.spill) : undefined;
+  // This has every key in order of appearance. A key that is not wanted maps to undefined.
+  const statsByKey = new Map<string, ColumnSurvey | undefined>();
   const addKey = (name: string): void => {
-    if (surveys.has(name)) return;
-    if (surveys.size >= MOST_KEYS)
-      throw new RFormulaError('LIMIT', `${file} has more than ${formatCount(MOST_KEYS)} distinct keys.`);
-    surveys.set(name, reading.wants(name) ? new ColumnSurvey(file, !isWhole) : undefined);
+    if (statsByKey.has(name)) return;
+    if (statsByKey.size >= MAX_KEYS)
+      throw new RFormulaError('LIMIT', `${file} has more than ${formatCount(MAX_KEYS)} distinct keys.`);
+    statsByKey.set(name, context.wants(name) ? new ColumnSurvey(file, !isWhole) : undefined);
   };
-  const builder = new GroupBuilder((name) => reading.wants(name), reading.nullValues);
+  const builder = new GroupBuilder((name) => context.wants(name), context.nullValues);
   const noteTable = (): void =>
-    reading.note(`${file} is one JSON object, which is read as a whole table and not as one row.`);
+    context.note(`${file} is one JSON object, which is read as a whole table and not as one row.`);
   let rows = 0;
-  for await (const group of unwrapped(groupsOf(start, file, builder, isWhole), isWhole, builder, noteTable)) {
+  for await (const group of unwrapTableObject(groupsOf(start, file, builder, isWhole), isWhole, builder, noteTable)) {
     for (const key of group.keys) addKey(key);
-    for (const [key, cells] of group.columns) surveys.get(key)?.add(cells, group.lines);
+    for (const [key, cells] of group.columns) statsByKey.get(key)?.add(cells, group.lines);
     spilled?.add(group);
     rows += group.lines.length;
-    reading.onSurvey?.(rows);
+    context.onSurvey?.(rows);
   }
   // A stream's start may lack a key that the caller knows of.
-  if (!isWhole) for (const name of Object.keys(reading.types ?? {})) addKey(name);
+  if (!isWhole) for (const name of Object.keys(context.types ?? {})) addKey(name);
 
   async function* parseAgain(schema: Schema): AsyncGenerator<JsonRows> {
     const names = new Set(schema.names);
-    const builder = new GroupBuilder((name) => names.has(name), reading.nullValues);
+    const builder = new GroupBuilder((name) => names.has(name), context.nullValues);
     const groups = groupsOf(text.chunks(true), file, builder);
-    for await (const group of isWhole ? unwrapped(groups, true, builder) : groups) {
+    for await (const group of isWhole ? unwrapTableObject(groups, true, builder) : groups) {
       if (!isWhole) checkKeys(group);
       yield group;
     }
@@ -57,11 +67,11 @@ export async function openJson(text: Bytes, reading: Reading): Promise<OpenFile>
 
   async function* chunks(schema: Schema): AsyncGenerator<Chunk> {
     let firstRow = 0;
-    const canRestore = spilled && schema.fields.every((field) => spilled.canRestore(field) && isSurveyed(field.name));
+    const canRestore = spilled && schema.fields.every((field) => spilled.canRestore(field) && wasScanned(field.name));
     for await (const { columns, lines } of canRestore ? spilled.read(schema) : parseAgain(schema)) {
       const children = schema.fields.map((field) =>
         arrowColumnOf(columns.get(field.name), lines.length, field, (row, value) => {
-          throw misfit(field.name, field.type, { text: textOfValue(value), file, line: lines[row] });
+          throw cellTypeError(field.name, field.type, { text: textOfValue(value), file, line: lines[row] });
         }),
       );
       yield { batch: batchOf(schema, lines.length, children), place: { file, firstRow, lines } };
@@ -70,45 +80,53 @@ export async function openJson(text: Bytes, reading: Reading): Promise<OpenFile>
   }
 
   /** Whether the first pass saw all the cells of a column, which may be none. */
-  function isSurveyed(name: string): boolean {
-    return !surveys.has(name) || surveys.get(name) !== undefined;
+  function wasScanned(name: string): boolean {
+    return !statsByKey.has(name) || statsByKey.get(name) !== undefined;
   }
 
+  /** Throws if a stream has a wanted key that its start did not, since the schema is fixed by then. */
   function checkKeys({ parsed }: JsonGroup): void {
     for (const { record, line } of parsed) {
-      const column = Object.keys(record).find((key) => !surveys.has(key) && record[key] !== null && reading.wants(key));
+      const column = Object.keys(record).find(
+        (key) => !statsByKey.has(key) && record[key] !== null && context.wants(key),
+      );
       if (column === undefined) continue;
       const message = `Line ${formatCount(line)} of ${file} has the key ${quote(column)}, which the start of the stream did not. Read a file instead, or ${typeAdvice(column, typeof record[column] === 'number' ? 'number' : 'string')}.`;
       throw new RFormulaError('COLUMN_TYPE', message, { column });
     }
   }
 
-  const columns = [...surveys].map(([name, column]) => ({
-    name,
-    evidence: async () => column?.evidence ?? new Evidence(),
-  }));
+  const columns = [...statsByKey].map(
+    ([name, column]): FileColumn => ({
+      name,
+      typeStats: async () => column?.evidence ?? new Evidence(),
+    }),
+  );
   return { name: file, columns, mayOmitColumns: true, rows: isWhole ? rows : undefined, chunks };
 }
 
-/** Passes the records on, unless there is only one, alone on the first level, and it holds a table. */
-async function* unwrapped(
+/**
+ * Passes the groups through, unless the file is one top-level object that holds a table. Then it yields that table's
+ * rows.
+ */
+async function* unwrapTableObject(
   groups: AsyncIterable<JsonGroup>,
   isWhole: boolean,
   builder: GroupBuilder,
   onTable?: () => void,
 ): AsyncGenerator<JsonGroup> {
-  let lone: JsonGroup | undefined;
+  let onlyGroup: JsonGroup | undefined;
   let isFirst = true;
   for await (const group of groups) {
-    if (lone) yield lone;
-    lone = isFirst && group.lines.length === 1 && !group.isInArray ? group : undefined;
+    if (onlyGroup) yield onlyGroup;
+    onlyGroup = isFirst && group.lines.length === 1 && !group.isInArray ? group : undefined;
     isFirst = false;
-    if (!lone) yield group;
+    if (!onlyGroup) yield group;
   }
-  if (!lone) return;
-  const [{ record, line }] = lone.parsed;
-  const records = isWhole ? rowsWithin(record) : undefined;
-  if (!records) return yield lone;
+  if (!onlyGroup) return;
+  const [{ record, line }] = onlyGroup.parsed;
+  const records = isWhole ? rowsOfTableObject(record) : undefined;
+  if (!records) return yield onlyGroup;
   onTable?.();
   builder.start(new Uint8Array());
   for (const row of records) builder.addRecord(row, line);

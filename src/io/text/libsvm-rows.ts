@@ -6,6 +6,7 @@ import { readDecimal } from './decimal.js';
 import { doubled } from './doubled.js';
 import { isLineEnd, lineBlocksOf } from './lines.js';
 
+/** Matches a label or a value. */
 export const NUMBER = /^[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|nan|inf|infinity)$/i;
 const PAIR = /^(\d+):(.*)$/;
 const BATCH_ROWS = 2 ** 16;
@@ -15,14 +16,17 @@ const GIVE_UP = -1;
 
 const decoder = new TextDecoder();
 
+/** A batch of rows, with their features in CSR form. The indices count from 0. */
 export interface LibsvmRows {
   readonly labels: Float64Array;
+  /** The line of the file that each row is on. */
   readonly lines: Float64Array;
   readonly indptr: Int32Array;
   readonly indices: Int32Array;
   readonly values: Float64Array;
 }
 
+/** Splits a line at white space, after removing any comment. */
 export function fieldsOf(line: string): string[] {
   const comment = line.indexOf('#');
   const text = (comment < 0 ? line : line.slice(0, comment)).trim();
@@ -42,6 +46,7 @@ function endOfLine(bytes: Uint8Array, from: number): number {
   return at;
 }
 
+/** Parses a libsvm file once. Ordinary lines are read straight from their bytes, and all others as strings. */
 export class LibsvmParser {
   /** The largest index so far, counted from 1. */
   largestIndex = 0;
@@ -53,13 +58,13 @@ export class LibsvmParser {
   private indices = new Int32Array(MIN_CELLS);
   private values = new Float64Array(MIN_CELLS);
 
-  /** @param width the count of features, if it is known. */
+  /** @param width The number of features, if it is known. A larger index is then an error. */
   constructor(
     private readonly text: Bytes,
     private readonly width: number | undefined,
   ) {}
 
-  /** A batch is valid until the next is asked for. */
+  /** Yields the rows in batches. Each shares the parser's memory, and is valid only until the next is requested. */
   async *batches(): AsyncGenerator<LibsvmRows> {
     for await (const block of lineBlocksOf(this.text, () => this.line)) {
       for (let at = 0; at < block.length; ) {
@@ -126,23 +131,23 @@ export class LibsvmParser {
     return GIVE_UP;
   }
 
-  /** Adds the row of any line, if it has one, or says what is wrong with it. */
+  /** The slow path. It adds the row of any line that has one, and throws if the line is invalid. */
   private parseLine(line: string): void {
     const { width } = this;
     const [label, ...pairs] = fieldsOf(line);
     if (label === undefined) return;
-    if (!NUMBER.test(label)) throw this.refuse(`the label ${quote(label)} is not a number`);
+    if (!NUMBER.test(label)) throw this.lineError(`the label ${quote(label)} is not a number`);
     let cell = this.indptr[this.rows];
     let previous = 0;
     for (const pair of pairs) {
       const [, indexText, value] = PAIR.exec(pair) ?? [];
       const index = Number(indexText);
       if (value === undefined || !NUMBER.test(value))
-        throw this.refuse(`${quote(pair)} is not an index and a number, such as 3:0.5`);
-      if (index === 0) throw this.refuse('it has the index 0, but indices start at 1');
-      if (index <= previous) throw this.refuse(`the index ${index} follows ${previous}, but indices must ascend`);
+        throw this.lineError(`${quote(pair)} is not an index and a number, such as 3:0.5`);
+      if (index === 0) throw this.lineError('it has the index 0, but indices start at 1');
+      if (index <= previous) throw this.lineError(`the index ${index} follows ${previous}, but indices must ascend`);
       if (index > (width ?? LIMITS.features))
-        throw this.refuse(
+        throw this.lineError(
           `the index ${indexText} is beyond ${width === undefined ? 'the limit' : `numFeatures, ${width}`}`,
         );
       this.setIndex(cell, index);
@@ -153,7 +158,7 @@ export class LibsvmParser {
     this.endRow(cell, previous);
   }
 
-  /** Also makes space for the cell's value. */
+  /** Stores a cell's index, counted from 0, and makes space for its value. */
   private setIndex(cell: number, index: number): void {
     if (cell === this.indices.length) {
       this.indices = doubled(this.indices, Int32Array);
@@ -168,7 +173,7 @@ export class LibsvmParser {
     this.largestIndex = Math.max(this.largestIndex, lastIndex);
   }
 
-  private refuse(problem: string): RFormulaError {
+  private lineError(problem: string): RFormulaError {
     const message = `Cannot read line ${formatCount(this.line)} of ${this.text.name} as libsvm: ${problem}.`;
     return new RFormulaError('BAD_FILE', message);
   }

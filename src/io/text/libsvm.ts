@@ -1,4 +1,5 @@
-// Lines of `label index:value index:value ...`, with indices from 1 in ascending order, and `#` before a comment.
+// The reader of libsvm files. Each line is `label index:value index:value ...`, with indices that ascend from 1, and
+// `#` starts a comment. The result has Spark's two columns, `label` and `features`.
 import { Schema } from 'apache-arrow';
 import { numberChunk, sparseVectorType, vectorChunk } from '../../columns/arrow-output.js';
 import { describeField } from '../../columns/arrow-types.js';
@@ -10,7 +11,7 @@ import { fieldsOf, LibsvmParser, type LibsvmRows, NUMBER } from './libsvm-rows.j
 import { splitLines } from './lines.js';
 import { restoreArray, type Spill, spillArray } from './spilled-array.js';
 
-/** The first line with more than one field must have a number and then a pair. */
+/** Whether text starts like libsvm: its first line with several fields has a number and then an `index:value` pair. */
 export function isLibsvm(start: string): boolean {
   const [label, pair] =
     splitLines(start)
@@ -19,7 +20,10 @@ export function isLibsvm(start: string): boolean {
   return pair !== undefined && NUMBER.test(label) && /^(?:\d+|qid):[^:]*$/.test(pair);
 }
 
-/** Without a stated width, a first pass finds the largest index. It keeps its rows if there is a spill. */
+/**
+ * Opens a libsvm file. Without `numFeatures`, a first pass finds the largest index, and keeps its rows in the spill if
+ * there is one. A stream is then read into memory, so that it can be read again.
+ */
 export async function openLibsvm(text: Bytes, { numFeatures, onSurvey, spill }: Reading): Promise<OpenFile> {
   const { name: file } = text;
   const source = numFeatures === undefined && !text.repeatable ? bytesOfStored(await storedOf(text), file) : text;
@@ -36,7 +40,7 @@ export async function openLibsvm(text: Bytes, { numFeatures, onSurvey, spill }: 
   }
 
   async function* rowsOf(numCols: number): AsyncGenerator<LibsvmRows> {
-    // Rows that are too wide are an error, which only the parser can place.
+    // If some row is too wide, parse again, because only the parser can report its line.
     if (spilled.length > 0 && width <= numCols) for (const restore of spilled) yield restore();
     else for await (const part of new LibsvmParser(source, numCols).batches()) yield copyOf(part);
   }
@@ -45,9 +49,9 @@ export async function openLibsvm(text: Bytes, { numFeatures, onSurvey, spill }: 
     name: file,
     columns: declaredColumns(libsvmSchema(width)),
     rows: numFeatures === undefined ? rows : undefined,
-    leastWidth: width,
+    minVectorWidth: width,
     async *chunks(schema): AsyncGenerator<Chunk> {
-      // Among several files, the widest decides.
+      // The width comes from the schema, since another file of the same table may be wider.
       const features = schema.fields.find(({ name }) => name === 'features');
       const numCols = features ? (vectorAttributes(describeField(features)).size as number) : width;
       let firstRow = 0;

@@ -1,33 +1,36 @@
+// Splits text at line ends, which can be LF, CR or CRLF.
 import { formatCount, RFormulaError } from '../../errors.js';
 import { LINE_FEED, RETURN } from '../ascii.js';
 import { ByteBuffer } from '../byte-buffer.js';
 import type { Bytes } from '../bytes.js';
 
-/** In UTF-16 units, as a string counts them. */
-const LONGEST_LINE = 64 * 2 ** 20;
+/** The limit on a line, in UTF-16 code units, as the length of a string is counted. */
+const MAX_LINE_LENGTH = 64 * 2 ** 20;
 const LINE_END = /\r\n|\n|\r/;
 
+/** Splits a string into lines, without their line ends. */
 export function splitLines(text: string): string[] {
   return text.split(LINE_END);
 }
 
+/** Whether a byte is LF or CR. */
 export const isLineEnd = (byte: number): boolean => byte === LINE_FEED || byte === RETURN;
 
 /**
- * UTF-8 text in blocks of whole lines. Each block ends with a line end, and is valid until the next is asked for.
- * `linesRead` tells how many lines the blocks so far have held, for the message about a line that is too long.
+ * Yields UTF-8 text in blocks of whole lines. Each ends with a line end, and is valid until the next is requested.
+ * `linesRead` returns how many lines the caller has read, for the error about a line that is too long.
  */
 export async function* lineBlocksOf({ name, chunks }: Bytes, linesRead: () => number): AsyncGenerator<Uint8Array> {
   const buffer = new ByteBuffer();
   let afterReturn = false;
-  // Of the text in the buffer: how much has been measured, how many lines ended there, and the last one's length.
+  // These count the buffer's bytes that were checked, the lines that ended in them, and the length of the last line.
   let [measured, lines, units] = [0, 0, 0];
   const checkLengths = (): void => {
     for (const { bytes } = buffer; measured < buffer.length; measured++) {
       const byte = bytes[measured];
       if (byte === RETURN || (byte === LINE_FEED && bytes[measured - 1] !== RETURN)) lines++;
       units = isLineEnd(byte) ? 0 : units + unitsOf(byte);
-      if (units > LONGEST_LINE)
+      if (units > MAX_LINE_LENGTH)
         throw new RFormulaError(
           'LIMIT',
           `Line ${formatCount(linesRead() + lines + 1)} of ${name} is longer than 64 MB.`,
@@ -40,7 +43,7 @@ export async function* lineBlocksOf({ name, chunks }: Bytes, linesRead: () => nu
     const fresh = afterReturn && chunk[0] === LINE_FEED ? chunk.subarray(1) : chunk;
     afterReturn = chunk[chunk.length - 1] === RETURN;
     buffer.append(fresh);
-    if (buffer.length > LONGEST_LINE) checkLengths();
+    if (buffer.length > MAX_LINE_LENGTH) checkLengths();
     const last = fresh.findLastIndex(isLineEnd);
     if (last < 0) continue;
     const end = buffer.length - fresh.length + last + 1;

@@ -1,4 +1,5 @@
-// Tells dates and amounts from other text. A date is only recognised, never read, so 01/02/2024 needs no guess.
+// Tells dates and amounts from other text, so that the user can be told about such columns. A date is only recognised
+// and never parsed, so it does not matter whether 01/02/2024 is in January or February.
 import type { CellKind } from './evidence.js';
 
 const MONTH =
@@ -25,48 +26,57 @@ const WHOLE_DATE = `^${WEEKDAY}(?:${DATE})(?:(?:T|,? +(?:at )?)${TIME}|Z)?$`;
 
 const DIGITS = "[-+−]?\\d[\\d.,'\\s]*";
 const AMOUNT = `^(?:[-+−(]?(?:\\p{Sc}|[A-Z]{1,2}\\$|USD|EUR|GBP|CHF)\\s?${DIGITS}\\)?|${DIGITS}(?:[%‰°]\\p{L}?|\\p{Sc}|\\s[\\p{L}/²³]{1,4})|\\(${DIGITS}\\))$`;
-const LONGEST = 80;
-/** Neither a date nor an amount: text with no digit, or a name such as x1. */
+/** Longer text is never taken for a date or an amount. */
+const MAX_MATCH_LENGTH = 80;
+/** A quick test for what is neither a date nor an amount: text with no digit, or a name such as x1. */
 const PLAIN_WORD = /^(?:\D*|(?!USD|EUR|GBP|CHF)[a-zA-Z_]\w*)$/;
 
-/** They take over 10 ms to compile, and most files have no cell that needs them. */
+/** The patterns are compiled on first use, since that takes over 10 ms and most files have no cell that needs them. */
 let patterns: { readonly date: RegExp; readonly amount: RegExp } | undefined;
 
+/** Classifies a cell that is not a number as a date, an amount such as $5 or 12%, or a plain word. */
 export function kindOfWord(text: string): Extract<CellKind, 'date' | 'amount' | 'word'> {
-  if (text.length > LONGEST || PLAIN_WORD.test(text)) return 'word';
+  if (text.length > MAX_MATCH_LENGTH || PLAIN_WORD.test(text)) return 'word';
   patterns ??= { date: new RegExp(WHOLE_DATE, 'iu'), amount: new RegExp(AMOUNT, 'u') };
   return patterns.date.test(text.trim()) ? 'date' : patterns.amount.test(text) ? 'amount' : 'word';
 }
 
-/** How far plain words have outnumbered dates and amounts in a run of cells: at its start, at most, and at its end. */
-export interface SorterCourse {
+/**
+ * The word lead over a run of cells: at its start, at its highest, and at its end. The lead is the number of plain
+ * words so far, less the number of dates and amounts.
+ */
+export interface WordLead {
   readonly start: number;
   highest: number;
   end: number;
 }
 
-/** Once plain words lead by more than this, the column is plainly one of words. */
+/** Once the lead is above this, the column is taken to hold plain words. */
 export const MAX_WORD_LEAD = 200;
 
-/** Sorts a column's words. Matching each cell would cost more than reading it, so it gives up when it can. */
+/**
+ * Classifies the words of one column in order. Matching every cell would cost more than reading it, so once the lead
+ * passes `MAX_WORD_LEAD` it gives up, and calls every later cell a plain word.
+ */
 export class WordSorter {
-  readonly course: SorterCourse;
+  readonly lead: WordLead;
+  /** The last answer, kept because neighbouring cells are often equal. */
   private last: { text: string; kind: CellKind } | undefined;
 
-  constructor(lead = 0) {
-    this.course = { start: lead, highest: lead, end: lead };
+  constructor(startLead = 0) {
+    this.lead = { start: startLead, highest: startLead, end: startLead };
   }
 
   get hasGivenUp(): boolean {
-    return this.course.end > MAX_WORD_LEAD;
+    return this.lead.end > MAX_WORD_LEAD;
   }
 
   kindOf(text: string): CellKind {
     if (this.hasGivenUp) return 'word';
     if (this.last?.text !== text) this.last = { text, kind: kindOfWord(text) };
-    const { course } = this;
-    course.end += this.last.kind === 'word' ? 1 : -1;
-    course.highest = Math.max(course.highest, course.end);
+    const { lead } = this;
+    lead.end += this.last.kind === 'word' ? 1 : -1;
+    lead.highest = Math.max(lead.highest, lead.end);
     return this.last.kind;
   }
 }
