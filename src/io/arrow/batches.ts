@@ -1,5 +1,6 @@
-// Arrow JS trusts a message: on a damaged one it can loop, exhaust memory, or pad a column with nulls. So each is
-// checked first, and is passed on decompressed and with only the buffers that are wanted.
+// Validates Arrow messages before Arrow JS sees them. Arrow JS trusts its input: on a damaged message it can loop
+// forever, exhaust memory, or pad a column with nulls. A message that passes is handed on decompressed, with only the
+// buffers of the wanted columns.
 import {
   type DataType,
   type Dictionary,
@@ -22,41 +23,47 @@ const SCHEMA = { endianness: 0, fields: 1, metadata: 2 } as const;
 const FIELD = { name: 0, typeId: 2, type: 3, children: 5, metadata: 6 } as const;
 const DICTIONARY = { id: 0, data: 1 } as const;
 const BATCH = { length: 0, nodes: 1, buffers: 2, compression: 3, variadicCounts: 4 } as const;
+// The field numbers within a Timestamp type and within a Union type.
 const [TIME_ZONE, UNION_IDS] = [1, 1];
-/** A node is a length and a count of nulls, and a buffer an offset and a length. */
+/** A field node (length, null count) and a buffer descriptor (offset, length) are each a pair of 64-bit integers. */
 const [LONG_BYTES, PAIR_BYTES] = [8, 16];
-const LISTS: readonly number[] = [Type.List, Type.FixedSizeList, Type.Map, LARGE_LIST];
-const DEEPEST = 64;
-const MOST_ROWS = 2 ** 31 - 1;
-/** Buffers this close together are read in one go. */
-const NEAR_BYTES = 2 ** 16;
+const LIST_TYPES: readonly number[] = [Type.List, Type.FixedSizeList, Type.Map, LARGE_LIST];
+/** How deeply the types of a schema may be nested. */
+const MAX_DEPTH = 64;
+const MAX_ROWS = 2 ** 31 - 1;
+/** Buffers with at most this many bytes between them are fetched in one read. */
+const MAX_GAP_BYTES = 2 ** 16;
 
+/** Returns the header table of a message. Throws unless the message is of one of the given types. */
 function headerOf(metadata: Uint8Array, ...types: number[]): FlatTable {
   const message = FlatTable.root(metadata);
   const header = message.table(MESSAGE.header);
   if (!header || !types.includes(message.byte(MESSAGE.type))) throw new Error('a message is of the wrong kind');
-  checkPairs(message, MESSAGE.metadata);
+  checkKeyValues(message, MESSAGE.metadata);
   return header;
 }
 
-/** Returns the bytes of their text. */
-function checkPairs(table: FlatTable, field: number): number {
+/** Checks that a list of key-value pairs lies within its message, and returns about how many bytes of text it holds. */
+function checkKeyValues(table: FlatTable, field: number): number {
   return table.tables(field).reduce((sum, pair) => sum + 1 + pair.vector(0, 1).length + pair.vector(1, 1).length, 0);
 }
 
+/** Validates a schema message, and returns it framed for Arrow's stream reader. */
 export function checkedSchema({ metadata }: Message): Uint8Array {
   const schema = headerOf(metadata, SCHEMA_MESSAGE);
   if (schema.byte(SCHEMA.endianness) !== 0) throw new Error('it is big-endian');
-  // Tables can point at one another, and so stand for far more than the message holds.
-  let budget = DEEPEST * metadata.length - checkPairs(schema, SCHEMA.metadata);
+  // Tables can share their children or form a cycle, so a small message can describe a huge schema. The budget limits
+  // the size of the expanded schema in proportion to that of the message.
+  let budget = MAX_DEPTH * metadata.length - checkKeyValues(schema, SCHEMA.metadata);
   const check = (field: FlatTable, depth: number): void => {
-    budget -= DEEPEST + field.vector(FIELD.name, 1).length + checkPairs(field, FIELD.metadata);
-    if (budget < 0 || depth > DEEPEST) throw new Error('its schema is endless');
+    budget -= MAX_DEPTH + field.vector(FIELD.name, 1).length + checkKeyValues(field, FIELD.metadata);
+    if (budget < 0 || depth > MAX_DEPTH) throw new Error('its schema is endless');
+    // `vector` is called only for its bounds check.
     if (field.byte(FIELD.typeId) === Type.Timestamp) field.table(FIELD.type)?.vector(TIME_ZONE, 1);
     if (field.byte(FIELD.typeId) === Type.Union)
       field.table(FIELD.type)?.vector(UNION_IDS, Int32Array.BYTES_PER_ELEMENT);
     const children = field.tables(FIELD.children);
-    if (LISTS.includes(field.byte(FIELD.typeId)) && children.length !== 1)
+    if (LIST_TYPES.includes(field.byte(FIELD.typeId)) && children.length !== 1)
       throw new Error('a list has no one type of item');
     for (const child of children) check(child, depth + 1);
   };
@@ -64,42 +71,49 @@ export function checkedSchema({ metadata }: Message): Uint8Array {
   return framed(metadata);
 }
 
-/** One buffer of a batch. */
-export interface Region {
-  /** Which of the schema's columns it belongs to, and the nulls of that column or of its child that owns the buffer. */
+/** The location of one buffer of a record batch. */
+export interface BufferRegion {
+  /** The index in the schema of the top-level column that the buffer belongs to. */
   readonly column: number;
+  /** The null count of the column, or of the nested child, that owns the buffer. */
   readonly nulls: number;
-  /** Where the metadata describes it. */
+  /** The position of the buffer's descriptor in the message's metadata. */
   readonly at: number;
+  /** The offset of the buffer in the message's body. */
   readonly start: number;
+  /** The stored length in bytes, before any decompression. */
   readonly length: number;
-  /** Once decompressed, it must have this many bytes. Undefined if it is not wanted. */
-  readonly needed: number | undefined;
+  /** The minimum length once decompressed. Undefined if the buffer's column is not wanted. */
+  readonly minBytes: number | undefined;
 }
 
-/** A record batch's rows, its codec if it is compressed, and the buffers of the columns that are wanted. */
+/** A record batch's row count, its codec if it is compressed, and the buffers of the wanted columns. */
 export interface BatchLayout {
   readonly rows: number;
   readonly codec: number | undefined;
-  readonly regions: readonly Region[];
+  readonly regions: readonly BufferRegion[];
 }
 
-/** For each of a file's columns, whether it is among the wanted. */
-export function wantedIn(declared: Schema, wanted: Pick<Schema, 'fields'>): boolean[] {
+/** Returns a flag for each column that the file declares, which is true if `wanted` has a column of that name. */
+export function wantedColumnFlags(declared: Schema, wanted: Pick<Schema, 'fields'>): boolean[] {
   const names = new Set(wanted.fields.map(({ name }) => name));
   return declared.fields.map(({ name }) => names.has(name));
 }
 
-export function layoutOf({ metadata }: Message, schema: Schema, isWanted: readonly boolean[]): BatchLayout {
+/** Validates the metadata of a record batch and returns its layout, without reading its body. */
+export function batchLayoutOf({ metadata }: Message, schema: Schema, isWanted: readonly boolean[]): BatchLayout {
   const batch = headerOf(metadata, BATCH_MESSAGE);
   const types = schema.fields.map(({ type }) => type);
-  const regions = regionsOf(batch, types, isWanted).filter(({ needed }) => needed !== undefined);
+  const regions = regionsOf(batch, types, isWanted).filter(({ minBytes }) => minBytes !== undefined);
   const rows = batch.long(BATCH.length);
-  if (rows < 0 || rows > MOST_ROWS) throw new Error('a batch has a wrong length');
+  if (rows < 0 || rows > MAX_ROWS) throw new Error('a batch has a wrong length');
   return { rows, codec: batch.table(BATCH.compression)?.byte(0), regions };
 }
 
-/** A batch or a dictionary, as its framed metadata and its body. */
+/**
+ * Validates a record batch or a dictionary batch, and rebuilds it uncompressed, with empty buffers for the columns that
+ * are not wanted. Returns the framed metadata, followed by the body unless that is empty.
+ */
 export async function checkedBatch(
   message: Message,
   schema: Schema,
@@ -121,38 +135,39 @@ export async function checkedBatch(
   const size = buffers.reduce((sum, { length }) => sum + roundUp(length, LONG_BYTES), 0);
   const body = allocate('a batch', () => new Uint8Array(size));
   let end = 0;
-  for (const [index, { at, needed = 0 }] of regions.entries()) {
-    if (buffers[index].length < needed) throw new Error('a buffer is shorter than its column');
+  for (const [index, { at, minBytes = 0 }] of regions.entries()) {
+    if (buffers[index].length < minBytes) throw new Error('a buffer is shorter than its column');
     body.set(buffers[index], end);
     root.view.setBigInt64(at, BigInt(end), true);
     root.view.setBigInt64(at + LONG_BYTES, BigInt(buffers[index].length), true);
     end += roundUp(buffers[index].length, LONG_BYTES);
   }
   batch.remove(BATCH.compression);
-  const lengthAt = root.find(MESSAGE.bodyLength);
+  const lengthAt = root.positionOf(MESSAGE.bodyLength);
   if (lengthAt) root.view.setBigInt64(lengthAt, BigInt(size), true);
   else if (size > 0) throw new Error('a message has no length');
   return size > 0 ? [framed(metadata), body] : [framed(metadata)];
 }
 
-function regionsOf(batch: FlatTable, types: readonly DataType[], isWanted: readonly boolean[]): Region[] {
+/** Walks the column types alongside the batch's nodes and buffers, and lists every buffer. Throws if they disagree. */
+function regionsOf(batch: FlatTable, types: readonly DataType[], isWanted: readonly boolean[]): BufferRegion[] {
   const { view } = batch;
   const [nodes, buffers, counts] = [
-    batch.places(BATCH.nodes, PAIR_BYTES),
-    batch.places(BATCH.buffers, PAIR_BYTES),
-    batch.places(BATCH.variadicCounts, LONG_BYTES),
+    batch.elementPositions(BATCH.nodes, PAIR_BYTES),
+    batch.elementPositions(BATCH.buffers, PAIR_BYTES),
+    batch.elementPositions(BATCH.variadicCounts, LONG_BYTES),
   ].map((places) => places.reverse());
   const next = (places: number[]): number => {
     if (places.length === 0) throw new Error('a batch does not fit the schema');
     return places.pop() as number;
   };
-  const regions: Region[] = [];
-  const visit = (type: DataType, column: number, fits: (length: number) => boolean): void => {
+  const regions: BufferRegion[] = [];
+  const visit = (type: DataType, column: number, isValidLength: (length: number) => boolean): void => {
     const node = next(nodes);
     const [length, nulls] = [longAt(view, node), longAt(view, node + LONG_BYTES)];
-    if (length < 0 || length > MOST_ROWS || nulls < 0 || nulls > length || !fits(length))
+    if (length < 0 || length > MAX_ROWS || nulls < 0 || nulls > length || !isValidLength(length))
       throw new Error('a column has a wrong length');
-    const add = (needed: number): void => {
+    const add = (minBytes: number): void => {
       const at = next(buffers);
       regions.push({
         column,
@@ -160,28 +175,31 @@ function regionsOf(batch: FlatTable, types: readonly DataType[], isWanted: reado
         at,
         start: longAt(view, at),
         length: longAt(view, at + LONG_BYTES),
-        needed: isWanted[column] ? needed : undefined,
+        minBytes: isWanted[column] ? minBytes : undefined,
       });
     };
-    for (const needed of bufferSizes(storedType(type), length, nulls)) add(needed);
+    for (const minBytes of minBufferSizes(storedType(type), length, nulls)) add(minBytes);
     if (isView(type)) for (let count = longAt(view, next(counts)); count > 0; count--) add(0);
     const size = type.typeId === Type.Struct ? 1 : ((type as FixedSizeList).listSize ?? 0);
     if (type.typeId !== Type.Dictionary)
-      for (const child of type.children ?? []) visit(child.type, column, (own) => own >= length * size);
+      for (const child of type.children ?? []) visit(child.type, column, (childLength) => childLength >= length * size);
   };
   for (const [index, type] of types.entries()) visit(type, index, (length) => length === batch.long(BATCH.length));
   if (nodes.length + buffers.length > 0) throw new Error('a batch does not fit the schema');
   return regions;
 }
 
-/** The type of what a column's own buffers hold. That of a dictionary's `ArrayType` is its entries', not its codes'. */
+/**
+ * Returns the type of the values in a column's own buffers. For a dictionary column that is the type of its codes,
+ * whereas Arrow's `ArrayType` describes its entries.
+ */
 export const storedType = (type: DataType): DataType =>
   type.typeId === Type.Dictionary ? (type as Dictionary).indices : type;
 
 const isView = ({ typeId }: DataType): boolean => typeId === UTF8_VIEW || typeId === BINARY_VIEW;
 
-/** The least bytes of each of a column's own buffers. */
-function bufferSizes(type: DataType, length: number, nulls: number): number[] {
+/** Returns the minimum size in bytes of each of a column's own buffers, in Arrow's order. */
+function minBufferSizes(type: DataType, length: number, nulls: number): number[] {
   const validity = nulls > 0 ? length / 8 : 0;
   const offsets = (bytes: number): number => (length === 0 ? 0 : (length + 1) * bytes);
   switch (type.typeId as number) {
@@ -206,7 +224,7 @@ function bufferSizes(type: DataType, length: number, nulls: number): number[] {
     case Type.Bool:
       return [validity, length / 8];
     case Type.Dictionary:
-      return bufferSizes((type as Dictionary).indices, length, nulls);
+      return minBufferSizes((type as Dictionary).indices, length, nulls);
     default:
       return [
         validity,
@@ -215,13 +233,18 @@ function bufferSizes(type: DataType, length: number, nulls: number): number[] {
   }
 }
 
-async function readRegions(message: Message, regions: readonly Region[]): Promise<Uint8Array[]> {
+/** Reads the wanted buffers, joining nearby ones into one read. The other buffers come back empty. */
+async function readRegions(message: Message, regions: readonly BufferRegion[]): Promise<Uint8Array[]> {
   const buffers: Uint8Array[] = regions.map(() => new Uint8Array());
-  const wanted = [...regions.entries()].filter(([, { needed, length }]) => needed !== undefined && length !== 0);
+  const wanted = [...regions.entries()].filter(([, { minBytes, length }]) => minBytes !== undefined && length !== 0);
   for (let first = 0, next = 0; first < wanted.length; first = next) {
     const { start } = wanted[first][1];
     let end = start;
-    for (; next < wanted.length && wanted[next][1].start >= end && wanted[next][1].start <= end + NEAR_BYTES; next++) {
+    for (
+      ;
+      next < wanted.length && wanted[next][1].start >= end && wanted[next][1].start <= end + MAX_GAP_BYTES;
+      next++
+    ) {
       if (wanted[next][1].length < 0) throw new Error('a buffer has a negative length');
       end = wanted[next][1].start + wanted[next][1].length;
     }

@@ -1,24 +1,31 @@
-// The messages of an Arrow file or stream. The field numbers are those of Arrow's Message.fbs and File.fbs.
+// Splits an Arrow file or stream into its messages: the schema, dictionary batches and record batches.
 import { joinBytes, readWithin, type Stored, startsWith, viewOf } from '../bytes.js';
 import { FlatTable, longAt } from './flatbuffer.js';
 
+/** The field numbers of a message, from Arrow's Message.fbs. */
 export const MESSAGE = { version: 0, type: 1, header: 2, bodyLength: 3, metadata: 4 } as const;
+/** The values of a message's `type` field. */
 export const [SCHEMA_MESSAGE, DICTIONARY_MESSAGE, BATCH_MESSAGE] = [1, 2, 3];
+/** The field numbers of a file's footer, from Arrow's File.fbs. */
 const FOOTER = { version: 0, schema: 1, dictionaries: 2, batches: 3 } as const;
+/** The byte offsets within a block, the footer's entry for one message, and the size of a block. */
 const BLOCK = { offset: 0, metadataLength: 8, bytes: 24 } as const;
 
+/** The bytes at both ends of an Arrow file. A stream does not have them. */
 export const FILE_MAGIC = 'ARROW1';
-/** A message begins with these bytes, and the length of its metadata. */
+/** The marker at the start of a message. The length of the metadata follows it. */
 export const CONTINUATION = '\xff\xff\xff\xff';
 const LENGTH_BYTES = 4;
 const PREFIX_BYTES = CONTINUATION.length + LENGTH_BYTES;
 
+/** One Arrow message: FlatBuffer metadata, and a body that holds the buffers. */
 export interface Message {
   readonly metadata: Uint8Array;
-  /** A range of its body. */
+  /** Reads a range of the body. Throws if the range lies outside it. */
   read(start: number, length: number): Promise<Uint8Array>;
 }
 
+/** Returns a copy of the metadata with the marker and the length in front, as it appears in a stream. */
 export function framed(metadata: Uint8Array): Uint8Array {
   const prefix = new Uint8Array(PREFIX_BYTES).fill(0xff);
   viewOf(prefix).setUint32(CONTINUATION.length, metadata.length, true);
@@ -42,9 +49,11 @@ function messageOf(metadata: Uint8Array, read: Message['read']): Message {
   };
 }
 
+/** Yields the messages of an Arrow stream, each with its whole body in memory. */
 export async function* streamMessages(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Message> {
   const iterator = chunks[Symbol.asyncIterator]();
   let rest: Uint8Array = new Uint8Array();
+  /** Takes the next `length` bytes. With `mayEnd`, returns undefined if the input ends just before them. */
   async function take(length: number, mayEnd = false): Promise<Uint8Array | undefined> {
     const parts = [];
     let missing = length;
@@ -75,20 +84,21 @@ export async function* streamMessages(chunks: AsyncIterable<Uint8Array>): AsyncG
   }
 }
 
-/** The messages of a file. Each but the schema is read when it is called for. */
+/** The messages of an Arrow file. Dictionaries and batches are functions that read the message on demand. */
 export interface FileIndex {
   readonly schema: Message;
   readonly dictionaries: readonly (() => Promise<Message>)[];
   readonly batches: readonly (() => Promise<FileMessage>)[];
 }
 
+/** A message whose position in its file is known. */
 export interface FileMessage extends Message {
-  /** Where its body lies in the file. */
+  /** The position of the body in the file. */
   readonly bodyStart: number;
   readonly bodyLength: number;
 }
 
-/** A file's footer lists its messages, so only the buffers that are wanted need be read. */
+/** Reads a file's footer, which lists its messages. Only the wanted buffers then need to be read. */
 export async function fileIndex(stored: Stored): Promise<FileIndex> {
   const end = stored.size - LENGTH_BYTES - FILE_MAGIC.length;
   const tail = end > 0 ? await stored.read(end, stored.size) : undefined;
@@ -106,28 +116,34 @@ export async function fileIndex(stored: Stored): Promise<FileIndex> {
   };
   return {
     schema: messageOf(schemaMessage(bytes), async () => new Uint8Array()),
-    dictionaries: footer.places(FOOTER.dictionaries, BLOCK.bytes).map(messageAt),
-    batches: footer.places(FOOTER.batches, BLOCK.bytes).map(messageAt),
+    dictionaries: footer.elementPositions(FOOTER.dictionaries, BLOCK.bytes).map(messageAt),
+    batches: footer.elementPositions(FOOTER.batches, BLOCK.bytes).map(messageAt),
   };
 }
 
+/** Yields the messages of an Arrow file in the order of a stream: the schema, the dictionaries, then the batches. */
 export async function* fileMessages(stored: Stored): AsyncGenerator<Message> {
   const { schema, dictionaries, batches } = await fileIndex(stored);
   yield schema;
   for (const read of [...dictionaries, ...batches]) yield await read();
 }
 
-/** The footer's schema as a message: a table of three fields in front of the footer, which points into it. */
+/**
+ * Wraps the footer's schema as a schema message, by putting a message table of three fields in front of the footer's
+ * bytes. The table's header field points at the schema within them.
+ */
 function schemaMessage(footerBytes: Uint8Array): Uint8Array {
+  // The position of the new table, the offsets of its three fields, and the size of all that goes in front.
   const [TABLE, HEADER, VERSION, TYPE, SIZE] = [16, 4, 8, 10, 32];
   const footer = FlatTable.root(footerBytes);
   const schema = footer.table(FOOTER.schema);
   if (!schema) throw new Error('it has no schema');
   const front = new Uint8Array(SIZE);
   const view = viewOf(front);
-  const layout = [10, 12, VERSION, TYPE, HEADER];
+  // The vtable holds its own size, the table's size, and then the offset of each field.
+  const vtable = [10, 12, VERSION, TYPE, HEADER];
   view.setUint32(0, TABLE, true);
-  for (const [index, word] of layout.entries()) view.setUint16(LENGTH_BYTES + 2 * index, word, true);
+  for (const [index, word] of vtable.entries()) view.setUint16(LENGTH_BYTES + 2 * index, word, true);
   view.setInt32(TABLE, TABLE - LENGTH_BYTES, true);
   view.setUint32(TABLE + HEADER, SIZE + schema.start - TABLE - HEADER, true);
   view.setUint8(TABLE + VERSION, footer.byte(FOOTER.version));

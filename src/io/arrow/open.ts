@@ -1,21 +1,24 @@
+// The reader for Arrow IPC files and streams. Threads read a local file's parts with `ArrowPartReader`.
 import { RecordBatchReader, type Schema } from 'apache-arrow';
 import { RFormulaError } from '../../errors.js';
 import { type Bytes, type LocalFile, type Stored, startsWith, storedOf, unreadable } from '../bytes.js';
 import { arranged, type Chunk, declaredColumns, type OpenFile } from '../format.js';
-import { cutGroup, type Part } from '../parts/part.js';
-import { checkedBatch, checkedSchema, layoutOf, wantedIn } from './batches.js';
+import { type Part, splitGroup } from '../parts/part.js';
+import { batchLayoutOf, checkedBatch, checkedSchema, wantedColumnFlags } from './batches.js';
 import { CONTINUATION, FILE_MAGIC, fileIndex, fileMessages, type Message, streamMessages } from './messages.js';
 import { schemaIn } from './streams.js';
 
+/** Whether the first bytes of a file are those of an Arrow file or stream. */
 export function isArrow(head: Uint8Array): boolean {
   return startsWith(head, FILE_MAGIC) || startsWith(head, CONTINUATION);
 }
 
-/** Arrow IPC, as a file (Feather) or as a stream. */
+/** Opens Arrow IPC data, either a file (Feather) or a stream, and reads its schema. */
 export async function openArrow(bytes: Bytes): Promise<OpenFile> {
   const { name: file } = bytes;
   const stored = startsWith(await bytes.start(FILE_MAGIC.length), FILE_MAGIC) ? await storedOf(bytes) : undefined;
-  async function begin(): Promise<{ messages: AsyncGenerator<Message>; first: Uint8Array; schema: Schema }> {
+  /** Starts a pass over the messages, and reads the first one, which is the schema. */
+  async function startPass(): Promise<{ messages: AsyncGenerator<Message>; first: Uint8Array; schema: Schema }> {
     const messages = stored ? fileMessages(stored) : streamMessages(bytes.chunks());
     try {
       const { done, value } = await messages.next();
@@ -29,22 +32,22 @@ export async function openArrow(bytes: Bytes): Promise<OpenFile> {
       throw new RFormulaError('UNSUPPORTED', message, { cause });
     }
   }
-  // A stream cannot begin twice, so the first reading goes on from here.
-  let begun: Awaited<ReturnType<typeof begin>> | undefined = await begin();
-  const declared = begun.schema;
+  // A stream cannot be restarted, so the first call of `chunks` continues the pass that read the schema.
+  let firstPass: Awaited<ReturnType<typeof startPass>> | undefined = await startPass();
+  const declared = firstPass.schema;
 
   async function* chunks(schema: Schema): AsyncGenerator<Chunk> {
-    const own = begun;
-    begun = undefined;
-    const { messages, first } = own ?? (await begin());
-    const isWanted = wantedIn(declared, schema);
+    const unusedPass = firstPass;
+    firstPass = undefined;
+    const { messages, first } = unusedPass ?? (await startPass());
+    const isWanted = wantedColumnFlags(declared, schema);
     let failure: { cause: unknown } | undefined;
     async function* checked(): AsyncGenerator<Uint8Array> {
       try {
         yield first;
         for await (const message of messages) yield* await checkedBatch(message, declared, isWanted);
       } catch (cause) {
-        // Arrow takes some errors of its source for the end of the stream.
+        // Arrow JS mistakes some errors from its source for the end of the stream, so the error is thrown later.
         failure = { cause };
       }
     }
@@ -62,15 +65,16 @@ export async function openArrow(bytes: Bytes): Promise<OpenFile> {
     if (failure) throw unreadable(file, 'Arrow', failure.cause);
   }
 
-  async function* parts(within: Stored, source: LocalFile, schema: Schema): AsyncGenerator<Part> {
-    const isWanted = wantedIn(declared, schema);
+  async function* parts(storedFile: Stored, source: LocalFile, schema: Schema): AsyncGenerator<Part> {
+    const isWanted = wantedColumnFlags(declared, schema);
     let firstRow = 0;
     try {
-      for (const [group, read] of (await fileIndex(within)).batches.entries()) {
-        const { rows, codec, regions } = layoutOf(await read(), declared, isWanted);
+      for (const [group, read] of (await fileIndex(storedFile)).batches.entries()) {
+        const { rows, codec, regions } = batchLayoutOf(await read(), declared, isWanted);
         const bytes = regions.reduce((sum, { length }) => sum + Math.max(0, length), 0);
-        // A compressed buffer is unpacked whole, so threads that shared a batch would each do all that work.
-        const ranges = cutGroup(rows, codec === undefined ? Math.min(bytes, within.size) : 0);
+        // A compressed buffer must be decompressed whole, and every thread that shared the batch would repeat that
+        // work. So a compressed batch is split only by its row count, and not by its size.
+        const ranges = splitGroup(rows, codec === undefined ? Math.min(bytes, storedFile.size) : 0);
         for (const range of ranges)
           yield { kind: 'arrow', file, source, group, firstRow: firstRow + range.offset, ...range };
         firstRow += rows;

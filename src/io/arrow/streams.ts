@@ -1,4 +1,4 @@
-// Arrow's stream format as a way to pass batches between threads and libraries.
+// Converts batches and schemas to and from Arrow's stream format, to pass them between threads and libraries.
 import {
   AsyncByteQueue,
   Field,
@@ -9,8 +9,8 @@ import {
 } from 'apache-arrow';
 import { joinBytes } from '../bytes.js';
 
-/** Collects what one of Arrow's writers writes. */
-export class ByteList extends AsyncByteQueue {
+/** A destination for Arrow's writers that collects the written arrays in a list, without copying them. */
+export class ByteCollector extends AsyncByteQueue {
   readonly parts: Uint8Array[] = [];
 
   override write(bytes: Uint8Array): void {
@@ -18,16 +18,18 @@ export class ByteList extends AsyncByteQueue {
   }
 }
 
+/** Serializes a batch, with its schema, as a complete Arrow stream. */
 export function streamOf(batch: RecordBatch): Uint8Array {
-  // Arrow's own joining drops an array that comes twice in a row, as the offsets of sparse vectors with no cells do.
-  const list = new ByteList();
+  // Arrow's own `toUint8Array` drops an array that is written twice in a row, as the offsets of empty sparse vectors
+  // are. So the bytes are collected and joined here.
+  const list = new ByteCollector();
   const writer = new RecordBatchStreamWriter().reset(list, batch.schema);
   writer.write(batch);
   writer.finish();
   return joinBytes(list.parts);
 }
 
-/** A stream with no batch. Metadata can be large, so it stays out unless `withMetadata` is set. */
+/** Serializes a schema as a stream with no batches. Metadata can be large, so it is left out unless it is asked for. */
 export function schemaStream(schema: Schema, withMetadata = false): Uint8Array {
   const writer = new RecordBatchStreamWriter();
   writer.reset(
@@ -39,6 +41,7 @@ export function schemaStream(schema: Schema, withMetadata = false): Uint8Array {
   return writer.finish().toUint8Array(true);
 }
 
+/** Reads the schema at the start of an Arrow stream. */
 export function schemaIn(stream: Uint8Array): Schema {
   return RecordBatchReader.from(stream).open().schema;
 }

@@ -1,13 +1,16 @@
-// Decoding by the Parquet library, which reads every type, encoding and codec.
+// Decodes Parquet with the parquet-wasm library, for `readBatches` and for columns that our own reader does not handle.
 import { type Data, tableFromIPC } from 'apache-arrow';
 import { RFormulaError } from '../../errors.js';
 import { unreadable } from '../bytes.js';
 import type { Host, ParquetLibrary } from '../host.js';
 
-/** Each call copies all of a row group's bytes into WASM, so a group is decoded in at most this many. */
+/** The most library calls that one row group is split into. Each call copies all of the group's bytes into WASM. */
 export const MAX_CALLS_PER_GROUP = 8;
 
-/** Runs the library. It answers some damage with a trap, which only its synchronous calls let us catch. */
+/**
+ * Runs `work` with the library, and reports a failure as an unreadable file. Some damage makes the library trap, and a
+ * trap can only be caught from its synchronous functions, so `work` must use those.
+ */
 export async function withParquet<T>(host: Host, file: string, work: (parquet: ParquetLibrary) => T): Promise<T> {
   const parquet = await host.parquet();
   try {
@@ -18,7 +21,9 @@ export async function withParquet<T>(host: Host, file: string, work: (parquet: P
   }
 }
 
-/** Some rows of a Parquet file in memory, as the struct chunk of each batch. */
+/**
+ * Decodes a range of rows of a Parquet file in memory. Returns one struct per batch, whose children are the columns.
+ */
 export async function decodeRows(
   host: Host,
   file: string,

@@ -1,14 +1,17 @@
-// A Parquet file is "PAR1", column chunks, a footer, the footer's length, and "PAR1".
+// Reads, edits and writes the footer of a Parquet file, which says where each column chunk lies.
+// A file is "PAR1", the column chunks, the footer, the footer's length, and "PAR1" again.
 import { joinBytes, readWithin, type Stored, startsWith, viewOf } from '../bytes.js';
 import { CHUNK, COLUMN, GROUP } from './ids.js';
-import { readStruct, type Struct, writeStruct } from './thrift.js';
+import { readStruct, type ThriftStruct, writeStruct } from './thrift.js';
 
+/** The marker at both ends of a Parquet file. */
 export const MAGIC = 'PAR1';
 export const MAGIC_BYTES = new TextEncoder().encode(MAGIC);
 const LENGTH_BYTES = 4;
 const TAIL_BYTES = LENGTH_BYTES + MAGIC.length;
 
-export async function readFooter(stored: Stored): Promise<Struct> {
+/** Reads and parses the footer at the end of a file. */
+export async function readFooter(stored: Stored): Promise<ThriftStruct> {
   const end = stored.size - TAIL_BYTES;
   const tail = end > 0 ? await stored.read(end, stored.size) : undefined;
   if (!tail || !startsWith(tail.subarray(LENGTH_BYTES), MAGIC)) throw new Error('it has no footer');
@@ -16,27 +19,29 @@ export async function readFooter(stored: Stored): Promise<Struct> {
   return readStruct(await readWithin(stored, end - length, length)).struct;
 }
 
-/** All that follows the column chunks. */
-export function fileEnd(footer: Struct): Uint8Array {
+/** Serializes all that follows the column chunks: the footer, its length, and the marker. */
+export function serializeFooter(footer: ThriftStruct): Uint8Array {
   const bytes = writeStruct(footer);
   const length = new Uint8Array(LENGTH_BYTES);
   viewOf(length).setUint32(0, bytes.length, true);
   return joinBytes([bytes, length, MAGIC_BYTES]);
 }
 
-/** Where a column chunk's pages lie, and about how many bytes its values take once decoded. */
-export function extentOf(chunk: Struct): { start: number; length: number; decodedBytes: number } {
+/** Returns the byte range of a column chunk's pages, and an estimate of the size of its decoded values. */
+export function extentOf(chunk: ThriftStruct): { start: number; length: number; decodedBytes: number } {
   const column = chunk.struct(CHUNK.metadata);
   const dataPage = column.number(COLUMN.dataPage);
-  // Some writers put 0 for a page that is not there.
+  // Some writers give the offset 0 for a page that does not exist.
   const dictionaryPage = column.has(COLUMN.dictionaryPage) ? column.number(COLUMN.dictionaryPage) : 0;
   const start = dictionaryPage > 0 && (dictionaryPage < dataPage || dataPage === 0) ? dictionaryPage : dataPage;
   const decodedBytes = Math.max(column.number(COLUMN.plainBytes), 12 * column.number(COLUMN.values));
   return { start, length: column.number(COLUMN.bytes), decodedBytes };
 }
 
-/** A chunk's entry for when its pages begin at `start`. Its indexes and filters stay behind. */
-export function movedChunk(chunk: Struct, start: number): Struct {
+/**
+ * Returns a chunk's footer entry with its pages moved to `start`. References to indexes and Bloom filters are dropped.
+ */
+export function movedChunk(chunk: ThriftStruct, start: number): ThriftStruct {
   const column = chunk.struct(CHUNK.metadata);
   const { start: from } = extentOf(chunk);
   const dataPage = column.number(COLUMN.dataPage);
@@ -49,19 +54,24 @@ export function movedChunk(chunk: Struct, start: number): Struct {
   return chunk.with({ [CHUNK.offset]: 0, [CHUNK.metadata]: column.with(pages), ...indexes });
 }
 
-/** A row group with these chunks, laid end to end from `start` on. */
-export function movedGroup(group: Struct, chunks: readonly Struct[], start: number, move = movedChunk): Struct {
+/** Returns a row group's footer entry with only these chunks, laid end to end from `start`. */
+export function movedGroup(
+  group: ThriftStruct,
+  chunks: readonly ThriftStruct[],
+  start: number,
+  move = movedChunk,
+): ThriftStruct {
   let at = start;
   const moved = chunks.map((chunk) => {
-    const own = move(chunk, at);
+    const entry = move(chunk, at);
     at += extentOf(chunk).length;
-    return own;
+    return entry;
   });
   return group.with({ [GROUP.columns]: moved, [GROUP.offset]: start, ...removed(GROUP.sorting, GROUP.ordinal) });
 }
 
-/** As `movedGroup`, for chunks whose offsets each count from their own start. */
-export function shiftedGroup(group: Struct, start: number): Struct {
+/** Like `movedGroup`, for a newly written group in which each chunk's offsets are relative to that chunk's start. */
+export function shiftedGroup(group: ThriftStruct, start: number): ThriftStruct {
   return movedGroup(group, group.structs(GROUP.columns), start, (chunk, at) => {
     const column = chunk.struct(CHUNK.metadata);
     const pages = {
@@ -72,6 +82,7 @@ export function shiftedGroup(group: Struct, start: number): Struct {
   });
 }
 
+/** Returns the changes that make `ThriftStruct.with` remove these fields. */
 function removed(...ids: number[]): Record<number, undefined> {
   return Object.fromEntries(ids.map((id) => [id, undefined]));
 }

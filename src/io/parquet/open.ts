@@ -1,21 +1,23 @@
-// Opens a Parquet file. Its chunks come from the library; threads read its parts with `ParquetPartReader`.
+// The reader for Parquet files. `chunks` decodes with parquet-wasm, and threads read `parts` with `ParquetPartReader`.
 import { type Schema, tableFromIPC } from 'apache-arrow';
 import { type Bytes, joinBytes, type LocalFile, startsWith, storedOf, unreadable } from '../bytes.js';
 import { batchOf, type Chunk, declaredColumns, type OpenFile, type Reading } from '../format.js';
-import { cutGroup, type Part } from '../parts/part.js';
+import { type Part, splitGroup } from '../parts/part.js';
 import { decodeRows, MAX_CALLS_PER_GROUP, withParquet } from './decode.js';
-import { fileEnd, MAGIC, MAGIC_BYTES } from './footer.js';
+import { MAGIC, MAGIC_BYTES, serializeFooter } from './footer.js';
 import { FILE } from './ids.js';
 import { RowGroups } from './row-groups.js';
 
-/** A row group that is larger than this once decoded takes several calls of the library. */
-const CALL_BYTES = 2 ** 25;
+/** A row group that is larger than this once decoded is split over several library calls. */
+const TARGET_CALL_BYTES = 2 ** 25;
 const BATCH_ROWS = 2 ** 16;
 
+/** Whether the first bytes of a file are those of a Parquet file. */
 export function isParquet(head: Uint8Array): boolean {
   return startsWith(head, MAGIC);
 }
 
+/** Opens a Parquet file, and reads its footer and schema. */
 export async function openParquet(bytes: Bytes, { host }: Reading): Promise<OpenFile> {
   const { name: file } = bytes;
   const fail = (cause: unknown): never => {
@@ -24,8 +26,12 @@ export async function openParquet(bytes: Bytes, { host }: Reading): Promise<Open
   const stored = await storedOf(bytes);
   const groups = await RowGroups.read(stored).catch(fail);
   const declared = await withParquet(host, file, (parquet) => {
-    const alone = joinBytes([MAGIC_BYTES, fileEnd(groups.footer.with({ [FILE.rowGroups]: [], [FILE.rows]: 0 }))]);
-    return tableFromIPC(parquet.readSchema(alone).intoIPCStream()).schema;
+    // The library derives the Arrow schema from a file that has this footer and no rows.
+    const emptyFile = joinBytes([
+      MAGIC_BYTES,
+      serializeFooter(groups.footer.with({ [FILE.rowGroups]: [], [FILE.rows]: 0 })),
+    ]);
+    return tableFromIPC(parquet.readSchema(emptyFile).intoIPCStream()).schema;
   });
 
   async function* chunks(schema: Schema): AsyncGenerator<Chunk> {
@@ -39,11 +45,14 @@ export async function openParquet(bytes: Bytes, { host }: Reading): Promise<Open
         const decodedBytes = groups.decodedBytes(group, schema.names as string[]);
         if (schema.fields.length === 0) yield chunkOf(rows, []);
         if (schema.fields.length === 0 || rows === 0) continue;
-        const cut = await groups.cutOut(group, schema);
-        const step = Math.ceil(rows / Math.min(MAX_CALLS_PER_GROUP, Math.ceil(Math.max(decodedBytes / CALL_BYTES, 1))));
+        const groupFile = await groups.extractGroup(group, schema);
+        const step = Math.ceil(
+          rows / Math.min(MAX_CALLS_PER_GROUP, Math.ceil(Math.max(decodedBytes / TARGET_CALL_BYTES, 1))),
+        );
         for (let offset = 0; offset < rows; offset += step) {
           const range = { offset, limit: Math.min(step, rows - offset), batchSize: BATCH_ROWS };
-          for (const { length, children } of await decodeRows(host, file, cut, range)) yield chunkOf(length, children);
+          for (const { length, children } of await decodeRows(host, file, groupFile, range))
+            yield chunkOf(length, children);
         }
       }
     } catch (cause) {
@@ -55,7 +64,7 @@ export async function openParquet(bytes: Bytes, { host }: Reading): Promise<Open
     let firstRow = 0;
     try {
       for (const [group, rows] of groups.rows.entries()) {
-        for (const range of cutGroup(rows, groups.decodedBytes(group, schema.names as string[])))
+        for (const range of splitGroup(rows, groups.decodedBytes(group, schema.names as string[])))
           yield { kind: 'parquet', file, source, group, firstRow: firstRow + range.offset, ...range };
         firstRow += rows;
       }

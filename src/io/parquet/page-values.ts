@@ -1,4 +1,4 @@
-// The values of a flat column's pages, gathered into one Arrow column for each part.
+// Collects the values of a flat Parquet column's pages into one Arrow column for each part.
 import {
   type Data,
   type DataType,
@@ -22,40 +22,47 @@ import { UnsupportedPage } from './page-codecs.js';
 import { endsEarly, type PlainValues, skipStrings, TextBuilder, WORD_BYTES } from './plain-values.js';
 
 /**
- * Collects the values of one part, with no gaps for nulls. Its `words` has `wordsPerValue` for each, which the caller
- * spreads over the rows before `finish`.
+ * Collects the values of one part. For each part, the caller calls `begin`, adds values, and calls `finish`. Values are
+ * added with no gaps for nulls, so before `finish` the caller must move them to their rows within `words`.
  */
 export interface ValueCollector {
   readonly wordsPerValue: number;
+  /** The collected values, as `wordsPerValue` 32-bit words each. */
   readonly words: Int32Array;
-  /** The count of entries of the chunk's dictionary. */
+  /** The number of entries in the column chunk's dictionary. */
   readonly entries: number;
+  /** Reads the `count` entries of the chunk's dictionary page. */
   setDictionary(page: PlainValues, count: number): void;
+  /** Starts a part of `rows` rows. */
   begin(rows: number, arena: Arena): void;
-  /** Each adds `count` values from the value `at` on. The codes are in the window, and have been checked. */
+  /** Adds the next `count` values of a plain page, at the value index `at`. */
   addPlain(page: PlainValues, count: number, at: number): void;
+  /** Adds `count` values at the value index `at`, from codes that are in the kernel's window and have been checked. */
   addCodes(count: number, at: number): void;
+  /** Skips the next `count` values of a plain page. */
   skipPlain(page: PlainValues, count: number): void;
+  /** Returns the part's column. */
   finish(nulls: Nulls): Data;
 }
 
-/** Undefined unless values of this physical type are, as they stand, those of the Arrow type. */
+/** Returns the collector for a column, or undefined if its stored values would need converting to the Arrow type. */
 export function collectorFor(physicalType: number, type: DataType, window: PageWindow): ValueCollector | undefined {
   const isCodedText = type.typeId === Type.Dictionary && physicalType === PHYSICAL.bytes;
   const { typeId } = isCodedText ? (type as Dictionary).dictionary : type;
   if ([Type.Utf8, Type.LargeUtf8, UTF8_VIEW].includes(typeId))
-    return physicalType === PHYSICAL.bytes ? new Strings(window) : undefined;
-  if (typeId === Type.Bool) return physicalType === PHYSICAL.boolean ? new Booleans(type, window, 1) : undefined;
+    return physicalType === PHYSICAL.bytes ? new StringCollector(window) : undefined;
+  if (typeId === Type.Bool)
+    return physicalType === PHYSICAL.boolean ? new BooleanCollector(type, window, 1) : undefined;
   const floats: Record<number, number> = { [Precision.SINGLE]: PHYSICAL.float, [Precision.DOUBLE]: PHYSICAL.double };
   const integer = (type as Int).bitWidth === 64 ? PHYSICAL.int64 : PHYSICAL.int32;
   const expected =
     typeId === Type.Int ? integer : typeId === Type.Float ? floats[(type as Float).precision] : undefined;
   if (physicalType !== expected) return undefined;
-  return new Numbers(type, window, expected === PHYSICAL.int64 || expected === PHYSICAL.double ? 2 : 1);
+  return new NumberCollector(type, window, expected === PHYSICAL.int64 || expected === PHYSICAL.double ? 2 : 1);
 }
 
-/** Numbers are moved as 32-bit words, so every bit stays as it is. */
-class Numbers implements ValueCollector {
+/** Collects integers and floats. They are copied as 32-bit words, so every bit is preserved. */
+class NumberCollector implements ValueCollector {
   words: Int32Array = new Int32Array();
   entries = 0;
   protected rows = 0;
@@ -100,6 +107,7 @@ class Numbers implements ValueCollector {
     return makeData({ type: type as Int, length, data, ...nulls });
   }
 
+  /** Returns the bytes of the page's next `count` values, and advances past them. */
   private take(page: PlainValues, count: number): Uint8Array {
     const start = page.at;
     page.at += count * this.wordsPerValue * WORD_BYTES;
@@ -108,8 +116,10 @@ class Numbers implements ValueCollector {
   }
 }
 
-/** Plain booleans are bits. Run-length encoded ones are read as codes into the dictionary false, true. */
-class Booleans extends Numbers {
+/**
+ * Collects booleans. Plain ones are bits. Run-length encoded ones are read as codes, with 0 for false and 1 for true.
+ */
+class BooleanCollector extends NumberCollector {
   override entries = 2;
 
   override setDictionary(): void {
@@ -137,8 +147,11 @@ class Booleans extends Numbers {
   }
 }
 
-/** Strings stay codes. Those of plain pages, as after a dictionary has overflowed, are further entries for one part. */
-class Strings implements ValueCollector {
+/**
+ * Collects strings as dictionary codes. A writer switches to plain pages when its dictionary grows too large, and the
+ * strings of those pages become extra entries for the current part only.
+ */
+class StringCollector implements ValueCollector {
   readonly wordsPerValue = 1;
   words: Int32Array = new Int32Array();
   entries = 0;

@@ -1,42 +1,45 @@
-// Walks the pages of one flat column chunk. A chunk is perhaps a dictionary page, and then data pages:
+// Iterates over the pages of one flat column chunk, which has an optional dictionary page and then data pages:
 //
 //     version 1:  header | compressed( length of the levels | levels | values )
 //     version 2:  header | levels | compressed( values )
 //
-// A column that can be null has a level for each row, 1 for a value and 0 for a null. A null has no value.
+// A nullable column has a definition level for each row: 1 for a value and 0 for a null. Nulls are not among the
+// values.
 import { viewOf } from '../bytes.js';
 import { crc32 } from '../crc32.js';
 import type { LocalReader } from '../parts/local-reader.js';
 import { extentOf } from './footer.js';
 import { DATA_PAGE, DATA_PAGE_V2, DICTIONARY_PAGE, ENCODING, PAGE, PAGE_TYPE } from './ids.js';
 import { type Decompress, UnsupportedPage } from './page-codecs.js';
-import { EndsEarly, readStruct, type Struct } from './thrift.js';
+import { readStruct, type ThriftStruct, TruncatedStruct } from './thrift.js';
 
+/** A page whose header has been read. */
 export interface Page {
   readonly isDictionary: boolean;
-  /** The rows of a data page, or the entries of a dictionary. */
+  /** The number of rows in a data page, or of entries in a dictionary page. */
   readonly count: number;
-  /** Reads and unpacks the page. One that is passed over costs only its header. */
+  /** Reads and decompresses the page. A page that is never opened costs only the reading of its header. */
   open(): { readonly encoding: number; readonly levels?: Uint8Array; readonly values: Uint8Array };
 }
 
-/** A header is a few dozen bytes, unless it has long strings in its statistics. */
+/** The size of the first attempt to read a header. It is enough unless the header's statistics hold long strings. */
 const USUAL_HEADER_BYTES = 256;
 const LENGTH_BYTES = 4;
 
-/** For compressed bytes, which are unpacked at once. */
+/** A reusable buffer for page bytes that are used at once, such as compressed ones. */
 let scratch = new Uint8Array();
 
-/** A page as the file holds it. */
+/** A page as it is stored in the file, before decompression. */
 interface StoredPage {
-  readonly header: Struct;
-  /** Its bytes, checked against its checksum if it has one. Transient ones are valid only until the next read. */
+  readonly header: ThriftStruct;
+  /** Reads the bytes and verifies any checksum. With `isTransient`, they are valid only until the next read. */
   read(isTransient: boolean): Uint8Array;
 }
 
+/** Yields the pages of a column chunk in order. `chunk` is its entry in the footer. */
 export function* pagesOf(
   reader: LocalReader,
-  chunk: Struct,
+  chunk: ThriftStruct,
   isNullable: boolean,
   decompress: Decompress | undefined,
 ): Generator<Page, void> {
@@ -47,8 +50,10 @@ export function* pagesOf(
   }
 }
 
-/** Throws if a page of the chunk does not match its checksum. For chunks that go to the library, which ignores them. */
-export function verifyChecksums(reader: LocalReader, chunk: Struct): void {
+/**
+ * Throws if a page of the chunk does not match its checksum. It is for chunks read by parquet-wasm, which ignores them.
+ */
+export function verifyChecksums(reader: LocalReader, chunk: ThriftStruct): void {
   for (const { header, read } of storedPages(reader, chunk)) {
     // A writer gives a checksum to every page or to none.
     if (!header.has(PAGE.checksum)) return;
@@ -56,7 +61,7 @@ export function verifyChecksums(reader: LocalReader, chunk: Struct): void {
   }
 }
 
-function* storedPages(reader: LocalReader, chunk: Struct): Generator<StoredPage, void> {
+function* storedPages(reader: LocalReader, chunk: ThriftStruct): Generator<StoredPage, void> {
   const extent = extentOf(chunk);
   reader.checkRange(extent.start, extent.length);
   const end = extent.start + extent.length;
@@ -76,58 +81,60 @@ function* storedPages(reader: LocalReader, chunk: Struct): Generator<StoredPage,
   }
 }
 
+/** Reads a page header. Its length is not stored, so a read that proves too short is repeated with more bytes. */
 function readHeader(reader: LocalReader, start: number, end: number): ReturnType<typeof readStruct> {
   for (let length = USUAL_HEADER_BYTES; ; length *= 16) {
     try {
       return readStruct(reader.readInto(new Uint8Array(Math.min(length, end - start)), start));
     } catch (error) {
-      if (!(error instanceof EndsEarly) || length >= end - start) throw error;
+      if (!(error instanceof TruncatedStruct) || length >= end - start) throw error;
     }
   }
 }
 
+/** Interprets a stored page by its type: dictionary, data version 1, or data version 2. */
 function pageOf({ header, read }: StoredPage, isNullable: boolean, decompress: Decompress | undefined): Page {
   const plainBytes = header.number(PAGE.plainBytes);
-  const unpacked = (): Uint8Array => (decompress ? decompress(read(true), plainBytes) : read(false));
+  const decompressed = (): Uint8Array => (decompress ? decompress(read(true), plainBytes) : read(false));
   const type = header.number(PAGE.type);
   if (type === PAGE_TYPE.dictionary) {
-    const own = header.struct(PAGE.dictionary);
-    const open = () => ({ encoding: own.number(DICTIONARY_PAGE.encoding), values: unpacked() });
-    return { isDictionary: true, count: own.number(DICTIONARY_PAGE.values), open };
+    const typeHeader = header.struct(PAGE.dictionary);
+    const open = () => ({ encoding: typeHeader.number(DICTIONARY_PAGE.encoding), values: decompressed() });
+    return { isDictionary: true, count: typeHeader.number(DICTIONARY_PAGE.values), open };
   }
   if (type === PAGE_TYPE.data) {
-    const own = header.struct(PAGE.data);
+    const typeHeader = header.struct(PAGE.data);
     const open: Page['open'] = () => {
-      const encoding = own.number(DATA_PAGE.encoding);
-      if (!isNullable) return { encoding, values: unpacked() };
-      if (own.number(DATA_PAGE.definitionEncoding) !== ENCODING.hybrid) throw new UnsupportedPage();
-      const [levels, values] = splitAtLength(unpacked());
+      const encoding = typeHeader.number(DATA_PAGE.encoding);
+      if (!isNullable) return { encoding, values: decompressed() };
+      if (typeHeader.number(DATA_PAGE.definitionEncoding) !== ENCODING.hybrid) throw new UnsupportedPage();
+      const [levels, values] = splitLengthPrefixed(decompressed());
       return { encoding, levels, values };
     };
-    return { isDictionary: false, count: own.number(DATA_PAGE.values), open };
+    return { isDictionary: false, count: typeHeader.number(DATA_PAGE.values), open };
   }
   if (type !== PAGE_TYPE.dataV2) throw new UnsupportedPage();
-  const own = header.struct(PAGE.dataV2);
+  const typeHeader = header.struct(PAGE.dataV2);
   const open: Page['open'] = () => {
     const bytes = read(false);
-    const levelsAt = own.number(DATA_PAGE_V2.repetitionBytes);
-    const valuesAt = levelsAt + own.number(DATA_PAGE_V2.definitionBytes);
+    const levelsAt = typeHeader.number(DATA_PAGE_V2.repetitionBytes);
+    const valuesAt = levelsAt + typeHeader.number(DATA_PAGE_V2.definitionBytes);
     if (!(levelsAt >= 0 && levelsAt <= valuesAt && valuesAt <= bytes.length)) throw levelsOutside();
     const stored = bytes.subarray(valuesAt);
-    const isCompressed = own.flag(DATA_PAGE_V2.isCompressed) ?? true;
+    const isCompressed = typeHeader.flag(DATA_PAGE_V2.isCompressed) ?? true;
     return {
-      encoding: own.number(DATA_PAGE_V2.encoding),
+      encoding: typeHeader.number(DATA_PAGE_V2.encoding),
       levels: isNullable ? bytes.subarray(levelsAt, valuesAt) : undefined,
       values: decompress && isCompressed ? decompress(stored, plainBytes - valuesAt) : stored,
     };
   };
-  return { isDictionary: false, count: own.number(DATA_PAGE_V2.values), open };
+  return { isDictionary: false, count: typeHeader.number(DATA_PAGE_V2.values), open };
 }
 
 const levelsOutside = (): Error => new Error('the levels of a page lie outside it');
 
-/** For bytes that begin with the length of their first part. */
-export function splitAtLength(bytes: Uint8Array): [Uint8Array, Uint8Array] {
+/** Splits bytes that begin with a 4-byte length into the section of that length and the rest. */
+export function splitLengthPrefixed(bytes: Uint8Array): [Uint8Array, Uint8Array] {
   const end = bytes.length < LENGTH_BYTES ? Number.POSITIVE_INFINITY : LENGTH_BYTES + viewOf(bytes).getUint32(0, true);
   if (end > bytes.length) throw levelsOutside();
   return [bytes.subarray(LENGTH_BYTES, end), bytes.subarray(end)];

@@ -13,29 +13,36 @@ import { collectorFor } from './page-values.js';
 import { pagesOf, verifyChecksums } from './pages.js';
 import { type ColumnTree, RowGroups } from './row-groups.js';
 
-/** Copying this many bytes into the library for each part costs little beside decoding the part. */
+/** A row group of up to this size is cheap to copy into the library for each part, compared with decoding the part. */
 const CHEAP_COPY_BYTES = 2 ** 24;
-/** The library reads DuckDB's delta encoding, but cannot start in the middle of it. Such a group is decoded whole. */
+/**
+ * The library reads DuckDB's delta encoding, but fails with this error when it starts in the middle of it. Such a group
+ * is decoded whole.
+ */
 const CANNOT_SKIP = /cannot skip miniblock/;
 
-/** What the library has decoded of the current group: some parts, from the row `offset` on. */
-interface Decoded {
+/** The parts of the current row group that the library has decoded, as one batch for each part. */
+interface DecodedParts {
+  /** The names of the columns as JSON, to detect a request for different ones. */
   readonly names: string;
-  readonly cut: Uint8Array;
+  /** The row group as a standalone Parquet file with only those columns. */
+  readonly groupFile: Uint8Array;
+  /** The index in the group of the first batch's first row. */
   offset: number;
   batches: readonly Data[];
 }
 
 /**
  * Reads parts of one Parquet file on one thread. Flat columns of numbers, booleans and strings in plain or dictionary
- * pages are decoded here, and keep their dictionaries. Any other column goes through the library.
+ * pages are decoded here, and strings keep their dictionaries. Any other column is decoded by the parquet-wasm library.
  */
 export class ParquetPartReader {
+  /** The index of the row group that is being read. */
   private group = -1;
   private window = new PageWindow(borrowFileKernel());
-  /** For the current group. Undefined for a column that the library reads. */
+  /** The reader of each column in the current group. The value is undefined for a column that the library reads. */
   private readonly chunkReaders = new Map<string, ChunkReader | undefined>();
-  private decoded: Decoded | undefined;
+  private decoded: DecodedParts | undefined;
 
   private constructor(
     private readonly reader: LocalReader,
@@ -43,10 +50,12 @@ export class ParquetPartReader {
     private readonly host: Host,
   ) {}
 
+  /** Reads the file's footer. */
   static async open(reader: LocalReader, host: Host): Promise<ParquetPartReader> {
     return new ParquetPartReader(reader, await RowGroups.read(reader), host);
   }
 
+  /** Returns the part's rows of each field. The columns are valid until the next call. */
   async read(part: GroupPart, fields: readonly Field[], arena: Arena): Promise<Data[]> {
     if (part.group !== this.group) {
       this.group = part.group;
@@ -55,25 +64,28 @@ export class ParquetPartReader {
       this.window = new PageWindow(this.window.kernel);
       this.decoded = undefined;
     }
-    const own: (Data | undefined)[] = [];
-    for (const field of fields) own.push(await this.readPages(part, field, arena));
-    const others = fields.filter((_, at) => !own[at]);
-    const decoded = others.length > 0 ? [...(await this.readByLibrary(part, others))] : [];
-    return own.map((data) => data ?? (decoded.shift() as Data));
+    const fromPages: (Data | undefined)[] = [];
+    for (const field of fields) fromPages.push(await this.readPages(part, field, arena));
+    const others = fields.filter((_, at) => !fromPages[at]);
+    const decoded = others.length > 0 ? [...(await this.readWithLibrary(part, others))] : [];
+    return fromPages.map((data) => data ?? (decoded.shift() as Data));
   }
 
+  /** Returns the borrowed kernel. */
   close(): void {
     returnFileKernel(this.window.kernel);
   }
 
+  /** Reads a column with our own page reader. Returns undefined if the library must read it. */
   private async readPages({ offset, rows }: GroupPart, field: Field, arena: Arena): Promise<Data | undefined> {
     const { chunkReaders } = this;
     try {
+      // A reader only moves forward, so an earlier part needs a new one.
       if (!chunkReaders.has(field.name) || (chunkReaders.get(field.name)?.row ?? 0) > offset)
         chunkReaders.set(field.name, await this.chunkReader(field));
       return chunkReaders.get(field.name)?.read(offset, rows, arena);
     } catch (error) {
-      // A reader that has thrown stands in the middle of a page.
+      // A reader that has thrown is left in the middle of a page, and cannot be used again.
       chunkReaders.delete(field.name);
       if (!(error instanceof UnsupportedPage)) throw error;
       chunkReaders.set(field.name, undefined);
@@ -81,6 +93,7 @@ export class ParquetPartReader {
     }
   }
 
+  /** Creates the reader for a column of the current group, or returns undefined if we do not handle that column. */
   private async chunkReader({ name, type }: Field): Promise<ChunkReader | undefined> {
     const { groups, group } = this;
     const [element, ...nested] = (groups.trees.get(name) as ColumnTree).elements;
@@ -98,25 +111,26 @@ export class ParquetPartReader {
     return new ChunkReader(pages, groups.rows[group], collector, this.window, type.typeId === Type.Bool);
   }
 
-  private async readByLibrary({ file, offset, step }: GroupPart, fields: readonly Field[]): Promise<readonly Data[]> {
+  /** Reads columns with the library. In a large group it decodes several parts in one call, and caches them. */
+  private async readWithLibrary({ file, offset, step }: GroupPart, fields: readonly Field[]): Promise<readonly Data[]> {
     const { groups, group } = this;
     const names = JSON.stringify(fields.map(({ name }) => name));
     if (this.decoded?.names !== names) {
       const schema = new Schema([...fields]);
       for (const chunk of groups.chunks(group, schema.names as string[])) verifyChecksums(this.reader, chunk);
-      this.decoded = { names, cut: await groups.cutOut(group, schema), offset: 0, batches: [] };
+      this.decoded = { names, groupFile: await groups.extractGroup(group, schema), offset: 0, batches: [] };
     }
     const { decoded } = this;
     if (!decoded.batches[(offset - decoded.offset) / step]) {
       const rows = groups.rows[group];
-      const parts = Math.ceil(Math.min(rows / step / MAX_CALLS_PER_GROUP, decoded.cut.length / CHEAP_COPY_BYTES));
+      const parts = Math.ceil(Math.min(rows / step / MAX_CALLS_PER_GROUP, decoded.groupFile.length / CHEAP_COPY_BYTES));
       const range = { offset, limit: Math.min(parts * step, rows - offset), batchSize: step };
       try {
-        decoded.batches = await decodeRows(this.host, file, decoded.cut, range);
+        decoded.batches = await decodeRows(this.host, file, decoded.groupFile, range);
         decoded.offset = offset;
       } catch (error) {
         if (!CANNOT_SKIP.test(String(error))) throw error;
-        decoded.batches = await decodeRows(this.host, file, decoded.cut, { ...range, offset: 0, limit: rows });
+        decoded.batches = await decodeRows(this.host, file, decoded.groupFile, { ...range, offset: 0, limit: rows });
         decoded.offset = 0;
       }
     }

@@ -1,24 +1,29 @@
-// Parquet's plain encoding. Numbers lie end to end, and a string is its length in four bytes and then its text.
+// Reads Parquet's PLAIN encoding. Numbers lie end to end, and a string is a 4-byte length followed by its text.
 import { isUtf8 } from 'node:buffer';
 import { type Data, makeData, Utf8 } from '../../columns/arrow.js';
 import { viewOf } from '../bytes.js';
 
-/** The plain values of a page, and how many bytes of them (for booleans, bits) have been read. */
+/** A cursor over the plain values of a page. */
 export interface PlainValues {
   readonly bytes: Uint8Array;
+  /** The number of bytes that have been read, or of bits for booleans. */
   at: number;
 }
 
+/** The size of a 32-bit word, and of a string's length prefix. */
 export const WORD_BYTES = 4;
 
+/** Creates the error for a page with fewer values than its header states. */
 export const endsEarly = (): Error => new Error('a page ends in the middle of its values');
 
-/** Strings end to end, as Arrow holds them. It keeps its memory when it is cleared. */
+/** Builds an Arrow string column from plain values. */
 export class TextBuilder {
+  /** The number of strings. Setting it to 0 clears the builder and keeps its memory. */
   count = 0;
   private offsets = new Int32Array(1);
   private bytes = new Uint8Array();
 
+  /** Appends the next `count` strings of the page. */
   add(page: PlainValues, count: number): void {
     const start = page.at;
     skipStrings(page, count);
@@ -35,11 +40,11 @@ export class TextBuilder {
     }
   }
 
-  /** The strings as a column that shares this memory. */
+  /** Returns the strings as a column that shares this builder's memory. Throws if one is not valid UTF-8. */
   toData(): Data<Utf8> {
     const { count: length } = this;
     const [valueOffsets, data] = [this.offsets.subarray(0, length + 1), this.bytes.subarray(0, this.offsets[length])];
-    // Valid text is made of valid strings unless one starts in the middle of a character.
+    // If the whole text is valid, so is each string, unless one starts in the middle of a character.
     let isValid = isUtf8(data);
     for (let at = 1; at < length; at++) if ((data[valueOffsets[at]] & 0xc0) === 0x80) isValid = false;
     if (!isValid) throw new Error('a string is not valid UTF-8');
@@ -62,6 +67,7 @@ export class TextBuilder {
   }
 }
 
+/** Advances past the next `count` strings. Throws if the page ends first. */
 export function skipStrings(page: PlainValues, count: number): void {
   const view = viewOf(page.bytes);
   const { length } = page.bytes;

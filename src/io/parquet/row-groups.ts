@@ -1,31 +1,35 @@
-// A Parquet file's row groups and columns, as its footer lists them.
+// Finds a Parquet file's row groups and columns in its footer, and extracts a row group for parquet-wasm to decode.
 import type { Schema } from 'apache-arrow';
 import { allocate } from '../../errors.js';
 import { schemaStream } from '../arrow/streams.js';
 import { base64Of, readWithin, type Stored } from '../bytes.js';
-import { extentOf, fileEnd, MAGIC, MAGIC_BYTES, movedGroup, readFooter } from './footer.js';
+import { extentOf, MAGIC, MAGIC_BYTES, movedGroup, readFooter, serializeFooter } from './footer.js';
 import { ARROW_SCHEMA_KEY, ELEMENT, FILE, GROUP, PAIR } from './ids.js';
-import { Struct } from './thrift.js';
+import { ThriftStruct } from './thrift.js';
 
-/** A column's elements of the schema, and the places of its chunks in a row group. */
+/** One top-level column of the schema, with all that is nested in it. */
 export interface ColumnTree {
-  readonly elements: Struct[];
+  /** Its schema elements, depth first. */
+  readonly elements: ThriftStruct[];
+  /** For each of its leaves, the index of that leaf's column chunk within a row group. */
   readonly leaves: number[];
 }
 
-/** Neighbouring chunks are read in one go up to this size. */
+/** Adjacent chunks are joined into one read until it reaches this size. */
 const MAX_JOINED_BYTES = 2 ** 22;
 
+/** The row groups of one Parquet file. */
 export class RowGroups {
-  /** The count of rows in each group. */
+  /** The number of rows in each group. */
   readonly rows: readonly number[];
+  /** The top-level columns, by name. */
   readonly trees: ReadonlyMap<string, ColumnTree>;
-  private readonly groups: readonly Struct[];
-  private readonly outlines = new WeakMap<Schema, Struct>();
+  private readonly groups: readonly ThriftStruct[];
+  private readonly footerCache = new WeakMap<Schema, ThriftStruct>();
 
   private constructor(
     private readonly stored: Stored,
-    readonly footer: Struct,
+    readonly footer: ThriftStruct,
   ) {
     this.groups = footer.structs(FILE.rowGroups);
     this.rows = this.groups.map((group) => Math.max(0, group.number(GROUP.rows)));
@@ -34,28 +38,29 @@ export class RowGroups {
       throw new Error('its counts of rows disagree');
   }
 
+  /** Reads the footer of a file. */
   static async read(stored: Stored): Promise<RowGroups> {
     return new RowGroups(stored, await readFooter(stored));
   }
 
-  /** The chunks of some columns in a group. A nested column has one for each of its leaves. */
-  chunks(group: number, names: readonly string[]): Struct[] {
+  /** Returns the footer entries of the named columns' chunks in a group. A nested column has one for each leaf. */
+  chunks(group: number, names: readonly string[]): ThriftStruct[] {
     const all = this.groups[group].structs(GROUP.columns);
     return names.flatMap((name) => {
       const { leaves } = this.trees.get(name) as ColumnTree;
-      // Arrow would fill such a column with nulls.
+      // Without this check, Arrow would silently fill such a column with nulls.
       if (leaves.length === 0) throw new Error('a column has no values of any type');
       return leaves.map((leaf) => all[leaf]);
     });
   }
 
-  /** About how many bytes some columns of a group take once they are decoded. */
+  /** Estimates the decoded size of the named columns in a group. */
   decodedBytes(group: number, names: readonly string[]): number {
     return this.chunks(group, names).reduce((sum, chunk) => sum + extentOf(chunk).decodedBytes, 0);
   }
 
-  /** A small file of its own, for the library: one group, with only the schema's columns. */
-  async cutOut(group: number, schema: Schema): Promise<Uint8Array> {
+  /** Builds a standalone Parquet file in memory, for the library, with one group and only the schema's columns. */
+  async extractGroup(group: number, schema: Schema): Promise<Uint8Array> {
     const chunks = this.chunks(group, schema.names as string[]);
     const ranges: { start: number; length: number }[] = [];
     for (const { start, length } of chunks.map(extentOf)) {
@@ -67,54 +72,58 @@ export class RowGroups {
     const size = ranges.reduce((sum, { length }) => sum + Math.abs(length), MAGIC.length);
     if (size > this.stored.size) throw new Error('a row group is larger than the file');
     const moved = movedGroup(this.groups[group], chunks, MAGIC.length);
-    const end = fileEnd(this.outline(schema).with({ [FILE.rows]: this.rows[group], [FILE.rowGroups]: [moved] }));
-    const cut = allocate('a row group', () => new Uint8Array(size + end.length));
-    cut.set(MAGIC_BYTES);
+    const end = serializeFooter(
+      this.projectedFooter(schema).with({ [FILE.rows]: this.rows[group], [FILE.rowGroups]: [moved] }),
+    );
+    const file = allocate('a row group', () => new Uint8Array(size + end.length));
+    file.set(MAGIC_BYTES);
     let at = MAGIC.length;
     for (const { start, length } of ranges) {
-      cut.set(await readWithin(this.stored, start, length), at);
+      file.set(await readWithin(this.stored, start, length), at);
       at += length;
     }
-    cut.set(end, at);
-    return cut;
+    file.set(end, at);
+    return file;
   }
 
-  /** The footer of a file with only these columns. Its metadata tells the library which Arrow types to make. */
-  private outline(schema: Schema): Struct {
-    let outline = this.outlines.get(schema);
-    if (outline) return outline;
+  /**
+   * Returns the footer for a file with only these columns. Its metadata tells the library which Arrow types to produce.
+   */
+  private projectedFooter(schema: Schema): ThriftStruct {
+    let projectedFooter = this.footerCache.get(schema);
+    if (projectedFooter) return projectedFooter;
     const wanted = schema.fields.map(({ name }) => this.trees.get(name) as ColumnTree);
     const root = this.footer.structs(FILE.schema)[0].with({ [ELEMENT.children]: wanted.length });
-    outline = this.footer.with({
+    projectedFooter = this.footer.with({
       [FILE.schema]: [root, ...wanted.flatMap(({ elements }) => elements)],
       [FILE.metadata]: [arrowSchemaPair(schemaStream(schema))],
       [FILE.columnOrders]: undefined,
     });
-    this.outlines.set(schema, outline);
-    return outline;
+    this.footerCache.set(schema, projectedFooter);
+    return projectedFooter;
   }
 }
 
-/** The entry of a footer's metadata that holds an Arrow schema, given as a stream with no batch. */
-export function arrowSchemaPair(stream: Uint8Array): Struct {
-  return new Struct().with({ [PAIR.key]: ARROW_SCHEMA_KEY, [PAIR.value]: base64Of(stream) });
+/** Builds the footer's metadata entry for an Arrow schema, which is given as a stream with no batches. */
+export function arrowSchemaPair(stream: Uint8Array): ThriftStruct {
+  return new ThriftStruct().with({ [PAIR.key]: ARROW_SCHEMA_KEY, [PAIR.value]: base64Of(stream) });
 }
 
-/** The schema lists a tree depth first, from its root. */
-export function columnTrees([, ...elements]: readonly Struct[]): Map<string, ColumnTree> {
+/** Groups the schema's elements by top-level column. The footer lists them depth first, starting with the root. */
+export function columnTrees([, ...elements]: readonly ThriftStruct[]): Map<string, ColumnTree> {
   const trees = new Map<string, ColumnTree>();
   let tree: ColumnTree = { elements: [], leaves: [] };
-  let [awaited, leaf] = [0, 0];
+  let [elementsLeft, leaf] = [0, 0];
   for (const element of elements) {
-    if (awaited === 0) {
+    if (elementsLeft === 0) {
       tree = { elements: [], leaves: [] };
       trees.set(element.text(ELEMENT.name), tree);
-      awaited = 1;
+      elementsLeft = 1;
     }
     const children = element.has(ELEMENT.children) ? element.number(ELEMENT.children) : 0;
     tree.elements.push(element);
     if (children === 0 && element.has(ELEMENT.physicalType)) tree.leaves.push(leaf++);
-    awaited += children - 1;
+    elementsLeft += children - 1;
   }
   return trees;
 }

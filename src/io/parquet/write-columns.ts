@@ -1,7 +1,7 @@
-// Writes the columns that make up most of our output: doubles, dense vectors and Spark's sparse ones.
+// Writes the Parquet columns that make up most of our output: doubles, dense vectors and Spark's sparse vectors.
 //
 // Parquet stores a nested column as flat leaves, with two levels for each value. The repetition level is 0 where a row
-// begins and 1 within it. The definition level counts the fields above the value that are there and could be absent.
+// begins and 1 within it. The definition level counts the optional or repeated fields above the value that are present.
 // For the lists [7, 8], [] and [9] of a column that can be null:
 //
 //     value       7 8 - 9
@@ -14,14 +14,14 @@ import { compressBytes } from '../../kernel/page-packer.js';
 import { joinBytes, totalLength, viewOf } from '../bytes.js';
 import { CONVERTED, ELEMENT, LOGICAL, PHYSICAL, REPETITION } from './ids.js';
 import { packedRunHeader, repeatedRunHeader } from './run-headers.js';
-import { Struct } from './thrift.js';
+import { ThriftStruct } from './thrift.js';
 import { type Levels, type WrittenChunk, writeChunk } from './write-chunk.js';
 
-/** The names of the two elements below a list, which are the library's too. */
+/** The names of the two schema elements below a list. parquet-wasm uses the same names. */
 const LIST_PATH = ['list', 'element'];
 
-/** The field's elements of the schema, depth first. Undefined for a field that only the library writes. */
-export function schemaElements(field: Field): Struct[] | undefined {
+/** Returns the field's Parquet schema elements, depth first, or undefined if only parquet-wasm can write its type. */
+export function schemaElements(field: Field): ThriftStruct[] | undefined {
   const { type } = field;
   const isDense = type.typeId === Type.FixedSizeList;
   const ours = [
@@ -29,7 +29,7 @@ export function schemaElements(field: Field): Struct[] | undefined {
     sparseVectorType(),
     ...(isDense ? [denseVectorType((type as FixedSizeList).listSize)] : []),
   ];
-  return ours.some((own) => isSameType(own, type)) ? elementsOf(field) : undefined;
+  return ours.some((candidate) => isSameType(candidate, type)) ? elementsOf(field) : undefined;
 }
 
 function isSameType(a: DataType, b: DataType): boolean {
@@ -39,9 +39,9 @@ function isSameType(a: DataType, b: DataType): boolean {
   return a.typeId === b.typeId && String(a) === String(b) && ours.every(isSame);
 }
 
-function elementsOf({ name, nullable, type }: Field): Struct[] {
-  const named = (own: string, repetition: number): Struct =>
-    new Struct().with({ [ELEMENT.name]: own }).withInt32({ [ELEMENT.repetition]: repetition });
+function elementsOf({ name, nullable, type }: Field): ThriftStruct[] {
+  const named = (elementName: string, repetition: number): ThriftStruct =>
+    new ThriftStruct().with({ [ELEMENT.name]: elementName }).withInt32({ [ELEMENT.repetition]: repetition });
   const element = named(name, nullable ? REPETITION.optional : REPETITION.required);
   if (type.typeId === Type.Float) return [element.withInt32({ [ELEMENT.physicalType]: PHYSICAL.double })];
   if (type.typeId === Type.Int) {
@@ -53,37 +53,42 @@ function elementsOf({ name, nullable, type }: Field): Struct[] {
     return [element.withInt32({ [ELEMENT.children]: type.children.length }), ...children];
   const list = element
     .withInt32({ [ELEMENT.children]: 1, [ELEMENT.convertedType]: CONVERTED.list })
-    .with({ [ELEMENT.logicalType]: new Struct().with({ [LOGICAL.list]: new Struct() }) });
+    .with({ [ELEMENT.logicalType]: new ThriftStruct().with({ [LOGICAL.list]: new ThriftStruct() }) });
   return [list, named(LIST_PATH[0], REPETITION.repeated).withInt32({ [ELEMENT.children]: 1 }), ...children];
 }
 
-/** The chunks of a field that has `schemaElements`. Undefined for vectors with nulls, which are left to the library. */
+/**
+ * Writes a field that has `schemaElements`, as one chunk for each leaf. Returns undefined for vectors with nulls, and
+ * for nulls in a field that is not nullable. Those are left to parquet-wasm.
+ */
 export function writeColumn({ name, nullable }: Field, data: Data): WrittenChunk[] | undefined {
   const depth = Number(nullable);
-  if (data.typeId === Type.Float && data.nullCount > 0) return nullable ? [withNulls(name, data)] : undefined;
+  if (data.typeId === Type.Float && data.nullCount > 0)
+    return nullable ? [writeNullableDoubles(name, data)] : undefined;
   if (hasNulls(data)) return undefined;
   const { length, children } = data;
-  const flat = (path: string[], level: number, values: Int32Array | Float64Array): WrittenChunk =>
+  const writeFlat = (path: string[], level: number, values: Int32Array | Float64Array): WrittenChunk =>
     writeChunk(
       path,
       levelsOf(length, level > 0 ? [repeatedRun(level, length)] : undefined),
       values.subarray(0, length),
     );
-  if (data.typeId === Type.Float) return [flat([name], depth, data.values)];
+  if (data.typeId === Type.Float) return [writeFlat([name], depth, data.values)];
   if (data.typeId === Type.FixedSizeList) {
     const offsets = new Int32Array(length + 1).map((_, row) => row * data.stride);
     return [
       writeChunk([name, ...LIST_PATH], listLevels(offsets, depth), children[0].values.subarray(0, offsets[length])),
     ];
   }
+  // What remains is Spark's sparse vector struct.
   const [type, size, indices, values] = children;
   const levelsOfList = (list: Data): Levels => listLevels(list.valueOffsets.subarray(0, length + 1), depth + 1);
   const cellsOf = ({ valueOffsets, children }: Data): Int32Array | Float64Array =>
     children[0].values.subarray(valueOffsets[0], valueOffsets[length]);
   const levels = levelsOfList(indices);
   return [
-    flat([name, 'type'], depth, new Int32Array(type.values.subarray(0, length))),
-    flat([name, 'size'], depth + 1, size.values),
+    writeFlat([name, 'type'], depth, new Int32Array(type.values.subarray(0, length))),
+    writeFlat([name, 'size'], depth + 1, size.values),
     writeChunk([name, 'indices', ...LIST_PATH], levels, cellsOf(indices)),
     writeChunk(
       [name, 'values', ...LIST_PATH],
@@ -98,7 +103,8 @@ const hasNulls = ({ nullCount, children }: Data): boolean => nullCount > 0 || ch
 const sharesOffsets = ({ valueOffsets: a }: Data, { valueOffsets: b }: Data): boolean =>
   a.buffer === b.buffer && a.byteOffset === b.byteOffset;
 
-function withNulls(name: string, data: Data): WrittenChunk {
+/** Writes a column of doubles that has nulls. */
+function writeNullableDoubles(name: string, data: Data): WrittenChunk {
   const { length } = data;
   const validity = new Validity(data, { column: name, firstRow: 0 });
   const bits = packBits(length, (row) => !validity.isNull(row));
@@ -106,7 +112,10 @@ function withNulls(name: string, data: Data): WrittenChunk {
   return writeChunk([name], levelsOf(length, packedRun(bits, length)), values);
 }
 
-/** @param depth is the definition level of an empty list. Its items are one deeper. */
+/**
+ * Encodes the levels of a list column from its offsets.
+ * @param depth is the definition level of an empty list. That of an item is one more.
+ */
 function listLevels(offsets: Int32Array, depth: number): Levels {
   const rows = offsets.length - 1;
   const repetitions = new Uint8Array(Math.ceil((offsets[rows] - offsets[0] + rows) / 8)).fill(0xff);
@@ -134,7 +143,9 @@ const packedRun = (bits: Uint8Array, count: number): Uint8Array[] => [
   bits.subarray(0, Math.ceil(count / 8)),
 ];
 
-/** Each kind of level that the leaf has is its length in four bytes, and then its runs. */
+/**
+ * Joins and compresses a page's levels. Each kind that the leaf has is written as a 4-byte length and then its runs.
+ */
 function levelsOf(count: number, ...kinds: readonly (readonly Uint8Array[] | undefined)[]): Levels {
   const parts = kinds.flatMap((runs) => {
     if (!runs) return [];

@@ -9,18 +9,19 @@ export interface ArrayType<T> {
 }
 
 const ALIGNMENT = 8;
-const GROWTH = 1.25;
+const GROWTH_FACTOR = 1.25;
 
 /**
- * Hands out the arrays of one task from a buffer that the next task uses again, since the first touch of new memory
- * costs about as much as decoding into it. What does not fit gets memory of its own, and `reset` then grows the buffer.
+ * A bump allocator for the arrays of one task. The next task reuses the same buffer, because touching new memory for
+ * the first time costs about as much as decoding into it. An array that does not fit is allocated separately, and
+ * `reset` then grows the buffer.
  */
 export class Arena {
   private used = 0;
 
   constructor(public buffer: ArrayBufferLike = new ArrayBuffer(0)) {}
 
-  /** An array that holds old values. It is valid until `reset`. */
+  /** Allocates an array, which is not zeroed. It is valid until `reset`. */
   take<T>(type: ArrayType<T>, length: number): T {
     const start = this.used;
     this.used += roundUp(length * type.BYTES_PER_ELEMENT, ALIGNMENT);
@@ -28,7 +29,7 @@ export class Arena {
     return allocate('a part of the table', () => new type(length));
   }
 
-  /** The bytes, or a copy if they do not lie in this arena. */
+  /** Returns the bytes themselves if they already lie in this arena, or else a copy allocated from it. */
   own(bytes: Uint8Array): Uint8Array {
     if (bytes.buffer === this.buffer) return bytes;
     const copy = this.take(Uint8Array, bytes.length);
@@ -36,11 +37,14 @@ export class Arena {
     return copy;
   }
 
-  /** The size of a buffer that would have held all that was taken, and a little more. */
+  /**
+   * The size that the buffer should have: its current size, or a little more than all allocations if they overflowed.
+   */
   get wantedBytes(): number {
-    return this.used <= this.buffer.byteLength ? this.buffer.byteLength : roundUp(GROWTH * this.used, ALIGNMENT);
+    return this.used <= this.buffer.byteLength ? this.buffer.byteLength : roundUp(GROWTH_FACTOR * this.used, ALIGNMENT);
   }
 
+  /** Frees all the arrays, and grows the buffer if they did not fit. */
   reset(): void {
     const { wantedBytes } = this;
     if (wantedBytes > this.buffer.byteLength)

@@ -1,4 +1,5 @@
-// Arrow columns from the plain arrays that the readers of parts fill.
+// Builds Arrow columns from the arrays that part readers fill. Readers may return strings as dictionary codes or as
+// Utf8 whatever the file declares, so this file also converts them back to the declared type.
 import {
   type Data,
   type DataType,
@@ -17,36 +18,42 @@ import { RFormulaError } from '../../errors.js';
 import { CODE_NULL } from '../../kernel/layout.js';
 import { viewOf } from '../bytes.js';
 
+/** The null count and validity bitmap of a column, as `makeData` takes them. A set bit means that a row has a value. */
 export interface Nulls {
   readonly nullCount: number;
   readonly nullBitmap?: Uint8Array;
 }
 
+/** The `Nulls` of a column in which every row has a value. */
 export const NO_NULLS: Nulls = { nullCount: 0 };
 
+/** Indices into a dictionary of strings. */
 export type Codes = Uint8Array | Uint16Array | Int32Array;
 
-/** By the bytes of a code. They are made once, since each new dictionary type takes a new id. */
+/**
+ * The dictionary type for each code width in bytes. They are shared, because each new dictionary type takes a new id.
+ */
 const CODED_TYPES: Readonly<Record<number, Dictionary>> = {
   1: new Dictionary(new Utf8(), new Uint8()),
   2: new Dictionary(new Utf8(), new Uint16()),
   4: new Dictionary(new Utf8(), new Int32()),
 };
 
-/** Strings as codes into a dictionary. The encoder takes them for any of Arrow's types of text. */
+/** Builds a string column from codes and a dictionary. The encoder accepts it in place of any Arrow string type. */
 export function codedStrings(codes: Codes, dictionary: Vector<Utf8>, nulls: Nulls): Data {
   const type = CODED_TYPES[codes.BYTES_PER_ELEMENT];
   return makeData({ type, length: codes.length, data: codes, dictionary, ...nulls });
 }
 
+/** Whether a column was built by `codedStrings`, as opposed to being a dictionary column in its file. */
 export function isCoded({ type }: Data): boolean {
   return Object.values(CODED_TYPES).includes(type as Dictionary);
 }
 
-/** The column in the type that its file declares, as it must be to be written out again. */
+/** Converts a part's column to the type that its file declares, which it must have to be written out again. */
 export function asDeclared(data: Data, type: DataType, column: string): Data {
   if (type.typeId === Type.Dictionary) return data;
-  const plain = isCoded(data) ? decoded(data, column) : data;
+  const plain = isCoded(data) ? expandDictionary(data, column) : data;
   if (plain.typeId !== Type.Utf8 || type.typeId === Type.Utf8) return plain;
   const { length, nullCount, nullBitmap, valueOffsets, values } = plain;
   const buffers =
@@ -58,12 +65,13 @@ export function asDeclared(data: Data, type: DataType, column: string): Data {
 
 const MAX_TEXT_BYTES = 2 ** 31 - 1;
 
-function decoded(data: Data, column: string): Data {
+/** Expands a dictionary-coded string column into a Utf8 column. */
+function expandDictionary(data: Data, column: string): Data {
   const { length, nullCount, nullBitmap } = data;
   const indices = new DictionaryIndices(data, { column, firstRow: 0 });
   const entries = new Int32Array(length);
   indices.read(0, length, entries, 0);
-  // Each row's entry becomes its chunk, and its place in that chunk.
+  // The dictionary may have several chunks. Find each row's chunk, and make its entry an index within that chunk.
   const { chunks } = indices;
   const chunkOfRow = new Int32Array(length);
   const valueOffsets = new Int32Array(length + 1);
@@ -88,9 +96,13 @@ function decoded(data: Data, column: string): Data {
   return makeData({ type: new Utf8(), length, nullCount, nullBitmap, valueOffsets, data: text });
 }
 
-/** A string view is its length, and then the text if that is short, or else its start and where to find the rest. */
+/**
+ * The layout of one Utf8View element: the length, and then either the text if it is short, or else a prefix of the
+ * text, the index of the buffer that holds it, and its offset there.
+ */
 export const VIEW = { bytes: 16, text: 4, buffer: 8, offset: 12, maxInline: 12, prefixBytes: 4 } as const;
 
+/** Builds the views for a Utf8 column. Long strings point into the column's own text, as buffer 0. */
 function viewsOf({ length, valueOffsets, values }: Data): Uint8Array {
   const views = new Uint8Array(length * VIEW.bytes);
   const words = viewOf(views);

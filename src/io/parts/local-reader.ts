@@ -1,10 +1,13 @@
+// Synchronous reads from a local file, for the threads that decode parts.
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import type { LocalFile, Stored } from '../bytes.js';
 import { fileError } from '../node-files.js';
 
 const MAX_READ_BYTES = 2 ** 30;
 
-/** Fills `target` from a position of an open file. Returns the count of bytes, which is less if the file ends first. */
+/**
+ * Fills `target` from a position in an open file. Returns the number of bytes read, which is smaller if the file ends.
+ */
 export function readFully(fd: number, target: Uint8Array, position: number): number {
   let done = 0;
   for (let count = 1; done < target.length && count > 0; done += count)
@@ -12,7 +15,10 @@ export function readFully(fd: number, target: Uint8Array, position: number): num
   return done;
 }
 
-/** Reads ranges of one file synchronously, as a thread that has nothing else to do meanwhile should. */
+/**
+ * Reads ranges of one local file, which it opens on first use. Reads are synchronous, because a decoding thread has
+ * nothing else to do while it waits.
+ */
 export class LocalReader implements Stored {
   readonly size: number;
   private fd: number | undefined;
@@ -21,16 +27,17 @@ export class LocalReader implements Stored {
     this.size = file.size;
   }
 
+  /** Whether this reader reads the given file. */
   isFor({ path, fd }: LocalFile): boolean {
     return path === this.file.path && fd === this.file.fd;
   }
 
-  /** Throws unless the range lies within the file. Call it before making room for a length that the file gave. */
+  /** Throws unless the range lies within the file. Call it before allocating a length that came from the file. */
   checkRange(start: number, length: number): void {
     if (!(start >= 0 && length >= 0 && start + length <= this.size)) throw new Error('a part lies outside the file');
   }
 
-  /** Fills `target` with the bytes from `start` on, and returns it. */
+  /** Fills `target` with the bytes from `start` on, and returns it. Throws if the file has been modified. */
   readInto(target: Uint8Array, start: number): Uint8Array {
     const { path, mtimeMs } = this.file;
     this.checkRange(start, target.length);
@@ -48,6 +55,7 @@ export class LocalReader implements Stored {
     return this.readInto(new Uint8Array(end - start), start);
   }
 
+  /** Closes the file, unless its descriptor was supplied by the caller. */
   close(): void {
     if (this.fd !== undefined && this.file.fd === undefined) closeSync(this.fd);
     this.fd = undefined;

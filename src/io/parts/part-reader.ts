@@ -1,3 +1,4 @@
+// Turns a `Part` into Arrow columns. Each column comes from the partition folders, from the spill, or from the file.
 import type { Data, Field } from '../../columns/arrow.js';
 import { Schema } from '../../columns/arrow.js';
 import { CsvScanner } from '../../kernel/csv-scanner.js';
@@ -14,20 +15,22 @@ import type { CsvPart, GroupPart, Part, SpilledColumn, TextBlock } from './part.
 import type { Spill } from './spill.js';
 import { SpilledColumns } from './spilled-columns.js';
 
-/** A part's columns, in the order of the fields that were asked for. Strings may be codes, whatever their field says. */
+/**
+ * A part's columns, in the order of the requested fields. Strings may be dictionary codes, whatever their field says.
+ */
 export interface PartColumns {
   readonly columns: readonly Data[];
   readonly place: Place;
 }
 
-/** The arena of the pass before, which the next takes over. It is held weakly, as there may be no next. */
+/** The arena of the last closed reader, for the next pass to reuse. It is held weakly, as there may be no next pass. */
 let spareArena: WeakRef<Arena> | undefined;
 
-/** Decodes parts on one thread. What it returns is valid until the next part is read. */
+/** Decodes parts on one thread. The columns that it returns are valid until the next part is read. */
 export class PartReader {
   private readonly arena = spareArena?.deref() ?? new Arena();
   private readonly spilled: SpilledColumns;
-  /** The file that was read last, which the next part is most likely in too. */
+  /** The file that was read last. It stays open, because the next part is most likely in it too. */
   private open: { readonly file: LocalReader; groups?: ParquetPartReader | ArrowPartReader } | undefined;
 
   constructor(
@@ -38,6 +41,7 @@ export class PartReader {
     this.spilled = new SpilledColumns(spill, this.arena);
   }
 
+  /** Returns the part's columns for the given fields, decoding only those that are not already in the spill. */
   async read(part: Part, fields: readonly Field[]): Promise<PartColumns> {
     this.arena.reset();
     const ready = fields.map((field) => {
@@ -57,8 +61,9 @@ export class PartReader {
   }
 
   /**
-   * Reads a part, and spills what had to be decoded so that the next pass need not. Returns all its spilled columns.
-   * Strings come back as codes, so that they are hashed only here.
+   * Reads a part, and spills the columns that it decoded, so that the next pass need not decode them again. `spilled`
+   * lists all of the part's spilled columns, old and new. Strings are returned as codes, so that they are hashed only
+   * once.
    */
   async readAndSpill(part: Part, fields: readonly Field[]): Promise<PartColumns & Required<Pick<Part, 'spilled'>>> {
     const { columns, place } = await this.read(part, fields);
@@ -73,7 +78,7 @@ export class PartReader {
     return { columns: coded, place, spilled };
   }
 
-  /** Call it once, when done. */
+  /** Closes the open file and releases the kernels. Call it once, when the pass is done. */
   close(): void {
     this.closeFile();
     this.spilled.release();
@@ -86,12 +91,14 @@ export class PartReader {
     this.open = undefined;
   }
 
+  /** Returns the open file for `source`, closing the previous one if it is a different file. */
   private readerOf(source: GroupPart['source']): NonNullable<PartReader['open']> {
     if (!this.open?.file.isFor(source)) this.closeFile();
     this.open ??= { file: new LocalReader(source) };
     return this.open;
   }
 
+  /** Decodes columns of a part of a Parquet or Arrow file. */
   private async readGroup(part: GroupPart, fields: readonly Field[]): Promise<Data[]> {
     const open = this.readerOf(part.source);
     const isParquet = part.kind === 'parquet';
@@ -105,15 +112,15 @@ export class PartReader {
     }
   }
 
-  /** For the columns whose type was guessed wrongly when the block was first parsed. */
+  /** Parses a CSV part's text again, for the columns whose type was guessed wrongly the first time. */
   private parseCsv(part: CsvPart, fields: readonly Field[]): Data[] {
     const { layout, rows, file, firstRow } = part;
     const text = part.text as TextBlock;
     const scanner = new CsvScanner(layout.rules, rows);
     try {
       if ('source' in text) {
-        const room = this.arena.take(Uint8Array, text.end - text.start);
-        scanner.append(this.readerOf(text.source).file.readInto(room, text.start));
+        const buffer = this.arena.take(Uint8Array, text.end - text.start);
+        scanner.append(this.readerOf(text.source).file.readInto(buffer, text.start));
       } else scanner.append(text);
       if (scanner.split(true) !== rows) throw unreadable(file, 'CSV', new Error('it changed while it was read'));
       const columns = fields.map(({ name }) => part.columns.get(name) as CsvColumn);
@@ -124,11 +131,12 @@ export class PartReader {
     }
   }
 
+  /** Returns the line of the file on which each row begins, for messages. */
   private linesOf({ rows, lines, layout: { firstLine } }: CsvPart): Float64Array {
     const all = this.arena.take(Float64Array, rows);
     const stored = lines && this.spill.read(...lines, this.arena);
-    const own = stored && new Int32Array(stored.buffer, stored.byteOffset, rows);
-    for (let row = 0; row < rows; row++) all[row] = firstLine + (own ? own[row] : row);
+    const relativeLines = stored && new Int32Array(stored.buffer, stored.byteOffset, rows);
+    for (let row = 0; row < rows; row++) all[row] = firstLine + (relativeLines ? relativeLines[row] : row);
     return all;
   }
 }

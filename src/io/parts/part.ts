@@ -1,71 +1,80 @@
-// A part is a run of rows that one thread decodes by itself. It is plain data that says where the rows lie, so it
-// costs next to nothing to send to a worker.
+// A part is a range of rows of an input file that one thread can decode by itself. It is plain data that says where the
+// rows lie, so it costs almost nothing to send to a worker.
 import type { LocalFile } from '../bytes.js';
 import type { CsvColumn } from '../text/csv-decode.js';
 import type { CsvLayout } from '../text/csv-rows.js';
 
-/** Where some bytes lie in a `Spill`. */
+/** The location of some bytes in a `Spill`. */
 export type Span = readonly [position: number, length: number];
 
-/** One column of a part that has been decoded and put in a `Spill`. */
+/** The location of one decoded column of a part in a `Spill`. */
 export interface SpilledColumn {
-  /** The values, or for strings their codes. */
+  /** The values, or the dictionary codes of a string column. */
   readonly values: Span;
-  /** The name of their typed array. */
+  /** The name of the values' typed array, such as `Float64Array`. */
   readonly type: string;
   readonly nullCount: number;
+  /** The validity bitmap, if there are nulls. */
   readonly validity?: Span;
-  /** For strings, the position of the last chunk of their dictionary. */
+  /** For a string column, the position of the last chunk of its dictionary. See spilled-dictionary.ts. */
   readonly dictionary?: number;
 }
 
 interface PartBase {
-  /** How messages call the file, and the part's first row in it. */
+  /** The name of the file, for messages. */
   readonly file: string;
+  /** The index in the file of the part's first row. */
   readonly firstRow: number;
   readonly rows: number;
-  /** The values that the file's folders give to every row, as in `year=2024/`. */
+  /** The column values that come from the file's folder names, as in `year=2024/`. They apply to every row. */
   readonly partition?: ReadonlyMap<string, string>;
-  /** The columns that need not be decoded again, by name. */
+  /** The columns that are in the spill and need not be decoded again, by name. */
   readonly spilled?: ReadonlyMap<string, SpilledColumn>;
 }
 
-/** UTF-8 text: the bytes themselves, or the range of a file that holds them. */
+/** A block of UTF-8 text: either the bytes themselves, or the range of a file that holds them. */
 export type TextBlock = Uint8Array | { readonly source: LocalFile; readonly start: number; readonly end: number };
 
+/** A block of whole rows of a CSV file. */
 export interface CsvPart extends PartBase {
   readonly kind: 'csv';
-  /** Its `firstLine` is the part's own. */
+  /** How to split the text. Its `firstLine` is the first line of this part, not of the file. */
   readonly layout: CsvLayout;
-  /** The rows' text, if some column is not among the spilled. */
+  /** The text of the rows. It is kept only if some column has not been spilled. */
   readonly text: TextBlock | undefined;
+  /** How to parse each column, by name. */
   readonly columns: ReadonlyMap<string, CsvColumn>;
-  /** Each row's line, from the part's first, as 32-bit integers. Undefined if the rows follow line after line. */
+  /**
+   * Each row's line relative to `layout.firstLine`, as 32-bit integers. Undefined if the rows are consecutive lines.
+   */
   readonly lines: Span | undefined;
 }
 
-/** Some rows of a row group of Parquet, or of a record batch of Arrow. */
+/** A range of rows of one group, which is a row group in Parquet or a record batch in Arrow. */
 export interface GroupPart extends PartBase {
   readonly kind: 'parquet' | 'arrow';
   readonly source: LocalFile;
+  /** The index of the group in the file. */
   readonly group: number;
-  /** The part's first row in its group, which is a multiple of `step`. Each part but the last has `step` rows. */
+  /** The index in the group of the part's first row. It is a multiple of `step`. */
   readonly offset: number;
+  /** The number of rows in every part of the group except the last. */
   readonly step: number;
-  /** The count of parts that the group is cut into. */
+  /** The number of parts that the group is split into. */
   readonly count: number;
 }
 
+/** A range of rows that one thread can decode by itself. */
 export type Part = CsvPart | GroupPart;
 
-/** About how many bytes a part takes once it is decoded. It stays in the processor's last cache. */
+/** The target size of a decoded part, chosen so that it stays in the processor's last-level cache. */
 const PART_BYTES = 2 ** 23;
 const MAX_PART_ROWS = 2 ** 17;
-/** Parts begin on a whole word of a null bitmap. */
+/** Parts begin at a multiple of this many rows, so that they begin on a word boundary of a validity bitmap. */
 const ROW_MULTIPLE = 64;
 
-/** Cuts a group of rows into parts of one size. Yields the rows of each. */
-export function* cutGroup(
+/** Splits a group into parts of equal size, except for the last, and yields the row range of each. */
+export function* splitGroup(
   rows: number,
   decodedBytes: number,
 ): Generator<Pick<GroupPart, 'offset' | 'step' | 'count' | 'rows'>, void> {

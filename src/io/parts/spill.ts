@@ -1,3 +1,4 @@
+// The spill: temporary storage that all threads share, in memory and then in a file.
 import { closeSync } from 'node:fs';
 import { roundUp } from '../../kernel/kernel.js';
 import { bytesIn } from '../bytes.js';
@@ -7,13 +8,13 @@ import type { Arena } from './arena.js';
 import { readFully } from './local-reader.js';
 import type { Span } from './part.js';
 
-/** What a thread needs to join a spill. */
+/** The data that a worker needs to open an existing spill. It can be sent between threads. */
 export interface SpillHandle {
-  /** It begins with the count of bytes used, which all threads add to. */
+  /** The in-memory storage. Its first 8 bytes count the bytes used, and threads add to that count atomically. */
   readonly memory: SharedArrayBuffer;
-  /** The open file, or else why it could not be made. That matters only once the memory is full. */
+  /** The file's descriptor, or the error from creating it. The error is thrown only once the memory is full. */
   readonly file: number | { readonly code?: string; readonly message: string };
-  /** Where the file lies, for messages. */
+  /** The folder of the temporary file, for messages. */
   readonly folder: string;
 }
 
@@ -21,8 +22,8 @@ const MEMORY_BYTES = 2 ** 25;
 const ALIGNMENT = 8;
 
 /**
- * Keeps decoded columns from one pass to the next. The first 32 MB stay in memory, and the rest go to a temporary
- * file. Every thread can add to it, and read what any has added, so a part is bound to no thread.
+ * Keeps decoded columns from one pass to the next. The first 32 MB stay in memory, and the rest go to a temporary file.
+ * Every thread can append to it and read what the others appended, so any thread can take any part.
  */
 export class Spill {
   private readonly used: BigInt64Array;
@@ -31,7 +32,7 @@ export class Spill {
     this.used = new BigInt64Array(handle.memory, 0, 1);
   }
 
-  /** A new spill, whose file lies in `folder`. The thread that made it must close it. */
+  /** Creates a spill with its temporary file in `folder`. The thread that creates it must close it. */
   static create(folder: string, memoryBytes = MEMORY_BYTES): Spill {
     let file: SpillHandle['file'];
     try {
@@ -45,7 +46,7 @@ export class Spill {
     return spill;
   }
 
-  /** Copies the bytes, and returns their position. */
+  /** Appends a copy of the bytes, and returns their position. */
   write(bytes: Uint8Array): number {
     const { memory, file, folder } = this.handle;
     const position = Number(Atomics.add(this.used, 0, BigInt(roundUp(bytes.length, ALIGNMENT))));
@@ -62,11 +63,12 @@ export class Spill {
     return position;
   }
 
+  /** Appends a copy of a typed array, and returns its position and length in bytes. */
   add(array: ArrayBufferView): Span {
     return [this.write(bytesIn(array)), array.byteLength];
   }
 
-  /** Bytes that must not be changed. They start at a multiple of 8 in their buffer. */
+  /** Reads bytes back, aligned to 8. They may be a view of the shared memory, so the caller must not change them. */
   read(position: number, length: number, arena?: Arena): Uint8Array {
     const { memory, file, folder } = this.handle;
     if (this.isInMemory(position, length)) return new Uint8Array(memory, position, length);
@@ -79,7 +81,10 @@ export class Spill {
     return bytes;
   }
 
-  /** Work that was cut short can still try to write, and must not reach the next file with the same number. */
+  /**
+   * Closes the file and forgets its descriptor. An aborted task may still try to write, and must not reach another file
+   * that has been given the same descriptor.
+   */
   close(): void {
     const { file } = this.handle;
     this.handle = { ...this.handle, file: { message: 'it is closed' } };

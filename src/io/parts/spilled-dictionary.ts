@@ -1,5 +1,5 @@
-// The dictionary of a spilled string column. It is a chain of chunks, each with the entries that one part added, so
-// parts share their entries, and a thread that reads them hashes each chunk only once.
+// The dictionary of a spilled string column. It is a linked list of chunks, each with the entries that one part added.
+// Parts therefore share entries, and a thread that reads them hashes each chunk only once. A chunk is five doubles:
 //
 //     chunk:  position of the chunk before, or 0 | entries | position of the offsets | position and length of the text
 import { type Data, makeData, Utf8, Vector } from '../../columns/arrow.js';
@@ -8,10 +8,13 @@ import { LevelTable, type PackedText } from '../../kernel/level-table.js';
 import { bytesIn } from '../bytes.js';
 import type { Spill } from './spill.js';
 
+/** The position that stands for no chunk, at the start of a list. No data in a spill has this position. */
 export const NO_CHUNK = 0;
 const CHUNK_FIELDS = 5;
 
-/** Adds entries to the chain that ends at `previous`, and returns its new end. The first offset need not be 0. */
+/**
+ * Spills entries as a chunk that follows the one at `previous`, and returns its position. Offsets need not start at 0.
+ */
 export function appendChunk(spill: Spill, previous: number, { offsets, bytes }: PackedText): number {
   const entries = offsets.length - 1;
   const [offsetsAt] = spill.add(offsets);
@@ -19,13 +22,16 @@ export function appendChunk(spill: Spill, previous: number, { offsets, bytes }: 
   return spill.write(bytesIn(Float64Array.of(previous, entries, offsetsAt, ...text)));
 }
 
-/** Past these a column starts a new dictionary. Ids would otherwise fill the memory with entries that never recur. */
+/** Past either limit, a column starts a new dictionary. Unique ids would otherwise fill the memory with entries. */
 const MAX_ENTRIES = 2 ** 16;
 const MAX_CHUNKS = 64;
 
-/** Gives the strings of one column codes in order of first sight, across the parts that one thread decodes. */
+/**
+ * Assigns codes to the strings of one column in order of first appearance, across the parts that one thread decodes.
+ */
 export class GrowingDictionary {
   readonly table: LevelTable;
+  /** The position in the spill of the last chunk. */
   private end = NO_CHUNK;
   private chunks = 0;
   private spilledEntries = 0;
@@ -38,7 +44,7 @@ export class GrowingDictionary {
     return this.table.size > MAX_ENTRIES || this.chunks >= MAX_CHUNKS;
   }
 
-  /** Spills the entries that are new, and returns the end of the chain. */
+  /** Spills the entries added since the last call, and returns the position of the last chunk. */
   flush(spill: Spill): number {
     if (this.table.size === this.spilledEntries && this.end !== NO_CHUNK) return this.end;
     const { offsets, bytes } = this.table.snapshot();
@@ -51,7 +57,10 @@ export class GrowingDictionary {
 
 const MAX_CACHED_BYTES = 2 ** 24;
 
-/** Reads chains back. The same position gives the same objects for a while, which is what spares the hashing. */
+/**
+ * Reads spilled dictionaries back. While a chunk is cached, its position yields the same object, which lets the encoder
+ * recognize the chunk and skip hashing it again.
+ */
 export class DictionaryCache {
   private readonly chunks = new Map<number, { readonly data: Data<Utf8>; readonly previous: number }>();
   private readonly lastOfColumn = new Map<string, { readonly end: number; readonly vector: Vector<Utf8> }>();
@@ -59,6 +68,7 @@ export class DictionaryCache {
 
   constructor(private readonly spill: Spill) {}
 
+  /** Returns the dictionary whose last chunk is at the position `end`. */
   dictionary(column: string, end: number): Vector<Utf8> {
     const last = this.lastOfColumn.get(column);
     if (last?.end === end) return last.vector;
@@ -78,7 +88,7 @@ export class DictionaryCache {
   }
 
   private readChunk(position: number): { data: Data<Utf8>; previous: number } {
-    // Copies, since a browser's or an older Node's text decoder refuses shared memory.
+    // The bytes are copied, because `TextDecoder` refuses shared memory in browsers and in older versions of Node.
     const read = (start: number, length: number): Uint8Array<ArrayBuffer> => this.spill.read(start, length).slice();
     const [previous, length, offsetsAt, textAt, textBytes] = new Float64Array(
       read(position, CHUNK_FIELDS * Float64Array.BYTES_PER_ELEMENT).buffer,

@@ -1,21 +1,30 @@
-// The reference decoder of ZSTD, in WASM. Unlike fzstd, it refuses a frame that gives fewer bytes than it says.
+// Loads ZSTD's reference decoder, compiled to WASM, for the Arrow and Parquet part readers. Unlike fzstd, it rejects a
+// frame that yields fewer bytes than its header states.
 
-/** Gives new bytes: at most `length`, which is above 0, and none for damaged data. Undefined for data that is too large. */
-export type Unzstd = (packed: Uint8Array, length: number) => Uint8Array | undefined;
+/**
+ * Decompresses into a new array of at most `length` bytes, where `length` must be positive. Returns an empty array for
+ * damaged data, and undefined for data that is too large for this decoder.
+ */
+export type ZstdDecompressor = (compressed: Uint8Array, length: number) => Uint8Array | undefined;
 
-/** The library does not notice when its heap is full, and then writes over its own tables. Nor does the heap shrink. */
+/**
+ * The limit on input plus output. The library's heap never shrinks, and when it is full the library does not notice and
+ * overwrites its own tables.
+ */
 const MAX_BYTES = 2 ** 28;
 
-let started: Promise<Unzstd> | undefined;
+let loading: Promise<ZstdDecompressor> | undefined;
 
-export function loadUnzstd(): Promise<Unzstd> {
-  started ??= start();
-  return started;
+/** Returns the decoder, loading it on the first call. */
+export function loadZstdDecompressor(): Promise<ZstdDecompressor> {
+  loading ??= start();
+  return loading;
 }
 
-async function start(): Promise<Unzstd> {
+async function start(): Promise<ZstdDecompressor> {
   const { ZSTDDecoder } = await import('zstddec');
   const decoder = new ZSTDDecoder();
   await decoder.init();
-  return (packed, length) => (packed.length + length > MAX_BYTES ? undefined : decoder.decode(packed, length));
+  return (compressed, length) =>
+    compressed.length + length > MAX_BYTES ? undefined : decoder.decode(compressed, length);
 }

@@ -1,4 +1,4 @@
-// The cells of a column as text that loses nothing.
+// Converts the cells of an Arrow column to strings without losing precision, for the text formats.
 import {
   type Data,
   type Date_,
@@ -15,20 +15,23 @@ import { Validity } from '../../columns/validity.js';
 import { quote, RFormulaError } from '../../errors.js';
 import { bytesIn } from '../bytes.js';
 
-export interface CellTexts {
-  /** Whether the texts are strings, and not the spelling of numbers or booleans. */
+/** Converts the cells of one field to strings. */
+export interface CellFormatter {
+  /** Whether the cells are text, which a format may need to quote, as opposed to numbers or booleans. */
   readonly isString: boolean;
+  /** Returns a function that gives the text of a row of `data`, or null for a missing value. */
   of(data: Data): (row: number) => string | null;
 }
 
 const DAY_MS = 86_400_000;
 
-/** The shortest text that reads back as the same double. */
+/** Returns the shortest text that reads back as the same double. Unlike `String`, it keeps the sign of -0. */
 export function numberText(value: number): string {
   return value === 0 ? (1 / value < 0 ? '-0' : '0') : `${value}`;
 }
 
-export function cellTexts(field: Field): CellTexts {
+/** Returns the converter for a field. Throws if its type has no text form, as for a vector. */
+export function cellTexts(field: Field): CellFormatter {
   const { name, type } = field;
   const exact = exactText(field);
   if (exact) {
@@ -57,7 +60,10 @@ export function cellTexts(field: Field): CellTexts {
   };
 }
 
-/** For the types that a double does not hold. */
+/**
+ * Returns the formatter for decimals, dates and timestamps, which are not written as doubles. Undefined for other
+ * types.
+ */
 function exactText({ type }: Field): ((data: Data, row: number) => string) | undefined {
   if (type.typeId === Type.Decimal) return (data, row) => decimalText(integerAt(data, row), (type as Decimal).scale);
   if (type.typeId === Type.Date) {
@@ -76,6 +82,7 @@ function exactText({ type }: Field): ((data: Data, row: number) => string) | und
   };
 }
 
+/** Reads a row's value as a signed little-endian integer of any width. */
 function integerAt({ values, stride }: Data, row: number): bigint {
   const bytes = bytesIn(values.subarray(row * stride, (row + 1) * stride));
   return BigInt.asIntN(

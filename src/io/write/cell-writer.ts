@@ -1,5 +1,5 @@
-// Writes the cells of a column of single values. Ordinary numbers and strings go straight from Arrow's buffers to the
-// output. Any other cell becomes a string first, and the format spells it.
+// Writes the cells of a scalar column as text. Ordinary numbers and strings take a fast path, straight from Arrow's
+// buffers to the output. Any other cell becomes a string first, which the format then quotes or escapes.
 import { type Data, type Field, Type } from 'apache-arrow';
 import type { Origin } from '../../columns/column.js';
 import { DictionaryIndices } from '../../columns/dictionary-indices.js';
@@ -11,49 +11,52 @@ import type { ByteBuffer } from '../byte-buffer.js';
 import { cellTexts, numberText } from './cell-text.js';
 import { appendNumber } from './number-bytes.js';
 
+/** How a text format writes its cells. */
 export interface CellStyle {
-  /** Whether a string stands in quotes even when it holds nothing special. */
+  /** Whether a string is quoted even when it has no special characters. */
   readonly quotesAllStrings: boolean;
-  /** A cell as the format writes it. `text` is null for a missing one. */
-  spell(text: string | null, isString: boolean): string;
+  /** Returns a cell as it should appear in the file. `text` is null for a missing value. */
+  format(text: string | null, isString: boolean): string;
 }
 
+/** Appends one row's cell to the output. */
 export type CellWriter = (row: number) => void;
 
-/** Writes the cell and returns true, or writes nothing. */
-type DirectWriter = (row: number) => boolean;
+/** A fast path. It either writes the cell and returns true, or writes nothing and returns false. */
+type FastWriter = (row: number) => boolean;
 
 /** Printable ASCII that no format quotes or escapes. */
 const PLAIN_BYTES = byteSet(/(?![",;|\\])[ -~]/);
-/** At the start of a string, CSV treats these specially too. */
+/** Characters that CSV output also treats specially, but only at the start of a string. */
 const SPECIAL_STARTS = byteSet(/[ =+\-@]/);
 
-/** Throws if the field cannot be written as text. */
+/** Returns a function that makes the `CellWriter` for each chunk of a field. Throws if the field has no text form. */
 export function cellWriter(field: Field, style: CellStyle, out: ByteBuffer): (data: Data) => CellWriter {
   const { isString, of } = cellTexts(field);
   const origin = { column: field.name, firstRow: 0 };
   return (data) => {
     const textAt = of(data);
-    const writeDirectly = isString ? stringWriter(data, origin, style, out) : numberWriter(data, origin, out);
+    const writeFast = isString ? stringWriter(data, origin, style, out) : numberWriter(data, origin, out);
     return (row) => {
-      if (!writeDirectly?.(row)) out.appendText(style.spell(textAt(row), isString));
+      if (!writeFast?.(row)) out.appendText(style.format(textAt(row), isString));
     };
   };
 }
 
-function numberWriter(data: Data, origin: Origin, out: ByteBuffer): DirectWriter | undefined {
+function numberWriter(data: Data, origin: Origin, out: ByteBuffer): FastWriter | undefined {
   if (data.typeId !== Type.Float && data.typeId !== Type.Int) return undefined;
   const numbers = new Float64Array(data.length);
   arrowNumberPiece(data, origin).readNumbers(0, data.length, numbers, 0);
   return (row) => {
-    // A null was read as NaN, and a large 64-bit integer was rounded. Formats differ on -0.
+    // The slow path takes nulls (read as NaN), large integers (which may have been rounded), and -0 (where formats
+    // differ).
     const isOrdinary = Math.abs(numbers[row]) <= Number.MAX_SAFE_INTEGER && !Object.is(numbers[row], -0);
     if (isOrdinary) appendNumber(out, numbers, row, numberText);
     return isOrdinary;
   };
 }
 
-function stringWriter(data: Data, origin: Origin, style: CellStyle, out: ByteBuffer): DirectWriter | undefined {
+function stringWriter(data: Data, origin: Origin, style: CellStyle, out: ByteBuffer): FastWriter | undefined {
   if (data.typeId === Type.Dictionary) {
     const indices = new DictionaryIndices(data, origin);
     const writeEntry = indices.chunks.length === 1 && stringWriter(indices.chunks[0], origin, style, out);
@@ -70,6 +73,9 @@ function stringWriter(data: Data, origin: Origin, style: CellStyle, out: ByteBuf
     !validity.isNull(row) && appendIfPlain(out, text, offsetAt(row), offsetAt(row + 1), style.quotesAllStrings);
 }
 
+/**
+ * Appends a string if it needs no escaping and is not empty. Otherwise returns false and leaves `out.length` as it was.
+ */
 function appendIfPlain(out: ByteBuffer, text: Uint8Array, start: number, end: number, inQuotes: boolean): boolean {
   if (start < 0 || end <= start || end > text.length) return false;
   if (SPECIAL_STARTS[text[start]] === 1 || text[end - 1] === SPACE) return false;

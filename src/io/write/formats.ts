@@ -7,6 +7,7 @@ import { parquetFormat } from './parquet-format.js';
 import { previewFormat } from './preview-format.js';
 import { csvFormat, jsonLinesFormat, libsvmFormat, tsvFormat } from './text-formats.js';
 
+/** Every output format, by name. A new format needs an entry here and a name in format-names.ts. */
 export const FORMATS: Readonly<Record<FormatName, OutputFormat>> = {
   csv: csvFormat,
   tsv: tsvFormat,

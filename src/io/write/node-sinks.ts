@@ -1,4 +1,4 @@
-// Where an output's bytes go in Node: a file that appears only when it is whole, or a stream.
+// Implements `Sink` in Node, for a file that appears only once it is complete, or for a stream.
 import type { FileHandle } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
@@ -10,13 +10,17 @@ import type { Span } from '../parts/part.js';
 import type { Spill } from '../parts/spill.js';
 import type { Sink, Spool } from './output.js';
 
-/** A path, or a function that takes the bytes in order. */
+/** Where output goes: a path, or a function that receives the bytes in order. */
 export type Target = { readonly path: string; readonly overwrite: boolean } | ((bytes: Uint8Array) => Promise<void>);
 
-/** Each gzip member is compressed by itself, so it must be long enough for that to cost next to nothing in size. */
+/** The uncompressed size of a gzip member. Each is compressed independently, so short ones would compress worse. */
 const GZIP_MEMBER_BYTES = 2 ** 20;
 
-/** @param threads is how many may compress at once, for a path that ends in `.gz`. */
+/**
+ * Opens a sink on the target, runs `work` with it, and completes the file. A path that ends in `.gz` is compressed.
+ * @param spill holds the bytes of the sink's spools.
+ * @param threads is how many threads may compress at once.
+ */
 export function withSink(
   target: Target,
   spill: Spill,
@@ -24,24 +28,29 @@ export function withSink(
   work: (sink: Sink) => Promise<void>,
 ): Promise<void> {
   const spool = (): Spool => spoolIn(spill);
-  if (typeof target === 'function') return work({ write: oneByOne(target), spool });
+  if (typeof target === 'function') return work({ write: writeEach(target), spool });
   const { path, overwrite } = target;
   return writeAtomically(path, overwrite, async (file) => {
     const isFile = (await file.stat()).isFile();
-    const write = isFile ? async (bytes: Uint8Array) => writeAt(file, path, bytes) : writerToDevice(file, path);
-    if (/\.gz$/i.test(path)) return withGzip(write, threads, (own) => work({ write: own, spool }));
-    const place: Sink['writeAt'] = async (bytes, position) => writeAt(file, path, bytes, position);
-    return work({ write: oneByOne(write), spool, writeAt: isFile ? place : undefined });
+    const write = isFile ? async (bytes: Uint8Array) => writeAt(file, path, bytes) : deviceWriter(file, path);
+    if (/\.gz$/i.test(path))
+      return withGzip(write, threads, (writeCompressed) => work({ write: writeCompressed, spool }));
+    const writeAtPosition: Sink['writeAt'] = async (bytes, position) => writeAt(file, path, bytes, position);
+    return work({ write: writeEach(write), spool, writeAt: isFile ? writeAtPosition : undefined });
   });
 }
 
-function oneByOne(write: (bytes: Uint8Array) => Promise<void>): Sink['write'] {
+/** Adapts a function that writes one array to `Sink.write`, which takes several. */
+function writeEach(write: (bytes: Uint8Array) => Promise<void>): Sink['write'] {
   return async (...parts) => {
     for (const bytes of parts) await write(bytes);
   };
 }
 
-/** Synchronous, since this thread also encodes, and an asynchronous write would end only after its next task. */
+/**
+ * Writes to a regular file. It is synchronous because this thread also encodes, so an asynchronous write would only
+ * complete after the thread's next task.
+ */
 function writeAt({ fd }: FileHandle, path: string, bytes: Uint8Array, position?: number): void {
   try {
     writeFully(fd, bytes, position);
@@ -50,39 +59,46 @@ function writeAt({ fd }: FileHandle, path: string, bytes: Uint8Array, position?:
   }
 }
 
-/** A pipe can keep a write waiting for any length of time. */
-function writerToDevice(file: FileHandle, path: string): (bytes: Uint8Array) => Promise<void> {
+/**
+ * Returns a writer for a pipe or a device. It is asynchronous, because a pipe can block a write for any length of time.
+ */
+function deviceWriter(file: FileHandle, path: string): (bytes: Uint8Array) => Promise<void> {
   return async (bytes) => {
     for (let done = 0; done < bytes.length; )
       done += (await file.write(bytes, done).catch(failsTo('write', path))).bytesWritten;
   };
 }
 
-/** Gzip members one after another are one gzip file, so Node's helper threads can each compress one. */
+/**
+ * Runs `work` with a writer that gzips. Concatenated gzip members form a valid gzip file, so the bytes are cut into
+ * members that Node's thread pool compresses in parallel.
+ */
 async function withGzip(
   write: (bytes: Uint8Array) => Promise<void>,
   threads: number,
   work: (write: Sink['write']) => Promise<void>,
 ): Promise<void> {
   const members: Promise<Uint8Array>[] = [];
-  let held: Uint8Array[] = [];
+  let pending: Uint8Array[] = [];
   let isEmpty = true;
-  const compressHeld = async (maxWaiting: number): Promise<void> => {
-    if (held.length > 0 || isEmpty) members.push(promisify(gzip)(joinBytes(held), { chunkSize: GZIP_MEMBER_BYTES }));
-    [held, isEmpty] = [[], false];
+  const compressPending = async (maxWaiting: number): Promise<void> => {
+    if (pending.length > 0 || isEmpty)
+      members.push(promisify(gzip)(joinBytes(pending), { chunkSize: GZIP_MEMBER_BYTES }));
+    [pending, isEmpty] = [[], false];
     while (members.length > maxWaiting) await write(await (members.shift() as Promise<Uint8Array>));
   };
   await work(
-    oneByOne(async (bytes) => {
+    writeEach(async (bytes) => {
       for (let at = 0; at < bytes.length; at += GZIP_MEMBER_BYTES) {
-        held.push(new Uint8Array(bytes.subarray(at, at + GZIP_MEMBER_BYTES)));
-        if (totalLength(held) >= GZIP_MEMBER_BYTES) await compressHeld(2 * (threads - 1));
+        pending.push(new Uint8Array(bytes.subarray(at, at + GZIP_MEMBER_BYTES)));
+        if (totalLength(pending) >= GZIP_MEMBER_BYTES) await compressPending(2 * (threads - 1));
       }
     }),
   );
-  await compressHeld(0);
+  await compressPending(0);
 }
 
+/** Creates a spool that keeps its bytes in the spill. */
 function spoolIn(spill: Spill): Spool {
   const spans: Span[] = [];
   return {

@@ -1,25 +1,30 @@
-// The .npz in which SciPy keeps a sparse matrix.
+// Writes the .npz format in which SciPy stores a sparse matrix.
 import type { SparseMatrix } from '../../columns/matrix.js';
 import { LIMITS } from '../../errors.js';
 import { bytesIn, joinBytes, viewOf } from '../bytes.js';
 import { crc32 } from '../crc32.js';
-import { FLOATS, npyHeader, PIECE_BYTES } from './npy-format.js';
+import { BATCH_BYTES, FLOATS, npyHeader } from './npy-format.js';
 import { type GrowingArray, NpzArchive } from './npz-archive.js';
 import type { OutputFormat, Piece, Shape, VectorShape } from './output.js';
 
-/** Names are padded to the longest, so very many would dwarf the matrix. */
-const MOST_NAME_BYTES = 2 ** 28;
+/** The most bytes of feature names to write. Each is padded to the longest, so very many would dwarf the matrix. */
+const MAX_NAME_BYTES = 2 ** 28;
 const INDEX_BYTES = Int32Array.BYTES_PER_ELEMENT;
-/** Room is reserved for the indices if spooling them would take a while, and they promise to fill most of it. */
+/** Space is reserved for the indices only if they may be this large, so that spooling them would be slow. */
 const MIN_RESERVED_BYTES = 2 ** 24;
+/** The indices must also be expected to fill this share of the reserved space. */
 const MIN_FILLED_SHARE = 0.85;
 
-/** Beside what `scipy.sparse.load_npz` reads, it holds `label`, `offset`, `row_index` and `feature_names` for `numpy.load`. */
+/**
+ * Writes a CSR matrix for `scipy.sparse.load_npz`. The file also holds `label`, `offset`, `row_index` and
+ * `feature_names`, for `numpy.load`. An encoded batch is a list of checksums, `indptr`, and then the arrays that the
+ * checksums are for.
+ */
 export const npzFormat: OutputFormat = {
   isBinary: true,
   layout: 'csr',
   isMatrix: true,
-  pieceBytes: PIECE_BYTES,
+  pieceBytes: BATCH_BYTES,
   pieceMaker:
     () =>
     ({ matrix }) => {
@@ -27,24 +32,25 @@ export const npzFormat: OutputFormat = {
       const arrays = [values, indices, rowIndex, label, offset].filter((part) => part !== undefined).map(bytesIn);
       return [bytesIn(Uint32Array.from(arrays, crc32)), bytesIn(indptr), ...arrays];
     },
-  async write(pieces, sink, shape) {
+  async write(batches, sink, shape) {
     const vectors = shape.vectors as VectorShape;
     const archive = new NpzArchive(sink);
     const [indptr, rowIndex] = [archive.spool('indptr', '<i8'), archive.spool('row_index', '<u4')];
     const others = [shape.result && 'label', shape.offset && 'offset'].flatMap((name) =>
       name ? archive.spool(name, '<f8') : [],
     );
+    // The arrays of values and indices are added once the first batch shows whether to reserve space.
     const cellArrays = (first?: Piece): GrowingArray[] => {
       const reserved = first && bytesToReserve(shape, first);
-      const indices = reserved ? archive.place('indices', '<i4', reserved) : archive.spool('indices', '<i4');
-      return [archive.place('data', FLOATS[vectors.dtype].type), indices];
+      const indices = reserved ? archive.addDirect('indices', '<i4', reserved) : archive.spool('indices', '<i4');
+      return [archive.addDirect('data', FLOATS[vectors.dtype].type), indices];
     };
     let cells: GrowingArray[] | undefined;
     await indptr.add(bytesIn(new BigInt64Array(1)));
-    for await (const piece of pieces) {
-      const [checksums, ownIndptr, ...arrays] = piece;
-      cells ??= cellArrays(piece);
-      await indptr.add(rowEnds(ownIndptr, cells[0].length));
+    for await (const batch of batches) {
+      const [checksums, batchIndptr, ...arrays] = batch;
+      cells ??= cellArrays(batch);
+      await indptr.add(rowEnds(batchIndptr, cells[0].length));
       for (const [at, array] of [...cells, rowIndex, ...others].entries())
         await array.add(arrays[at], viewOf(checksums).getUint32(at * Uint32Array.BYTES_PER_ELEMENT, true));
     }
@@ -58,30 +64,35 @@ export const npzFormat: OutputFormat = {
   },
 };
 
-/** Judges by the first piece. Its last row's number tells how many source rows it stands for. */
+/**
+ * Returns the space to reserve for the indices, or undefined to spool them. It judges by the first batch, whose last
+ * row index tells how many input rows the batch covers.
+ */
 function bytesToReserve({ limits }: Shape, [, , , indices, rowIndex]: Piece): number | undefined {
   if (!limits) return undefined;
   const rowBytes = limits.valuesPerRow * INDEX_BYTES;
   const rows = viewOf(rowIndex).getUint32(rowIndex.length - Uint32Array.BYTES_PER_ELEMENT, true) + 1;
-  const pays = limits.rows * rowBytes >= MIN_RESERVED_BYTES && indices.length >= MIN_FILLED_SHARE * rows * rowBytes;
-  return pays ? limits.rows * rowBytes : undefined;
+  const isWorthwhile =
+    limits.rows * rowBytes >= MIN_RESERVED_BYTES && indices.length >= MIN_FILLED_SHARE * rows * rowBytes;
+  return isWorthwhile ? limits.rows * rowBytes : undefined;
 }
 
-/** Where each row of a piece ends among all the values, as 64-bit integers. `stored` values came before the piece. */
+/** Converts a batch's `indptr` to 64-bit row ends within the whole matrix. `stored` values came before the batch. */
 function rowEnds(indptr: Uint8Array, stored: number): Uint8Array {
-  const own = viewOf(indptr);
+  const view = viewOf(indptr);
   const words = new Uint32Array(2 * (indptr.length / Int32Array.BYTES_PER_ELEMENT - 1));
   for (let row = 0; 2 * row < words.length; row++) {
-    const end = stored + own.getInt32((row + 1) * Int32Array.BYTES_PER_ELEMENT, true);
+    const end = stored + view.getInt32((row + 1) * Int32Array.BYTES_PER_ELEMENT, true);
     words[2 * row] = end;
     words[2 * row + 1] = end / 2 ** 32;
   }
   return bytesIn(words);
 }
 
+/** Builds an npy file of fixed-width UTF-32 strings, or returns undefined if it would be too large. */
 function stringArray(texts: readonly string[]): Uint8Array | undefined {
-  const longest = texts.reduce((most, { length }) => Math.max(most, length), 1);
-  if (texts.length * longest * Uint32Array.BYTES_PER_ELEMENT > MOST_NAME_BYTES) return undefined;
+  const longest = texts.reduce((max, { length }) => Math.max(max, length), 1);
+  if (texts.length * longest * Uint32Array.BYTES_PER_ELEMENT > MAX_NAME_BYTES) return undefined;
   const points = new Uint32Array(texts.length * longest);
   for (const [index, text] of texts.entries()) {
     let at = index * longest;

@@ -1,72 +1,86 @@
-// What every format's writer takes. Rows become pieces on any thread, and one thread puts the pieces in order.
+// The interface of an output format. Writing has two steps: any thread encodes a batch of rows into bytes, and then one
+// thread writes the encoded batches to the sink in order.
 import type { Data, Field } from 'apache-arrow';
 import type { Matrix } from '../../columns/matrix.js';
 import type { Dtype } from '../../kernel/output-window.js';
 import type { Host } from '../host.js';
 
-/** The columns of an output: some of single values, and then perhaps one of vectors. */
+/** Describes the columns of an output: some scalar columns, and then at most one column of vectors. */
 export interface Shape {
   /** Columns carried over from the input. */
   readonly kept: readonly Field[];
-  /** The label or the prediction, if there is one. */
+  /** The label or prediction column, if there is one. */
   readonly result: Field | undefined;
+  /** The column of the formula's offset, if there is one. */
   readonly offset?: Field;
   readonly vectors: VectorShape | undefined;
-  /** The most that the matrix can hold, where that is known before it is made. */
+  /** Upper bounds on the size of the matrix, if they are known before it is built. */
   readonly limits?: { readonly rows: number; readonly valuesPerRow: number };
-  /** The schema's own, for Arrow and Parquet. */
+  /** Schema-level metadata, for Arrow and Parquet. */
   readonly metadata?: ReadonlyMap<string, string>;
 }
 
+/** Describes an output's column of vectors, which are the rows of a matrix. */
 export interface VectorShape {
   readonly name: string;
   readonly width: number;
   readonly layout: 'dense' | 'csr';
   readonly dtype: Dtype;
-  /** Both are costly for a wide model. */
+  /** Returns the name of each element of a vector. This is costly for a wide model. */
   cellNames(): readonly string[];
+  /** Returns Spark's `ml_attr` metadata for the column. This is also costly for a wide model. */
   mlAttr(): string;
 }
 
+/** A batch of rows to be written. */
 export interface OutputRows {
   readonly length: number;
-  /** The kept columns, the result and the offset. */
+  /** The scalar columns, in the order of `scalarFields`. */
   readonly columns: readonly Data[];
-  /** In the shape's layout. Its `rowIndex` counts the rows of all the input. */
+  /** The vectors, in the shape's layout. Its `rowIndex` counts from the start of the whole input. */
   readonly matrix: Matrix | undefined;
 }
 
-/** It may share memory with the rows that it was made from. */
+/**
+ * A batch of rows as bytes, in a layout private to each format. It may share memory with the rows that it came from.
+ */
 export type Piece = readonly Uint8Array[];
 
-/** Takes a file's bytes in order. They may be written over once the promise has settled. */
+/** The destination of a file's bytes. */
 export interface Sink {
+  /** Appends bytes. The caller may reuse their memory once the promise has settled. */
   write(...parts: readonly Uint8Array[]): Promise<void>;
-  /** Writes at any position, which does not move where `write` goes on. A pipe cannot. */
+  /**
+   * Writes at a position, without changing where `write` continues. Undefined if the sink cannot seek, as for a pipe.
+   */
   readonly writeAt?: (bytes: Uint8Array, position: number) => Promise<void>;
-  /** A new place for bytes that can be written only later. */
+  /** Creates temporary storage for bytes that can only be written later. */
   spool(): Spool;
 }
 
+/** Temporary storage that gives back the bytes written to it, in order. */
 export interface Spool {
   write(bytes: Uint8Array): void;
-  /** Each run of bytes is valid until the next is asked for. */
+  /** Yields the stored bytes. Each array is valid until the next one is requested. */
   read(): Iterable<Uint8Array>;
 }
 
+/** A file format that can be written. formats.ts lists them all. */
 export interface OutputFormat {
   readonly isBinary: boolean;
-  /** The layout that it needs, if it does not take both. */
+  /** The matrix layout that the format requires. Undefined if it accepts both. */
   readonly layout?: 'dense' | 'csr';
-  /** Set where a piece is the matrix's own arrays. */
+  /** Set if an encoded batch is the matrix's own arrays. Encoding directly into the arena then saves a copy. */
   readonly isMatrix?: true;
-  /** About how many bytes of values one piece should hold. */
+  /** The target size of the values in one batch, in bytes. */
   readonly pieceBytes: number;
-  /** Throws if the shape cannot be written. */
+  /** Returns the function that encodes a batch of rows, on any thread. Throws if the format cannot hold the shape. */
   pieceMaker(shape: Shape, host: Host): (rows: OutputRows) => Piece | Promise<Piece>;
-  write(pieces: AsyncIterable<Piece>, sink: Sink, shape: Shape, host: Host): Promise<void>;
+  /** Writes the whole file, from the encoded batches in order. */
+  write(batches: AsyncIterable<Piece>, sink: Sink, shape: Shape, host: Host): Promise<void>;
 }
 
+/** Returns the fields of the scalar columns, in output order: the kept columns, the result, and the offset. */
 export function singleFields({ kept, result, offset }: Shape): Field[] {
   return [...kept, result, offset].filter((field) => field !== undefined);
 }

@@ -1,23 +1,23 @@
-// Parquet. Each piece is a row group: its entry for the footer, and then its chunks. We write doubles and vectors
-// ourselves, and the library writes any other column.
+// Writes Parquet. Each encoded batch is a row group: its entry for the footer, and then its column chunks. We write
+// doubles and vectors ourselves, and the parquet-wasm library writes any other column.
 import { type RecordBatch, Schema } from 'apache-arrow';
 import { emptyBatch } from '../../columns/table-parts.js';
 import { schemaStream, streamOf } from '../arrow/streams.js';
 import { storedArray, totalLength } from '../bytes.js';
 import { arranged } from '../format.js';
 import type { Host } from '../host.js';
-import { extentOf, fileEnd, MAGIC_BYTES, movedChunk, shiftedGroup } from '../parquet/footer.js';
+import { extentOf, MAGIC_BYTES, movedChunk, serializeFooter, shiftedGroup } from '../parquet/footer.js';
 import { CHUNK, COLUMN, ELEMENT, FILE, GROUP } from '../parquet/ids.js';
 import { arrowSchemaPair, RowGroups } from '../parquet/row-groups.js';
-import { readStruct, Struct, writeStruct } from '../parquet/thrift.js';
+import { readStruct, ThriftStruct, writeStruct } from '../parquet/thrift.js';
 import type { WrittenChunk } from '../parquet/write-chunk.js';
 import { schemaElements, writeColumn } from '../parquet/write-columns.js';
 import type { OutputFormat, Piece } from './output.js';
 import { batchMaker, schemaOf } from './record-batches.js';
 
-const PIECE_BYTES = 2 ** 24;
+const BATCH_BYTES = 2 ** 24;
 
-/** A whole small file, written by the library. */
+/** Writes one batch as a complete Parquet file in memory, using the library. */
 export async function parquetOf(
   batch: RecordBatch,
   host: Host,
@@ -33,8 +33,11 @@ export async function parquetOf(
   return parquet.writeParquet(parquet.Table.fromIPCStream(streamOf(batch)), properties);
 }
 
-/** Has the library write some of a batch's columns. Undefined if there are none, as it takes a while to load. */
-async function byLibrary(
+/**
+ * Writes the selected columns as a file, using the library. With no columns it returns undefined, and so avoids loading
+ * the library, which is slow.
+ */
+async function writeWithLibrary(
   batch: RecordBatch,
   isWanted: (column: number) => boolean,
   host: Host,
@@ -45,12 +48,13 @@ async function byLibrary(
   return { file, groups: await RowGroups.read(storedArray(file)) };
 }
 
-async function rowGroupOf(batch: RecordBatch, isOurs: readonly boolean[], host: Host): Promise<Piece> {
+/** Encodes a batch as a row group. `isOurs` flags the columns whose type our own writer handles. */
+async function encodeRowGroup(batch: RecordBatch, isOurs: readonly boolean[], host: Host): Promise<Piece> {
   const { fields } = batch.schema;
-  const own = fields.map((field, at) => (isOurs[at] ? writeColumn(field, batch.data.children[at]) : undefined));
-  const others = await byLibrary(batch, (column) => !own[column], host);
+  const ours = fields.map((field, at) => (isOurs[at] ? writeColumn(field, batch.data.children[at]) : undefined));
+  const others = await writeWithLibrary(batch, (column) => !ours[column], host);
   const written = fields.flatMap(({ name }, at): WrittenChunk[] => {
-    if (own[at] || !others) return own[at] ?? [];
+    if (ours[at] || !others) return ours[at] ?? [];
     return others.groups.chunks(0, [name]).map((chunk) => {
       const { start, length } = extentOf(chunk);
       return { chunk: movedChunk(chunk, 0), bytes: [others.file.subarray(start, start + length)] };
@@ -61,7 +65,7 @@ async function rowGroupOf(batch: RecordBatch, isOurs: readonly boolean[], host: 
     (sum, { chunk }) => sum + chunk.struct(CHUNK.metadata).number(COLUMN.plainBytes),
     0,
   );
-  const group = new Struct().with({
+  const group = new ThriftStruct().with({
     [GROUP.columns]: written.map(({ chunk }) => chunk),
     [GROUP.plainBytes]: plainBytes,
     [GROUP.rows]: batch.numRows,
@@ -70,13 +74,15 @@ async function rowGroupOf(batch: RecordBatch, isOurs: readonly boolean[], host: 
   return [writeStruct(group), ...bytes];
 }
 
-/** The footer of a file with no rows. */
-async function outlineOf(bare: Schema, withMetadata: Schema, host: Host): Promise<Struct> {
-  const own = bare.fields.map(schemaElements);
-  const others = await byLibrary(emptyBatch(bare), (column) => !own[column], host);
-  const elements = bare.fields.flatMap(({ name }, at) => own[at] ?? others?.groups.trees.get(name)?.elements ?? []);
-  const root = new Struct().with({ [ELEMENT.name]: 'schema' }).withInt32({ [ELEMENT.children]: bare.fields.length });
-  return new Struct().withInt32({ [FILE.version]: 1 }).with({
+/** Builds the footer, apart from its row count and row groups. `bare` is the schema without metadata. */
+async function footerTemplate(bare: Schema, withMetadata: Schema, host: Host): Promise<ThriftStruct> {
+  const ours = bare.fields.map(schemaElements);
+  const others = await writeWithLibrary(emptyBatch(bare), (column) => !ours[column], host);
+  const elements = bare.fields.flatMap(({ name }, at) => ours[at] ?? others?.groups.trees.get(name)?.elements ?? []);
+  const root = new ThriftStruct()
+    .with({ [ELEMENT.name]: 'schema' })
+    .withInt32({ [ELEMENT.children]: bare.fields.length });
+  return new ThriftStruct().withInt32({ [FILE.version]: 1 }).with({
     [FILE.schema]: [root, ...elements],
     [FILE.metadata]: [arrowSchemaPair(schemaStream(withMetadata, true))],
     [FILE.writer]: 'rformula',
@@ -85,28 +91,29 @@ async function outlineOf(bare: Schema, withMetadata: Schema, host: Host): Promis
 
 export const parquetFormat: OutputFormat = {
   isBinary: true,
-  pieceBytes: PIECE_BYTES,
+  pieceBytes: BATCH_BYTES,
   pieceMaker(shape, host) {
     const batchFor = batchMaker(shape);
     const isOurs = schemaOf(shape, false).fields.map((field) => schemaElements(field) !== undefined);
-    return (rows) => rowGroupOf(batchFor(rows), isOurs, host);
+    return (rows) => encodeRowGroup(batchFor(rows), isOurs, host);
   },
-  async write(pieces, sink, shape, host) {
-    const groups: Struct[] = [];
+  async write(batches, sink, shape, host) {
+    const groups: ThriftStruct[] = [];
     let [position, rows] = [MAGIC_BYTES.length, 0];
-    let outline: Struct | undefined;
-    const makeOutline = (): Promise<Struct> => outlineOf(schemaOf(shape, false), schemaOf(shape, true), host);
+    let template: ThriftStruct | undefined;
+    const makeTemplate = (): Promise<ThriftStruct> =>
+      footerTemplate(schemaOf(shape, false), schemaOf(shape, true), host);
     await sink.write(MAGIC_BYTES);
-    for await (const [entry, ...chunks] of pieces) {
+    for await (const [entry, ...chunks] of batches) {
       const group = readStruct(entry.slice()).struct;
       groups.push(shiftedGroup(group, position));
       rows += group.number(GROUP.rows);
       position += totalLength(chunks);
       await sink.write(...chunks);
-      // A wide model's metadata takes a while, and other threads have work to do only before the end.
-      outline ??= await makeOutline();
+      // A wide model's metadata is slow to build. Doing it now, and not at the end, overlaps with other threads' work.
+      template ??= await makeTemplate();
     }
-    outline ??= await makeOutline();
-    await sink.write(fileEnd(outline.with({ [FILE.rows]: rows, [FILE.rowGroups]: groups })));
+    template ??= await makeTemplate();
+    await sink.write(serializeFooter(template.with({ [FILE.rows]: rows, [FILE.rowGroups]: groups })));
   },
 };

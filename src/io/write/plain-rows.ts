@@ -1,5 +1,5 @@
-// A range of an Arrow chunk's rows in the form that every writer takes: its buffers hold those rows and no others, and
-// it has no dictionary and no string view, whose shared buffers would be written again with each range.
+// Converts a range of an Arrow chunk to "plain" rows, the form that every writer accepts. Their buffers hold only those
+// rows, and they use no dictionaries or string views, whose shared buffers would be written again with each range.
 import {
   Data,
   type DataType,
@@ -27,7 +27,7 @@ import { cellTexts } from './cell-text.js';
 const OFFSET_BYTES = 4;
 const isView = ({ typeId }: DataType): boolean => (typeId as number) === UTF8_VIEW;
 
-/** The type of a column's plain rows. It is the same object if nothing changes. */
+/** Returns the type that `plainRows` gives to a column of this type. It is the same object if nothing changes. */
 export function plainType(type: DataType): DataType {
   if (type.typeId === Type.Dictionary) return plainType((type as Dictionary).dictionary);
   if (isView(type)) return new Utf8();
@@ -40,7 +40,7 @@ export function plainType(type: DataType): DataType {
   return Object.assign(Object.create(Object.getPrototypeOf(type)), type, { children });
 }
 
-/** About how many bytes the plain rows take. */
+/** Estimates the size in bytes of the rows from `from` up to `to`, once they are plain. */
 export function bytesOfRows(chunk: Data, from: number, to: number): number {
   const { typeId, valueOffsets, values, stride, children, dictionary } = chunk;
   const rows = to - from;
@@ -61,11 +61,14 @@ export function bytesOfRows(chunk: Data, from: number, to: number): number {
     : rows * stride * (values?.BYTES_PER_ELEMENT ?? 1);
 }
 
-/** Rows `from` up to `to` as a chunk of `type`, the chunk's `plainType`. Values share their memory where they can. */
+/**
+ * Returns the rows from `from` up to `to` as a plain chunk. `type` must be the `plainType` of the chunk's type. Values
+ * are shared and not copied, where possible.
+ */
 export function plainRows(chunk: Data, type: DataType, from: number, to: number, origin: Origin): Data {
   const { typeId, stride } = chunk;
   const length = to - from;
-  if (typeId === Type.Dictionary) return decoded(chunk, type, from, to, origin);
+  if (typeId === Type.Dictionary) return expandDictionary(chunk, type, from, to, origin);
   if (isView(chunk.type) || typeId === Type.Null || typeId === Type.Bool || typeId === Type.Union) {
     const taken = takeRows(
       chunk,
@@ -94,6 +97,7 @@ export function plainRows(chunk: Data, type: DataType, from: number, to: number,
   return chunkOf(type, length, { valueOffsets, values: chunk.values?.subarray(start, end), children }, isNull);
 }
 
+/** Builds a chunk from buffers, with a new validity bitmap. `isNull` is undefined if there are no nulls. */
 function chunkOf(
   type: DataType,
   length: number,
@@ -105,14 +109,14 @@ function chunkOf(
   return new Data(type, 0, length, nullCount, buffers, children);
 }
 
-/** Each row's entry in place of its code. */
-function decoded(chunk: Data, type: DataType, from: number, to: number, origin: Origin): Data {
+/** Expands a range of a dictionary column, replacing each code with its entry. */
+function expandDictionary(chunk: Data, type: DataType, from: number, to: number, origin: Origin): Data {
   const length = to - from;
   const indices = new DictionaryIndices(chunk, origin);
   const codes = new Int32Array(length);
   indices.read(from, length, codes, 0);
   const entries = joinedEntries(chunk, type, origin);
-  // A null row takes the first entry. Where there is none, it reads past the end, which gives zeros.
+  // A null row takes the first entry as a placeholder. In an empty dictionary that reads past the end, and gives zeros.
   const rows = Uint32Array.from(codes, (code) => Math.max(0, code));
   const taken = takeRows(entries, rows, origin);
   if (type.typeId === Type.Null) return taken;
@@ -120,18 +124,20 @@ function decoded(chunk: Data, type: DataType, from: number, to: number, origin: 
   return chunkOf(type, length, taken, (row) => codes[row] < 0 || validity.isNull(row));
 }
 
-const joined = new WeakMap<object, Data>();
+/** Caches the result of `joinedEntries` for each dictionary. */
+const joinedEntriesCache = new WeakMap<object, Data>();
 
-/** A dictionary's entries as one plain chunk. A stream that extends its dictionary gives them in several. */
+/** Returns a dictionary's entries as one plain chunk. A stream that extends its dictionary delivers them in several. */
 function joinedEntries(chunk: Data, type: DataType, origin: Origin): Data {
-  const known = chunk.dictionary && joined.get(chunk.dictionary);
-  if (known) return known;
+  const cached = chunk.dictionary && joinedEntriesCache.get(chunk.dictionary);
+  if (cached) return cached;
   const parts = (chunk.dictionary?.data ?? []).map((part) => plainRows(part, type, 0, part.length, origin));
   const entries = parts.length === 1 ? parts[0] : concatenated(parts, type, origin);
-  if (chunk.dictionary) joined.set(chunk.dictionary, entries);
+  if (chunk.dictionary) joinedEntriesCache.set(chunk.dictionary, entries);
   return entries;
 }
 
+/** Concatenates plain chunks. Throws for nested, boolean and null types. */
 function concatenated(parts: readonly Data[], type: DataType, origin: Origin): Data {
   if (type.children?.length || type.typeId === Type.Bool || type.typeId === Type.Null) {
     const message = `Column ${quote(origin.column)} has a dictionary of ${type} in several parts, which cannot be written. Decode it first.`;
@@ -152,7 +158,7 @@ function concatenated(parts: readonly Data[], type: DataType, origin: Origin): D
   return chunkOf(type, nulls.length, { valueOffsets, values, children: [] }, (row) => nulls[row]);
 }
 
-/** Turns a column of any type of text into plain strings. */
+/** Returns a function that converts chunks of any string type to Utf8. */
 export function asStrings(field: Field): (data: Data) => Data {
   const { of } = cellTexts(field);
   return (data) => {

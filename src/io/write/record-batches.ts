@@ -1,4 +1,5 @@
-// An output's rows as Arrow batches, for Arrow and Parquet, in which vectors are one column with Spark's metadata.
+// Builds Arrow record batches from output rows, for the Arrow and Parquet writers. The matrix becomes one column of
+// vectors, with Spark's metadata.
 import { type Data, type DataType, type Field, type RecordBatch, Schema, Type, Utf8 } from 'apache-arrow';
 import { denseVectorType, sparseVectorType, vectorChunk } from '../../columns/arrow-output.js';
 import { describeField } from '../../columns/arrow-types.js';
@@ -7,12 +8,16 @@ import { batchOf } from '../format.js';
 import { type OutputRows, type Shape, singleFields } from './output.js';
 import { asStrings, plainRows, plainType } from './plain-rows.js';
 
-/** Each piece would have a dictionary of its own, which a file does not allow, so those are written as their values. */
+/**
+ * Returns the type in which a field is written. A dictionary column is written as its values, because each batch would
+ * have its own dictionary, which an Arrow file does not allow.
+ */
 function writtenType(field: Field): DataType {
   if (field.typeId !== Type.Dictionary) return field.type;
   return describeField(field).type === 'string' ? new Utf8() : plainType(field.type);
 }
 
+/** Returns a function that converts a field's chunks to their `writtenType`. */
 function asWritten(field: Field): (data: Data) => Data {
   if (field.typeId !== Type.Dictionary) return (data) => data;
   const type = writtenType(field);
@@ -20,7 +25,9 @@ function asWritten(field: Field): (data: Data) => Data {
   return (data) => plainRows(data, type, 0, data.length, { column: field.name, firstRow: 0 });
 }
 
-/** Only the file's own schema needs the metadata, which can be megabytes. */
+/**
+ * Builds the Arrow schema of an output. Metadata can take megabytes, so only the file's own schema should include it.
+ */
 export function schemaOf(shape: Shape, withMetadata: boolean): Schema {
   const { vectors } = shape;
   const fields = singleFields(shape).map((field) =>
@@ -34,11 +41,12 @@ export function schemaOf(shape: Shape, withMetadata: boolean): Schema {
   return new Schema([...fields, outputField(vectors.name, type, withMetadata ? vectors.mlAttr() : undefined)]);
 }
 
+/** Returns a function that turns output rows into a record batch, whose schema has no metadata. */
 export function batchMaker(shape: Shape): (rows: OutputRows) => RecordBatch {
   const schema = schemaOf(shape, false);
-  const plainers = singleFields(shape).map(asWritten);
+  const converters = singleFields(shape).map(asWritten);
   return ({ length, columns, matrix }) => {
-    const singles = columns.map((data, index) => plainers[index](data));
-    return batchOf(schema, length, matrix ? [...singles, vectorChunk(matrix, 0, length)] : singles);
+    const scalars = columns.map((data, index) => converters[index](data));
+    return batchOf(schema, length, matrix ? [...scalars, vectorChunk(matrix, 0, length)] : scalars);
   };
 }

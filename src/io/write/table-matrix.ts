@@ -1,4 +1,4 @@
-// A table's features, label and offset as a matrix, for libsvm, npy and npz.
+// Converts a table's features, label and offset columns to a matrix, for the libsvm, npy and npz formats.
 import { type Data, Type } from 'apache-arrow';
 import type { ArrowFrame } from '../../columns/arrow-frame.js';
 import { cellError, NULL_VECTOR, type Origin } from '../../columns/column.js';
@@ -12,10 +12,13 @@ import type { FormatName } from './format-names.js';
 import type { OutputRows, Shape } from './output.js';
 import type { VectorColumn } from './vector-columns.js';
 
-/** The columns of numbers that a format holds beside the features. */
+/** The numeric columns that each format can hold in addition to the features. */
 const NUMBER_COLUMNS: Partial<Record<FormatName, readonly string[]>> = { libsvm: ['label'], npz: ['label', 'offset'] };
 
-/** The features are the column of that name, or else the first of vectors. Throws if any column would be lost. */
+/**
+ * Returns a table's output shape, and a function that converts its chunks to a matrix. The features are the vector
+ * column named "features", or else the first vector column. Throws if the format would lose any column.
+ */
 export function matrixColumns(
   table: ArrowFrame,
   vectors: readonly VectorColumn[],
@@ -38,8 +41,8 @@ export function matrixColumns(
       'Select the columns that it holds, or write Parquet or CSV.';
     throw new RFormulaError('COLUMN_TYPE', message, { column: lost[0] });
   }
-  const placeOf = (name: string): number => (name === features.name ? -1 : names.indexOf(name));
-  const [result, offset] = ['label', 'offset'].map((name) => table.schema.fields[placeOf(name)]);
+  const columnIndexOf = (name: string): number => (name === features.name ? -1 : names.indexOf(name));
+  const [result, offset] = ['label', 'offset'].map((name) => table.schema.fields[columnIndexOf(name)]);
   const mlAttr = (): string => vectorMlAttr(features.width);
   return {
     shape: { kept: [], result, offset, vectors: { ...features, layout, dtype: 'float64', mlAttr } },
@@ -47,7 +50,7 @@ export function matrixColumns(
       const { length } = columns[0];
       for (const [at, column] of names.entries()) checkFitsDoubles(columns[at], column);
       const [label, offset] = ['label', 'offset'].map((column) => {
-        const data = columns[placeOf(column)];
+        const data = columns[columnIndexOf(column)];
         return data && numbersOf(data, { column, firstRow });
       });
       const origin = { column: features.name, firstRow };
@@ -63,6 +66,7 @@ export function matrixColumns(
   };
 }
 
+/** Throws if the column has a 64-bit integer that a double cannot hold exactly. */
 function checkFitsDoubles({ typeId, values, children, length }: Data, column: string): void {
   for (const child of children) checkFitsDoubles(child, column);
   if (typeId !== Type.Int || !isBigIntArray(values)) return;
@@ -72,20 +76,22 @@ function checkFitsDoubles({ typeId, values, children, length }: Data, column: st
   throw new RFormulaError('COLUMN_TYPE', message, { column });
 }
 
-/** A null becomes NaN, as it does in any matrix. */
+/** Reads a column as doubles. A null becomes NaN, as it does in any matrix. */
 function numbersOf(data: Data, origin: Origin): Float64Array {
   const numbers = new Float64Array(data.length).fill(Number.NaN);
   if (data.typeId !== Type.Null) arrowNumberPiece(data, origin).readNumbers(0, data.length, numbers, 0);
   return numbers;
 }
 
-interface Cells {
+/** The arrays of a CSR matrix. */
+interface CsrArrays {
   readonly indptr: Int32Array;
   readonly indices: Int32Array;
   readonly values: Float64Array;
 }
 
-function sparseCells(data: Data, origin: Origin, keepsZeros: boolean): Cells {
+/** Reads a column of vectors as CSR. Throws for a null. `keepsZeros` keeps stored zeros, and so the sign of -0. */
+function sparseCells(data: Data, origin: Origin, keepsZeros: boolean): CsrArrays {
   const vectors = arrowVectorPiece(data, origin);
   const missing = (row: number): Error => {
     const message = `the vector in column ${quote(origin.column)} is null, or has a null in it, which a matrix cannot hold. Drop or fill such rows first.`;
@@ -111,7 +117,7 @@ function sparseCells(data: Data, origin: Origin, keepsZeros: boolean): Cells {
   return { indptr, indices: indices.subarray(0, stored), values: values.subarray(0, stored) };
 }
 
-function denseValues({ indptr, indices, values }: Cells, width: number): Float64Array {
+function denseValues({ indptr, indices, values }: CsrArrays, width: number): Float64Array {
   const dense = new Float64Array((indptr.length - 1) * width);
   for (let row = 0; row + 1 < indptr.length; row++)
     for (let cell = indptr[row]; cell < indptr[row + 1]; cell++) dense[row * width + indices[cell]] = values[cell];

@@ -1,4 +1,4 @@
-// How a whole table, with any columns in any order, goes into each format.
+// Adapts an arbitrary Arrow table, with any columns in any order, to each output format.
 import { type Data, type Field, IntervalUnit, Type } from 'apache-arrow';
 import type { ArrowFrame } from '../../columns/arrow-frame.js';
 import { quote, RFormulaError } from '../../errors.js';
@@ -9,22 +9,24 @@ import type { OutputFormat, OutputRows, Piece, Shape } from './output.js';
 import { plainType } from './plain-rows.js';
 import { matrixColumns } from './table-matrix.js';
 import { delimitedColumns, nestedJsonLinesFormat } from './table-text.js';
-import { delimited } from './text-formats.js';
+import { delimitedFormat } from './text-formats.js';
 import { vectorColumnsOf } from './vector-columns.js';
 
+/** All that is needed to write one table in one format. */
 export interface TableOutput {
   readonly format: OutputFormat;
   readonly shape: Shape;
-  /** The table's columns as `pieceOf` takes them. */
+  /** The table's fields, with the plain types that `encodeBatch` expects. */
   readonly fields: readonly Field[];
-  /** What a row grows by, where the format spells out the zeros of sparse vectors. */
+  /** The extra bytes for each row in a dense format, which also writes out the zeros of sparse vectors. */
   readonly addedRowBytes: number;
+  /** Encodes one batch of plain columns. `firstRow` is the index of its first row in the table. */
   pieceOf(columns: readonly Data[], firstRow: number): Piece | Promise<Piece>;
 }
 
-/** Throws if the format would lose a column. */
+/** Prepares to write a table in the named format. Throws if the format would lose a column. */
 export function tableOutput(table: ArrowFrame, name: FormatName, host: Host): TableOutput {
-  // Arrow JS lets a field that is declared to have no nulls hold some. Files do not.
+  // Arrow JS allows nulls in a field that is declared not nullable. Files do not, so such a field is made nullable.
   const fields = table.schema.fields.map((field) =>
     field.clone({ type: plainType(field.type), nullable: field.nullable || table.chunks(field.name).some(hasNulls) }),
   );
@@ -39,7 +41,7 @@ export function tableOutput(table: ArrowFrame, name: FormatName, host: Host): Ta
   if (name === 'parquet') checkParquetTypes(fields);
   else if (name === 'jsonl') format = nestedJsonLinesFormat;
   else if (name === 'csv' || name === 'tsv')
-    format = delimited(name === 'csv' ? ',' : '\t', delimitedColumns(fields, vectors));
+    format = delimitedFormat(name === 'csv' ? ',' : '\t', delimitedColumns(fields, vectors));
   else if (format.layout) ({ shape, rowsOf } = matrixColumns(table, vectors, name, format.layout));
   const pieceOf = format.pieceMaker(shape, host);
   const denseCells = format.layout === 'dense' ? vectors.reduce((sum, { width }) => sum + width, 0) : 0;
@@ -54,15 +56,17 @@ export function tableOutput(table: ArrowFrame, name: FormatName, host: Host): Ta
 
 const hasNulls = ({ nullCount, dictionary }: Data): boolean => nullCount > 0 || (dictionary?.nullCount ?? 0) > 0;
 
-/** Parquet has no unions, no intervals in nanoseconds, and no struct without fields. */
-const isBeyondParquet = ({ typeId, type }: Field): boolean =>
+/**
+ * Whether Parquet cannot hold a field. It has no unions, no intervals in nanoseconds, and no structs without fields.
+ */
+const isUnsupportedInParquet = ({ typeId, type }: Field): boolean =>
   typeId === Type.Union ||
   (typeId === Type.Interval && type.unit > IntervalUnit.DAY_TIME) ||
   (typeId === Type.Struct && type.children.length === 0) ||
-  (type.children ?? []).some(isBeyondParquet);
+  (type.children ?? []).some(isUnsupportedInParquet);
 
 function checkParquetTypes(fields: readonly Field[]): void {
-  const field = fields.find(isBeyondParquet);
+  const field = fields.find(isUnsupportedInParquet);
   if (!field) return;
   const message = `Column ${quote(field.name)} has the type ${field.type}, which Parquet cannot hold. Write an Arrow file, or leave the column out.`;
   throw new RFormulaError('COLUMN_TYPE', message, { column: field.name });

@@ -1,5 +1,5 @@
-// A whole table as CSV or JSON Lines. The cells of a vector or a list are written as a column of their type would be,
-// so that a null among them stays null, and a 64-bit integer keeps its digits.
+// Writes an arbitrary table, including its nested columns, as CSV or JSON Lines. The items of a vector or a list are
+// written like a column of their type, so that a null item stays null and a 64-bit integer keeps its digits.
 import { type Data, type Field, Type } from 'apache-arrow';
 import { LARGE_LIST } from '../../columns/arrow-types.js';
 import { NULL_VECTOR } from '../../columns/column.js';
@@ -13,29 +13,31 @@ import { type CellWriter, cellWriter } from './cell-writer.js';
 import {
   DELIMITED_CELLS,
   type DelimitedColumns,
-  delimitedString,
+  escapeDelimited,
   JSON_CELLS,
   jsonObjects,
   textFormat,
 } from './text-formats.js';
 import type { VectorColumn } from './vector-columns.js';
 
+/** Makes the `CellWriter` for one chunk of a column. */
 type ColumnWriter = (data: Data) => CellWriter;
 
-/** Where each row's items begin in a list's child. */
+/** Returns a function that gives the index of a row's first item in the list's child column. */
 function listStarts(list: Data, column: string): (row: number) => number {
   return list.typeId === Type.FixedSizeList ? (row) => row * list.stride : offsetReader(list, { column, firstRow: 0 });
 }
 
-/** The field of a list's items or of a struct's member, named as its column is, for messages. */
-const within = ({ name }: Field, child: Field): Field => child.clone({ name });
+/** Renames a list's item field or a struct's member after its column, so that error messages name the column. */
+const namedAfterColumn = ({ name }: Field, child: Field): Field => child.clone({ name });
 
+/** Describes a table's columns for CSV or TSV. A vector column is expanded into one column for each element. */
 export function delimitedColumns(fields: readonly Field[], vectors: readonly VectorColumn[]): DelimitedColumns {
-  // A vector with no cells keeps its place as one empty column.
+  // A vector column of width 0 is written as one empty column.
   const widths = new Map(vectors.map(({ name, width }) => [name, width]));
   const names = headerNames(fields, vectors);
   return {
-    names: () => names.map(delimitedString),
+    names: () => names.map(escapeDelimited),
     cells(_, out, separator) {
       const writers = fields.map((field) => {
         const width = widths.get(field.name);
@@ -48,7 +50,10 @@ export function delimitedColumns(fields: readonly Field[], vectors: readonly Vec
   };
 }
 
-/** A feature is often called after a column that stands beside it, and a header must not hold a name twice. */
+/**
+ * Returns the names for the header, which must be unique. A feature often has the name of another column of the table.
+ * The vector's names then get its column's name as a prefix, or are numbered if they still clash.
+ */
 function headerNames(fields: readonly Field[], vectors: readonly VectorColumn[]): string[] {
   const expanded = new Map(vectors.filter(({ width }) => width > 0).map((vector) => [vector.name, vector]));
   const taken = new Set(fields.map(({ name }) => name).filter((name) => !expanded.has(name)));
@@ -59,18 +64,23 @@ function headerNames(fields: readonly Field[], vectors: readonly VectorColumn[])
     if (!vector) return [name];
     const choices = [vector.cellNames(), vector.cellNames(`${name}_`)];
     const names = choices.find(areFree) ?? choices[0].map((_, cell) => `${name}_${cell}`);
-    for (const own of names) taken.add(own);
+    for (const cellName of names) taken.add(cellName);
     return names;
   });
+  // This throws if a name still occurs twice.
   indexByName(header);
   return header;
 }
 
-/** Writes all the cells of a vector, whose length has been checked. Those of a null one are empty. */
+/** Writes every element of a vector, whose length has already been checked. A null vector gives empty cells. */
 function vectorCells(field: Field, width: number, separator: number, out: ByteBuffer): ColumnWriter {
   const { name, type, typeId } = field;
   const valuesAt = typeId === Type.Struct ? type.children.findIndex((child: Field) => child.name === 'values') : -1;
-  const itemsOf = cellWriter(within(field, (type.children[valuesAt] ?? field).type.children[0]), DELIMITED_CELLS, out);
+  const itemsOf = cellWriter(
+    namedAfterColumn(field, (type.children[valuesAt] ?? field).type.children[0]),
+    DELIMITED_CELLS,
+    out,
+  );
   const [indices, unused] = [new Int32Array(width), new Float64Array(width)];
   return (data) => {
     const vectors = arrowVectorPiece(data, { column: name, firstRow: 0 });
@@ -89,29 +99,32 @@ function vectorCells(field: Field, width: number, separator: number, out: ByteBu
   };
 }
 
+/** JSON Lines for an arbitrary table, with structs as objects and lists as arrays. */
 export const nestedJsonLinesFormat = textFormat(undefined, ({ kept }, out) => {
   const objectsOf = jsonMembers(kept, (field) => field, out);
   return ({ columns }) => objectsOf(columns);
 });
 
+/** Writes a set of columns as one JSON object for each row. `forMessages` renames a field for error messages. */
 function jsonMembers(
   fields: readonly Field[],
-  named: (field: Field) => Field,
+  forMessages: (field: Field) => Field,
   out: ByteBuffer,
 ): (columns: readonly Data[]) => CellWriter {
   const objectsOf = jsonObjects(
     fields.map(({ name }) => name),
     out,
   );
-  const writers = fields.map((field) => jsonValues(named(field), out));
+  const writers = fields.map((field) => jsonValues(forMessages(field), out));
   return (columns) => objectsOf(writers.map((writerFor, at) => writerFor(columns[at])));
 }
 
+/** Writes a column of any supported type as JSON, recursing into structs and lists. */
 function jsonValues(field: Field, out: ByteBuffer): ColumnWriter {
   const { name, type, typeId } = field;
   let writerFor: ColumnWriter;
   if (typeId === Type.Struct) {
-    const objectsOf = jsonMembers(type.children, (child) => within(field, child), out);
+    const objectsOf = jsonMembers(type.children, (child) => namedAfterColumn(field, child), out);
     writerFor = ({ children }) => objectsOf(children);
   } else if ([Type.List, Type.FixedSizeList, LARGE_LIST].includes(typeId)) writerFor = jsonLists(field, out);
   else return cellWriter(field, JSON_CELLS, out);
@@ -122,7 +135,7 @@ function jsonValues(field: Field, out: ByteBuffer): ColumnWriter {
 }
 
 function jsonLists(field: Field, out: ByteBuffer): ColumnWriter {
-  const itemsOf = jsonValues(within(field, field.type.children[0]), out);
+  const itemsOf = jsonValues(namedAfterColumn(field, field.type.children[0]), out);
   return (list) => {
     const [startOf, writeItem] = [listStarts(list, field.name), itemsOf(list.children[0])];
     return (row) => {

@@ -1,15 +1,21 @@
-// The formats with a line for each row.
+// The output formats with one line for each row: CSV, TSV, JSON Lines and libsvm.
 import type { Matrix, SparseMatrix } from '../../columns/matrix.js';
 import { CLOSE_ARRAY, CLOSE_OBJECT, COLON, COMMA, LINE_FEED, OPEN_ARRAY, OPEN_OBJECT, SPACE, ZERO } from '../ascii.js';
 import { ByteBuffer } from '../byte-buffer.js';
 import { numberText } from './cell-text.js';
 import { type CellStyle, type CellWriter, cellWriter } from './cell-writer.js';
-import { appendIndex, appendNumber, type NumberSpelling } from './number-bytes.js';
+import { appendIndex, appendNumber, type NumberFormatter } from './number-bytes.js';
 import { type OutputFormat, type OutputRows, type Shape, singleFields } from './output.js';
 
-/** For some rows, gives the function that writes one of them, without its line end. */
+/** Given a batch of rows, returns the function that writes one of them, without its line ending. */
 type LineWriter = (rows: OutputRows) => (row: number) => void;
 
+/**
+ * Builds an output format that writes one line for each row.
+ * @param layout is the matrix layout that the format requires, if any.
+ * @param lines creates the writer of rows, which appends to `out`.
+ * @param header returns the first line, if the format has one.
+ */
 export function textFormat(
   layout: OutputFormat['layout'],
   lines: (shape: Shape, out: ByteBuffer) => LineWriter,
@@ -20,7 +26,7 @@ export function textFormat(
     layout,
     pieceBytes: 2 ** 19,
     pieceMaker(shape) {
-      // Each piece is written over the one before.
+      // The buffer is reused, so each encoded batch overwrites the one before.
       const out = new ByteBuffer();
       const writerFor = lines(shape, out);
       return (rows) => {
@@ -33,10 +39,10 @@ export function textFormat(
         return [out.contents()];
       };
     },
-    async write(pieces, sink, shape) {
-      // A refusal in the first rows should leave standard output empty.
+    async write(batches, sink, shape) {
+      // The header waits for the first batch, so that an error in the first rows leaves standard output empty.
       let pending = header && new TextEncoder().encode(`${header(shape)}\n`);
-      for await (const [bytes] of pieces) {
+      for await (const [bytes] of batches) {
         if (pending) await sink.write(pending);
         pending = undefined;
         await sink.write(bytes);
@@ -46,8 +52,8 @@ export function textFormat(
   };
 }
 
-/** The writers of the columns of single values. */
-function singleCells(shape: Shape, style: CellStyle, out: ByteBuffer): (rows: OutputRows) => CellWriter[] {
+/** Returns a function that makes the writers of a batch's scalar columns. */
+function scalarCellWriters(shape: Shape, style: CellStyle, out: ByteBuffer): (rows: OutputRows) => CellWriter[] {
   const all = singleFields(shape).map((field) => cellWriter(field, style, out));
   return ({ columns }) => all.map((writerFor, index) => writerFor(columns[index]));
 }
@@ -58,46 +64,59 @@ function appendNumbers(
   from: number,
   to: number,
   separator: number,
-  spell: NumberSpelling,
+  fallback: NumberFormatter,
 ): void {
   for (let at = from; at < to; at++) {
     if (at > from) out.appendByte(separator);
-    appendNumber(out, values, at, spell);
+    appendNumber(out, values, at, fallback);
   }
 }
 
-function appendDenseRow(out: ByteBuffer, matrix: Matrix, row: number, separator: number, spell: NumberSpelling): void {
-  appendNumbers(out, matrix.values, row * matrix.numCols, (row + 1) * matrix.numCols, separator, spell);
+function appendDenseRow(
+  out: ByteBuffer,
+  matrix: Matrix,
+  row: number,
+  separator: number,
+  fallback: NumberFormatter,
+): void {
+  appendNumbers(out, matrix.values, row * matrix.numCols, (row + 1) * matrix.numCols, separator, fallback);
 }
 
-/** A spreadsheet would run these as a formula. An apostrophe in front keeps them text. */
+/** Matches text that a spreadsheet would run as a formula. An apostrophe in front keeps it text. */
 const FORMULA_START = /^\s*[=+\-@]|^[\t\r]/;
 const PLAIN_NUMBER = /^[-+]?[\d.]+(?:e[-+]?\d+)?$/i;
-/** A reader that guesses the delimiter, or trims cells, must not be misled either. */
+/**
+ * Matches text that must be quoted, including text that would mislead a reader that guesses the delimiter or trims
+ * cells.
+ */
 const NEEDS_QUOTES = /[",;\t\r\n|]|^\s|\s$|^$/;
 
-export function delimitedString(text: string): string {
+/** Escapes a string for CSV or TSV: it quotes it if needed, and stops a spreadsheet from running it as a formula. */
+export function escapeDelimited(text: string): string {
   const safe = FORMULA_START.test(text) && !PLAIN_NUMBER.test(text) ? `'${text}` : text;
   return NEEDS_QUOTES.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 
+/** The cell style of CSV and TSV, in which a missing value is an empty cell. */
 export const DELIMITED_CELLS: CellStyle = {
   quotesAllStrings: false,
-  spell: (text, isString) => (text === null ? '' : isString ? delimitedString(text) : text),
+  format: (text, isString) => (text === null ? '' : isString ? escapeDelimited(text) : text),
 };
 
-/** The columns of a delimited file. One writer may write several cells, with the separator between them. */
+/** The columns of a CSV or TSV file. */
 export interface DelimitedColumns {
-  /** As the header spells them. */
+  /** Returns the names for the header, already escaped. */
   names(shape: Shape): string[];
+  /** Returns a function that makes a batch's writers. One writer may write several cells, with separators between. */
   cells(shape: Shape, out: ByteBuffer, separator: number): (rows: OutputRows) => CellWriter[];
 }
 
+/** The columns of a model's output: the scalar columns, and then one column for each feature. */
 const DELIMITED_COLUMNS: DelimitedColumns = {
   names: (shape) =>
-    [...singleFields(shape).map(({ name }) => name), ...(shape.vectors?.cellNames() ?? [])].map(delimitedString),
+    [...singleFields(shape).map(({ name }) => name), ...(shape.vectors?.cellNames() ?? [])].map(escapeDelimited),
   cells(shape, out, separator) {
-    const cellsOf = singleCells(shape, DELIMITED_CELLS, out);
+    const cellsOf = scalarCellWriters(shape, DELIMITED_CELLS, out);
     return (rows) => {
       const { matrix } = rows;
       const cells = cellsOf(rows);
@@ -107,7 +126,8 @@ const DELIMITED_COLUMNS: DelimitedColumns = {
   },
 };
 
-export function delimited(delimiter: string, columns: DelimitedColumns): OutputFormat {
+/** Builds a format with a header line, in which cells are separated by a one-character delimiter. */
+export function delimitedFormat(delimiter: string, columns: DelimitedColumns): OutputFormat {
   const separator = delimiter.charCodeAt(0);
   const lines = (shape: Shape, out: ByteBuffer): LineWriter => {
     const cellsOf = columns.cells(shape, out, separator);
@@ -119,7 +139,7 @@ export function delimited(delimiter: string, columns: DelimitedColumns): OutputF
           if (index > 0) out.appendByte(separator);
           cells[index](row);
         }
-        // Readers skip an empty line.
+        // Readers skip an empty line, so a row of one empty cell is written as a quoted empty string.
         if (out.length === start) out.appendText('""');
       };
     };
@@ -127,27 +147,30 @@ export function delimited(delimiter: string, columns: DelimitedColumns): OutputF
   return textFormat('dense', lines, (shape) => columns.names(shape).join(delimiter));
 }
 
-export const csvFormat = delimited(',', DELIMITED_COLUMNS);
-export const tsvFormat = delimited('\t', DELIMITED_COLUMNS);
+/** A model's output as comma-separated values. */
+export const csvFormat = delimitedFormat(',', DELIMITED_COLUMNS);
+/** A model's output as tab-separated values. */
+export const tsvFormat = delimitedFormat('\t', DELIMITED_COLUMNS);
 
-/** JSON has no NaN and no infinity, but every reader takes 1e999 for the latter. */
+/** Converts a number's text to JSON, which has no NaN or infinity. NaN becomes null, and 1e999 reads as infinity. */
 function jsonNumber(text: string | null): string {
   return text === null || text === 'NaN' ? 'null' : text === '-0' ? '-0.0' : text.replace('Infinity', '1e999');
 }
 
-const spellJsonNumber: NumberSpelling = (value) => jsonNumber(numberText(value));
+const formatJsonNumber: NumberFormatter = (value) => jsonNumber(numberText(value));
 
+/** The cell style of JSON Lines. */
 export const JSON_CELLS: CellStyle = {
   quotesAllStrings: true,
-  spell: (text, isString) => (isString ? JSON.stringify(text) : jsonNumber(text)),
+  format: (text, isString) => (isString ? JSON.stringify(text) : jsonNumber(text)),
 };
 
-/** Writes a row as a list, or as Spark's sparse struct. */
+/** Writes a matrix row as a JSON array if it is dense, or else as Spark's sparse vector struct. */
 function jsonVectorWriter(matrix: Matrix, out: ByteBuffer): CellWriter {
   if (matrix.layout === 'dense') {
     return (row) => {
       out.appendByte(OPEN_ARRAY);
-      appendDenseRow(out, matrix, row, COMMA, spellJsonNumber);
+      appendDenseRow(out, matrix, row, COMMA, formatJsonNumber);
       out.appendByte(CLOSE_ARRAY);
     };
   }
@@ -160,12 +183,12 @@ function jsonVectorWriter(matrix: Matrix, out: ByteBuffer): CellWriter {
       appendIndex(out, indices[cell]);
     }
     out.appendText('],"values":[');
-    appendNumbers(out, values, indptr[row], indptr[row + 1], COMMA, spellJsonNumber);
+    appendNumbers(out, values, indptr[row], indptr[row + 1], COMMA, formatJsonNumber);
     out.appendText(']}');
   };
 }
 
-/** Gives the function that writes a row as an object, from a writer for each name. */
+/** Returns a function that combines one cell writer for each name into a writer of JSON objects. */
 export function jsonObjects(names: readonly string[], out: ByteBuffer): (cells: CellWriter[]) => CellWriter {
   const keys = names.map((name, index) => new TextEncoder().encode(`${index > 0 ? ',' : ''}${JSON.stringify(name)}:`));
   return (cells) => (row) => {
@@ -178,21 +201,25 @@ export function jsonObjects(names: readonly string[], out: ByteBuffer): (cells: 
   };
 }
 
+/** A model's output as JSON Lines: one object for each row, with the vector under one key. */
 export const jsonLinesFormat = textFormat(undefined, (shape, out) => {
   const names = [...singleFields(shape), ...(shape.vectors ? [shape.vectors] : [])].map(({ name }) => name);
   const objectsOf = jsonObjects(names, out);
-  const cellsOf = singleCells(shape, JSON_CELLS, out);
+  const cellsOf = scalarCellWriters(shape, JSON_CELLS, out);
   return (rows) => objectsOf([...cellsOf(rows), ...(rows.matrix ? [jsonVectorWriter(rows.matrix, out)] : [])]);
 });
 
 const LIBSVM_CELLS: CellStyle = {
   quotesAllStrings: true,
-  spell: (text, isString) => (isString ? JSON.stringify(text) : String(text)),
+  format: (text, isString) => (isString ? JSON.stringify(text) : String(text)),
 };
 
-/** Kept columns go in a comment at the end of the line. The format needs a label, so rows without one get 0. */
+/**
+ * The libsvm format: a label, then `index:value` pairs with indices from 1. The format requires a label, so rows
+ * without one get 0. Kept columns go in a comment at the end of the line.
+ */
 export const libsvmFormat = textFormat('csr', (shape, out) => {
-  const cellsOf = singleCells({ ...shape, result: undefined, offset: undefined }, LIBSVM_CELLS, out);
+  const cellsOf = scalarCellWriters({ ...shape, result: undefined, offset: undefined }, LIBSVM_CELLS, out);
   return (rows) => {
     const { indptr, indices, values, label } = rows.matrix as SparseMatrix;
     const kept = cellsOf(rows);

@@ -1,18 +1,19 @@
-// A table's columns of vectors, for the formats that give each cell a fixed place.
+// Finds the vector columns of a table and their widths, for the formats that give each element a fixed position.
 import type { ArrowFrame } from '../../columns/arrow-frame.js';
 import { describeField } from '../../columns/arrow-types.js';
 import { NULL_VECTOR, wrongLength } from '../../columns/column.js';
 import { vectorAttributes } from '../../columns/ml-attr.js';
 import { arrowVectorPiece } from '../../columns/vector-pieces.js';
 
+/** A column whose vectors all have the same length, `width`. */
 export interface VectorColumn {
   readonly name: string;
   readonly width: number;
-  /** From `ml_attr`, with `prefix` in front. A cell that has no name there is called `NAME_0`, `NAME_1` and so on. */
+  /** Returns the element names from `ml_attr`, with `prefix` in front. An unnamed element is called `COLUMN_INDEX`. */
   cellNames(prefix?: string): string[];
 }
 
-/** Throws unless all the vectors of a column have one length. */
+/** Returns a table's vector columns. Throws unless all the vectors in a column have the same length. */
 export function vectorColumnsOf(table: ArrowFrame): VectorColumn[] {
   return table.schema.fields.map(describeField).flatMap((info) => {
     if (info.type !== 'vector') return [];

@@ -1,28 +1,31 @@
-// The headers of a zip archive whose entries are not compressed, as PKWARE's APPNOTE lays them out:
+// Builds the headers of a zip archive whose entries are not compressed, as PKWARE's APPNOTE specifies them:
 //
 //     header, bytes | header, bytes | ... | directory: a record for each entry | its end
 //
-// Zip libraries compute the checksums themselves, on one thread and in JavaScript. Here the caller brings them.
+// We use no zip library, because those compute checksums on one thread and in JavaScript. Here the caller supplies
+// them.
 import { joinBytes, totalLength } from '../bytes.js';
 
+/** One file in the archive. */
 export interface ZipEntry {
-  /** ASCII. */
+  /** The file's name, which must be ASCII. */
   readonly name: string;
-  /** Where its header lies in the archive. */
+  /** The position of its header in the archive. */
   readonly position: number;
   readonly size: number;
+  /** The CRC-32 of its contents. */
   readonly checksum: number;
 }
 
 const SIGNATURE = { entry: 0x04034b50, record: 0x02014b50, end64: 0x06064b50, locator: 0x07064b50, end: 0x06054b50 };
-/** Stands in a 32-bit field for a number that is in the Zip64 field. */
-const TOO_LARGE = 0xffffffff;
+/** Written in a 32-bit field to say that the real value is in the Zip64 field. */
+const ZIP64_MARKER = 0xffffffff;
 const ZIP64_FIELD = 1;
 const ZIP64_VERSION = 45;
-/** 1 January 1980. A fixed time makes equal contents equal files. */
+/** 1 January 1980, in MS-DOS format. With a fixed date, equal contents give identical files. */
 const DATE = 0x21;
 
-/** Little-endian integers, each given as its count of bytes and its value. */
+/** Encodes little-endian integers, each given as its size in bytes and its value. */
 function integers(...fields: readonly (readonly [bytes: number, value: number])[]): Uint8Array {
   const bytesOf = ([length, value]: readonly [number, number]): number[] =>
     Array.from({ length }, (_, at) => Math.floor(value / 256 ** at) % 256);
@@ -33,30 +36,35 @@ function zip64Field(...values: readonly number[]): Uint8Array {
   return integers([2, ZIP64_FIELD], [2, 8 * values.length], ...values.map((value) => [8, value] as const));
 }
 
-/** What an entry's header and its record share: from the version that is needed to the length of the extra field. */
-function description({ name, checksum }: ZipEntry, size: number, extra: Uint8Array): Uint8Array {
+/**
+ * Encodes the fields that an entry's header and directory record share, from "version needed" to "extra field length".
+ */
+function sharedFields({ name, checksum }: ZipEntry, size: number, extra: Uint8Array): Uint8Array {
   const [flags, method, time] = [0, 0, 0];
   const start = integers([2, ZIP64_VERSION], [2, flags], [2, method], [2, time], [2, DATE], [4, checksum]);
   return joinBytes([start, integers([4, size], [4, size], [2, name.length], [2, extra.length])]);
 }
 
-/** Its length does not depend on the entry's size, so it can be written over once that is known. */
+/**
+ * Builds the header that precedes an entry's contents. Its length does not depend on the entry's size, so it can be
+ * overwritten once the size is known.
+ */
 export function entryHeader(entry: ZipEntry): Uint8Array {
   const extra = zip64Field(entry.size, entry.size);
-  const described = description(entry, Math.min(entry.size, TOO_LARGE), extra);
+  const described = sharedFields(entry, Math.min(entry.size, ZIP64_MARKER), extra);
   return joinBytes([integers([4, SIGNATURE.entry]), described, new TextEncoder().encode(entry.name), extra]);
 }
 
-/** All that follows the entries, which end at `position`. */
+/** Builds the central directory and the end records, which follow the last entry at `position`. */
 export function zipEnd(entries: readonly ZipEntry[], position: number): Uint8Array {
   const directory = entries.flatMap((entry) => {
-    const isLarge = entry.position >= TOO_LARGE || entry.size >= TOO_LARGE;
+    const isLarge = entry.position >= ZIP64_MARKER || entry.size >= ZIP64_MARKER;
     const extra = isLarge ? zip64Field(entry.size, entry.size, entry.position) : new Uint8Array();
     return [
       integers([4, SIGNATURE.record], [2, ZIP64_VERSION]),
-      description(entry, isLarge ? TOO_LARGE : entry.size, extra),
+      sharedFields(entry, isLarge ? ZIP64_MARKER : entry.size, extra),
       // No comment, the first disk, and no attributes.
-      integers([2, 0], [2, 0], [2, 0], [4, 0], [4, isLarge ? TOO_LARGE : entry.position]),
+      integers([2, 0], [2, 0], [2, 0], [4, 0], [4, isLarge ? ZIP64_MARKER : entry.position]),
       new TextEncoder().encode(entry.name),
       extra,
     ];
@@ -77,7 +85,7 @@ export function zipEnd(entries: readonly ZipEntry[], position: number): Uint8Arr
     end64,
     integers([4, SIGNATURE.locator], [4, 0], [8, position + size], [4, 1]),
   ];
-  const start = Math.min(position, TOO_LARGE);
+  const start = Math.min(position, ZIP64_MARKER);
   const end = integers([4, SIGNATURE.end], [2, 0], [2, 0], [2, count], [2, count], [4, size], [4, start], [2, 0]);
-  return joinBytes([...directory, ...(start === TOO_LARGE ? large : []), end]);
+  return joinBytes([...directory, ...(start === ZIP64_MARKER ? large : []), end]);
 }
