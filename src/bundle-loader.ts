@@ -3,15 +3,19 @@
 import { readFileSync } from 'node:fs';
 import { Script } from 'node:vm';
 
+/** The path of a bundle's saved bytecode for the running version of V8. */
 export const bytecodePath = (bundle: string): string => `${bundle}.${process.versions.v8}.bytecode`;
 
-/** @param require is that of a module in the package. Returns the bundle's exports, and its script. */
+/**
+ * Runs a CommonJS bundle. Returns its exports, and the script from which the build saves the bytecode.
+ * @param require is the `require` of a module in this package, which the bundle uses for its own imports.
+ */
 export function runBundle<Exports>(path: string, require: NodeJS.Require): { exports: Exports; script: Script } {
   let cachedData: Buffer | undefined;
   try {
     cachedData = readFileSync(bytecodePath(path));
   } catch {
-    // It is only faster with the bytecode.
+    // The bytecode is optional. Without it the bundle is compiled from source.
   }
   // The bundles are ASCII, and Latin-1 is the quickest to decode.
   const source = `(function (exports, require, module, __filename) {${readFileSync(path, 'latin1')}\n})`;

@@ -1,4 +1,5 @@
-// The entry `rformula/io` in Node. Readers and writers load on first use, so a program that only loads a model starts fast.
+// The entry `rformula/io` in Node. Readers and writers load on first use, so a program that only loads a model starts
+// fast.
 export { readBatches, readTable } from './io/node-read.js';
 export type { ReadOptions, Source } from './io/read-options.js';
 export { load, save } from './store/files.js';

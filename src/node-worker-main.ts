@@ -1,4 +1,5 @@
-// The entry of every worker in Node. The build makes it CommonJS, as it does the command's.
+// The entry point of every worker in Node, which runs the bundle of node-worker.ts with its saved bytecode. The build
+// makes it CommonJS, so that Node need not start its ES module loader.
 import { join } from 'node:path';
 import { runBundle } from './bundle-loader.js';
 

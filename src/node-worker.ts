@@ -1,4 +1,5 @@
-// What every worker in Node runs. The build makes it one file, dist/bundles/worker.cjs.
+// The code of every worker in Node. It serves the jobs of `WorkerPool` and those of runs over files. The build bundles
+// it as dist/bundles/worker.cjs.
 import { JOBS } from './parallel/jobs.js';
 import { serveInNode } from './parallel/node-threads.js';
 import { FILE_JOBS } from './streaming/jobs.js';

@@ -1,7 +1,7 @@
-/** This module lies one folder below the package's root. The build keeps its address in each bundle that holds it. */
+/** This module's URL, one folder below the package's root. The build preserves it in each bundle that includes it. */
 const HERE = import.meta.url;
 
-/** A file of the installed package, by its path from the package's root. */
+/** Returns the URL of a file in the installed package, given its path from the package's root. */
 export function packageFile(path: string): URL {
   return new URL(`../${path}`, HERE);
 }

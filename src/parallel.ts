@@ -1,1 +1,2 @@
+// The entry `rformula/parallel` in Node.
 export { WorkerPool } from './parallel/node-pool.js';

@@ -1,4 +1,4 @@
-// The flags that several commands share.
+// The flags that several commands share, and the parsers of their values.
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { LEVEL_ORDERS } from '../columns/tally.js';
 import type { Rule } from '../encode/options.js';
@@ -8,27 +8,34 @@ import type { RFormulaParams } from '../ml/formula-params.js';
 import { RFormula } from '../ml/rformula.js';
 import { THREADS } from '../streaming/write-options.js';
 
+/** The parsed values of the flags that `addFormulaFlags` adds. */
 export type FormulaFlags = Partial<Omit<RFormulaParams, 'formula'>>;
+/** The parsed values of the flags that `addInputFlags` adds. */
 export type InputFlags = Omit<ReadOptions, 'columns' | 'onNote'> & { threads?: number };
 
-/** A parser for commander that holds a flag to the library's own rule. */
-export function checked<T>({ expected, accepts }: Rule, parse: (text: string) => T): (text: string) => T {
+/** Makes a commander parser that parses a flag's text, and checks the value with the library's rule for the option. */
+export function flagParser<T>({ expected, accepts }: Rule, parse: (text: string) => T): (text: string) => T {
   return (text) => {
     if (accepts(parse(text))) return parse(text);
     throw new InvalidArgumentError(`It must be ${expected}.`);
   };
 }
 
+/** Parses a number. Unlike `Number`, it gives NaN for blank text. */
 export function toNumber(text: string): number {
   return text.trim() === '' ? Number.NaN : Number(text);
 }
 
-/** Items with commas between them, in quotes if they hold one. The flag can be repeated. */
+/**
+ * Parses a comma-separated list, in which an item with a comma is written in double quotes.
+ * @param earlier holds the items from earlier uses of the same flag.
+ */
 export function toList(text: string, earlier: readonly string[] = []): string[] {
   const items = [...text.matchAll(/(?<=^|,)\s*(?:"((?:[^"]|"")*)"\s*(?=,|$)|([^,]*))/g)];
   return [...earlier, ...items.map(([, quoted, bare]) => quoted?.replaceAll('""', '"') ?? bare.trim())];
 }
 
+/** Parses `--types zip=string,age=number`, and merges it with earlier uses of the flag. */
 function toTypes(text: string, earlier: ReadOptions['types']): ReadOptions['types'] {
   const types = {
     ...earlier,
@@ -38,11 +45,12 @@ function toTypes(text: string, earlier: ReadOptions['types']): ReadOptions['type
   throw new InvalidArgumentError(`Write COLUMN=TYPE, where the type is one of ${TEXT_TYPES.join(', ')}.`);
 }
 
+/** Makes the `--handle-invalid` flag, without a default. */
 export function handleInvalidOption(modes: readonly string[] = HANDLE_INVALID_MODES): Option {
   return new Option('--handle-invalid <mode>', 'what a null, a NaN or an unseen level does').choices(modes);
 }
 
-/** The params of `RFormula`, in kebab case. */
+/** Adds a flag for each param of `RFormula`. */
 export function addFormulaFlags(command: Command): void {
   command
     .optionsGroup('Formula:')
@@ -62,6 +70,7 @@ export function addFormulaFlags(command: Command): void {
     .option('--label-col <name>', 'the name of the label', 'label');
 }
 
+/** Makes an `RFormula` from the formula's text and the flags. */
 export function formulaFrom(formula: string, flags: FormulaFlags): RFormula {
   const { handleInvalid, stringIndexerOrderType, forceIndexLabel, featuresCol, labelCol, dialect } = flags;
   return new RFormula({
@@ -75,9 +84,12 @@ export function formulaFrom(formula: string, flags: FormulaFlags): RFormula {
   });
 }
 
+/** The help for a `<model>` argument. */
 export const MODEL_HELP = 'a saved model: a JSON file, or a folder saved by Spark';
+/** The help for an `<input...>` argument. */
 export const INPUT_HELP = 'Parquet, Arrow, CSV, JSON or libsvm files, folders of them, or - for standard input';
 
+/** Adds the flags that say how to read the input, and `--threads`, whose help names `threadsByDefault`. */
 export function addInputFlags(
   command: Command,
   threadsByDefault = 'one a core for large input, as far as 500 MB allows',
@@ -88,32 +100,38 @@ export function addInputFlags(
     .option(
       '--delimiter <character>',
       'between the cells of a CSV file; "tab" for a tab',
-      checked(READ_RULES.delimiter, (text) => (['tab', '\\t'].includes(text) ? '\t' : text)),
+      flagParser(READ_RULES.delimiter, (text) => (['tab', '\\t'].includes(text) ? '\t' : text)),
     )
     .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']))
-    .option('--encoding <name>', 'such as utf-8, windows-1252 or shift_jis', checked(READ_RULES.encoding, String))
+    .option('--encoding <name>', 'such as utf-8, windows-1252 or shift_jis', flagParser(READ_RULES.encoding, String))
     .option('--null-values <texts>', 'further texts that mean a missing value, with commas between them', toList)
     .option('--types <column=type>', `read columns as ${TEXT_TYPES.join(', ')}; such as zip=string,age=number`, toTypes)
     .option('--no-header', 'a CSV file has no header, and its columns are _c0, _c1, ...')
-    .option('--skip-lines <count>', 'the lines above the table in a CSV file', checked(READ_RULES.skipLines, toNumber))
+    .option(
+      '--skip-lines <count>',
+      'the lines above the table in a CSV file',
+      flagParser(READ_RULES.skipLines, toNumber),
+    )
     .option(
       '--num-features <count>',
       'the width of the vectors in a libsvm file',
-      checked(READ_RULES.numFeatures, toNumber),
+      flagParser(READ_RULES.numFeatures, toNumber),
     )
     .optionsGroup('Options:')
     .option(
       '--threads <count>',
       `how many threads do the work (default: ${threadsByDefault})`,
-      checked(THREADS, toNumber),
+      flagParser(THREADS, toNumber),
     );
 }
 
+/** The parsed values of the flags that `addModelFileFlags` adds. */
 export interface ModelFileFlags {
   output: string;
   overwrite?: boolean;
 }
 
+/** Adds `--output` and `--overwrite`, for a command that saves a model. */
 export function addModelFileFlags(command: Command): void {
   command
     .optionsGroup('Output:')
@@ -121,9 +139,10 @@ export function addModelFileFlags(command: Command): void {
     .option('--overwrite', 'replace a file that exists');
 }
 
+/** Appends example command lines to a command's help. */
 export function addExamples(command: Command, ...examples: readonly string[]): void {
   command.addHelpText('after', `\nExamples:\n${examples.map((example) => `  ${example}`).join('\n')}`);
 }
 
-/** Wrong usage that commander cannot see. It exits with status 2. */
+/** A usage mistake that commander cannot detect itself. The process exits with status 2. */
 export class UsageError extends Error {}

@@ -1,4 +1,4 @@
-// A command's input: its files, and how they are read.
+// Turns a command's input paths and flags into the files and options of a run.
 import type { SourceFile } from '../io/host.js';
 import { withCleanUp } from '../io/interrupts.js';
 import { bytesOfPipe, filesAtPath } from '../io/node-files.js';
@@ -7,10 +7,11 @@ import { type RunOptions, withFileRun } from '../streaming/file-run.js';
 import { type FormulaFlags, formulaFrom, type InputFlags, UsageError } from './flags.js';
 import { clearProgress, note, showProgress } from './terminal.js';
 
+/** The path that means standard input or standard output. */
 export const STANDARD_STREAM = '-';
 const STANDARD_INPUT = 'standard input';
 
-/** Gives `work` the files and the options that the flags ask for. Ctrl-C meanwhile leaves no progress bar behind. */
+/** Calls `work` with the files at `paths` and the options from the flags. Ctrl-C meanwhile clears the progress bar. */
 export async function withInput<T>(
   paths: readonly string[],
   flags: InputFlags,

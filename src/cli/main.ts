@@ -1,5 +1,6 @@
 #!/usr/bin/env node
-// The command's entry. The build makes it CommonJS, which spares Node starting its loader of ES modules.
+// The entry point of the `rformula` command. The build makes it CommonJS, so that Node need not start its ES module
+// loader. It answers `--version` itself, and loads the bundle of program.ts for anything else.
 import { join } from 'node:path';
 import { runBundle } from '../bundle-loader.js';
 

@@ -1,4 +1,4 @@
-// The flags that choose an output, and what a command says once it is written.
+// The output of `encode`, `transform` and `predict`: its flags, writing it, and the report that follows.
 import { type Command, Option } from 'commander';
 import { counted } from '../errors.js';
 import { checkWritable } from '../io/node-output.js';
@@ -6,35 +6,38 @@ import { quotePath } from '../io/sources.js';
 import { type FormatName, formatOfPath, MATRIX_FORMATS, TABLE_FORMATS } from '../io/write/format-names.js';
 import { FORMATS } from '../io/write/formats.js';
 import type { RFormula } from '../ml/rformula.js';
-import type { Stage } from '../ml/stage.js';
-import { type SaveOptions, save } from '../store/files.js';
-import type { Conversion } from '../streaming/converter.js';
-import { filesToFile, type Outcome } from '../streaming/files-to-file.js';
+import type { OutputSettings } from '../streaming/converter.js';
+import { type FileRunResult, filesToFile } from '../streaming/files-to-file.js';
 import type { ModelParts } from '../streaming/model-parts.js';
-import { type InputFlags, type ModelFileFlags, toList, UsageError } from './flags.js';
+import { type InputFlags, toList, UsageError } from './flags.js';
 import { STANDARD_STREAM, withInput } from './inputs.js';
-import { print, say, writeOut } from './terminal.js';
+import { print, printStatus, writeStdout } from './terminal.js';
 import { totalsText } from './totals.js';
 
-export interface OutputFlags extends Partial<Pick<Conversion, 'vectors' | 'dtype'>> {
+/** The parsed values of the flags that `addOutputFlags` adds. */
+export interface OutputFlags extends Partial<Pick<OutputSettings, 'vectors' | 'dtype'>> {
   output?: string;
   to?: FormatName;
   overwrite?: boolean;
   keep?: string[];
 }
 
-export type Contents = 'features' | 'predictions';
-const formatsFor = (contents: Contents): readonly FormatName[] =>
-  contents === 'features' ? MATRIX_FORMATS : TABLE_FORMATS;
+/** What a command writes, which decides the formats and flags that it offers. */
+export type OutputKind = 'features' | 'predictions';
+const formatsFor = (outputKind: OutputKind): readonly FormatName[] =>
+  outputKind === 'features' ? MATRIX_FORMATS : TABLE_FORMATS;
 
-export function addOutputFlags(command: Command, contents: Contents): void {
+/** Adds the flags that choose the output's file, format and columns. */
+export function addOutputFlags(command: Command, outputKind: OutputKind): void {
   command
     .optionsGroup('Output (with neither -o nor --to, a preview):')
     .option('-o, --output <file>', 'its extension gives the format; - is standard output')
-    .addOption(new Option('--to <format>', 'the format; without -o, to standard output').choices(formatsFor(contents)))
+    .addOption(
+      new Option('--to <format>', 'the format; without -o, to standard output').choices(formatsFor(outputKind)),
+    )
     .option('--keep <columns>', 'input columns to carry through, such as ids, with commas between them', toList)
     .option('--overwrite', 'replace a file that exists');
-  if (contents === 'predictions') return;
+  if (outputKind === 'predictions') return;
   command
     .addOption(
       new Option('--vectors <layout>', 'how JSON Lines, Arrow and Parquet hold the features')
@@ -46,7 +49,7 @@ export function addOutputFlags(command: Command, contents: Contents): void {
     );
 }
 
-/** An output that has been checked, before any work is spent on it. */
+/** A command's destination and format. `Output.check` creates it, so mistakes are found before any input is read. */
 export class Output {
   private readonly started = performance.now();
 
@@ -56,9 +59,10 @@ export class Output {
     private readonly path: string,
   ) {}
 
-  static async check(flags: OutputFlags, contents: Contents): Promise<Output> {
+  /** Chooses the format. Throws if the flags conflict with it, or the destination cannot be written. */
+  static async check(flags: OutputFlags, outputKind: OutputKind): Promise<Output> {
     const { output: path = STANDARD_STREAM, keep = [], dtype } = flags;
-    const format = formatOf(flags, formatsFor(contents));
+    const format = formatOf(flags, formatsFor(outputKind));
     const isNumpy = format === 'npy' || format === 'npz';
     if (isNumpy && keep.length > 0)
       throw new UsageError(
@@ -74,19 +78,19 @@ export class Output {
   /** Runs the files through a model, or through a formula that is fitted on them first. */
   async write(stage: RFormula | ModelParts, paths: readonly string[], inputFlags: InputFlags): Promise<void> {
     const { format, path, flags } = this;
-    const conversion = { format, kept: flags.keep ?? [], dtype: flags.dtype ?? 'float64', vectors: flags.vectors };
-    const target = path === STANDARD_STREAM ? writeOut : { path, overwrite: flags.overwrite ?? false };
+    const settings = { format, kept: flags.keep ?? [], dtype: flags.dtype ?? 'float64', vectors: flags.vectors };
+    const target = path === STANDARD_STREAM ? writeStdout : { path, overwrite: flags.overwrite ?? false };
     const outcome = await withInput(paths, inputFlags, (files, options) =>
-      filesToFile(stage, files, target, conversion, options),
+      filesToFile(stage, files, target, settings, options),
     );
     const { model, rows, skips, rowsRead } = outcome;
     if (format === 'preview') print(this.totalsText(outcome));
-    if (skips.total > 0) say(skips.describe(rowsRead));
+    if (skips.total > 0) printStatus(skips.describe(rowsRead));
     const width = model.predictor ? '' : ` of ${counted(model.formula.numFeatures, 'feature')}`;
-    if (path !== STANDARD_STREAM) say(`Wrote ${counted(rows, 'row')}${width} to ${quotePath(path)}.`);
+    if (path !== STANDARD_STREAM) printStatus(`Wrote ${counted(rows, 'row')}${width} to ${quotePath(path)}.`);
   }
 
-  private totalsText({ model: { formula, predictor }, rows, stored, skips, readingMs }: Outcome): string {
+  private totalsText({ model: { formula, predictor }, rows, stored, skips, readingMs }: FileRunResult): string {
     const seconds = (ms: number): string => `${(ms / 1000).toFixed(2)} s`;
     return totalsText({
       rows,
@@ -98,8 +102,9 @@ export class Output {
   }
 }
 
+/** Chooses the format from `--to`, or else from `--output`. With neither flag, the output is a preview. */
 function formatOf({ output, to }: OutputFlags, choices: readonly FormatName[]): FormatName {
-  // A reader at the end of a pipe cannot look for a footer.
+  // An Arrow file is read from its footer, which a pipe cannot seek to, so standard output gets an Arrow stream.
   if (to) return to === 'arrow' && (output ?? STANDARD_STREAM) === STANDARD_STREAM ? 'arrows' : to;
   if (output === undefined) return 'preview';
   if (output === STANDARD_STREAM) return 'csv';
@@ -108,19 +113,4 @@ function formatOf({ output, to }: OutputFlags, choices: readonly FormatName[]): 
   throw new UsageError(
     `the extension of ${quotePath(output)} names no format. Use one of ${choices.join(', ')}, or add --to`,
   );
-}
-
-export async function checkModelFile({ output, overwrite = false }: ModelFileFlags): Promise<void> {
-  if (output !== STANDARD_STREAM) await checkWritable(output, overwrite);
-}
-
-export async function saveModel(
-  stage: Stage,
-  { output, overwrite }: ModelFileFlags,
-  description: string,
-  format?: SaveOptions['format'],
-): Promise<void> {
-  if (output === STANDARD_STREAM) return print(JSON.stringify(stage));
-  await save(stage, output, { overwrite, format });
-  say(`Saved ${description} to ${quotePath(output)}.`);
 }

@@ -1,4 +1,4 @@
-// The commands, and how their failures end the process.
+// Assembles the commands into one program, and turns their failures into messages and exit statuses.
 import { Command, CommanderError } from 'commander';
 import { RFormulaError } from '../errors.js';
 import { fileError } from '../io/node-files.js';
@@ -12,9 +12,10 @@ import { addSummary } from './commands/summary.js';
 import { addTrain } from './commands/train.js';
 import { addTransform } from './commands/transform.js';
 import { addExamples, UsageError } from './flags.js';
-import { clearProgress, refuse } from './terminal.js';
+import { clearProgress, printError } from './terminal.js';
 
-const EXIT_REFUSED = 1;
+/** The exit status for an RFormulaError, such as bad data or a file that cannot be written. */
+const EXIT_FAILURE = 1;
 const EXIT_USAGE = 2;
 const USAGE_HINT = 'Add --help for usage.';
 
@@ -52,10 +53,10 @@ export async function runCommand(version: string, argv = process.argv): Promise<
     clearProgress();
     // A reader such as `head` closes the pipe when it has seen enough.
     if (error.code === 'EPIPE') process.exit();
-    refuse(fileError('write', 'standard output', error).message);
-    process.exit(EXIT_REFUSED);
+    printError(fileError('write', 'standard output', error).message);
+    process.exit(EXIT_FAILURE);
   });
-  // Notes that nobody reads are no reason to stop.
+  // A closed standard error loses only notes and progress, so the command goes on.
   process.stderr.on('error', () => {});
 
   try {
@@ -66,13 +67,13 @@ export async function runCommand(version: string, argv = process.argv): Promise<
     if (error instanceof CommanderError) {
       process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
     } else if (error instanceof UsageError) {
-      refuse(`error: ${error.message}.\n${USAGE_HINT}`);
+      printError(`error: ${error.message}.\n${USAGE_HINT}`);
       process.exitCode = EXIT_USAGE;
     } else if (error instanceof RFormulaError) {
-      refuse(error.message);
+      printError(error.message);
       // A pipe that is still open would keep the process waiting.
       process.stdin.destroy();
-      process.exitCode = EXIT_REFUSED;
+      process.exitCode = EXIT_FAILURE;
     } else {
       throw error;
     }

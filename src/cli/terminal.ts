@@ -1,6 +1,6 @@
-// All that goes to standard error: notes, refusals, and progress.
+// Everything that commands print. Results go to standard output. Notes, errors and progress go to standard error.
 import { formatCount } from '../errors.js';
-import { inFlags } from './advice.js';
+import { optionsToFlags } from './advice.js';
 
 const { stderr, env } = process;
 const isTerminal = stderr.isTTY === true && env.TERM !== 'dumb';
@@ -9,7 +9,7 @@ const CLEAR_LINE = '\r\x1b[K';
 const REDRAW_MS = 100;
 const BAR_CELLS = 24;
 
-const said = new Set<string>();
+const printedNotes = new Set<string>();
 let isBarShown = false;
 let lastDrawn = performance.now();
 
@@ -17,26 +17,30 @@ function paint(colour: keyof typeof COLOURS, text: string): string {
   return isTerminal && !env.NO_COLOR ? `\x1b[${COLOURS[colour]}m${text}\x1b[0m` : text;
 }
 
+/** Erases the progress bar, if one is shown. */
 export function clearProgress(): void {
   if (isBarShown) stderr.write(CLEAR_LINE);
   isBarShown = false;
 }
 
-export function say(text: string): void {
+/** Prints a line to standard error. */
+export function printStatus(text: string): void {
   clearProgress();
   stderr.write(`${text}\n`);
 }
 
+/** Prints a note to standard error, unless the same note has been printed before. */
 export function note(text: string): void {
-  if (!said.has(text)) say(`${paint('yellow', 'Note:')} ${inFlags(text)}`);
-  said.add(text);
+  if (!printedNotes.has(text)) printStatus(`${paint('yellow', 'Note:')} ${optionsToFlags(text)}`);
+  printedNotes.add(text);
 }
 
-export function refuse(message: string): void {
-  say(inFlags(message).replace(/^.*/, (firstLine) => paint('red', firstLine)));
+/** Prints an error message to standard error, with its first line in red. */
+export function printError(message: string): void {
+  printStatus(optionsToFlags(message).replace(/^.*/, (firstLine) => paint('red', firstLine)));
 }
 
-/** Draws on a terminal only, and not for work that is over at once. */
+/** Draws the progress bar if standard error is a terminal. Work that ends within REDRAW_MS of startup shows none. */
 export function showProgress(
   activity: string,
   done: number,
@@ -57,15 +61,15 @@ export function showProgress(
   isBarShown = true;
 }
 
-/** To standard output. */
+/** Prints a line to standard output. */
 export function print(text: string): void {
   clearProgress();
   process.stdout.write(`${text}\n`);
 }
 
-/** Data, to standard output. */
-export function writeOut(bytes: Uint8Array): Promise<void> {
+/** Writes bytes to standard output, and resolves once they are written. */
+export function writeStdout(bytes: Uint8Array): Promise<void> {
   if (process.stdout.isTTY) clearProgress();
-  // A failure also comes as an event, on which the program ends the process.
+  // A failed write never settles. It also emits an error event, on which `runCommand` ends the process.
   return new Promise((resolve) => process.stdout.write(bytes, (error) => error || resolve()));
 }

@@ -1,6 +1,6 @@
 import { formatCount } from '../errors.js';
 
-/** Names and their values, a line each, with the values aligned on the right. */
+/** Formats one name and value on each line, with the values aligned on the right. */
 export function totalsText(totals: Readonly<Record<string, number | string>>): string {
   const entries = Object.entries(totals).map(([name, value]) => [
     name,

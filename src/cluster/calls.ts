@@ -1,4 +1,4 @@
-// What Spark's driver and its tasks ask of their Node processes. Tables come as Arrow streams.
+// The calls that Spark's driver and tasks make to their Node processes, through python/rformula_spark.py and task.ts.
 import { deserialize, serialize } from 'node:v8';
 import { tableFromIPC } from 'apache-arrow';
 import { ArrowFrame, batchesOf } from '../columns/arrow-frame.js';
@@ -17,50 +17,65 @@ import { RFormula } from '../ml/rformula.js';
 import { RFormulaModel } from '../ml/rformula-model.js';
 import { fromJSON } from '../store/from-json.js';
 
+/** The reply to a call: a JSON object, and any number of binary frames. */
 export type Answer = [json: object, ...frames: ArrayBufferView[]];
 
+/** The null bitmap that is sent for a column without nulls. */
 const NO_NULLS = new Uint8Array();
 
+/**
+ * The state of one fit or transform. Python calls the methods by name, so their names are part of the protocol. Each
+ * takes the call's bytes, which are usually an Arrow stream, and then its JSON arguments.
+ *
+ * In each pass of a fit, every task calls `beginFit`, `count` for each batch, and `counts`. The driver calls
+ * `beginFit`, `merge` for the tasks' counts, and `conclude`. For a transform, the driver calls `planTransform`, and
+ * every task calls `beginTransform` and then `transform` for each batch.
+ */
 export class Calls {
-  #fit: { formula: RFormula; fitting: Fitting; counter: Counter } | undefined;
+  #fit: { formula: RFormula; session: Fitting; fitPass: Counter } | undefined;
+  /** The counts that the driver has received in this pass. */
   #merged: Counts[] = [];
   #transform: { encoder: Encoder; added: readonly string[]; labelCol: string } | undefined;
   /** The last batch's result, whose memory the next one reuses. */
   #matrix: SparseMatrix | undefined;
+  /** The number of rows received so far, from which errors number their row. */
   #rows = 0;
 
-  /** Begins a pass over a table with no rows. Answers with the columns whose cells the pass reads. */
+  /** Begins a pass of a fit, given an empty table for its schema. Answers with the columns that the pass reads. */
   beginFit(table: Uint8Array, { params, learned }: { params: RFormulaParams; learned?: Learnings }): Answer {
     const formula = new RFormula(params);
-    const fitting = this.#fit?.fitting ?? formula.fitting(learned);
-    const [counter, frame] = [fitting.counter(), this.#frameOf(table)];
-    counter.add(frame);
-    this.#fit = { formula, fitting, counter };
-    return [{ columns: counter.columnsToRead(), learned: fitting.learned }];
+    const session = this.#fit?.session ?? formula.fitting(learned);
+    const [fitPass, frame] = [session.counter(), this.#frameOf(table)];
+    fitPass.add(frame);
+    this.#fit = { formula, session, fitPass };
+    return [{ columns: fitPass.columnsToRead(), learned: session.learned }];
   }
 
+  /** Counts the rows of one batch. */
   count(batch: Uint8Array): Answer {
-    begun(this.#fit).counter.add(this.#frameOf(batch, true));
+    requireBegun(this.#fit).fitPass.add(this.#frameOf(batch, true));
     return [{}];
   }
 
+  /** Ends a task's pass, and answers with its serialized counts. */
   counts(): Answer {
-    return [{}, serialize(begun(this.#fit).counter.finish())];
+    return [{}, serialize(requireBegun(this.#fit).fitPass.finish())];
   }
 
+  /** Receives the serialized counts of one task, on the driver. */
   merge(counts: Uint8Array): Answer {
     this.#merged.push(...deserialize(counts));
     return [{}];
   }
 
-  /** Answers with the model, unless another pass is needed. */
+  /** Finalizes the pass on the driver. Answers with the model, or with null if another pass is needed. */
   conclude(): Answer {
-    const { formula, fitting, counter } = begun(this.#fit);
-    const spec = fitting.conclude([...counter.finish(), ...this.#merged.splice(0)]);
+    const { formula, session, fitPass } = requireBegun(this.#fit);
+    const spec = session.conclude([...fitPass.finish(), ...this.#merged.splice(0)]);
     return [{ model: spec ? formula.modelOf(spec) : null }];
   }
 
-  /** For the driver. Takes a table with no rows, and answers with the columns that are read and those that are added. */
+  /** Plans a transform on the driver, given an empty table. Answers with the columns to read and those to add. */
   planTransform(table: Uint8Array, { model: saved }: { model: unknown }): Answer {
     const [model, frame] = [fromJSON(saved, RFormulaModel), this.#frameOf(table)];
     const fields = model.transformSchema(frame.schema, { vectors: 'sparse' }).fields.slice(frame.names().length);
@@ -74,7 +89,7 @@ export class Calls {
     return [{ columns: inputs.names.filter((name) => name !== copied), added }];
   }
 
-  /** For a task. Takes the same table, and the names of the columns to compute after the features. */
+  /** Begins a task's transform, given an empty table and the names of the columns to compute after the features. */
   beginTransform(table: Uint8Array, { model: saved, added }: { model: unknown; added: string[] }): Answer {
     const model = fromJSON(saved, RFormulaModel);
     this.#transform = { encoder: model.meet(this.#frameOf(table)), added, labelCol: model.getLabelCol() };
@@ -82,11 +97,12 @@ export class Calls {
   }
 
   /**
-   * Answers with the place in the batch of each row that is kept, the features as the three arrays of a CSR matrix, and
-   * for each further column its null bitmap, empty if it has no null, and its numbers. Arrow's writer would copy them.
+   * Encodes one batch. The answer's frames are the index in the batch of each row that is kept, the three arrays of the
+   * features as a CSR matrix, and then a null bitmap and the values for each further column. They are raw arrays,
+   * because Arrow's writer would copy them.
    */
   transform(batch: Uint8Array): Answer {
-    const { encoder, added, labelCol } = begun(this.#transform);
+    const { encoder, added, labelCol } = requireBegun(this.#transform);
     const frame = this.#frameOf(batch);
     const inputs = encoder.binder().bind(frame);
     const matrix = encoder.encode(inputs, 0, frame.numRows, { layout: 'csr', out: this.#matrix }) as SparseMatrix;
@@ -112,17 +128,21 @@ export class Calls {
   }
 }
 
-/** The response's column, if it is the label as it stands and nothing else reads it. Spark can then copy it. */
+/**
+ * Returns the response column's name if the label equals it and nothing else reads it. Spark can then copy the column
+ * itself, without sending it to Node.
+ */
 function copiedResponse({ spec, mode, sources }: Encoder, { label }: Inputs): string | undefined {
   if (label?.info.numberFormat !== 'double' || spec.label?.classes || spec.label?.call !== undefined) return undefined;
-  // There a missing response drops its row.
+  // In this dialect and mode a missing response drops its row, so the encoder has to see the column.
   if (spec.dialect === 'r' && mode === 'skip') return undefined;
   // A column that differs only in case would be taken for the absent response.
   const others = [...spec.factors, ...sources.guards].flatMap((source) => sources.inputsOf(source));
   return others.some(({ column }) => column.toLowerCase() === label.name.toLowerCase()) ? undefined : label.name;
 }
 
-function begun<T>(job: T | undefined): T {
+/** Returns the state that `beginFit` or `beginTransform` set up, or throws if the call came out of order. */
+function requireBegun<T>(job: T | undefined): T {
   if (job) return job;
   throw new RFormulaError('UNSUPPORTED', 'The Python module and the package are of different versions.');
 }

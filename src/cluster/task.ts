@@ -10,9 +10,9 @@ import { type Answer, Calls } from './calls.js';
 const [INPUT, OUTPUT] = [0, 1];
 const LENGTH_BYTES = 4;
 
-/** Undefined once the caller has gone. */
+/** Reads exactly `length` bytes from standard input. Returns undefined if the caller has closed it. */
 function read(length: number): Buffer | undefined {
-  // Its own buffer is aligned for Arrow's columns.
+  // A buffer from outside Node's shared pool starts at offset 0, so Arrow's columns in it are aligned.
   const bytes = Buffer.allocUnsafeSlow(length);
   for (let done = 0, count = 0; done < length; done += count) {
     count = readSync(INPUT, bytes, done, length - done, null);
@@ -35,6 +35,7 @@ function writeFrame({ buffer, byteOffset, byteLength }: ArrayBufferView): void {
 
 let calls = new Calls();
 
+/** Runs one call. An RFormulaError goes back to Python in the answer, and any other error ends the process. */
 function answer(text: Buffer, bytes: Buffer): Answer {
   const { name, ...args } = JSON.parse(text.toString());
   if (name === 'reset') {

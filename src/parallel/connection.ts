@@ -1,26 +1,26 @@
-import type { Frame } from '../columns/frame.js';
+// The calling thread's end of a worker. The worker's end is serve.ts.
 import { RFormulaError } from '../errors.js';
-import { kernelModule } from '../kernel/module.js';
-import { Luggage } from './luggage.js';
-import { type JobClasses, type Reply, type Request, receivedError } from './messages.js';
-import { Packer, type Parcel } from './parcel.js';
+import { TransferList } from './luggage.js';
+import { deserializeError, type Reply, type Request } from './messages.js';
 
-/** A worker of either host. */
+/** The operations that Node's workers and the browser's have in common. */
 export interface Thread {
   post(request: Request, transfer: Transferable[]): void;
-  /** Whether the worker keeps the process alive. */
-  hold(held: boolean): void;
+  /** Sets whether the worker keeps the process alive. */
+  keepAlive(isKeptAlive: boolean): void;
   terminate(): Promise<unknown>;
 }
 
+/** Starts a worker. `onDeath` is called if it exits or fails. */
 export type Spawn = (onReply: (reply: Reply) => void, onDeath: (reason: string) => void) => Thread;
 
-/** Requests to one worker, as promises. If the worker dies, all of them are rejected, and so is any later one. */
+/** Sends requests to one worker, and resolves them with its replies. Once the worker has died, all are rejected. */
 export class Connection {
   private readonly thread: Thread;
   private readonly waiting = new Map<number, { resolve(result: unknown): void; reject(error: unknown): void }>();
-  private readonly spareCrates: ArrayBuffer[] = [];
-  /** Whether the worker has started, which takes a while. */
+  /** The pooled buffers that the worker has sent back, ready for the next request. */
+  private readonly freeBuffers: ArrayBuffer[] = [];
+  /** Whether the worker has replied to anything yet, which shows that it has finished starting. */
   hasAnswered = false;
   private nextId = 0;
   private failure: Error | undefined;
@@ -38,92 +38,53 @@ export class Connection {
         );
       },
     );
-    this.thread.hold(false);
+    this.thread.keepAlive(false);
   }
 
   get alive(): boolean {
     return this.failure === undefined;
   }
 
-  newLuggage(): Luggage {
-    return new Luggage(this.spareCrates);
+  /** Makes a TransferList that reuses this connection's pooled buffers. */
+  newTransferList(): TransferList {
+    return new TransferList(this.freeBuffers);
   }
 
+  /** The number of requests that have not been answered yet. */
   get backlog(): number {
     return this.waiting.size;
   }
 
-  request(request: Omit<Request, 'id' | 'crates'>, { crates, gifts } = new Luggage()): Promise<unknown> {
+  /** Sends a request, and transfers the listed buffers with it. Resolves with the worker's result. */
+  request(request: Omit<Request, 'id' | 'pooled'>, { pooled, owned } = new TransferList()): Promise<unknown> {
     return new Promise((resolve, reject) => {
       if (this.failure) throw this.failure;
       const id = this.nextId++;
-      this.thread.post({ ...request, id, crates }, [...crates, ...gifts]);
+      this.thread.post({ ...request, id, pooled }, [...pooled, ...owned]);
       this.waiting.set(id, { resolve, reject });
-      this.thread.hold(true);
+      this.thread.keepAlive(true);
     });
   }
 
+  /** Stops the worker. Pending and later requests are rejected with `failure`. */
   async end(failure: Error): Promise<void> {
     if (this.failure) return;
     this.failure = failure;
     for (const { reject } of this.waiting.values()) reject(failure);
     this.waiting.clear();
-    // A caller that awaits the end must not find that the process has exited under it.
-    this.thread.hold(true);
+    // Keep the process alive until the worker has stopped, or it could exit while the caller is awaiting this.
+    this.thread.keepAlive(true);
     await this.thread.terminate();
   }
 
-  private receive({ id, result, error, crates = [] }: Reply): void {
+  private receive({ id, result, error, pooled = [] }: Reply): void {
     this.hasAnswered = true;
-    this.spareCrates.push(...crates);
+    this.freeBuffers.push(...pooled);
     const waiter = this.waiting.get(id);
     if (!waiter) return;
     this.waiting.delete(id);
-    if (this.waiting.size === 0) this.thread.hold(false);
-    if (error) waiter.reject(receivedError(error));
+    if (this.waiting.size === 0) this.thread.keepAlive(false);
+    if (error) waiter.reject(deserializeError(error));
     else waiter.resolve(result);
   }
-}
-
-let nextJob = 0;
-
-type Method<Job, Name extends keyof Job> = Extract<Job[Name], (argument: never) => unknown>;
-
-/** One job on one worker. The worker hears of it with the first call. */
-export class RemoteJob<Classes extends JobClasses, Kind extends keyof Classes & string> {
-  started = false;
-  private readonly packer = new Packer();
-  private readonly job = nextJob++;
-
-  constructor(
-    readonly connection: Connection,
-    private readonly kind: Kind,
-    private readonly setup: ConstructorParameters<Classes[Kind]>[0],
-  ) {}
-
-  /** Copies rows for this worker. The luggage must go with the call that carries the parcel. */
-  pack(frame: Frame, names: readonly string[], start: number, rows: number): [Parcel, Luggage] {
-    const luggage = this.connection.newLuggage();
-    return [this.packer.pack(frame, names, start, rows, luggage), luggage];
-  }
-
-  call<Name extends keyof InstanceType<Classes[Kind]> & string>(
-    method: Name,
-    argument?: Parameters<Method<InstanceType<Classes[Kind]>, Name>>[0],
-    luggage?: Luggage,
-  ): Promise<Awaited<ReturnType<Method<InstanceType<Classes[Kind]>, Name>>>> {
-    const start = this.started ? undefined : { kind: this.kind, setup: this.setup, kernel: kernelModule() };
-    this.started = true;
-    return this.connection.request({ job: this.job, start, method, argument }, luggage) as Promise<never>;
-  }
-
-  /** Lets the worker forget the job. Its outcome is already settled, so a failure here changes nothing. */
-  release(): void {
-    if (this.started)
-      this.connection.request({ job: this.job, method: 'release', argument: undefined }).catch(() => {});
-  }
-}
-
-export function leastBusy<Job extends { readonly connection: Connection }>(jobs: readonly Job[]): Job {
-  return jobs.reduce((best, job) => (job.connection.backlog < best.connection.backlog ? job : best));
 }

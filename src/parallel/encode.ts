@@ -1,22 +1,28 @@
+// The implementation of `WorkerPool.encodeBatches`, as a job for share-work.ts.
 import type { Batches, Frame } from '../columns/frame.js';
 import type { Matrix } from '../columns/matrix.js';
 import { defaultBatchRows, streamBinder } from '../encode/batches.js';
 import type { Encoder } from '../encode/encoder.js';
 import type { Binder } from '../encode/inputs.js';
 import type { BatchOptions, EncodeOptions } from '../encode/options.js';
-import { type Connection, RemoteJob } from './connection.js';
+import type { Connection } from './connection.js';
 import type { PoolJobs } from './jobs.js';
 import { buffersIn } from './messages.js';
-import { isCheapToPack } from './parcel.js';
-import { type FrameWork, type SharedJob, shareWork, type Workers } from './share-work.js';
+import { isCheapToSerialize } from './parcel.js';
+import { RemoteJob } from './remote-job.js';
+import { type FrameJob, type FrameSteps, shareWork, type Workers } from './share-work.js';
 
-/** Larger than in one thread, since a batch may cost two messages, but no slower to encode. */
+/** The default batch size. Larger than without a pool, as each may cost two messages, but no slower to encode. */
 const BATCH_BYTES = 2 ** 21;
-/** About what it takes to post one of a model's levels to a worker. */
+/** The approximate time to send one of a model's levels to a worker. */
 const MS_PER_LEVEL = 1e-4;
 
 type Remote = RemoteJob<PoolJobs, 'encode'>;
 
+/**
+ * Encodes the batches and yields their matrices in order, using the workers while that is faster.
+ * @param encoderFor returns the encoder, given the first frame of the input.
+ */
 export function encodeOnWorkers(
   workers: Workers,
   encoderFor: (first: Frame) => Encoder,
@@ -26,13 +32,13 @@ export function encodeOnWorkers(
   return shareWork(new SharedEncode(encoderFor, options), workers, batches, options.signal);
 }
 
-class SharedEncode implements SharedJob<'encode', Matrix> {
+class SharedEncode implements FrameJob<'encode', Matrix> {
   private encoder!: Encoder;
   private binder: Binder | undefined;
-  /** What the next step that is done alone writes over. It may be the caller's, so it never goes to a worker. */
+  /** The matrix that the next unshared step overwrites. It may be the caller's, so it never goes to a worker. */
   private out: Matrix | undefined;
-  /** Results of shared steps that the reader is done with. */
-  private readonly spent: Matrix[] = [];
+  /** Results of shared steps that the consumer has finished with, so their memory can be reused. */
+  private readonly reusableMatrices: Matrix[] = [];
 
   constructor(
     private readonly encoderFor: (first: Frame) => Encoder,
@@ -41,30 +47,30 @@ class SharedEncode implements SharedJob<'encode', Matrix> {
     this.out = options.out;
   }
 
-  open(frame: Frame): FrameWork<'encode', Matrix> {
+  open(frame: Frame): FrameSteps<'encode', Matrix> {
     this.encoder ??= this.encoderFor(frame);
     this.binder ??= streamBinder(this.encoder);
-    const { encoder, options, spent } = this;
+    const { encoder, options, reusableMatrices } = this;
     const { layout, order, dtype, reuse } = options;
     const inputs = this.binder.bind(frame);
     const batchRows = options.batchRows ?? defaultBatchRows(encoder.plan, options, BATCH_BYTES);
     const send = (job: Remote, start: number, rows: number, format: EncodeOptions): Promise<Matrix> => {
-      const [parcel, luggage] = job.pack(frame, inputs.names, start, rows);
-      luggage.gifts.push(...buffersIn(format.out));
-      return job.call('encode', { parcel, options: format }, luggage);
+      const [batch, transfers] = job.serialize(frame, inputs.names, start, rows);
+      transfers.owned.push(...buffersIn(format.out));
+      return job.call('encode', { batch, options: format }, transfers);
     };
     return {
       frame,
       stepRows: () => batchRows,
-      canSend: () => isCheapToPack(frame, inputs.names),
+      canSend: () => isCheapToSerialize(frame, inputs.names),
       run: (start, rows, isShared) => {
-        const out = isShared ? spent.pop() : this.out;
+        const out = isShared ? reusableMatrices.pop() : this.out;
         const matrix = encoder.encode(inputs, start, rows, { layout, order, dtype, out });
         if (!isShared) this.out = reuse ? matrix : undefined;
         return matrix;
       },
-      send: (job, start, rows) => send(job, start, rows, { layout, order, dtype, out: spent.pop() }),
-      // One row has the worker build its tables of levels.
+      send: (job, start, rows) => send(job, start, rows, { layout, order, dtype, out: reusableMatrices.pop() }),
+      // Encoding one row makes the worker build its tables of levels.
       warmUp: (job, start) => send(job, start, 1, { layout: 'csr' }),
     };
   }
@@ -83,11 +89,12 @@ class SharedEncode implements SharedJob<'encode', Matrix> {
     return matrix.numRows > 0;
   }
 
-  lend(matrix: Matrix): () => void {
-    const room = this.options.reuse ? withWholeBuffers(matrix) : undefined;
+  beforeYield(matrix: Matrix): () => void {
+    const reusable = this.options.reuse ? withWholeBuffers(matrix) : undefined;
     return () => {
-      // The reader may have transferred the batch elsewhere.
-      if (room && buffersIn(room).every((buffer) => (buffer as ArrayBuffer).byteLength > 0)) this.spent.push(room);
+      // The consumer may have transferred the buffers elsewhere, which leaves them detached and empty.
+      if (reusable && buffersIn(reusable).every((buffer) => (buffer as ArrayBuffer).byteLength > 0))
+        this.reusableMatrices.push(reusable);
     };
   }
 
@@ -96,7 +103,10 @@ class SharedEncode implements SharedJob<'encode', Matrix> {
   }
 }
 
-/** A worker writes only within the views it is given, and a sparse result is shorter than the room it needed. */
+/**
+ * Returns the matrix with each typed array extended to its whole buffer. A worker writes only within the arrays that it
+ * is given, and a sparse result's arrays are shorter than the capacity that encoding them needs.
+ */
 function withWholeBuffers(matrix: Matrix): Matrix {
   const whole = (part: unknown): unknown =>
     ArrayBuffer.isView(part) ? new (part.constructor as Float64ArrayConstructor)(part.buffer) : part;

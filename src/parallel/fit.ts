@@ -1,19 +1,21 @@
+// The implementation of `WorkerPool.fit`, as a job for share-work.ts.
 import type { Batches } from '../columns/frame.js';
 import { isRepeatable } from '../columns/to-frame.js';
 import type { Fitting } from '../fit/fitting.js';
 import { BLOCK_ROWS, type Counts } from '../fit/survey.js';
 import type { RFormula } from '../ml/rformula.js';
 import type { RFormulaModel } from '../ml/rformula-model.js';
-import { type Connection, RemoteJob } from './connection.js';
+import type { Connection } from './connection.js';
 import { unlessAborted } from './in-order.js';
 import type { PoolJobs } from './jobs.js';
-import { isCheapToPack, parcelRows } from './parcel.js';
-import { type SharedJob, shareWork, type Workers } from './share-work.js';
+import { isCheapToSerialize, rowsPerBatch } from './parcel.js';
+import { RemoteJob } from './remote-job.js';
+import { type FrameJob, shareWork, type Workers } from './share-work.js';
 
-/** About what it takes to fetch one level's count from a worker, and to merge it. */
+/** The approximate time to fetch one level's count from a worker and merge it. */
 const MS_PER_LEVEL = 2e-4;
 
-/** The calling thread and the workers each count the rows that they get, and the counts are merged. */
+/** Fits a formula. The calling thread and the workers each count the rows that they get, and the counts are merged. */
 export function fitOnWorkers(
   pool: Workers | readonly Connection[],
   formula: RFormula,
@@ -21,47 +23,49 @@ export function fitOnWorkers(
   signal: AbortSignal | undefined,
 ): Promise<RFormulaModel> {
   const workers = 'connect' in pool ? pool : { connect: () => pool };
-  return formula.fitInPasses((fitting) => countOnWorkers(workers, formula, fitting, batches, signal));
+  return formula.fitInPasses((session) => countOnWorkers(workers, formula, session, batches, signal));
 }
 
+/** Runs one pass of the fit, and returns the counts of all threads. */
 async function countOnWorkers(
   workers: Workers,
   formula: RFormula,
-  fitting: Fitting,
+  session: Fitting,
   batches: Batches,
   signal: AbortSignal | undefined,
 ): Promise<Counts[]> {
-  const setup = { params: formula.params.all(), learned: fitting.learned };
-  // It opens every batch, whoever counts the rows, so names, types and the order of columns are settled as in one thread.
-  const counter = fitting.counter(isRepeatable(batches));
+  const setup = { params: formula.params.all(), learned: session.learned };
+  // This thread's pass opens every batch, even one whose rows a worker counts. So it sees the columns' names, types and
+  // order exactly as a fit without workers would.
+  const fitPass = session.counter(isRepeatable(batches));
   let counts: Counts[] = [];
-  const job: SharedJob<'fit', void> = {
+  const job: FrameJob<'fit', void> = {
     open(frame) {
-      const run = counter.open(frame);
+      const run = fitPass.open(frame);
       let known: readonly string[] | undefined;
-      const names = (): readonly string[] => (known ??= counter.columnsToKnow(frame));
+      const names = (): readonly string[] => (known ??= fitPass.columnsToKnow(frame));
       const send = (remote: RemoteJob<PoolJobs, 'fit'>, start: number, rows: number): Promise<void> =>
-        remote.call('count', ...remote.pack(frame, names(), start, rows));
+        remote.call('count', ...remote.serialize(frame, names(), start, rows));
       return {
         frame,
-        stepRows: (isShared) => (isShared ? parcelRows(names()) : BLOCK_ROWS),
-        canSend: () => isCheapToPack(frame, names()),
+        stepRows: (isShared) => (isShared ? rowsPerBatch(names()) : BLOCK_ROWS),
+        canSend: () => isCheapToSerialize(frame, names()),
         run,
         send,
         warmUp: (remote, start) => send(remote, start, 0),
       };
     },
     remote: (connection) => new RemoteJob(connection, 'fit', setup),
-    overheadMs: () => counter.levelCount() * MS_PER_LEVEL,
+    overheadMs: () => fitPass.levelCount() * MS_PER_LEVEL,
     async finish(used) {
-      const theirs = await unlessAborted(Promise.all(used.map((remote) => remote.call('finish'))), signal);
-      counts = [...counter.finish(), ...theirs.flat()];
+      const workerCounts = await unlessAborted(Promise.all(used.map((remote) => remote.call('finish'))), signal);
+      counts = [...fitPass.finish(), ...workerCounts.flat()];
     },
   };
   try {
     for await (const _ of shareWork(job, workers, batches, signal));
     return counts;
   } finally {
-    counter.release();
+    fitPass.release();
   }
 }

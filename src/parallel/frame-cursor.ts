@@ -1,18 +1,21 @@
 import type { Batches, Frame } from '../columns/frame.js';
 import { toFrames } from '../columns/to-frame.js';
 
-/** A place in a stream of batches. A batch is asked for only when the one before is used up, as a source may refill it. */
+/**
+ * A position in a stream of batches. It asks for a batch only when the previous one is used up, because a source may
+ * reuse the same memory for the next.
+ */
 export class FrameCursor {
   /** The next row of the current frame. */
   start = 0;
   rowsLeft = 0;
   private readonly frames: AsyncGenerator<Frame>;
-  /** Set while the source is being waited for, if there is a signal. */
+  /** Rejects the current wait for the source. It is set only if there is a signal. */
   private interrupt: ((reason: unknown) => void) | undefined;
   private isWaiting = false;
   private readonly onAbort = (): void => this.interrupt?.(this.signal?.reason);
 
-  /** @param open hears of each frame, also of one with no rows. */
+  /** @param open is called with each frame, even one with no rows. */
   constructor(
     batches: Batches,
     private readonly signal: AbortSignal | undefined,
@@ -22,7 +25,7 @@ export class FrameCursor {
     signal?.addEventListener('abort', this.onAbort);
   }
 
-  /** Moves on to a frame that has rows. False at the end. An abort ends the wait for a source that has stalled. */
+  /** Advances to a frame that has rows, or returns false at the end. An abort rejects even if the source stalls. */
   async fill(): Promise<boolean> {
     while (this.rowsLeft === 0) {
       this.signal?.throwIfAborted();
@@ -37,7 +40,7 @@ export class FrameCursor {
     return true;
   }
 
-  /** Steps over up to `wanted` rows of the current frame, and returns their count. */
+  /** Advances by up to `wanted` rows of the current frame, and returns how many. */
   take(wanted: number): number {
     const rows = Math.min(wanted, this.rowsLeft);
     this.start += rows;
@@ -45,14 +48,14 @@ export class FrameCursor {
     return rows;
   }
 
-  /** A source that is still working on a batch closes only after it, which may be never, so that is not waited for. */
+  /** Closes the source. It does not wait if the source is still making a batch, since that may never finish. */
   async close(): Promise<void> {
     this.signal?.removeEventListener('abort', this.onAbort);
     const closed = this.frames.return(undefined).catch(() => {});
     if (!this.isWaiting) await closed;
   }
 
-  /** One listener serves the whole stream, since adding one costs as much as a small batch. */
+  /** Lets an abort reject the wait. One listener serves the stream, as adding one costs as much as a small batch. */
   private interruptible<T>(promise: Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
       this.interrupt = reject;

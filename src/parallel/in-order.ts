@@ -1,7 +1,8 @@
-/** One task runs while the next waits, so that a worker is never idle between them. */
+// Helpers to run tasks concurrently, get their results in order, and stop waiting on an abort.
+/** How many tasks a worker is given at a time. One runs while the next waits, so the worker is never idle. */
 export const TASKS_PER_WORKER = 2;
 
-/** Work that has been handed to a worker. The promise is wrapped, or `yield` would await it. */
+/** A task that has been started. The promise is wrapped, because an async generator would await a bare one. */
 export interface Task<Result> {
   readonly result: Promise<Result>;
 }
@@ -24,7 +25,7 @@ export async function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal 
 
 /**
  * Keeps up to `limit()` tasks running, and yields their results in order. A finished result does not wait for a slow
- * source, and an error, the source's too, comes only after the results before it.
+ * source. An error, whether from a task or from the source, is thrown only after the results before it.
  */
 export async function* inOrder<Result>(
   tasks: AsyncGenerator<Task<Result>>,
@@ -35,7 +36,7 @@ export async function* inOrder<Result>(
   let pulling: Promise<void> | undefined;
   let exhausted = false;
   const enqueue = (result: Promise<Result>): void => {
-    // It is awaited in its turn, or never if an earlier one fails.
+    // Avoid an unhandled rejection: the result is awaited only in its turn, or never if an earlier one fails.
     result.catch(() => {});
     running.push(result);
   };
@@ -64,7 +65,7 @@ export async function* inOrder<Result>(
       yield done.result;
     }
   } finally {
-    // A source that is still working on a batch can be closed only after it, which may be never.
+    // Do not wait for the source to close while it is still making a task, since that may never finish.
     const closed = tasks.return(undefined).catch(() => {});
     if (!pulling) await closed;
   }

@@ -1,4 +1,5 @@
-// What a worker can do. A job is made from one message, and then answers calls to its methods until it is dropped.
+// The jobs that a WorkerPool's workers run. A worker builds a job from the setup in its first request, and then answers
+// calls to the job's methods until `release`.
 import type { Matrix } from '../columns/matrix.js';
 import { Encoder } from '../encode/encoder.js';
 import type { EncodeOptions } from '../encode/options.js';
@@ -7,40 +8,47 @@ import type { HandleInvalid, Learnings, Spec } from '../fit/spec.js';
 import type { Counts } from '../fit/survey.js';
 import type { RFormulaParams } from '../ml/formula-params.js';
 import { RFormula } from '../ml/rformula.js';
-import { type Parcel, Unpacker } from './parcel.js';
+import { BatchDeserializer, type SerializedBatch } from './parcel.js';
 import { TrainJob } from './train-job.js';
 
+/** Counts the rows that it is sent, for one pass of a fit. */
 class FitJob {
-  private readonly unpacker = new Unpacker();
-  private readonly counter: Counter;
+  private readonly deserializer = new BatchDeserializer();
+  private readonly fitPass: Counter;
 
   constructor({ params, learned }: { params: RFormulaParams; learned: Learnings }) {
-    this.counter = new RFormula(params).fitting(learned).counter();
+    this.fitPass = new RFormula(params).fitting(learned).counter();
   }
 
-  count(parcel: Parcel): void {
-    this.counter.add(this.unpacker.unpack(parcel));
+  count(batch: SerializedBatch): void {
+    this.fitPass.add(this.deserializer.deserialize(batch));
   }
 
   finish(): Counts[] {
-    return this.counter.finish();
+    return this.fitPass.finish();
   }
 
   release(): void {
-    this.counter.release();
+    this.fitPass.release();
   }
 }
 
+/** Encodes the rows that it is sent, with one fitted model. */
 class EncodeJob {
-  private readonly unpacker = new Unpacker();
+  private readonly deserializer = new BatchDeserializer();
   private readonly encoder: Encoder;
 
   constructor({ spec, mode, formulaText }: { spec: Spec; mode: HandleInvalid; formulaText: string }) {
     this.encoder = new Encoder(spec, mode, formulaText);
   }
 
-  encode({ parcel, options }: { parcel: Parcel; options: EncodeOptions }): Matrix {
-    return this.encoder.encode(this.encoder.binder().bind(this.unpacker.unpack(parcel)), 0, parcel.numRows, options);
+  encode({ batch, options }: { batch: SerializedBatch; options: EncodeOptions }): Matrix {
+    return this.encoder.encode(
+      this.encoder.binder().bind(this.deserializer.deserialize(batch)),
+      0,
+      batch.numRows,
+      options,
+    );
   }
 
   release(): void {
@@ -48,5 +56,6 @@ class EncodeJob {
   }
 }
 
+/** The job classes, by the `kind` that a request names. */
 export const JOBS = { fit: FitJob, encode: EncodeJob, train: TrainJob };
 export type PoolJobs = typeof JOBS;

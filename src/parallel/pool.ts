@@ -1,3 +1,4 @@
+// The methods of `WorkerPool`. node-pool.ts and web-pool.ts add how each host starts a worker.
 import type { Batches, Data } from '../columns/frame.js';
 import type { Layout, MatrixFor } from '../columns/matrix.js';
 import {
@@ -24,13 +25,14 @@ import type { Workers } from './share-work.js';
 import { trainOnWorkers } from './train.js';
 import { MAX_WORKERS, WorkerSet } from './worker-set.js';
 
+/** The options of `new WorkerPool`. */
 export interface PoolOptions {
-  /** By default one for each core, up to 8. */
+  /** The maximum number of workers, from 1 to 256. By default one for each core, up to 8. */
   workers?: number;
 }
 
 /** One thread feeds all the workers, and cannot keep more than this many busy. */
-const MOST_DEFAULT_WORKERS = 8;
+const MAX_DEFAULT_WORKERS = 8;
 
 /** All of `WorkerPool` that does not depend on the host. */
 export abstract class Pool {
@@ -46,14 +48,20 @@ export abstract class Pool {
       (value) => wholeNumberFrom(1).accepts(value) && Number(value) <= MAX_WORKERS,
     );
     checkOptions(options, { workers });
-    this.#size = options?.workers ?? Math.min(cores, MOST_DEFAULT_WORKERS);
+    this.#size = options?.workers ?? Math.min(cores, MAX_DEFAULT_WORKERS);
     this.#set = new WorkerSet(spawn);
     // The calling thread fits and encodes too, and needs a core of its own.
-    const beside = clamp(cores - 1, 1, this.#size);
-    this.#workers = { connect: (count = beside) => this.#connect(count) };
+    const defaultCount = clamp(cores - 1, 1, this.#size);
+    this.#workers = { connect: (count = defaultCount) => this.#connect(count) };
   }
 
-  /** Equal to `formula.fitBatches(batches)`. */
+  /**
+   * Fits a formula, with the same result as `formula.fitBatches(batches)`. The calling thread does the work, and copies
+   * batches to workers only while it measures that to be faster. `options.signal` cancels the fit.
+   *
+   * @example
+   * const model = await pool.fit(new RFormula('clicked ~ country * hour'), readBatches('clicks.parquet'));
+   */
   async fit(formula: RFormula, batches: Batches, options?: { signal?: AbortSignal }): Promise<RFormulaModel> {
     checkValue(
       'formula',
@@ -64,7 +72,13 @@ export abstract class Pool {
     return fitOnWorkers(this.#workers, formula.copy(), batches, options?.signal);
   }
 
-  /** Gives the rows of `model.encodeBatches`, in order. Workers get batches only while that is faster. */
+  /**
+   * Yields the same rows as `model.encodeBatches`, in order, and takes the same options. The calling thread does the
+   * work, and copies batches to workers only while it measures that to be faster.
+   *
+   * @example
+   * for await (const matrix of pool.encodeBatches(model, [table], { layout: 'csr' })) console.log(matrix.numRows);
+   */
   encodeBatches<L extends Layout = 'dense', D extends Dtype = 'float64'>(
     model: RFormulaModel,
     batches: Batches,
@@ -82,8 +96,12 @@ export abstract class Pool {
   }
 
   /**
-   * As `fmClassifier`, with the rows shared among the workers. The gradient is summed in another order, so the
-   * weights can differ from one thread's in their last digits. They repeat for one count of workers.
+   * Trains like `fmClassifier`, with a share of the rows copied to each worker. The gradient is summed in another
+   * order, so the weights can differ from one thread's in their last digits. They are reproducible for the same number
+   * of workers. `options.signal` cancels the training.
+   *
+   * @example
+   * const model = await pool.fmClassifier(table, 'clicked ~ user + item', { factorSize: 8, seed: 1 });
    */
   async fmClassifier(
     data: Data,
@@ -94,7 +112,12 @@ export abstract class Pool {
     return trainOnWorkers(this.#connect(), data, formula, { ...options });
   }
 
-  /** Stops the workers. Work that is under way fails, and so does any later. */
+  /**
+   * Stops the workers. Work that is under way is rejected, and so is any later work.
+   *
+   * @example
+   * const model = await pool.fit(formula, [table]).finally(() => pool.close());
+   */
   async close(): Promise<void> {
     this.#closed = true;
     await this.#set.close(closedError());

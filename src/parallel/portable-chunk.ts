@@ -1,33 +1,38 @@
-// Posting a typed array clones its whole buffer, so rows of Arrow data are first copied out into buffers of their own.
+// Copies a slice of Arrow data into a form that can be posted to a worker. Posting a typed array as it is would clone
+// its whole buffer, however few rows the slice has.
 import { type Data, type DataType, Type } from '../columns/arrow.js';
 import type { Origin } from '../columns/column.js';
 import { badOffsets, offsetReader } from '../columns/offsets.js';
-import type { Luggage } from './luggage.js';
+import type { TransferList } from './luggage.js';
 
-/** What all the slices of a column share, and can be far larger than one of them. */
-export type Shared = Pick<Data, 'dictionary' | 'variadicBuffers'>;
+/** The data that all slices of a column share: its dictionary or string buffers. It can be far larger than a slice. */
+export type SharedData = Pick<Data, 'dictionary' | 'variadicBuffers'>;
 
-/** Whether the shared parts go along, stay behind, or are what is being packed, and so must outlast the request. */
+/**
+ * Whether the chunk is copied 'with' or 'without' its shared data, or is 'itself' part of a dictionary. In that case
+ * the worker keeps it after the request.
+ */
 type Sharing = 'with' | 'without' | 'itself';
 
-/** A plain object with those fields of an Arrow chunk that the column readers use. */
-export function portableChunk(chunk: Data, origin: Origin, luggage: Luggage, sharing: Sharing): Data {
-  const lasting = sharing === 'itself';
-  const own = (view: Uint8Array): Uint8Array => luggage.copy(view, lasting);
+/** Copies a chunk into a plain object that has only the fields of Arrow's `Data` that the column readers use. */
+export function portableChunk(chunk: Data, origin: Origin, transfers: TransferList, sharing: Sharing): Data {
+  const isOwned = sharing === 'itself';
+  const copyView = (view: Uint8Array): Uint8Array => transfers.copy(view, isOwned);
   const { typeId, length, offset, stride } = chunk;
-  const bits = (bitmap: Uint8Array): Uint8Array => own(bitmap.subarray(offset >>> 3, Math.ceil((offset + length) / 8)));
+  const bits = (bitmap: Uint8Array): Uint8Array =>
+    copyView(bitmap.subarray(offset >>> 3, Math.ceil((offset + length) / 8)));
   let { values, children } = chunk;
   let valueOffsets: Int32Array | undefined;
   if (chunk.valueOffsets) {
     const offsetAt = offsetReader(chunk, origin);
     const [first, end] = [offsetAt(0), offsetAt(length)];
     if (first < 0 || end < first || end > (children[0] ?? values).length) throw badOffsets(origin);
-    valueOffsets = luggage.room(new Int32Array(), length + 1, lasting);
+    valueOffsets = transfers.allocate(new Int32Array(), length + 1, isOwned);
     shiftOffsets(chunk, offsetAt, first, end, valueOffsets);
-    values &&= own(values.subarray(first, end));
+    values &&= copyView(values.subarray(first, end));
     children = children.map((child) => child.slice(first, end - first));
   } else if (values) {
-    values = typeId === Type.Bool ? bits(values) : own(values.subarray(0, length * stride));
+    values = typeId === Type.Bool ? bits(values) : copyView(values.subarray(0, length * stride));
   }
   const portable = {
     ...{ type: portableType(chunk.type), typeId, length, stride, offset: offset & 7, nullCount: chunk.nullCount },
@@ -36,18 +41,18 @@ export function portableChunk(chunk: Data, origin: Origin, luggage: Luggage, sha
       valueOffsets,
       nullBitmap: chunk.nullCount > 0 && chunk.nullBitmap ? bits(chunk.nullBitmap) : undefined,
     },
-    children: children.map((child) => portableChunk(child, origin, luggage, lasting ? 'itself' : 'with')),
+    children: children.map((child) => portableChunk(child, origin, transfers, isOwned ? 'itself' : 'with')),
     ...(sharing !== 'without' && {
       dictionary: chunk.dictionary && {
-        data: chunk.dictionary.data.map((entries) => portableChunk(entries, origin, luggage, 'itself')),
+        data: chunk.dictionary.data.map((entries) => portableChunk(entries, origin, transfers, 'itself')),
       },
-      variadicBuffers: chunk.variadicBuffers?.map((buffer) => luggage.copy(buffer, true)),
+      variadicBuffers: chunk.variadicBuffers?.map((buffer) => transfers.copy(buffer, true)),
     }),
   };
   return portable as unknown as Data;
 }
 
-/** An offset outside the range becomes -1, which the reader refuses. */
+/** Fills `offsets` with the chunk's offsets minus `first`. One out of range becomes -1, which the reader rejects. */
 function shiftOffsets(
   { length, valueOffsets }: Data,
   offsetAt: (row: number) => number,
@@ -65,12 +70,12 @@ function shiftOffsets(
   }
 }
 
-/** It is a function of its own so that the engine compiles it for integers alone. */
+/** The 32-bit case of `shiftOffsets`. It is a separate function so that V8 optimizes it for integers alone. */
 function shiftNarrowOffsets(source: Int32Array, first: number, end: number, offsets: Int32Array): void {
-  const [base, most] = [first | 0, (end - first) >>> 0];
+  const [base, maxOffset] = [first | 0, (end - first) >>> 0];
   for (let row = 0, rows = offsets.length; row < rows; row++) {
     const offset = (source[row] - base) | 0;
-    offsets[row] = offset >>> 0 <= most ? offset : -1;
+    offsets[row] = offset >>> 0 <= maxOffset ? offset : -1;
   }
 }
 

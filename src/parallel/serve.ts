@@ -1,16 +1,17 @@
+// The worker's end of a Connection, for both Node and browsers.
 import { init } from '../kernel/module.js';
-import { buffersIn, type JobClasses, postedError, type Reply, type Request } from './messages.js';
+import { buffersIn, type JobClasses, type Reply, type Request, serializeError } from './messages.js';
 
 type Methods = Record<string, (argument: unknown) => unknown>;
 
-/** A worker's handler of requests. It answers each one, in order, and begins none before the last is done. */
+/** Returns a worker's request handler. It answers requests in order, and finishes each before it begins the next. */
 export function serve(
   classes: JobClasses,
   post: (reply: Reply, transfer: Transferable[]) => void,
 ): (request: Request) => void {
   const jobs = new Map<number, Methods>();
   let last = Promise.resolve();
-  async function answer({ id, job, start, method, argument, crates }: Request): Promise<void> {
+  async function answer({ id, job, start, method, argument, pooled }: Request): Promise<void> {
     try {
       if (start) {
         init(start.kernel);
@@ -19,9 +20,9 @@ export function serve(
       const methods = jobs.get(job) as Methods;
       if (method === 'release') jobs.delete(job);
       const result = await methods[method](argument);
-      post({ id, result, crates }, [...buffersIn(result), ...crates]);
+      post({ id, result, pooled }, [...buffersIn(result), ...pooled]);
     } catch (error) {
-      post({ id, error: postedError(error) }, []);
+      post({ id, error: serializeError(error) }, []);
     }
   }
   return (request) => {

@@ -1,69 +1,75 @@
-import { type Connection, RemoteJob } from './connection.js';
+// Divides independent tasks between the calling thread and workers, for the passes over files in src/streaming/. Unlike
+// share-work.ts it always uses the workers, since most such tasks only say where their rows are.
+import type { Connection } from './connection.js';
 import { inOrder, TASKS_PER_WORKER, type Task } from './in-order.js';
-import { Luggage } from './luggage.js';
+import { TransferList } from './luggage.js';
 import type { JobClasses } from './messages.js';
+import { RemoteJob } from './remote-job.js';
 
 /** A job whose tasks can run on any thread, in any order. */
 export interface TaskJob<Argument, Result> {
-  /** Does nothing. Its answer shows that a worker has started, and has made the job. */
+  /** Does nothing. A worker's reply to it shows that the worker has started and has built the job. */
   ready(): void;
   run(argument: Argument): Result | Promise<Result>;
   release(): void;
 }
 
-export interface ShareOptions<Argument> {
-  /** The most results that may be under way or waiting for their turn, for each thread. */
+/** How `TaskScheduler.results` hands out tasks. */
+export interface ScheduleOptions<Argument> {
+  /** The maximum number of tasks per thread that may be running, or finished and waiting to be yielded. */
   readonly resultsPerThread: number;
   readonly signal: AbortSignal | undefined;
   /**
-   * For a task that is one of several which should all go to one thread, however busy: their count, and whether it is
-   * the first. Each thread may then have that many results waiting.
+   * Marks a task as one of a series that must all go to the same thread, however busy it is. Returns the length of the
+   * series, and whether this task is its first. Each thread may then have that many results pending.
    */
   seriesOf?(argument: Argument): { readonly tasks: number; readonly isFirst: boolean } | undefined;
-  /** An argument as plain data for a worker, and the buffers that move there with it. */
-  forWorker?(argument: Argument): [argument: unknown, moved: ArrayBuffer[]];
+  /** Turns an argument into plain data for a worker, and lists the buffers to transfer with it. */
+  serializeTask?(argument: Argument): [argument: unknown, buffers: ArrayBuffer[]];
 }
 
 type Remote = RemoteJob<Record<string, new (setup: unknown) => Record<string, (argument: unknown) => unknown>>, string>;
 
 /**
- * One job on this thread and on some workers. This thread takes a task whenever all the workers have enough, so it is
- * never idle, short work ends before any worker has started, and one thread needs no worker at all.
+ * Runs the tasks of one job on this thread and on some workers. This thread takes a task whenever no worker is free. So
+ * it is never idle, short work ends before any worker has started, and a single thread needs no worker at all.
  */
-export class SharedJob<Argument, Result> {
+export class TaskScheduler<Argument, Result> {
   private readonly remotes: readonly Remote[];
-  /** The workers that have started, with the count of tasks that each has. */
+  /** The workers that have started, with the number of unfinished tasks that each has. */
   private readonly load = new Map<Remote, number>();
+  /** The workers that have been sent at least one task. */
   private readonly used = new Set<Remote>();
   /** Settles when the last task that this thread was given has ended. */
   private localTask: Promise<unknown> | undefined;
+  /** Resumes `tasks` if it is waiting for a thread to become free. */
   private wake = (): void => {};
   /** The length of the series that the last task was in. */
   private seriesTasks = 1;
   private isReleased = false;
 
-  /** @param onLoss hears of a worker that could not start. The others do its share. */
+  /** @param onStartFailure is called for each worker that could not start. The other threads do its share. */
   constructor(
     private readonly local: TaskJob<Argument, Result>,
     connections: readonly Connection[],
     kind: keyof JobClasses,
     setup: () => unknown,
-    onLoss: (error: Error) => void,
+    onStartFailure: (error: Error) => void,
   ) {
     const shared = connections.length > 0 ? setup() : undefined;
     this.remotes = connections.map((connection) => new RemoteJob(connection, kind, shared));
     for (const remote of this.remotes) {
       const { hasAnswered } = remote.connection;
-      if (hasAnswered) this.change(remote, 0);
+      if (hasAnswered) this.addLoad(remote, 0);
       remote.call('ready').then(
-        () => this.change(remote, 0),
-        (error) => this.isReleased || hasAnswered || onLoss(error),
+        () => this.addLoad(remote, 0),
+        (error) => this.isReleased || hasAnswered || onStartFailure(error),
       );
     }
   }
 
-  /** Gives each argument with its result, in order. A task that fails ends it, after the results before. */
-  results(all: AsyncIterable<Argument>, options: ShareOptions<Argument>): AsyncGenerator<[Argument, Result]> {
+  /** Yields each argument with its result, in order. A failed task throws after the results before it. */
+  results(all: AsyncIterable<Argument>, options: ScheduleOptions<Argument>): AsyncGenerator<[Argument, Result]> {
     const threads = this.remotes.length + 1;
     const limit = (): number =>
       threads === 1 ? 1 : threads * Math.max(options.resultsPerThread, this.seriesTasks) + 2;
@@ -75,6 +81,7 @@ export class SharedJob<Argument, Result> {
     return Promise.all([...this.used].map((remote) => remote.call(method) as Promise<T>));
   }
 
+  /** Frees the job on every thread, after waiting for this thread's current task. */
   async release(): Promise<void> {
     this.isReleased = true;
     for (const remote of this.remotes) remote.release();
@@ -82,9 +89,10 @@ export class SharedJob<Argument, Result> {
     this.local.release();
   }
 
+  /** Starts each task on the least busy worker, or on this thread if no worker is free. */
   private async *tasks(
     all: AsyncIterable<Argument>,
-    { forWorker = (argument) => [argument, []], seriesOf }: ShareOptions<Argument>,
+    { serializeTask = (argument) => [argument, []], seriesOf }: ScheduleOptions<Argument>,
   ): AsyncGenerator<Task<[Argument, Result]>> {
     let remote: Remote | undefined;
     for await (const argument of all) {
@@ -94,7 +102,7 @@ export class SharedJob<Argument, Result> {
         while (!this.freeWorker() && this.localTask) await new Promise<void>((resolve) => (this.wake = resolve));
         remote = this.freeWorker();
       }
-      const result = remote ? this.runOn(remote, ...forWorker(argument)) : this.runHere(argument);
+      const result = remote ? this.runOn(remote, ...serializeTask(argument)) : this.runHere(argument);
       yield { result: result.then((own) => [argument, own]) };
     }
   }
@@ -104,15 +112,15 @@ export class SharedJob<Argument, Result> {
     return least && least[1] < TASKS_PER_WORKER ? least[0] : undefined;
   }
 
-  private runOn(remote: Remote, argument: unknown, moved: readonly ArrayBuffer[]): Promise<Result> {
-    const luggage = new Luggage();
-    luggage.gifts.push(...moved);
+  private runOn(remote: Remote, argument: unknown, buffers: readonly ArrayBuffer[]): Promise<Result> {
+    const transfers = new TransferList();
+    transfers.owned.push(...buffers);
     this.used.add(remote);
-    this.change(remote, 1);
-    return remote.call('run', argument, luggage).finally(() => this.change(remote, -1)) as Promise<Result>;
+    this.addLoad(remote, 1);
+    return remote.call('run', argument, transfers).finally(() => this.addLoad(remote, -1)) as Promise<Result>;
   }
 
-  /** It waits for a turn of the event loop, in which the workers' answers, timers and signals are heard. */
+  /** Runs a task on this thread, after yielding to the event loop so that replies, timers and signals are handled. */
   private runHere(argument: Argument): Promise<Result> {
     const result = (async () => {
       await this.localTask;
@@ -129,7 +137,8 @@ export class SharedJob<Argument, Result> {
     return result;
   }
 
-  private change(remote: Remote, tasks: number): void {
+  /** Adds to a worker's count of unfinished tasks. Adding 0 registers a worker that has just started. */
+  private addLoad(remote: Remote, tasks: number): void {
     this.load.set(remote, (this.load.get(remote) ?? 0) + tasks);
     this.wake();
   }

@@ -1,43 +1,47 @@
 // Decides, from the job's own timings, when to hand steps to workers. Copying rows to a worker can cost as much as
-// working on them, and whether it pays depends on the data, the formula, the reader and the free cores. So a job starts
+// working on them, and the benefit depends on the data, the formula, the consumer and the free cores. So a job starts
 // on the calling thread alone, and tries the workers only with time that it can afford to lose.
 
 /** The share of a job's time that may be lost in trying the workers. */
 const MAX_LOSS_SHARE = 0.02;
-/** What a try can lose however soon it is given up: the workers start cold, and the steps need new buffers. */
+/** What even the shortest trial of the workers can lose, since they start cold and the steps need new buffers. */
 const MIN_TRIAL_MS = 30;
 /** A shorter step costs more in messages than a worker can save. */
 const MIN_STEP_MS = 0.5;
-/** The pace of the calling thread alone is taken over about this long. */
+/** The calling thread's speed is measured for at least this long before a trial. */
 const MIN_MEASURED_MS = 15;
+/** Beyond this much measured time, the older measurements count half. */
 const MAX_MEASURED_MS = 60;
-/** Sharing that has not gained after this many steps is given up. */
+/** Sharing stops if it has saved no time after this many steps. */
 const MAX_TRIAL_STEPS = 100;
-/** After this long, the pace alone is measured again. */
+/** Sharing stops after this long, so that the calling thread's own speed is measured again. */
 const MAX_SHARED_MS = 2000;
 
-/** Times are in milliseconds, on one clock. */
+/** Tracks the timings of one job, and says when to start and stop sharing. All times are milliseconds on one clock. */
 export class SharingPolicy {
+  /** Totals of the recent unshared steps. `ms` includes the time between steps, and `workMs` does not. */
   private measured = { ms: 0, workMs: 0, rows: 0, steps: 0 };
   private lastStepEnd: number | undefined;
+  /** The current period of sharing. `allowance` is the time that it may lose. */
   private shared = { start: 0, rows: 0, steps: 0, allowance: 0 };
-  /** What sharing has gained so far, or lost. */
+  /** The time that sharing has saved and that may be risked again. It is negative after a loss. */
   private balance = 0;
+  /** The time that the latest period of sharing lost. The next one must be able to afford as much. */
   private lastLoss = 0;
 
   constructor(private readonly jobStart: number) {}
 
-  /** Notes a step done alone. The time since the step before counts too, as the source and the reader took it. */
+  /** Records an unshared step. The time since the previous step counts too, as the source and consumer used it. */
   noteOwnStep(rows: number, start: number, end: number): void {
     const { measured, lastStepEnd } = this;
     this.lastStepEnd = end;
     // A first step also sets things up, so it says little of the pace.
     if (lastStepEnd === undefined) return;
-    const kept = measured.ms > MAX_MEASURED_MS ? 0.5 : 1;
-    measured.ms = measured.ms * kept + end - lastStepEnd;
-    measured.workMs = measured.workMs * kept + end - start;
-    measured.rows = measured.rows * kept + rows;
-    measured.steps = measured.steps * kept + 1;
+    const decay = measured.ms > MAX_MEASURED_MS ? 0.5 : 1;
+    measured.ms = measured.ms * decay + end - lastStepEnd;
+    measured.workMs = measured.workMs * decay + end - start;
+    measured.rows = measured.rows * decay + rows;
+    measured.steps = measured.steps * decay + 1;
   }
 
   /**
@@ -54,16 +58,16 @@ export class SharingPolicy {
     return allowance > Math.max(MIN_TRIAL_MS, workMs / steps, this.lastLoss);
   }
 
-  /** Notes a step that was begun while sharing, on any thread, and says whether to go on. */
+  /** Records a step that began while sharing, on any thread. Returns whether to go on sharing. */
   noteSharedStep(rows: number, now: number): boolean {
     const { shared } = this;
     shared.rows += rows;
     shared.steps++;
-    const bearable = shared.steps < MAX_TRIAL_STEPS ? shared.allowance : 0;
-    return this.gainAt(now) > -bearable && now - shared.start < MAX_SHARED_MS;
+    const allowedLoss = shared.steps < MAX_TRIAL_STEPS ? shared.allowance : 0;
+    return this.gainAt(now) > -allowedLoss && now - shared.start < MAX_SHARED_MS;
   }
 
-  /** Call it once all the shared steps are done. */
+  /** Records the gain or loss of a period of sharing, once all its steps are done. */
   endSharing(now: number): void {
     const gain = this.gainAt(now);
     // Half of a gain may be risked again.
@@ -73,6 +77,7 @@ export class SharingPolicy {
     this.lastStepEnd = undefined;
   }
 
+  /** The time that the shared rows would have taken on this thread alone, minus the time that they did take. */
   private gainAt(now: number): number {
     const { measured, shared } = this;
     return (shared.rows * measured.ms) / measured.rows - (now - shared.start);

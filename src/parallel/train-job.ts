@@ -3,14 +3,14 @@ import { checkKnownClasses, formulaRows } from '../fm/formula-rows.js';
 import type { Rows } from '../fm/vector-rows.js';
 import { Machine, type MachineShape, type Pass, type PassTotals } from '../kernel/machine.js';
 import { borrowKernel, returnKernel } from '../kernel/tenant.js';
-import { type Parcel, Unpacker } from './parcel.js';
+import { BatchDeserializer, type SerializedBatch } from './parcel.js';
 
-/** A worker's share of the training rows. It encodes them once, and keeps them for all the passes. */
+/** A worker's part of training a factorization machine. It encodes its rows once, and keeps them for all passes. */
 export class TrainJob {
-  private readonly unpacker = new Unpacker();
+  private readonly deserializer = new BatchDeserializer();
   private readonly kernel = borrowKernel();
   private readonly encoder: Encoder;
-  private readonly machine: Machine;
+  private readonly fmKernel: Machine;
   private readonly parts: Rows[] = [];
 
   constructor({
@@ -20,21 +20,22 @@ export class TrainJob {
     shape,
   }: Pick<Encoder, 'spec' | 'mode' | 'formulaText'> & { shape: MachineShape }) {
     this.encoder = new Encoder(spec, mode, formulaText);
-    this.machine = new Machine(this.kernel, shape);
+    this.fmKernel = new Machine(this.kernel, shape);
   }
 
-  add(parcel: Parcel): void {
+  /** Encodes a batch of training rows, and keeps it. */
+  add(batch: SerializedBatch): void {
     const { encoder } = this;
-    const rows = formulaRows(encoder, encoder.binder().bind(this.unpacker.unpack(parcel)), 0, parcel.numRows);
+    const rows = formulaRows(encoder, encoder.binder().bind(this.deserializer.deserialize(batch)), 0, batch.numRows);
     checkKnownClasses(encoder, rows);
     this.parts.push(rows);
   }
 
-  /** `vector` brings the weights, and takes the gradient back. */
+  /** Runs one pass over this worker's rows. `vector` arrives with the weights, and returns with the gradient. */
   pass({ pass, vector }: { pass: Pass; vector: Float64Array }): PassTotals & { vector: Float64Array } {
-    this.machine.weights.view.set(vector);
-    const totals = this.machine.pass(this.parts, pass);
-    if (pass.withGradient) vector.set(this.machine.gradient.view);
+    this.fmKernel.weights.view.set(vector);
+    const totals = this.fmKernel.pass(this.parts, pass);
+    if (pass.withGradient) vector.set(this.fmKernel.gradient.view);
     return { ...totals, vector };
   }
 

@@ -1,3 +1,4 @@
+// The implementation of `WorkerPool.fmClassifier`. The worker's side is train-job.ts.
 import type { Data, Frame } from '../columns/frame.js';
 import { toFrame } from '../columns/to-frame.js';
 import type { Encoder } from '../encode/encoder.js';
@@ -6,16 +7,20 @@ import { ClassifierSetup, type FMClassifierOptions, formulaToFit } from '../fm/f
 import type { FormulaFMClassificationModel } from '../fm/formula-model.js';
 import { Trainer } from '../fm/trainer.js';
 import type { Pass, PassTotals } from '../kernel/machine.js';
-import { type Connection, RemoteJob } from './connection.js';
+import type { Connection } from './connection.js';
 import { fitOnWorkers } from './fit.js';
 import { inOrder, TASKS_PER_WORKER, type Task, unlessAborted } from './in-order.js';
 import type { PoolJobs } from './jobs.js';
-import { Luggage } from './luggage.js';
-import { parcelRows } from './parcel.js';
+import { TransferList } from './luggage.js';
+import { rowsPerBatch } from './parcel.js';
+import { RemoteJob } from './remote-job.js';
 
 type Job = RemoteJob<PoolJobs, 'train'>;
 
-/** Each worker holds a share of the rows and sums their gradients; this thread adds those up and takes the steps. */
+/**
+ * Fits the formula, then trains. Each worker holds a share of the rows and sums their gradients. This thread adds up
+ * those sums and updates the weights.
+ */
 export async function trainOnWorkers(
   connections: readonly Connection[],
   data: Data,
@@ -49,18 +54,19 @@ export async function trainOnWorkers(
   }
 }
 
-/** Parcels go round in turn, not to whichever worker is free: the order of the sums must repeat from run to run. */
+/** Sends batches to the workers in rotation, not to whichever is free, so that sums have the same order every run. */
 async function* shareRows(jobs: readonly Job[], encoder: Encoder, frame: Frame): AsyncGenerator<Task<void>> {
   const { names } = encoder.binder().bind(frame);
-  const rounds = Math.ceil(frame.numRows / jobs.length / parcelRows(names));
+  const rounds = Math.ceil(frame.numRows / jobs.length / rowsPerBatch(names));
   const step = Math.ceil(frame.numRows / (rounds * jobs.length));
   for (let start = 0, turn = 0; start < frame.numRows; start += step, turn++) {
     const job = jobs[turn % jobs.length];
-    const [parcel, luggage] = job.pack(frame, names, start, Math.min(step, frame.numRows - start));
-    yield { result: job.call('add', parcel, luggage) };
+    const [batch, transfers] = job.serialize(frame, names, start, Math.min(step, frame.numRows - start));
+    yield { result: job.call('add', batch, transfers) };
   }
 }
 
+/** Sends the weights to every worker, and adds up their losses and gradients. `vectors` has a buffer for each. */
 async function passOnWorkers(
   jobs: readonly Job[],
   { machine }: Trainer,
@@ -71,9 +77,9 @@ async function passOnWorkers(
   const calls = jobs.map((job, index) => {
     const vector = vectors[index];
     vector.set(machine.weights.view);
-    const luggage = new Luggage();
-    luggage.gifts.push(vector.buffer as ArrayBuffer);
-    return job.call('pass', { pass, vector }, luggage);
+    const transfers = new TransferList();
+    transfers.owned.push(vector.buffer as ArrayBuffer);
+    return job.call('pass', { pass, vector }, transfers);
   });
   let [loss, rows] = [0, 0];
   for (const [index, part] of (await unlessAborted(Promise.all(calls), signal)).entries()) {

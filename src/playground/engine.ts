@@ -1,20 +1,11 @@
-// The page's end of a worker that holds one table.
-import { type Reply, receivedError } from '../parallel/messages.js';
+// The page's connection to a worker that holds one table. The worker's end is worker/main.ts.
+import { deserializeError, type Reply } from '../parallel/messages.js';
+import type { Progress, Task } from './task.js';
 import type { Session } from './worker/session.js';
 
-/** What a call hears and tells while it runs. */
-export interface Task {
-  readonly signal: AbortSignal;
-  report(progress: Progress): void;
-}
-
-export interface Progress {
-  readonly done: number;
-  readonly total?: number;
-  readonly loss?: number;
-}
-
+/** A call to a method of the worker's Session, or the cancellation of the call with the same `id`. */
 export type Request = { readonly id: number; readonly name: keyof Session | 'cancel'; readonly argument?: unknown };
+/** A call's result or error, or a report of its progress. */
 export type Answer = Reply & { readonly progress?: Progress };
 
 interface Waiter {
@@ -23,7 +14,8 @@ interface Waiter {
   reject(error: unknown): void;
 }
 
-export class Engine {
+/** Starts a worker, and calls the methods of its Session. */
+export class WorkerClient {
   private readonly worker = new Worker(new URL('./worker/main.js', import.meta.url), { type: 'module' });
   private readonly waiting = new Map<number, Waiter>();
   private nextId = 0;
@@ -39,7 +31,7 @@ export class Engine {
     });
   }
 
-  /** An abort rejects at once, and the worker stops at its next pause. */
+  /** Calls a method of the Session. An abort rejects at once, and the worker stops when it next checks the signal. */
   call<Name extends keyof Session>(
     name: Name,
     argument: Parameters<Session[Name]>[0],
@@ -64,7 +56,7 @@ export class Engine {
   private receive({ id, progress, error, result }: Answer): void {
     const waiter = this.waiting.get(id);
     if (progress) waiter?.task.report(progress);
-    else if (error) waiter?.reject(receivedError(error));
+    else if (error) waiter?.reject(deserializeError(error));
     else waiter?.resolve(result as never);
   }
 }

@@ -1,27 +1,32 @@
-// Connects the views to the worker that holds the data.
+// The entry point of the playground page. It connects the views to the worker that holds the data.
 import { counted } from '../errors.js';
-import { Engine, type Task } from './engine.js';
+import { WorkerClient } from './engine.js';
+import type { Task } from './task.js';
 import { onFilesDropped, onFilesPicked, readOptions, showData } from './views/data.js';
 import { byId, download } from './views/dom.js';
-import { firstFormula, onEdit, settings, showFault, showSettings } from './views/editor.js';
+import { guessFormula, onEdit, settings, showError, showSettings } from './views/editor.js';
 import { clearEncoding, encodeAll, saveMatrix } from './views/encoding.js';
-import { Job } from './views/job.js';
+import { StatusLine } from './views/job.js';
 import { showModel } from './views/model.js';
-import { enableCopying, type Origin, showSnippets } from './views/snippets.js';
+import { type DataSource, enableCopying, showSnippets } from './views/snippets.js';
 import { clearTraining, train } from './views/training.js';
 import type { Preview } from './worker/preview.js';
 
 const SAMPLE_FORMULA = 'clicked ~ country + topic + device * scale(hour) + log(price)';
 
-const loading = new Job('load-job');
-let engine: Engine;
-let origin: Origin;
+const loading = new StatusLine('load-job');
+let client: WorkerClient;
+let origin: DataSource;
 let lastFiles: readonly File[] = [];
-/** It stays in use for new data, until the formula or a param is edited. */
+/** The model file that the user opened. It stays in use for new data, until the formula or a param is edited. */
 let savedModel: File | undefined;
-let fitting = new AbortController();
+/** Cancels the fit that is under way when a newer one starts. */
+let fitController = new AbortController();
 
-/** Each table has a worker of its own, so a bad file or a cancel leaves the last one as it was. */
+/**
+ * Loads the files, or the sample if there are none. Each table gets a new worker, so a bad file or a cancel leaves the
+ * previous table usable.
+ */
 function load(files: readonly File[]): Promise<void> {
   const options = readOptions();
   lastFiles = files;
@@ -31,45 +36,47 @@ function load(files: readonly File[]): Promise<void> {
     `Reading ${name}…`,
     ({ done }) => counted(done, 'row'),
     async (task) => {
-      const next = new Engine();
+      const next = new WorkerClient();
       const loaded = await next.call('load', { files, options }, task).catch((error) => {
         next.close();
         throw error;
       });
-      engine?.close();
-      engine = next;
+      client?.close();
+      client = next;
       const before = origin?.files.join();
       origin =
         files.length > 0 ? { files: files.map((file) => file.name), options } : { files: ['data.csv'], options: {} };
       showData(name, loaded);
       for (const result of document.querySelectorAll<HTMLElement>('.result')) result.hidden = true;
       if (!savedModel && origin.files.join() !== before)
-        showSettings({ formula: files.length > 0 ? firstFormula(loaded.columns) : SAMPLE_FORMULA });
+        showSettings({ formula: files.length > 0 ? guessFormula(loaded.columns) : SAMPLE_FORMULA });
       void refresh();
       return '';
     },
   );
 }
 
+/** Enables the buttons that need a model, or disables them and marks the results as stale. */
 function markFitted(isFitted: boolean): void {
   for (const button of document.querySelectorAll<HTMLButtonElement>('.needs-model')) button.disabled = !isFitted;
   for (const result of document.querySelectorAll('.result')) result.classList.toggle('stale', !isFitted);
 }
 
+/** Fits the formula in the editor, or opens the saved model, and shows the result or the error. */
 async function refresh(): Promise<void> {
-  fitting.abort();
-  fitting = new AbortController();
-  const task: Task = { signal: fitting.signal, report: () => {} };
+  fitController.abort();
+  fitController = new AbortController();
+  const task: Task = { signal: fitController.signal, report: () => {} };
   clearEncoding();
   clearTraining();
   markFitted(false);
   byId('model-note').textContent = '';
   try {
-    show(await (savedModel ? engine.call('open', savedModel, task) : engine.call('fit', settings(), task)));
+    show(await (savedModel ? client.call('open', savedModel, task) : client.call('fit', settings(), task)));
   } catch (error) {
     if (task.signal.aborted) return;
     const { message } = error as Error;
-    showFault(savedModel ? { message: `Cannot use ${savedModel.name}. ${message}` } : (error as Error));
+    showError(savedModel ? { message: `Cannot use ${savedModel.name}. ${message}` } : (error as Error));
     savedModel = undefined;
   }
 }
@@ -81,11 +88,12 @@ function show(preview: Preview): void {
   }
   for (const id of ['fitted', 'snippets']) byId(id).hidden = false;
   showModel(preview);
-  showFault(preview.error);
+  showError(preview.error);
   showSnippets(settings(), origin, savedModel?.name);
   markFitted(true);
 }
 
+/** Switches to a saved model, or with undefined back to the formula in the editor. */
 function useModel(file: File | undefined): void {
   savedModel = file;
   void refresh();
@@ -97,16 +105,16 @@ onFilesPicked('pick-model', 'model-file', ([file]) => useModel(file));
 onEdit(() => useModel(undefined));
 enableCopying();
 byId('sample').addEventListener('click', () => load([]));
-byId('encode').addEventListener('click', () => encodeAll(engine));
-byId('save-matrix').addEventListener('click', () => saveMatrix(engine));
+byId('encode').addEventListener('click', () => encodeAll(client));
+byId('save-matrix').addEventListener('click', () => saveMatrix(client));
 byId('save-model').addEventListener('click', () =>
-  engine
-    .call('saveModel', undefined, { signal: fitting.signal, report: () => {} })
-    .then((json) => download('model.json', json), showFault),
+  client
+    .call('saveModel', undefined, { signal: fitController.signal, report: () => {} })
+    .then((json) => download('model.json', json), showError),
 );
 byId('training').addEventListener('submit', (event) => {
   event.preventDefault();
-  void train(engine);
+  void train(client);
 });
 byId('reading').addEventListener('submit', (event) => {
   event.preventDefault();

@@ -1,73 +1,74 @@
+// The last pass of a run over files, which encodes the rows and writes the output. See file-run.ts for all passes.
 import { schemaStream } from '../io/arrow/streams.js';
 import { nodeHost } from '../io/node-host.js';
 import type { Selection } from '../io/table.js';
 import { type Target, withSink } from '../io/write/node-sinks.js';
 import type { Piece } from '../io/write/output.js';
-import { type Conversion, Converter, evenRanges } from './converter.js';
+import { BatchWriter, evenRanges, type OutputSettings } from './converter.js';
 import { ConvertJob, type ConvertSetup, type ConvertTask } from './jobs.js';
 import type { ModelParts } from './model-parts.js';
-import { noteLosses } from './output-notes.js';
-import type { Passes } from './passes.js';
-import { Skips } from './skips.js';
-import { forWorker, seriesOf } from './tasks.js';
+import { noteFormatLimits } from './output-notes.js';
+import type { PassContext } from './passes.js';
+import { SkipCounter } from './skips.js';
+import { serializeTask, seriesOf } from './tasks.js';
 
-/** What the last pass has written. */
-export interface Written {
+/** What the convert pass has written. */
+export interface WriteTotals {
   readonly rows: number;
-  /** The count of values in the matrix. */
+  /** The number of values stored in the matrix. */
   readonly stored: number;
-  readonly skips: Skips;
+  readonly skips: SkipCounter;
 }
 
-/** A task's output is megabytes, so a thread may get only as far ahead as it needs to stay busy. */
+/** How many results a thread may have pending. Each is megabytes, so this is just enough to keep it busy. */
 const OUTPUTS_PER_THREAD = 2;
 
-/** The last pass: the threads make the output's pieces, and this one writes them in order. */
+/** Encodes the selected rows on all threads, and writes the encoded batches to `target` in input order. */
 export async function convertPass(
-  passes: Passes,
+  context: PassContext,
   model: ModelParts,
   selection: Selection,
-  conversion: Conversion,
+  settings: OutputSettings,
   target: Target,
-): Promise<Written> {
-  const { spill, options } = passes;
+): Promise<WriteTotals> {
+  const { spill, options } = context;
   const { formula, predictor } = model;
-  const converter = new Converter(model, selection.schema, conversion);
-  const { format } = converter;
-  // A pass that has counted has seen all the rows, even where the files do not say how many they have.
-  const rows = selection.rows ?? (passes.rowsRead || undefined);
+  const writer = new BatchWriter(model, selection.schema, settings);
+  const { format } = writer;
+  // If the files do not state their number of rows, an earlier count pass may have found it.
+  const rows = selection.rows ?? (context.rowsRead || undefined);
   const limits = rows === undefined ? undefined : { rows, valuesPerRow: formula.encoder.plan.mostPerRow };
-  const shape = { ...converter.shape, limits };
-  noteLosses(conversion.format, shape, passes.note);
+  const shape = { ...writer.shape, limits };
+  noteFormatLimits(settings.format, shape, context.note);
   const setup = (): ConvertSetup => ({
     spill: spill.handle,
     params: formula.params.all(),
     spec: formula.encoder.spec,
     predictor: predictor?.toJSON(),
     schema: schemaStream(selection.schema, true),
-    conversion,
+    settings,
   });
-  const job = passes.share('convert', new ConvertJob(spill, converter), setup);
-  const written = { rows: 0, stored: 0, skips: new Skips() };
+  const job = context.share('convert', new ConvertJob(spill, writer), setup);
+  const written = { rows: 0, stored: 0, skips: new SkipCounter() };
   const spareBuffers: SharedArrayBuffer[] = [];
   async function* tasks(): AsyncGenerator<ConvertTask> {
-    for await (const part of passes.tasks(selection, selection.schema))
-      for (const [start, rows] of evenRanges(part.rows, converter.taskRows))
+    for await (const part of context.tasks(selection, selection.schema))
+      for (const [start, rows] of evenRanges(part.rows, writer.taskRows))
         yield { ...part, start, rows, buffer: spareBuffers.pop() };
   }
-  async function* pieces(): AsyncGenerator<Piece> {
-    const sharing = { resultsPerThread: OUTPUTS_PER_THREAD, signal: options.signal, forWorker, seriesOf };
+  async function* batches(): AsyncGenerator<Piece> {
+    const sharing = { resultsPerThread: OUTPUTS_PER_THREAD, signal: options.signal, serializeTask, seriesOf };
     const results = job.results(tasks(), sharing);
-    for await (const [, result] of passes.tracked(predictor ? 'Scoring' : 'Encoding', selection, results)) {
+    for await (const [, result] of context.tracked(predictor ? 'Scoring' : 'Encoding', selection, results)) {
       written.rows += result.rows;
       written.stored += result.stored;
       written.skips.add(result.skips);
-      yield* result.pieces;
+      yield* result.batches;
       spareBuffers.push(result.buffer);
     }
   }
   try {
-    await withSink(target, spill, passes.threads, (sink) => format.write(pieces(), sink, shape, nodeHost));
+    await withSink(target, spill, context.threads, (sink) => format.write(batches(), sink, shape, nodeHost));
     return written;
   } finally {
     await job.release();

@@ -1,4 +1,4 @@
-// Turns rows of input into pieces of output. Each thread has one.
+// Encodes input rows and serializes them in the output format. Each thread of the convert pass has one BatchWriter.
 import type { Data, Schema } from 'apache-arrow';
 import { ArrowFrame } from '../columns/arrow-frame.js';
 import { numberChunk } from '../columns/arrow-output.js';
@@ -15,99 +15,108 @@ import { type OutputFormat, type OutputRows, type Piece, type Shape, singleField
 import { featureProducer, type Producer } from '../io/write/producer.js';
 import type { Dtype, Values } from '../kernel/output-window.js';
 import { frameOfSchema, offsetField, type TransformOptions } from '../ml/output-columns.js';
-import { located } from './locate.js';
+import { withFileLocation } from './locate.js';
 import type { ModelParts } from './model-parts.js';
 import { predictionProducer } from './predictions.js';
-import { Skips } from './skips.js';
+import { SkipCounter } from './skips.js';
 import type { RowsTask, SourceRows } from './tasks.js';
 
-/** Plain data. */
-export interface Conversion extends TransformOptions {
+/** What to write. It is plain data, so that it can be sent to workers. */
+export interface OutputSettings extends TransformOptions {
   readonly format: FormatName;
+  /** The input columns to copy to the output. */
   readonly kept: readonly string[];
   readonly dtype: Dtype;
 }
 
-/** What became of some rows. */
-export interface Totals {
+/** How many of a task's rows were written, and how many were skipped. */
+export interface TaskTotals {
   readonly rows: number;
-  /** The count of values in their matrix. */
+  /** The number of values stored in the rows' matrix. */
   readonly stored: number;
   /** The count of skipped rows, by reason. */
   readonly skips: readonly (readonly [string, number])[];
 }
 
-/** About the most that a task's rows take as a matrix. Its pieces are held until their turn to be written comes. */
+/** The approximate limit on the size of one task's matrix. Its output stays in memory until it is written. */
 export const TASK_BYTES = 10 * 2 ** 20;
 
-export class Converter {
+/** Turns the rows of a task into encoded batches: the bytes that the calling thread then writes to the output. */
+export class BatchWriter {
+  /** The columns of the output. */
   readonly shape: Shape;
   readonly format: OutputFormat;
-  /** The most source rows of one task. */
+  /** The maximum number of input rows in one task. */
   readonly taskRows: number;
-  private readonly pieceRows: number;
+  /** The maximum number of input rows in one encoded batch. */
+  private readonly batchRows: number;
   private readonly producer: Producer;
-  private readonly pieceOf: (rows: OutputRows) => Piece | Promise<Piece>;
-  private readonly keptAt: readonly number[];
-  private readonly skips = new Skips();
-  private spare: Matrix | undefined;
+  private readonly encodeBatch: (rows: OutputRows) => Piece | Promise<Piece>;
+  /** The index in the input's schema of each kept column. */
+  private readonly keptIndices: readonly number[];
+  private readonly skips = new SkipCounter();
+  /** The previous batch's matrix, whose memory the next batch reuses. */
+  private spareMatrix: Matrix | undefined;
 
   constructor(
     private readonly model: ModelParts,
     readonly schema: Schema,
-    readonly conversion: Conversion,
+    readonly settings: OutputSettings,
   ) {
     const { formula, predictor } = model;
-    const { format, kept, dtype, vectors } = conversion;
+    const { format, kept, dtype, vectors } = settings;
     const { label } = formula.encoder.binder().bind(frameOfSchema(schema));
     this.format = FORMATS[format];
     const layout = this.format.layout ?? (formula.transformer.isSparse({ vectors }) ? 'csr' : 'dense');
     this.producer = predictor
       ? predictionProducer(formula, predictor)
       : featureProducer(formula, { layout, dtype }, label !== undefined);
-    this.keptAt = kept.map((name) => schema.names.indexOf(name));
+    this.keptIndices = kept.map((name) => schema.names.indexOf(name));
     this.shape = {
-      kept: this.keptAt.map((index) => schema.fields[index]),
+      kept: this.keptIndices.map((index) => schema.fields[index]),
       result: this.producer.result,
       offset: !predictor && formula.encoder.spec.offsets ? offsetField() : undefined,
       vectors: this.producer.vectors,
     };
     checkNames(this.shape, kept);
-    this.pieceOf = this.format.pieceMaker(this.shape, nodeHost);
+    this.encodeBatch = this.format.pieceMaker(this.shape, nodeHost);
     const rowBytes = matrixRowBytes(formula.encoder.plan, this.producer.options.layout);
     this.taskRows = Math.ceil(TASK_BYTES / Math.max(1, rowBytes));
-    this.pieceRows = defaultBatchRows(formula.encoder.plan, this.producer.options, this.format.pieceBytes);
+    this.batchRows = defaultBatchRows(formula.encoder.plan, this.producer.options, this.format.pieceBytes);
   }
 
-  /** The task's rows as pieces, which lie in the arena. */
-  async convert({ data, place }: SourceRows, task: RowsTask, arena: Arena): Promise<Totals & { pieces: Piece[] }> {
+  /** Encodes the task's rows. The bytes of the returned batches are stored in `arena`. */
+  async convert({ data, place }: SourceRows, task: RowsTask, arena: Arena): Promise<TaskTotals & { batches: Piece[] }> {
     const { formula, predictor } = this.model;
     const { firstRow } = task;
-    const pieces: Piece[] = [];
+    const batches: Piece[] = [];
     let [rows, stored] = [0, 0];
     try {
       const bound = formula.encoder.binder().bind(new ArrowFrame(this.schema, [data], firstRow));
-      // A kept response must not decide which rows are scored.
+      // Scoring ignores the response, even if it is a kept column, so that a missing one does not drop its row.
       const inputs = { ...bound, ...(predictor && { label: undefined, guards: [] }), onInvalid: this.skips.onInvalid };
-      for (const [start, count] of evenRanges(task.rows, this.pieceRows)) {
-        const inPlace = this.matrixIn(arena, count);
-        const options = { ...this.producer.options, out: inPlace ?? this.spare };
+      for (const [start, count] of evenRanges(task.rows, this.batchRows)) {
+        const inPlace = this.allocateMatrixIn(arena, count);
+        const options = { ...this.producer.options, out: inPlace ?? this.spareMatrix };
         const encoded = formula.encoder.encode(inputs, task.start + start, count, options);
-        if (!inPlace) this.spare = encoded;
+        if (!inPlace) this.spareMatrix = encoded;
         rows += encoded.numRows;
         stored += encoded.values.length;
         if (encoded.numRows === 0) continue;
-        const piece = await this.pieceOf(this.outputRows(encoded, data, firstRow));
-        pieces.push(piece.map((bytes) => arena.own(bytes)));
+        const batch = await this.encodeBatch(this.outputRows(encoded, data, firstRow));
+        batches.push(batch.map((bytes) => arena.own(bytes)));
       }
     } catch (error) {
-      throw located(error, (row) => ({ place, index: row - firstRow }));
+      throw withFileLocation(error, (row) => ({ place, index: row - firstRow }));
     }
-    return { pieces, rows, stored, skips: this.skips.take() };
+    return { batches, rows, stored, skips: this.skips.take() };
   }
 
-  /** Room for the cells in the arena itself, for a format whose pieces are the matrix. That spares a copy. */
-  private matrixIn(arena: Arena, rows: number): Matrix | undefined {
+  /**
+   * Allocates the matrix directly in the arena, which saves a copy when the format's bytes are the matrix itself.
+   * Returns undefined for other formats, and for a plan with vector columns.
+   */
+  private allocateMatrixIn(arena: Arena, rows: number): Matrix | undefined {
     const { plan } = this.model.formula.encoder;
     const { layout, dtype } = this.producer.options;
     if (!this.format.isMatrix || plan.cells.length > 0) return undefined;
@@ -116,10 +125,11 @@ export class Converter {
     return { values, indices: layout === 'dense' ? undefined : arena.take(Int32Array, cells) } as Matrix;
   }
 
+  /** Assembles the output's columns: the kept ones, the label or prediction, and the offset. */
   private outputRows(encoded: Matrix, source: Data, firstRow: number): OutputRows {
     const { numRows: length, rowIndex } = encoded;
-    const rows = this.keptAt.length > 0 ? rowIndex.map((row) => row - firstRow) : rowIndex;
-    const kept = this.keptAt.map((index) =>
+    const rows = this.keptIndices.length > 0 ? rowIndex.map((row) => row - firstRow) : rowIndex;
+    const kept = this.keptIndices.map((index) =>
       takeRows(source.children[index], rows, { column: this.schema.names[index] as string, firstRow }),
     );
     const { result, matrix } = this.producer.produce(encoded);
@@ -134,6 +144,7 @@ export function* evenRanges(rows: number, maxRows: number): Generator<[start: nu
   for (let start = 0; start < rows; start += step) yield [start, Math.min(step, rows - start)];
 }
 
+/** Throws if two columns of the output would have the same name. */
 function checkNames(shape: Shape, kept: readonly string[]): void {
   const added = [shape.result?.name, shape.offset?.name, shape.vectors?.name];
   const column = kept.find((name) => added.includes(name));

@@ -1,51 +1,53 @@
+// The pass of a run over files that collects the counts for a fit. See file-run.ts for all passes.
 import { Schema } from '../columns/arrow.js';
 import type { Fitting } from '../fit/fitting.js';
 import type { Counts } from '../fit/survey.js';
 import { schemaStream } from '../io/arrow/streams.js';
 import type { Selection } from '../io/table.js';
 import type { RFormula } from '../ml/rformula.js';
-import { CountJob, type CountSetup, counterFor } from './jobs.js';
-import { type Passes, SMALL_RESULTS_PER_THREAD } from './passes.js';
-import { forWorker, seriesOf } from './tasks.js';
+import { CountJob, type CountSetup, fitPassFor } from './jobs.js';
+import { type PassContext, SMALL_RESULTS_PER_THREAD } from './passes.js';
+import { serializeTask, seriesOf } from './tasks.js';
 
 /**
- * One pass of a fit, which reads only the columns that have something to count.
- * @param spills says whether those are kept for a later pass.
+ * Runs one pass of a fit, and returns the counts of all threads. It reads only the columns that have something to
+ * count.
+ * @param shouldSpill says whether to keep the decoded columns in the spill for a later pass.
  */
 export async function countPass(
-  passes: Passes,
+  context: PassContext,
   formula: RFormula,
-  fitting: Fitting,
+  session: Fitting,
   selection: Selection,
-  spills: boolean,
+  shouldSpill: boolean,
 ): Promise<Counts[]> {
-  const { spill, options } = passes;
-  const counter = counterFor(fitting, selection.schema);
-  const names = new Set(counter.columnsToRead());
+  const { spill, options } = context;
+  const fitPass = fitPassFor(session, selection.schema);
+  const names = new Set(fitPass.columnsToRead());
   const read = new Schema(selection.schema.fields.filter(({ name }) => names.has(name)));
   if (names.size === 0 && selection.rows !== undefined) {
-    passes.rowsRead = selection.rows;
-    const [counts] = counter.finish();
+    context.rowsRead = selection.rows;
+    const [counts] = fitPass.finish();
     return [{ ...counts, rows: selection.rows }];
   }
   const setup = (): CountSetup => ({
     spill: spill.handle,
     params: formula.params.all(),
-    learned: fitting.learned,
+    learned: session.learned,
     all: schemaStream(selection.schema, true),
     read: schemaStream(read, true),
-    spills,
+    shouldSpill,
   });
-  const job = passes.share('count', new CountJob(spill, counter, read, spills), setup);
+  const job = context.share('count', new CountJob(spill, fitPass, read, shouldSpill), setup);
   try {
-    const sharing = { resultsPerThread: SMALL_RESULTS_PER_THREAD, signal: options.signal, forWorker, seriesOf };
-    const results = job.results(passes.tasks(selection, read), sharing);
-    for await (const [{ index }, { spilled }] of passes.tracked('Fitting', selection, results))
-      passes.spilled[index] = spilled;
+    const sharing = { resultsPerThread: SMALL_RESULTS_PER_THREAD, signal: options.signal, serializeTask, seriesOf };
+    const results = job.results(context.tasks(selection, read), sharing);
+    for await (const [{ index }, { spilled }] of context.tracked('Fitting', selection, results))
+      context.spilled[index] = spilled;
     // The workers sort their levels while this thread sorts its own.
     const others = job.callWorkers<Counts[]>('finish');
     others.catch(() => {});
-    return [...counter.finish(), ...(await others).flat()];
+    return [...fitPass.finish(), ...(await others).flat()];
   } finally {
     await job.release();
   }

@@ -4,8 +4,9 @@
 //     count     to fit: reads the columns that have something to count, and spills them too
 //     convert   reads the other columns, takes the rest from the spill, and makes the output's bytes
 //
-// So each byte of input is decoded once. This thread hands out the parts, merges the counts and writes the pieces in
-// order, and between those it works like any worker.
+// The spill is temporary storage that all threads can read, so each byte of input is decoded only once. The calling
+// thread hands out the parts of the input, merges the counts and writes the encoded batches in order. In between, it
+// runs tasks like any worker.
 import { tmpdir } from 'node:os';
 import { RFormulaError } from '../errors.js';
 import type { Chunk } from '../io/format.js';
@@ -20,24 +21,26 @@ import { frameOfSchema } from '../ml/output-columns.js';
 import type { RFormula } from '../ml/rformula.js';
 import type { RFormulaModel } from '../ml/rformula-model.js';
 import { unlessAborted } from '../parallel/in-order.js';
-import { convertPass, type Written } from './convert-pass.js';
-import type { Conversion } from './converter.js';
+import { convertPass, type WriteTotals } from './convert-pass.js';
+import type { OutputSettings } from './converter.js';
 import { countPass } from './count-pass.js';
-import { noteDoubtfulLevels } from './doubtful-levels.js';
+import { noteSuspiciousLevels } from './doubtful-levels.js';
 import { type Input, type InputFiles, inputForFormula, inputForModel } from './inputs.js';
 import type { ModelParts } from './model-parts.js';
 import { withParsePass } from './parse-pass.js';
-import { Passes, type PassOptions } from './passes.js';
+import { PassContext, type PassOptions } from './passes.js';
 import { StreamCopies } from './stream-copies.js';
 import { defaultThreads } from './thread-count.js';
 
+/** How to read the input files, and which resources the run may use. */
 export interface RunOptions extends ReadOptions, PassOptions {
+  /** The number of threads, including the calling one. By default `defaultThreads` chooses it. */
   readonly threads?: number;
   /** Where temporary files go; by default the system's folder for them. */
   readonly temporaryFolder?: string;
 }
 
-/** Runs `work`, and then stops the threads and frees the temporary files, however it ends. */
+/** Calls `work` with a new FileRun, and stops its threads and frees its temporary files even if `work` fails. */
 export async function withFileRun<T>(
   files: readonly SourceFile[],
   options: RunOptions,
@@ -52,8 +55,9 @@ export async function withFileRun<T>(
   }
 }
 
+/** The steps of a run: open the input, fit if needed, then write. Create one with `withFileRun`. */
 export class FileRun {
-  private readonly passes: Passes;
+  private readonly context: PassContext;
   private readonly copies: StreamCopies;
 
   constructor(
@@ -61,24 +65,25 @@ export class FileRun {
     private readonly options: RunOptions,
   ) {
     const { temporaryFolder = tmpdir(), signal, onNote } = options;
-    this.passes = new Passes(Spill.create(temporaryFolder), options, onceEach(onNote));
+    this.context = new PassContext(Spill.create(temporaryFolder), options, onceEach(onNote));
     this.copies = new StreamCopies(temporaryFolder, signal);
   }
 
-  /** The rows of the last pass. */
+  /** The number of input rows that the latest pass has read. */
   get rowsRead(): number {
-    return this.passes.rowsRead;
+    return this.context.rowsRead;
   }
 
+  /** The time spent opening and decoding the input so far. */
   get readingMs(): number {
-    return this.passes.readingMs;
+    return this.context.readingMs;
   }
 
-  /** Opens the input for a formula, which reads it more than once. */
+  /** Opens the input to fit a formula. Fitting reads it more than once, so streams are first copied to files. */
   async openForFormula(formula: RFormula, keep?: readonly string[]): Promise<Input> {
     this.files = await this.copies.repeatable(this.files);
     const input = await this.open((files) => inputForFormula(files, formula, keep));
-    if (input.selection.rows === 0) throw this.noRows();
+    if (input.selection.rows === 0) throw this.noRowsError();
     return input;
   }
 
@@ -89,27 +94,31 @@ export class FileRun {
     return input;
   }
 
-  /** @param willWrite says whether `write` follows, for which the decoded columns are then kept. */
+  /**
+   * Fits the formula to the input.
+   * @param willWrite says whether `write` follows. If so, the decoded columns are kept in the spill for it.
+   */
   async fit(formula: RFormula, { selection }: Input, willWrite: boolean): Promise<RFormulaModel> {
-    const model = await formula.fitInPasses(async (fitting) => {
-      const counts = await countPass(this.passes, formula, fitting, selection, willWrite);
-      if (this.rowsRead === 0) throw this.noRows();
+    const model = await formula.fitInPasses(async (session) => {
+      const counts = await countPass(this.context, formula, session, selection, willWrite);
+      if (this.rowsRead === 0) throw this.noRowsError();
       return counts;
     });
-    if (this.options.onNote) noteDoubtfulLevels(model.encoder.spec, this.rowsRead, this.passes.note);
+    if (this.options.onNote) noteSuspiciousLevels(model.encoder.spec, this.rowsRead, this.context.note);
     return model;
   }
 
+  /** Runs the input through the model, and writes the result to `target`. */
   write(
     model: ModelParts,
     { selection, kept }: Input,
-    options: Omit<Conversion, 'kept'>,
+    options: Omit<OutputSettings, 'kept'>,
     target: Target,
-  ): Promise<Written> {
-    return convertPass(this.passes, model, selection, { ...options, kept }, target);
+  ): Promise<WriteTotals> {
+    return convertPass(this.context, model, selection, { ...options, kept }, target);
   }
 
-  /** All the rows, in memory, for work that passes over them many times. */
+  /** Reads all the rows into memory, for work such as training that passes over them many times. */
   async readAll({ selection }: Input): Promise<Chunk[]> {
     const chunks = [];
     let rows = 0;
@@ -118,39 +127,40 @@ export class FileRun {
       rows += chunk.batch.numRows;
       this.options.onPass?.('Reading', rows, selection.rows);
     }
-    if (rows === 0) throw this.noRows();
+    if (rows === 0) throw this.noRowsError();
     return chunks;
   }
 
   async close(): Promise<void> {
-    await this.passes.close();
-    // A stream that is still open would keep the process waiting. One that is stalled may never answer.
+    await this.context.close();
+    // An open stream would keep the process alive. This is not awaited, as a stalled stream may never answer.
     void cancelAll(this.files);
     this.copies.close();
   }
 
-  private noRows(): RFormulaError {
+  private noRowsError(): RFormulaError {
     const where = this.files.length === 1 ? this.files[0].bytes.name : 'the files';
     return new RFormulaError('BAD_FILE', `There are no rows in ${where}, so there is nothing to fit.`);
   }
 
-  private async open(choose: (files: InputFiles) => Promise<Input>): Promise<Input> {
+  /** Starts the workers and opens the files with `openInput`, which runs the parse pass if there is CSV. */
+  private async open(openInput: (files: InputFiles) => Promise<Input>): Promise<Input> {
     const started = performance.now();
-    const { passes, files } = this;
-    const { threads, signal, onPass, temporaryFolder, columns, onNote, ...given } = this.options;
+    const { context, files } = this;
+    const { threads, signal, onPass, temporaryFolder, columns, onNote, ...readOptions } = this.options;
     const bytes = files.reduce((sum, file) => sum + (file.bytes.stored?.size ?? 0), 0);
-    passes.useThreads(threads ?? defaultThreads(bytes));
+    context.useThreads(threads ?? defaultThreads(bytes));
     const onSurvey = (rows: number): void => {
       signal?.throwIfAborted();
       onPass?.('Scanning', rows, undefined);
     };
-    const reading = { ...given, host: nodeHost, note: passes.note, spill: passes.spill, onSurvey };
-    const input = await withParsePass(passes, (scanCsv) =>
-      unlessAborted(choose({ files, reading: { ...reading, scanCsv }, columns }), signal),
+    const reading = { ...readOptions, host: nodeHost, note: context.note, spill: context.spill, onSurvey };
+    const input = await withParsePass(context, (scanCsv) =>
+      unlessAborted(openInput({ files, reading: { ...reading, scanCsv }, columns }), signal),
     );
     const { rows = 0, schema } = input.selection;
-    passes.useThreads(threads ?? defaultThreads(bytes, rows * schema.fields.length));
-    passes.readingMs += performance.now() - started;
+    context.useThreads(threads ?? defaultThreads(bytes, rows * schema.fields.length));
+    context.readingMs += performance.now() - started;
     return input;
   }
 }

@@ -1,37 +1,41 @@
-// The whole job, which `transformFile` and the commands `encode`, `transform` and `predict` all are.
+// The complete job behind `transformFile` and the commands `encode`, `transform` and `predict`.
 import { stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { SourceFile } from '../io/host.js';
 import type { Target } from '../io/write/node-sinks.js';
 import type { RFormula } from '../ml/rformula.js';
-import type { Written } from './convert-pass.js';
-import type { Conversion } from './converter.js';
+import type { WriteTotals } from './convert-pass.js';
+import type { OutputSettings } from './converter.js';
 import { type RunOptions, withFileRun } from './file-run.js';
 import type { ModelParts } from './model-parts.js';
 
-export interface Outcome extends Written {
+/** The totals of a finished run, with the model that it fitted or was given. */
+export interface FileRunResult extends WriteTotals {
   readonly model: ModelParts;
   readonly rowsRead: number;
   readonly readingMs: number;
 }
 
-/** A formula is fitted on the files first. */
+/** Runs the files through a model, and writes the result to `target`. An RFormula is first fitted to the files. */
 export async function filesToFile(
   stage: RFormula | ModelParts,
   files: readonly SourceFile[],
   target: Target,
-  { kept, ...conversion }: Conversion,
+  { kept, ...settings }: OutputSettings,
   options: RunOptions,
-): Promise<Outcome> {
+): Promise<FileRunResult> {
   return withFileRun(files, { ...options, temporaryFolder: await temporaryFolderFor(target) }, async (run) => {
     const input = await ('fit' in stage ? run.openForFormula(stage, kept) : run.openForModel(stage, kept));
     const model = 'fit' in stage ? { formula: await run.fit(stage, input, true), predictor: undefined } : stage;
-    const written = await run.write(model, input, conversion, target);
+    const written = await run.write(model, input, settings, target);
     return { ...written, model, rowsRead: run.rowsRead, readingMs: run.readingMs };
   });
 }
 
-/** The output's own folder, which must have room for data of this size, where the system's is often small or in memory. */
+/**
+ * Chooses the output's own folder for temporary files. It must have space for data of this size, whereas the system's
+ * temporary folder is often small or held in memory. Returns undefined if the output is not a regular file.
+ */
 export async function temporaryFolderFor(target: Target): Promise<string | undefined> {
   if (typeof target === 'function') return undefined;
   const old = await stat(target.path).catch(() => undefined);

@@ -1,4 +1,4 @@
-// Input files as one table, with only the columns that a formula or a model needs.
+// Opens input files as one table, and selects only the columns that a formula or a model needs.
 import { describeField } from '../columns/arrow-types.js';
 import type { ColumnInfo } from '../columns/column.js';
 import { javaText } from '../columns/java-text.js';
@@ -14,7 +14,7 @@ import { FileTable, type Hints, type Selection } from '../io/table.js';
 import type { RFormula } from '../ml/rformula.js';
 import type { RFormulaModel } from '../ml/rformula-model.js';
 
-/** Files, and how they are read. */
+/** The files to open, and how to read them. */
 export interface InputFiles {
   readonly files: readonly SourceFile[];
   readonly reading: Omit<Reading, 'wants'>;
@@ -22,35 +22,46 @@ export interface InputFiles {
   readonly columns?: readonly string[];
 }
 
+/** The opened files, and the columns to read from them. */
 export interface Input {
   readonly table: FileTable;
   /** The columns of the formula or the model, and the kept ones. */
   readonly selection: Selection;
+  /** For some columns, the type to read text as, or 'carried' if the column is not encoded. */
   readonly hints: Hints;
-  /** As the files spell them, in the order in which they were asked for. */
+  /** The columns to copy to the output, spelled as in the files, in the order in which the user listed them. */
   readonly kept: readonly string[];
 }
 
-/** @param names is undefined where any column may be needed. `texts` are those known to be wanted as strings. */
+/**
+ * Opens the files as one table.
+ * @param names lists the columns that may be needed, or is undefined if any may be.
+ * @param stringColumns lists the columns that are already known to be needed as strings.
+ */
 async function openTable(
   { files, reading, columns }: InputFiles,
   names: readonly string[] | undefined,
-  texts: readonly string[] = [],
+  stringColumns: readonly string[] = [],
 ): Promise<FileTable> {
-  const asked = Object.entries(reading.types ?? {}).flatMap(([name, type]) => (type === 'string' ? name : []));
-  const wantsText = wantsAnyOf([...asked, ...texts]);
+  const declaredStrings = Object.entries(reading.types ?? {}).flatMap(([name, type]) =>
+    type === 'string' ? name : [],
+  );
+  const wantsText = wantsAnyOf([...declaredStrings, ...stringColumns]);
   const table = await FileTable.open(files, { ...reading, wants: wantsAnyOf(names ?? columns), wantsText });
   return columns ? table.only(columns) : table;
 }
 
-/** Names are settled before types, so that a column which the formula removes brings no note and no refusal. */
+/**
+ * Opens the files, and selects the columns that the formula uses and those in `keep`. The formula is resolved on the
+ * column names before any type is inferred, so a column that it removes causes no note and no error.
+ */
 export async function inputForFormula(
   input: InputFiles,
   estimator: RFormula,
   keep: readonly string[] = [],
 ): Promise<Input> {
   const formula = parseFormula(estimator.getFormula());
-  // A wrong call shows before any file is read.
+  // This throws for an invalid function call before any file is read.
   estimator.variables(new KnownColumns(), true);
   const { names, hasDot } = namesIn(formula);
   const table = await openTable(input, hasDot ? undefined : [...names, ...keep]);
@@ -72,7 +83,7 @@ export async function inputForFormula(
   const selection = await table.select([...used, ...hints.keys()], hints);
   for (const field of selection.schema.fields) {
     const { name, type, holds } = describeField(field);
-    // The readers of text have spoken for themselves.
+    // The readers of text formats have already given their own note about such a column.
     const isNoted = field.metadata.size > 0 && !holds.startsWith('values');
     if ((type === 'other' || type === 'null') && used.has(name) && !mentioned.includes(name) && !isNoted) {
       input.reading.note(`Column ${quote(name)} holds ${holds}, so "." leaves it out.`);
@@ -81,7 +92,10 @@ export async function inputForFormula(
   return { table, selection, hints, kept };
 }
 
-/** Text is read as the types that the model was fitted with. */
+/**
+ * Opens the files, and selects the columns that the model uses and those in `keep`. Text is parsed as the types that
+ * the model was fitted with. With `withResponse`, the response is selected too if the files have it.
+ */
 export async function inputForModel(
   input: InputFiles,
   model: RFormulaModel,
@@ -98,8 +112,8 @@ export async function inputForModel(
   );
   const reading = { ...input.reading, numFeatures: input.reading.numFeatures ?? widths[0] };
   const names = [...needed, ...optional].map(({ column }) => column);
-  const texts = needed.flatMap(({ column, type }) => (type === 'string' ? column : []));
-  const table = await openTable({ ...input, reading }, [...names, ...keep], texts);
+  const stringColumns = needed.flatMap(({ column, type }) => (type === 'string' ? column : []));
+  const table = await openTable({ ...input, reading }, [...names, ...keep], stringColumns);
   const kept = keptColumns(table, keep);
   const hints = new Map<string, TextType | 'carried'>(kept.map((name) => [name, 'carried']));
   const used = [];
@@ -108,14 +122,17 @@ export async function inputForModel(
       at < needed.length ? table.finder.require(column, { text: model.getFormula(), span }) : table.finder.find(column);
     if (name === undefined) continue;
     used.push(name);
-    // A model from Spark cannot tell numbers from booleans, and has the text "1.0" for a class that a file calls 1.
-    const isUnsure = spec.isOpen && (type !== 'string' || (at >= needed.length && label?.classes?.every(isDoubleText)));
-    if (type && type !== 'vector' && !isUnsure)
+    // A model imported from Spark cannot tell numbers from booleans, and has the text "1.0" for a class that a file
+    // calls 1. For such columns, the reader infers the type.
+    const isTypeUncertain =
+      spec.isOpen && (type !== 'string' || (at >= needed.length && label?.classes?.every(isDoubleText)));
+    if (type && type !== 'vector' && !isTypeUncertain)
       hints.set(name, type === 'string' || type === 'boolean' ? type : 'number');
   }
   return { table, selection: await table.select([...used, ...kept], hints), hints, kept };
 }
 
+/** Whether the text is a double as Java prints it, such as "1.0". */
 const isDoubleText = (text: string): boolean => javaText(Number(text)) === text;
 
 function keptColumns(table: FileTable, keep: readonly string[]): string[] {

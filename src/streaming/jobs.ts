@@ -1,5 +1,5 @@
-// The three jobs of a run over files: parsing blocks of CSV, counting, and making output. Each runs on the calling
-// thread, made from the objects at hand, and on each worker, made from a setup of plain data.
+// The three jobs of a run over files: parsing blocks of CSV, counting, and making output. Every thread has its own
+// instance of a job. The calling thread builds it from live objects, and a worker from a setup of plain data.
 import type { Schema } from 'apache-arrow';
 import { ArrowFrame } from '../columns/arrow-frame.js';
 import type { Counter } from '../fit/counter.js';
@@ -18,16 +18,17 @@ import { RFormula } from '../ml/rformula.js';
 import type { JobClasses } from '../parallel/messages.js';
 import type { TaskJob } from '../parallel/shared-job.js';
 import { fromJSON } from '../store/from-json.js';
-import { type Conversion, Converter, TASK_BYTES, type Totals } from './converter.js';
-import { located } from './locate.js';
+import { BatchWriter, type OutputSettings, TASK_BYTES, type TaskTotals } from './converter.js';
+import { withFileLocation } from './locate.js';
 import type { Predictor } from './model-parts.js';
 import { type RowsTask, TaskReader } from './tasks.js';
 
-/** How long a task took to get its rows, in milliseconds. */
+/** How long a task took to read its rows, in milliseconds. */
 export interface Timing {
   readonly readingMs: number;
 }
 
+/** Parses blocks of CSV into the spill. */
 export class ParseJob implements TaskJob<BlockTask, BlockResult | undefined> {
   readonly parser: CsvBlockParser;
 
@@ -37,7 +38,10 @@ export class ParseJob implements TaskJob<BlockTask, BlockResult | undefined> {
 
   ready(): void {}
 
-  /** A block that fails may only have been cut in the wrong place. It is parsed again in its turn, which tells. */
+  /**
+   * Returns undefined if parsing fails. The block may merely have been cut in the middle of a row, so the caller parses
+   * it again once the blocks before it are done, and a real error is thrown then.
+   */
   run(task: BlockTask): BlockResult | undefined {
     try {
       return this.parser.parse(task);
@@ -51,88 +55,94 @@ export class ParseJob implements TaskJob<BlockTask, BlockResult | undefined> {
   }
 }
 
-/** A counter that has seen all the columns, and so can be given only those whose cells it reads. */
-export function counterFor(fitting: Fitting, schema: Schema): Counter {
-  const counter = fitting.counter();
-  counter.add(frameOfSchema(schema));
-  return counter;
+/** Creates a FitPass and shows it the whole schema, so that later batches need only the columns that it counts. */
+export function fitPassFor(session: Fitting, schema: Schema): Counter {
+  const fitPass = session.counter();
+  fitPass.add(frameOfSchema(schema));
+  return fitPass;
 }
 
-export type Counted = Timing & Pick<Part, 'spilled'>;
+/** The result of a count task. The counts themselves stay in the job until `finish`. */
+export type CountResult = Timing & Pick<Part, 'spilled'>;
 
-export class CountJob implements TaskJob<RowsTask, Counted> {
+/** Adds the rows of each task to this thread's FitPass. */
+export class CountJob implements TaskJob<RowsTask, CountResult> {
   private readonly reader: TaskReader;
 
-  /** @param spills says whether the columns that it reads will be read again. */
+  /** @param shouldSpill says whether to keep the decoded columns in the spill for a later pass. */
   constructor(
     spill: Spill,
-    private readonly counter: Counter,
+    private readonly fitPass: Counter,
     private readonly schema: Schema,
-    private readonly spills: boolean,
+    private readonly shouldSpill: boolean,
   ) {
     this.reader = new TaskReader(spill, schema);
   }
 
   ready(): void {}
 
-  async run(task: RowsTask): Promise<Counted> {
+  async run(task: RowsTask): Promise<CountResult> {
     const started = performance.now();
-    const { data, place, spilled } = await this.reader.read(task, this.spills);
+    const { data, place, spilled } = await this.reader.read(task, this.shouldSpill);
     const readingMs = performance.now() - started;
     try {
-      this.counter.add(new ArrowFrame(this.schema, [data], task.firstRow, true));
+      this.fitPass.add(new ArrowFrame(this.schema, [data], task.firstRow, true));
     } catch (error) {
-      throw located(error, (row) => ({ place, index: row - task.firstRow }));
+      throw withFileLocation(error, (row) => ({ place, index: row - task.firstRow }));
     }
     return { spilled, readingMs };
   }
 
+  /** Returns the counts of all the tasks that this thread has run. */
   finish(): Counts[] {
-    return this.counter.finish();
+    return this.fitPass.finish();
   }
 
   release(): void {
-    this.counter.release();
+    this.fitPass.release();
     this.reader.close();
   }
 }
 
+/** The rows to encode, and the memory to encode them into. */
 export interface ConvertTask extends RowsTask {
   /** The buffer of an earlier result, to be used again. */
   readonly buffer: SharedArrayBuffer | undefined;
 }
 
-export interface Converted extends Timing, Totals {
-  readonly pieces: readonly Piece[];
+/** The output of a convert task. */
+export interface ConvertResult extends Timing, TaskTotals {
+  readonly batches: readonly Piece[];
   /**
-   * The memory that the pieces lie in. It is shared and not moved between threads, since the engine takes a buffer
-   * that arrives for new memory, and answers a few of this size with a full garbage collection.
+   * The memory that holds the encoded batches. It is shared rather than transferred between threads, because V8 counts
+   * a transferred buffer as a new allocation, and a few of this size trigger a full garbage collection.
    */
   readonly buffer: SharedArrayBuffer;
 }
 
-export class ConvertJob implements TaskJob<ConvertTask, Converted> {
+/** Reads the rows of each task, and encodes them in the output format. */
+export class ConvertJob implements TaskJob<ConvertTask, ConvertResult> {
   private readonly reader: TaskReader;
-  /** What is never written costs only addresses. */
+  /** The size of the next task's buffer. It can be generous, since pages that are never written use no memory. */
   private bufferBytes = 2 * TASK_BYTES;
 
   constructor(
     spill: Spill,
-    private readonly converter: Converter,
+    private readonly writer: BatchWriter,
   ) {
-    this.reader = new TaskReader(spill, converter.schema, converter.conversion.kept);
+    this.reader = new TaskReader(spill, writer.schema, writer.settings.kept);
   }
 
   ready(): void {}
 
-  async run(task: ConvertTask): Promise<Converted> {
+  async run(task: ConvertTask): Promise<ConvertResult> {
     const started = performance.now();
     const rows = await this.reader.read(task);
     const readingMs = performance.now() - started;
-    const isLarge = task.buffer !== undefined && task.buffer.byteLength >= this.bufferBytes;
-    const buffer = isLarge ? task.buffer : new SharedArrayBuffer(this.bufferBytes);
+    const isLargeEnough = task.buffer !== undefined && task.buffer.byteLength >= this.bufferBytes;
+    const buffer = isLargeEnough ? task.buffer : new SharedArrayBuffer(this.bufferBytes);
     const arena = new Arena(buffer);
-    const converted = await this.converter.convert(rows, task, arena);
+    const converted = await this.writer.convert(rows, task, arena);
     this.bufferBytes = arena.wantedBytes;
     return { ...converted, buffer, readingMs };
   }
@@ -142,26 +152,31 @@ export class ConvertJob implements TaskJob<ConvertTask, Converted> {
   }
 }
 
-/** Schemas are Arrow streams: `all` has each column of the formula, and `read` those whose cells are counted. */
+/** What a worker needs to build a CountJob. */
 export interface CountSetup {
   readonly spill: SpillHandle;
   readonly params: RFormulaParams;
   readonly learned: Learnings;
+  /** The schema of all the selected columns, as an Arrow stream. */
   readonly all: Uint8Array;
+  /** The schema of the columns whose cells are counted, as an Arrow stream. */
   readonly read: Uint8Array;
-  readonly spills: boolean;
+  readonly shouldSpill: boolean;
 }
 
+/** What a worker needs to build a ConvertJob. */
 export interface ConvertSetup {
   readonly spill: SpillHandle;
   readonly params: RFormulaParams;
   readonly spec: Spec;
+  /** The predictor in its saved JSON form. */
   readonly predictor: object | undefined;
+  /** The schema of the selected columns, as an Arrow stream. */
   readonly schema: Uint8Array;
-  readonly conversion: Conversion;
+  readonly settings: OutputSettings;
 }
 
-/** The same jobs, as a worker makes them. */
+/** The three jobs, with the constructors that a worker calls on a setup. */
 export const FILE_JOBS: Readonly<Record<'parse' | 'count' | 'convert', JobClasses[string]>> = {
   parse: class extends ParseJob {
     constructor(spill: SpillHandle) {
@@ -169,15 +184,20 @@ export const FILE_JOBS: Readonly<Record<'parse' | 'count' | 'convert', JobClasse
     }
   },
   count: class extends CountJob {
-    constructor({ spill, params, learned, all, read, spills }: CountSetup) {
-      super(new Spill(spill), counterFor(new RFormula(params).fitting(learned), schemaIn(all)), schemaIn(read), spills);
+    constructor({ spill, params, learned, all, read, shouldSpill }: CountSetup) {
+      super(
+        new Spill(spill),
+        fitPassFor(new RFormula(params).fitting(learned), schemaIn(all)),
+        schemaIn(read),
+        shouldSpill,
+      );
     }
   },
   convert: class extends ConvertJob {
-    constructor({ spill, params, spec, predictor, schema, conversion }: ConvertSetup) {
+    constructor({ spill, params, spec, predictor, schema, settings }: ConvertSetup) {
       const formula = new RFormula(params).modelOf(spec);
       const model = { formula, predictor: predictor && (fromJSON(predictor) as Predictor) };
-      super(new Spill(spill), new Converter(model, schemaIn(schema), conversion));
+      super(new Spill(spill), new BatchWriter(model, schemaIn(schema), settings));
     }
   },
 };

@@ -1,8 +1,12 @@
 import { formatCount, RFormulaError } from '../errors.js';
 import type { Place } from '../io/format.js';
 
-/** A refusal that names a row, made to name its file and line. `index` is the row's among those of the place. */
-export function located(error: unknown, placeOf: (row: number) => { place: Place; index: number }): unknown {
+/**
+ * Rewrites an error about a row so that its message names the file, and the line or row in it. Any other error is
+ * returned unchanged.
+ * @param placeOf maps a row of the whole input to the place of its batch, and its index in that batch.
+ */
+export function withFileLocation(error: unknown, placeOf: (row: number) => { place: Place; index: number }): unknown {
   if (!(error instanceof RFormulaError) || error.row === undefined) return error;
   const { place, index } = placeOf(error.row);
   const where = place.lines

@@ -1,18 +1,23 @@
-// Any model as the two things that run over files: a formula, and perhaps a predictor over its features.
+// Splits a model into the two things that can run over files: a formula, and an optional predictor over its features.
 import { RFormulaError } from '../errors.js';
 import { RFormula } from '../ml/rformula.js';
 import type { RFormulaModel } from '../ml/rformula-model.js';
 import type { Stage } from '../ml/stage.js';
 import { flatStages } from '../store/flat-stages.js';
 
+/** A fitted stage that makes predictions from a column of features. */
 export type Predictor = Extract<Stage, { getPredictionCol: unknown; transform: unknown }>;
 
+/** A fitted formula, and the predictor that reads its features if there is one. */
 export interface ModelParts {
   readonly formula: RFormulaModel;
   readonly predictor: Predictor | undefined;
 }
 
-/** @param name is how a message calls the model. */
+/**
+ * Splits a fitted model, or throws if it is not a formula, a predictor, or a formula followed by a predictor.
+ * @param name is what the error message calls the model.
+ */
 export function partsOfModel(model: Stage, name: string): ModelParts {
   const stages = flatStages(model);
   const first = stages[0]?.kind === 'RFormulaModel' ? (stages.shift() as RFormulaModel) : undefined;
@@ -26,11 +31,11 @@ export function partsOfModel(model: Stage, name: string): ModelParts {
     const message = `Only a formula, a predictor, or one after the other can run over files, but ${name} has the stages [${kinds}]. Use its transform in the library.`;
     throw new RFormulaError('UNSUPPORTED', message);
   }
-  return { formula: first ?? passThrough(predictor as Predictor), predictor };
+  return { formula: first ?? identityFormula(predictor as Predictor), predictor };
 }
 
-/** A formula whose features are the input's own vectors. */
-function passThrough(predictor: Predictor): RFormulaModel {
+/** Makes a formula that copies the input's vector column, for a predictor that comes without a formula. */
+function identityFormula(predictor: Predictor): RFormulaModel {
   const column = predictor.getFeaturesCol();
   const vector = { type: 0, size: predictor.numFeatures, indices: [], values: [] };
   return new RFormula(`~ \`${column}\``).fit({ [column]: [vector] });

@@ -1,20 +1,24 @@
+// The first pass of a run over files, which parses CSV while the files are opened. See file-run.ts for all passes.
 import type { Reading } from '../io/format.js';
 import type { BlockResult, BlockTask } from '../io/text/csv-block-parser.js';
 import { scanInBlocks } from '../io/text/csv-block-scan.js';
-import type { SharedJob } from '../parallel/shared-job.js';
+import type { TaskScheduler } from '../parallel/shared-job.js';
 import { ParseJob } from './jobs.js';
-import { type Passes, SMALL_RESULTS_PER_THREAD } from './passes.js';
+import { type PassContext, SMALL_RESULTS_PER_THREAD } from './passes.js';
 
-/** Runs `open`, with a way to parse each CSV file that it meets on the run's threads. One job serves all the files. */
-export async function withParsePass<T>(passes: Passes, open: (scanCsv: Reading['scanCsv']) => Promise<T>): Promise<T> {
-  const local = new ParseJob(passes.spill);
-  const options = { resultsPerThread: SMALL_RESULTS_PER_THREAD, signal: passes.options.signal };
-  let job: SharedJob<BlockTask, BlockResult | undefined> | undefined;
+/** Calls `open` with a function that parses a CSV file on the run's threads. All the files share one job. */
+export async function withParsePass<T>(
+  context: PassContext,
+  open: (scanCsv: Reading['scanCsv']) => Promise<T>,
+): Promise<T> {
+  const local = new ParseJob(context.spill);
+  const options = { resultsPerThread: SMALL_RESULTS_PER_THREAD, signal: context.options.signal };
+  let job: TaskScheduler<BlockTask, BlockResult | undefined> | undefined;
   try {
     return await open((request, reading) =>
       scanInBlocks(request, reading, {
         parseAll(tasks) {
-          job ??= passes.share('parse', local, () => passes.spill.handle);
+          job ??= context.share('parse', local, () => context.spill.handle);
           return job.results(tasks, options);
         },
         parseHere: (task) => local.parser.parse(task),

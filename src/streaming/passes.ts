@@ -1,36 +1,42 @@
-// What the passes of one run share: its threads, its spill, and the count of rows and time.
+// The state that the passes of one run share: its threads, its spill, and its totals of rows and time.
 import type { Schema } from 'apache-arrow';
 import type { Part } from '../io/parts/part.js';
 import type { Spill } from '../io/parts/spill.js';
 import type { Selection } from '../io/table.js';
 import { fileKernelModule } from '../kernel/file-kernel.js';
 import { nodeSpawn } from '../parallel/node-threads.js';
-import { SharedJob, type TaskJob } from '../parallel/shared-job.js';
+import { type TaskJob, TaskScheduler } from '../parallel/shared-job.js';
 import { WorkerSet } from '../parallel/worker-set.js';
 import type { FILE_JOBS, Timing } from './jobs.js';
-import { type RowsTask, rowsOf } from './tasks.js';
+import { type RowsTask, rowCountOf } from './tasks.js';
 
+/** What a pass is doing, as the progress bar shows it. */
 export type Activity = 'Scanning' | 'Reading' | 'Fitting' | 'Encoding' | 'Scoring';
 
+/** How to cancel a run and follow its progress. */
 export interface PassOptions {
   readonly signal?: AbortSignal;
-  /** Hears the source rows that a pass has done. The total is undefined until some pass has seen them all. */
+  /** Called with the number of input rows that the current pass has done. The total is undefined until it is known. */
   readonly onPass?: (activity: Activity, rowsDone: number, total: number | undefined) => void;
 }
 
-/** A task's counts are a few bytes, so a thread may get far ahead of a slow one. */
+/** How many parse or count results a thread may have pending. They are small, so it may get far ahead of others. */
 export const SMALL_RESULTS_PER_THREAD = 16;
 
-/** A part leaves large buffers but few objects, and the buffers are freed only when this space is full. */
+/**
+ * A small young generation makes workers collect garbage often. Decoding a part leaves large buffers but few objects,
+ * and the buffers are freed only when that generation is full.
+ */
 const WORKER_LIMITS = { maxYoungGenerationSizeMb: 6 };
 
-export class Passes {
-  /** The rows of the last pass. */
+/** Owns a run's workers and spill, creates the tasks of each pass, and tracks their progress. */
+export class PassContext {
+  /** The number of input rows that the latest pass has read. */
   rowsRead = 0;
-  /** The time that went to reading. Where threads read side by side, it is their mean. */
+  /** The time spent reading. When threads read in parallel, it is their mean. */
   readingMs = 0;
   threads = 1;
-  /** What counting has spilled of each part. */
+  /** The columns that the count pass has spilled, by the index of the part. */
   readonly spilled: Part['spilled'][] = [];
   private readonly workers = new WorkerSet(nodeSpawn(WORKER_LIMITS));
 
@@ -40,39 +46,42 @@ export class Passes {
     readonly note: (text: string) => void,
   ) {}
 
-  /** Starts the workers at once, so that they are ready when the files have been opened. */
+  /** Sets the number of threads. It starts the workers at once, so that they are ready when the files are open. */
   useThreads(count: number): void {
     this.threads = count;
     this.workers.connect(count - 1);
   }
 
-  /** @param setup gives what a worker makes its own job from. */
+  /**
+   * Starts a job on the workers, and returns a scheduler that divides tasks between them and `local`.
+   * @param setup returns the plain data from which a worker builds its own instance of the job.
+   */
   share<Argument, Result>(
     kind: keyof typeof FILE_JOBS,
     local: TaskJob<Argument, Result>,
     setup: () => unknown,
-  ): SharedJob<Argument, Result> {
+  ): TaskScheduler<Argument, Result> {
     // Workers are sent the compiled kernel, which must be the one that reads files.
     if (this.threads > 1) fileKernelModule();
-    const onLoss = ({ message }: Error): void => this.note(`The work goes on with fewer threads. ${message}`);
-    return new SharedJob(local, this.workers.connect(this.threads - 1), kind, setup, onLoss);
+    const onStartFailure = ({ message }: Error): void => this.note(`The work goes on with fewer threads. ${message}`);
+    return new TaskScheduler(local, this.workers.connect(this.threads - 1), kind, setup, onStartFailure);
   }
 
-  /** A task for each part or chunk of the input. */
+  /** Yields a task for each part or chunk of the input that has rows. `read` lists the columns to decode. */
   async *tasks(selection: Selection, read: Schema): AsyncGenerator<RowsTask> {
     let [index, firstRow] = [0, 0];
-    let asked = performance.now();
-    for await (const found of selection.parts(read)) {
-      if (this.threads === 1) this.readingMs += performance.now() - asked;
-      const [rows, spilled] = [rowsOf(found), this.spilled[index]];
-      const source = spilled ? { ...found, spilled } : found;
+    let readStarted = performance.now();
+    for await (const part of selection.parts(read)) {
+      if (this.threads === 1) this.readingMs += performance.now() - readStarted;
+      const [rows, spilled] = [rowCountOf(part), this.spilled[index]];
+      const source = spilled ? { ...part, spilled } : part;
       if (rows > 0) yield { source, index: index++, firstRow, start: 0, rows };
       firstRow += rows;
-      asked = performance.now();
+      readStarted = performance.now();
     }
   }
 
-  /** Passes a pass's results on, and keeps the count of rows, the progress and the time. */
+  /** Yields the results of a pass unchanged, while adding up rows and reading time and reporting progress. */
   async *tracked<Done extends [RowsTask, Timing]>(
     activity: Activity,
     { rows }: Selection,

@@ -1,4 +1,4 @@
-// From encoded rows to what a predictor makes of them.
+// Scores encoded rows with a predictor, for output that holds predictions rather than features.
 import { Schema, type Vector } from 'apache-arrow';
 import { sparseVectorType, vectorChunk } from '../columns/arrow-output.js';
 import { vectorMlAttr } from '../columns/ml-attr.js';
@@ -14,7 +14,10 @@ import { outputField } from '../ml/output-columns.js';
 import type { RFormulaModel } from '../ml/rformula-model.js';
 import type { Predictor } from './model-parts.js';
 
-/** A classifier's prediction is one of the response's own values, where the formula has indexed them. */
+/**
+ * Makes the Producer of a `prediction` column and, for a classifier, a `probability` vector. If the formula indexed the
+ * response, a classifier's prediction is the response's original value rather than its index.
+ */
 export function predictionProducer(formula: RFormulaModel, given: Predictor): Producer {
   const names = { featuresCol: 'features', predictionCol: 'prediction' };
   const isClassifier = 'numClasses' in given;
@@ -53,7 +56,7 @@ export function predictionProducer(formula: RFormulaModel, given: Predictor): Pr
   };
 }
 
-/** The predictor counts only the rows that were not skipped. */
+/** Runs `work`, and maps the row of any error back to the input. The predictor never sees the skipped rows. */
 function inSourceRows<T>(rowIndex: Uint32Array, work: () => T): T {
   try {
     return work();

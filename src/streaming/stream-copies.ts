@@ -6,7 +6,7 @@ import { openUnnamedFile, writeFully } from '../io/node-output.js';
 import { LocalReader } from '../io/parts/local-reader.js';
 import { unlessAborted } from '../parallel/in-order.js';
 
-/** Temporary files that stand in for streams, for work that has to read its input more than once. */
+/** Copies streams, such as standard input, to temporary files, for work that reads its input more than once. */
 export class StreamCopies {
   private readonly fds: number[] = [];
 
@@ -15,7 +15,7 @@ export class StreamCopies {
     private readonly signal: AbortSignal | undefined,
   ) {}
 
-  /** The same files, each of which can be read again and again. */
+  /** Returns the same files, with each one that can be read only once replaced by a copy. */
   async repeatable(files: readonly SourceFile[]): Promise<SourceFile[]> {
     const all = [];
     for (const file of files) all.push(file.bytes.repeatable ? file : await this.copy(file));
@@ -27,24 +27,25 @@ export class StreamCopies {
   }
 
   private async copy({ bytes }: SourceFile): Promise<SourceFile> {
-    const fd = this.writing(() => openUnnamedFile(this.folder));
+    const fd = this.withWriteErrors(() => openUnnamedFile(this.folder));
     this.fds.push(fd);
     const chunks = bytes.chunks()[Symbol.asyncIterator]();
     for (;;) {
       const { done, value } = await unlessAborted(chunks.next(), this.signal);
       if (done) break;
-      this.writing(() => writeFully(fd, value));
+      this.withWriteErrors(() => writeFully(fd, value));
     }
     const { size, mtimeMs } = fstatSync(fd);
     const local = { path: this.folder, fd, size, mtimeMs };
     const reader = new LocalReader(local);
-    // A turn of the event loop for each read, as a file on disk gives, lets signals and workers be heard.
+    // Each read yields to the event loop, as an asynchronous read would, so that signals and workers are handled.
     const read = (start: number, end: number): Promise<Uint8Array> =>
       new Promise((resolve) => setImmediate(resolve)).then(() => reader.read(start, end));
     return { bytes: bytesOfStored({ size, local, read }, bytes.name) };
   }
 
-  private writing<T>(work: () => T): T {
+  /** Runs `work`, and reports its failure as an error about the temporary folder. */
+  private withWriteErrors<T>(work: () => T): T {
     try {
       return work();
     } catch (cause) {

@@ -1,4 +1,4 @@
-// The work of `writeTable`: a table in memory is cut into pieces, which go through the same writers as a model's output.
+// The implementation of `writeTable`. It cuts a table into batches, and uses the same writers as a model's output.
 import { tmpdir } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { type Data, Type } from 'apache-arrow';
@@ -18,23 +18,24 @@ import { bytesOfRows, plainRows } from '../io/write/plain-rows.js';
 import { type TableOutput, tableOutput } from '../io/write/table-output.js';
 import { temporaryFolderFor } from './files-to-file.js';
 
+/** Writes a table in memory to `target`, on the calling thread. */
 export async function tableToFile(frame: Frame, format: FormatName, target: Target): Promise<void> {
   const table = arrowFrameOf(frame);
   const output = tableOutput(table, format, nodeHost);
-  const pieces = piecesOf(table, output);
+  const encodedBatches = encodedBatchesOf(table, output);
   const spill = Spill.create((await temporaryFolderFor(target)) ?? tmpdir());
   try {
-    await withSink(target, spill, 1, (sink) => output.format.write(pieces, sink, output.shape, nodeHost));
+    await withSink(target, spill, 1, (sink) => output.format.write(encodedBatches, sink, output.shape, nodeHost));
   } finally {
     spill.close();
   }
 }
 
-/** The table in objects of our own copy of Arrow. */
+/** Checks the table, and rebuilds it from the classes of our own copy of Arrow, which may not be the caller's. */
 function arrowFrameOf(frame: Frame): ArrowFrame {
   if (frame.names().length === 0)
     throw new RFormulaError('INVALID_PARAM', 'The data has no columns, so there is nothing to write.');
-  // This refuses a column whose length is not that of its batch.
+  // `chunks` throws for a column whose length differs from that of its batch.
   if (frame instanceof ArrowFrame) for (const name of frame.names()) frame.chunks(name);
   const { schema, batches } = partsOf(frame);
   if (frame instanceof PlainFrame)
@@ -43,7 +44,7 @@ function arrowFrameOf(frame: Frame): ArrowFrame {
   return new ArrowFrame(schema, chunks, 0);
 }
 
-/** A column that mixes numbers and bigints becomes doubles, which must not round any. */
+/** Throws if a bigint would be rounded. A column that mixes numbers and bigints is written as doubles. */
 function checkBigInts(frame: PlainFrame, column: string): void {
   const cells = frame.source(column);
   if (isTypedArray(cells) || 'type' in cells) return;
@@ -55,7 +56,7 @@ function checkBigInts(frame: PlainFrame, column: string): void {
   }
 }
 
-async function* piecesOf({ schema, batches }: ArrowFrame, output: TableOutput): AsyncGenerator<Piece> {
+async function* encodedBatchesOf({ schema, batches }: ArrowFrame, output: TableOutput): AsyncGenerator<Piece> {
   let firstRow = 0;
   for (const { length, children } of batches) {
     for (const [from, to] of boundedRanges(children, 0, length, output)) {
@@ -63,14 +64,14 @@ async function* piecesOf({ schema, batches }: ArrowFrame, output: TableOutput): 
         plainRows(children[at], output.fields[at].type, from, to, { column: name, firstRow }),
       );
       yield await output.pieceOf(columns, firstRow + from);
-      // Files are written synchronously, so only this turn of the event loop lets Ctrl-C and the app's own work in.
+      // Writes are synchronous, so yield to the event loop here to let Ctrl-C and the app's other work run.
       await setImmediate();
     }
     firstRow += length;
   }
 }
 
-/** Halves a range of rows until each part is within the format's size for a piece, or is one row. */
+/** Halves a range of rows until each range fits the format's batch size, or is a single row. */
 function* boundedRanges(columns: Data[], from: number, to: number, output: TableOutput): Generator<[number, number]> {
   const rows = to - from;
   const bytes = columns.reduce((sum, column) => sum + bytesOfRows(column, from, to), rows * output.addedRowBytes);

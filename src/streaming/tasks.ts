@@ -1,4 +1,4 @@
-// The rows of one task, and how a thread gets at them.
+// A task is the range of input rows that one thread handles at a time. This file defines tasks and reads their rows.
 import { type Data, makeData, RecordBatchReader, type Schema, Struct } from 'apache-arrow';
 import { streamOf } from '../io/arrow/streams.js';
 import type { Chunk, Place } from '../io/format.js';
@@ -8,31 +8,34 @@ import type { Part } from '../io/parts/part.js';
 import { PartReader } from '../io/parts/part-reader.js';
 import type { Spill } from '../io/parts/spill.js';
 
-/** A chunk on its way to a worker, as an Arrow stream. */
-interface SentChunk {
+/** A chunk serialized as an Arrow stream, to be sent to a worker. */
+interface SerializedChunk {
   readonly stream: Uint8Array;
   readonly place: Place;
 }
 
-/** Some rows of a part, or of a chunk from a file that has no parts. */
+/** A range of rows in a part, or in an already decoded chunk of a file that cannot be read in parts. */
 export interface RowsTask {
-  readonly source: Part | Chunk | SentChunk;
-  /** Which of the input's parts and chunks it is, and its first row among all the input's. */
+  readonly source: Part | Chunk | SerializedChunk;
+  /** The position of the source among all the input's parts and chunks. */
   readonly index: number;
+  /** The row of the whole input at which the source starts. */
   readonly firstRow: number;
-  /** The rows of it that this task takes. */
+  /** The task's first row, counted from the start of the source. */
   readonly start: number;
   readonly rows: number;
 }
 
-export const rowsOf = (source: Part | Chunk): number => ('batch' in source ? source.batch.numRows : source.rows);
+/** The number of rows in a part or a chunk. */
+export const rowCountOf = (source: Part | Chunk): number => ('batch' in source ? source.batch.numRows : source.rows);
 
-/** More tasks than this in a row on one thread would keep the others waiting for their turn to be written. */
+/** The longest series of tasks that goes to one thread. With more, the others would wait for their turn to write. */
 const MAX_SERIES_TASKS = 6;
 
 /**
- * The tasks of a small group go to one thread. They share its dictionaries and its compressed pages, which each thread
- * that had one of them would have to unpack whole.
+ * Keeps the tasks of a small Parquet row group together, as a series that goes to one thread. They share the group's
+ * dictionaries and compressed pages, which every thread that got one of them would have to decompress in full. Returns
+ * undefined for a task that can go to any thread.
  */
 export function seriesOf({ source, start, rows }: RowsTask): { tasks: number; isFirst: boolean } | undefined {
   if (!('group' in source)) return undefined;
@@ -40,15 +43,18 @@ export function seriesOf({ source, start, rows }: RowsTask): { tasks: number; is
   return tasks <= MAX_SERIES_TASKS ? { tasks, isFirst: source.offset + start === 0 } : undefined;
 }
 
-/** A part needs nothing done to it. Of a chunk, only the task's own rows are copied. */
-export function forWorker<T extends RowsTask>(task: T): [T, ArrayBuffer[]] {
+/**
+ * Returns a task as plain data for a worker, with the buffers to transfer. A part is plain data already. For a chunk,
+ * only the task's own rows are copied.
+ */
+export function serializeTask<T extends RowsTask>(task: T): [T, ArrayBuffer[]] {
   const { source, firstRow, start, rows } = task;
   if (!('batch' in source)) return [task, []];
   const { batch, place } = source;
   const stream = streamOf(rows === batch.numRows ? batch : batch.slice(start, start + rows));
-  const own = { ...place, firstRow: place.firstRow + start, lines: place.lines?.slice(start, start + rows) };
+  const slicePlace = { ...place, firstRow: place.firstRow + start, lines: place.lines?.slice(start, start + rows) };
   return [
-    { ...task, source: { stream, place: own }, firstRow: firstRow + start, start: 0 },
+    { ...task, source: { stream, place: slicePlace }, firstRow: firstRow + start, start: 0 },
     [stream.buffer as ArrayBuffer],
   ];
 }
@@ -62,32 +68,36 @@ export interface SourceRows {
   readonly spilled?: Part['spilled'];
 }
 
+/** Gets the rows of tasks on one thread, by decoding their parts or reading them from the spill. */
 export class TaskReader {
   private readonly parts: PartReader;
-  /** With wide output, several tasks share a part. */
+  /** The part that was decoded last. It is cached because wide output splits one part into several tasks. */
   private last: { readonly index: number; readonly rows: SourceRows } | undefined;
 
-  /** @param carried names the columns that are written out again, and so must have their declared types. */
+  /** @param kept names the columns that are copied to the output, and so must have their declared types. */
   constructor(
     spill: Spill,
     private readonly schema: Schema,
-    private readonly carried: readonly string[] = [],
+    private readonly kept: readonly string[] = [],
   ) {
     this.parts = new PartReader(spill, nodeHost);
   }
 
-  /** The result is valid until the next call. With `spills`, what is decoded is kept for the next pass. */
-  async read({ source, index }: RowsTask, spills = false): Promise<SourceRows> {
+  /**
+   * Returns all the rows of the task's source, which are valid until the next call.
+   * @param shouldSpill says whether to keep the decoded columns in the spill for a later pass.
+   */
+  async read({ source, index }: RowsTask, shouldSpill = false): Promise<SourceRows> {
     if ('batch' in source) return { data: source.batch.data, place: source.place };
     if ('stream' in source) return { data: [...RecordBatchReader.from(source.stream)][0].data, place: source.place };
     if (this.last?.index === index) return this.last.rows;
     this.last = undefined;
     const { fields } = this.schema;
-    const { columns, ...rest } = await (spills
+    const { columns, ...rest } = await (shouldSpill
       ? this.parts.readAndSpill(source, fields)
       : this.parts.read(source, fields));
     const children = fields.map(({ name, type }, at) =>
-      this.carried.includes(name) ? asDeclared(columns[at], type, name) : columns[at],
+      this.kept.includes(name) ? asDeclared(columns[at], type, name) : columns[at],
     );
     const data = makeData({ type: new Struct(fields), length: source.rows, nullCount: 0, children });
     this.last = { index, rows: { data, ...rest } };

@@ -1,3 +1,4 @@
+// The public `transformFile`. It checks its arguments, and loads the code that does the work on first use.
 import { type BatchOptions, checkOptions, checkValue, FUNCTION, rule, SIGNAL } from '../encode/options.js';
 import { RFormulaError } from '../errors.js';
 import { checkWritable } from '../io/node-output.js';
@@ -9,28 +10,38 @@ import { isStage, type Stage } from '../ml/stage.js';
 import { partsOfModel } from './model-parts.js';
 import { chosenFormat, THREADS, type WriteOptions, writeRules } from './write-options.js';
 
-/** How to follow long work, and to stop it. */
+/** The options that follow long work (`onProgress`) and cancel it (`signal`). */
 export type Progress = Pick<BatchOptions, 'signal' | 'onProgress'>;
 
+/** The options of `transformFile`: how to read the input, how to write the output, and how to run. */
 export interface TransformFileOptions extends ReadOptions, WriteOptions, Progress {
-  /** Input columns to carry through to the output, such as ids. */
+  /** Input columns to copy to the output, such as ids; none by default. The npy and npz formats cannot hold them. */
   keep?: readonly string[];
-  /** How many threads do the work, the caller's among them. By default it follows the input's size and the cores. */
+  /**
+   * How many threads do the work, including the caller's, from 1 to 256. By default it is one for small input, and up
+   * to one a core for large input, as far as 500 MB of memory allows. The output does not depend on it.
+   */
   threads?: number;
 }
 
+/** What `transformFile` resolves to. */
 export interface TransformFileResult {
   /** The model that was fitted, or the one that was given. */
   model: Stage;
-  /** The rows that were written, and those that `handleInvalid: 'skip'` left out. */
+  /** The number of rows that were written. */
   numRows: number;
+  /** The number of rows that `handleInvalid: 'skip'` left out. */
   numSkipped: number;
 }
 
 /**
  * Runs files through a model into a file, on threads and in bounded memory, as `rformula encode`, `transform` and
  * `predict` do. An `RFormula` is fitted on the input first. A model that predicts writes its predictions, and any other
- * its features. A failure leaves the old file, and no partial one.
+ * its features. On failure, an existing output file is left as it was, and no partial file remains.
+ *
+ * @param stage An `RFormula`, or a fitted model: a formula, a predictor, or a formula followed by a predictor.
+ * @param input One source, or several that are read as one table.
+ * @param output The path to write. Its extension gives the format, unless `options.to` is set.
  *
  * @example
  * const { model, numRows } = await transformFile(new RFormula('clicked ~ country * hour'), 'clicks.csv', 'clicks.npz');
@@ -45,11 +56,11 @@ export async function transformFile(
   const isRunnable = (value: unknown): boolean => isStage(value) && (value.kind === 'RFormula' || 'transform' in value);
   checkValue('stage', stage, rule('an RFormula or a fitted model', isRunnable));
   checkValue('output', output, TEXT);
-  // A setter called meanwhile must not reach this fit.
-  const work = stage.kind === 'RFormula' ? stage.copy() : partsOfModel(stage, 'the model');
-  const choices = 'predictor' in work && work.predictor ? TABLE_FORMATS : MATRIX_FORMATS;
-  const own = { keep: READ_RULES.columns, threads: THREADS, signal: SIGNAL, onProgress: FUNCTION };
-  checkOptions(options, { ...READ_RULES, ...writeRules(choices), ...own });
+  // The formula is copied, so that calling one of its setters during the run does not affect the fit.
+  const runnable = stage.kind === 'RFormula' ? stage.copy() : partsOfModel(stage, 'the model');
+  const choices = 'predictor' in runnable && runnable.predictor ? TABLE_FORMATS : MATRIX_FORMATS;
+  const runRules = { keep: READ_RULES.columns, threads: THREADS, signal: SIGNAL, onProgress: FUNCTION };
+  checkOptions(options, { ...READ_RULES, ...writeRules(choices), ...runRules });
   const { to, overwrite = false, keep: kept = [], onProgress, ...rest } = options;
   const format = chosenFormat(output, options, choices);
   if ((format === 'npy' || format === 'npz') && kept.length > 0) {
@@ -62,8 +73,8 @@ export async function transformFile(
     import('../io/node-host.js'),
   ]);
   const files = await filesOfAll(input, nodeHost);
-  const conversion = { format, kept, dtype: 'float64' } as const;
-  const { model, rows, rowsRead } = await filesToFile(work, files, { path: output, overwrite }, conversion, {
+  const settings = { format, kept, dtype: 'float64' } as const;
+  const { model, rows, rowsRead } = await filesToFile(runnable, files, { path: output, overwrite }, settings, {
     ...rest,
     onPass: (activity, rowsDone) => (activity === 'Encoding' || activity === 'Scoring') && onProgress?.(rowsDone),
   });

@@ -1,3 +1,4 @@
+// The options that `transformFile` and `writeTable` share, and the rules that check them.
 import { BOOLEAN, oneOf, type Rule, rule, wholeNumberFrom } from '../encode/options.js';
 import { RFormulaError } from '../errors.js';
 import { quotePath } from '../io/sources.js';
@@ -15,17 +16,19 @@ export interface WriteOptions {
   overwrite?: boolean;
 }
 
+/** The rule for the `threads` option and the `--threads` flag. */
 export const THREADS: Rule = rule(
   `a whole number from 1 to ${MAX_WORKERS}`,
   (value) => wholeNumberFrom(1).accepts(value) && Number(value) <= MAX_WORKERS,
 );
 
+/** The rules for WriteOptions, given the formats that the caller can write. */
 export const writeRules = (choices: readonly FormatName[]): Record<keyof WriteOptions, Rule> => ({
   to: oneOf(...choices),
   overwrite: BOOLEAN,
 });
 
-/** The options have been checked against `writeRules`. */
+/** Returns the format from `to`, or else from the path's extension. Check the options with `writeRules` first. */
 export function chosenFormat(path: string, { to }: WriteOptions, choices: readonly FormatName[]): FormatName {
   const format = (to as FormatName | undefined) ?? formatOfPath(path, choices);
   if (format) return format;

@@ -2,8 +2,9 @@ import { type Command, Option } from 'commander';
 import { load, type SaveOptions } from '../../store/files.js';
 import { addExamples, addModelFileFlags, MODEL_HELP, type ModelFileFlags, UsageError } from '../flags.js';
 import { STANDARD_STREAM } from '../inputs.js';
-import { saveModel } from '../outputs.js';
+import { saveModel } from '../model-file.js';
 
+/** Adds `rformula convert`, which converts a saved model between our JSON file and Spark's folder. */
 export function addConvert(program: Command): void {
   const command = program
     .command('convert')

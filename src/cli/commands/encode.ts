@@ -10,6 +10,7 @@ import {
 } from '../flags.js';
 import { addOutputFlags, Output, type OutputFlags } from '../outputs.js';
 
+/** Adds `rformula encode`, which fits a formula to files and writes their features. */
 export function addEncode(program: Command): void {
   const command = program
     .command('encode')

@@ -17,6 +17,7 @@ import { totalsText } from '../totals.js';
 const [VALUE_BYTES, INDEX_BYTES] = [Float64Array.BYTES_PER_ELEMENT, Int32Array.BYTES_PER_ELEMENT];
 const UNITS = ['bytes', 'kB', 'MB', 'GB', 'TB', 'PB'];
 
+/** Adds `rformula explain`, which fits a formula and prints its terms, its levels and the size of its matrix. */
 export function addExplain(program: Command): void {
   const command = program
     .command('explain')
@@ -52,6 +53,7 @@ function explanation(model: RFormulaModel, rows: number, asJson = false): string
   return `${outlineText(outline)}\n\n${totalsText(totals)}`;
 }
 
+/** Formats a size with three significant digits, such as "1.25 MB". */
 function sizeText(bytes: number): string {
   const rounded = Number(bytes.toPrecision(3));
   const unit = Math.min(UNITS.length - 1, Math.floor(Math.log10(Math.max(1, rounded)) / 3));

@@ -11,8 +11,9 @@ import {
   type ModelFileFlags,
 } from '../flags.js';
 import { fitFiles } from '../inputs.js';
-import { checkModelFile, saveModel } from '../outputs.js';
+import { checkModelFile, saveModel } from '../model-file.js';
 
+/** Adds `rformula fit`, which fits a formula to files and saves the model. */
 export function addFit(program: Command): void {
   const command = program
     .command('fit')

@@ -6,12 +6,12 @@ import type { Command } from 'commander';
 import { rule, wholeNumberFrom } from '../../encode/options.js';
 import { RFormulaError } from '../../errors.js';
 import { packageFile } from '../../package-files.js';
-import { addExamples, checked, toNumber } from '../flags.js';
-import { print, say } from '../terminal.js';
+import { addExamples, flagParser, toNumber } from '../flags.js';
+import { print, printStatus } from '../terminal.js';
 
 const PAGE = packageFile('dist/page/');
 const LOOPBACK = '127.0.0.1';
-const LAST_PORT = 65535;
+const MAX_PORT = 65535;
 const MEDIA_TYPES: Readonly<Record<string, string>> = {
   '.html': 'text/html; charset=utf-8',
   '.js': 'text/javascript',
@@ -21,20 +21,21 @@ const MEDIA_TYPES: Readonly<Record<string, string>> = {
   '.md': 'text/plain; charset=utf-8',
 };
 
+/** Adds `rformula playground`, which serves the page built from src/playground/ to this machine only. */
 export function addPlayground(program: Command): void {
   const port = rule(
-    `a port from 0 to ${LAST_PORT}`,
-    (value) => wholeNumberFrom(0).accepts(value) && Number(value) <= LAST_PORT,
+    `a port from 0 to ${MAX_PORT}`,
+    (value) => wholeNumberFrom(0).accepts(value) && Number(value) <= MAX_PORT,
   );
   const command = program
     .command('playground')
     .description('serve a page for trying formulas on your own files, which stay in the browser')
-    .option('--port <number>', 'the port on this machine (default: any free one)', checked(port, toNumber))
+    .option('--port <number>', 'the port on this machine (default: any free one)', flagParser(port, toNumber))
     .action(serve);
   addExamples(command, 'rformula playground', 'rformula playground --port 8080');
 }
 
-/** The files are read at the start, so no request ever becomes a path. */
+/** Reads all the page's files, keyed by URL path. Serving from this map means that no request can name another file. */
 function pageFiles(): Map<string, { type: string; body: Buffer }> {
   const names = readdirSync(PAGE, { recursive: true, encoding: 'utf8' }).filter((name) => extname(name) in MEDIA_TYPES);
   return new Map(
@@ -63,5 +64,5 @@ async function serve({ port = 0 }: { port?: number }): Promise<void> {
     });
   });
   print(`http://${LOOPBACK}:${(server.address() as AddressInfo).port}/`);
-  say('Open that address in a browser. Ctrl-C stops the server.');
+  printStatus('Open that address in a browser. Ctrl-C stops the server.');
 }

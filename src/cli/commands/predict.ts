@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { applyModel } from '../applying.js';
 import { addExamples } from '../flags.js';
 
+/** Adds `rformula predict`, which writes a saved model's predictions for files. */
 export function addPredict(program: Command): void {
   const command = program.command('predict').description('score a table with a trained model');
   applyModel(command, 'predictions');

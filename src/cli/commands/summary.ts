@@ -9,6 +9,7 @@ import { addExamples, MODEL_HELP } from '../flags.js';
 import { outlineText } from '../outline.js';
 import { print } from '../terminal.js';
 
+/** Adds `rformula summary`, which prints a saved model's terms and weights. */
 export function addSummary(program: Command): void {
   const command = program
     .command('summary')
@@ -22,13 +23,17 @@ export function addSummary(program: Command): void {
   addExamples(command, 'rformula summary model.json', 'rformula summary model.json --json');
 }
 
+/** A stage described in two ways: `data` for `--json`, and `text` for people. */
 interface Summary {
   readonly data: object;
   readonly text: string;
 }
 
-/** @param before is the stage that makes this one's features, and so knows their names. */
-function summaryOf(stage: Stage, before?: Stage): Summary {
+/**
+ * Describes a stage, or each stage of a pipeline.
+ * @param previous is the stage before it in a pipeline. If that is a formula, it supplies the names of the features.
+ */
+function summaryOf(stage: Stage, previous?: Stage): Summary {
   const { kind } = stage;
   if ('stages' in stage) {
     const parts = stage.stages.map((part, index) => summaryOf(part, stage.stages[index - 1]));
@@ -49,8 +54,8 @@ function summaryOf(stage: Stage, before?: Stage): Summary {
     return { data: { kind, params }, text: [`This ${kind} has not been fitted.`, ...lines].join('\n') };
   }
   const { numFeatures } = stage;
-  const isNamed = before?.kind === 'RFormulaModel' && before.numFeatures === numFeatures;
-  const features = isNamed ? before.featureNames : Array.from({ length: numFeatures }, (_, index) => `#${index}`);
+  const isNamed = previous?.kind === 'RFormulaModel' && previous.numFeatures === numFeatures;
+  const features = isNamed ? previous.featureNames : Array.from({ length: numFeatures }, (_, index) => `#${index}`);
   if (stage.kind === 'LinearRegressionModel' || stage.kind === 'LogisticRegressionModel') {
     const { coefficients, intercepts } = stage.weights;
     return {

@@ -9,16 +9,16 @@ import { CLASSIFIER_TRAINING } from '../../fm/params.js';
 import type { Chunk, Place } from '../../io/format.js';
 import { RFormula } from '../../ml/rformula.js';
 import { WorkerPool } from '../../parallel/node-pool.js';
-import { noteDoubtfulLevels } from '../../streaming/doubtful-levels.js';
+import { noteSuspiciousLevels } from '../../streaming/doubtful-levels.js';
 import { withFileRun } from '../../streaming/file-run.js';
-import { located } from '../../streaming/locate.js';
-import { Skips } from '../../streaming/skips.js';
+import { withFileLocation } from '../../streaming/locate.js';
+import { SkipCounter } from '../../streaming/skips.js';
 import { kebabCase } from '../advice.js';
 import {
   addExamples,
   addInputFlags,
   addModelFileFlags,
-  checked,
+  flagParser,
   handleInvalidOption,
   INPUT_HELP,
   type InputFlags,
@@ -27,14 +27,15 @@ import {
   toNumber,
 } from '../flags.js';
 import { withInput } from '../inputs.js';
-import { checkModelFile, saveModel } from '../outputs.js';
-import { note, say, showProgress } from '../terminal.js';
+import { checkModelFile, saveModel } from '../model-file.js';
+import { note, printStatus, showProgress } from '../terminal.js';
 
 type Flags = Omit<FMClassifierOptions, 'onIteration'> & InputFlags & ModelFileFlags;
 
 const NUMBER_PARAMS = ['factorSize', 'regParam', 'miniBatchFraction', 'initStd', 'maxIter', 'stepSize', 'tol'] as const;
 const DECIMALS = 4;
 
+/** Adds `rformula train`, which trains a factorization machine classifier on files and saves it. */
 export function addTrain(program: Command): void {
   const command = program
     .command('train')
@@ -56,7 +57,7 @@ function addTrainingFlags(command: Command): void {
   command.optionsGroup('Training:').addOption(handleInvalidOption().default('error'));
   for (const name of NUMBER_PARAMS) {
     const { doc, rule, default: value } = CLASSIFIER_TRAINING[name];
-    command.option(`--${kebabCase(name)} <number>`, doc, checked(rule, toNumber), value);
+    command.option(`--${kebabCase(name)} <number>`, doc, flagParser(rule, toNumber), value);
   }
   const toThresholds = (text: string): number | number[] =>
     text.includes(',') ? toList(text).map(toNumber) : toNumber(text);
@@ -70,12 +71,12 @@ function addTrainingFlags(command: Command): void {
     .option(
       '--thresholds <p>',
       'predict the rarer class above this probability; or one threshold for each class',
-      checked(FM_CLASSIFIER_RULES.thresholds, toThresholds),
+      flagParser(FM_CLASSIFIER_RULES.thresholds, toThresholds),
     )
     .option(
       '--seed <integer>',
       CLASSIFIER_TRAINING.seed.doc,
-      checked(CLASSIFIER_TRAINING.seed.rule, (text) => (/^-?\d+$/.test(text) ? BigInt(text) : text)),
+      flagParser(CLASSIFIER_TRAINING.seed.rule, (text) => (/^-?\d+$/.test(text) ? BigInt(text) : text)),
     );
 }
 
@@ -86,20 +87,22 @@ async function train(formula: string, paths: string[], flags: Flags): Promise<vo
     withFileRun(files, options, async (run) => run.readAll(await run.openForFormula(new RFormula(formula)))),
   );
   const table = new Table(chunks.map(({ batch }) => batch));
-  const model = await trained(table, formula, flags).catch((error) =>
-    Promise.reject(located(error, (row) => placeOf(chunks, row))),
+  const model = await trainClassifier(table, formula, flags).catch((error) =>
+    Promise.reject(withFileLocation(error, (row) => placeOf(chunks, row))),
   );
   report(model, table);
   await saveModel(model, flags, `a classifier of ${counted(model.parts[0].numFeatures, 'feature')}`);
 }
 
+/** Finds the chunk that holds a row of the whole table, and the row's index in that chunk. */
 function placeOf(chunks: readonly Chunk[], row: number): { place: Place; index: number } {
   let [chunk, index] = [0, row];
   while (index >= chunks[chunk].batch.numRows) index -= chunks[chunk++].batch.numRows;
   return { place: chunks[chunk].place, index };
 }
 
-async function trained(table: Table, formula: string, flags: Flags): Promise<FormulaFMClassificationModel> {
+/** Trains on this thread, or on a pool of workers if `--threads` is more than 1. */
+async function trainClassifier(table: Table, formula: string, flags: Flags): Promise<FormulaFMClassificationModel> {
   const options: FMClassifierOptions = {
     ...Object.fromEntries(Object.entries(flags).filter(([name]) => name in FM_CLASSIFIER_RULES)),
     onIteration: (iteration, loss) =>
@@ -110,21 +113,25 @@ async function trained(table: Table, formula: string, flags: Flags): Promise<For
   return pool.fmClassifier(table, formula, options).finally(() => pool.close());
 }
 
+/** Prints notes about the levels, the count of skipped rows, and the model's metrics on its training data. */
 function report(model: FormulaFMClassificationModel, table: Table): void {
   const [{ encoder }, classifier] = model.parts;
-  noteDoubtfulLevels(encoder.spec, table.numRows, note);
-  const skips = new Skips();
+  noteSuspiciousLevels(encoder.spec, table.numRows, note);
+  const skips = new SkipCounter();
   if (encoder.mode === 'skip') {
+    // Training does not report why it skipped rows, so they are encoded once more to count the reasons.
     const inputs = { ...encoder.binder().bind(toFrame(table)), onInvalid: skips.onInvalid };
     const step = defaultBatchRows(encoder.plan, { layout: 'csr' });
     for (let start = 0; start < table.numRows; start += step)
       encoder.encode(inputs, start, Math.min(step, table.numRows - start), { layout: 'csr' });
-    if (skips.total > 0) say(skips.describe(table.numRows));
+    if (skips.total > 0) printStatus(skips.describe(table.numRows));
   }
   const { logLoss, accuracy, areaUnderROC } = model.evaluate(table);
-  const [loss, right, area] = [logLoss, accuracy, areaUnderROC].map((value) => value.toFixed(DECIMALS));
-  const course = `Trained for ${counted(classifier.summary().totalIterations, 'iteration')} on ${counted(table.numRows - skips.total, 'row')}.`;
-  say(`${course} On those rows: log loss ${loss}, accuracy ${right}, area under ROC ${area}.`);
+  const [lossText, accuracyText, areaText] = [logLoss, accuracy, areaUnderROC].map((value) => value.toFixed(DECIMALS));
+  const trainedText = `Trained for ${counted(classifier.summary().totalIterations, 'iteration')} on ${counted(table.numRows - skips.total, 'row')}.`;
+  printStatus(
+    `${trainedText} On those rows: log loss ${lossText}, accuracy ${accuracyText}, area under ROC ${areaText}.`,
+  );
   if (logLoss > Math.LN2)
     note('The log loss is worse than that of a coin toss. Scale the numeric columns, or lower stepSize.');
 }

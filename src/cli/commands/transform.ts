@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { applyModel } from '../applying.js';
 import { addExamples } from '../flags.js';
 
+/** Adds `rformula transform`, which encodes files with a saved model's formula. */
 export function addTransform(program: Command): void {
   const command = program.command('transform').description("encode a table with a saved model's formula");
   applyModel(command, 'features');

@@ -1,12 +1,13 @@
-// The loaded table, and the ways to give one.
+// The view of the loaded table, and the controls that pick files and say how to read them.
 import { counted } from '../../errors.js';
 import type { ReadOptions } from '../../io/read-options.js';
-import type { Loaded } from '../worker/session.js';
-import { byId, make } from './dom.js';
+import type { TableSummary } from '../worker/session.js';
+import { byId, createElement } from './dom.js';
 import { addToFormula } from './editor.js';
 
-const MOST_COLUMNS = 1000;
+const MAX_COLUMNS = 1000;
 
+/** Makes a button open a file input, and calls `listener` with the chosen files. */
 export function onFilesPicked(buttonId: string, inputId: string, listener: (files: File[]) => void): void {
   const input = byId<HTMLInputElement>(inputId);
   byId(buttonId).addEventListener('click', () => input.click());
@@ -18,6 +19,7 @@ export function onFilesPicked(buttonId: string, inputId: string, listener: (file
   });
 }
 
+/** Calls `listener` with files that are dropped anywhere on the page. */
 export function onFilesDropped(listener: (files: File[]) => void): void {
   for (const type of ['dragover', 'dragleave', 'drop'] as const) {
     addEventListener(type, (event) => {
@@ -29,10 +31,14 @@ export function onFilesDropped(listener: (files: File[]) => void): void {
   }
 }
 
-export type Reading = Pick<ReadOptions, 'decimal' | 'nullValues' | 'types'>;
+/** The read options that the page has fields for. */
+export type PageReadOptions = Pick<ReadOptions, 'decimal' | 'nullValues' | 'types'>;
 
-/** They are typed as JSON, as the notes give them. Text that is not JSON is passed on, for the reader to refuse. */
-export function readOptions(): Reading {
+/**
+ * Returns the read options from the form. Users type them as JSON, which is how the readers' notes suggest them. Text
+ * that is not JSON is passed on as a string, for the reader to check.
+ */
+export function readOptions(): PageReadOptions {
   const parsed = (text: string): unknown => {
     try {
       return JSON.parse(text);
@@ -44,17 +50,22 @@ export function readOptions(): Reading {
   return Object.fromEntries(given.map(([name, text]) => [name, parsed(text as string)]));
 }
 
-export function showData(name: string, { rows, columns, notes }: Loaded): void {
+/** Shows the table's name, size and notes, and a button for each column that adds it to the formula. */
+export function showData(name: string, { rows, columns, notes }: TableSummary): void {
   byId('layout').classList.remove('empty');
   byId('data-name').textContent = `${name}\n${counted(rows, 'row')}, ${counted(columns.length, 'column')}`;
-  byId('data-notes').replaceChildren(...notes.map((note) => make('li', note)));
-  const items = columns.slice(0, MOST_COLUMNS).map(({ name: column, holds }) => {
-    const button = make('button', make('code', column), make('span', holds.replace('values of type ', '')));
+  byId('data-notes').replaceChildren(...notes.map((note) => createElement('li', note)));
+  const items = columns.slice(0, MAX_COLUMNS).map(({ name: column, holds }) => {
+    const button = createElement(
+      'button',
+      createElement('code', column),
+      createElement('span', holds.replace('values of type ', '')),
+    );
     button.title = 'Add to the formula';
     button.addEventListener('click', () => addToFormula(column));
-    return make('li', button);
+    return createElement('li', button);
   });
-  if (columns.length > MOST_COLUMNS)
-    items.push(make('li', `and ${counted(columns.length - MOST_COLUMNS, 'more column')}`));
+  if (columns.length > MAX_COLUMNS)
+    items.push(createElement('li', `and ${counted(columns.length - MAX_COLUMNS, 'more column')}`));
   byId('columns').replaceChildren(...items);
 }

@@ -1,12 +1,15 @@
-// Text from a file only ever becomes a text node.
+// Small DOM helpers. They insert strings only as text nodes, so text from a file is never parsed as HTML.
 
+/** The content of an element: text or a node. */
 export type Cell = string | Node;
 
+/** Returns an element of index.html, which must exist. */
 export function byId<T extends HTMLElement = HTMLElement>(id: string): T {
   return document.getElementById(id) as T;
 }
 
-export function make<Tag extends keyof HTMLElementTagNameMap>(
+/** Creates an element with the given children. */
+export function createElement<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
   ...children: Cell[]
 ): HTMLElementTagNameMap[Tag] {
@@ -15,22 +18,30 @@ export function make<Tag extends keyof HTMLElementTagNameMap>(
   return element;
 }
 
+/** Replaces the content of the element `id` with a table. */
 export function showTable(id: string, header: readonly Cell[], rows: readonly (readonly Cell[])[]): void {
-  const line = (tag: 'th' | 'td', cells: readonly Cell[]): Node => make('tr', ...cells.map((cell) => make(tag, cell)));
+  const line = (tag: 'th' | 'td', cells: readonly Cell[]): Node =>
+    createElement('tr', ...cells.map((cell) => createElement(tag, cell)));
   byId(id).replaceChildren(
-    make('table', make('thead', line('th', header)), make('tbody', ...rows.map((cells) => line('td', cells)))),
+    createElement(
+      'table',
+      createElement('thead', line('th', header)),
+      createElement('tbody', ...rows.map((cells) => line('td', cells))),
+    ),
   );
 }
 
+/** How long a download's URL stays valid, which gives the browser time to start it. */
 const DOWNLOAD_START_MS = 60_000;
 
+/** Has the browser save the contents as a file. */
 export function download(name: string, contents: Blob | string): void {
   const href = URL.createObjectURL(new Blob([contents], { type: 'application/octet-stream' }));
-  Object.assign(make('a'), { href, download: name }).click();
+  Object.assign(createElement('a'), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_START_MS);
 }
 
-/** A canvas whose backing store is larger than any size that it is shown at, so it stays sharp with no redrawing. */
+/** Clears a canvas and sets its size in pixels. Callers pass more than is ever shown, so it stays sharp on resize. */
 export function clearedCanvas(id: string, width: number, height: number): CanvasRenderingContext2D {
   return Object.assign(byId<HTMLCanvasElement>(id), { width, height }).getContext('2d') as CanvasRenderingContext2D;
 }

@@ -1,16 +1,19 @@
-// The formula and its params.
+// The editor of the formula and its params.
 import type { ColumnInfo } from '../../columns/column.js';
 import type { Span } from '../../errors.js';
 import type { RFormulaParams } from '../../ml/formula-params.js';
-import { byId, make } from './dom.js';
+import { byId, createElement } from './dom.js';
 import { withoutCarets } from './job.js';
 
+/** The params that are chosen from a list. */
 const CHOICES = ['dialect', 'handleInvalid', 'stringIndexerOrderType'] as const;
+/** The params of `RFormula` that the editor has controls for. */
 export type Settings = Pick<RFormulaParams, 'formula' | 'forceIndexLabel' | (typeof CHOICES)[number]>;
 
 const text = byId<HTMLTextAreaElement>('formula');
 const form = byId<HTMLFormElement>('params');
 
+/** Calls `listener` when the formula or a param changes, also through the buttons offered under an error. */
 export function onEdit(listener: () => void): void {
   for (const button of byId('remedies').querySelectorAll('button')) {
     button.addEventListener('click', () => {
@@ -21,33 +24,36 @@ export function onEdit(listener: () => void): void {
   }
   for (const element of [text, form]) {
     element.addEventListener('input', () => {
-      showFault(undefined);
+      showError(undefined);
       listener();
     });
   }
 }
 
+/** Returns the editor's current values. */
 export function settings(): Settings {
   const choices = Object.fromEntries(CHOICES.map((name) => [name, form[name].value]));
   return { formula: text.value, ...choices, forceIndexLabel: form.forceIndexLabel.checked } as Settings;
 }
 
+/** Sets the given controls, and clears any error. It does not count as an edit. */
 export function showSettings(shown: Partial<Settings>): void {
   const all = { ...settings(), ...shown };
   text.value = all.formula;
   for (const name of CHOICES) form[name].value = all[name];
   form.forceIndexLabel.checked = all.forceIndexLabel;
-  showFault(undefined);
+  showError(undefined);
 }
 
-export function showFault(error: { message: string; code?: string; span?: Span } | undefined): void {
+/** Shows an error and underlines its span in the formula, or with undefined clears both. */
+export function showError(error: { message: string; code?: string; span?: Span } | undefined): void {
   // The space gives an error at the very end something to underline.
   const formula = `${text.value} `;
   const { start = 0, end = 0 } = error?.span ?? {};
   const last = error?.span ? Math.max(end, start + 1) : 0;
   byId('formula-marks').replaceChildren(
     formula.slice(0, start),
-    make('mark', formula.slice(start, last)),
+    createElement('mark', formula.slice(start, last)),
     formula.slice(last),
   );
   byId('formula-error').textContent = error ? withoutCarets(error) : '';
@@ -55,18 +61,20 @@ export function showFault(error: { message: string; code?: string; span?: Span }
   text.ariaInvalid = String(error !== undefined);
 }
 
-const spelled = (name: string): string =>
+/** A column's name as a formula must spell it, in backticks unless it is a plain name. */
+const quoteName = (name: string): string =>
   /^[a-z][\w.]*$/i.test(name) ? name : `\`${name.replace(/[`\\]/g, '\\$&')}\``;
 
+/** Appends a column to the formula, with a `+` if one is needed. */
 export function addToFormula(name: string): void {
   const before = text.value.trimEnd();
-  text.value = `${before}${/[-+*:~(]$|^$/.test(before) ? '' : ' +'} ${spelled(name)}`.trimStart();
+  text.value = `${before}${/[-+*:~(]$|^$/.test(before) ? '' : ' +'} ${quoteName(name)}`.trimStart();
   text.dispatchEvent(new Event('input'));
 }
 
-/** A guess that shows something at once. */
-export function firstFormula(columns: readonly ColumnInfo[]): string {
+/** Guesses a formula for a new table, so that the page shows something at once. */
+export function guessFormula(columns: readonly ColumnInfo[]): string {
   const response =
     columns.find(({ name }) => /^(y|label|target|class)$/i.test(name)) ?? columns.find(({ type }) => type === 'number');
-  return `${response && columns.length > 1 ? `${spelled(response.name)} ` : ''}~ .`;
+  return `${response && columns.length > 1 ? `${quoteName(response.name)} ` : ''}~ .`;
 }

@@ -1,10 +1,12 @@
+// The view that encodes all the rows, and shows their totals or downloads the matrix.
 import { counted, formatCount } from '../../errors.js';
-import type { Engine, Progress } from '../engine.js';
+import type { WorkerClient } from '../engine.js';
+import type { Progress } from '../task.js';
 import type { MatrixFormat } from '../worker/encoding.js';
 import { byId, download, showTable } from './dom.js';
-import { Job } from './job.js';
+import { StatusLine } from './job.js';
 
-const job = new Job('encode-job');
+const statusLine = new StatusLine('encode-job');
 
 const rateText = (rows: number, seconds: number): string =>
   `${formatCount(Math.round(Number((rows / Math.max(seconds, 1e-4)).toPrecision(3))))} rows per second`;
@@ -12,15 +14,17 @@ const rateText = (rows: number, seconds: number): string =>
 const progressText = ({ done }: Progress, seconds: number): string =>
   `${counted(done, 'row')}, ${rateText(done, seconds)}`;
 
+/** Cancels any encoding, and hides its results. */
 export function clearEncoding(): void {
-  job.clear();
+  statusLine.clear();
   byId('sums-box').hidden = true;
 }
 
-export function encodeAll(engine: Engine): Promise<void> {
+/** Encodes all the rows, and shows the speed and the column sums. */
+export function encodeAll(client: WorkerClient): Promise<void> {
   clearEncoding();
-  return job.run('Encoding…', progressText, async (task) => {
-    const { rows, skipped, stored, seconds, sums } = await engine.call('encode', undefined, task);
+  return statusLine.run('Encoding…', progressText, async (task) => {
+    const { rows, skipped, stored, seconds, sums } = await client.call('encode', undefined, task);
     showTable(
       'sums',
       ['Column', 'Sum'],
@@ -32,10 +36,11 @@ export function encodeAll(engine: Engine): Promise<void> {
   });
 }
 
-export function saveMatrix(engine: Engine): Promise<void> {
+/** Downloads the matrix in the selected format. */
+export function saveMatrix(client: WorkerClient): Promise<void> {
   const format = byId<HTMLSelectElement>('format').value as MatrixFormat;
-  return job.run('Writing…', progressText, async (task) => {
-    const file = await engine.call('saveMatrix', format, task);
+  return statusLine.run('Writing…', progressText, async (task) => {
+    const file = await client.call('saveMatrix', format, task);
     download(`matrix.${format}`, file);
     return `Wrote matrix.${format}: ${formatCount(Math.ceil(file.size / 1000))} kB.`;
   });

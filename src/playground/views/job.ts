@@ -1,12 +1,13 @@
-import type { Progress, Task } from '../engine.js';
-import { byId, make } from './dom.js';
+// The status line that the page shows for loading, encoding and training.
+import type { Progress, Task } from '../task.js';
+import { byId, createElement } from './dom.js';
 
-/** One line of long work: its progress, its cancel button, and then its outcome. New work cancels the old. */
-export class Job {
+/** Runs long work, and shows its progress, a cancel button, and then its outcome. New work cancels the old. */
+export class StatusLine {
   private readonly box: HTMLElement;
-  private readonly bar = make('progress');
-  private readonly button = make('button', 'Cancel');
-  private readonly text = make('p');
+  private readonly bar = createElement('progress');
+  private readonly button = createElement('button', 'Cancel');
+  private readonly text = createElement('p');
   private controller: AbortController | undefined;
 
   constructor(id: string) {
@@ -21,12 +22,13 @@ export class Job {
     this.clear();
   }
 
+  /** Cancels any running work, and empties the line. */
   clear(): void {
     this.controller?.abort();
     this.show('');
   }
 
-  /** `work` gives the text of its outcome. */
+  /** Runs `work`, and shows the text that it returns, or its error. `describe` turns its progress into text. */
   async run(
     activity: string,
     describe: (progress: Progress, seconds: number) => string,
@@ -54,14 +56,14 @@ export class Job {
     this.box.classList.toggle('idle', text === '');
     this.text.textContent = text;
     this.text.className = state === 'failed' ? 'error' : '';
-    // A screen reader is to hear the outcome, and not each step.
+    // This makes a screen reader announce only the outcome, and not each step.
     this.text.ariaBusy = String(state === 'busy');
     this.bar.hidden = state !== 'busy';
     this.button.hidden = state !== 'busy';
   }
 }
 
-/** The editor shows the place itself. */
+/** Returns an error's message without the formula and carets at its end, since the editor underlines the span. */
 export function withoutCarets(error: unknown): string {
   return (error as Error).message.replace(/\n {2}.*\n +\^+$/, '');
 }

@@ -1,42 +1,44 @@
-// A fitted formula: its terms, a picture of its matrix, and the first rows.
+// The view of a fitted formula: its terms, a picture of its matrix, and the first rows.
 import type { SparseMatrix } from '../../columns/matrix.js';
 import { counted, formatCount, quote } from '../../errors.js';
 import { roundedText, shorten } from '../../ml/text-table.js';
 import type { Preview } from '../worker/preview.js';
-import { byId, clearedCanvas, make, showTable } from './dom.js';
+import { byId, clearedCanvas, createElement, showTable } from './dom.js';
 
 type Term = Preview['terms'][number];
 
-/** They can be told apart on light and on dark. */
+/** The colours of the terms, which can be told apart on both light and dark backgrounds. */
 const COLOURS = ['#4c78e0', '#e8833a', '#2fa37c', '#d2548f', '#8d6bdc', '#c9a227', '#2aa5c4', '#d9534a'];
-const MOST_TERMS = 300;
-const MOST_CLASSES = 6;
+const MAX_TERMS = 300;
+const MAX_CLASSES = 6;
 const SHOWN_ROWS = 6;
-const LONGEST_NAME = 60;
+const MAX_NAME_LENGTH = 60;
 const [PICTURE_WIDTH, PICTURE_HEIGHT] = [1920, 360];
-/** Beyond this the terms share the picture by the roots of their widths, or narrow ones would vanish. */
-const WIDEST_TO_SCALE = 200;
-const FAINTEST = 0.25;
+/** With more features, terms are drawn at the square root of their widths, so that narrow ones stay visible. */
+const MAX_FEATURES_TO_SCALE = 200;
+/** The opacity of the smallest values. The largest value in each column is fully opaque. */
+const MIN_OPACITY = 0.25;
 
+/** Shows the terms and the label and, if the first rows could be encoded, their picture and values. */
 export function showModel(preview: Preview): void {
   const { numFeatures, response, params, matrix } = preview;
   const start = preview.terms[0]?.start ?? numFeatures;
   const intercept = { name: '(Intercept)', factors: [], start: 0, end: start, droppedLevel: null };
   const terms = start > 0 ? [intercept, ...preview.terms] : preview.terms;
-  const classes = response?.labels?.slice(0, MOST_CLASSES).map(quote).join(', ');
-  const more = (response?.labels?.length ?? 0) > MOST_CLASSES ? ', …' : '';
+  const classes = response?.labels?.slice(0, MAX_CLASSES).map(quote).join(', ');
+  const more = (response?.labels?.length ?? 0) > MAX_CLASSES ? ', …' : '';
   const label = response
     ? `The label is ${quote(response.column)}${classes ? `, indexed as ${classes}${more}` : ''}.`
     : 'There is no label.';
   byId('width').textContent = `${counted(numFeatures, 'feature')} from ${counted(terms.length, 'term')}. ${label}`;
   const lines = terms
-    .slice(0, MOST_TERMS)
+    .slice(0, MAX_TERMS)
     .map((term, at) => [
-      named(term.name, at),
+      termLabel(term.name, at),
       formatCount(term.end - term.start),
-      shorten(term.droppedLevel ?? '', LONGEST_NAME),
+      shorten(term.droppedLevel ?? '', MAX_NAME_LENGTH),
     ]);
-  if (terms.length > MOST_TERMS) lines.push([`and ${counted(terms.length - MOST_TERMS, 'more term')}`, '', '']);
+  if (terms.length > MAX_TERMS) lines.push([`and ${counted(terms.length - MAX_TERMS, 'more term')}`, '', '']);
   showTable('terms', ['Term', 'Features', 'Dropped level'], lines);
   byId('matrix').hidden = !matrix;
   if (!matrix) return;
@@ -44,15 +46,17 @@ export function showModel(preview: Preview): void {
   showRows(terms, matrix, preview.names, params.labelCol);
 }
 
-function named(name: string, term: number): Node {
-  const swatch = Object.assign(make('span'), { className: 'swatch' });
+/** Makes a label with a swatch in the colour of the term at that index. */
+function termLabel(name: string, term: number): Node {
+  const swatch = Object.assign(createElement('span'), { className: 'swatch' });
   swatch.style.background = COLOURS[term % COLOURS.length];
-  return make('span', swatch, shorten(name, LONGEST_NAME));
+  return createElement('span', swatch, shorten(name, MAX_NAME_LENGTH));
 }
 
+/** Draws each stored value as a rectangle, with its term's colour and an opacity that follows its magnitude. */
 function drawPicture(terms: readonly Term[], { numRows, numCols, indptr, indices, values }: SparseMatrix): void {
   const context = clearedCanvas('picture', PICTURE_WIDTH, PICTURE_HEIGHT);
-  const shares = terms.map(({ start, end }) => (end - start) ** (numCols > WIDEST_TO_SCALE ? 0.5 : 1));
+  const shares = terms.map(({ start, end }) => (end - start) ** (numCols > MAX_FEATURES_TO_SCALE ? 0.5 : 1));
   const unit = PICTURE_WIDTH / shares.reduce((sum, share) => sum + share, 0);
   const largest = new Map<number, number>();
   for (const [cell, value] of values.entries())
@@ -65,7 +69,7 @@ function drawPicture(terms: readonly Term[], { numRows, numCols, indptr, indices
       const width = (unit * shares[term]) / (end - start);
       context.fillStyle = COLOURS[term % COLOURS.length];
       context.globalAlpha =
-        FAINTEST + (1 - FAINTEST) * (Math.abs(values[cell]) / (largest.get(indices[cell]) as number) || 0);
+        MIN_OPACITY + (1 - MIN_OPACITY) * (Math.abs(values[cell]) / (largest.get(indices[cell]) as number) || 0);
       context.fillRect(
         left + (indices[cell] - start) * width,
         row * height,
@@ -74,7 +78,7 @@ function drawPicture(terms: readonly Term[], { numRows, numCols, indptr, indices
       );
     }
   }
-  const scale = numCols > WIDEST_TO_SCALE ? ' Wide terms are drawn narrower than they are.' : '';
+  const scale = numCols > MAX_FEATURES_TO_SCALE ? ' Wide terms are drawn narrower than they are.' : '';
   byId('picture-note').textContent = `The first ${counted(numRows, 'row')}, coloured by term. Zeros are blank.${scale}`;
 }
 
@@ -83,7 +87,7 @@ function showRows(terms: readonly Term[], matrix: SparseMatrix, names: readonly 
   const singles = Object.entries({ [labelCol]: label, offset }).filter(([, cells]) => cells);
   const rest = numCols > names.length ? [`and ${formatCount(numCols - names.length)} more`] : [];
   const header = names.map((name, feature) =>
-    named(
+    termLabel(
       name,
       terms.findIndex(({ end }) => feature < end),
     ),

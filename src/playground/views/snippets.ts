@@ -1,15 +1,16 @@
-// The code and the command that do what the page does.
-import type { Reading } from './data.js';
+// Shows the code and the command line that reproduce what the page does.
+import type { PageReadOptions } from './data.js';
 import { byId } from './dom.js';
 import type { Settings } from './editor.js';
 
-/** Where the table came from. */
-export interface Origin {
+/** The names of the table's files, and the options that they were read with. */
+export interface DataSource {
   readonly files: readonly string[];
-  readonly options: Reading;
+  readonly options: PageReadOptions;
 }
 
-const USUAL: Partial<Settings> = {
+/** The library's defaults, which the snippets leave out. */
+const DEFAULT_SETTINGS: Partial<Settings> = {
   dialect: 'spark',
   handleInvalid: 'error',
   stringIndexerOrderType: 'frequencyDesc',
@@ -17,12 +18,19 @@ const USUAL: Partial<Settings> = {
 };
 const COPIED_MS = 1500;
 
-const inShell = (text: string): string => (/^\w[\w./-]*$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
-const asPath = (name: string): string => inShell(name.startsWith('-') ? `./${name}` : name);
+/** Quotes text for a POSIX shell, if it needs it. */
+const shellQuote = (text: string): string => (/^\w[\w./-]*$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
+/** Quotes a file name for the shell, and keeps it from being taken for a flag. */
+const shellPath = (name: string): string => shellQuote(name.startsWith('-') ? `./${name}` : name);
 
-/** @param savedModel is the name of the file that the model came from, unless it was fitted here. */
-export function showSnippets(settings: Settings, { files, options }: Origin, savedModel?: string): void {
-  const changed = Object.entries(settings).filter(([name, value]) => value !== USUAL[name as keyof Settings]);
+/**
+ * Shows both snippets for the current settings and data.
+ * @param savedModel is the name of the model's file, or undefined if the model was fitted on the page.
+ */
+export function showSnippets(settings: Settings, { files, options }: DataSource, savedModel?: string): void {
+  const changed = Object.entries(settings).filter(
+    ([name, value]) => value !== DEFAULT_SETTINGS[name as keyof Settings],
+  );
   const params = changed.map(([name, value]) => `  ${name}: ${JSON.stringify(value)},\n`).join('');
   byId('code').textContent = [
     ...(savedModel ? [] : ['import { RFormula } from "rformula";']),
@@ -34,15 +42,15 @@ export function showSnippets(settings: Settings, { files, options }: Origin, sav
   const flags = changed
     .filter(([name]) => name !== 'formula')
     .map(([name, value]) => `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}${value === true ? '' : ` ${value}`}`);
-  const inputs = [...files.map(asPath), ...readingFlags(options)];
+  const inputs = [...files.map(shellPath), ...readingFlags(options)];
   const words = savedModel
-    ? ['transform', asPath(savedModel), ...inputs]
-    : ['encode', inShell(settings.formula), ...inputs, ...flags];
+    ? ['transform', shellPath(savedModel), ...inputs]
+    : ['encode', shellQuote(settings.formula), ...inputs, ...flags];
   byId('command').textContent = `rformula ${words.join(' ')} -o matrix.parquet`;
 }
 
-function readingFlags({ decimal, nullValues = [], types = {} }: Reading): string[] {
-  const item = (text: string): string => inShell(`"${text.replaceAll('"', '""')}"`);
+function readingFlags({ decimal, nullValues = [], types = {} }: PageReadOptions): string[] {
+  const item = (text: string): string => shellQuote(`"${text.replaceAll('"', '""')}"`);
   return [
     ...(decimal ? [`--decimal '${decimal}'`] : []),
     ...nullValues.map((text) => `--null-values ${item(text)}`),
@@ -50,6 +58,7 @@ function readingFlags({ decimal, nullValues = [], types = {} }: Reading): string
   ];
 }
 
+/** Makes the button beside each snippet copy it. */
 export function enableCopying(): void {
   for (const id of ['code', 'command']) {
     const button = byId(`copy-${id}`);

@@ -1,23 +1,29 @@
+// The view that trains a factorization machine, and shows its loss curve and metrics.
 import { counted, formatCount } from '../../errors.js';
-import type { Engine, Progress } from '../engine.js';
-import type { Training } from '../worker/training.js';
+import type { WorkerClient } from '../engine.js';
+import type { Progress } from '../task.js';
+import type { TrainingSettings } from '../worker/training.js';
 import { byId, clearedCanvas, download, showTable } from './dom.js';
-import { Job } from './job.js';
+import { StatusLine } from './job.js';
 
 const [CURVE_WIDTH, CURVE_HEIGHT, MARGIN] = [960, 360, 20];
 const DECIMALS = 4;
 const MEASURES = { 'Log loss': 'logLoss', Accuracy: 'accuracy', 'Area under ROC': 'areaUnderROC' } as const;
 
-const job = new Job('train-job');
+const statusLine = new StatusLine('train-job');
 
+/** Cancels any training, and hides its results. */
 export function clearTraining(): void {
-  job.clear();
+  statusLine.clear();
   byId('trained').hidden = true;
 }
 
-export function train(engine: Engine): Promise<void> {
+/** Trains with the form's values, draws the loss as it goes, and then shows the metrics. */
+export function train(client: WorkerClient): Promise<void> {
   const fields = [...new FormData(byId<HTMLFormElement>('training'))];
-  const training = Object.fromEntries(fields.map(([name, value]) => [name, Number(value)])) as unknown as Training;
+  const training = Object.fromEntries(
+    fields.map(([name, value]) => [name, Number(value)]),
+  ) as unknown as TrainingSettings;
   const losses: number[] = [];
   const onIteration = ({ done, loss }: Progress): string => {
     losses.push(loss as number);
@@ -27,8 +33,8 @@ export function train(engine: Engine): Promise<void> {
   };
   clearTraining();
   byId('scored').hidden = true;
-  return job.run('Training…', onIteration, async (task) => {
-    const { heldOut, training: seen, model } = await engine.call('train', training, task);
+  return statusLine.run('Training…', onIteration, async (task) => {
+    const { heldOut, training: seen, model } = await client.call('train', training, task);
     const lines = Object.entries(MEASURES).map(([name, key]) => [
       name,
       ...[seen, heldOut].map((own) => own[key].toFixed(DECIMALS)),
@@ -48,9 +54,9 @@ export function train(engine: Engine): Promise<void> {
 
 function drawCurve(losses: readonly number[], iterations: number): void {
   const context = clearedCanvas('curve', CURVE_WIDTH, CURVE_HEIGHT);
-  const [least, most] = [losses.reduce((a, b) => Math.min(a, b)), losses.reduce((a, b) => Math.max(a, b))];
+  const [min, max] = [losses.reduce((a, b) => Math.min(a, b)), losses.reduce((a, b) => Math.max(a, b))];
   for (const [iteration, loss] of losses.entries()) {
-    const drop = (most - loss) / (most - least || 1);
+    const drop = (max - loss) / (max - min || 1);
     context.lineTo(
       MARGIN + (iteration / iterations) * (CURVE_WIDTH - 2 * MARGIN),
       MARGIN + drop * (CURVE_HEIGHT - 2 * MARGIN),

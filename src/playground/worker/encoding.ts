@@ -1,4 +1,4 @@
-// Passes over all the rows: for their totals, or into a file.
+// Encodes all the rows of the table, either to report totals or to make a file for download.
 import type { Table } from 'apache-arrow';
 import { numberChunk } from '../../columns/arrow-output.js';
 import { toFrame } from '../../columns/to-frame.js';
@@ -13,25 +13,29 @@ import { featureProducer } from '../../io/write/producer.js';
 import { csvFormat, libsvmFormat } from '../../io/write/text-formats.js';
 import { offsetField } from '../../ml/output-columns.js';
 import type { RFormulaModel } from '../../ml/rformula-model.js';
-import type { Task } from '../engine.js';
+import type { Task } from '../task.js';
 import { firstNames } from './preview.js';
 
-export interface Encoded {
+/** The totals from encoding all the rows. */
+export interface EncodeTotals {
   readonly rows: number;
   readonly skipped: number;
+  /** The number of values stored in the sparse matrix. */
   readonly stored: number;
   readonly seconds: number;
-  /** Of the label, if there is one, and of the first features. */
+  /** The column sums of the label, if there is one, and of the first features. */
   readonly sums: readonly (readonly [name: string, sum: number])[];
 }
 
 const FORMATS = { parquet: parquetFormat, arrow: arrowFileFormat, csv: csvFormat, libsvm: libsvmFormat };
+/** A format in which the page can download the matrix. */
 export type MatrixFormat = keyof typeof FORMATS;
 
-const MOST_SUMS = 2000;
+const MAX_SUMS = 2000;
 const REPORT_MS = 50;
-const LARGEST_FILE = 2 ** 30;
+const MAX_FILE_BYTES = 2 ** 30;
 
+/** The options that connect `encodeBatches` to a task. Progress is reported at most every REPORT_MS. */
 function streamOptions({ numRows: total }: Table, { signal, report }: Task): object {
   let last = 0;
   const onProgress = (done: number): void => {
@@ -42,15 +46,16 @@ function streamOptions({ numRows: total }: Table, { signal, report }: Task): obj
   return { reuse: true, signal, onProgress };
 }
 
-export async function encodeAll(model: RFormulaModel, table: Table, task: Task): Promise<Encoded> {
-  const names = firstNames(model, MOST_SUMS);
+/** Encodes the table a batch at a time, and keeps only the totals. */
+export async function encodeAll(model: RFormulaModel, table: Table, task: Task): Promise<EncodeTotals> {
+  const names = firstNames(model, MAX_SUMS);
   const sums = new Float64Array(names.length);
   const started = performance.now();
   let [rows, stored] = [0, 0];
   let labelSum: number | undefined;
   for await (const matrix of model.encodeBatches(table, { layout: 'csr', ...streamOptions(table, task) })) {
     addCells(sums, matrix.indices, matrix.values);
-    if (matrix.label) labelSum = (labelSum ?? 0) + sumOfKnown(matrix.label);
+    if (matrix.label) labelSum = (labelSum ?? 0) + sumIgnoringNaN(matrix.label);
     rows += matrix.numRows;
     stored += matrix.values.length;
   }
@@ -68,24 +73,30 @@ function addCells(sums: Float64Array, indices: Int32Array, values: Float64Array)
   for (let cell = 0; cell < values.length; cell++) if (indices[cell] < sums.length) sums[indices[cell]] += values[cell];
 }
 
-function sumOfKnown(values: Float64Array): number {
+/** Sums the values that are not NaN. */
+function sumIgnoringNaN(values: Float64Array): number {
   let sum = 0;
   for (let row = 0; row < values.length; row++) sum += values[row] || 0;
   return sum;
 }
 
+/** Encodes the table into a file in memory. Throws if the file would exceed MAX_FILE_BYTES. */
 export async function matrixFile(model: RFormulaModel, table: Table, name: MatrixFormat, task: Task): Promise<Blob> {
   const format = FORMATS[name];
   const { encoder, transformer } = model;
   const options = { layout: format.layout ?? (transformer.isSparse({}) ? 'csr' : 'dense'), dtype: 'float64' } as const;
   const producer = featureProducer(model, options, encoder.binder().bind(toFrame(table)).label !== undefined);
   const shape: Shape = { kept: [], ...producer, offset: encoder.spec.offsets && offsetField() };
-  const pieceOf = format.pieceMaker(shape, webHost);
+  const encodeBatch = format.pieceMaker(shape, webHost);
   const batchRows = defaultBatchRows(encoder.plan, options, format.pieceBytes);
-  async function* pieces(): AsyncGenerator<Piece> {
+  async function* encodedBatches(): AsyncGenerator<Piece> {
     for await (const matrix of model.encodeBatches(table, { ...options, batchRows, ...streamOptions(table, task) })) {
       const columns = [producer.produce(matrix).result, matrix.offset && numberChunk(matrix.offset)];
-      yield await pieceOf({ length: matrix.numRows, columns: columns.filter((data) => data !== undefined), matrix });
+      yield await encodeBatch({
+        length: matrix.numRows,
+        columns: columns.filter((data) => data !== undefined),
+        matrix,
+      });
     }
   }
   const parts: Blob[] = [];
@@ -93,12 +104,12 @@ export async function matrixFile(model: RFormulaModel, table: Table, name: Matri
   const sink: Pick<Sink, 'write'> = {
     async write(...runs) {
       size += totalLength(runs);
-      if (size > LARGEST_FILE)
+      if (size > MAX_FILE_BYTES)
         throw new RFormulaError('LIMIT', 'The file would be over 1 GiB. Choose Parquet, or run the command below.');
       parts.push(new Blob(runs as Uint8Array<ArrayBuffer>[]));
     },
   };
-  // Only NumPy's formats need more of a sink.
-  await format.write(pieces(), sink as Sink, shape, webHost);
+  // Only the NumPy formats use a sink's other methods, and the page does not offer them.
+  await format.write(encodedBatches(), sink as Sink, shape, webHost);
   return new Blob(parts);
 }

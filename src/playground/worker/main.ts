@@ -1,5 +1,7 @@
-import { postedError } from '../../parallel/messages.js';
-import type { Answer, Request, Task } from '../engine.js';
+// The entry point of the playground's worker. It runs each request from the page as a method of one Session.
+import { serializeError } from '../../parallel/messages.js';
+import type { Answer, Request } from '../engine.js';
+import type { Task } from '../task.js';
 import { Session } from './session.js';
 
 const session = new Session();
@@ -14,7 +16,7 @@ addEventListener('message', async ({ data: { id, name, argument } }: MessageEven
   try {
     post({ id, result: await session[name](argument as never, task) });
   } catch (error) {
-    post({ id, error: postedError(error) });
+    post({ id, error: serializeError(error) });
   } finally {
     running.delete(id);
   }

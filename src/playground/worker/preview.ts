@@ -1,37 +1,48 @@
+// Summarizes a fitted formula as plain data for the page.
 import type { Table } from 'apache-arrow';
 import type { SparseMatrix } from '../../columns/matrix.js';
 import type { RFormulaParams } from '../../ml/formula-params.js';
 import { type Outline, outlineOf } from '../../ml/outline.js';
 import type { RFormulaModel } from '../../ml/rformula-model.js';
-import { type PostedError, postedError } from '../../parallel/messages.js';
+import { type SerializedError, serializeError } from '../../parallel/messages.js';
 
 /** What the page shows of a model. */
 export interface Preview extends Pick<Outline, 'numFeatures' | 'response' | 'terms'> {
   readonly params: RFormulaParams;
+  /** The names of the first features. */
   readonly names: readonly string[];
-  /** The first rows, or why they cannot be encoded. */
+  /** The first rows, encoded. If they cannot be encoded, `error` says why. */
   readonly matrix?: SparseMatrix;
-  readonly error?: PostedError;
+  readonly error?: SerializedError;
 }
 
-const ROWS = 60;
-const MOST_SHOWN = 100;
-/** Building more names than this would keep the page waiting. */
-const MOST_NAMED = 1_000_000;
+const PREVIEW_ROWS = 60;
+const MAX_SHOWN_FEATURES = 100;
+/** A wider model's features are shown by number, since building their names would keep the page waiting. */
+const MAX_NAMED_FEATURES = 1_000_000;
 
+/** Returns the names of the first `count` features. */
 export function firstNames(model: RFormulaModel, count: number): string[] {
-  return model.numFeatures <= MOST_NAMED
+  return model.numFeatures <= MAX_NAMED_FEATURES
     ? model.featureNames.slice(0, count)
     : Array.from({ length: count }, (_, feature) => `#${feature}`);
 }
 
+/** Describes the model, and encodes the table's first rows with it. */
 export function previewOf(model: RFormulaModel, table: Table): Preview {
   let rows: Pick<Preview, 'matrix' | 'error'>;
   try {
-    rows = { matrix: model.encode(table.slice(0, Math.min(ROWS, table.numRows)), { layout: 'csr' }) };
+    rows = { matrix: model.encode(table.slice(0, Math.min(PREVIEW_ROWS, table.numRows)), { layout: 'csr' }) };
   } catch (error) {
-    rows = { error: postedError(error) };
+    rows = { error: serializeError(error) };
   }
   const { numFeatures, response, terms } = outlineOf(model);
-  return { params: model.params.all(), numFeatures, response, terms, names: firstNames(model, MOST_SHOWN), ...rows };
+  return {
+    params: model.params.all(),
+    numFeatures,
+    response,
+    terms,
+    names: firstNames(model, MAX_SHOWN_FEATURES),
+    ...rows,
+  };
 }

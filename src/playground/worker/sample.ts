@@ -1,4 +1,5 @@
-// Made-up clicks on adverts. Each country has its own taste in topics, which is for a factorization machine to find.
+// The playground's sample table, of made-up clicks on adverts. Each country prefers different topics, which gives a
+// factorization machine an interaction to find.
 import { Dictionary, Int32, makeData, makeVector, Table, Utf8, type Vector } from 'apache-arrow';
 import { packText } from '../../columns/packed-text.js';
 
@@ -7,7 +8,7 @@ const COUNTRIES = ['US', 'IN', 'BR', 'DE', 'JP', 'GB', 'FR', 'MX', 'CA', 'NZ'];
 const TOPICS = ['sport', 'travel', 'food', 'music', 'games', 'books'];
 const DEVICES = ['phone', 'laptop', 'tablet'];
 
-/** A number from 0 up to 1 that depends only on the row and the stream. */
+/** A pseudo-random number in [0, 1) that depends only on its arguments. Each `stream` is a separate sequence. */
 export function uniformAt(row: number, stream: number): number {
   let bits = Math.imul(row + 1, 0x9e3779b9) ^ Math.imul(stream + 1, 0x7feb352d);
   bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
@@ -21,6 +22,7 @@ function strings(levels: readonly string[], codes: Int32Array): Vector {
   return makeVector(makeData({ type: new Dictionary(new Utf8(), new Int32()), data: codes, dictionary }));
 }
 
+/** Generates the sample, which is the same every time. */
 export function sampleTable(): Table {
   const [country, topic, device, hour] = [COUNTRIES.length, TOPICS.length, DEVICES.length, 24].map((count, stream) =>
     new Int32Array(ROWS).map((_, row) => count * uniformAt(row, stream) ** 1.4),

@@ -1,4 +1,4 @@
-// All that the page asks of its worker.
+// The operations that the page can ask of its worker.
 import { type RecordBatch, Table } from 'apache-arrow';
 import { describeField } from '../../columns/arrow-types.js';
 import type { ColumnInfo } from '../../columns/column.js';
@@ -11,27 +11,32 @@ import { RFormula } from '../../ml/rformula.js';
 import type { RFormulaModel } from '../../ml/rformula-model.js';
 import { flatStages } from '../../store/flat-stages.js';
 import { fromJSON } from '../../store/from-json.js';
-import type { Task } from '../engine.js';
-import { type Encoded, encodeAll, type MatrixFormat, matrixFile } from './encoding.js';
+import type { Task } from '../task.js';
+import { type EncodeTotals, encodeAll, type MatrixFormat, matrixFile } from './encoding.js';
 import { type Preview, previewOf } from './preview.js';
 import { sampleTable } from './sample.js';
-import { type Trained, type Training, trainAndScore } from './training.js';
+import { type TrainingResult, type TrainingSettings, trainAndScore } from './training.js';
 
-export interface Loaded {
+/** What the page shows of a loaded table, with the notes that reading it gave. */
+export interface TableSummary {
   readonly rows: number;
   readonly columns: readonly ColumnInfo[];
   readonly notes: readonly string[];
 }
 
-/** Between two slices of a fit, a newer formula can take over. */
+/** A fit pauses after this many rows, so that a newer formula can cancel it. */
 const SLICE_ROWS = 2 ** 18;
 
+/** Holds the worker's table and current model. The page calls each method by name, with one argument and a Task. */
 export class Session {
   #table = new Table();
   #model: RFormulaModel | undefined;
 
-  /** With no files, it makes the sample. */
-  async load({ files, options }: { files: readonly File[]; options: ReadOptions }, { report }: Task): Promise<Loaded> {
+  /** Reads the files as one table, or generates the sample if there are none. */
+  async load(
+    { files, options }: { files: readonly File[]; options: ReadOptions },
+    { report }: Task,
+  ): Promise<TableSummary> {
     const notes: string[] = [];
     this.#table =
       files.length === 0
@@ -41,6 +46,7 @@ export class Session {
     return { rows: this.#table.numRows, columns: this.#table.schema.fields.map(describeField), notes };
   }
 
+  /** Fits a formula to the table, and makes it the current model. */
   async fit(params: Partial<RFormulaParams>, { signal }: Task): Promise<Preview> {
     const table = this.#table;
     async function* slices(): AsyncGenerator<Table> {
@@ -53,7 +59,7 @@ export class Session {
     return this.#use(await new RFormula(params).fitBatches({ [Symbol.asyncIterator]: slices }));
   }
 
-  /** Takes the first formula of any saved stage, and fits it only if it has not been. */
+  /** Makes the first formula in a saved model the current model. If it is not fitted, it is fitted to the table. */
   async open(file: File, task: Task): Promise<Preview> {
     const formula = flatStages(fromJSON(await file.text())).find((stage) => 'getFormula' in stage);
     if (!formula) throw new RFormulaError('UNSUPPORTED', 'This model has no formula.');
@@ -65,7 +71,7 @@ export class Session {
     return JSON.stringify(this.#model);
   }
 
-  encode(_: undefined, task: Task): Promise<Encoded> {
+  encode(_: undefined, task: Task): Promise<EncodeTotals> {
     return encodeAll(this.#model as RFormulaModel, this.#table, task);
   }
 
@@ -73,7 +79,7 @@ export class Session {
     return matrixFile(this.#model as RFormulaModel, this.#table, format, task);
   }
 
-  train(training: Training, task: Task): Promise<Trained> {
+  train(training: TrainingSettings, task: Task): Promise<TrainingResult> {
     return trainAndScore((this.#model as RFormulaModel).getFormula(), this.#table, training, task);
   }
 

@@ -1,3 +1,4 @@
+// Trains a factorization machine on part of the table, and evaluates it on rows that were held out.
 import type { Table } from 'apache-arrow';
 import { allRows } from '../../columns/matrix.js';
 import { extendTable, partsOf } from '../../columns/table-parts.js';
@@ -5,33 +6,41 @@ import { toFrame } from '../../columns/to-frame.js';
 import type { ClassifierMetrics } from '../../fm/classify.js';
 import type { TrainingParams } from '../../fm/params.js';
 import { WorkerPool } from '../../parallel/web-pool.js';
-import type { Task } from '../engine.js';
+import type { Task } from '../task.js';
 import { uniformAt } from './sample.js';
 
-export interface Training extends Pick<TrainingParams, 'factorSize' | 'maxIter' | 'stepSize'> {
-  /** Of a longer table, about this many are drawn. */
+/** The values of the page's training form. */
+export interface TrainingSettings extends Pick<TrainingParams, 'factorSize' | 'maxIter' | 'stepSize'> {
+  /** About how many rows to sample from a longer table, including those that are held out. */
   readonly rows: number;
 }
 
-export interface Trained {
+/** The metrics on the training rows and on the held-out rows, and the model as JSON. */
+export interface TrainingResult {
   readonly training: ClassifierMetrics & { readonly rows: number };
   readonly heldOut: ClassifierMetrics & { readonly rows: number };
   readonly model: string;
 }
 
-const HELD_OUT = 1 / 5;
-/** Sets the draws apart from those that made the sample. */
-const DRAWS = 99;
+const HELD_OUT_SHARE = 1 / 5;
+/** The random stream that picks the rows. It differs from those that generate the sample table. */
+const SAMPLING_STREAM = 99;
 
-/** It trains on further workers, so that this one can hear a cancel. */
-export async function trainAndScore(formula: string, table: Table, training: Training, task: Task): Promise<Trained> {
+/** Samples rows, trains and evaluates. Training runs on a WorkerPool, so that this worker can receive a cancel. */
+export async function trainAndScore(
+  formula: string,
+  table: Table,
+  training: TrainingSettings,
+  task: Task,
+): Promise<TrainingResult> {
   const { rows, ...params } = training;
   const share = Math.min(1, rows / table.numRows);
   const drawn = (from: number, to: number): Table => {
-    const isDrawn = (row: number): boolean => uniformAt(row, DRAWS) >= from && uniformAt(row, DRAWS) < to;
+    const isDrawn = (row: number): boolean =>
+      uniformAt(row, SAMPLING_STREAM) >= from && uniformAt(row, SAMPLING_STREAM) < to;
     return extendTable(partsOf(toFrame(table)), allRows(table.numRows).filter(isDrawn), []);
   };
-  const [heldOut, rest] = [drawn(0, share * HELD_OUT), drawn(share * HELD_OUT, share)];
+  const [heldOut, rest] = [drawn(0, share * HELD_OUT_SHARE), drawn(share * HELD_OUT_SHARE, share)];
   const pool = new WorkerPool();
   const model = await pool
     .fmClassifier(rest, formula, {
@@ -41,6 +50,6 @@ export async function trainAndScore(formula: string, table: Table, training: Tra
       onIteration: (done, loss) => task.report({ done, total: params.maxIter, loss }),
     })
     .finally(() => pool.close());
-  const scoreOn = (own: Table): Trained['heldOut'] => ({ rows: own.numRows, ...model.evaluate(own) });
+  const scoreOn = (own: Table): TrainingResult['heldOut'] => ({ rows: own.numRows, ...model.evaluate(own) });
   return { training: scoreOn(rest), heldOut: scoreOn(heldOut), model: JSON.stringify(model) };
 }

@@ -1,0 +1,14 @@
+// The types through which the page and its worker follow and cancel a call.
+
+/** Lets the work of one call be cancelled, and report its progress. */
+export interface Task {
+  readonly signal: AbortSignal;
+  report(progress: Progress): void;
+}
+
+/** How many rows or training iterations are done, and the loss if it is training. */
+export interface Progress {
+  readonly done: number;
+  readonly total?: number;
+  readonly loss?: number;
+}
