@@ -3,8 +3,6 @@ import type { Layout, Matrix } from '../columns/matrix.js';
 import type { Dtype } from '../kernel/output-window.js';
 import { BOOLEAN, checkOptions, FUNCTION, oneOf, rule, SIGNAL, wholeNumberFrom } from './option-rules.js';
 
-export * from './option-rules.js';
-
 /**
  * Options that choose the form of an encoded matrix.
  *

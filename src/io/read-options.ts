@@ -1,5 +1,6 @@
 // The options of `readTable` and `readBatches`, and the rules that validate them.
-import { BOOLEAN, checkOptions, FUNCTION, oneOf, rule, wholeNumberFrom } from '../encode/options.js';
+
+import { BOOLEAN, checkOptions, FUNCTION, oneOf, rule, wholeNumberFrom } from '../encode/option-rules.js';
 import { LIMITS } from '../errors.js';
 
 /** Where a table's bytes come from. A string is the path of a file or a folder in Node, and a URL in a browser. */

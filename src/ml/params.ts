@@ -1,5 +1,7 @@
 // A stage's params, as in Spark ML: named settings, each with a rule, a description and perhaps a default.
-import { checkOptions, checkValue, type Rule, rule } from '../encode/options.js';
+
+import type { Rule } from '../encode/option-rules.js';
+import { checkOptions, checkValue, rule } from '../encode/option-rules.js';
 import { RFormulaError } from '../errors.js';
 
 /** The description of one param. */

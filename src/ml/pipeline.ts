@@ -4,7 +4,7 @@ import type { Data } from '../columns/frame.js';
 import { allRows } from '../columns/matrix.js';
 import { extendTable, partsOf } from '../columns/table-parts.js';
 import { toFrame } from '../columns/to-frame.js';
-import { checkOptions, checkValue, rule } from '../encode/options.js';
+import { checkOptions, checkValue, rule } from '../encode/option-rules.js';
 import { type ColumnUse, chainedColumnUse } from './column-use.js';
 import { newUid, TEXT } from './params.js';
 import { savedStages } from './saved.js';

@@ -1,5 +1,6 @@
 // The rules and params that several families of stages have, as Spark's "shared params" are.
-import { type Rule, rule } from '../encode/options.js';
+import type { Rule } from '../encode/option-rules.js';
+import { rule } from '../encode/option-rules.js';
 
 export const COLUMN_NAME = rule('a column name', (value) => typeof value === 'string');
 

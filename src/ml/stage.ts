@@ -2,7 +2,7 @@
 // columns to data. This file says what each must offer. The stages themselves are in src/stages/.
 import type { Table } from 'apache-arrow';
 import type { Data } from '../columns/frame.js';
-import { rule } from '../encode/options.js';
+import { rule } from '../encode/option-rules.js';
 import { quote, RFormulaError } from '../errors.js';
 import type { ColumnUse } from './column-use.js';
 

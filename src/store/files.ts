@@ -1,6 +1,6 @@
 // `save` and `load`: any stage, as one JSON file or as a folder of Spark's.
 import { readFile, stat } from 'node:fs/promises';
-import { BOOLEAN, checkOptions, checkValue, oneOf } from '../encode/options.js';
+import { BOOLEAN, checkOptions, checkValue, oneOf } from '../encode/option-rules.js';
 import { allocate, RFormulaError } from '../errors.js';
 import { failsTo } from '../io/node-files.js';
 import { writeAtomically } from '../io/node-output.js';

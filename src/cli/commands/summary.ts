@@ -4,6 +4,7 @@ import { load } from '../../store/files.js';
 import { addExamples, MODEL_HELP } from '../flags.js';
 import { print } from '../terminal.js';
 
+/** Adds `rformula summary`, which prints a saved model's terms and weights. */
 export function addSummary(program: Command): void {
   const command = program
     .command('summary')

@@ -1,6 +1,7 @@
 import type { Data, Frame } from '../../columns/frame.js';
 import { toFrame } from '../../columns/to-frame.js';
-import { checkOptions, checkValue, FUNCTION, oneOf, type Rule, rule } from '../../encode/options.js';
+import type { Rule } from '../../encode/option-rules.js';
+import { checkOptions, checkValue, FUNCTION, oneOf, rule } from '../../encode/option-rules.js';
 import { formatCount, quote, RFormulaError } from '../../errors.js';
 import { HANDLE_INVALID_MODES, type Label } from '../../fit/spec.js';
 import { formulaError } from '../../formula/formula-error.js';

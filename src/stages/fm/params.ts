@@ -1,5 +1,6 @@
 // The params of factorization machines: their types, rules and defaults.
-import { BOOLEAN, oneOf, rule, wholeNumberFrom } from '../../encode/options.js';
+
+import { BOOLEAN, oneOf, rule, wholeNumberFrom } from '../../encode/option-rules.js';
 import { Params, type ParamTable } from '../../ml/params.js';
 import { ABOVE_ZERO, COLUMN_PARAMS, FROM_ZERO, numberRule, SCORE_COLUMN_PARAMS } from '../../ml/shared-params.js';
 import { javaHashCode } from './java-random.js';

@@ -2,7 +2,7 @@ import type { Table } from 'apache-arrow';
 import type { Data } from '../../columns/frame.js';
 import { allRows } from '../../columns/matrix.js';
 import { toFrame } from '../../columns/to-frame.js';
-import { rule } from '../../encode/options.js';
+import { rule } from '../../encode/option-rules.js';
 import { RFormulaError } from '../../errors.js';
 import { classIndexColumn, vectorColumn, withOutputs } from '../../ml/output-columns.js';
 import { checkOutputNames } from '../../ml/output-names.js';

@@ -1,4 +1,4 @@
-// A fitted formula, described for a terminal.
+// Formats the outline of a fitted formula for a terminal, for `explain` and `summary`.
 
 import { shorten, textTable } from '../../columns/text-table.js';
 import { counted, formatCount, printable, quote } from '../../errors.js';
@@ -10,20 +10,20 @@ const MAX_LEVELS = 6;
 const MAX_NAME_LENGTH = 40;
 const MAX_LEVEL_LENGTH = 20;
 
-/** The first few values, quoted. */
-function listed(values: readonly unknown[]): string {
+/** Lists the first few values in quotes, with an ellipsis if there are more. */
+function listText(values: readonly unknown[]): string {
   const shown = values
     .slice(0, MAX_LEVELS)
     .map((value) => quote(typeof value === 'string' ? shorten(value, MAX_LEVEL_LENGTH) : value));
   return shown.join(', ') + (values.length > MAX_LEVELS ? ', …' : '');
 }
 
-/** A line that says how many were left out, if any were. */
-function andMore(total: number, noun: string): string[] {
+/** Returns a line that counts the items beyond MAX_LINES, or no line if all were shown. */
+function overflowLine(total: number, noun: string): string[] {
   return total > MAX_LINES ? [`and ${counted(total - MAX_LINES, `more ${noun}`)}; --json lists all`] : [];
 }
 
-/** The formula, a table of its terms, the levels of its strings, and its label. */
+/** Returns the formula, a table of its terms, the levels of its string columns, and its label. */
 export function outlineText({ formula, dialect, hasIntercept, response, terms, factors }: Outline): string {
   const range = ({ start, end }: TermInfo): string =>
     end - start > 1 ? `${start}-${end - 1}` : end > start ? `${start}` : '';
@@ -37,15 +37,15 @@ export function outlineText({ formula, dialect, hasIntercept, response, terms, f
     ]);
   const intercept = dialect === 'r' && hasIntercept ? [['(Intercept)', '1', '0', '']] : [];
   const strings = factors.flatMap(({ name, levels }) =>
-    levels ? [`${quote(name)} has ${counted(levels.length, 'level')}: ${listed(levels)}`] : [],
+    levels ? [`${quote(name)} has ${counted(levels.length, 'level')}: ${listText(levels)}`] : [],
   );
-  const classes = response?.labels ? `, indexed from 0 as ${listed(response.labels)}` : '';
+  const classes = response?.labels ? `, indexed from 0 as ${listText(response.labels)}` : '';
   return [
     printable(shorten(formula, 4 * MAX_NAME_LENGTH)),
     textTable(['term', 'width', 'columns', 'dropped level'], [...intercept, ...lines]),
-    ...andMore(terms.length, 'term'),
+    ...overflowLine(terms.length, 'term'),
     ...strings.slice(0, MAX_LINES),
-    ...andMore(strings.length, 'factor'),
+    ...overflowLine(strings.length, 'factor'),
     response ? `The label is ${quote(response.column)}${classes}.` : 'There is no label.',
   ].join('\n');
 }

@@ -7,7 +7,7 @@ import { outputField } from '../../columns/output-field.js';
 import { extendTable, partsOf, withFields } from '../../columns/table-parts.js';
 import type { Encoder } from '../../encode/encoder.js';
 import type { Inputs } from '../../encode/inputs.js';
-import { checkOptions, oneOf } from '../../encode/options.js';
+import { checkOptions, oneOf } from '../../encode/option-rules.js';
 import { UNKNOWN_LEVEL } from '../../fit/spec.js';
 import { labelColumn, matrixColumn, numberColumn } from '../../ml/output-columns.js';
 import { frameOfSchema } from '../../ml/schema-frame.js';

@@ -1,5 +1,5 @@
 import { LEVEL_ORDERS } from '../../columns/tally.js';
-import { BOOLEAN, oneOf, rule } from '../../encode/options.js';
+import { BOOLEAN, oneOf, rule } from '../../encode/option-rules.js';
 import { HANDLE_INVALID_MODES } from '../../fit/spec.js';
 import { parseFormula } from '../../formula/parse.js';
 import { Params, type ParamTable } from '../../ml/params.js';
