@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 
@@ -13,6 +13,15 @@ export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'rformula-'));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
+}
+
+/** A scratch folder in which the built package, and the given packages of ours, can be imported by name. */
+export function scratchProject(...packages) {
+  const modules = join(scratchFolder(), 'node_modules');
+  mkdirSync(modules);
+  symlinkSync(inRoot(''), join(modules, 'rformula'), 'junction');
+  for (const name of packages) symlinkSync(inRoot(`node_modules/${name}`), join(modules, name), 'junction');
+  return dirname(modules);
 }
 
 /** What a module prints when a new Node runs it against the built package, or how it failed. */
