@@ -1,27 +1,35 @@
-// Bundles the compiled code for Node, which takes longer to load some 300 modules one by one than to encode a small file.
+// Bundles the compiled code for Node. Loading some 300 modules one by one would take longer than encoding a small file.
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'rolldown';
 import { inRoot } from './run.mjs';
 
-/** It brings a WASM file of its own, and is loaded on first use. */
-const WITH_FILES = ['parquet-wasm'];
+/** Packages that stay outside the bundles. parquet-wasm has its own WASM file, and is loaded on first use. */
+const UNBUNDLED_PACKAGES = ['parquet-wasm'];
 
-/** zstddec would start through `fetch`, and loading that takes Node longer than all the rest. It has another way. */
+/**
+ * A plugin that makes zstddec use its fallback for hosts without `fetch`. Node takes longer to load `fetch` than to
+ * load everything else.
+ */
 const zstdWithoutFetch = {
   name: 'zstd-without-fetch',
   transform: (code, id) => (id.includes('zstddec') ? code.replace('typeof fetch', '"undefined"') : undefined),
 };
 
-/** Node scans all of a bundle before it runs any. Names stay, for stack traces and profiles. */
+/**
+ * Removes whitespace, because Node scans a whole bundle before running it. Names stay, for stack traces and profiles.
+ */
 const minify = !process.argv.includes('--profile') && {
   compress: false,
   mangle: false,
   codegen: { removeWhitespace: true },
 };
 
-/** Keeps `import.meta.url` in each module pointing at that module's own place in dist/, from a bundle one folder down. */
-const ownUrls = (bundleUrl) => ({
+/**
+ * A plugin that keeps each module's `import.meta.url` pointing at the module's own file in dist/, although the bundle
+ * lies one folder further down.
+ */
+const keepModuleUrls = (bundleUrl) => ({
   name: 'own-urls',
   transform(code, id) {
     if (!id.startsWith(inRoot('dist')) || !code.includes('import.meta.url')) return undefined;
@@ -30,7 +38,7 @@ const ownUrls = (bundleUrl) => ({
   },
 });
 
-/** Escapes all that is not ASCII, which lets src/bundle-loader.ts skip decoding. */
+/** A plugin that escapes all non-ASCII characters, so that src/bundle-loader.ts need not decode UTF-8. */
 const asciiOnly = {
   name: 'ascii-only',
   generateBundle(_, files) {
@@ -39,13 +47,14 @@ const asciiOnly = {
   },
 };
 
+/** The folders of the npm packages that went into a bundle. Their licences are collected at the end. */
 const packages = new Set();
 
 async function bundle(entries, output, { external = [], plugins = [] } = {}) {
   const built = await build({
     input: entries.map((entry) => inRoot(`dist/${entry}.js`)),
     platform: 'node',
-    external: [...WITH_FILES, ...external],
+    external: [...UNBUNDLED_PACKAGES, ...external],
     plugins: [...plugins, zstdWithoutFetch, asciiOnly],
     output: { minify, ...output },
   });
@@ -57,10 +66,10 @@ async function bundle(entries, output, { external = [], plugins = [] } = {}) {
 await bundle(
   ['index', 'io', 'parallel'],
   { dir: inRoot('dist/bundles'), format: 'esm' },
-  { external: [/^apache-arrow/], plugins: [ownUrls('import.meta.url')] },
+  { external: [/^apache-arrow/], plugins: [keepModuleUrls('import.meta.url')] },
 );
 
-// The programs that Node starts by themselves have Arrow inside.
+// The standalone programs (the Spark task, the command and the workers) include their own copy of Arrow.
 const oneFile = (file, format) => ({ file: inRoot(`dist/${file}`), format, codeSplitting: false });
 await bundle(['cluster/task'], oneFile('cluster/task.js', 'esm'));
 for (const [entry, file] of [
@@ -69,11 +78,11 @@ for (const [entry, file] of [
   ['node-worker-main', 'bundles/worker-main.cjs'],
   ['cli/main', 'bundles/main.cjs'],
 ]) {
-  const plugins = [ownUrls("module.require('node:url').pathToFileURL(__filename)")];
+  const plugins = [keepModuleUrls("module.require('node:url').pathToFileURL(__filename)")];
   await bundle([entry], { ...oneFile(file, 'cjs'), strict: true, dynamicImportInCjs: false }, { plugins });
 }
 
-// The command keeps its path, in a folder that says that it is CommonJS.
+// The command's bundle replaces dist/cli/main.js. The package.json beside it tells Node that it is CommonJS.
 rmSync(inRoot('dist/cli'), { recursive: true });
 mkdirSync(inRoot('dist/cli'));
 renameSync(inRoot('dist/bundles/main.cjs'), inRoot('dist/cli/main.js'));

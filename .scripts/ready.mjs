@@ -2,10 +2,11 @@
 import { readdirSync, statSync } from 'node:fs';
 import { inRoot, runNode } from './run.mjs';
 
-function modified(path) {
+/** The latest modification time of a file, or of anything in a folder, in ms. It is 0 if the path does not exist. */
+function lastModified(path) {
   const entry = statSync(inRoot(path), { throwIfNoEntry: false });
   if (!entry?.isDirectory()) return entry?.mtimeMs ?? 0;
-  return Math.max(entry.mtimeMs, ...readdirSync(inRoot(path)).map((name) => modified(`${path}/${name}`)));
+  return Math.max(entry.mtimeMs, ...readdirSync(inRoot(path)).map((name) => lastModified(`${path}/${name}`)));
 }
 
 const INSTALLED = 'node_modules/.package-lock.json';
@@ -13,7 +14,7 @@ const SOURCES = ['assembly', 'src', 'asconfig.json', 'tsconfig.json', '.scripts'
 
 // npm writes the two lock files within moments of each other, in either order.
 const SAME_INSTALL_MS = 2000;
-if (modified('package-lock.json') > modified(INSTALLED) + SAME_INSTALL_MS) {
+if (lastModified('package-lock.json') > lastModified(INSTALLED) + SAME_INSTALL_MS) {
   runNode(process.env.npm_execpath, 'ci', '--include=dev', '--ignore-scripts');
 }
-if (Math.max(...SOURCES.map(modified)) > modified('dist/.built')) runNode('.scripts/build.mjs');
+if (Math.max(...SOURCES.map(lastModified)) > lastModified('dist/.built')) runNode('.scripts/build.mjs');

@@ -1,10 +1,11 @@
-// What a user would write for each workload: decode the strings, look them up in a Map, and loop.
-// Each takes a table and its earlier result, whose buffers it reuses.
+// The baseline in plain JavaScript: what a user would write for each workload, by decoding the strings, looking them up
+// in a Map, and looping over the rows.
 import { WORKLOADS } from './workloads.mjs';
 
 const decoder = new TextDecoder();
 
-function index(table, name) {
+/** Codes a string column by falling frequency, and returns each row's code and the number of levels. */
+function indexStrings(table, name) {
   const [{ values, valueOffsets, length }] = table.getChild(name).data;
   const strings = new Array(length);
   const counts = new Map();
@@ -20,11 +21,12 @@ function index(table, name) {
   return { codes, count: levels.length };
 }
 
+/** A workload's input columns, as `[numeric arrays, indexed string columns]`. */
 function columnsOf(table, name) {
   const { numbers, strings } = WORKLOADS[name];
   return [
     numbers.map((column) => table.getChild(column).toArray()),
-    Object.keys(strings).map((column) => index(table, column)),
+    Object.keys(strings).map((column) => indexStrings(table, column)),
   ];
 }
 
@@ -121,4 +123,5 @@ function userItem(table, out) {
   return matrix;
 }
 
+/** An encoder for each workload. It takes a table and, optionally, its own earlier result, whose buffers it reuses. */
 export const BY_HAND = { pairs, crossed, clicks, 'user-item': userItem };

@@ -1,3 +1,4 @@
+// The list of all benchmark cases that time rformula itself. peers.mjs has those that time other programs.
 import browser from './cases/browser.mjs';
 import files from './cases/files.mjs';
 import fm from './cases/fm.mjs';
@@ -7,12 +8,18 @@ import scale from './cases/scale.mjs';
 import workers from './cases/workers.mjs';
 import workloads from './cases/workloads.mjs';
 
-/** Each case takes a row count, checks its output, and returns the function to time. */
+/**
+ * The cases by name. A case takes a row count, prepares its data, checks its output, and returns the function to time.
+ * That function may carry `peakBytes`, if the work runs in another process, and `close`.
+ */
 export const CASES = { ...workloads, ...browser, ...workers, ...formulas, ...fm, ...latency, ...files, ...scale };
 
 const startingWith = (prefix) => Object.keys(CASES).filter((name) => name.startsWith(prefix));
 
-/** Cases whose ratios are too close for the noise between processes. Each list is timed in turns, in one process. */
+/**
+ * Groups of cases whose times differ by less than the noise between processes. The cases of a group are timed
+ * alternately in one process, by measure-turns.mjs.
+ */
 export const IN_TURNS = [
   startingWith('row/'),
   startingWith('start/'),

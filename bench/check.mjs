@@ -1,4 +1,4 @@
-// Checks a contender's output before it is timed, without the kernel's help.
+// Checks the output of rformula or a peer before it is timed. The expected column sums are computed without the kernel.
 import { readFileSync } from 'node:fs';
 import { RFormula } from 'rformula';
 import { cached, decodeLevels, loadData, WORKLOADS } from './workloads.mjs';
@@ -13,7 +13,7 @@ export function addColumnSums({ layout, values, indices, numCols }, sums = new F
 }
 
 /** The sum of every column that any coding could give, and the width under Spark's coding and under R's. */
-function compute(name, rows) {
+function computeExpected(name, rows) {
   const { formula, strings } = WORKLOADS[name];
   const table = loadData(name, rows);
   const cells = (column) =>
@@ -36,27 +36,31 @@ function compute(name, rows) {
     expected.spark += width(factors.length === 1 ? 1 : 0);
     expected.r += width(1);
   }
-  // Without its margins, R's coding of a:b starts with the levels of one factor alone.
+  // If a formula has a:b but neither a nor b, R's coding starts with the levels of one factor alone.
   for (const column of name === 'user-item' ? levelCounts.keys() : []) {
     const counts = new Map();
     for (const level of columns.get(column)) counts.set(level, (counts.get(level) ?? 0) + 1);
     expected.sums.push(...counts.values());
   }
-  // R drops a level only where the term's margin is in the formula, and this formula has no margins.
+  // R drops a factor's level only if the term without that factor is in the formula. Here none is.
   if (name === 'user-item') expected.r = expected.spark;
   return expected;
 }
 
+/** The path of a cached file with a workload's expected widths and column sums. */
 export const expectedFile = (name, rows) =>
-  cached(`${name}-${rows}-sums.json`, () => JSON.stringify(compute(name, rows)));
+  cached(`${name}-${rows}-sums.json`, () => JSON.stringify(computeExpected(name, rows)));
 
-/** Under R's coding an intercept is allowed but not required. */
+/** Throws unless `output` has a workload's shape and column sums. Under R's coding, an intercept is optional. */
 export function checkOutput(name, rows, output) {
   const { spark, r, sums } = JSON.parse(readFileSync(expectedFile(name, rows), 'utf8'));
   checkSums(name, output, { rows, widths: output.coding === 'r' ? [r, r - 1] : [spark], sums });
 }
 
-/** Contenders order and drop columns differently, so each column's sum must be that of a distinct possible column. */
+/**
+ * Throws unless the shape is right and each column's sum matches a different one of the expected sums. Columns cannot
+ * be compared by position, because the programs order and drop them differently.
+ */
 export function checkSums(name, { numRows, sums }, expected) {
   const { rows, widths } = expected;
   if (numRows !== rows || !widths.includes(sums.length))

@@ -4,8 +4,8 @@ import { createReadStream, existsSync, statSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { delimiter, extname, join } from 'node:path';
 
-const NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
-const TYPES = {
+const EXECUTABLE_NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
+const CONTENT_TYPES = {
   '.html': 'text/html',
   '.js': 'text/javascript',
   '.mjs': 'text/javascript',
@@ -14,9 +14,12 @@ const TYPES = {
   '.wasm': 'application/wasm',
 };
 
+/** The path of Chromium, from RFORMULA_CHROMIUM or the PATH, or undefined if there is none. */
 export const findChromium = () =>
   process.env.RFORMULA_CHROMIUM ??
-  NAMES.flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name))).find(existsSync);
+  EXECUTABLE_NAMES.flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name))).find(
+    existsSync,
+  );
 
 export async function launchChromium() {
   // Imported late, or it would count toward the peak memory of every other case.
@@ -24,7 +27,9 @@ export async function launchChromium() {
   return chromium.launch({ executablePath: findChromium(), args: ['--disable-gpu', '--disable-quic'] });
 }
 
-/** A path is looked for in each folder in turn. With no index.html among them, `/` is an empty page. */
+/**
+ * Serves files on a free local port, looking in each folder in turn. If none has an index.html, `/` is an empty page.
+ */
 export async function serveFolders(folders, headers = {}) {
   const server = createServer(({ url }, response) => {
     const name = new URL(url, 'http://localhost').pathname.replace(/\/$/, '/index.html');
@@ -32,7 +37,10 @@ export async function serveFolders(folders, headers = {}) {
       .map((folder) => join(folder, name))
       .find((own) => statSync(own, { throwIfNoEntry: false })?.isFile());
     const status = path || ['/index.html', '/favicon.ico'].includes(name) ? 200 : 404;
-    response.writeHead(status, { 'content-type': TYPES[extname(name)] ?? 'application/octet-stream', ...headers });
+    response.writeHead(status, {
+      'content-type': CONTENT_TYPES[extname(name)] ?? 'application/octet-stream',
+      ...headers,
+    });
     if (path) createReadStream(path).pipe(response);
     else response.end();
   });

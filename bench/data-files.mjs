@@ -1,4 +1,4 @@
-// The rows of `clicks` as the files that people have.
+// Writes the `clicks` workload as CSV and Parquet files in the cache, for the cases that read files.
 import { appendFileSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import * as arrow from 'apache-arrow';
@@ -19,7 +19,7 @@ function writeCsv(path, rows) {
   }
 }
 
-/** Snappy and dictionary pages, as pyarrow and Spark write by default. */
+/** The workload as Parquet with Snappy and dictionary pages, which pyarrow and Spark write by default. */
 function parquetBytes(rows) {
   // Loaded late, or it would count toward the peak memory of every case.
   const parquet = createRequire(import.meta.url)('parquet-wasm');
@@ -30,12 +30,13 @@ function parquetBytes(rows) {
   return parquet.writeParquet(table, properties.build());
 }
 
+/** The path of the workload in one of `FILE_FORMATS`. The file is written on first use. */
 export const clicksFile = (format, rows) =>
   format === 'csv'
     ? cachedBy(`clicks-${rows}.csv`, (path) => writeCsv(path, rows))
     : cached(`clicks-${rows}.parquet`, () => parquetBytes(rows));
 
-/** The same rows again and again: a gigabyte for each million that is asked for. */
+/** The path of a CSV file that repeats the workload's rows until it has a gigabyte for each million `rows`. */
 export const largeCsv = (rows) =>
   cachedBy(`clicks-${rows}-large.csv`, (path) => {
     const text = readFileSync(clicksFile('csv', rows));

@@ -1,11 +1,15 @@
-// formulaic's own benchmark formulas and one with functions, in dialect `r`, and the check of their output.
+// The formulas that are timed in dialect `r`, and the check of their output. They are those of formulaic's own
+// benchmark, and one with functions.
 import { readFileSync } from 'node:fs';
 import { checkSums } from './check.mjs';
 import { cached, decodeLevels, FORMULA_COLUMNS, loadData } from './workloads.mjs';
 
 const WITH_FUNCTIONS = 'log(abs(a)) + scale(b) + bs(c, df = 5)';
 
-/** Each with its widths. formulaic drops the one redundant column that R keeps for `A:B:C:D`. */
+/**
+ * Each formula with the widths that its matrix may have. `A:B:C:D` has two, because formulaic drops a redundant column
+ * that R keeps.
+ */
 export const FORMULAS = {
   a: [2],
   A: [3],
@@ -22,7 +26,10 @@ export const FORMULAS = {
 const total = (numbers) => numbers.reduce((sum, number) => sum + number, 0);
 const subsets = (items) => items.reduce((all, item) => all.flatMap((set) => [set, [...set, item]]), [[]]);
 
-/** The sum of each product of some of the formula's numbers and some of its levels. */
+/**
+ * The sums of all columns that a coding could give: each product of some of the formula's numbers, over the rows of
+ * each combination of some of its levels.
+ */
 function productSums(formula, table) {
   const { numbers, strings } = FORMULA_COLUMNS;
   const used = (names) => names.filter((name) => formula.includes(name));
@@ -43,6 +50,7 @@ function productSums(formula, table) {
   );
 }
 
+/** The column sums of `WITH_FUNCTIONS`. The B-splines are computed by the Cox-de Boor recursion. */
 function functionSums(table) {
   const sorted = table.getChild('c').toArray().toSorted();
   const quantile = (share) => {
@@ -63,6 +71,7 @@ function functionSums(table) {
   return [table.numRows, total(logs), 0, ...[1, 2, 3, 4, 5].map((at) => total(sorted.map((x) => spline(x, at, 3))))];
 }
 
+/** The path of a cached file with the possible column sums of each formula. */
 export const formulaSumsFile = (rows) =>
   cached(`formulas-${rows}-sums.json`, () => {
     const table = loadData('formulas', rows);
@@ -70,6 +79,7 @@ export const formulaSumsFile = (rows) =>
     return JSON.stringify(Object.fromEntries(Object.keys(FORMULAS).map((formula) => [formula, sumsOf(formula)])));
   });
 
+/** Throws unless `output` has the formula's shape and column sums. */
 export function checkFormula(formula, rows, output) {
   const sums = JSON.parse(readFileSync(formulaSumsFile(rows), 'utf8'))[formula];
   checkSums(formula, output, { rows, widths: FORMULAS[formula], sums });

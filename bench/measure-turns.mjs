@@ -1,12 +1,13 @@
-// Times several cases in turns in this process, so that a slow spell of the machine touches them all alike.
+// Times several cases alternately in this process, so that a temporary slowdown of the machine affects them equally.
 // It prints the samples of each as JSON: node bench/measure-turns.mjs ROWS NAME...
 import { CASES } from './cases.mjs';
 
 const ROUNDS = 15;
 const ROUNDS_WHEN_SLOW = 7;
-/** In seconds: a sample repeats a quick case for this long, and a round that takes longer than the other is slow. */
-const MIN_SAMPLE = 0.05;
-const SLOW_ROUND = 1;
+/** A sample repeats a quick case for at least this long. */
+const MIN_SAMPLE_SECONDS = 0.05;
+/** If one round of all the cases takes longer than this, fewer rounds are run. */
+const SLOW_ROUND_SECONDS = 1;
 
 const [rows, ...names] = process.argv.slice(2);
 const runs = [];
@@ -16,14 +17,14 @@ async function sample(run) {
   const started = performance.now();
   const elapsed = () => (performance.now() - started) / 1000;
   let calls = 0;
-  for (; elapsed() < MIN_SAMPLE; calls++) await run();
+  for (; elapsed() < MIN_SAMPLE_SECONDS; calls++) await run();
   return elapsed() / calls;
 }
 
 let warmUp = 0;
 for (const run of runs) warmUp += await sample(run);
 const results = runs.map(({ peakBytes }) => ({ seconds: [], peakBytes }));
-for (let round = 0; round < (warmUp > SLOW_ROUND ? ROUNDS_WHEN_SLOW : ROUNDS); round++) {
+for (let round = 0; round < (warmUp > SLOW_ROUND_SECONDS ? ROUNDS_WHEN_SLOW : ROUNDS); round++) {
   // Every other round runs backward, as a case can leave garbage for the next to collect.
   const order = round % 2 === 0 ? [...runs.keys()] : [...runs.keys()].reverse();
   for (const at of order) results[at].seconds.push(await sample(runs[at]));

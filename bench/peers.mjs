@@ -1,4 +1,5 @@
-// The programs that people would use instead, each in a process of its own, on the same files.
+// The cases that time the peers: the programs that people would use instead of rformula. Each runs in its own process,
+// on the same data.
 import { spawn, spawnSync } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import { checkOutput } from './check.mjs';
@@ -11,8 +12,11 @@ import { cached, dataFile, decodeLevels, FORMULA_COLUMNS, loadData, WORKLOADS } 
 
 const isInstalled = (command, flag) => spawnSync(command, [flag]).status === 0;
 
-/** The peer prints what it made, and is timed only once that has passed `check`. */
-async function exchange(command, args, check) {
+/**
+ * Starts a peer, which prints a description of its output and waits. If that passes `check`, the peer is told to go on,
+ * and prints its times, which are returned.
+ */
+async function checkAndTime(command, args, check) {
   const child = spawn(command, args, { env: PEER_ENV });
   let log = '';
   child.stderr.on('data', (text) => {
@@ -45,20 +49,23 @@ const formulaTask = (formula) => ({
 function python(peer, task) {
   return (rows) => {
     const job = { peer, file: dataFile(task.name, rows), ...task };
-    return exchange(PYTHON, [inPeers('peer.py'), JSON.stringify(job)], (output) => task.check(rows, output));
+    return checkAndTime(PYTHON, [inPeers('peer.py'), JSON.stringify(job)], (output) => task.check(rows, output));
   };
 }
 
 const fileToFile = (format) => (rows) => {
   const job = { peer: 'pandas', file: clicksFile(format, rows), ...WORKLOADS.clicks };
-  return exchange(PYTHON, [inPeers('peer.py'), JSON.stringify(job)], (output) => checkOutput('clicks', rows, output));
+  return checkAndTime(PYTHON, [inPeers('peer.py'), JSON.stringify(job)], (output) =>
+    checkOutput('clicks', rows, output),
+  );
 };
 
 function sparkTraining(rows) {
   const job = { peer: 'Spark FM', file: dataFile('clicks', fmRows(rows)), ...WORKLOADS.clicks, params: FM_PARAMS };
-  return exchange(PYTHON, [inPeers('peer.py'), JSON.stringify(job)], (output) => checkTraining(rows, output));
+  return checkAndTime(PYTHON, [inPeers('peer.py'), JSON.stringify(job)], (output) => checkTraining(rows, output));
 }
 
+/** A case for R's `model.matrix`. Base R reads no Arrow, so the columns are passed in a raw binary file. */
 function modelMatrix({ name, formula, numbers, strings, check }) {
   return (rows) => {
     const [doubles, texts] = [['y', ...numbers], Object.keys(strings)];
@@ -71,7 +78,7 @@ function modelMatrix({ name, formula, numbers, strings, check }) {
       ]);
     });
     const args = [inPeers('peer.R'), formula, file, rows, doubles.join(), texts.join()];
-    return exchange('Rscript', args, (output) => check(rows, output));
+    return checkAndTime('Rscript', args, (output) => check(rows, output));
   };
 }
 

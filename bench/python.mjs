@@ -1,10 +1,11 @@
-// The Python in which the peers run.
+// Sets up and runs the Python environment of the peers.
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { CACHE } from './workloads.mjs';
 
+/** The absolute path of a file in bench/peers/. */
 export const inPeers = (name) => fileURLToPath(new URL(`peers/${name}`, import.meta.url));
 const VENV = process.env.RFORMULA_VENV ?? join(CACHE, 'venv');
 export const PYTHON = join(VENV, 'bin', 'python');
@@ -13,6 +14,7 @@ export const PYTHON = join(VENV, 'bin', 'python');
 const { OPENBLAS_CORETYPE, OPENBLAS_L2_SIZE, ...env } = process.env;
 export const PEER_ENV = { ...env, PYSPARK_PYTHON: PYTHON, LC_COLLATE: 'C' };
 
+/** Creates the virtual environment if it is missing, and installs the peers' packages into it. */
 export function installPython() {
   const stdio = ['ignore', 2, 2];
   if (!existsSync(PYTHON)) execFileSync('python3', ['-m', 'venv', VENV], { stdio });

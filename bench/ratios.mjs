@@ -1,4 +1,4 @@
-// The ratios that we hold ourselves to. Times move between machines, so only ratios from one run count.
+// The performance targets, as ratios between cases. Times differ between machines, so only ratios within one run count.
 import { FORMULAS } from './formulas.mjs';
 import { ROUTES, THREAD_ROUTES } from './routes.mjs';
 import { WORKLOADS } from './workloads.mjs';
@@ -10,7 +10,7 @@ export function median(numbers) {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
-/** The ratios whose cases are among the results. A peer counts with its best time, and we with our median. */
+/** The ratios whose cases are among the results. A peer is given its best time, and rformula its median. */
 export function ratiosOf(results) {
   const time = (name) => (results[name] ? median(results[name].seconds) : Number.NaN);
   const best = (name) => (results[name] ? Math.min(...results[name].seconds) : Number.NaN);
@@ -42,7 +42,7 @@ export function ratiosOf(results) {
       time('pairs/streamed utf8, in Chromium') / time('pairs/streamed utf8'),
       1.5,
     ),
-    // The first is a bare copy.
+    // The first formula only copies a column, so it has no target.
     ...Object.keys(FORMULAS)
       .slice(1)
       .map((formula) => {
@@ -60,7 +60,7 @@ export function ratiosOf(results) {
       1.5,
     ),
     atLeast('clicks: polars by hand / fresh', best('clicks/polars by hand') / time('clicks/fresh utf8'), 2),
-    // Whole processes run in turns, so each side counts with its best.
+    // These are whole processes that run alternately, so both sides are given their best time.
     ...ROUTES.flatMap(({ name, copies }) => {
       const [ours, theirs] = [`${name}/rformula`, `${name}/by hand`];
       const label = name.replace('route/', '');

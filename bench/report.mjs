@@ -1,4 +1,4 @@
-// The results as Markdown tables and as a chart.
+// Formats the results as Markdown tables and as an SVG chart.
 import { median, PEERS, ratiosOf } from './ratios.mjs';
 import { WORKLOADS } from './workloads.mjs';
 
@@ -9,11 +9,13 @@ function milliseconds(seconds) {
 
 export const CASE_HEADER = '| Case | Median, ms | Least to most, ms | Peak memory, MB |\n|---|--:|--:|--:|';
 
+/** One case's row in the table that `CASE_HEADER` starts. */
 export function caseLine(name, { seconds, peakBytes }) {
   const spread = `${milliseconds(Math.min(...seconds))} to ${milliseconds(Math.max(...seconds))}`;
   return `| ${name.replaceAll('*', '\\*')} | ${milliseconds(median(seconds))} | ${spread} | ${peakBytes ? Math.round(peakBytes / 1e6).toLocaleString('en-US') : ''} |`;
 }
 
+/** A table of each measured ratio beside its target. */
 export function ratioTable(results) {
   const lines = ratiosOf(results).map(
     ({ name, value, target, met }) =>
@@ -22,6 +24,7 @@ export function ratioTable(results) {
   return ['| Ratio | Measured | Target | Met |', '|---|--:|--:|---|', ...lines].join('\n');
 }
 
+/** The chart's label for each of rformula's cases. */
 const OURS = {
   'streamed utf8': 'rformula, streamed',
   'reused utf8': 'rformula, reused',
@@ -30,7 +33,7 @@ const OURS = {
 const PANEL = { width: 440, height: 235, labels: 130, bar: 225, line: 20 };
 const [INK, BLUE, GREY] = ['#1f2328', '#0969da', '#8c959f'];
 
-/** A panel of bars for each workload. Spark would flatten all the others, so a bar that is too long is cut off. */
+/** An SVG chart with a panel of bars for each workload. Spark's bar is cut off if it would dwarf all the others. */
 export function chart(results) {
   const panels = Object.keys(WORKLOADS).map((name, index) => {
     const bars = [...Object.keys(OURS), 'by hand', 'polars by hand', ...PEERS]

@@ -1,4 +1,5 @@
-// From a file to a file, as whole processes: the command beside peers/by_hand.py, in turns.
+// Times whole processes that turn a file into a file: the command and peers/by_hand.py, alternately. A route is one
+// combination of a table, the program that wrote it, an input format and an output format.
 import { ok } from 'node:assert';
 import { closeSync, openSync, readSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
@@ -12,7 +13,7 @@ const ROUNDS = 3;
 const INPUTS = ['csv', 'parquet', 'arrow'];
 const OUTPUTS = ['npz', 'parquet'];
 
-/** `log` has the columns of `clicks`, with ragged strings, integers and rounded numbers. */
+/** The routes of one table and writer, for each pair of formats. `copies` repeats the rows. */
 const routesOf = (table, writer, copies = 1) =>
   INPUTS.flatMap((input) =>
     OUTPUTS.map((output) => {
@@ -21,6 +22,10 @@ const routesOf = (table, writer, copies = 1) =>
     }),
   );
 
+/**
+ * All routes. The table `log` has the columns of `clicks`, but with strings of varied length, integers and rounded
+ * numbers.
+ */
 export const ROUTES = [
   ...['log', 'clicks'].flatMap((table) => ['pyarrow', 'polars'].flatMap((writer) => routesOf(table, writer))),
   ...routesOf('log', 'pyarrow', 10),
@@ -32,13 +37,17 @@ export const THREAD_ROUTES = ROUTES.filter(
     table === 'log' && writer === 'pyarrow' && input !== 'arrow' && output === 'parquet',
 );
 
+/** The path of a route's input file, which is written on first use. */
 function inputOf({ table, writer, input, copies }, rows) {
   const source = table === 'log' ? `log:${rows}` : dataFile(table, rows);
   const name = `${table}-${rows}x${copies}-${writer}.${input}`;
   return cachedBy(name, (path) => runPython('write_inputs.py', source, writer, input, path, copies));
 }
 
-/** Each contender is a list of commands that run at once, given the paths to write to. */
+/**
+ * The programs to compare on a route, by name. Each is a list of commands to run at the same time, and a command is a
+ * function from the input and output paths to its arguments.
+ */
 function contendersOf(route) {
   const command =
     (...flags) =>
@@ -55,13 +64,14 @@ function contendersOf(route) {
   };
 }
 
+/** Times each program on a route, and checks that the command and the script write the same matrix. */
 function measure(route, rows) {
   const input = inputOf(route, rows);
   const outputs = [0, 1].map((at) => join(CACHE, `output-${at}.${route.output}`));
   const results = {};
   const digests = new Set();
   // This brings the input into the system's cache, so that the first contender is not the one to wait for the disk.
-  readThrough(input);
+  warmFileCache(input);
   for (let round = 0; round < (route.copies > 1 ? 1 : ROUNDS); round++) {
     for (const [contender, commands] of Object.entries(contendersOf(route))) {
       const all = JSON.stringify(commands.map((command, at) => command(input, outputs[at])));
@@ -82,12 +92,13 @@ function measure(route, rows) {
   return results;
 }
 
-function readThrough(path) {
+function warmFileCache(path) {
   const [fd, buffer] = [openSync(path), Buffer.allocUnsafe(2 ** 22)];
   while (readSync(fd, buffer) > 0);
   closeSync(fd);
 }
 
+/** A case for each program on each route. */
 export function routeCases() {
   const casesOf = (route) => {
     const names = Object.keys(contendersOf(route)).map((contender) => `${route.name}/${contender}`);

@@ -1,4 +1,6 @@
-// npm run bench -- [FILTER] [--rows N] [--out FOLDER]
+// Runs the benchmark cases in child processes, and writes the results as Markdown, JSON and a chart.
+//
+//     npm run bench -- [FILTER] [--rows N] [--peers] [--out FOLDER]
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
@@ -15,11 +17,11 @@ import { casesMeasuredTogether } from './together.mjs';
 import { WORKLOADS } from './workloads.mjs';
 
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
-const LEAST_ROWS = 1000;
+const MIN_ROWS = 1000;
 
 function rowCount(text) {
-  if (Number.isInteger(Number(text)) && Number(text) >= LEAST_ROWS) return Number(text);
-  throw new InvalidArgumentError(`It must be a whole number from ${LEAST_ROWS} up.`);
+  if (Number.isInteger(Number(text)) && Number(text) >= MIN_ROWS) return Number(text);
+  throw new InvalidArgumentError(`It must be a whole number from ${MIN_ROWS} up.`);
 }
 
 const program = new Command('npm run bench --')
@@ -42,9 +44,9 @@ const all = {
   ...(peers && peerCases()),
 };
 
-// The cases of a workload run together, so that a slow spell of the machine is likely to touch both sides of a ratio.
+// The cases of a workload run together, so that a temporary slowdown is likely to affect both sides of a ratio.
 const groupOf = (name) => name.split('/')[0];
-// The whole job comes first, as a long run may be cut short.
+// The file-to-file routes come first, as a long run may be cut short.
 const groups = [...new Set(['route', ...Object.keys(all).map(groupOf)])];
 const names = groups.flatMap((group) =>
   Object.keys(all).filter((name) => groupOf(name) === group && new RegExp(filter).test(name)),
@@ -57,13 +59,13 @@ console.log(heading);
 const results = {};
 mkdirSync(out, { recursive: true });
 for (const name of names) {
-  // Made here, so that making them does not count toward a case's peak memory.
+  // The expected results are cached here, so that computing them does not count toward a case's peak memory.
   if (groupOf(name) in WORKLOADS) expectedFile(groupOf(name), rows);
   if (groupOf(name) === 'fm') historyFile(rows);
   if (name.startsWith('r: ')) formulaSumsFile(rows);
   results[name] = await all[name](rows);
   console.log(caseLine(name, results[name]));
-  // After every case, as a run with the peers is long and may be cut short.
+  // Results are saved after every case, as a run with the peers is long and may be cut short.
   writeFileSync(join(out, 'results.json'), `${JSON.stringify({ machine, rows, results }, null, 2)}\n`);
 }
 console.log(`\n${ratioTable(results)}`);

@@ -1,4 +1,7 @@
-/** Cases that one call measures together. The first that is asked for runs it, and the others take their results. */
+/**
+ * Makes a case for each name, where one call of `measure` gives the results of all. The first case to run makes that
+ * call, and the others reuse its results.
+ */
 export function casesMeasuredTogether(names, measure) {
   let results;
   const resultOf = (name) => async (rows) => {

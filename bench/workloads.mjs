@@ -4,14 +4,19 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import * as arrow from 'apache-arrow';
 
+/** The folder for generated data, which is kept between runs. */
 export const CACHE = process.env.RFORMULA_CACHE ?? join(homedir(), '.cache', 'rformula');
 
+/** Names such as `x1`, `x2`, `x3`. */
 export const numbered = (prefix, count) => Array.from({ length: count }, (_, index) => `${prefix}${index + 1}`);
 
 const EIGHT = numbered('x', 8);
 const CLICK_STRINGS = numbered('c', 20);
 
-/** `strings` gives each column's count of levels. With `skew` k, a row's level is floor(levels * u^k). */
+/**
+ * The four workloads. `numbers` names the numeric columns, and `strings` gives each string column's number of levels.
+ * With `skew` k, a row's level is floor(levels * u^k) for a uniform u, so that low levels are more frequent.
+ */
 export const WORKLOADS = {
   pairs: {
     formula: `y ~ (${EIGHT.join(' + ')})^2 + s + t`,
@@ -30,6 +35,7 @@ export const WORKLOADS = {
   'user-item': { formula: 'y ~ user:item + x1:user', numbers: ['x1'], strings: { user: 200, item: 50 }, layout: 'csr' },
 };
 
+/** The columns of the table that the formulas of formulas.mjs use. */
 export const FORMULA_COLUMNS = { numbers: ['a', 'b', 'c'], strings: { A: 3, B: 3, C: 3, D: 3 }, layout: 'dense' };
 export const TABLES = { ...WORKLOADS, formulas: FORMULA_COLUMNS };
 
@@ -40,12 +46,13 @@ function scramble(value) {
   return (bits ^ (bits >>> 16)) >>> 0;
 }
 
+/** The text of a level: eight hex digits that look random, and differ for each level. */
 export const hexLevel = (level) =>
   scramble(level + 1)
     .toString(16)
     .padStart(8, '0');
 
-/** The strings of one length that `textOf` gives for each row, as plain Utf8. */
+/** An Arrow Utf8 vector of `textOf(row)` for each row. The strings must be ASCII and all of one length. */
 export function utf8Vector(rows, textOf) {
   const width = textOf(0).length;
   const data = Buffer.alloc(rows * width);
@@ -60,6 +67,7 @@ export function utf8Vector(rows, textOf) {
   );
 }
 
+/** A workload's table, the same on every call: a binary `y`, normally distributed numbers, and strings. */
 export function generate({ numbers, strings, skew = 1 }, rows) {
   let counter = 0;
   const uniform = () => (scramble(Math.imul(++counter, 0x9e3779b9)) + 0.5) / 2 ** 32;
@@ -86,8 +94,10 @@ export function cachedBy(name, write) {
   return path;
 }
 
+/** The path of a file in the cache, whose contents `make` returns the first time. */
 export const cached = (name, make) => cachedBy(name, (path) => writeFileSync(path, make()));
 
+/** The path of one of `TABLES` as an Arrow file. */
 export const dataFile = (name, rows) =>
   cached(`${name}-${rows}.arrow`, () => arrow.tableToIPC(generate(TABLES[name], rows), 'file'));
 
@@ -104,7 +114,10 @@ export function loadData(name, rows, form = 'utf8') {
   return form === 'arrays' ? Object.fromEntries(columns) : new arrow.Table(Object.fromEntries(columns));
 }
 
-/** Equal strings share one object, as they do after `JSON.parse`. */
+/**
+ * A Utf8 vector as an array of strings. It passes through `JSON.parse`, so that equal strings share one object, as in
+ * data that a user has parsed.
+ */
 export function decodeLevels(vector) {
   const [{ values, valueOffsets, length }] = vector.data;
   const bytes = Buffer.from(values.buffer, values.byteOffset, values.length);

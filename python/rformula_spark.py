@@ -38,7 +38,7 @@ from pyspark.sql.types import BinaryType, DataType, DoubleType, StructField, Str
 __all__ = ["RFormulaError", "fit", "transform"]
 
 _HOME = str(Path(__file__).resolve().parent.parent)
-# Spark 4.1 has these. They let the columns that a formula does not read stay in the JVM.
+# Spark 4.1 has Arrow UDFs, which let the columns that a formula does not read stay in the JVM.
 _HAS_ARROW_UDF = hasattr(functions, "arrow_udf")
 _LENGTH_BYTES = 4
 _MAX_LOG_CHARS = 2000
@@ -46,22 +46,23 @@ _MAX_IDLE_SECONDS = 10
 
 
 class RFormulaError(Exception):
-    """A refusal on the driver. One on an executor fails the job with the same message."""
+    """An error that rformula reports on the driver. On an executor, it fails the job with the same message."""
 
     def __init__(self, message: str, code: str = "UNSUPPORTED") -> None:
         super().__init__(message)
         self.code = code
 
 
-def _process_state() -> dict[Any, Any]:
-    """What must outlast a task. It is kept on `sys`, as each task unpickles its own copy of this module."""
+def _worker_state() -> dict[Any, Any]:
+    """State that lasts as long as this Python process. It is kept on `sys`, because each task unpickles its own copy of
+    this module."""
     return cast("dict[Any, Any]", vars(sys).setdefault("_rformula_state", {}))
 
 
 def _freeze_imports() -> None:
-    """Takes what a worker has imported out of garbage collection. Spark's worker collects after every task, and would
-    walk all of pandas and Spark ML each time."""
-    state = _process_state()
+    """Excludes the objects of imported modules from garbage collection. Spark's worker collects after every task, and
+    would otherwise walk all of pandas and Spark ML each time."""
+    state = _worker_state()
     if state.get("modules") != len(sys.modules):
         state["modules"] = len(sys.modules)
         gc.collect()
@@ -70,11 +71,12 @@ def _freeze_imports() -> None:
 
 @contextlib.contextmanager
 def _borrow_node(home: str) -> Iterator[Node]:
-    """Lends a Node process. After a success it waits a while for the next use, since a new one starts slowly."""
+    """Lends a Node process for a `with` block. If the block succeeds, the process stays idle for a while to be reused,
+    because a new one starts slowly. If it fails, the process is ended."""
     program = os.environ.get("RFORMULA_NODE", "node")
     task = Path(os.environ.get("RFORMULA_HOME", home), "dist", "cluster", "task.js")
     # The key has the process id, as a forked child must not use its parent's pipes.
-    idle: list[Node] = _process_state().setdefault((os.getpid(), program, str(task)), [])
+    idle: list[Node] = _worker_state().setdefault((os.getpid(), program, str(task)), [])
     node = _take_running(idle) or Node(program, task)
     try:
         yield node
@@ -82,10 +84,11 @@ def _borrow_node(home: str) -> Iterator[Node]:
     except BaseException:
         node.close()
         raise
-    node.wait_in(idle)
+    node.return_to_pool(idle)
 
 
 def _take_running(idle: list[Node]) -> Node | None:
+    """Takes a live process from the idle list, and closes any dead ones that it finds on the way."""
     with contextlib.suppress(IndexError):
         while not (node := idle.pop()).resume():
             node.close()
@@ -94,12 +97,13 @@ def _take_running(idle: list[Node]) -> Node | None:
 
 
 class Node:
-    """Calls and answers take turns, so neither side can wait on a full pipe. src/cluster/task.ts has the format."""
+    """A Node process that runs rformula, and is called over its standard input and output. Calls and answers alternate,
+    so neither side can block on a full pipe. src/cluster/task.ts describes the format."""
 
     def __init__(self, node: str, task: Path) -> None:
         if not task.is_file():
             raise RFormulaError(f"{task} is missing. Install rformula, and set RFORMULA_HOME to the package's folder.")
-        # Node would read these certificates as it starts, which can double its start-up time. It opens no connection.
+        # Node would read these certificates as it starts, which can double its start-up time. We use no TLS.
         env = {name: value for name, value in os.environ.items() if name != "NODE_EXTRA_CA_CERTS"}
         self._log = tempfile.TemporaryFile()
         try:
@@ -111,8 +115,9 @@ class Node:
         self._calls = cast("IO[bytes]", self._process.stdin)
         self._answers = cast("io.BufferedReader", self._process.stdout)
 
-    def wait_in(self, idle: list[Node]) -> None:
-        """Joins the idle processes, and ends unless it is taken in time. Whichever thread removes it owns it."""
+    def return_to_pool(self, idle: list[Node]) -> None:
+        """Adds this process to the idle list, and ends it unless it is reused in time. The thread that removes it from
+        the list owns it."""
 
         def expire() -> None:
             with contextlib.suppress(ValueError):
@@ -139,6 +144,7 @@ class Node:
     def call(
         self, name: str, data: bytes | pa.Table | pa.RecordBatch = b"", **args: object
     ) -> tuple[Any, list[pa.Buffer]]:
+        """Sends one call with its data, and returns the JSON answer and the binary frames that follow it."""
         if isinstance(data, (pa.Table, pa.RecordBatch)):
             stream = pa.BufferOutputStream()
             with pa.ipc.new_stream(stream, data.schema) as writer:
@@ -150,7 +156,7 @@ class Node:
                 self._calls.write(frame)
             self._calls.flush()
         except OSError as error:
-            raise self._died() from error
+            raise self._exit_error() from error
         answer = json.loads(self._read_frame().to_pybytes())
         if "error" in answer:
             raise RFormulaError(answer["error"]["message"], answer["error"]["code"])
@@ -162,10 +168,11 @@ class Node:
     def _read(self, length: int) -> pa.Buffer:
         buffer = pa.allocate_buffer(length)
         if self._answers.readinto(buffer) < length:
-            raise self._died()
+            raise self._exit_error()
         return buffer
 
-    def _died(self) -> RFormulaError:
+    def _exit_error(self) -> RFormulaError:
+        """The error to raise when the process has ended unexpectedly. It includes the end of its standard error."""
         with contextlib.suppress(subprocess.TimeoutExpired):
             self._process.wait(timeout=5)
         self._log.seek(0)
@@ -177,6 +184,7 @@ def fit(df: DataFrame, formula: str, **params: str | bool) -> dict[str, Any]:
     """Fits a formula with the params of RFormula. The result is the saved model, as `json.dump` should write it."""
     schema, all_params = _arrow_schema(df), {**params, "formula": formula}
     with _borrow_node(_HOME) as node:
+        # Nested functions that each learn from the data, as in scale(abs(scale(x))), need more than one pass.
         while True:
             plan, _ = node.call("beginFit", schema.empty_table(), params=all_params)
             if plan["columns"]:
@@ -214,7 +222,7 @@ def transform(model: dict[str, Any], df: DataFrame) -> DataFrame:
 def _arrow_udf(
     work: Callable[[Iterable[pa.RecordBatch]], Iterator[pa.Array]], result: DataType, columns: list[str]
 ) -> Column:
-    """A column that `work` makes of a partition's batches, with a value for each row. Only `columns` leave the JVM."""
+    """A column that `work` computes from a partition's batches, one value a row. Only `columns` leave the JVM."""
     # A UDF needs an argument, even if the formula reads no column.
     names = columns or ["unused"]
 
@@ -233,8 +241,8 @@ def _with_udf(df: DataFrame, encoder: _Encoder) -> tuple[DataFrame, str]:
 
     def encode(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.Array]:
         struct_fields = list(to_arrow_type(encoder.added))
-        for batch, rows, made in encoder.encode(batches):
-            struct = pa.StructArray.from_arrays(made, fields=struct_fields)
+        for batch, rows, new_columns in encoder.encode(batches):
+            struct = pa.StructArray.from_arrays(new_columns, fields=struct_fields)
             if len(rows) < batch.num_rows:
                 # A skipped row gets a null, which the filter below drops.
                 struct = struct.take(pc.index_in(pa.array(np.arange(batch.num_rows, dtype=np.uint32)), rows))
@@ -249,9 +257,9 @@ def _with_map(df: DataFrame, encoder: _Encoder) -> DataFrame:
     """Adds the new columns where Spark has no Arrow UDFs. Every column passes through Python."""
 
     def encode(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        for batch, rows, made in encoder.encode(batches):
+        for batch, rows, new_columns in encoder.encode(batches):
             kept = batch if len(rows) == batch.num_rows else batch.take(rows)
-            yield pa.RecordBatch.from_arrays(kept.columns + made, kept.schema.names + encoder.added.names)
+            yield pa.RecordBatch.from_arrays(kept.columns + new_columns, kept.schema.names + encoder.added.names)
 
     return df.mapInArrow(encode, StructType(df.schema.fields + encoder.added.fields))
 
@@ -265,17 +273,18 @@ class _Encoder(NamedTuple):
     added: StructType
 
     def encode(self, batches: Iterable[pa.RecordBatch]) -> Iterator[tuple[pa.RecordBatch, pa.Array, list[pa.Array]]]:
-        """Yields each batch, the places of its rows that are kept, and the added columns for those rows."""
+        """Yields each batch, the indices of the rows that are kept, and the added columns for those rows."""
         vector_type = to_arrow_type(VectorUDT())
         with _borrow_node(_HOME) as node:
             node.call("beginTransform", self.schema.empty_table(), model=self.model, added=self.added.names[1:])
             for batch in batches:
-                shape, (rows, *buffers) = node.call("transform", _for_node(batch, self.columns, self.schema))
+                shape, (rows, *buffers) = node.call("transform", _select_columns(batch, self.columns, self.schema))
                 length = shape["numRows"]
-                made = [_sparse_vectors(vector_type, length, shape["numCols"], *buffers[:3])]
+                new_columns = [_sparse_vectors(vector_type, length, shape["numCols"], *buffers[:3])]
                 for nulls, numbers in zip(buffers[3::2], buffers[4::2]):
-                    made.append(pa.Array.from_buffers(pa.float64(), length, [nulls if nulls.size else None, numbers]))
-                yield batch, pa.Array.from_buffers(pa.uint32(), length, [None, rows]), made
+                    validity = nulls if nulls.size else None
+                    new_columns.append(pa.Array.from_buffers(pa.float64(), length, [validity, numbers]))
+                yield batch, pa.Array.from_buffers(pa.uint32(), length, [None, rows]), new_columns
         _freeze_imports()
 
 
@@ -291,21 +300,21 @@ def _sparse_vectors(struct: pa.StructType, length: int, size: int, indptr: pa.Bu
 
 
 def _count(df: DataFrame, schema: pa.Schema, columns: list[str], setup: dict[str, Any]) -> list[bytes]:
-    """The counts of each partition that has rows."""
+    """Runs one counting pass of a fit, and returns the serialized counts of each partition that has rows."""
 
     def count(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.Array]:
-        """Yields a null for each row but the last, which carries the counts."""
-        unanswered = 0
+        """Yields the counts as the last row's value. The other rows get null, as a UDF must give a value a row."""
+        pending_rows = 0
         with _borrow_node(_HOME) as node:
             node.call("beginFit", schema.empty_table(), **setup)
             for batch in batches:
-                node.call("count", _for_node(batch, columns, schema))
-                unanswered += batch.num_rows
-                if unanswered > 1:
-                    yield pa.nulls(unanswered - 1, pa.binary())
-                    unanswered = 1
+                node.call("count", _select_columns(batch, columns, schema))
+                pending_rows += batch.num_rows
+                if pending_rows > 1:
+                    yield pa.nulls(pending_rows - 1, pa.binary())
+                    pending_rows = 1
             _, [counts] = node.call("counts")
-        if unanswered:
+        if pending_rows:
             yield pa.array([counts.to_pybytes()])
         _freeze_imports()
 
@@ -321,10 +330,12 @@ def _count(df: DataFrame, schema: pa.Schema, columns: list[str], setup: dict[str
 
 
 def _quoted(name: str) -> str:
+    """A column name in backticks, so that Spark does not parse dots or spaces in it."""
     return "`" + name.replace("`", "``") + "`"
 
 
 def _arrow_schema(df: DataFrame) -> pa.Schema:
+    """The Arrow schema of a DataFrame, with each column's `ml_attr` metadata."""
     # Newer versions of Spark need a time zone for a timestamp, and older ones take none. No formula reads it.
     options: dict[str, Any] = {"timezone": "UTC"} if "timezone" in inspect.signature(to_arrow_type).parameters else {}
 
@@ -334,13 +345,13 @@ def _arrow_schema(df: DataFrame) -> pa.Schema:
         try:
             return pa.field(field.name, to_arrow_type(field.dataType, **options), metadata=metadata)
         except TypeError:
-            # A formula cannot use what Arrow lacks, and passes over bytes as it should over that.
+            # Arrow lacks this type, so no formula can use the column. Binary columns are ignored in the same way.
             return pa.field(field.name, pa.binary())
 
     return pa.schema(map(field_of, df.schema.fields))
 
 
-def _for_node(batch: pa.RecordBatch, columns: list[str], schema: pa.Schema) -> pa.RecordBatch:
+def _select_columns(batch: pa.RecordBatch, columns: list[str], schema: pa.Schema) -> pa.RecordBatch:
     """Only these columns, with the metadata that Spark leaves out of its batches."""
     own = batch.select(columns)
     fields = [field.with_metadata(schema.field(field.name).metadata or {}) for field in own.schema]

@@ -1,10 +1,12 @@
-// The streamed `pairs` in Chromium, through the ready bundle. Each sample includes one call into the page.
+// Times the streamed `pairs` workload in Chromium, with the prebuilt browser bundle. Each sample includes the cost of
+// one call into the page.
 import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { checkOutput } from '../check.mjs';
 import { findChromium, launchChromium, serveFolders } from '../chromium.mjs';
 import { CACHE, dataFile, WORKLOADS } from '../workloads.mjs';
 
+/** Runs in the page. It loads the data, defines `stream` for the timed runs, and returns the sums to check. */
 async function prepareInPage({ file, formula }) {
   const { RFormula, readTable } = await import('/rformula-all.js');
   const data = await readTable(await (await fetch(file)).blob());

@@ -1,4 +1,4 @@
-// From a file: both passes read it, as the command line does.
+// Cases that read their input from a file. Both fitting and encoding read it, as on the command line.
 import { ok, strictEqual } from 'node:assert';
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
@@ -13,6 +13,7 @@ import { drain, sumsOfStream } from './workloads.mjs';
 
 const STREAMED = { layout: 'csr', reuse: true };
 
+/** Fits and encodes three million real flights, and checks the column sums against Spark's. */
 async function flights() {
   const { params, expect } = JSON.parse(
     readFileSync(new URL('../../test/cases/spark-flights.json', import.meta.url), 'utf8'),
@@ -32,7 +33,7 @@ async function* matricesIn(path) {
   for await (const batch of readBatches(path)) yield matrixOf(batch, 'features', { layout: 'csr' });
 }
 
-/** The whole command, from a file of `clicks` to a Parquet file. */
+/** A case that times the whole command, from a file of the `clicks` workload to a Parquet file. */
 const command = (inputOf, threads) => async (rows) => {
   const output = join(CACHE, 'output.parquet');
   process.on('exit', () => rmSync(output, { force: true }));

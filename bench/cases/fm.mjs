@@ -6,6 +6,7 @@ import { loadData, WORKLOADS } from '../workloads.mjs';
 
 const { formula } = WORKLOADS.clicks;
 
+/** A case that times training alone, on rows that are already encoded. */
 function encoded(rows) {
   const table = new RFormula(formula).fitTransform(loadData('clicks', fmRows(rows))).select(['features', 'label']);
   const run = () => new FMClassifier(FM_PARAMS).fit(table);
@@ -13,6 +14,7 @@ function encoded(rows) {
   return run;
 }
 
+/** A case that times fitting the formula, encoding and training. With 0 workers it uses no pool. */
 const fromFormula = (workers) => async (rows) => {
   const table = loadData('clicks', fmRows(rows));
   const pool = workers && new WorkerPool({ workers });

@@ -1,4 +1,4 @@
-// Dialect `r`: fit and encode.
+// Times fitting and encoding in dialect `r`, for each formula of ../formulas.mjs, into reused and into new buffers.
 import { RFormula } from 'rformula';
 import { addColumnSums } from '../check.mjs';
 import { checkFormula, FORMULAS } from '../formulas.mjs';

@@ -1,4 +1,4 @@
-// One row at a time, formulas of many terms, and a process from its start.
+// Cases about latency: the start-up of a process here, single rows from rows.mjs, and large formulas from powers.mjs.
 import { strictEqual } from 'node:assert';
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
@@ -12,6 +12,7 @@ const COMMAND = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url)
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
 const asModule = (script) => ['--input-type=module', '-e', script];
 
+/** A case that times a new Node process from start to exit, after checking that it prints `expected`. */
 function startCase(args, expected) {
   const run = () => execFileSync(process.execPath, args, { encoding: 'utf8' });
   strictEqual(run().trim(), expected);

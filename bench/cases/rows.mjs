@@ -1,4 +1,4 @@
-// One row at a time. Each case times a thousand rows.
+// Times encoding and predicting one row at a time. Each sample covers a thousand rows.
 import { deepStrictEqual } from 'node:assert';
 import { fmClassifier, RFormula } from 'rformula';
 import { loadData, WORKLOADS } from '../workloads.mjs';
@@ -21,11 +21,12 @@ function rowsOf(change = (row) => row) {
 /** Rows with a positive number to take the log of, and an integer to make levels of. */
 const salesRows = () => rowsOf(({ x1, x8, ...rest }, row) => ({ ...rest, price: Math.exp(x1), hour: row % 24 }));
 
-/** Ten columns: eight numbers and two strings. */
+/** Rows and a model fitted on them. By default the formula has ten columns: eight numbers and two strings. */
 export function scoring(formula = PLAIN, rows = rowsOf()) {
   return { rows, model: new RFormula(formula).fit(rows) };
 }
 
+/** A row encoder for the `PLAIN` formula in plain JavaScript, as the baseline for `encodeRow`. */
 function byHand(model) {
   const [s, t] = ['s', 't'].map((name) => new Map(model.levels(name).map((level, code) => [level, code])));
   return (row, out) => {

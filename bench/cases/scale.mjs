@@ -1,4 +1,5 @@
-// Growth with the rows and with the models, and inputs that might meet a cliff.
+// Checks how time and memory grow with the number of rows and of models (`scale/`), and looks for inputs on which speed
+// drops sharply (`cliff/`).
 import { strictEqual } from 'node:assert';
 import { Table } from 'apache-arrow';
 import { RFormula } from 'rformula';
@@ -8,7 +9,7 @@ import { drain } from './workloads.mjs';
 const BATCHES = 10;
 const PREFIX = 'https://example.com/catalogue/department/aisle/shelf/product?id=';
 
-/** One batch over and over, so that the input takes the same memory at every length. */
+/** A case that streams `times` times the rows. It repeats one batch, so the input's memory does not grow. */
 const streamed = (name, times) => async (rows) => {
   const { formula, layout } = WORKLOADS[name];
   const batch = generate(WORKLOADS[name], Math.ceil(rows / BATCHES));
@@ -19,7 +20,10 @@ const streamed = (name, times) => async (rows) => {
   return run;
 };
 
-/** Each model has levels of its own, and nothing yields to the event loop. */
+/**
+ * A case that fits and uses many models with different levels. It never yields to the event loop, so no finalizer can
+ * free their memory.
+ */
 const models = (count) => () => {
   const tables = Array.from(
     { length: 50 },
@@ -33,8 +37,9 @@ const models = (count) => () => {
   };
 };
 
-const strings = (levelsFor, prefix) => (rows) => {
-  const levels = Math.min(rows, levelsFor);
+/** A case with one string column of up to `maxLevels` levels, which all start with `prefix`. */
+const strings = (maxLevels, prefix) => (rows) => {
+  const levels = Math.min(rows, maxLevels);
   const table = new Table({ s: utf8Vector(rows, (row) => prefix + hexLevel(row % levels)) });
   const encode = (out) => new RFormula('~ s - 1').fit(table).encode(table, { layout: 'csr', out });
   const out = encode();
@@ -42,7 +47,7 @@ const strings = (levelsFor, prefix) => (rows) => {
   return () => encode(out);
 };
 
-/** The same count of cells at every width. */
+/** A case with `count` numeric terms. Wider formulas get fewer rows, so that the number of cells stays the same. */
 const terms = (count, layout) => (rows) => {
   const numbers = numbered('x', 100);
   const table = generate({ numbers, strings: {} }, Math.ceil((50 * rows) / count));

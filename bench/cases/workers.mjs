@@ -1,4 +1,5 @@
-// The pool on data in memory. Each job also runs with no pool, as "NAME, one thread", which the pool must not trail.
+// Times the worker pool on data in memory. Each job also runs without a pool, as "NAME, one thread", and the pool must
+// not be slower than that.
 import { strictEqual } from 'node:assert';
 import { RFormula } from 'rformula';
 import { WorkerPool } from 'rformula/parallel';
@@ -6,6 +7,7 @@ import { checkOutput } from '../check.mjs';
 import { loadData, WORKLOADS } from '../workloads.mjs';
 import { drain, sumsOfStream } from './workloads.mjs';
 
+/** Has the pool's methods, but does the work on the calling thread. */
 const ONE_THREAD = {
   fit: (formula, batches) => formula.fitBatches(batches),
   encodeBatches: (model, batches, options) => model.encodeBatches(batches, options),

@@ -1,9 +1,12 @@
-// The four workloads: fit and encode in each way, beside the floor of filling as much memory.
+// Times fitting and encoding the four workloads, from each form of input and into each kind of output: `reused`
+// buffers, `fresh` ones, or `streamed` batches. The `fill` cases only fill the same amount of memory, which is a lower
+// bound.
 import { RFormula } from 'rformula';
 import { BY_HAND } from '../by-hand.mjs';
 import { addColumnSums, checkOutput } from '../check.mjs';
 import { loadData, WORKLOADS } from '../workloads.mjs';
 
+/** Consumes a stream of matrices, calls `visit` on each, and returns the total number of rows. */
 export async function drain(matrices, visit) {
   let numRows = 0;
   for await (const matrix of matrices) {
@@ -13,6 +16,7 @@ export async function drain(matrices, visit) {
   return numRows;
 }
 
+/** The number of rows and the column sums of a stream of matrices. */
 export async function sumsOfStream(matrices) {
   let sums;
   const numRows = await drain(matrices, (matrix) => {
@@ -59,7 +63,7 @@ function casesFor(name) {
     ...Object.fromEntries(forms),
     'encode only': streamed('utf8', false),
     'warm fill': fill(true, 1),
-    // Some processors clear a cache line without writing it, so zeros are no floor for real values.
+    // Some processors clear a cache line without writing it, so filling with zeros is no fair lower bound.
     ...(name === 'pairs' && { 'warm fill, zeros': fill(true, 0) }),
     'fresh fill': fill(false),
     'by hand': (rows) => {

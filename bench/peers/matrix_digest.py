@@ -7,7 +7,7 @@ import pyarrow.parquet as parquet
 
 
 def parts_of(path):
-    """Runs of rows: the label, the count of cells in each row, their columns, their values, and the width."""
+    """Yields batches of rows: the label, the count of cells in each row, their columns, their values, and the width."""
     if path.endswith(".npz"):
         file = np.load(path)
         yield file["label"], np.diff(file["indptr"]), file["indices"], file["data"], file["shape"][1]

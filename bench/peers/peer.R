@@ -1,4 +1,4 @@
-# Times model.matrix, in the same exchange as peer.py: Rscript peer.R FORMULA FILE ROWS NUMBERS STRINGS
+# Times model.matrix, with the same protocol as peer.py: Rscript peer.R FORMULA FILE ROWS NUMBERS STRINGS
 # Base R reads no Arrow, so the file has the same columns one after another: doubles, then C strings.
 library(splines)
 args <- commandArgs(trailingOnly = TRUE)

@@ -19,6 +19,7 @@ SLOW_SECONDS = 15
 
 
 def describe(matrix, coding):
+    """The shape and column sums that the harness checks. `coding` says whose rules drop levels: R's or Spark's."""
     return {"numRows": matrix.shape[0], "sums": np.asarray(matrix.sum(axis=0)).ravel().tolist(), "coding": coding}
 
 
@@ -76,7 +77,7 @@ def polars_codes(frame, strings):
 
 
 def pairs_by_hand(frame, numbers, strings):
-    """The matrix is column-major, which NumPy fills fastest."""
+    """Encodes the `pairs` workload into a column-major matrix, which NumPy fills fastest."""
     codes = polars_codes(frame, strings)
     columns = [frame[name].to_numpy() for name in numbers]
     pairs = list(itertools.combinations(columns, 2))
@@ -93,6 +94,7 @@ def pairs_by_hand(frame, numbers, strings):
 
 
 def clicks_by_hand(frame, numbers, strings):
+    """Encodes the `clicks` workload into a CSR matrix."""
     import polars as pl
     from scipy import sparse
 
@@ -145,6 +147,7 @@ def run_file_to_file(job, _):
 
 
 def cached_in_spark(table):
+    """Starts a local Spark, and returns the table as a cached DataFrame of two partitions."""
     from pyarrow import parquet
     from pyspark.sql import SparkSession
 
@@ -159,7 +162,7 @@ def cached_in_spark(table):
     return frame
 
 
-def with_rformula(frame, formula):
+def with_spark_rformula(frame, formula):
     from pyspark.ml.feature import RFormula
 
     return RFormula(formula=formula).fit(frame).transform(frame)
@@ -172,7 +175,7 @@ def with_adapter(frame, formula):
     return rformula_spark.transform(rformula_spark.fit(frame, formula), frame)
 
 
-def run_spark(job, table, fit_transform=with_rformula):
+def run_spark(job, table, fit_transform=with_spark_rformula):
     from pyspark.ml.stat import Summarizer
 
     frame = cached_in_spark(table)
@@ -192,7 +195,7 @@ def run_spark_fm(job, table):
     from pyspark.ml.classification import FMClassifier
 
     frame = cached_in_spark(table)
-    encoded = with_rformula(frame, job["formula"]).select("features", "label").cache()
+    encoded = with_spark_rformula(frame, job["formula"]).select("features", "label").cache()
     encoded.count()
 
     def run():
@@ -201,6 +204,7 @@ def run_spark_fm(job, table):
     return run, lambda: {"objectiveHistory": run().summary().objectiveHistory}
 
 
+# Each takes the job and its table, and returns two functions: one to time, and one that describes its output.
 PEERS = {
     "formulaic": run_formulaic,
     "tabmat": run_tabmat,
@@ -214,7 +218,7 @@ PEERS = {
 
 
 def peak_bytes():
-    """On Linux, ru_maxrss starts at the size of the parent process, and VmHWM does not."""
+    """This process's peak memory, on Linux only. It reads VmHWM, because ru_maxrss starts at the parent's size."""
     status = Path("/proc/self/status")
     return int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1]) * 1024 if status.exists() else None
 

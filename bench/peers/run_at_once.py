@@ -14,9 +14,9 @@ started = time.perf_counter()
 children = [subprocess.Popen(command, stderr=subprocess.PIPE) for command in json.loads(sys.argv[1])]
 peak = 0
 for child in children:
-    said = child.stderr.read()
+    error_output = child.stderr.read()
     _, status, usage = os.wait4(child.pid, 0)
     if status != 0:
-        sys.exit(said.decode())
+        sys.exit(error_output.decode())
     peak = max(peak, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
 print(json.dumps({"seconds": time.perf_counter() - started, "peakBytes": peak}))

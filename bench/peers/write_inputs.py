@@ -1,4 +1,4 @@
-"""Writes a table as the files that people have.
+"""Writes a benchmark's input file with pyarrow or polars, as users' files are written.
 
     write_inputs.py SOURCE WRITER FORMAT TARGET COPIES
 

@@ -1,3 +1,4 @@
+// Tests the library in Chromium, from the prebuilt bundles and from a Vite build, and the size of a small app's bundle.
 import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
@@ -6,19 +7,19 @@ import { build } from 'vite';
 import { expect, test } from 'vitest';
 import { RFormula } from '../../src/index.js';
 import { readTable } from '../../src/io.js';
-import { newPage, served } from '../support/browser.js';
+import { newPage, serveDuringTest } from '../support/browser.js';
 import { readCases, toNumbers } from '../support/cases.js';
 import { expectNear, rowsOf } from '../support/matrices.js';
 import { inRoot, scratchFolder } from '../support/scratch.js';
 import { arrowTable } from '../support/tables.js';
 
 const [BUNDLES, FILES] = [inRoot('dist/browser'), inRoot('test/cases/files')];
-const STRICT = { 'content-security-policy': "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'" };
+const STRICT_CSP_HEADERS = { 'content-security-policy': "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'" };
 const ENCODE = `const data = { s: ['a', 'b', 'a'], x: [1, 2, 4] };
   const model = new RFormula('~ s + log2(x)').fit(data);`;
 
-/** A folder with a page that runs this module. */
-function site(script) {
+/** Writes a folder with a page that runs this module, and returns its path. */
+function writeSite(script) {
   const folder = scratchFolder();
   writeFileSync(
     join(folder, 'index.html'),
@@ -28,19 +29,23 @@ function site(script) {
   return folder;
 }
 
+/** Builds a page that runs this module with Vite, and returns the output folder. */
 async function builtByVite(script) {
-  const root = site(script);
+  const root = writeSite(script);
   mkdirSync(join(root, 'node_modules'));
   symlinkSync(inRoot(''), join(root, 'node_modules/rformula'), 'junction');
   await build({ root, configFile: false, logLevel: 'error' });
   return join(root, 'dist');
 }
 
-/** What the page's module leaves in `answer`. Playwright's own scripts are exempt from a policy, so only that counts. */
+/**
+ * Opens the page, and returns what its module stores in `globalThis.answer`. The work must happen in that module,
+ * because scripts that Playwright injects are exempt from the content security policy.
+ */
 async function answerOf(context, folders, headers, beforeLoad) {
   const { page, problems } = await newPage(context);
   if (beforeLoad) await page.addInitScript(beforeLoad);
-  await page.goto(await served(folders, headers));
+  await page.goto(await serveDuringTest(folders, headers));
   await expect
     .poll(async () => problems.length > 0 || page.evaluate(() => 'answer' in globalThis), { timeout: 90_000 })
     .toBe(true);
@@ -55,7 +60,7 @@ test("Spark's recorded cases, under a strict content security policy", async (co
     'spark-encoding-metadata.jsonl',
     'spark-fm.jsonl',
   );
-  const folder = site(`
+  const folder = writeSite(`
     import { fmClassifier, matrixOf, readTable, RFormula } from './rformula-all.js';
     const answers = [];
     for (const { formula, params, tables } of await (await fetch('cases.json')).json()) {
@@ -71,7 +76,7 @@ test("Spark's recorded cases, under a strict content security policy", async (co
     globalThis.answer = answers;`);
   const tablesOf = ({ fit, apply = fit }) => [fit, apply].map((columns) => [...tableToIPC(arrowTable(columns))]);
   writeFileSync(join(folder, 'cases.json'), JSON.stringify(cases.map((own) => ({ ...own, tables: tablesOf(own) }))));
-  const answers = await answerOf(context, [folder, BUNDLES], STRICT);
+  const answers = await answerOf(context, [folder, BUNDLES], STRICT_CSP_HEADERS);
   for (const [at, { name, formula, error, expect: spark }] of cases.entries()) {
     const { code, names, matrix } = answers[at];
     expect(code, name).toBe(error?.code);
@@ -99,7 +104,7 @@ test('a production build of Vite reads every format, and runs workers, under tha
   const table = await readTable(join(FILES, names[0]));
   const { values } = new RFormula({ formula: 'y ~ .', handleInvalid: 'keep' }).fit(table).encode(table);
   expect(names.join()).toMatch(/(?=.*\.parquet)(?=.*\.gz)(?=.*\.arrow)/);
-  expect(await answerOf(context, [folder, FILES], STRICT)).toEqual(
+  expect(await answerOf(context, [folder, FILES], STRICT_CSP_HEADERS)).toEqual(
     Object.fromEntries(names.map((name) => [name, [...values]])),
   );
 });
@@ -112,7 +117,7 @@ test('a bundle that fits and encodes is at most 100 kB gzipped', async () => {
 });
 
 test('where bytes cannot be compiled, the error says so, and init takes a module', async (context) => {
-  const folder = site(`
+  const folder = writeSite(`
     import { init, RFormula } from './rformula.js';
     ${ENCODE}
     const module = await WebAssembly.compileStreaming(fetch('kernel.wasm'));
@@ -141,7 +146,7 @@ test.for([
     /SIMD/,
   ],
 ])('%s gets an error that names the cause', async ([, headers, beforeLoad, message], context) => {
-  const folder = site(`import { RFormula } from './rformula.js'; ${ENCODE}
+  const folder = writeSite(`import { RFormula } from './rformula.js'; ${ENCODE}
     try { globalThis.answer = model.encode(data); } catch (error) { globalThis.answer = error.message; }`);
   expect(await answerOf(context, [folder, BUNDLES], headers, beforeLoad)).toMatch(message);
 });

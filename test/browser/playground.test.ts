@@ -1,3 +1,4 @@
+// Tests the playground page in Chromium as a user would use it, and the server of `rformula playground`.
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { get } from 'node:http';
@@ -5,15 +6,17 @@ import { basename, dirname } from 'node:path';
 import { expect, test } from 'vitest';
 import { fromJSON, matrixOf } from '../../src/index.js';
 import { readTable } from '../../src/io.js';
-import { newPage, served, startPlayground } from '../support/browser.js';
+import { newPage, serveDuringTest, startPlayground } from '../support/browser.js';
 import { readJson } from '../support/cases.js';
-import { COMMAND, workplace } from '../support/command.js';
+import { COMMAND, commandSandbox } from '../support/command.js';
 import { expectNear } from '../support/matrices.js';
 import { FLIGHTS, inRoot } from '../support/scratch.js';
 
+/** A level that would become an element if the page failed to escape it. */
 const MARKUP = '<img src=x onerror=alert(1)>';
 const CSV = `y,city,age\n1,${MARKUP},30\n0,Lima,?\n1,${MARKUP},25\n0,Oslo,41\n`;
 
+/** Opens the playground, and returns the page with shorthands for a user's actions. */
 async function openPage(context, url, options) {
   const { page, problems } = await newPage(context, options);
   page.setDefaultTimeout(90_000);
@@ -33,7 +36,7 @@ async function openPage(context, url, options) {
   };
 }
 
-test('from a file to a download, past a bad formula and a bad file', async (context) => {
+test('from a file to a download, recovering from a bad formula and a bad file', async (context) => {
   const { page, problems, press, see, pick, download, cells } = await openPage(context);
   await pick('people.csv', CSV);
   await see('4 rows, 3 columns');
@@ -66,7 +69,7 @@ test('from a file to a download, past a bad formula and a bad file', async (cont
     ]);
   }
 
-  const { folder } = workplace({ 'people.csv': CSV });
+  const { folder } = commandSandbox({ 'people.csv': CSV });
   const command = (await page.textContent('#command')).replace('-o matrix.parquet', '--to csv');
   expect(
     execFileSync('sh', ['-c', `rformula() { "$0" "${COMMAND}" "$@"; }; ${command}`, process.execPath], {
@@ -85,8 +88,8 @@ test('from a file to a download, past a bad formula and a bad file', async (cont
   expect(problems).toEqual([]);
 });
 
-test('on a narrow screen, by keyboard, the sample trains a machine that scores held-out rows', async (context) => {
-  const url = `${await served([inRoot('dist')])}page/`;
+test('on a narrow screen, by keyboard, the sample trains a classifier that scores held-out rows', async (context) => {
+  const url = `${await serveDuringTest([inRoot('dist')])}page/`;
   const { page, problems, press, see, download, cells } = await openPage(context, url, {
     viewport: { width: 360, height: 700 },
   });
@@ -106,11 +109,11 @@ test('on a narrow screen, by keyboard, the sample trains a machine that scores h
   expect(problems).toEqual([]);
 });
 
-test("three million dropped flights give Spark's sums, and the page answers meanwhile", async (context) => {
+test("a dragged-in file of three million flights gives Spark's sums, and the page stays responsive", async (context) => {
   const { params, expect: spark } = readJson('spark-flights.json');
   const { page, problems, press, see, cells } = await openPage(
     context,
-    await served([inRoot('dist/page'), dirname(FLIGHTS)]),
+    await serveDuringTest([inRoot('dist/page'), dirname(FLIGHTS)]),
   );
   await page.evaluate(async (name) => {
     const dataTransfer = new DataTransfer();
@@ -144,7 +147,7 @@ test('the server has nothing but the page', async () => {
   expect(await Promise.all(['/', '/?x', '/../index.js', '/%2e%2e/index.js', '/assets'].map(statusOf))).toEqual([
     200, 200, 404, 404, 404,
   ]);
-  expect(workplace().run('playground', '--port', port)).toMatchObject({
+  expect(commandSandbox().run('playground', '--port', port)).toMatchObject({
     status: 1,
     stderr: expect.stringContaining('in use'),
   });

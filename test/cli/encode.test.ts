@@ -1,15 +1,16 @@
+// Tests `rformula encode`, and what all commands share: help, exit codes, error messages and threads.
 import * as arrow from 'apache-arrow';
 import { expect, test } from 'vitest';
-import { workplace } from '../support/command.js';
+import { commandSandbox } from '../support/command.js';
 import { FLIGHTS } from '../support/scratch.js';
 
-const small = () =>
-  workplace({
+const withSmallFile = () =>
+  commandSandbox({
     'small.arrow': arrow.tableToIPC(arrow.tableFromArrays({ y: [1, 2, 3], s: ['\x1b[2J', 'b', null], x: [0.5, 1, 2] })),
   });
 
 test('encodes the flights', () => {
-  const { status, stdout } = workplace().run('encode', 'delay ~ distance * origin + destination', FLIGHTS);
+  const { status, stdout } = commandSandbox().run('encode', 'delay ~ distance * origin + destination', FLIGHTS);
   expect(status).toBe(0);
   expect(stdout).toContain('distance=2176  origin_LAS=1  distance:origin_LAS=2176  destination_PHL=1');
   expect(stdout).toMatch(
@@ -18,25 +19,25 @@ test('encodes the flights', () => {
 });
 
 test('takes params as flags, counts skipped rows, and prints escapes as text', () => {
-  const { stdout, stderr } = small().run('encode', 'y ~ . - X', 'small.arrow', '--handle-invalid', 'skip');
+  const { stdout, stderr } = withSmallFile().run('encode', 'y ~ . - X', 'small.arrow', '--handle-invalid', 'skip');
   expect(stdout).toContain('|label|s_\\u001b[2J|');
   expect(stdout).toMatch(/rows +2\nrows skipped +1\n/);
   expect(stderr).toBe('Skipped 1 of 3 rows: 1 for no value in "s".\n');
 });
 
-test('a refusal names the file and the row or line, exits with 1, and has no stack trace', () => {
-  expect(small().run('encode', 'y ~ s', 'small.arrow')).toEqual({
+test('an error names the file and the row or line, exits with 1, and has no stack trace', () => {
+  expect(withSmallFile().run('encode', 'y ~ s', 'small.arrow')).toEqual({
     status: 1,
     stdout: '',
     stderr:
       'Row 2 of "small.arrow": column "s" has no value.\nSet --handle-invalid to "keep" to encode it as unknown, or to "skip" to drop such rows.\n',
   });
-  const { run } = workplace({ 'a.csv': 'y,x\n1,2\n', 'b.csv': 'y,x\n\n1,2\n3,\n' });
+  const { run } = commandSandbox({ 'a.csv': 'y,x\n1,2\n', 'b.csv': 'y,x\n\n1,2\n3,\n' });
   expect(run('encode', 'y ~ x', 'a.csv', 'b.csv').stderr).toMatch(/^Line 4 of "b.csv": column "x"/);
 });
 
 test('wrong usage exits with 2', () => {
-  const { run } = small();
+  const { run } = withSmallFile();
   const wrong = [
     [],
     ['encode', 'y ~ x'],
@@ -48,7 +49,7 @@ test('wrong usage exits with 2', () => {
 });
 
 test('each command has help with examples', () => {
-  const { run } = workplace();
+  const { run } = commandSandbox();
   const commands = [...run('--help').stdout.matchAll(/^ {2}(\w+) \[options\]/gm)].map(([, name]) => name);
   expect(commands).toContain('predict');
   for (const name of commands) expect(run(name, '--help').stdout).toMatch(new RegExp(`Examples:\n.*rformula ${name}`));
@@ -56,7 +57,7 @@ test('each command has help with examples', () => {
 });
 
 test('standard input is read twice where fitting needs that', () => {
-  const { stdout } = workplace().runWith({ input: 'y,s\n1,a\n2,b\n3,b\n' }, 'encode', 'y ~ s', '-', '--to', 'csv');
+  const { stdout } = commandSandbox().runWith({ input: 'y,s\n1,a\n2,b\n3,b\n' }, 'encode', 'y ~ s', '-', '--to', 'csv');
   expect(stdout).toBe('label,s_b\n1,0\n2,1\n3,1\n');
 });
 
@@ -65,7 +66,7 @@ test('threads change no byte of the output, and no count', () => {
     { length: 400_000 },
     (_, row) => `${row},${row % 7},${row % 999 ? row / 8 : ''},k${row % 13}`,
   );
-  const { run } = workplace({ 'in.csv': `id,y,x,s\n${lines.join('\n')}` });
+  const { run } = commandSandbox({ 'in.csv': `id,y,x,s\n${lines.join('\n')}` });
   run('encode', 'y ~ x', 'in.csv', '--keep', 'id,s,y,x', '--handle-invalid', 'keep', '-o', 'in.parquet');
   const flags = [
     '--keep',

@@ -1,14 +1,15 @@
+// Tests the commands that make or use a model: fit, transform, explain, train, predict and summary.
 import { expect, test } from 'vitest';
 import { fmClassifier } from '../../src/index.js';
-import { workplace } from '../support/command.js';
+import { commandSandbox } from '../support/command.js';
 
-const CODES = {
+const ZIP_CODE_FILES = {
   'train.csv': 'y,zip,x\n1,01234,1\n0,90210,2\n1,90210,3\n0,A1,4\n',
   'new.csv': 'id,zip,x\n007,90210,5\n',
 };
 
 test('a saved model reads columns as the types that it was fitted with', () => {
-  const { run } = workplace({ ...CODES, 'odd.csv': 'zip,x\nA1,1\nA1,many\n' });
+  const { run } = commandSandbox({ ...ZIP_CODE_FILES, 'odd.csv': 'zip,x\nA1,1\nA1,many\n' });
   expect(run('fit', 'y ~ zip + x', 'train.csv', '-o', 'model.json').status).toBe(0);
   expect(run('transform', 'model.json', 'new.csv', '--keep', 'id', '--to', 'csv').stdout).toBe(
     'id,zip_90210,zip_01234,x\n007,1,0,5\n',
@@ -21,7 +22,7 @@ test('a saved model reads columns as the types that it was fitted with', () => {
 });
 
 test('explain gives terms, levels, the dropped level and the size', () => {
-  const { run } = workplace(CODES);
+  const { run } = commandSandbox(ZIP_CODE_FILES);
   expect(JSON.parse(run('explain', 'y ~ zip + x', 'train.csv', '--json').stdout)).toMatchObject({
     numFeatures: 3,
     terms: [{ name: 'zip', start: 0, end: 2, droppedLevel: 'A1' }, { name: 'x' }],
@@ -39,7 +40,7 @@ test("train, predict and summary give the library's numbers", () => {
     x: (id % 7) / 7,
     y: id % 3 ? 'yes' : 'no',
   }));
-  const { run } = workplace({ 'rows.json': JSON.stringify(rows) });
+  const { run } = commandSandbox({ 'rows.json': JSON.stringify(rows) });
   const model = fmClassifier(rows, 'y ~ a + x', { seed: 3, stepSize: 0.05, factorSize: 2 });
   run(
     'train',
@@ -62,7 +63,7 @@ test("train, predict and summary give the library's numbers", () => {
 
 test('training that went badly says what to do', () => {
   const lines = Array.from({ length: 40 }, (_, row) => `${row % 2},${(row * 7919) % 5000},${(row * 104729) % 3000}`);
-  const { stderr } = workplace({ 'a.csv': `y,u,v\n${lines.join('\n')}` }).run(
+  const { stderr } = commandSandbox({ 'a.csv': `y,u,v\n${lines.join('\n')}` }).run(
     'train',
     'y ~ .',
     'a.csv',

@@ -1,14 +1,16 @@
+// Tests Arrow input: dictionaries, sliced and damaged buffers, each type of string and number, and sparse vectors.
 import * as arrow from 'apache-arrow';
 import * as arrow17 from 'apache-arrow-17';
 import { describe, expect, test } from 'vitest';
 import { matrixOf, RFormula } from '../../src/index.js';
-import { collect, contentsOf, refusal, rowsOf } from '../support/matrices.js';
+import { collect, contentsOf, rowsOf, thrownError } from '../support/matrices.js';
 import { chunkOf, dictionaryOf, tableFromChunks, tableOf } from '../support/tables.js';
 
 const encode = (formula, data, params = {}) => rowsOf(new RFormula({ formula, ...params }).fit(data).encode(data));
 const numbersOf = (chunk) => encode('~ x', tableOf({ x: chunk }), { handleInvalid: 'keep' }).flat();
 const utf8 = (values) => chunkOf(values, new arrow.Utf8());
 const bytesOf = (text) => new TextEncoder().encode(text);
+/** A Utf8 chunk made straight from its buffers, which may be invalid. */
 const rawText = (offsets, data, more = {}) =>
   arrow.makeData({ type: new arrow.Utf8(), valueOffsets: Int32Array.from(offsets), data, ...more });
 
@@ -21,7 +23,7 @@ function dictionaryChunk(entryChunks, codes, indices = new arrow.Int32(), nulls 
 describe('dictionaries', () => {
   const model = new RFormula('~ s - 1').fit(tableOf({ s: dictionaryChunk([utf8(['a', 'b', 'unused'])], [0, 0, 1]) }));
 
-  test('order and unused entries mean nothing', () => {
+  test('the order of entries, and unused entries, do not affect the result', () => {
     expect(model.levels('s')).toEqual(['a', 'b']);
     const other = tableOf({ s: dictionaryChunk([utf8(['b', 'a', 'z'])], [0, 1]) });
     expect(rowsOf(model.encode(other))).toEqual([
@@ -54,7 +56,7 @@ describe('dictionaries', () => {
     ]);
   });
 
-  test('a null entry is a null, a repeated entry one level, and a code under a null is never read', () => {
+  test('a null entry is a null, a repeated entry one level, and the code of a null cell is never read', () => {
     const nulls = { nullBitmap: Uint8Array.of(0b01111), nullCount: 1 };
     const table = tableOf({
       s: dictionaryChunk([utf8(['b', null, 'a', 'b'])], [0, 1, 2, 3, 999], new arrow.Int32(), nulls),
@@ -97,7 +99,7 @@ describe('buffers', () => {
     [new arrow.LargeUtf8(), new arrow.LargeList(item)],
     [new arrow.Utf8View(), new arrow.FixedSizeList(2, item)],
     [dictionaryOf(), new arrow.List(item)],
-  ])('a table sliced twice is as a fresh copy: %s, %s', (stringType, vectorType) => {
+  ])('a table sliced twice encodes like a fresh copy: %s, %s', (stringType, vectorType) => {
     const table = tableOf({
       x: column('x', new arrow.Int32()),
       f: column('f', new arrow.Bool()),
@@ -110,7 +112,7 @@ describe('buffers', () => {
     }
   });
 
-  test('what lies under a null is never read, and the input is never written', () => {
+  test('the stored value of a null cell is never read, and the input is never written', () => {
     const nulls = { nullBitmap: Uint8Array.of(0b101), nullCount: 1, length: 3 };
     const x = arrow.makeData({ type: new arrow.Float64(), data: Float64Array.of(1, 999, 3), ...nulls });
     const s = rawText([0, 1, 4, 5], Uint8Array.of(97, 57, 0xff, 57, 98), nulls);
@@ -136,7 +138,7 @@ describe('buffers', () => {
       ['x', utf8(['a'])],
       ['x', utf8(['b'])],
     ]);
-    expect(refusal(() => encode('~ x', table))).toMatchObject({ code: 'COLUMN_EXISTS', column: 'x' });
+    expect(thrownError(() => encode('~ x', table))).toMatchObject({ code: 'COLUMN_EXISTS', column: 'x' });
   });
 
   test.each([
@@ -148,7 +150,7 @@ describe('buffers', () => {
     ['a 64-bit code outside the dictionary', dictionaryChunk([utf8(['a', 'b'])], [0, 2 ** 32], new arrow.Int64())],
     ['too few values', arrow.makeData({ type: new arrow.Float64(), data: Float64Array.of(1), length: 2 })],
   ])('damaged data is refused, and the kernel still works: %s', (_, x) => {
-    expect(refusal(() => encode('~ x', tableOf({ x })))).toMatchObject({ code: 'BAD_FILE', column: 'x' });
+    expect(thrownError(() => encode('~ x', tableOf({ x })))).toMatchObject({ code: 'BAD_FILE', column: 'x' });
     expect(encode('~ x', tableOf({ x: utf8(['a', 'b']) }))).toEqual([[1], [0]]);
   });
 });
@@ -216,10 +218,10 @@ describe('numbers', () => {
     expect(numbersOf(decimal([12n], -3, bitWidth))).toEqual([12_000]);
   });
 
-  test('a date is left out of the dot, and refused by name', () => {
+  test('a date column is left out of `.`, and is an error when the formula names it', () => {
     const table = tableOf({ day: chunkOf([new Date(0)], new arrow.DateDay()), x: chunkOf([1], new arrow.Int8()) });
     expect(new RFormula('~ .').fit(table).featureNames).toEqual(['x']);
-    expect(refusal(() => encode('~ day', table))).toMatchObject({
+    expect(thrownError(() => encode('~ day', table))).toMatchObject({
       code: 'COLUMN_TYPE',
       column: 'day',
       span: { start: 2, end: 5 },
@@ -251,7 +253,7 @@ describe('sparse vectors', () => {
     (cell) => {
       const cells = [sparse([0], [1]), cell];
       for (const data of [tableOf({ v: chunkOf(cells, type) }), { v: cells }]) {
-        expect(refusal(() => encode('~ v', data))).toMatchObject({ code: 'VECTOR_LENGTH', column: 'v', row: 1 });
+        expect(thrownError(() => encode('~ v', data))).toMatchObject({ code: 'VECTOR_LENGTH', column: 'v', row: 1 });
       }
     },
   );

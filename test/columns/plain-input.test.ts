@@ -1,8 +1,10 @@
+// Tests input that is not an Arrow table: arrays of row objects, and objects of columns.
 import * as arrow from 'apache-arrow';
 import { expect, test } from 'vitest';
 import { fromJSON, RFormula } from '../../src/index.js';
-import { collect, contentsOf, refusal, rowsOf } from '../support/matrices.js';
+import { collect, contentsOf, rowsOf, thrownError } from '../support/matrices.js';
 
+/** Names that break code which uses a plain object as a map. */
 const AWKWARD = ['__proto__', 'constructor', 'null', '', 'toString'];
 
 test('awkward levels are ordinary names', () => {
@@ -10,7 +12,7 @@ test('awkward levels are ordinary names', () => {
   const model = fromJSON(JSON.stringify(new RFormula('~ s - 1').fit(data)));
   expect(model.featureNames).toEqual(AWKWARD.toSorted().map((level) => `s_${level}`));
   expect([...model.encodeRow({ s: '__proto__' })]).toEqual([0, 1, 0, 0, 0]);
-  expect(refusal(() => model.encodeRow({ s: 'valueOf' })).code).toBe('UNSEEN_LEVEL');
+  expect(thrownError(() => model.encodeRow({ s: 'valueOf' })).code).toBe('UNSEEN_LEVEL');
 });
 
 test('awkward columns are ordinary names', () => {
@@ -40,13 +42,17 @@ test.each([[[null, 1, '2']], [['a', 'b', 3]], [[true, false, 1]], [[1, 2, true]]
   'mixed types are refused with the row: %j',
   (x) => {
     for (const data of [{ x }, x.map((cell) => ({ x: cell }))]) {
-      expect(refusal(() => new RFormula('~ x').fit(data))).toMatchObject({ code: 'COLUMN_TYPE', column: 'x', row: 2 });
+      expect(thrownError(() => new RFormula('~ x').fit(data))).toMatchObject({
+        code: 'COLUMN_TYPE',
+        column: 'x',
+        row: 2,
+      });
     }
   },
 );
 
 test('columns of different lengths are named', () => {
-  expect(refusal(() => new RFormula('y ~ x').fit({ y: [1, 2], x: [1] })).message).toMatch(
+  expect(thrownError(() => new RFormula('y ~ x').fit({ y: [1, 2], x: [1] })).message).toMatch(
     /"x" has 1 values, but column "y" has 2/,
   );
 });
@@ -54,7 +60,7 @@ test('columns of different lengths are named', () => {
 test.each([null, 5, 'text', { x: 1 }, [1, 2], [[1, 2]], [null], new Set(), Promise.resolve()])(
   '%j is not a table',
   (data) => {
-    expect(['INVALID_PARAM', 'COLUMN_TYPE']).toContain(refusal(() => new RFormula('~ x').fit(data)).code);
+    expect(['INVALID_PARAM', 'COLUMN_TYPE']).toContain(thrownError(() => new RFormula('~ x').fit(data)).code);
   },
 );
 

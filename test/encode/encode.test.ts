@@ -1,7 +1,8 @@
+// Tests `encode`, `encodeBatches` and `encodeRow`: invalid values, very wide matrices, reused buffers and options.
 import * as arrow from 'apache-arrow';
 import { describe, expect, test } from 'vitest';
 import { RFormula } from '../../src/index.js';
-import { collect, contentsOf, LAYOUTS, refusal, rowsOf } from '../support/matrices.js';
+import { collect, contentsOf, LAYOUTS, rowsOf, thrownError } from '../support/matrices.js';
 import { chunkOf, tableOf } from '../support/tables.js';
 
 const range = (count, make = (index) => index) => Array.from({ length: count }, (_, index) => make(index));
@@ -26,7 +27,7 @@ describe('invalid values', () => {
 
   test('the error names the first bad row and says what to do, and the model still works', () => {
     const data = { x: range(50, (row) => (row === 45 ? null : 1)), s: range(50, (row) => (row === 41 ? 'FR' : 'a')) };
-    const error = refusal(() => MODEL.encode(data));
+    const error = thrownError(() => MODEL.encode(data));
     expect(error).toMatchObject({ code: 'UNSEEN_LEVEL', column: 's', row: 41, span: { start: 8, end: 9 } });
     expect(error.message).toBe(
       'Row 41: "FR" in column "s" was not seen during fit.\nSet handleInvalid to "keep" to encode it as unknown, or to "skip" to drop such rows.',
@@ -35,7 +36,7 @@ describe('invalid values', () => {
   });
 
   test('a terminal escape in a value stays text', () => {
-    expect(refusal(() => MODEL.encodeRow({ x: 1, s: '\x1b[2J' })).message).toContain('"\\u001b[2J"');
+    expect(thrownError(() => MODEL.encodeRow({ x: 1, s: '\x1b[2J' })).message).toContain('"\\u001b[2J"');
   });
 
   test('a null inside a vector is a missing value', () => {
@@ -46,7 +47,7 @@ describe('invalid values', () => {
       ],
     };
     const modelFor = (handleInvalid) => new RFormula({ formula: '~ v', handleInvalid }).fit(data);
-    expect(refusal(() => modelFor('error').encode(data))).toMatchObject({ code: 'MISSING_VALUE', row: 1 });
+    expect(thrownError(() => modelFor('error').encode(data))).toMatchObject({ code: 'MISSING_VALUE', row: 1 });
     expect(rowsOf(modelFor('skip').encode(data))).toEqual([[1, 2]]);
     expect(rowsOf(modelFor('keep').encode(data))).toEqual([
       [1, 2],
@@ -67,18 +68,18 @@ describe('width', () => {
     expect(JSON.parse(model.transform(data).schema.fields[2].metadata.get('ml_attr'))).toEqual({
       num_attrs: 25_000_000,
     });
-    expect(refusal(() => model.featureNames).code).toBe('LIMIT');
+    expect(thrownError(() => model.featureNames).code).toBe('LIMIT');
   });
 
-  test('too large a dense result is refused with the way out', () => {
-    expect(refusal(() => model.encode(data))).toMatchObject({
+  test('too large a dense result is refused with advice on what to use instead', () => {
+    expect(thrownError(() => model.encode(data))).toMatchObject({
       code: 'LIMIT',
       message: expect.stringMatching(/csr.*encodeBatches/),
     });
   });
 
   test('too many features are refused at fit', () => {
-    expect(refusal(() => new RFormula('~ u:v:w').fit({ ...data, w: data.u })).code).toBe('LIMIT');
+    expect(thrownError(() => new RFormula('~ u:v:w').fit({ ...data, w: data.u })).code).toBe('LIMIT');
   });
 
   test('too many stored values are refused before the work', () => {
@@ -86,7 +87,7 @@ describe('width', () => {
     const wide = new RFormula(`~ .^12 - .`).fit(columns);
     const many = new Array(600_000).fill('a');
     expect(
-      refusal(() =>
+      thrownError(() =>
         wide.encode(Object.fromEntries(Object.keys(columns).map((name) => [name, many])), { layout: 'csr' }),
       ).code,
     ).toBe('LIMIT');
@@ -101,7 +102,7 @@ describe('width', () => {
   });
 });
 
-describe('out', () => {
+describe('the option out', () => {
   test.each(LAYOUTS)('is reused when it fits, after a smaller result too: %j', (layout) => {
     const expected = contentsOf(MODEL.encode(DATA, layout));
     const first = MODEL.encode(DATA, layout);
@@ -119,7 +120,7 @@ describe('out', () => {
     for (const out of [MODEL.encode(DATA, { dtype: 'float32' }), MODEL.encode([{ x: 1, s: 'a' }]), gone]) {
       expect(contentsOf(MODEL.encode(DATA, { out }))).toEqual(expected);
     }
-    expect(refusal(() => MODEL.encode(DATA, { out: new Float64Array(60) })).code).toBe('INVALID_PARAM');
+    expect(thrownError(() => MODEL.encode(DATA, { out: new Float64Array(60) })).code).toBe('INVALID_PARAM');
   });
 
   test('is not written past its view, nor where it is also the input', () => {
@@ -197,14 +198,14 @@ describe('encodeRow', () => {
     expect(MODEL.encodeRow({ x: 2, s: 'a' }, out)).toBe(out);
     expect([...out]).toEqual([2, 1, 0, 2, 0, 0]);
     for (const wrong of [new Float64Array(5), new Float32Array(6), [], null]) {
-      expect(refusal(() => MODEL.encodeRow({ x: 2, s: 'a' }, wrong)).code).toBe('INVALID_PARAM');
+      expect(thrownError(() => MODEL.encodeRow({ x: 2, s: 'a' }, wrong)).code).toBe('INVALID_PARAM');
     }
   });
 
   test('follows the rules of encode', () => {
     expect([...MODEL.encodeRow({ X: 2n, S: 'a' })]).toEqual([2, 1, 0, 2, 0, 0]);
-    expect(refusal(() => MODEL.encodeRow({ s: 'a' }))).toMatchObject({ code: 'MISSING_VALUE', column: 'x' });
-    expect(refusal(() => MODEL.encodeRow({ x: '2', s: 'a' }))).toMatchObject({ code: 'COLUMN_TYPE', column: 'x' });
+    expect(thrownError(() => MODEL.encodeRow({ s: 'a' }))).toMatchObject({ code: 'MISSING_VALUE', column: 'x' });
+    expect(thrownError(() => MODEL.encodeRow({ x: '2', s: 'a' }))).toMatchObject({ code: 'COLUMN_TYPE', column: 'x' });
   });
 
   test('takes rows of any shape in turn', () => {
@@ -237,6 +238,6 @@ describe('encodeRow', () => {
 test.each([{ layout: 'coo' }, { dtype: 'int8' }, { order: 'F' }, { layuot: 'csr' }, 'csr'])(
   'refuses the options %j',
   (options) => {
-    expect(refusal(() => MODEL.encode(DATA, options)).code).toBe('INVALID_PARAM');
+    expect(thrownError(() => MODEL.encode(DATA, options)).code).toBe('INVALID_PARAM');
   },
 );

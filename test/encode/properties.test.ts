@@ -1,8 +1,9 @@
+// Property tests: on random formulas and data, every way to encode must equal the reference encoder of test/support/.
 import * as arrow from 'apache-arrow';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { fromJSON, RFormula } from '../../src/index.js';
-import { collect, contentsOf, LAYOUTS, refusal } from '../support/matrices.js';
+import { collect, contentsOf, LAYOUTS, thrownError } from '../support/matrices.js';
 import { fitPlainly } from '../support/plain-encoder.js';
 import { seededRandom } from '../support/random.js';
 import { arrowTable, dictionaryOf } from '../support/tables.js';
@@ -23,10 +24,11 @@ const WORDS = ['', 'a', 'é', '12345678', '123456789', 'exactly12byt', 'thirteen
 const ODD_NUMBERS = [0, -0, Number.NaN, Number.POSITIVE_INFINITY, 1e-60, -1e-60, 1e300];
 const STRING_TYPES = [() => new arrow.Utf8(), () => new arrow.LargeUtf8(), () => new arrow.Utf8View(), dictionaryOf];
 
-// Both sides of a SIMD lane, of a tile, and of the window.
+// Row counts just below, at and just above the sizes of a SIMD vector, of a tile of rows, and of the window.
 const SMALL_SIZES = [0, 1, 2, 3, 4, 5, 7, 8, 9, 15, 16, 17, 31, 33, 63, 65, 255, 257];
 const LARGE_SIZES = [2047, 2048, 2049, 4099];
 
+/** Random rows. `oddRate` sets how often a cell is a special number or null, and `levels` how many words occur. */
 function randomRows(count, seed, oddRate, levels) {
   const random = seededRandom(seed);
   const pick = (items, skew = 1) => items[Math.floor(random() ** skew * items.length)];
@@ -67,7 +69,7 @@ const scenario = (sizes) =>
     seed: fc.integer(),
   });
 
-/** `toEqual` is slow on a million cells. This tells NaN and -0 apart just as it does. */
+/** Expects deep equality, because `toEqual` is slow on a million cells. It treats NaN and -0 as `toEqual` does. */
 function expectSame(actual, expected) {
   const same = (a, b) =>
     Array.isArray(a) ? a.length === b.length && a.every((item, index) => same(item, b[index])) : Object.is(a, b);
@@ -94,7 +96,7 @@ async function checkScenario({ size, oddRate, unseen, stringType, cuts, seed, ..
   const table = toArrow(rows, stringType);
   const expected = fitPlainly(training, { types: TYPES, ...design })(rows);
   if ('refusedRow' in expected) {
-    for (const data of [table, rows]) expect(refusal(() => model.encode(data)).row).toBe(expected.refusedRow);
+    for (const data of [table, rows]) expect(thrownError(() => model.encode(data)).row).toBe(expected.refusedRow);
     await expect(collect(model.encodeBatches(split(table, size)))).rejects.toMatchObject({ row: expected.refusedRow });
     return;
   }

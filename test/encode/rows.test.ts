@@ -1,10 +1,10 @@
-// Single rows, which have a path of their own, against the same rows as tables.
+// `encodeRow` and `predictRow` have their own code path. These tests compare it with encoding the same rows as tables.
 import { tableFromArrays } from 'apache-arrow';
 import { describe, expect, test, vi } from 'vitest';
 import { Encoder } from '../../src/encode/encoder.js';
 import { FUNCTIONS } from '../../src/functions/table.js';
 import { fmClassifier, RFormula, RFormulaError } from '../../src/index.js';
-import { refusal } from '../support/matrices.js';
+import { thrownError } from '../support/matrices.js';
 import { seededRandom } from '../support/random.js';
 
 const random = seededRandom(7);
@@ -51,7 +51,7 @@ function oddRow() {
   return row;
 }
 
-const BOTH = [
+const IN_BOTH_DIALECTS = [
   'x * z * s * t + b + n',
   'log(x) + log(z) + log(x, n) + log2(x) + log10(x) + log1p(z) + exp(z) + sqrt(x) + abs(z) + sin(x) + cos(z)',
   'I(x + 2 * z - n / 3) + I(-x^2) + I(z %% 0.7) + I(x %/% n) + pmin(x, z, 1) + pmax(x, n, na.rm = TRUE)',
@@ -74,11 +74,11 @@ const R_ONLY = [
   'x + log(z) - log(z) + s - s',
 ];
 const CASES = ['error', 'skip', 'keep'].flatMap((handleInvalid) => [
-  ...BOTH.map((terms) => ({ terms, dialect: 'spark', handleInvalid })),
-  ...[...BOTH, ...R_ONLY].map((terms) => ({ terms, dialect: 'r', handleInvalid })),
+  ...IN_BOTH_DIALECTS.map((terms) => ({ terms, dialect: 'spark', handleInvalid })),
+  ...[...IN_BOTH_DIALECTS, ...R_ONLY].map((terms) => ({ terms, dialect: 'r', handleInvalid })),
 ]);
 
-/** What a call gives, or its refusal. */
+/** The result of a call, or the text of the RFormulaError that it throws. */
 function outcomeOf(call) {
   try {
     return call();
@@ -88,13 +88,13 @@ function outcomeOf(call) {
   }
 }
 
-function asTable(model, row) {
+function encodeAsTable(model, row) {
   const { numRows, values } = model.encode([row]);
   return numRows === 0 ? null : values;
 }
 
-/** How many tables are encoded during some work. */
-function tablesIn(work) {
+/** How often `work` calls the encoder for tables, which a single row should not need. */
+function countTableEncodes(work) {
   const spy = vi.spyOn(Encoder.prototype, 'encode');
   work();
   const { length } = spy.mock.calls;
@@ -103,7 +103,7 @@ function tablesIn(work) {
 }
 
 test('the formulas here call every function', () => {
-  const called = [...BOTH, ...R_ONLY].join().match(/[\w.]+(?=\()/g);
+  const called = [...IN_BOTH_DIALECTS, ...R_ONLY].join().match(/[\w.]+(?=\()/g);
   expect(called).toEqual(expect.arrayContaining([...FUNCTIONS.keys()]));
 });
 
@@ -112,11 +112,12 @@ describe.each(CASES)('$dialect, $handleInvalid: $terms', ({ terms, ...params }) 
 
   test('a row gives what its table does', () => {
     const out = new Float64Array(model.numFeatures);
-    // Guards drop the rows of a table, but not single rows.
-    const withGuards = (row) => (terms === R_ONLY[3] ? { ...row, z: 1, s: 'a' } : row);
+    // Under `skip`, a table also drops the rows with a missing value in a term that the formula removes. A single row
+    // is not dropped for that, so those columns get valid values here.
+    const withValidRemovedColumns = (row) => (terms === R_ONLY[3] ? { ...row, z: 1, s: 'a' } : row);
     for (let count = 0; count < 300; count++) {
-      const row = withGuards(oddRow());
-      expect(outcomeOf(() => model.encodeRow(row, out))).toEqual(outcomeOf(() => asTable(model, row)));
+      const row = withValidRemovedColumns(oddRow());
+      expect(outcomeOf(() => model.encodeRow(row, out))).toEqual(outcomeOf(() => encodeAsTable(model, row)));
     }
   });
 
@@ -130,28 +131,28 @@ describe.each(CASES)('$dialect, $handleInvalid: $terms', ({ terms, ...params }) 
       ...(terms === R_ONLY[3] && { z: 1 }),
     }));
     let singles: unknown[] = [];
-    expect(tablesIn(() => (singles = rows.flatMap((row) => [...(model.encodeRow(row) ?? [])])))).toBe(0);
+    expect(countTableEncodes(() => (singles = rows.flatMap((row) => [...(model.encodeRow(row) ?? [])])))).toBe(0);
     expect(singles).toEqual([...model.encode(rows).values]);
   });
 });
 
-test('calls that remember codes tell all cells apart, also when there are too many to remember', () => {
+test('functions that cache their codes tell all cells apart, also when the cache is full', () => {
   const formula = '~ I(1 / n > 0) + hashed(s, 7) + x';
   const model = new RFormula({ formula, handleInvalid: 'keep' }).fit(DATA);
   const many = Array.from({ length: 1500 }, (_, at) => ({ n: at - 9, s: `${at}`.repeat(1 + (at % 30)), x: at }));
   const few = [0, -0, 1, true, 1n, 0.5].flatMap((n) => ['1', 1, true, '\ud800'].map((s) => ({ n, s, x: 1 })));
-  for (const row of [few, few, many, many].flat()) expect(model.encodeRow(row)).toEqual(asTable(model, row));
+  for (const row of [few, few, many, many].flat()) expect(model.encodeRow(row)).toEqual(encodeAsTable(model, row));
 });
 
 describe('the response', () => {
   const fitted = (formula, handleInvalid = 'skip') => new RFormula({ formula, handleInvalid }).fit(DATA);
 
-  test.each(['y ~ log(x)', 'factor(y) ~ log(x)', 'n ~ log(x)'])('counts as in a table: %s', (formula) => {
+  test.each(['y ~ log(x)', 'factor(y) ~ log(x)', 'n ~ log(x)'])('is checked as in a table: %s', (formula) => {
     for (const model of ['error', 'skip', 'keep'].map((mode) => fitted(formula, mode)))
       for (const key of ['y', 'Y', 'n', 'other'])
         for (const cell of ['yes', 'maybe', [1]]) {
           const row = { x: 2, [key]: cell };
-          expect(outcomeOf(() => model.encodeRow(row))).toEqual(outcomeOf(() => asTable(model, row)));
+          expect(outcomeOf(() => model.encodeRow(row))).toEqual(outcomeOf(() => encodeAsTable(model, row)));
         }
   });
 
@@ -162,7 +163,7 @@ describe('the response', () => {
 
   test('may be of any type in a complete row of bare columns', () => {
     expect([...fitted('n ~ x').encodeRow({ x: 2, n: '?' })]).toEqual([2]);
-    expect(refusal(() => fitted('n ~ x').encodeRow({ x: null, n: '?' })).code).toBe('COLUMN_TYPE');
+    expect(thrownError(() => fitted('n ~ x').encodeRow({ x: null, n: '?' })).code).toBe('COLUMN_TYPE');
   });
 });
 
@@ -201,26 +202,29 @@ describe('rows of other kinds', () => {
     expect(model.encodeRow({ x: 4 })).toBe(null);
   });
 
-  test('an Arrow table is no row', () => {
-    expect(refusal(() => model.encodeRow(tableFromArrays({ x: [1], z: [2] }))).code).toBe('COLUMN_TYPE');
+  test('an Arrow table is not accepted as a row', () => {
+    expect(thrownError(() => model.encodeRow(tableFromArrays({ x: [1], z: [2] }))).code).toBe('COLUMN_TYPE');
   });
 });
 
 describe.each(['error', 'skip', 'keep'])('predictRow under %s', (handleInvalid) => {
-  test.each([BOTH[0], BOTH[7], BOTH[9], 'hashed(s, 300):hashed(t, 300) + log(x)'])('%s', (terms) => {
-    const model = fmClassifier(DATA, `y ~ ${terms}`, { handleInvalid, maxIter: 3, stepSize: 0.001 });
-    const predicted = (row) => {
-      const table = model.predict([row]);
-      if (table.numRows === 0) return null;
-      const { prediction, probability } = table.get(0);
-      return { prediction, probability: [...probability] };
-    };
-    for (let count = 0; count < 150; count++) {
-      const row = oddRow();
-      // A table with a cell of no known type is refused as output, before any is read.
-      if (Object.values(row).some((cell) => cell?.constructor === Object || typeof cell === 'bigint')) continue;
-      expect(outcomeOf(() => model.predictRow(row))).toEqual(outcomeOf(() => predicted(row)));
-    }
-    expect(tablesIn(() => [...DATA, plainRow()].map((row) => model.predictRow(row)))).toBe(0);
-  });
+  test.each([IN_BOTH_DIALECTS[0], IN_BOTH_DIALECTS[7], IN_BOTH_DIALECTS[9], 'hashed(s, 300):hashed(t, 300) + log(x)'])(
+    '%s',
+    (terms) => {
+      const model = fmClassifier(DATA, `y ~ ${terms}`, { handleInvalid, maxIter: 3, stepSize: 0.001 });
+      const predicted = (row) => {
+        const table = model.predict([row]);
+        if (table.numRows === 0) return null;
+        const { prediction, probability } = table.get(0);
+        return { prediction, probability: [...probability] };
+      };
+      for (let count = 0; count < 150; count++) {
+        const row = oddRow();
+        // A table with a cell of no known type is refused as output, before any is read.
+        if (Object.values(row).some((cell) => cell?.constructor === Object || typeof cell === 'bigint')) continue;
+        expect(outcomeOf(() => model.predictRow(row))).toEqual(outcomeOf(() => predicted(row)));
+      }
+      expect(countTableEncodes(() => [...DATA, plainRow()].map((row) => model.predictRow(row)))).toBe(0);
+    },
+  );
 });

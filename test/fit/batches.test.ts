@@ -1,3 +1,4 @@
+// Tests that `fitBatches` gives the model that `fit` does, however the rows are divided.
 import * as arrow from 'apache-arrow';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';

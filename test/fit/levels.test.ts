@@ -1,4 +1,5 @@
-// Arrow's strings are sorted and merged as bytes in the kernel. JavaScript's strings take the plain path.
+// Tests the counting and ordering of levels. Arrow's strings are sorted and merged as bytes in the kernel, and must
+// give the same levels as JavaScript's strings, which take a simpler path.
 import { deserialize, serialize } from 'node:v8';
 import * as arrow from 'apache-arrow';
 import fc from 'fast-check';
@@ -16,18 +17,18 @@ const tableOfBytes = ({ offsets, bytes }, nullBitmap?) =>
 const utf8 = (strings) => tableOfBytes(packText(strings));
 const formulaFor = (stringIndexerOrderType) => new RFormula({ formula: '~ s - 1', stringIndexerOrderType });
 
-/** Counts each part apart and sends the counts as bytes, as workers and partitions do. */
+/** Counts each part separately and serializes the counts before merging them, as workers and Spark partitions do. */
 function fitInParts(formula, parts) {
-  const fitting = formula.fitting();
+  const session = formula.fitting();
   const counts = parts.flatMap((part) => {
-    const counter = fitting.counter();
-    counter.add(toFrame(part));
-    return deserialize(serialize(counter.finish()));
+    const pass = session.counter();
+    pass.add(toFrame(part));
+    return deserialize(serialize(pass.finish()));
   });
-  return formula.modelOf(fitting.conclude(counts));
+  return formula.modelOf(session.conclude(counts));
 }
 
-// Few units make for equal strings, shared prefixes, and strings that differ only by a NUL at the end.
+// A small alphabet gives equal strings, shared prefixes, and strings that differ only by a NUL at the end.
 const unit = fc.constantFrom('\0', 'a', 'b', 'é', '\ufeff', '\uffff', '😀', 'a long shared part/');
 const part = fc.array(fc.string({ unit, maxLength: 5 }), { minLength: 1, maxLength: 400, size: 'max' });
 
@@ -66,7 +67,7 @@ test('counts beyond 32 bits keep their order', () => {
   expect(totals.ordered('frequencyDesc')).toEqual(packText(['d', 'b', 'a', 'c']));
 });
 
-test('a character split between two levels is refused, unless they lie under nulls', () => {
+test('a character split between two levels is refused, unless both cells are null', () => {
   const text = { offsets: Int32Array.of(0, 1, 2, 3), bytes: Uint8Array.of(0xc3, 0xa9, 0x61) };
   const formula = new RFormula({ formula: '~ s - 1', handleInvalid: 'skip' });
   expect(() => formula.fit(tableOfBytes(text))).toThrow(/not valid UTF-8/);

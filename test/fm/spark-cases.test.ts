@@ -1,16 +1,17 @@
+// Compares factorization machines with the weights and predictions recorded from Spark.
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { FMClassifier, FMRegressor, fmClassifier, fromJSON, Pipeline, RFormula } from '../../src/index.js';
 import { readTable } from '../../src/io.js';
 import { readCases, readJson } from '../support/cases.js';
-import { expectNear, refusal } from '../support/matrices.js';
+import { expectNear, thrownError } from '../support/matrices.js';
 import { pysparkFolder } from '../support/python.js';
 import { arrowTable, plainRows } from '../support/tables.js';
 
 const CASES = readCases('spark-fm.jsonl');
 const saveAndLoad = (stage) => fromJSON(JSON.stringify(stage));
 
-/** Spark's text for a class, in the response's own type. */
+/** The function that converts Spark's text for a class to the type of the case's response. */
 const classFor = ({ fit, formula }) =>
   fit.find(({ name }) => formula.startsWith(name)).type === 'string' ? String : Number;
 
@@ -43,7 +44,7 @@ test.each(CASES.filter(({ error }) => !error))('fmClassifier: $name', (recorded)
 });
 
 test.each(CASES.filter(({ error }) => error))('fmClassifier refuses $name', ({ formula, params, fit, error }) => {
-  expect(refusal(() => fmClassifier(arrowTable(fit), formula, params)).code).toBe(error.code);
+  expect(thrownError(() => fmClassifier(arrowTable(fit), formula, params)).code).toBe(error.code);
 });
 
 test.each(CASES.filter(({ error }) => !error))(

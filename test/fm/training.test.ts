@@ -1,17 +1,21 @@
+// Tests the training of factorization machines without Spark: gradients, sampling, metrics and bad input.
 import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { FMClassifier, FMRegressor, fmClassifier, fromJSON, RFormula } from '../../src/index.js';
-import { expectNear, refusal } from '../support/matrices.js';
+import { expectNear, thrownError } from '../support/matrices.js';
 import { seededRandom } from '../support/random.js';
 import { ratings } from '../support/ratings.js';
 
 const ROWS = ratings(3000, 1);
 const PAIRS = 'liked ~ user + item + noise';
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
-const flat = ({ intercept, linear, factors }) => [intercept, ...linear, ...factors.flat()];
+const weightsOf = ({ intercept, linear, factors }) => [intercept, ...linear, ...factors.flat()];
 
-/** The definition: every pair of features, with the dot product of their factors. */
+/**
+ * The raw score by its definition: the intercept, the linear terms, and each pair of features times the dot product of
+ * their factors.
+ */
 function plainScore([intercept, ...weights], x) {
   const factorSize = weights.length / x.length - 1;
   const factors = (i) => weights.slice(x.length + i * factorSize, x.length + (i + 1) * factorSize);
@@ -38,7 +42,9 @@ test('the gradient agrees with finite differences', () => {
     // The second step of plain descent is the gradient at a point where no weight is 0.
     const stepSize = 0.1;
     const [before, after] = [1, 2].map((maxIter) =>
-      flat(new Estimator({ factorSize, seed, maxIter, stepSize, solver: 'gd', initStd: 0.3 }).fit({ features, label })),
+      weightsOf(
+        new Estimator({ factorSize, seed, maxIter, stepSize, solver: 'gd', initStd: 0.3 }).fit({ features, label }),
+      ),
     );
     const loss = (weights) =>
       sum(features.map((x, row) => LOSSES.get(Estimator)(plainScore(weights, x), label[row]))) / label.length;
@@ -54,7 +60,7 @@ test('the gradient agrees with finite differences', () => {
   fc.assert(property, { seed: 5, numRuns: 60 });
 });
 
-test('learns what only a pair of columns tells, and holds on new rows', () => {
+test('learns an interaction of two columns, and generalizes to new rows', () => {
   const { areaUnderROC, accuracy } = fmClassifier(ROWS, PAIRS, { stepSize: 0.05, maxIter: 60, seed: 1 }).evaluate(
     ratings(1000, 2),
   );
@@ -86,20 +92,20 @@ test('a row longer than the window is scored whole', () => {
   expectNear(model.predict(features[1]), (sum(terms) ** 2 - sum(terms.map((term) => term ** 2))) / 2, 1e-15);
 });
 
-test('onIteration hears the history, and may use other models', () => {
-  const heard = [];
+test('onIteration receives each loss, and may use other models', () => {
+  const reported = [];
   const onIteration = (iteration, loss) => {
     for (let other = 0; other < 6; other++) fmClassifier(ROWS.slice(0, 20), PAIRS, { maxIter: 1 }).predictRow(ROWS[0]);
-    heard.push([iteration, loss]);
+    reported.push([iteration, loss]);
   };
   const options = { maxIter: 3, stepSize: 0.1 };
   expect(fmClassifier(ROWS, PAIRS, { ...options, onIteration }).summary()).toEqual(
     fmClassifier(ROWS, PAIRS, options).summary(),
   );
-  expect(heard).toEqual([...fmClassifier(ROWS, PAIRS, options).summary().objectiveHistory.entries()]);
+  expect(reported).toEqual([...fmClassifier(ROWS, PAIRS, options).summary().objectiveHistory.entries()]);
 });
 
-describe('labels and measures', () => {
+describe('labels and metrics', () => {
   test.each([
     [
       [1, 1, 1, 0],
@@ -127,7 +133,7 @@ describe('labels and measures', () => {
     return fromJSON({ ...saved, machine: { ...saved.machine, linear: [1] } });
   }
 
-  test('are those worked out by hand, with a tie as half', () => {
+  test('metrics equal their definitions, and a tie counts as half', () => {
     const data = { features: [[-2], [1], [1], [3], [-800]], label: [0, 0, 1, 1, 1] };
     const { logLoss, accuracy, areaUnderROC } = identity(FMClassifier).evaluate(data);
     expectNear(logLoss, (sum([-2, 1, -1, -3].map((raw) => Math.log(1 + Math.exp(raw)))) + 800) / 5);
@@ -166,7 +172,7 @@ describe('bad input', () => {
     ['seed', 0.5],
     ['fitIntercept', false],
   ])('%s = %j is refused by name', (name, value) => {
-    expect(refusal(() => fmClassifier(ROWS, PAIRS, { [name]: value }))).toMatchObject({
+    expect(thrownError(() => fmClassifier(ROWS, PAIRS, { [name]: value }))).toMatchObject({
       code: 'INVALID_PARAM',
       message: expect.stringContaining(name),
     });
@@ -179,14 +185,14 @@ describe('bad input', () => {
     ['no response', { x: [1] }, '~ x', /needs a response/],
     ['a null label that is kept', { y: [0, 1, null], x: [1, 2, 3] }, 'y ~ x', /Row 2: the label/],
   ])('%s', (_, data, formula, message) => {
-    expect(refusal(() => fmClassifier(data, formula, { handleInvalid: 'keep' }))).toMatchObject({
+    expect(thrownError(() => fmClassifier(data, formula, { handleInvalid: 'keep' }))).toMatchObject({
       code: 'INVALID_LABEL',
       message: expect.stringMatching(message),
     });
   });
 
   test.each([[[1, 1]], [[0, 2]], [[0, null]]])('the labels %j, for FMClassifier', (label) => {
-    expect(refusal(() => new FMClassifier().fit({ features: [[1], [2]], label }))).toMatchObject({
+    expect(thrownError(() => new FMClassifier().fit({ features: [[1], [2]], label }))).toMatchObject({
       code: 'INVALID_LABEL',
       column: 'label',
     });
@@ -195,22 +201,22 @@ describe('bad input', () => {
   test('a NaN feature is named, in training and in scoring', () => {
     const data = { y: [0, 1, 1], s: ['a', 'a', 'b'], x: [1, 2, Number.NaN] };
     const named = { code: 'MISSING_VALUE', row: 2, message: expect.stringContaining('"s_b:x" is NaN') };
-    expect(refusal(() => fmClassifier(data, 'y ~ s:x'))).toMatchObject({ ...named, column: 'x' });
-    expect(refusal(() => fmClassifier({ ...data, x: [1, 2, 3] }, 'y ~ s:x').predict(data))).toMatchObject(named);
-    expect(refusal(() => new FMClassifier().fit(new RFormula('y ~ s:x').fitTransform(data)))).toMatchObject(named);
+    expect(thrownError(() => fmClassifier(data, 'y ~ s:x'))).toMatchObject({ ...named, column: 'x' });
+    expect(thrownError(() => fmClassifier({ ...data, x: [1, 2, 3] }, 'y ~ s:x').predict(data))).toMatchObject(named);
+    expect(thrownError(() => new FMClassifier().fit(new RFormula('y ~ s:x').fitTransform(data)))).toMatchObject(named);
   });
 
   test('vectors of another width, and output names that are taken', () => {
     const model = new FMClassifier({ maxIter: 1 }).fit({ features: [[1], [2]], label: [0, 1] });
-    expect(refusal(() => model.transform({ features: [[1, 2]] })).code).toBe('VECTOR_LENGTH');
-    expect(refusal(() => model.transform({ features: [[1]], prediction: [0] })).code).toBe('COLUMN_EXISTS');
+    expect(thrownError(() => model.transform({ features: [[1, 2]] })).code).toBe('VECTOR_LENGTH');
+    expect(thrownError(() => model.transform({ features: [[1]], prediction: [0] })).code).toBe('COLUMN_EXISTS');
     expect(
       model.copy({ predictionCol: 'p', rawPredictionCol: '' }).transform({ features: [[1]] }).schema.names,
     ).toEqual(['features', 'probability', 'p']);
   });
 
-  test('weights that cannot fit are refused before they are made', () => {
-    expect(refusal(() => fmClassifier(ROWS, PAIRS, { factorSize: 10 ** 8 })).code).toBe('LIMIT');
+  test('too many weights are refused before they are allocated', () => {
+    expect(thrownError(() => fmClassifier(ROWS, PAIRS, { factorSize: 10 ** 8 })).code).toBe('LIMIT');
   });
 
   test.each([
@@ -222,7 +228,7 @@ describe('bad input', () => {
       a: ROWS.map(({ noise }) => scale * noise),
       b: ROWS.map(({ noise }) => scale * (1 - noise) ** 2),
     };
-    expect(refusal(() => fmClassifier(data, 'y ~ a + b', { solver }))).toMatchObject({
+    expect(thrownError(() => fmClassifier(data, 'y ~ a + b', { solver }))).toMatchObject({
       code: 'DIVERGED',
       message: expect.stringMatching(/Scale.*stepSize/),
     });
@@ -231,10 +237,10 @@ describe('bad input', () => {
 
 test('sparse vectors that are read in place give the model of dense ones, and are still checked', () => {
   const encoded = (vectors) => new RFormula(PAIRS).fitTransform(ROWS, { vectors });
-  const train = (table) => flat(new FMClassifier({ maxIter: 3 }).fit(table));
+  const train = (table) => weightsOf(new FMClassifier({ maxIter: 3 }).fit(table));
   expect(train(encoded('sparse'))).toEqual(train(encoded('dense')));
   expect(train(encoded('sparse').slice(9))).toEqual(train(encoded('dense').slice(9)));
   const damaged = encoded('sparse');
   damaged.getChild('features').data[0].children[2].children[0].values[0] = 10 ** 9;
-  expect(refusal(() => train(damaged))).toMatchObject({ code: 'VECTOR_LENGTH', row: 0 });
+  expect(thrownError(() => train(damaged))).toMatchObject({ code: 'VECTOR_LENGTH', row: 0 });
 });

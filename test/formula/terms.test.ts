@@ -1,7 +1,8 @@
+// Tests how a formula's text is parsed and expanded into terms: names, syntax errors, powers and size limits.
 import { describe, expect, test } from 'vitest';
 import { RFormula } from '../../src/index.js';
 import { readCases } from '../support/cases.js';
-import { refusal } from '../support/matrices.js';
+import { thrownError } from '../support/matrices.js';
 
 const numbers = (names) => Object.fromEntries(names.map((name) => [name, [1]]));
 const numbered = (count) => Array.from({ length: count }, (_, index) => `x${index}`);
@@ -31,14 +32,14 @@ describe('names', () => {
   test('an exact name wins, and an ambiguous one is refused', () => {
     const data = { ab: [1], AB: [2] };
     expect([...new RFormula('~ AB + ab').fit(data).encode(data).values]).toEqual([2, 1]);
-    expect(refusal(() => termsOf('~ Ab', data))).toMatchObject({
+    expect(thrownError(() => termsOf('~ Ab', data))).toMatchObject({
       code: 'COLUMN_NOT_FOUND',
       message: expect.stringContaining('"ab" or "AB"'),
     });
   });
 
   test('a misspelt name gets a suggestion and carets', () => {
-    const error = refusal(() => termsOf('clicked ~ contry + hour', numbers(['clicked', 'country', 'hour'])));
+    const error = thrownError(() => termsOf('clicked ~ contry + hour', numbers(['clicked', 'country', 'hour'])));
     expect(error).toMatchObject({ code: 'COLUMN_NOT_FOUND', column: 'contry', span: { start: 10, end: 16 } });
     expect(error.message).toBe(
       'Column "contry" is not in the data. Did you mean "country"?\n  clicked ~ contry + hour\n            ^^^^^^',
@@ -46,11 +47,11 @@ describe('names', () => {
   });
 
   test('carets line up under wide characters', () => {
-    expect(refusal(() => termsOf('価格 ~ 量', { 価格: [1] })).message).toMatch(/\n {2}価格 ~ 量\n {9}\^\^$/);
+    expect(thrownError(() => termsOf('価格 ~ 量', { 価格: [1] })).message).toMatch(/\n {2}価格 ~ 量\n {9}\^\^$/);
   });
 
   test('a removed name must exist', () => {
-    expect(refusal(() => termsOf('y ~ . - typo'))).toMatchObject({ code: 'COLUMN_NOT_FOUND', column: 'typo' });
+    expect(thrownError(() => termsOf('y ~ . - typo'))).toMatchObject({ code: 'COLUMN_NOT_FOUND', column: 'typo' });
   });
 });
 
@@ -79,7 +80,7 @@ describe('syntax', () => {
     ['y ~ a $ b', 6, 7],
     ['y ~ f(a', 5, 6],
   ])('refuses %j when it is set', (formula, start, end) => {
-    expect(refusal(() => new RFormula(formula))).toMatchObject({ code: 'FORMULA_SYNTAX', span: { start, end } });
+    expect(thrownError(() => new RFormula(formula))).toMatchObject({ code: 'FORMULA_SYNTAX', span: { start, end } });
   });
 
   test('a call is an error with a position, and nothing runs', () => {
@@ -87,7 +88,7 @@ describe('syntax', () => {
     globalThis.someGlobal = () => {
       ran = true;
     };
-    expect(refusal(() => termsOf('y ~ someGlobal(a)'))).toMatchObject({
+    expect(thrownError(() => termsOf('y ~ someGlobal(a)'))).toMatchObject({
       code: 'FORMULA_SYNTAX',
       span: { start: 4, end: 17 },
     });
@@ -99,7 +100,7 @@ describe.each(['spark', 'r'])('a power of names in dialect %s', (dialect) => {
   const termsIn = (formula) => new RFormula({ formula, dialect }).fit(ABC).terms.map(({ name }) => name);
 
   test.each(['P', 'b + P - a:c + c:a', 'P:(e + a)', 'P * b - c + P', 'a * b * e - P'])(
-    'gives what pairing does: %s',
+    'equals the product written out: %s',
     (around) => {
       for (const base of ['(c + a)', '(d + b + a + c)', '(e + c + a + d + b)']) {
         for (let exponent = 2; exponent <= 6; exponent++) {
@@ -115,7 +116,7 @@ describe.each(['spark', 'r'])('a power of names in dialect %s', (dialect) => {
 });
 
 describe('size', () => {
-  test('huge powers settle', () => {
+  test('a huge exponent stops adding terms', () => {
     expect(termsOf('y ~ (a + b)^50')).toEqual(['a', 'b', 'a:b']);
     expect(termsOf('y ~ (a + b - c)^1000000000')).toEqual(['a', 'b', 'a:b']);
     expect(termsOf('y ~ .^1000000000')).toHaveLength(31);
@@ -134,20 +135,20 @@ describe('size', () => {
 
   test('the limit on terms is exact', () => {
     expect(termsOf('~ .^2', numbers(numbered(446)))).toHaveLength(99_681);
-    expect(refusal(() => termsOf('~ .^2', numbers(numbered(447)))).code).toBe('LIMIT');
+    expect(thrownError(() => termsOf('~ .^2', numbers(numbered(447)))).code).toBe('LIMIT');
   });
 
   test.each(['~ .^8', `~ (${numbered(100).join('+')})^8`, `~ ${numbered(40).join('*')}`])(
     'too many terms: %.20s',
     (formula) => {
-      expect(refusal(() => termsOf(formula, numbers(numbered(100)))).code).toBe('LIMIT');
+      expect(thrownError(() => termsOf(formula, numbers(numbered(100)))).code).toBe('LIMIT');
     },
   );
 
   test('nesting and length have limits', () => {
     const nested = (depth) => `y ~ ${'('.repeat(depth)}a${')'.repeat(depth)}`;
     expect(termsOf(nested(200))).toEqual(['a']);
-    expect(refusal(() => new RFormula(nested(201))).code).toBe('LIMIT');
-    expect(refusal(() => new RFormula(`y ~ a${' '.repeat(2 ** 20)}`)).code).toBe('LIMIT');
+    expect(thrownError(() => new RFormula(nested(201))).code).toBe('LIMIT');
+    expect(thrownError(() => new RFormula(`y ~ a${' '.repeat(2 ** 20)}`)).code).toBe('LIMIT');
   });
 });

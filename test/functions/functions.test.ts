@@ -1,9 +1,10 @@
+// Tests functions in formulas, such as `log`, `poly` and `lump`. r-cases.test.ts compares their numbers with R's.
 import * as arrow from 'apache-arrow';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { fromJSON, RFormula } from '../../src/index.js';
-import { workplace } from '../support/command.js';
-import { contentsOf, expectNear, LAYOUTS, refusal, rowsOf } from '../support/matrices.js';
+import { commandSandbox } from '../support/command.js';
+import { contentsOf, expectNear, LAYOUTS, rowsOf, thrownError } from '../support/matrices.js';
 import { runScript } from '../support/scratch.js';
 
 const DATA = { y: [1, 0, 1, 0], a: [1, 2, 4, 8], k: [2, 2, 10, 1], s: ['p', 'q', 'p', 'r'] };
@@ -56,7 +57,7 @@ test.each([
   ['y ~ relevel(s, "q")', 'FORMULA_SYNTAX', 'relevel(s, "q")', /dialect/],
   ['y ~ a / s', 'FORMULA_SYNTAX', '/', /dialect/],
 ])('%s is refused', (formula, code, marked, message) => {
-  const error = refusal(() => fitted(formula));
+  const error = thrownError(() => fitted(formula));
   expect([error.code, formula.slice(error.span.start, error.span.end)]).toEqual([code, marked]);
   expect(error.message).toMatch(message);
   expect(error.message).toContain('^');
@@ -65,7 +66,7 @@ test.each([
 test('a NaN that a function makes is invalid, in an interaction too', () => {
   const later = { a: [1, -1], k: [3, 3] };
   const under = (handleInvalid) => fitted('~ log(a):k', { handleInvalid }).encode(later);
-  expect(refusal(() => under('error'))).toMatchObject({ code: 'MISSING_VALUE', row: 1 });
+  expect(thrownError(() => under('error'))).toMatchObject({ code: 'MISSING_VALUE', row: 1 });
   expect([...under('skip').rowIndex]).toEqual([0]);
   expect([...under('keep').values]).toEqual([0, Number.NaN]);
 });
@@ -100,7 +101,7 @@ test('a function of what another learns needs batches that can be read again', a
   });
 });
 
-test('the knots of a long column are its quantiles, however its values lie', () => {
+test('the knots of a long column are its quantiles, however its values are distributed', () => {
   const shapes = [(u) => u, (u) => Math.floor(5 * u), (u) => 10 ** (600 * u - 300), (u) => (u < 1e-3 ? 1e200 : u)];
   fc.assert(
     fc.property(fc.constantFrom(...shapes), fc.integer({ min: 4000, max: 40_000 }), (shape, rows) => {
@@ -137,7 +138,7 @@ test.each([
 ])('a saved call with %s is refused', (_, damage) => {
   const saved = fitted('~ poly(a, 2)').toJSON();
   damage(saved.spec);
-  expect(refusal(() => fromJSON(saved)).code).toBe('BAD_FILE');
+  expect(thrownError(() => fromJSON(saved)).code).toBe('BAD_FILE');
 });
 
 test('workers fit and encode functions as one thread does', () => {
@@ -157,7 +158,7 @@ test('workers fit and encode functions as one thread does', () => {
 });
 
 test('the command line takes functions and the dialect, and writes the offset', () => {
-  const { run } = workplace({ 'in.csv': 'y,a,s\n1,2,p\n0,4,q\n' });
+  const { run } = commandSandbox({ 'in.csv': 'y,a,s\n1,2,p\n0,4,q\n' });
   const { stdout } = run('encode', 'y ~ s + I(a^2) + offset(log2(a))', 'in.csv', '--dialect', 'r', '--to', 'csv');
   expect(stdout).toBe('label,offset,(Intercept),sq,I(a^2)\n1,1,1,0,4\n0,2,1,1,16\n');
 });

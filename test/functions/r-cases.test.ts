@@ -1,3 +1,4 @@
+// Compares dialect `r` with the matrices recorded from R's `model.matrix`.
 import { expect, test } from 'vitest';
 import { fromJSON, RFormula } from '../../src/index.js';
 import { readCases, toNumbers } from '../support/cases.js';

@@ -1,17 +1,21 @@
+// Fuzzes `readTable` with damaged and generated files. Each must be read or give an RFormulaError.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { RFormula } from '../../src/index.js';
 import { readTable } from '../../src/io.js';
-import { edited, edits, fuzz } from '../support/fuzz.js';
+import { applyEdits, edits, fuzz } from '../support/fuzz.js';
 import { inRoot } from '../support/scratch.js';
 
 const bytesOf = (name) => readFileSync(inRoot(`test/cases/files/${name}`));
 
-/** These know their own end, so any cut shows. A cut between two lines of CSV leaves a valid file. */
-const CLOSED = ['pandas.parquet', 'plain.arrow', 'zstd.feather', 'pandas.csv.gz', 'records.json'];
-const OTHERS = [
+/**
+ * Files whose format marks their end, so that any truncation is an error. By contrast, CSV that is cut between two
+ * lines is still valid.
+ */
+const DETECT_TRUNCATION = ['pandas.parquet', 'plain.arrow', 'zstd.feather', 'pandas.csv.gz', 'records.json'];
+const OTHER_FILES = [
   'polars.parquet',
   'decimal-gzip-row-groups.parquet',
   'lz4.feather',
@@ -39,7 +43,7 @@ const CELLS = [
   ' 3 ',
   '9007199254740993',
 ];
-const MARKS = [...',;\t|"\'\r\n\0 :#{}[]\\-.e\ufeff', 'sep=;\n', '\r\n', '4294967296', 'qid:1', 'null'];
+const SYNTAX_FRAGMENTS = [...',;\t|"\'\r\n\0 :#{}[]\\-.e\ufeff', 'sep=;\n', '\r\n', '4294967296', 'qid:1', 'null'];
 
 async function attempt(bytes, options) {
   const table = await readTable(bytes, options);
@@ -48,15 +52,17 @@ async function attempt(bytes, options) {
 
 const lines = (line) => fc.array(line, { minLength: 1, maxLength: 6 }).map((all) => all.join('\n'));
 const garbled = (texts) =>
-  fc.tuple(texts, edits(fc.tuple(fc.nat(2), fc.constantFrom('', ...MARKS)))).map((pair) => edited(...pair).join(''));
+  fc
+    .tuple(texts, edits(fc.tuple(fc.nat(2), fc.constantFrom('', ...SYNTAX_FRAGMENTS))))
+    .map((pair) => applyEdits(...pair).join(''));
 
 test('files with bytes changed', async () => {
   const byte = fc.oneof(fc.constantFrom(0, 0xff, 0x7f), fc.nat(255));
-  const names = fc.noBias(fc.constantFrom(...CLOSED, ...OTHERS));
+  const names = fc.noBias(fc.constantFrom(...DETECT_TRUNCATION, ...OTHER_FILES));
   await fuzz(fc.tuple(names, edits(fc.tuple(fc.constant(1), byte))), 2000, ([name, changes]) =>
-    attempt(Uint8Array.from(edited(bytesOf(name), changes))),
+    attempt(Uint8Array.from(applyEdits(bytesOf(name), changes))),
   );
-  for (const name of [...CLOSED, ...OTHERS]) expect((await readTable(bytesOf(name))).numRows).toBe(21);
+  for (const name of [...DETECT_TRUNCATION, ...OTHER_FILES]) expect((await readTable(bytesOf(name))).numRows).toBe(21);
 });
 
 test('a list of no type in Arrow, and a Parquet column that decodes to nothing, are refused', async () => {
@@ -72,7 +78,7 @@ test('a list of no type in Arrow, and a Parquet column that decodes to nothing, 
     ],
     [readFileSync(join(folder, part)), [[653587791, [1, 17]]]],
   ])
-    await expect(readTable(Uint8Array.from(edited(bytes, changes)))).rejects.toMatchObject({ code: 'BAD_FILE' });
+    await expect(readTable(Uint8Array.from(applyEdits(bytes, changes)))).rejects.toMatchObject({ code: 'BAD_FILE' });
 });
 
 test('generated CSV', () => {
@@ -112,7 +118,7 @@ test('generated JSON', () => {
   return fuzz(fc.oneof(texts, garbled(texts)), 1000, (text) => attempt(Buffer.from(text)));
 });
 
-test.each(CLOSED)('%s cut off is refused', async (name) => {
+test.each(DETECT_TRUNCATION)('%s cut off is refused', async (name) => {
   const bytes = bytesOf(name);
   for (let length = 0; length < bytes.length - 2; length += 13)
     await expect(readTable(bytes.subarray(0, length)), `${length} bytes`).rejects.toMatchObject({ code: 'BAD_FILE' });

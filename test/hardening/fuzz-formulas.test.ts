@@ -1,8 +1,9 @@
+// Fuzzes fitting and encoding with generated and damaged formulas. Each must work or give an RFormulaError.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { FUNCTIONS } from '../../src/functions/table.js';
 import { fromJSON, RFormula } from '../../src/index.js';
-import { edited, edits, fuzz } from '../support/fuzz.js';
+import { applyEdits, edits, fuzz } from '../support/fuzz.js';
 import { rowsOf } from '../support/matrices.js';
 
 const DATA = {
@@ -69,7 +70,7 @@ const params = fc.record({
   forceIndexLabel: fc.boolean(),
 });
 
-/** A model that was fitted must also open again, and agree with itself. */
+/** Fits a formula. If that succeeds, the model must load from its JSON and encode the same matrix afterwards. */
 function attempt([formula, others]) {
   const model = new RFormula({ formula, ...others }).fit(DATA);
   const reopen = () => fromJSON(JSON.stringify(model));
@@ -87,6 +88,6 @@ test('formulas with characters changed', () => {
     fc.constantFrom(...'~+-*:^/()`"\'\\,=.%!019eL \n\0\ud800'),
     fc.string({ unit: 'binary', maxLength: 1 }),
   );
-  const texts = fc.tuple(formulas, edits(fc.tuple(fc.nat(2), character))).map((pair) => edited(...pair).join(''));
+  const texts = fc.tuple(formulas, edits(fc.tuple(fc.nat(2), character))).map((pair) => applyEdits(...pair).join(''));
   return fuzz(fc.tuple(texts, params), 1500, attempt);
 });

@@ -1,10 +1,11 @@
+// Fuzzes loading with damaged saved models. Each must load and work, or give an RFormulaError.
 import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { fromJSON } from '../../src/index.js';
 import { load } from '../../src/io.js';
-import { edited, editedJson, edits, fuzz, jsonChanges } from '../support/fuzz.js';
+import { applyEdits, applyJsonEdits, edits, fuzz, jsonChanges } from '../support/fuzz.js';
 import { rowsOf } from '../support/matrices.js';
 import { inRoot, scratchFolder } from '../support/scratch.js';
 
@@ -14,7 +15,8 @@ const filesIn = (folder) =>
     .sort()
     .map((name) => join(folder, name));
 
-function use(stage) {
+/** Calls the main methods of a loaded stage, since damage may show only when it is used. */
+function exercise(stage) {
   String(stage);
   stage.toJSON();
   if (stage.kind === 'RFormulaModel') {
@@ -31,7 +33,7 @@ function use(stage) {
 test('saved JSON with values changed', () => {
   const saved = filesIn(inRoot('test/saved/v1')).map((path) => JSON.parse(readFileSync(path, 'utf8')));
   return fuzz(fc.tuple(fc.noBias(fc.constantFrom(...saved)), edits(jsonChanges)), 4000, (pair) =>
-    use(fromJSON(editedJson(...pair))),
+    exercise(fromJSON(applyJsonEdits(...pair))),
   );
 });
 
@@ -53,8 +55,10 @@ test("Spark's folders with a file changed", () => {
     const isText = !path.endsWith('.parquet');
     writeFileSync(
       path,
-      isText ? JSON.stringify(editedJson(JSON.parse(String(whole)), values)) : Uint8Array.from(edited(whole, bytes)),
+      isText
+        ? JSON.stringify(applyJsonEdits(JSON.parse(String(whole)), values))
+        : Uint8Array.from(applyEdits(whole, bytes)),
     );
-    use(await load(join(root, name)).finally(() => writeFileSync(path, whole)));
+    exercise(await load(join(root, name)).finally(() => writeFileSync(path, whole)));
   });
 });

@@ -1,4 +1,4 @@
-// Damaged files through the readers of parts, which decode pages and buffers themselves.
+// Fuzzes the part readers, which decode Parquet pages and Arrow buffers themselves, with damaged files.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
@@ -12,14 +12,14 @@ import { RowGroups } from '../../src/io/parquet/row-groups.js';
 import { readStruct } from '../../src/io/parquet/thrift.js';
 import { readTable } from '../../src/io.js';
 import { borrowFileKernel, returnFileKernel } from '../../src/kernel/file-kernel.js';
-import { edited, edits, fuzz } from '../support/fuzz.js';
+import { applyEdits, edits, fuzz } from '../support/fuzz.js';
 import {
   cellsOf,
   columnsOf,
-  cutInto,
   expectSameCells,
   generatedFiles,
   partsOf,
+  splitParts,
   withReaders,
 } from '../support/parts.js';
 import { plainUnsnappy } from '../support/plain-snappy.js';
@@ -28,10 +28,12 @@ import { scratchFolder } from '../support/scratch.js';
 const filesFor = generatedFiles('fuzz');
 const byteChanges = edits(fc.tuple(fc.constant(1), fc.oneof(fc.constantFrom(0, 1, 0xff, 0x7f, 0x80), fc.nat(255))));
 
-/** The files have a few kilobytes. The window of a ZSTD frame may have half of this. */
+/**
+ * The most that reading may allocate. The files have a few kilobytes, but a ZSTD frame's window may take half of this.
+ */
 const MAX_ALLOCATED_BYTES = 2 ** 28;
 
-/** Leaves a byte in all the memory that a reader will be handed, so that a cell which it does not write shows. */
+/** Fills the memory that a reader will use with one byte, so that a cell which it fails to write is noticed. */
 function fillMemory(reader, byte) {
   reader.arena.buffer = new Uint8Array(2 ** 15).fill(byte).buffer;
   const kernels = [borrowFileKernel(), borrowFileKernel()];
@@ -42,7 +44,10 @@ function fillMemory(reader, byte) {
   }
 }
 
-/** The cells of each column. A failure of our own decoding must be a check, and no trap. */
+/**
+ * Reads all parts, and returns the cells of each column. Our own decoders must reject damage with a check, never with a
+ * WASM trap.
+ */
 async function cellsOfParts({ fields, parts }, filler) {
   const cells = new Map(fields.map(({ name }) => [name, []]));
   const before = process.memoryUsage().arrayBuffers;
@@ -56,7 +61,7 @@ async function cellsOfParts({ fields, parts }, filler) {
       }
     } catch (error) {
       if (error.code !== 'BAD_FILE' || (libraryCalls() === 0 && error.cause instanceof WebAssembly.RuntimeError))
-        throw new Error(`This is no refusal: ${error.message}`, { cause: error });
+        throw new Error(`This is not a clean BAD_FILE error: ${error.message}`, { cause: error });
       throw error;
     } finally {
       expect(process.memoryUsage().arrayBuffers - before).toBeLessThan(MAX_ALLOCATED_BYTES);
@@ -73,10 +78,10 @@ test.for([
   const names = fc.noBias(fc.constantFrom(...readdirSync(pathOf()).filter((name) => pattern.test(name))));
   const path = join(scratchFolder(), 'damaged');
   await fuzz(fc.tuple(names, byteChanges, fc.boolean()), 500, async ([name, changes, isCut]) => {
-    const bytes = Uint8Array.from(edited(readFileSync(pathOf(name)), changes));
+    const bytes = Uint8Array.from(applyEdits(readFileSync(pathOf(name)), changes));
     writeFileSync(path, bytes);
     const { fields, parts } = await partsOf(path);
-    const file = { fields, parts: isCut && parts.length === 1 ? cutInto(parts, 64) : parts };
+    const file = { fields, parts: isCut && parts.length === 1 ? splitParts(parts, 64) : parts };
     const cells = await cellsOfParts(file, 0xff);
     const expected = await readTable(bytes)
       .then(columnsOf)
@@ -118,14 +123,14 @@ async function firstPages(path) {
 }
 
 test.for(['snappy', 'zstd'])(
-  'damaged %s shows nothing of an earlier page, and spoils no later one',
+  'damaged %s leaks no bytes of an earlier page, and corrupts no later one',
   async (codec, context) => {
     const pages = await firstPages(filesFor(context)(`${codec}-v1.parquet`));
     const decompress = await decompressorFor(CODEC[codec]);
     const plain = pages.map((page) => decompress(...page));
     const changes = edits(fc.tuple(fc.constantFrom(1, 1, 1, 0, 1000), fc.nat(255)));
     await fuzz(fc.tuple(fc.nat(pages.length - 1), changes), 3000, ([chosen, own]) => {
-      const [packed, length] = [Uint8Array.from(edited(pages[chosen][0], own)), pages[chosen][1]];
+      const [packed, length] = [Uint8Array.from(applyEdits(pages[chosen][0], own)), pages[chosen][1]];
       const [first, second] = [chosen, (chosen + 1) % pages.length].map((earlier) => {
         expect(Buffer.compare(decompress(...pages[earlier]), plain[earlier])).toBe(0);
         try {

@@ -1,4 +1,5 @@
-// Each limit, just past its edge, in a process whose heap is capped and whose whole memory is measured.
+// Exceeds each limit slightly, and expects a LIMIT error before much memory is used. Each case runs in its own process,
+// whose heap is capped and whose peak memory is measured.
 import { expect, test } from 'vitest';
 import { runScript } from '../support/scratch.js';
 
@@ -38,11 +39,11 @@ test.each([
   ['10 million levels', `encode('~ s', distinct(1e7 + 1), { layout: 'csr' })`, 2000],
   ['64 MB of CSV field', `await readTable(withLong('s,x\\n"', '",1\\n'))`, 900],
   ['64 MB of JSON line', `await readTable(withLong('{"s":"b"}\\n{"s":"', '"}\\n'))`, 900],
-])('past %s', (_, code, mostMegabytes) => {
+])('past %s', (_, code, maxMegabytes) => {
   const script = `import { peakBytes } from '${new URL('../../bench/peak-memory.mjs', import.meta.url)}';
     ${SET_UP}
     try { ${code}; } catch (error) { console.log(error.code ?? error.stack, peakBytes() / 1e6); }`;
   const printed = runScript(script, '--max-old-space-size=384');
   expect(printed).toMatch(/^LIMIT /);
-  expect(Number(printed.split(' ')[1])).toBeLessThan(mostMegabytes);
+  expect(Number(printed.split(' ')[1])).toBeLessThan(maxMegabytes);
 });

@@ -21,7 +21,7 @@ READERS = {
 
 
 def contents(array):
-    """Nulls, lengths and bits, whichever kind of list holds them."""
+    """An array's nulls, list lengths and bits, in a form that does not depend on its kind of list."""
     present = array.drop_null() if array.null_count and not pa.types.is_string_view(array.type) else array
     if pa.types.is_struct(array.type):
         own = [contents(child) for child in present.flatten()]
@@ -39,6 +39,7 @@ def differing(table, other, names):
 
 
 def differences(path, read):
+    """The names of the columns that `read` gets wrong from our file, or `schema` if the schemas differ."""
     ours, library = read(path), read(path.with_suffix(".library"))
     ours.validate(full=True)
     if not ours.schema.equals(library.schema, check_metadata=True):

@@ -1,3 +1,4 @@
+// Tests reading libsvm files.
 import { expect, test } from 'vitest';
 import { matrixOf } from '../../src/index.js';
 import { readTable } from '../../src/io.js';
@@ -28,7 +29,7 @@ test.each([
   );
 });
 
-test('takes a stated width, which no index may pass', async () => {
+test('takes a stated width, which no index may exceed', async () => {
   expect((await read(Buffer.from(TEXT), { numFeatures: 4 })).rows[0]).toEqual([0.5, 0, -20, 0]);
   await expect(read(Buffer.from(TEXT), { numFeatures: 2 })).rejects.toThrow(
     /line 2 .* index 3 is beyond numFeatures, 2/,

@@ -42,7 +42,8 @@ VECTOR = pa.struct(
 
 
 def numbers(kind, rows):
-    """Any bits, so NaNs with payloads too. The first third repeats, and so a small dictionary fills only later."""
+    """Numbers of random bits, which include NaNs with payloads. The first third repeats a few edge values, so that a
+    small dictionary overflows only part-way through the column."""
     values = np.frombuffer(random.bytes(rows * np.dtype(kind).itemsize), kind).copy()
     edges = ODD_FLOATS if "float" in kind else [0, 1, np.iinfo(kind).min, np.iinfo(kind).max]
     values[: rows // 3] = random.choice(np.array(edges, kind), rows // 3)
@@ -57,6 +58,7 @@ def texts(rows):
 
 
 def flat_table(rows, nulls=("required", "none", "some", "runs", "all")):
+    """A column of each flat type for each pattern of nulls, with names such as `int8_some`."""
     masks = {
         "some": random.random(rows) < 0.3,
         "runs": np.arange(rows) * 7 // rows % 2 == 0,
@@ -78,6 +80,7 @@ def flat_table(rows, nulls=("required", "none", "some", "runs", "all")):
 
 
 def with_others(table):
+    """Inserts columns of the types that only the Parquet library reads."""
     rows = range(len(table))
     others = {
         "time": pa.array([None if row % 5 == 0 else row * 10**9 for row in rows], pa.timestamp("us")),
@@ -169,7 +172,7 @@ def writer():
     write_arrow(table, "kinds.arrow", rows=200)
 
     def cycling(distinct, rows=5):
-        """Each index and value comes often enough in a row for a dictionary to pay."""
+        """Each index and value comes often enough that the writer tries a dictionary."""
         values = np.repeat(random.random(distinct), rows).reshape(rows, -1)
         return pa.array(
             [{"type": 0, "size": distinct, "indices": np.arange(distinct), "values": own} for own in values], VECTOR

@@ -1,17 +1,17 @@
-// The readers of parts against `readTable`, which leaves all decoding to the Parquet library and Arrow JS.
+// Compares the part readers with `readTable`, which leaves all decoding to parquet-wasm ("the library") and Arrow JS.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { RFormula } from '../../src/index.js';
 import { readTable, transformFile } from '../../src/io.js';
-import { workplace } from '../support/command.js';
+import { commandSandbox } from '../support/command.js';
 import {
   checkParts,
   columnsOf,
-  cutInto,
   expectSameCells,
   generatedFiles,
-  withExpected,
+  openWithExpected,
+  splitParts,
   withReaders,
 } from '../support/parts.js';
 import { scratchFolder } from '../support/scratch.js';
@@ -25,12 +25,12 @@ const FLAT = [
 ].map((name) => `${name}.parquet`);
 const ARROW = ['none', 'lz4', 'zstd'].flatMap((codec) => [`pyarrow-${codec}.arrow`, `polars-${codec}.arrow`]);
 
-/** Gaps, a part twice, and steps back. */
+/** The parts in an awkward order: with gaps, with one repeated, and with steps backward. */
 const scattered = (parts) => [1, 3, 4, 4, 0, parts.length - 1, 2].map((at) => parts[at]);
 
 test.for([...FLAT, ...ARROW])('%s is read in any order without the library', async (name, context) => {
-  const file = await withExpected(filesFor(context)(name));
-  const order = [...file.parts, ...scattered(cutInto(file.parts, 192))];
+  const file = await openWithExpected(filesFor(context)(name));
+  const order = [...file.parts, ...scattered(splitParts(file.parts, 192))];
   expect(await checkParts(file, order, file.fields)).toBe(0);
 });
 
@@ -41,15 +41,15 @@ test.for([
   ['encodings', /^(int64|float64|string|large_string)_some/],
   ['duckdb-v2', /^(int64|float64)/],
 ])('in %s.parquet the library reads only the columns %s', async ([name, others], context) => {
-  const file = await withExpected(filesFor(context)(`${name}.parquet`));
+  const file = await openWithExpected(filesFor(context)(`${name}.parquet`));
   const byLibrary = [];
   for (const field of file.fields) if ((await checkParts(file, file.parts, [field])) > 0) byLibrary.push(field.name);
   expect(byLibrary).toEqual(file.fields.map((field) => field.name).filter((column) => others.test(column)));
-  await checkParts(file, scattered(cutInto(file.parts, 192)), file.fields);
+  await checkParts(file, scattered(splitParts(file.parts, 192)), file.fields);
 });
 
 test.for(['large-group', 'large-pages'])('%s.parquet is cut into parts, which threads share', async (name, context) => {
-  const file = await withExpected(filesFor(context)(`${name}.parquet`));
+  const file = await openWithExpected(filesFor(context)(`${name}.parquet`));
   expect(file.parts.map(({ group }) => group)).toEqual([0, 0, 0]);
   const [first, second, third] = file.parts;
   expect(await checkParts(file, [first, third, second], file.fields)).toBe(0);
@@ -62,11 +62,11 @@ test.for([
   'mixed.parquet',
   'polars-lz4.arrow',
 ])('what two threads spill of %s, a third reads back', async (name, context) => {
-  const { fields, parts, expectPart } = await withExpected(filesFor(context)(name));
+  const { fields, parts, expectPart } = await openWithExpected(filesFor(context)(name));
   await withReaders(async (newReader) => {
     const readers = [newReader(), newReader(), newReader()];
     const spilledParts = [];
-    for (const [at, part] of cutInto(parts, 320).entries()) {
+    for (const [at, part] of splitParts(parts, 320).entries()) {
       const read = await readers[at % 2].readAndSpill(part, fields);
       expectPart(part, fields, read);
       spilledParts.unshift({ ...part, spilled: read.spilled });
@@ -78,7 +78,8 @@ test.for([
   });
 });
 
-// The formula's strings are counted, and so are kept from the spill. The other columns are kept from their pages.
+// The formula's strings are counted at fit, so the output copies them from the spill. It copies the other kept columns
+// from their pages.
 const FORMULA = '~ few_some + category_some + string_view_some + int8_some';
 
 test.for(['pyarrow-zstd-v2', 'pyarrow-default', 'polars-snappy', 'duckdb-snappy', 'mixed'])(
@@ -112,7 +113,7 @@ test.for(['pyarrow-zstd-v2', 'pyarrow-default', 'polars-snappy', 'duckdb-snappy'
 
 test('the command keeps the columns of a large group on three threads', async (context) => {
   const input = filesFor(context)('large-group.parquet');
-  const { run, path } = workplace();
+  const { run, path } = commandSandbox();
   const flags = ['--keep', 'x,wide_codes,s,b', '--threads', '3', '--handle-invalid', 'keep', '-o', 'out.parquet'];
   expect(run('encode', '~ wide_codes', input, ...flags).status).toBe(0);
   const actual = columnsOf(await readTable(path('out.parquet'), { columns: ['x', 'wide_codes', 's', 'b'] }));

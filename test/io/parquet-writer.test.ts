@@ -1,3 +1,4 @@
+// Tests our Parquet writer and its Snappy compressor, by reading their output with other readers.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { tableFromIPC } from 'apache-arrow';
@@ -10,7 +11,7 @@ import { borrowFileKernel } from '../../src/kernel/file-kernel.js';
 import { Block } from '../../src/kernel/kernel.js';
 import { packValues } from '../../src/kernel/page-packer.js';
 import { SNAPPY_HASH_BITS } from '../../src/kernel/parquet-layout.js';
-import { workplace } from '../support/command.js';
+import { commandSandbox } from '../support/command.js';
 import { OUTPUTS, writeOutputs } from '../support/parquet-outputs.js';
 import { cellsOf, expectSameCells, generatedFiles } from '../support/parts.js';
 import { plainUnsnappy } from '../support/plain-snappy.js';
@@ -75,7 +76,7 @@ test('pyarrow, polars and DuckDB read every bit, in the schema that the library 
 });
 
 test.each(['out.arrow', 'out.parquet'])('%s holds an odd count of sparse rows with no stored value', async (name) => {
-  const { run, path } = workplace({ 'in.csv': 'y,x\n1,0\n2,0\n3,0\n' });
+  const { run, path } = commandSandbox({ 'in.csv': 'y,x\n1,0\n2,0\n3,0\n' });
   expect(run('encode', 'y ~ x', 'in.csv', '--vectors', 'sparse', '-o', name).status).toBe(0);
   const features = (await readTable(path(name))).getChild('features');
   expect([...features].map(({ size, values }) => [size, values.length])).toEqual(Array(3).fill([1, 0]));
@@ -127,7 +128,7 @@ test('packSnappy gives what a plain decoder reads back, within a sixth more than
     out.view.fill(0xaa);
     const length = kernel.exports.packSnappy(input.address, plain.length, step, table.address, out.address);
     expect(length).toBeLessThanOrEqual(bound);
-    // It copies by the vector, so it may write less than one beyond its output.
+    // The compressor copies 16 bytes at a time, so it may overwrite fewer than 16 bytes past the end of its output.
     expect(out.view.subarray(length + 16).every((byte) => byte === 0xaa)).toBe(true);
     const read = unpacked({ parts: [out.view.subarray(0, length)], plainBytes: plain.length });
     expect(Buffer.compare(read, Uint8Array.from(plain))).toBe(0);

@@ -1,3 +1,4 @@
+// Tests `readTable` and `readBatches` on Arrow and Parquet, from each kind of source.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -58,7 +59,7 @@ describe.each(Object.entries(WRITERS))('%s', (_, write) => {
   });
 });
 
-test('what is no table is refused with the reason', async () => {
+test('a source that is not a table is refused with the reason', async () => {
   await expect(readTable(new Uint8Array())).rejects.toThrow(/it is empty/);
   await expect(readTable(scratchFolder())).rejects.toThrow(/it is a folder/);
   await expect(readTable(join(scratchFolder(), 'absent'))).rejects.toThrow(/no such file/);

@@ -1,11 +1,11 @@
-// One table, as many programs save it.
+// One table, saved by many programs in many formats and spellings, must always be read as the same table.
 import { readdirSync, readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { RFormula } from '../../src/index.js';
 import { readTable } from '../../src/io.js';
 import { readJson } from '../support/cases.js';
-import { workplace } from '../support/command.js';
+import { commandSandbox } from '../support/command.js';
 import { inRoot } from '../support/scratch.js';
 
 const EXPECTED = readJson('files/expected.json');
@@ -15,7 +15,7 @@ const ROWS = COLUMNS.y.map((_, row) => Object.fromEntries(NAMES.map((name) => [n
 const FILES = readdirSync(inRoot('test/cases/files')).filter((name) => name !== 'expected.json');
 const pathOf = (name) => inRoot(`test/cases/files/${name}`);
 
-/** Under `keep`, these show every cell, whatever Arrow type holds it. */
+/** The data's matrix under `keep`. It reflects every cell, and does not depend on the Arrow types. */
 function encoded(data) {
   const model = new RFormula({ formula: 'y ~ .', handleInvalid: 'keep' }).fit(data);
   const { values, label } = model.encode(data);
@@ -35,7 +35,7 @@ describe.each(FILES)('%s', (name) => {
     const { names, values, label } = encoded(COLUMNS);
     const lines = [...label].map((y, row) => [y, ...values.subarray(row * names.length, (row + 1) * names.length)]);
     const header = ['label', ...names].map((text) => (text.includes(',') ? `"${text}"` : text));
-    const { status, stdout } = workplace().run(
+    const { status, stdout } = commandSandbox().run(
       'encode',
       'y ~ .',
       pathOf(name),
@@ -48,6 +48,7 @@ describe.each(FILES)('%s', (name) => {
   });
 });
 
+/** The table as CSV. `between` is the delimiter, and `number`, `flag`, `text` and `name` format each kind of cell. */
 function csv({ between = ',', end = '\n', missing = '', number = String, flag = String, text, name = String } = {}) {
   const quoted = (cell) => (cell.includes(between) ? `"${cell}"` : cell);
   const spell = { number: (cell) => quoted(number(cell)), boolean: flag, string: text ?? quoted };
@@ -58,7 +59,7 @@ function csv({ between = ',', end = '\n', missing = '', number = String, flag = 
   return [NAMES.map(name).join(between), ...lines].join(end) + end;
 }
 
-const local = (locale) => (number) => number.toLocaleString(locale);
+const inLocale = (locale) => (number) => number.toLocaleString(locale);
 const jsonLines = (rows, end = '\n') => rows.map((row) => JSON.stringify(row)).join(end);
 const utf16 = (text) => Buffer.from(`\ufeff${text}`, 'utf16le');
 
@@ -71,10 +72,10 @@ const SPELLINGS = {
   'returns as line ends': csv({ end: '\r' }),
   'no last line end': csv().trimEnd(),
   'a sep line': `sep=|\r\n${csv({ between: '|' })}`,
-  'German numbers': csv({ between: ';', number: local('de') }),
-  'French numbers': csv({ between: ';', number: local('fr') }),
-  'Swiss numbers': csv({ between: ';', number: local('de-CH') }),
-  'English thousands in quotes': csv({ number: local('en') }),
+  'German numbers': csv({ between: ';', number: inLocale('de') }),
+  'French numbers': csv({ between: ';', number: inLocale('fr') }),
+  'Swiss numbers': csv({ between: ';', number: inLocale('de-CH') }),
+  'English thousands in quotes': csv({ number: inLocale('en') }),
   'decimal commas in quotes': csv({ number: (number) => String(number).replace('.', ',') }),
   exponents: csv({ number: (number) => number.toExponential().toUpperCase() }),
   'spaces around cells and names': csv({ between: ' ; ', name: (name) => ` ${name} ` }),
@@ -105,7 +106,7 @@ test.each([
   ['penguins.json', 'Species ~ .', 344, undefined],
 ])('%s works as it is', (name, formula, rows, dates) => {
   const path = inRoot(`node_modules/vega-datasets/data/${name}`);
-  const { status, stdout, stderr } = workplace().run(
+  const { status, stdout, stderr } = commandSandbox().run(
     'encode',
     formula,
     path,

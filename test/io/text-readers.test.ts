@@ -1,4 +1,4 @@
-// The short ways through JSON and libsvm, each against the plain way.
+// Compares the fast paths of the JSON and libsvm readers with their general paths, which mocks force them to take.
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { readDecimal } from '../../src/io/text/decimal.js';
 import type { Evidence } from '../../src/io/text/evidence.js';
@@ -39,6 +39,7 @@ function jsonOutcome(seed, more = {}) {
 const libsvmOutcome = (seed, more = {}) =>
   outcomeOf(chunkedFile(generatedLibsvm(seed), chunkBytesFor(seed)), { format: 'libsvm', ...more });
 
+/** The outcome of reading the generated file of each seed. */
 async function outcomes(outcomeFor) {
   const all = [];
   for (const seed of SEEDS) all.push(await outcomeFor(seed));
@@ -50,7 +51,8 @@ async function outcomes(outcomeFor) {
 
 test('a decimal is read as Number reads it', () => {
   const random = seededRandom(1);
-  const digits = (most) => Array.from({ length: 1 + random() * most }, () => Math.floor(10 * random())).join('');
+  const digits = (maxLength) =>
+    Array.from({ length: 1 + random() * maxLength }, () => Math.floor(10 * random())).join('');
   const texts = ['-0', '9007199254740993', '9007199254740992.5', '4503599627370496.5', '1e23', '0e999', '1e-999'];
   for (let count = 0; count < 50_000; count++) {
     const exponent = Math.floor(60 * random()) - 30;

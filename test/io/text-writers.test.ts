@@ -1,4 +1,4 @@
-// The short ways to write numbers and cells, each against the plain way.
+// Compares the fast paths that write numbers and cells as text with the general ones.
 import * as arrow from 'apache-arrow';
 import { expect, test } from 'vitest';
 import { ByteBuffer } from '../../src/io/byte-buffer.js';

@@ -1,9 +1,10 @@
+// Tests reading CSV and JSON: type inference, numbers, quoting, error messages, and input of several files.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { RFormula } from '../../src/index.js';
 import { readTable } from '../../src/io.js';
-import { workplace } from '../support/command.js';
+import { commandSandbox } from '../support/command.js';
 
 async function read(source, options = {}) {
   const notes = [];
@@ -13,6 +14,7 @@ async function read(source, options = {}) {
   return { table, columns, notes: notes.join('\n') };
 }
 
+/** A CSV file whose column `x` holds numbers, except for one word far from the start. */
 const lateWord = `id,x\n${Array.from({ length: 200_000 }, (_, row) => `${row},${row === 150_000 ? 'oops' : row}\n`).join('')}`;
 
 describe('types', () => {
@@ -33,7 +35,7 @@ describe('types', () => {
     await expect(read(stream).then(() => {})).rejects.toThrow(/"oops" on line 150,002 .* set types/);
   });
 
-  test('NA is Namibia, unless it alone is bare', async () => {
+  test('NA among strings is a level (Namibia), unless it is unquoted where the others are quoted', async () => {
     expect((await read('c,x\nNA,NA\nDE,1\n')).columns).toEqual({ c: ['NA', 'DE'], x: [null, 1] });
     expect((await read('"c","x"\n"NA",1\nNA,2\n"DE",3\n')).columns.c).toEqual(['NA', null, 'DE']);
   });
@@ -58,7 +60,7 @@ describe('types', () => {
     '1-Mar-24',
     '2024-03-01T10:00:00+01:00',
     '3/1/2024 9:05 PM',
-  ])('dates such as %s are left out of the dot, and are levels on request', async (date) => {
+  ])('dates such as %s are left out of `.`, and are levels on request', async (date) => {
     const rows = [1, 2].map((x) => ({ y: x, when: date.replace('24', `2${x}`), x }));
     for (const text of [
       JSON.stringify(rows),
@@ -74,7 +76,7 @@ describe('types', () => {
 });
 
 test('each number is the double that JavaScript reads', async () => {
-  const digits = (most) => fc.stringMatching(new RegExp(`^[0-9]{1,${most}}$`));
+  const digits = (maxLength) => fc.stringMatching(new RegExp(`^[0-9]{1,${maxLength}}$`));
   const written = fc
     .tuple(
       fc.constantFrom('', '-', '+'),
@@ -127,13 +129,13 @@ test('a stream that is refused at its start is cancelled', async () => {
 
 describe('several files', () => {
   test('have one type for each column, and may order them differently', async () => {
-    const { path } = workplace({ 'a.csv': 'x,s\n1,7\n', 'b.csv': 's,x\nq,2.5\n', 'c.csv': 'x,t\n1,2\n' });
+    const { path } = commandSandbox({ 'a.csv': 'x,s\n1,7\n', 'b.csv': 's,x\nq,2.5\n', 'c.csv': 'x,t\n1,2\n' });
     expect((await read([path('a.csv'), path('b.csv')])).columns).toEqual({ x: [1, 2.5], s: ['7', 'q'] });
     await expect(read([path('a.csv'), path('c.csv')])).rejects.toThrow(/"s" is in .*a.csv", but not in .*c.csv"/);
   });
 
   test('in a folder are read as Spark reads them', async () => {
-    const { folder, path } = workplace({ _SUCCESS: '', '.part.crc': 'x' });
+    const { folder, path } = commandSandbox({ _SUCCESS: '', '.part.crc': 'x' });
     for (const [year, part, x] of [
       [2023, 10, 2],
       [2023, 2, 1],

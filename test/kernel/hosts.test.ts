@@ -1,6 +1,7 @@
+// Tests the library on hosts that forbid generating code or compiling WASM from bytes.
 import { expect, test } from 'vitest';
 import { init } from '../../src/index.js';
-import { refusal } from '../support/matrices.js';
+import { thrownError } from '../support/matrices.js';
 import { runScript } from '../support/scratch.js';
 
 test('no path generates code', () => {
@@ -24,5 +25,5 @@ test('init serves a host that cannot compile bytes', () => {
     init(module);
     console.log(model.encode({ x: [4] }).values[0]);`;
   expect(runScript(script)).toBe('UNSUPPORTED\n4');
-  expect(refusal(() => init(new Uint8Array())).code).toBe('INVALID_PARAM');
+  expect(thrownError(() => init(new Uint8Array())).code).toBe('INVALID_PARAM');
 });

@@ -1,6 +1,7 @@
+// Tests `Pipeline` and `PipelineModel`.
 import { expect, test } from 'vitest';
 import { FMRegressor, fromJSON, matrixOf, Pipeline, PipelineModel, RFormula } from '../../src/index.js';
-import { refusal, rowsOf } from '../support/matrices.js';
+import { rowsOf, thrownError } from '../support/matrices.js';
 
 const DATA = { y: [1, 2, 3], s: ['a', 'a', 'b'], x: [2, 3, 4] };
 
@@ -24,11 +25,11 @@ test('what is not a stage is refused', () => {
     () => new Pipeline().add({}),
     () => new Pipeline([new RFormula()]),
   ]) {
-    expect(refusal(make).code).toBe('INVALID_PARAM');
+    expect(thrownError(make).code).toBe('INVALID_PARAM');
   }
-  expect(refusal(() => fromJSON({ ...new Pipeline().add(new RFormula()).toJSON(), kind: 'PipelineModel' })).code).toBe(
-    'BAD_FILE',
-  );
+  expect(
+    thrownError(() => fromJSON({ ...new Pipeline().add(new RFormula()).toJSON(), kind: 'PipelineModel' })).code,
+  ).toBe('BAD_FILE');
 });
 
 test("an estimator's setters reach the model", () => {
@@ -36,5 +37,5 @@ test("an estimator's setters reach the model", () => {
   const model = new Pipeline({ stages: [new RFormula('y ~ x'), regressor] }).fit(DATA);
   expect(model.stages[1].factors[0]).toHaveLength(3);
   expect(model.transform({ x: [1] }).schema.names).toEqual(['x', 'features', 'guess']);
-  expect(refusal(() => model.stages[1].copy({ factorSize: 4 })).code).toBe('INVALID_PARAM');
+  expect(thrownError(() => model.stages[1].copy({ factorSize: 4 })).code).toBe('INVALID_PARAM');
 });

@@ -1,7 +1,8 @@
+// Tests the API of `RFormula` and its model: params, what a model describes, `transform` and `show`.
 import * as arrow from 'apache-arrow';
 import { describe, expect, test, vi } from 'vitest';
 import { matrixOf, RFormula, show } from '../../src/index.js';
-import { refusal, rowsOf } from '../support/matrices.js';
+import { rowsOf, thrownError } from '../support/matrices.js';
 import { chunkOf, dictionaryOf, tableOf } from '../support/tables.js';
 
 const CLICKS = { country: ['US', 'CA', 'NZ'], hour: [18, 12, 15], clicked: [1, 0, 0] };
@@ -19,13 +20,15 @@ describe('params', () => {
     const formula = new RFormula();
     expect(formula[`get${name}`]()).toBe(initial);
     expect(formula[`set${name}`](valid)).toBe(formula);
-    expect(refusal(() => formula[`set${name}`](invalid)).code).toBe('INVALID_PARAM');
+    expect(thrownError(() => formula[`set${name}`](invalid)).code).toBe('INVALID_PARAM');
     expect(formula[`get${name}`]()).toBe(valid);
   });
 
   test('a missing formula and a misspelt param are named', () => {
-    expect(refusal(() => new RFormula().fit(CLICKS)).message).toContain('setFormula');
-    expect(refusal(() => new RFormula({ handleInvalids: 'keep' })).message).toContain('Did you mean "handleInvalid"?');
+    expect(thrownError(() => new RFormula().fit(CLICKS)).message).toContain('setFormula');
+    expect(thrownError(() => new RFormula({ handleInvalids: 'keep' })).message).toContain(
+      'Did you mean "handleInvalid"?',
+    );
   });
 
   test('a copy and a model keep the uid, and do not follow later changes', () => {
@@ -55,7 +58,7 @@ describe('a model', () => {
       { name: 'country:hour', factors: ['country', 'hour'], start: 3, end: 6 },
     ]);
     expect([model.numFeatures, model.levels('country'), model.labels]).toEqual([6, ['CA', 'NZ', 'US'], [0, 1]]);
-    expect([refusal(() => model.levels('hour')).code, refusal(() => model.levels('x')).code]).toEqual([
+    expect([thrownError(() => model.levels('hour')).code, thrownError(() => model.levels('x')).code]).toEqual([
       'COLUMN_TYPE',
       'COLUMN_NOT_FOUND',
     ]);
@@ -67,11 +70,11 @@ describe('a model', () => {
     expect(model.levels('country')).toEqual(['CA', 'NZ', 'US']);
   });
 
-  test('is copied only with params that leave what it learned true', () => {
+  test('is copied only with params that do not invalidate what it learned', () => {
     expect(model.copy({ featuresCol: 'f' }).transform(CLICKS).schema.names).toContain('f');
     expect(model.copy({ handleInvalid: 'skip' }).encodeRow({ country: 'FR', hour: 1 })).toBeNull();
     for (const extra of [{ handleInvalid: 'keep' }, { formula: 'clicked ~ hour' }]) {
-      expect(refusal(() => model.copy(extra)).code).toBe('INVALID_PARAM');
+      expect(thrownError(() => model.copy(extra)).code).toBe('INVALID_PARAM');
     }
   });
 
@@ -79,7 +82,7 @@ describe('a model', () => {
     const data = { features: [2], label: [3], y: [4] };
     const clashing = new RFormula('y ~ .').fit(data);
     expect(rowsOf(clashing.encode(data))).toEqual([[2, 3]]);
-    expect(refusal(() => clashing.transform(data))).toMatchObject({ code: 'COLUMN_EXISTS', column: 'features' });
+    expect(thrownError(() => clashing.transform(data))).toMatchObject({ code: 'COLUMN_EXISTS', column: 'features' });
   });
 });
 
@@ -98,7 +101,7 @@ describe('transform', () => {
       'features: List<Float64>',
       'label: Float64',
     ]);
-    expect(refusal(() => new RFormula('clicked ~ z').transformSchema(table.schema)).code).toBe('COLUMN_NOT_FOUND');
+    expect(thrownError(() => new RFormula('clicked ~ z').transformSchema(table.schema)).code).toBe('COLUMN_NOT_FOUND');
   });
 
   test('auto is sparse past 100 features that are at most a quarter full', () => {

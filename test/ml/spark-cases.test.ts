@@ -1,19 +1,23 @@
+// Compares `RFormula` with the cases recorded from Spark, for each form of input and each layout of output.
 import * as arrow from 'apache-arrow';
 import { describe, expect, test } from 'vitest';
 import { fromJSON, matrixOf, RFormula } from '../../src/index.js';
 import { readCases, toNumbers } from '../support/cases.js';
-import { LAYOUTS, refusal, rowsOf } from '../support/matrices.js';
+import { LAYOUTS, rowsOf, thrownError } from '../support/matrices.js';
 import { arrowTable, dictionaryOf, plainColumns, plainRows } from '../support/tables.js';
 
 const CASES = readCases('spark-encoding.jsonl', 'spark-encoding-random.jsonl', 'spark-encoding-metadata.jsonl');
 
-/** JavaScript values carry no metadata, no number type but double, and no type at all where there is no value. */
+/**
+ * Whether a case can be given as JavaScript values. Those carry no metadata and no number type but double, and a column
+ * of nulls has no type.
+ */
 function plainCanExpress({ fit, params }) {
   const indexesNonDouble = params.forceIndexLabel && fit.some(({ type }) => type === 'int' || type === 'float');
   return !indexesNonDouble && fit.every(({ mlAttr, values }) => !mlAttr && values.some((value) => value !== null));
 }
 
-// An object lists a key such as "2020" before the others, and no rows means no columns.
+// An object lists a key such as "2020" before the others, and an empty array of rows has no columns.
 const keepsOrder = ({ fit }) => !fit.some(({ name }) => /^\d+$/.test(name));
 const hasRows = ({ fit, apply = fit }) => apply[0].values.length > 0;
 
@@ -32,7 +36,7 @@ const metadataOf = (table, name) => {
 
 describe.each(INPUTS)('from %s', (_, build, cases) => {
   test.each(cases.filter(({ error }) => error))('refuses $name', ({ params, fit, apply = fit, error }) => {
-    expect(refusal(() => new RFormula(params).fit(build(fit)).transform(build(apply)))).toMatchObject(error);
+    expect(thrownError(() => new RFormula(params).fit(build(fit)).transform(build(apply)))).toMatchObject(error);
   });
 
   test.each(cases.filter(({ error }) => !error))('$name', ({ params, fit, apply = fit, expect: spark }) => {

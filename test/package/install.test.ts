@@ -1,3 +1,4 @@
+// Packs the package, installs it into an empty project, and uses it there as a user would.
 import { spawnSync } from 'node:child_process';
 import { copyFileSync, existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -5,7 +6,7 @@ import { tableToIPC } from 'apache-arrow';
 import { expect, test } from 'vitest';
 import { startPlayground } from '../support/browser.js';
 import { readCases, toNumbers } from '../support/cases.js';
-import { lacking } from '../support/python.js';
+import { skipOrFail } from '../support/python.js';
 import { inRoot, scratchFolder } from '../support/scratch.js';
 import { arrowTable } from '../support/tables.js';
 
@@ -30,7 +31,7 @@ test.for(['17', '21'])(
   { timeout: 400_000 },
   async (arrow, context) => {
     if (!process.env.RFORMULA_REQUIRE_ALL)
-      lacking(context, 'This test installs from the registry: set RFORMULA_REQUIRE_ALL=1.');
+      skipOrFail(context, 'This test installs from the registry: set RFORMULA_REQUIRE_ALL=1.');
     const project = scratchFolder();
     const run = (...command) => runIn(project, ...command);
     const tool = (name) => inRoot(`node_modules/.bin/${name}`);

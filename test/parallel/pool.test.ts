@@ -1,4 +1,4 @@
-// Workers load built files, so these tests use the built package.
+// Tests `WorkerPool` through its public API. Workers load built files, so these tests use the built package.
 import * as arrow from 'apache-arrow';
 import { RFormula, RFormulaError } from 'rformula';
 import { WorkerPool } from 'rformula/parallel';

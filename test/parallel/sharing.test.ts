@@ -1,5 +1,5 @@
-// A pool keeps short jobs on the calling thread, so these tests put a policy of their own in the place of its timings.
-// Workers load built files, so they use the built package.
+// Tests work that is shared with workers. A pool keeps short jobs on the calling thread, so these tests replace its
+// timing-based policy with one that forces sharing. Workers load built files, so the tests use the built package.
 import { once } from 'node:events';
 import * as arrow from 'apache-arrow';
 import { RFormula } from 'rformula';
@@ -18,8 +18,8 @@ const connections = [new Connection(spawn), new Connection(spawn)];
 const requests = connections.map((connection) => vi.spyOn(connection, 'request'));
 afterAll(() => Promise.all(connections.map((connection) => connection.end(new Error('closed')))));
 
-/** Shares seven steps, does one alone, and so on. */
-function inTurns() {
+/** The workers, with a policy that shares seven steps, runs one on the calling thread, and repeats. */
+function alternatingWorkers() {
   let steps = 0;
   for (const request of requests) request.mockClear();
   const policy = {
@@ -31,13 +31,14 @@ function inTurns() {
   return { connect: () => connections, policy };
 }
 
-/** Waits after the first batch until the workers have answered their warm-up. */
-async function* onceWarm([first, ...rest]) {
+/** Yields the batches, but waits after the first until the workers have finished warming up. */
+async function* afterWarmUp([first, ...rest]) {
   yield first;
   await expect.poll(() => connections.some(({ backlog }) => backlog > 0), { interval: 1, timeout: 60_000 }).toBe(false);
   yield* rest;
 }
 
+/** The number of rows sent to workers since the last call of `alternatingWorkers`. */
 const rowsSent = () =>
   requests
     .flatMap(({ mock }) => mock.calls)
@@ -67,12 +68,15 @@ test.each([
 ])('shared work gives the answers of one thread, from %s', async (_, batches) => {
   for (const handleInvalid of ['skip', 'keep']) {
     const formula = new RFormula({ formula: 'y ~ . + s:scale(x)', handleInvalid });
-    const model = await fitOnWorkers(inTurns(), formula, onceWarm(batches), undefined);
+    const model = await fitOnWorkers(alternatingWorkers(), formula, afterWarmUp(batches), undefined);
     expect(rowsSent()).toBeGreaterThan(50);
     expect(model.toJSON()).toEqual((await formula.fitBatches(batches)).toJSON());
     const expected = contentsOf(...(await collect(model.encodeBatches(batches))));
     for (const options of LAYOUTS.flatMap((layout) => [layout, { ...layout, reuse: true }])) {
-      const stream = encodeOnWorkers(inTurns(), () => model.encoder, onceWarm(batches), { ...options, batchRows: 9 });
+      const stream = encodeOnWorkers(alternatingWorkers(), () => model.encoder, afterWarmUp(batches), {
+        ...options,
+        batchRows: 9,
+      });
       expect(contentsOf(...(await collect(stream)))).toEqual(expected);
       expect(rowsSent()).toBeGreaterThan(50);
     }
@@ -81,14 +85,14 @@ test.each([
 
 const NUMBERS = new RFormula('~ x').fit({ x: [1] });
 const encodeNumbers = (batches, options = {}) =>
-  encodeOnWorkers(inTurns(), () => NUMBERS.encoder, onceWarm(batches), options);
+  encodeOnWorkers(alternatingWorkers(), () => NUMBERS.encoder, afterWarmUp(batches), options);
 
 test('a source may refill one batch', async () => {
   const x = new Float64Array(1);
   async function* refilled() {
-    for await (const value of onceWarm([...Array(40).keys()])) yield { x: x.fill(value) };
+    for await (const value of afterWarmUp([...Array(40).keys()])) yield { x: x.fill(value) };
   }
-  const matrices = await collect(encodeOnWorkers(inTurns(), () => NUMBERS.encoder, refilled(), {}));
+  const matrices = await collect(encodeOnWorkers(alternatingWorkers(), () => NUMBERS.encoder, refilled(), {}));
   expect(matrices.map(({ values }) => values[0])).toEqual([...Array(40).keys()]);
   expect(rowsSent()).toBeGreaterThan(connections.length);
 });
@@ -116,7 +120,7 @@ test.each([
   ['encodeBatches', (workers, batches) => collect(encodeOnWorkers(workers, () => NUMBERS.encoder, batches, {}))],
 ])('a worker that dies fails %s, and is replaced for the next job', async (_, run) => {
   const set = new WorkerSet(spawn);
-  const workers = { ...inTurns(), connect: (count = 1) => set.connect(count) };
+  const workers = { ...alternatingWorkers(), connect: (count = 1) => set.connect(count) };
   const batch = { x: Float64Array.of(1, 2) };
   const spawned = once(process, 'worker');
   async function* batches() {
@@ -131,7 +135,10 @@ test.each([
   await set.close(new Error('closed'));
 });
 
-/** The time on a made-up clock of a job whose steps take 1 ms alone. */
+/**
+ * Simulates a job under the real policy, and returns its duration. A step takes 1 ms on the calling thread, and
+ * `sharedStepMs` when it is shared.
+ */
 function simulatedMs(steps, sharedStepMs, overheadMs = 0) {
   const policy = new SharingPolicy(0);
   let now = 0;
@@ -148,7 +155,7 @@ function simulatedMs(steps, sharedStepMs, overheadMs = 0) {
   return now;
 }
 
-test('the policy leaves a short job alone, keeps what gains, and bounds what loses', () => {
+test('the policy shares no short job, keeps sharing that is faster, and soon stops sharing that is slower', () => {
   expect(simulatedMs(1000, 3)).toBe(1000);
   expect(simulatedMs(10_000, 3, 200)).toBe(10_000);
   expect(simulatedMs(10_000, 0.5)).toBeLessThan(5100);

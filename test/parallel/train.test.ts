@@ -1,3 +1,4 @@
+// Tests training a factorization machine on a `WorkerPool`.
 import { fmClassifier } from 'rformula';
 import { WorkerPool } from 'rformula/parallel';
 import { afterAll, expect, test } from 'vitest';
@@ -11,34 +12,34 @@ afterAll(() => pool.close());
 
 const ROWS = ratings(3000, 1);
 const FORMULA = 'liked ~ user + item + noise';
-const PARTS = ['intercept', 'linear', 'factors', 'objectiveHistory'];
+const SUMMARY_FIELDS = ['intercept', 'linear', 'factors', 'objectiveHistory'];
 
 test.each(readCases('spark-fm.jsonl').filter(({ error }) => !error))(
   "gives Spark's numbers: $name",
   async ({ formula, params, fit, expect: spark }) => {
     const summary = (await pool.fmClassifier(arrowTable(fit), formula, params)).summary();
-    for (const part of PARTS) expectNear(summary[part], spark[part]);
+    for (const part of SUMMARY_FIELDS) expectNear(summary[part], spark[part]);
   },
 );
 
 test('samples the rows that one thread does, and repeats to the bit', async () => {
   const options = { seed: 3, stepSize: 0.05, maxIter: 8, miniBatchFraction: 0.3 };
   const summary = (await pool.fmClassifier(ROWS, FORMULA, options)).summary();
-  for (const part of PARTS) expectNear(summary[part], fmClassifier(ROWS, FORMULA, options).summary()[part]);
+  for (const part of SUMMARY_FIELDS) expectNear(summary[part], fmClassifier(ROWS, FORMULA, options).summary()[part]);
   expect((await pool.fmClassifier(ROWS, FORMULA, options)).summary()).toEqual(summary);
 });
 
 test('reports progress, and stops when aborted', async () => {
   const controller = new AbortController();
-  const heard = [];
-  const onIteration = (iteration) => heard.push(iteration) === 3 && controller.abort();
+  const reported = [];
+  const onIteration = (iteration) => reported.push(iteration) === 3 && controller.abort();
   await expect(
     pool.fmClassifier(ROWS, FORMULA, { tol: 0, onIteration, signal: controller.signal }),
   ).rejects.toMatchObject({ name: 'AbortError' });
-  expect(heard).toEqual([0, 1, 2]);
+  expect(reported).toEqual([0, 1, 2]);
 });
 
-test("a worker's refusal keeps its code and row", async () => {
+test('an error on a worker keeps its code and row', async () => {
   const rows = ROWS.with(2500, { ...ROWS[0], noise: null });
   await expect(pool.fmClassifier(rows, FORMULA, { handleInvalid: 'keep' })).rejects.toMatchObject({
     code: 'MISSING_VALUE',

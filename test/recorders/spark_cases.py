@@ -69,6 +69,7 @@ def feature_names(metadata):
 
 
 def to_frame(spark, table, numbered=False):
+    """A case's table as a DataFrame. `numbered` adds a column of row numbers, which shows the rows that are kept."""
     fields = [
         types.StructField(
             column["name"],
@@ -85,6 +86,7 @@ def to_frame(spark, table, numbered=False):
 
 
 def encode(spark, case):
+    """Spark's answer to a case of RFormula: the names, rows, features, label and metadata."""
     formula = RFormula(**case["params"])
     model = formula.fit(to_frame(spark, case["fit"]))
     output = model.transform(to_frame(spark, case.get("apply", case["fit"]), numbered=True))
@@ -104,6 +106,7 @@ def encode(spark, case):
 
 
 def expand(spark, case):
+    """The terms into which Spark's parser expands a formula."""
     schema = types.StructType([types.StructField(name, types.DoubleType()) for name in "abycde"])
     parsed = spark._jvm.org.apache.spark.ml.feature.RFormulaParser.parse(case["formula"])
     resolved = parsed.resolve(spark._jsparkSession.parseDataType(schema.json()))
@@ -115,6 +118,7 @@ def expand(spark, case):
 
 
 def regress(spark, case):
+    """The weights and predictions of Spark's FMRegressor."""
     regressor = FMRegressor(**case["regressor"])
     if "seed" not in case["regressor"]:
         # PySpark has a default seed of its own. This is the one that Scala and R users get.
@@ -158,6 +162,7 @@ def classify(spark, case):
 
 
 def record(spark, case):
+    """The case with Spark's answer added. The case's keys say which kind it is."""
     if "regressor" in case:
         return {**case, "expect": regress(spark, case)}
     if "fit" not in case:

@@ -41,7 +41,7 @@ def random_table(rows):
     ]
 
 
-def recipes():
+def estimators():
     def pipeline(formula, *stages, **params):
         return Pipeline(stages=[RFormula(formula=formula, **params), *stages])
 
@@ -70,7 +70,7 @@ def output_of(table, case):
 
 def train(spark, folder):
     case = {"apply": random_table(12)}
-    for name, estimator in recipes().items():
+    for name, estimator in estimators().items():
         model = estimator.fit(to_frame(spark, random_table(60)))
         model.save(str(folder / name / "model"))
         yield folder / name, output_of(model.transform(to_frame(spark, case["apply"])), case)

@@ -54,7 +54,7 @@ JVM_TYPES = ["INTERVAL '1-2' YEAR TO MONTH", "make_interval(1, 2, 3, 4)", "named
 
 
 def partitioned(spark, table):
-    """The second partition is empty, and the others have several batches."""
+    """The table as a DataFrame of four partitions. The second is empty, and the others have several batches."""
     whole = to_frame(spark, table, numbered=True)
     parts = [whole.where(whole[ROW_NUMBER] % 3 == part) for part in (0, 3, 1, 2)]
     frame = spark.createDataFrame(spark.sparkContext.union([part.rdd for part in parts]), whole.schema).cache()
@@ -68,7 +68,7 @@ def contents(table):
     return fields, [[cells_of(cell) for cell in row] for row in rows]
 
 
-def failure(work):
+def error_message_of(work):
     try:
         work()
     except Exception as error:
@@ -77,7 +77,7 @@ def failure(work):
 
 
 def check_types_pass_through(frame, values):
-    """Each column has its value in some rows, and null in the others."""
+    """Checks that `transform` leaves columns of these SQL values unchanged. Each has nulls in some rows."""
     cells = [f"IF({ROW_NUMBER} % 4 = 0, NULL, {value}) AS t{at}" for at, value in enumerate(values)]
     typed = frame.selectExpr("*", *cells)
     encoded = rformula_spark.transform(rformula_spark.fit(typed, "x ~ s", handleInvalid="skip"), typed)
@@ -102,7 +102,8 @@ def check_copied_labels(frame):
 
 
 def package_with(on_executors):
-    """A package whose process first runs this JavaScript on the executors. Returns the path of its task.js."""
+    """Points the adapter at a stand-in package, whose process first runs this JavaScript on the executors. Returns the
+    path of its task.js."""
     home = Path(tempfile.mkdtemp())
     task = home / "dist" / "cluster" / "task.js"
     task.parent.mkdir(parents=True)
@@ -125,7 +126,8 @@ def wait_until(condition):
 
 
 def check_processes(frame, strict):
-    """The driver's process is reused, or replaced if it died. None is left by a success, a failure or a cancel."""
+    """Checks that the driver's Node process is reused, or replaced if it died, and that no process is left after a
+    success, a failure or a cancelled job."""
     task = package_with("")
     rformula_spark.transform(strict, frame)
     [first] = processes_of(task)
@@ -135,12 +137,12 @@ def check_processes(frame, strict):
     os.waitid(os.P_PID, first, os.WEXITED | os.WNOWAIT)
     valid = rformula_spark.transform(strict, frame.where("s IS NOT NULL"))
     assert len(valid.collect()) > 0
-    assert "handleInvalid" in failure(rformula_spark.transform(strict, frame).count)
+    assert "handleInvalid" in error_message_of(rformula_spark.transform(strict, frame).count)
 
     endless = frame.sparkSession.range(0, 10**12, 1, 2).select(functions.lit("a").alias("s"))
     started = Path(tempfile.mkdtemp(), "started")
     cancelled = package_with(f"require('fs').writeFileSync({json.dumps(str(started))}, '');")
-    job = threading.Thread(target=failure, args=[rformula_spark.transform(strict, endless).count], daemon=True)
+    job = threading.Thread(target=error_message_of, args=[rformula_spark.transform(strict, endless).count], daemon=True)
     job.start()
     wait_until(started.exists)
     frame.sparkSession.sparkContext.cancelAllJobs()
@@ -167,7 +169,7 @@ def main(job):
     rows = encode_all(frame, job, models)
     check_types_pass_through(frame, ARROW_TYPES + JVM_TYPES)
     check_copied_labels(frame)
-    # The way that older versions of Spark take.
+    # Repeat the checks on the code path for versions of Spark that have no Arrow UDFs.
     with mock.patch.object(rformula_spark, "_HAS_ARROW_UDF", False):
         specs = [rformula_spark.fit(frame, **params)["spec"] for params in job["shared"] + job["ours"]]
         assert specs == [model["spec"] for model in models]
@@ -180,13 +182,13 @@ def main(job):
         "models": models,
         "rows": rows,
         "trainedWidth": LogisticRegression(maxIter=2).fit(encoded).numFeatures,
-        "misspelt": failure(lambda: rformula_spark.fit(frame, "y ~ ss")),
-        "missing": failure(rformula_spark.transform(strict, frame).collect),
-        "timestamp": failure(lambda: rformula_spark.fit(frame.selectExpr("x", "now() AS at"), "x ~ at")),
+        "misspelt": error_message_of(lambda: rformula_spark.fit(frame, "y ~ ss")),
+        "missing": error_message_of(rformula_spark.transform(strict, frame).collect),
+        "timestamp": error_message_of(lambda: rformula_spark.fit(frame.selectExpr("x", "now() AS at"), "x ~ at")),
     }
     check_processes(frame, strict)
     package_with("console.error('last words'); process.exit(7);")
-    answer["died"] = failure(rformula_spark.transform(strict, frame).collect)
+    answer["died"] = error_message_of(rformula_spark.transform(strict, frame).collect)
     print(json.dumps(answer))
 
 

@@ -1,10 +1,11 @@
+// Tests loading and saving Spark's model folders, with recorded folders and no running Spark.
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { FMRegressor, fmClassifier, fromJSON, Pipeline, PipelineModel, RFormula } from '../../src/index.js';
 import { load, save } from '../../src/io.js';
-import { workplace } from '../support/command.js';
-import { expectNear, refusal } from '../support/matrices.js';
+import { commandSandbox } from '../support/command.js';
+import { expectNear, thrownError } from '../support/matrices.js';
 import { inRoot, scratchFolder } from '../support/scratch.js';
 import { caseIn, expectSparkOutput } from '../support/spark-models.js';
 import { plainRows } from '../support/tables.js';
@@ -19,6 +20,7 @@ function copyOf(name) {
   return folder;
 }
 
+/** The paths of the data and metadata files in a model folder, which Spark names `part-...`. */
 const partsIn = (folder) =>
   readdirSync(folder, { recursive: true, encoding: 'utf8' })
     .filter((name) => /part-[^/]*$/.test(name))
@@ -71,7 +73,7 @@ test('a width that the folder lacks comes from the first data', async () => {
   model.encode({ x: [], z: [] });
   expect([...model.encodeRow({ x: [1, 2], z: 3 })]).toEqual([1, 2, 3, 3, 6]);
   expect(model.featureNames).toEqual(['x_0', 'x_1', 'z', 'x_0:z', 'x_1:z']);
-  expect(refusal(() => model.encodeRow({ x: [1, 2, 3], z: 3 })).code).toBe('VECTOR_LENGTH');
+  expect(thrownError(() => model.encodeRow({ x: [1, 2, 3], z: 3 })).code).toBe('VECTOR_LENGTH');
 });
 
 test.each([
@@ -98,7 +100,7 @@ test.each([
   expect(readdirSync(folder)).toEqual([]);
 });
 
-test('overwriting replaces only a saved model, and a refusal leaves it whole', async () => {
+test('overwriting replaces only a saved model, and a failed save leaves it intact', async () => {
   const folder = copyOf('pipeline-linear');
   const options = { format: 'spark', overwrite: true };
   await expect(save(modelOf('y ~ x'), folder, { format: 'spark' })).rejects.toMatchObject({ code: 'FILE_EXISTS' });
@@ -121,13 +123,13 @@ test('a threshold moves the prediction of a logistic regression, and a NaN featu
   const lenient = model.copy({ thresholds: [0.7, 0.3] });
   const all = [model, lenient, lenient.copy({ threshold: 0.4 }), model.copy({ threshold: 0 })];
   expect(all.map((own) => own.predict(features))).toEqual([0, 1, 0, 1]);
-  expect(refusal(() => model.copy({ thresholds: [1, 1, 1] })).code).toBe('INVALID_PARAM');
-  expect(refusal(() => model.predict(features.with(0, Number.NaN))).code).toBe('MISSING_VALUE');
+  expect(thrownError(() => model.copy({ thresholds: [1, 1, 1] })).code).toBe('INVALID_PARAM');
+  expect(thrownError(() => model.predict(features.with(0, Number.NaN))).code).toBe('MISSING_VALUE');
 });
 
 test('the commands take a folder, and convert it both ways', () => {
   const recorded = caseIn(join(MODELS, 'pipeline-logistic'));
-  const { run } = workplace({ 'in.json': JSON.stringify(plainRows(recorded.apply)) });
+  const { run } = commandSandbox({ 'in.json': JSON.stringify(plainRows(recorded.apply)) });
   const folder = join(MODELS, 'pipeline-logistic/model');
   run('convert', folder, '-o', 'model.json');
   run('convert', 'model.json', '-o', 'back', '--format', 'spark');
@@ -147,7 +149,7 @@ test('the commands take a folder, and convert it both ways', () => {
 });
 
 test("a text file's booleans and whole-number classes suit a model from Spark", () => {
-  const { run } = workplace({ 'fit.csv': 'y,b\n1,true\n0,false\n0,true\n' });
+  const { run } = commandSandbox({ 'fit.csv': 'y,b\n1,true\n0,false\n0,true\n' });
   run('fit', 'y ~ b', 'fit.csv', '--force-index-label', '-o', 'model.json');
   run('convert', 'model.json', '-o', 'folder', '--format', 'spark');
   expect(run('transform', 'folder', 'fit.csv', '--to', 'csv').stdout).toBe('label,b\n1,1\n0,0\n0,1\n');

@@ -1,4 +1,4 @@
-// Against a Spark that the tests start.
+// Tests against a local Spark that they start: models in both directions, the Python adapter, and Parquet files.
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -6,13 +6,13 @@ import { FMClassifier, FMRegressor, fmClassifier, fromJSON, Pipeline, RFormula }
 import { load, save } from '../../src/io.js';
 import { expectNear, rowsOf } from '../support/matrices.js';
 import { OUTPUTS, writeOutputs } from '../support/parquet-outputs.js';
-import { checkParts, cutInto, generatedFiles, withExpected } from '../support/parts.js';
+import { checkParts, generatedFiles, openWithExpected, splitParts } from '../support/parts.js';
 import { runPython, sparkPython } from '../support/python.js';
 import { inRoot, scratchFolder } from '../support/scratch.js';
 import { caseIn, expectSparkOutput } from '../support/spark-models.js';
 import { arrowTable } from '../support/tables.js';
 
-const LONG = { timeout: 600_000 };
+const LONG_TIMEOUT = { timeout: 600_000 };
 const RECORDER = inRoot('test/recorders/spark_models.py');
 const writerInputs = generatedFiles('writer');
 
@@ -33,7 +33,7 @@ const TABLE = [
   }),
 ];
 
-test("Spark's models give Spark's output here", LONG, async (context) => {
+test("Spark's models give Spark's output here", LONG_TIMEOUT, async (context) => {
   const folder = scratchFolder();
   runPython(sparkPython(context), [RECORDER, 'train', folder]);
   await expect(load(join(folder, 'unsupported/model'))).rejects.toThrow(/StandardScalerModel/);
@@ -44,7 +44,7 @@ test("Spark's models give Spark's output here", LONG, async (context) => {
   expect((await load(join(folder, 'fm-regressor/model'))).stages[1].getSeed()).toBe(-(2n ** 63n));
 });
 
-test('our models give our output in Spark', LONG, async (context) => {
+test('our models give our output in Spark', LONG_TIMEOUT, async (context) => {
   const python = sparkPython(context);
   const data = arrowTable(TABLE);
   const formula = (text, params) => new RFormula({ formula: text, handleInvalid: 'skip', ...params });
@@ -77,7 +77,7 @@ test('our models give our output in Spark', LONG, async (context) => {
     expectSparkOutput('fit' in stage ? stage.fit(data) : stage, caseIn(join(folder, name)));
 });
 
-test("on partitions, the adapter equals one machine and Spark's RFormula", LONG, (context) => {
+test("on partitions, the adapter equals one machine and Spark's RFormula", LONG_TIMEOUT, (context) => {
   const shared = [
     { formula: 'y ~ s * x + v + k', handleInvalid: 'skip' },
     { formula: 'k ~ . - y', handleInvalid: 'keep' },
@@ -116,16 +116,24 @@ test("on partitions, the adapter equals one machine and Spark's RFormula", LONG,
   });
 });
 
-test("Spark reads every bit of our Parquet, and our page reader every bit of Spark's", LONG, async (context) => {
-  const python = sparkPython(context);
-  const [outputs, folder] = [scratchFolder(), scratchFolder()];
-  await writeOutputs(writerInputs(context)(), outputs);
-  const differences = JSON.parse(runPython(python, [inRoot('test/spark/parquet_files.py'), outputs, folder]));
-  expect(differences).toEqual(Object.fromEntries(Object.keys(OUTPUTS).map((name) => [name, []])));
-  for (const name of ['none', 'snappy', 'gzip', 'zstd', 'v2']) {
-    const file = await withExpected(join(folder, name));
-    const libraryCalls = await checkParts(file, [...file.parts, ...cutInto(file.parts, 192).reverse()], file.fields);
-    // Spark's second version has delta encodings, which are left to the library.
-    expect(libraryCalls > 0, name).toBe(name === 'v2');
-  }
-});
+test(
+  "Spark reads every bit of our Parquet, and our page reader every bit of Spark's",
+  LONG_TIMEOUT,
+  async (context) => {
+    const python = sparkPython(context);
+    const [outputs, folder] = [scratchFolder(), scratchFolder()];
+    await writeOutputs(writerInputs(context)(), outputs);
+    const differences = JSON.parse(runPython(python, [inRoot('test/spark/parquet_files.py'), outputs, folder]));
+    expect(differences).toEqual(Object.fromEntries(Object.keys(OUTPUTS).map((name) => [name, []])));
+    for (const name of ['none', 'snappy', 'gzip', 'zstd', 'v2']) {
+      const file = await openWithExpected(join(folder, name));
+      const libraryCalls = await checkParts(
+        file,
+        [...file.parts, ...splitParts(file.parts, 192).reverse()],
+        file.fields,
+      );
+      // Spark's second version has delta encodings, which are left to the library.
+      expect(libraryCalls > 0, name).toBe(name === 'v2');
+    }
+  },
+);

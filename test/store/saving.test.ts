@@ -1,9 +1,10 @@
+// Tests `save`, `load` and `fromJSON`: the files of test/saved/ still open, and damaged models are refused.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { fromJSON, RFormula, RFormulaModel } from '../../src/index.js';
 import { load, save } from '../../src/io.js';
-import { contentsOf, expectNear, refusal } from '../support/matrices.js';
+import { contentsOf, expectNear, thrownError } from '../support/matrices.js';
 import { inRoot, scratchFolder } from '../support/scratch.js';
 
 const SAVED_MODEL = inRoot('test/saved/v1/RFormulaModel.json');
@@ -13,7 +14,7 @@ const ROWS = [
   { y: 'yes', s: 'a', x: 3, f: false, v: [0, 5] },
 ];
 
-test('a model of format version 1 opens whole, and still skips', async () => {
+test('a model of format version 1 loads completely, and still skips', async () => {
   const model = await load(SAVED_MODEL, RFormulaModel);
   expect([model.uid, model.getFormula(), model.getLabelCol(), model.labels]).toEqual([
     'rFormula_saved',
@@ -44,7 +45,7 @@ test('a model of format version 1 keeps what its functions learned', async () =>
   );
 });
 
-test('a formula of format version 1 opens whole', async () => {
+test('a formula of format version 1 loads completely', async () => {
   const formula = await load(inRoot('test/saved/v1/RFormula.json'), RFormula);
   expect([formula.uid, formula.getFormula(), formula.getHandleInvalid()]).toEqual([
     'rFormula_saved',
@@ -66,7 +67,7 @@ test('save replaces a file only when asked, and leaves nothing else behind', asy
   expect(readdirSync(folder)).toEqual(['model.json']);
 });
 
-test('what is not the expected model is refused by name', async () => {
+test('a missing file, a truncated file and a model of another kind each get their own error', async () => {
   const path = join(scratchFolder(), 'cut.json');
   await expect(load(path)).rejects.toMatchObject({
     code: 'BAD_FILE',
@@ -78,7 +79,7 @@ test('what is not the expected model is refused by name', async () => {
 });
 
 test('a newer format says to upgrade', () => {
-  expect(refusal(() => fromJSON({ ...new RFormula().toJSON(), formatVersion: 99 })).message).toMatch(
+  expect(thrownError(() => fromJSON({ ...new RFormula().toJSON(), formatVersion: 99 })).message).toMatch(
     /version 99.*upgrade/,
   );
 });
@@ -99,10 +100,10 @@ test.each([
 ])('a saved model with %s is refused', (_, damage) => {
   const saved = JSON.parse(readFileSync(SAVED_MODEL, 'utf8'));
   damage(saved);
-  expect(refusal(() => fromJSON(saved)).code).toBe('BAD_FILE');
+  expect(thrownError(() => fromJSON(saved)).code).toBe('BAD_FILE');
 });
 
-test('every kind of stage of format version 1 opens whole', async () => {
+test('every kind of stage of format version 1 loads completely', async () => {
   const saved = {};
   for (const name of readdirSync(inRoot('test/saved/v1'))) {
     const path = inRoot(`test/saved/v1/${name}`);
@@ -131,5 +132,5 @@ test.each([
 ])('a saved classifier with %s is refused', (_, damage) => {
   const saved = JSON.parse(readFileSync(inRoot('test/saved/v1/FormulaFMClassificationModel.json'), 'utf8'));
   damage(saved);
-  expect(refusal(() => fromJSON(saved)).code).toBe('BAD_FILE');
+  expect(thrownError(() => fromJSON(saved)).code).toBe('BAD_FILE');
 });

@@ -1,3 +1,4 @@
+// Tests `transformFile` on Arrow files, which it reads in parts, against reading them whole.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as arrow from 'apache-arrow';

@@ -1,3 +1,5 @@
+// Tests `transformFile` on CSV files, which it parses in blocks on a guess about each column's type. The result must
+// equal that of reading the file whole, also where the guess is wrong.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { RFormula } from 'rformula';
@@ -25,13 +27,13 @@ async function expectPlainOutcome(formula, path, threads) {
 const RULES = { delimiter: ',', quoting: QUOTING_DOUBLE, width: 2, leastWidth: 2, nullValues: [] };
 const SEEDS = Array.from({ length: 20 }, (_, seed) => seed);
 
-test.each(SEEDS)('generated file %i gives what readTable and the library do', async (seed) => {
+test.each(SEEDS)('generated file %i gives what readTable and encode do', async (seed) => {
   const formula = new RFormula('y ~ .').setHandleInvalid(seed % 4 === 0 ? 'skip' : 'keep');
   await expectPlainOutcome(formula, fileOf(generatedCsv(seed)), seed % 5 === 0 ? 2 + (seed % 2) : 1);
 });
 
 const ROWS = 30_000;
-/** Line 3 and the many after it are blank. */
+/** A CSV file with `cellAt(row)` in column `a`. Many blank lines follow the first row, to make the blocks small. */
 const csvOf = (cellAt) =>
   `y,a\n0,${cellAt(0)}\n${SMALL_BLOCKS}${Array.from({ length: ROWS - 1 }, (_, row) => `1,${cellAt(row + 1)}\n`).join('')}`;
 const lineOf = (row) => (row + 2 + SMALL_BLOCKS.length).toLocaleString('en-US');

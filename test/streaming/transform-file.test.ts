@@ -1,3 +1,5 @@
+// Tests `transformFile`: its sources, options and errors, and that it cleans up. Also tests the spill and the checksums
+// that it uses.
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
@@ -8,12 +10,13 @@ import { readTable, transformFile } from 'rformula/io';
 import { describe, expect, test } from 'vitest';
 import { crc32, joinCrc32 } from '../../dist/io/crc32.js';
 import { Spill } from '../../dist/io/parts/spill.js';
-import { COMMAND, workplace } from '../support/command.js';
+import { COMMAND, commandSandbox } from '../support/command.js';
 import { fileOutcome, plainOutcome } from '../support/file-outcomes.js';
 import { inRoot, runScript, scratchFolder } from '../support/scratch.js';
 
 const ROWS = 70_000;
 const CSV = `id,y,s,x\n${Array.from({ length: ROWS }, (_, row) => `${row},${row % 2},s${(row * row) % 41},${row % 89}\n`).join('')}`;
+/** The same file with one more row, whose `x` is missing. */
 const WITH_GAP = `${CSV}${ROWS},1,s1,\n`;
 const formula = new RFormula('y ~ s + x');
 
@@ -21,7 +24,7 @@ test.each([
   ['y ~ scale(x) + poly(id, 2) + bs(x, df = 4)', 'spark', 'skip'],
   ['s ~ cut(x, 3) * lump(s, 3) + hashed(id, 8)', 'r', 'keep'],
 ])('%s learns from blocks what it does from a table', async (text, dialect, mode) => {
-  const { path } = workplace({ 'in.csv': WITH_GAP });
+  const { path } = commandSandbox({ 'in.csv': WITH_GAP });
   const learning = new RFormula(text).setDialect(dialect).setHandleInvalid(mode);
   const expected = await plainOutcome(learning, path('in.csv'));
   expect(expected.numRows).toBeGreaterThanOrEqual(ROWS);
@@ -29,7 +32,7 @@ test.each([
 });
 
 test('bytes, a Blob and streams give what the file does, for a formula and for a model', async () => {
-  const { path, read } = workplace({ 'in.csv': CSV });
+  const { path, read } = commandSandbox({ 'in.csv': CSV });
   const { model } = await transformFile(formula, path('in.csv'), path('file.libsvm'));
   const bytes = Buffer.from(CSV);
   const sources = [
@@ -52,7 +55,7 @@ test('bytes, a Blob and streams give what the file does, for a formula and for a
 });
 
 test('it counts the rows, reports progress, and gives back the model', async () => {
-  const { path } = workplace({ 'a.csv': CSV, 'b.csv': WITH_GAP });
+  const { path } = commandSandbox({ 'a.csv': CSV, 'b.csv': WITH_GAP });
   const progress = [];
   const options = { keep: ['id'], onProgress: (rows) => progress.push(rows) };
   const skipping = formula.copy().setHandleInvalid('skip');
@@ -64,7 +67,7 @@ test('it counts the rows, reports progress, and gives back the model', async () 
 });
 
 test('a model that predicts writes its predictions', async () => {
-  const { path } = workplace({ 'in.csv': CSV });
+  const { path } = commandSandbox({ 'in.csv': CSV });
   const table = await readTable(path('in.csv'));
   const model = fmClassifier(table.slice(0, 500), 'y ~ s + x', { maxIter: 2 });
   expect((await transformFile(model, path('in.csv'), path('out.arrow'), { threads: 2 })).model).toBe(model);
@@ -84,13 +87,13 @@ test.each([
   ['in.csv', {}, { code: 'FILE_EXISTS' }],
   ['out.csv', { signal: AbortSignal.abort() }, { name: 'AbortError' }],
 ])('%s with %j is refused, and leaves no file', async (output, options, error) => {
-  const { path, list } = workplace({ 'in.csv': WITH_GAP });
+  const { path, list } = commandSandbox({ 'in.csv': WITH_GAP });
   await expect(transformFile(formula, path('in.csv'), path(output), options)).rejects.toMatchObject(error);
   expect(list()).toEqual(['in.csv']);
 });
 
 test.each([1, 2])('an abort on %i threads keeps the old file', async (threads) => {
-  const { path, list, read } = workplace({ 'in.csv': CSV, 'out.csv': 'old' });
+  const { path, list, read } = commandSandbox({ 'in.csv': CSV, 'out.csv': 'old' });
   const controller = new AbortController();
   const reason = new Error('enough');
   const options = { threads, overwrite: true, signal: controller.signal, onProgress: () => controller.abort(reason) };
@@ -100,7 +103,7 @@ test.each([1, 2])('an abort on %i threads keeps the old file', async (threads) =
 
 const IMPORTS = `import { RFormula } from '${inRoot('dist/index.js')}';
   import { readTable, transformFile, writeTable } from '${inRoot('dist/io.js')}';`;
-/** Its CSV takes seconds to write. */
+/** A formula with so many features that its CSV takes seconds to write, which leaves time to interrupt it. */
 const WIDE = 'y ~ s:factor(x)';
 const script = (code) => ['--input-type=module', '-e', `${IMPORTS} const formula = new RFormula('${WIDE}'); ${code}`];
 
@@ -116,7 +119,7 @@ describe.runIf(process.platform === 'linux')('nothing is left behind', () => {
     ],
   ])('by %s', (_, args) => {
     test('after a full disk', () => {
-      const { folder, list } = workplace({ 'in.csv': CSV });
+      const { folder, list } = commandSandbox({ 'in.csv': CSV });
       const limited = ['-c', 'ulimit -f 100; exec "$@"', 'sh', process.execPath, ...args];
       const { status, stderr } = spawnSync('sh', limited, { cwd: folder, encoding: 'utf8' });
       expect([status, list()]).toEqual([1, ['in.csv']]);
@@ -124,7 +127,7 @@ describe.runIf(process.platform === 'linux')('nothing is left behind', () => {
     });
 
     test('after Ctrl-C', async () => {
-      const { folder, list } = workplace({ 'in.csv': CSV });
+      const { folder, list } = commandSandbox({ 'in.csv': CSV });
       const child = spawn(process.execPath, args, { cwd: folder, stdio: 'ignore' });
       const closed = once(child, 'close');
       while (child.exitCode === null && !list().some((name) => name.startsWith('.out.csv'))) await setTimeout(5);
@@ -134,7 +137,7 @@ describe.runIf(process.platform === 'linux')('nothing is left behind', () => {
   });
 
   test('no thread and no open file, after a success, an error or an abort', () => {
-    const { folder } = workplace({ 'in.csv': CSV, 'gap.csv': WITH_GAP });
+    const { folder } = commandSandbox({ 'in.csv': CSV, 'gap.csv': WITH_GAP });
     const printed = runScript(`${IMPORTS}
       import { readdirSync, readFileSync } from 'node:fs';
       import { Readable } from 'node:stream';

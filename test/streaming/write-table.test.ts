@@ -1,3 +1,4 @@
+// Tests `writeTable`: what it writes in each format reads back the same, and what a format cannot hold is refused.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
@@ -28,11 +29,13 @@ function plain(value) {
   return Object.entries(value.toJSON()).map(([key, member]) => [key, plain(member)]);
 }
 const cellsOf = (table) => table.schema.fields.map((_, at) => plain(table.getChildAt(at)));
+/** A table's schema in a form that `toEqual` can compare. */
 const outlineOf = ({ schema }) => [
   schema.metadata,
   schema.fields.map(({ name, type, nullable, metadata }) => [name, String(type), nullable, metadata]),
 ];
 
+/** Each Arrow type, followed by three values of it. */
 const TYPED = [
   [new arrow.Float64(), 1.5, Number.NaN, -0],
   [new arrow.Float32(), 0.5, Number.NaN, Number.POSITIVE_INFINITY],
@@ -160,7 +163,7 @@ test.each(['dense', 'sparse'])(
   },
 );
 
-test.each(BINARY)('a large batch goes to %s in several pieces', async (to) => {
+test.each(BINARY)('a large batch goes to %s in several smaller batches', async (to) => {
   const length = 300_001;
   const columns = {
     id: Int32Array.from({ length }, (_, row) => row),
@@ -196,7 +199,7 @@ test.each([
   [[], 't.csv', 'INVALID_PARAM', 'no columns'],
   ['text', 't.csv', 'INVALID_PARAM', 'Expected an Arrow table'],
   [{ x: [1] }, 't.txt', 'INVALID_PARAM', 'names no format'],
-])('refusal %# leaves no file', async (data, name, code, text) => {
+])('invalid call %# leaves no file', async (data, name, code, text) => {
   const folder = scratchFolder();
   await expect(writeTable(data, join(folder, name))).rejects.toMatchObject({
     code,

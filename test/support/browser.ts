@@ -1,13 +1,17 @@
+// Starts browsers and local servers for a test, and stops them when it ends.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { onTestFinished } from 'vitest';
 import { findChromium, launchChromium, serveFolders } from '../../bench/chromium.mjs';
 import { COMMAND } from './command.js';
-import { lacking } from './python.js';
+import { skipOrFail } from './python.js';
 
-/** A page in a new headless Chromium, and the errors and refused or foreign requests that it meets. */
+/**
+ * Opens a page in a new headless Chromium. `problems` collects the page's errors, and its requests to any host but the
+ * local one.
+ */
 export async function newPage(context, options) {
-  if (!findChromium()) lacking(context, 'This test needs Chromium: put it on the PATH, or set RFORMULA_CHROMIUM.');
+  if (!findChromium()) skipOrFail(context, 'This test needs Chromium: put it on the PATH, or set RFORMULA_CHROMIUM.');
   const browser = await launchChromium();
   onTestFinished(() => browser.close());
   const page = await browser.newPage(options);
@@ -20,13 +24,14 @@ export async function newPage(context, options) {
   return { page, problems };
 }
 
-export async function served(folders, headers) {
+/** Serves the folders until the test ends, and returns the URL. */
+export async function serveDuringTest(folders, headers) {
   const { url, close } = await serveFolders(folders, headers);
   onTestFinished(close);
   return url;
 }
 
-/** The address that `rformula playground` prints. */
+/** Runs `rformula playground` until the test ends, and returns the URL that it prints. */
 export async function startPlayground(command = COMMAND) {
   const server = spawn(process.execPath, [command, 'playground']);
   onTestFinished(() => void server.kill());

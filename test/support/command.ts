@@ -1,3 +1,4 @@
+// Runs the built command line in a temporary folder.
 import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -5,8 +6,11 @@ import { inRoot, scratchFolder } from './scratch.js';
 
 export const COMMAND = inRoot('dist/cli/main.js');
 
-/** A new folder with these files, in which the built command can be run. */
-export function workplace(files = {}) {
+/**
+ * Makes a temporary folder with these files, given as contents by name. `run(...args)` runs the command there and
+ * returns its status and output, and `runWith` also takes options for `spawnSync`.
+ */
+export function commandSandbox(files = {}) {
   const folder = scratchFolder();
   const path = (name) => join(folder, name);
   for (const [name, content] of Object.entries(files)) writeFileSync(path(name), content);

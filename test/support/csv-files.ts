@@ -1,12 +1,16 @@
-// Generated CSV files of several blocks, whose columns change their kind where a guess about them is most likely wrong.
+// Generates CSV files of several blocks. Their columns change type part-way, where the reader's guess about the type is
+// most likely to be wrong.
 import { gzipSync } from 'node:zlib';
 import { seededRandom } from './random.js';
 
-/** Blocks are sized by the lines at a file's start, so this many blank ones make them as small as they get: 64 kB. */
+/**
+ * Blank lines that make the reader use its smallest blocks, of 64 kB. It sizes blocks by the length of the lines at the
+ * start of a file.
+ */
 export const SMALL_BLOCKS = '\n'.repeat(2 ** 16);
 
-/** Each makes a cell from a whole number below 1,000. */
-const KINDS = {
+/** For each kind of cell, a function that makes its text from a whole number below 1,000. */
+const CELL_MAKERS = {
   empty: () => '',
   nullWord: (n) => ['NA', 'null', '', 'N/A'][n % 4],
   boolean: (n) => ['true', 'FALSE', 'True'][n % 3],
@@ -32,14 +36,17 @@ const KINDS = {
   amount: (n) => `${n % 9} kg`,
   backslash: () => '"say \\"hi\\" now"',
 };
-const FAULTS = ['1,2,3,4,5,6,7', '1', '1,"open', '1,a"b,2,3', '1,"a"b,2,3', ',,,', '   ', '1,\0,2,3'];
+const MALFORMED_LINES = ['1,2,3,4,5,6,7', '1', '1,"open', '1,a"b,2,3', '1,"a"b,2,3', ',,,', '   ', '1,\0,2,3'];
 
-/** The columns are `y`, which is always 0 or 1, and `a`, `b` and `c`. */
+/**
+ * The bytes of a CSV file with the columns `y`, which is 0 or 1, and `a`, `b` and `c`. The seed also picks the
+ * delimiter, line ends, encoding and compression, and whether one line is malformed.
+ */
 export function generatedCsv(seed, rows = 14_000, blankLines = SMALL_BLOCKS) {
   const random = seededRandom(seed);
   const below = (count) => Math.floor(random() * count);
   const pick = (choices) => choices[below(choices.length)];
-  const names = Object.keys(KINDS);
+  const names = Object.keys(CELL_MAKERS);
   const columns = [0, 1, 2].map(() => {
     const from = pick([rows - 1, below(rows), below(rows), 0]);
     const to = pick([from + 1, from + 1, from + below(rows / 2), rows]);
@@ -49,11 +56,11 @@ export function generatedCsv(seed, rows = 14_000, blankLines = SMALL_BLOCKS) {
   const [delimiter, lineEnd] = [pick([',', ',', ',', ';', '\t']), pick(['\n', '\n', '\r\n', '\r'])];
   const lines = Array.from({ length: rows }, (_, row) => {
     const cells = columns.map(({ usual, other, from, to, share }) =>
-      KINDS[row >= from && row < to && random() < share ? other : usual](below(1000)),
+      CELL_MAKERS[row >= from && row < to && random() < share ? other : usual](below(1000)),
     );
     return [below(2), ...cells].join(delimiter);
   });
-  if (below(6) === 0) lines[pick([rows - 1, below(rows)])] = pick(FAULTS).replaceAll(',', delimiter);
+  if (below(6) === 0) lines[pick([rows - 1, below(rows)])] = pick(MALFORMED_LINES).replaceAll(',', delimiter);
   lines[20] += blankLines.replaceAll('\n', lineEnd);
   const header = pick([
     ['y', 'a', 'b', 'c'],

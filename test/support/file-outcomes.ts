@@ -1,9 +1,10 @@
-// What comes of a formula and a file, by `transformFile` and by the plain way: `readTable`, `fit` and `encode`.
+// Encodes a file in two ways, so that tests can compare them: with `transformFile`, and in memory with `readTable`,
+// `fit` and `encode`. An outcome is a summary of the matrix and the notes, or the error.
 import { createHash } from 'node:crypto';
 import { matrixOf } from 'rformula';
 import { readTable, transformFile } from 'rformula/io';
 
-/** Comparing long arrays cell by cell would take most of a test's time. */
+/** A hash of an array. Comparing long arrays cell by cell would take most of a test's time. */
 const digestOf = (array) => array && createHash('sha1').update(array).digest('hex');
 
 function outcome(model, { numRows, indptr, indices, values, label }, numSkipped) {
@@ -11,7 +12,7 @@ function outcome(model, { numRows, indptr, indices, values, label }, numSkipped)
   return { names: model.featureNames, numRows, numSkipped, arrays: arrays.map(digestOf) };
 }
 
-/** `readTable` sees no formula, so it never gives these. */
+/** Notes that are left out of the comparison. They depend on the formula, which `readTable` never sees. */
 const NOTES_OF_FITTING = /has the levels|holds only missing values/;
 
 async function withNotes(work) {
@@ -27,6 +28,7 @@ async function withNotes(work) {
   }
 }
 
+/** The outcome of reading the whole file and encoding it in memory. */
 export const plainOutcome = (formula, input, options = {}) =>
   withNotes(async (onNote) => {
     const table = await readTable(input, { ...options, onNote });
@@ -35,7 +37,7 @@ export const plainOutcome = (formula, input, options = {}) =>
     return outcome(model, matrix, table.numRows - matrix.numRows);
   });
 
-/** `output` is the path of an Arrow file. */
+/** The outcome of `transformFile`, which writes an Arrow file at the path `output`. */
 export const fileOutcome = (formula, input, output, options = {}) =>
   withNotes(async (onNote) => {
     const { model, numSkipped } = await transformFile(formula, input, output, { ...options, onNote, overwrite: true });

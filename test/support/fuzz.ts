@@ -1,3 +1,4 @@
+// The fuzzing loop, and fast-check generators of random edits to bytes, text and JSON.
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { RFormulaError } from '../../src/index.js';
@@ -6,8 +7,9 @@ const IS_LONG = import.meta.env.MODE === 'long';
 const LONG_MS = 1000 * Number(process.env.RFORMULA_FUZZ_SECONDS ?? 150);
 
 /**
- * Each input must give a result or an RFormulaError, and some of each. `npm test` tries `runs` inputs from one seed.
- * `npm run fuzz` goes on from a new seed for some minutes, and prints that seed with a failure.
+ * Calls `attempt` on generated inputs. Each call must return or throw an RFormulaError, and both must occur.
+ * `npm test` tries `runs` inputs from a fixed seed. `npm run fuzz` keeps trying new seeds for some minutes, and prints
+ * the seed of a failure.
  */
 export async function fuzz(inputs, runs, attempt) {
   const outcomes = new Set();
@@ -28,12 +30,13 @@ export async function fuzz(inputs, runs, attempt) {
   expect([...outcomes].sort()).toEqual(['refusal', 'result']);
 }
 
-const place = fc.noBias(fc.nat());
+const position = fc.noBias(fc.nat());
 
-/** A few edits, each a place and a change. `edited` and `editedJson` take the place modulo what they have. */
-export const edits = (changes) => fc.array(fc.tuple(place, fc.noBias(changes)), { minLength: 1, maxLength: 3 });
+/** Generates one to three edits, each `[position, change]`. The position is later taken modulo the input's size. */
+export const edits = (changes) => fc.array(fc.tuple(position, fc.noBias(changes)), { minLength: 1, maxLength: 3 });
 
-export function edited(items, changes) {
+/** A copy of `items` with the edits applied. Each change is `[count to remove, ...items to insert]`. */
+export function applyEdits(items, changes) {
   const all = [...items];
   for (const [at, [removed, ...added]] of changes) all.splice(at % (all.length + 1), removed, ...added);
   return all;
@@ -70,10 +73,14 @@ const ODD_VALUES = [
   {},
 ];
 
-/** A value, or the place of another in the same document. */
-export const jsonChanges = fc.oneof(fc.record({ value: fc.constantFrom(...ODD_VALUES) }), fc.record({ from: place }));
+/** Generates a change to JSON: a new value, or the position of another value in the document to copy. */
+export const jsonChanges = fc.oneof(
+  fc.record({ value: fc.constantFrom(...ODD_VALUES) }),
+  fc.record({ from: position }),
+);
 
-export function editedJson(json, changes) {
+/** A copy of a JSON document with some values replaced. A value of undefined removes an array's item. */
+export function applyJsonEdits(json, changes) {
   const slotsIn = (value) =>
     typeof value === 'object' && value !== null
       ? Object.keys(value).flatMap((key) => [[value, key], ...slotsIn(value[key])])

@@ -1,6 +1,8 @@
+// Helpers for comparing matrices, numbers and errors.
 import { expect } from 'vitest';
 import { RFormulaError } from '../../src/index.js';
 
+/** The options of `encode` for every layout of a matrix. */
 export const LAYOUTS = [
   { layout: 'dense', order: 'row' },
   { layout: 'dense', order: 'column' },
@@ -43,14 +45,15 @@ export function contentsOf(...matrices) {
   };
 }
 
+/** Gathers `keep(batch)` for every batch of a stream. By default it copies them, since a stream may reuse buffers. */
 export async function collect(batches, keep = structuredClone) {
   const all = [];
   for await (const batch of batches) all.push(keep(batch));
   return all;
 }
 
-/** The `RFormulaError` that a call throws. */
-export function refusal(call) {
+/** The `RFormulaError` that a call throws. The test fails if it throws nothing, or anything else. */
+export function thrownError(call) {
   try {
     call();
   } catch (error) {
@@ -60,7 +63,10 @@ export function refusal(call) {
   throw new Error('Nothing was refused.');
 }
 
-/** Numbers, in arrays nested to any depth, that differ by at most `tolerance`, relative to the larger of 1 and their size. */
+/**
+ * Expects numbers, or arrays of them nested to any depth, to be nearly equal. `tolerance` is absolute up to a magnitude
+ * of 1, and relative above that.
+ */
 export function expectNear(actual, expected, tolerance = 1e-9) {
   if (typeof expected === 'number') {
     expect(Math.abs(actual - expected), `${actual} is not ${expected}`).toBeLessThanOrEqual(

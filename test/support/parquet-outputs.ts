@@ -6,7 +6,8 @@ import { nodeHost } from '../../src/io/node-host.js';
 import { readTable } from '../../src/io.js';
 import { filesToFile } from '../../src/streaming/files-to-file.js';
 
-const LAYOUTS = {
+/** Cases that are written twice, with dense and with sparse vectors. */
+const VECTOR_CASES = {
   'odd-numbers': { formula: 'y ~ x + float64_required + few_some' },
   'empty-rows': { formula: 'x ~ x:zero + x' },
   'all-zero': { formula: 'y ~ zero' },
@@ -16,9 +17,10 @@ const LAYOUTS = {
   long: { formula: 'y ~ x + k', input: 'long.arrow' },
 };
 
+/** The formula and options of each output, by name. `keepsAll` carries every input column through. */
 export const OUTPUTS = {
   ...Object.fromEntries(
-    Object.entries(LAYOUTS).flatMap(([name, own]) =>
+    Object.entries(VECTOR_CASES).flatMap(([name, own]) =>
       ['dense', 'sparse'].map((vectors) => [`${name}-${vectors}`, { ...own, vectors }]),
     ),
   ),
@@ -27,7 +29,10 @@ export const OUTPUTS = {
   'many-distinct': { formula: '~ 1', vectors: 'sparse', input: 'distinct.arrow', keepsAll: true },
 };
 
-/** Writes each output as NAME.parquet and NAME.arrow, and has the library write the latter's table as NAME.library. */
+/**
+ * Writes each output as NAME.parquet, NAME.arrow and NAME.arrows. For comparison, parquet-wasm writes the same table as
+ * NAME.library.
+ */
 export async function writeOutputs(inputFolder, folder) {
   const library = await nodeHost.parquet();
   for (const [name, { input = 'kinds.arrow', vectors, keepsAll, ...params }] of Object.entries(OUTPUTS)) {

@@ -1,4 +1,5 @@
-// Reads files as the threads of a run do, part by part, and compares that with what `readTable` gives.
+// Reads a file part by part, as the threads of `transformFile` do, and compares that with what `readTable` gives. "The
+// library" is parquet-wasm, which reads the columns that our own page reader does not.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -14,7 +15,10 @@ import { readTable } from '../../src/io.js';
 import { pythonWith, runPython } from './python.js';
 import { inRoot } from './scratch.js';
 
-/** Gives a test the paths of one set of test/io/make_files.py, which is made when it is first needed. */
+/**
+ * Gives tests the files of one set of test/io/make_files.py, which are generated on first use. Called with a test's
+ * context, the result returns a function from a file's name to its path.
+ */
 export function generatedFiles(set) {
   let folder: string | undefined;
   afterAll(() => folder && rmSync(folder, { recursive: true, force: true }));
@@ -30,7 +34,10 @@ export function generatedFiles(set) {
 
 const FLOAT_BITS = { 2: Uint16Array, 4: Uint32Array, 8: BigUint64Array };
 
-/** A chunk's cells as values that `===` compares. Floats are their bits, and strings are what the encoder sees. */
+/**
+ * The cells of an Arrow chunk as values that `===` can compare. Floats become their bits, and strings are read as the
+ * encoder reads them.
+ */
 export function cellsOf(data, field) {
   const { length, values, typeId } = data;
   const each = (cellAt) => Array.from({ length }, (_, row) => (data.getValid(row) ? cellAt(row) : null));
@@ -55,14 +62,14 @@ export function columnsOf(table) {
   return new Map(table.schema.fields.map((field) => [field.name, cells(field)]));
 }
 
-/** Names the first cell that differs, where a comparison of whole arrays would take long to print them. */
+/** Expects equal arrays, and reports only the first cell that differs. Printing whole arrays would be slow. */
 export function expectSameCells(actual, expected, place) {
   const row = expected.findIndex((cell, at) => cell !== actual[at]);
   if (row >= 0) expect(actual[row], `${place}, row ${row}`).toBe(expected[row]);
   if (actual.length !== expected.length) expect(actual.length, place).toBe(expected.length);
 }
 
-/** A file's fields, and its parts as a run cuts them. */
+/** A file's fields, and the parts into which `transformFile` would divide it. */
 export async function partsOf(path) {
   const reading = { host: nodeHost, wants: () => true, note() {} };
   const table = await FileTable.open(await nodeHost.filesAt(path), reading);
@@ -72,8 +79,8 @@ export async function partsOf(path) {
   return { fields: selection.schema.fields, parts };
 }
 
-/** Cuts parts that are each a whole group into parts of `step` rows, as those of a far larger group would be. */
-export const cutInto = (parts, step) =>
+/** Splits parts that each cover a whole row group into parts of `step` rows, as happens to a very large group. */
+export const splitParts = (parts, step) =>
   parts.flatMap((part) =>
     Array.from({ length: Math.ceil(part.rows / step) }, (_, at) => {
       const offset = at * step;
@@ -84,7 +91,10 @@ export const cutInto = (parts, step) =>
 /** Small enough that most of what is spilled goes to the file. */
 const SPILL_MEMORY_BYTES = 2 ** 14;
 
-/** Runs `work` with a way to make readers that share a spill. Returns how often they called for the Parquet library. */
+/**
+ * Calls `work` with a function that makes part readers, which share one spill, and closes them afterwards. Returns how
+ * often they asked for the Parquet library.
+ */
 export async function withReaders(work) {
   const spill = Spill.create(tmpdir(), SPILL_MEMORY_BYTES);
   const readers = [];
@@ -103,8 +113,8 @@ export async function withReaders(work) {
   }
 }
 
-/** A file's parts and fields, and a check of the columns read from a part against `readTable`. */
-export async function withExpected(path) {
+/** A file's parts and fields, with `expectPart`, which checks the columns read from a part against `readTable`. */
+export async function openWithExpected(path) {
   const expected = columnsOf(await readTable(path));
   const expectPart = ({ firstRow, rows }, fields, { columns }) => {
     for (const [at, field] of fields.entries()) {

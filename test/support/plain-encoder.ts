@@ -1,4 +1,5 @@
-// Spark's encoding, a row and a cell at a time, with no thought for speed. The kernel is compared with it.
+// The reference encoder: Spark's encoding, written a row and a cell at a time with no regard for speed. Tests compare
+// the kernel with it.
 
 const isMissing = (value) => value === null || value === undefined;
 const byBytes = (a, b) => Buffer.compare(Buffer.from(a), Buffer.from(b));
@@ -12,7 +13,10 @@ function levelsOf(values, order) {
   return levels.sort((a, b) => (counts.get(a) - counts.get(b)) * (order === 'frequencyAsc' ? 1 : -1));
 }
 
-/** `types` gives each column's type, and `terms` is a list of lists of names. Returns a function from rows to contents. */
+/**
+ * Fits on `rows`, and returns a function that encodes new rows. That gives what `contentsOf` gives for a matrix, or `{
+ * refusedRow }` if a row is an error. `types` has each column's type, and `terms` has each term's column names.
+ */
 export function fitPlainly(rows, { types, terms, hasIntercept, response, handleInvalid, stringIndexerOrderType }) {
   const keep = handleInvalid === 'keep';
   const names = [...new Set(terms.flat())];

@@ -1,4 +1,6 @@
-/** Unpacks Snappy a byte at a time, as its format description has it. Throws for any stream that breaks a rule. */
+/**
+ * A reference Snappy decoder, which follows the format description a byte at a time. It throws on any invalid stream.
+ */
 export function plainUnsnappy(packed) {
   let at = 0;
   const next = () => {

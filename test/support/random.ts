@@ -1,4 +1,4 @@
-/** Uniform numbers in [0, 1) that repeat for a seed: a counter through an integer hash. */
+/** A generator of uniform numbers in [0, 1), the same for the same seed. It hashes a counter. */
 export function seededRandom(seed) {
   let counter = Math.imul(seed, 0x2545f491);
   return () => {

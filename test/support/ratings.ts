@@ -1,6 +1,6 @@
 import { seededRandom } from './random.js';
 
-/** Rows whose label depends only on the pair of user and item: neither says anything by itself. */
+/** Rows whose label depends only on the combination of user and item. Neither predicts it alone. */
 export function ratings(count, seed) {
   const random = seededRandom(seed);
   return Array.from({ length: count }, () => {

@@ -1,3 +1,4 @@
+// Paths in the repository, temporary folders, and scripts that run in a new Node process.
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -5,7 +6,9 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 
+/** The absolute form of a path that is relative to the repository's root. */
 export const inRoot = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+/** A Parquet file of three million real flights. */
 export const FLIGHTS = inRoot('node_modules/vega-datasets/data/flights-3m.parquet');
 
 /** A folder that is removed when the test ends. */
@@ -24,7 +27,10 @@ export function scratchProject(...packages) {
   return dirname(modules);
 }
 
-/** What a module prints when a new Node runs it against the built package, or how it failed. */
+/**
+ * Runs the text of a module in a new Node process, where `rformula` is the built package. Returns what it prints, or
+ * its exit status and standard error if it fails.
+ */
 export function runScript(script, ...flags) {
   const options = { cwd: inRoot(''), encoding: 'utf8', timeout: 60_000 };
   const { status, stdout, stderr } = spawnSync(

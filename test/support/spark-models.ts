@@ -1,3 +1,4 @@
+// Compares models with the cases in test/cases/spark-models/. Each case is a folder with a model/ and a case.json.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
@@ -8,7 +9,7 @@ import { arrowTable } from './tables.js';
 
 export const caseIn = (folder) => JSON.parse(readFileSync(join(folder, 'case.json'), 'utf8'));
 
-/** Holds a model's output to what Spark recorded in a case.json. */
+/** Expects a model to give the output that Spark recorded in a case.json. */
 export function expectSparkOutput(model, { apply, names, expect: spark }) {
   const table = model.transform(arrowTable(apply));
   expect(Object.keys(spark).length).toBeGreaterThan(0);

@@ -1,6 +1,8 @@
+// Builds test input: Arrow tables, objects of columns, and arrays of rows.
 import * as arrow from 'apache-arrow';
 import { cellsOf } from './cases.js';
 
+/** The Arrow type for each type name of a recorded case. */
 const TYPES = {
   double: () => new arrow.Float64(),
   float: () => new arrow.Float32(),
@@ -13,6 +15,7 @@ const TYPES = {
 export const dictionaryOf = (entries = new arrow.Utf8(), indices = new arrow.Int32()) =>
   new arrow.Dictionary(entries, indices);
 
+/** The values as one Arrow `Data` of the given type. */
 export function chunkOf(values, type) {
   const builder = arrow.makeBuilder({ type, nullValues: [null, undefined] });
   for (const value of values) builder.append(value);
@@ -27,6 +30,7 @@ export function tableFromChunks(entries) {
   return new arrow.Table(new arrow.RecordBatch(new arrow.Schema(fields), data));
 }
 
+/** A one-batch table from an object of chunks by column name. */
 export const tableOf = (chunks) => tableFromChunks(Object.entries(chunks));
 
 /** The table of a recorded case. `types` replaces some of the usual Arrow types. */
@@ -40,8 +44,10 @@ export function arrowTable(columns, types = {}) {
   );
 }
 
+/** The columns of a recorded case as an object of arrays. */
 export const plainColumns = (columns) => Object.fromEntries(columns.map((column) => [column.name, cellsOf(column)]));
 
+/** The columns of a recorded case as an array of row objects. */
 export function plainRows(columns) {
   const cells = columns.map(cellsOf);
   return cells[0].map((_, row) => Object.fromEntries(columns.map(({ name }, column) => [name, cells[column][row]])));

@@ -1,9 +1,10 @@
-// Generated JSON and libsvm text with everything that their readers treat specially, and a way to compare readings.
+// Generates JSON and libsvm text with everything that their readers treat specially, and reads it into a form that
+// tests can compare.
 import { nodeHost } from '../../src/io/node-host.js';
 import { FileTable } from '../../src/io/table.js';
 import { seededRandom } from './random.js';
 
-function chooser(seed) {
+function randomChoices(seed) {
   const random = seededRandom(seed);
   const below = (count) => Math.floor(random() * count);
   return { random, below, pick: (items) => items[below(items.length)] };
@@ -11,6 +12,7 @@ function chooser(seed) {
 
 const words = (text) => text.split(' ');
 const quoted = (texts) => texts.map((text) => `"${text}"`);
+/** Groups of JSON values. A generated column takes most of its cells from one group. */
 const JSON_CELLS = [
   words('0 1 -7 2147483647 -2147483648'),
   words('1 2147483648 9007199254740991 9007199254740992 -9007199254740993 9223372036854775807'),
@@ -31,15 +33,16 @@ const JSON_CELLS = [
 const JSON_KEYS = quoted(['a', 'ab', 'b', '7', '2', 'é', '\\u00e9', '\\u0061', '', '__proto__', 'q\\"', 'Aa', 'BB']);
 const JSON_FAULTS = [...'"\\{}[],:\n\0x-.e0', '01', 'nul', '\\x'];
 
-/** Puts a fault in one text of five. */
+/** Inserts one of `faults` at a random position, in one text out of five. */
 function perhapsDamaged(text, faults, { below, pick }) {
   if (below(5) > 0) return text;
   const at = below(text.length);
   return text.slice(0, at) + pick(faults) + text.slice(at + below(2));
 }
 
+/** JSON Lines, an array of records, or such an array under a key. The text may be malformed. */
 export function generatedJson(seed) {
-  const choices = chooser(seed);
+  const choices = randomChoices(seed);
   const { random, below, pick } = choices;
   const spaces = pick([[''], ['', ' '], ['', ' ', '\t', '\n', '\r\n', '\r']]);
   const padded = (text) => pick(spaces) + text + pick(spaces);
@@ -63,7 +66,7 @@ export function generatedJson(seed) {
 }
 
 export function generatedLibsvm(seed) {
-  const choices = chooser(seed);
+  const choices = randomChoices(seed);
   const { random, below, pick } = choices;
   const number = () =>
     below(20) === 0
@@ -83,7 +86,10 @@ export function generatedLibsvm(seed) {
   return perhapsDamaged(text, [...':x-+.e0 ', ' 0:1', ' 99999999999:1'], choices);
 }
 
-/** A file that comes in chunks of one size. If there are several and the reader allows it, each is wiped after use. */
+/**
+ * An input file that delivers its text in chunks of one size. If there are several and the reader allows reuse, each is
+ * zeroed after use, which exposes a reader that keeps a reference to it.
+ */
 export function chunkedFile(text, chunkBytes) {
   const bytes = new TextEncoder().encode(text);
   const file = {
@@ -104,7 +110,7 @@ export function chunkedFile(text, chunkBytes) {
   return file;
 }
 
-/** A spill in memory, whose reads are views into the middle of a buffer. */
+/** A mock spill in memory. Its reads are views at a nonzero offset, which exposes code that ignores `byteOffset`. */
 export function memorySpill() {
   const writes = new Map();
   let size = 0;
@@ -119,7 +125,7 @@ export function memorySpill() {
   };
 }
 
-/** All that reading a file tells: its notes, and then its types, cells and lines, or its error. */
+/** Reads a file, and returns its notes with either its columns and line numbers, or its error. */
 export async function outcomeOf(bytes, options, Table = FileTable) {
   const notes = [];
   try {
@@ -146,9 +152,9 @@ function plainCell(cell) {
   return typeof cell === 'object' && cell !== null ? [...cell].map(plainCell) : cell;
 }
 
-/** The options of a reading, for a seed. */
+/** Random `nullValues` and a random choice of columns, for `outcomeOf`. */
 export function generatedOptions(seed) {
-  const { pick } = chooser(seed);
+  const { pick } = randomChoices(seed);
   return {
     nullValues: pick([undefined, undefined, ['a', '0', 'NaN', 'é', '\n', '0.50', '9007199254740992', 'true']]),
     wants: pick([() => true, () => true, (name) => name !== 'a']),
