@@ -64,7 +64,8 @@ describe.each(RELEASES)('release %s', (release) => {
     expect(missingFrom(flagsOf(ROOT, command), flags)).toEqual([]);
   });
 
-  test.each(examplesIn(`test/released/${release}/examples.md`))('$name', checkExample);
+  for (const example of examplesIn(`test/released/${release}/examples.md`))
+    test(example.name, () => checkExample(example));
 
   test('its types are still declared, and its sample program still compiles and runs', () => {
     const project = scratchProject('apache-arrow', '@types');
