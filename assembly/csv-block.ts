@@ -4,13 +4,13 @@
 import {
   CELL_LENGTH_MASK,
   CELL_SIZE,
+  CLASS_AMBIGUOUS_POINT,
   CLASS_BOOLEAN,
-  CLASS_DOUBTFUL_POINT,
   CLASS_EMPTY,
   CLASS_INT32,
-  CLASS_PADDED,
   CLASS_POINT,
   CLASS_REAL,
+  CLASS_ZERO_PADDED,
 } from '../src/kernel/csv-layout';
 import { byteAt, MINUS, POINT, ZERO } from './ascii';
 import {
@@ -72,10 +72,10 @@ function classOfShortNumber(): i32 {
   // In 1.234, the point could also be a thousands separator.
   if (points !== 0)
     return fractionLength === <i32>GROUP_LENGTH && wholeLength <= <i32>GROUP_LENGTH && !hasLeadingZero
-      ? CLASS_DOUBTFUL_POINT
+      ? CLASS_AMBIGUOUS_POINT
       : CLASS_POINT;
   if (isNegative) return value === 0 ? CLASS_REAL : CLASS_INT32;
-  return hasLeadingZero && wholeLength > 1 ? CLASS_PADDED : CLASS_INT32;
+  return hasLeadingZero && wholeLength > 1 ? CLASS_ZERO_PADDED : CLASS_INT32;
 }
 
 /**

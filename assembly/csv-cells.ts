@@ -7,24 +7,24 @@ import {
   CELL_QUOTED,
   CELL_SIZE,
   CELL_START,
+  CLASS_AMBIGUOUS_COMMA,
+  CLASS_AMBIGUOUS_POINT,
   CLASS_BOOLEAN,
   CLASS_COMMA,
-  CLASS_DOUBTFUL_COMMA,
-  CLASS_DOUBTFUL_POINT,
   CLASS_EMPTY,
   CLASS_GROUPED,
   CLASS_INT32,
   CLASS_INT64,
   CLASS_LONG_INTEGER,
   CLASS_NULL_WORD,
-  CLASS_PADDED,
   CLASS_POINT,
   CLASS_QUOTED,
   CLASS_REAL,
   CLASS_WORD,
-  OUTCOME_HARD,
-  OUTCOME_MISFIT,
+  CLASS_ZERO_PADDED,
   OUTCOME_MISSING,
+  OUTCOME_NOT_A_NUMBER,
+  OUTCOME_UNROUNDED,
   OUTCOME_VALUE,
 } from '../src/kernel/csv-layout';
 import {
@@ -116,7 +116,7 @@ function groupedFlag(): i32 {
 }
 
 function classOfInteger(): i32 {
-  if (isZeroPadded) return CLASS_PADDED;
+  if (isZeroPadded) return CLASS_ZERO_PADDED;
   // An integer type would lose the sign of -0.
   if (digits === 0 && isNegative) return CLASS_REAL;
   if (isTruncated || digits > <u64>i64.MAX_VALUE) return CLASS_LONG_INTEGER;
@@ -168,7 +168,7 @@ export function classOfText(): i32 {
 export function classOfScanned(): i32 {
   const grouped = groupedFlag();
   if (!hasDecimalMark && separator !== COMMA) return (isInteger ? classOfInteger() : CLASS_REAL) | grouped;
-  const ambiguous = hasDecimalMark ? CLASS_DOUBTFUL_POINT : CLASS_DOUBTFUL_COMMA;
+  const ambiguous = hasDecimalMark ? CLASS_AMBIGUOUS_POINT : CLASS_AMBIGUOUS_COMMA;
   const mayBeAmbiguous = !hasDecimalMark || fractionLength === <i32>GROUP_LENGTH;
   return mayBeAmbiguous && scanNumber(start, end, COMMA) ? ambiguous : CLASS_POINT | grouped;
 }
@@ -213,11 +213,11 @@ export function readNumberCells(
     if (start === end) outcome = OUTCOME_MISSING;
     else if (scanNumber(start, end, mark)) {
       value = inline.always(nearestDouble(powers));
-      if (Number.isNaN(value)) outcome = OUTCOME_HARD;
+      if (Number.isNaN(value)) outcome = OUTCOME_UNROUNDED;
     } else {
       const cellClass = classOfWord();
       if (cellClass === CLASS_NULL_WORD) outcome = OUTCOME_MISSING;
-      else if (cellClass === CLASS_WORD) outcome = OUTCOME_MISFIT;
+      else if (cellClass === CLASS_WORD) outcome = OUTCOME_NOT_A_NUMBER;
       else value = wordValue;
     }
     setF64(values, row, value);

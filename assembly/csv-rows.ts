@@ -27,10 +27,10 @@ import {
   MAX_CELL_BYTES,
   QUOTING_BACKSLASH,
   QUOTING_NONE,
+  SCAN_CELL_COUNT,
   SCAN_DELIMITER,
   SCAN_EMPTY_ROWS,
   SCAN_FAULT,
-  SCAN_FOUND,
   SCAN_LINE,
   SCAN_MIN_WIDTH,
   SCAN_POSITION,
@@ -273,5 +273,5 @@ function saveState(scan: usize, position: i32): void {
   setI32(scan, SCAN_POSITION, position);
   setI32(scan, SCAN_LINE, line);
   setI32(scan, SCAN_FAULT, fault);
-  setI32(scan, SCAN_FOUND, cellCount);
+  setI32(scan, SCAN_CELL_COUNT, cellCount);
 }

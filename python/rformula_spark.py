@@ -190,7 +190,7 @@ def fit(df: DataFrame, formula: str, **params: str | bool) -> dict[str, Any]:
             if plan["columns"]:
                 for counts in _count(df, schema, plan["columns"], {"params": all_params, "learned": plan["learned"]}):
                     node.call("merge", counts)
-            model = node.call("conclude")[0]["model"]
+            model = node.call("finalize")[0]["model"]
             if model is not None:
                 return cast("dict[str, Any]", model)
 

@@ -139,6 +139,6 @@ export function formatCount(count: number): string {
 }
 
 /** Formats a count with its noun in the singular or plural, such as "1 row" and "2,000 rows". */
-export function counted(count: number, noun: string): string {
+export function pluralize(count: number, noun: string): string {
   return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 }

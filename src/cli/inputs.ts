@@ -1,7 +1,7 @@
 // Turns a command's input paths and flags into the files and options of a run.
 import type { SourceFile } from '../io/host.js';
 import { withCleanUp } from '../io/interrupts.js';
-import { bytesOfPipe, filesAtPath } from '../io/node-files.js';
+import { filesAtPath, sourceOfPipe } from '../io/node-files.js';
 import type { RFormulaModel } from '../stages/rformula/model.js';
 import { type RunOptions, withFileRun } from '../streaming/file-run.js';
 import { type FormulaFlags, formulaFrom, type InputFlags, UsageError } from './flags.js';
@@ -23,7 +23,7 @@ export async function withInput<T>(
   for (const path of paths) {
     files.push(
       path === STANDARD_STREAM
-        ? [{ bytes: bytesOfPipe(process.stdin, STANDARD_INPUT, STANDARD_INPUT) }]
+        ? [{ bytes: sourceOfPipe(process.stdin, STANDARD_INPUT, STANDARD_INPUT) }]
         : await filesAtPath(path),
     );
   }

@@ -1,12 +1,12 @@
 // The output of `encode`, `transform` and `predict`: its flags, writing it, and the report that follows.
 import { type Command, Option } from 'commander';
-import { counted } from '../errors.js';
+import { pluralize } from '../errors.js';
 import { checkWritable } from '../io/node-output.js';
 import { quotePath } from '../io/sources.js';
 import { type FormatName, formatOfPath, MATRIX_FORMATS, TABLE_FORMATS } from '../io/write/format-names.js';
 import { FORMATS } from '../io/write/formats.js';
 import type { RFormula } from '../stages/rformula/estimator.js';
-import type { OutputSettings } from '../streaming/converter.js';
+import type { OutputSettings } from '../streaming/batch-writer.js';
 import { type FileRunResult, filesToFile } from '../streaming/files-to-file.js';
 import type { ModelParts } from '../streaming/model-parts.js';
 import { type InputFlags, toList, UsageError } from './flags.js';
@@ -86,8 +86,8 @@ export class Output {
     const { model, rows, skips, rowsRead } = outcome;
     if (format === 'preview') print(this.totalsText(outcome));
     if (skips.total > 0) printStatus(skips.describe(rowsRead));
-    const width = model.predictor ? '' : ` of ${counted(model.formula.numFeatures, 'feature')}`;
-    if (path !== STANDARD_STREAM) printStatus(`Wrote ${counted(rows, 'row')}${width} to ${quotePath(path)}.`);
+    const width = model.predictor ? '' : ` of ${pluralize(model.formula.numFeatures, 'feature')}`;
+    if (path !== STANDARD_STREAM) printStatus(`Wrote ${pluralize(rows, 'row')}${width} to ${quotePath(path)}.`);
   }
 
   private totalsText({ model: { formula, predictor }, rows, stored, skips, readingMs }: FileRunResult): string {

@@ -1,6 +1,6 @@
 // Everything that commands print. Results go to standard output. Notes, errors and progress go to standard error.
 import { formatCount } from '../errors.js';
-import { optionsToFlags } from './advice.js';
+import { optionsToFlags } from './options-to-flags.js';
 
 const { stderr, env } = process;
 const isTerminal = stderr.isTTY === true && env.TERM !== 'dumb';

@@ -8,10 +8,10 @@ import type { SparseMatrix } from '../columns/matrix.js';
 import type { Encoder } from '../encode/encoder.js';
 import type { Inputs } from '../encode/inputs.js';
 import { RFormulaError } from '../errors.js';
-import type { Counter } from '../fit/counter.js';
-import type { Fitting } from '../fit/fitting.js';
-import type { Learnings } from '../fit/spec.js';
-import type { Counts } from '../fit/survey.js';
+import type { FitPass } from '../fit/fit-pass.js';
+import type { FitSession } from '../fit/fit-session.js';
+import type { LearnedByCall } from '../fit/spec.js';
+import type { Counts } from '../fit/stats-collector.js';
 import { RFormula } from '../stages/rformula/estimator.js';
 import { RFormulaModel } from '../stages/rformula/model.js';
 import type { RFormulaParams } from '../stages/rformula/params.js';
@@ -28,11 +28,11 @@ const NO_NULLS = new Uint8Array();
  * takes the call's bytes, which are usually an Arrow stream, and then its JSON arguments.
  *
  * In each pass of a fit, every task calls `beginFit`, `count` for each batch, and `counts`. The driver calls
- * `beginFit`, `merge` for the tasks' counts, and `conclude`. For a transform, the driver calls `planTransform`, and
+ * `beginFit`, `merge` for the tasks' counts, and `finalize`. For a transform, the driver calls `planTransform`, and
  * every task calls `beginTransform` and then `transform` for each batch.
  */
 export class Calls {
-  #fit: { formula: RFormula; session: Fitting; fitPass: Counter } | undefined;
+  #fit: { formula: RFormula; session: FitSession; fitPass: FitPass } | undefined;
   /** The counts that the driver has received in this pass. */
   #merged: Counts[] = [];
   #transform: { encoder: Encoder; added: readonly string[]; labelCol: string } | undefined;
@@ -42,10 +42,10 @@ export class Calls {
   #rows = 0;
 
   /** Begins a pass of a fit, given an empty table for its schema. Answers with the columns that the pass reads. */
-  beginFit(table: Uint8Array, { params, learned }: { params: RFormulaParams; learned?: Learnings }): Answer {
+  beginFit(table: Uint8Array, { params, learned }: { params: RFormulaParams; learned?: LearnedByCall }): Answer {
     const formula = new RFormula(params);
     const session = this.#fit?.session ?? formula.startFit(learned);
-    const [fitPass, frame] = [session.counter(), this.#frameOf(table)];
+    const [fitPass, frame] = [session.startPass(), this.#frameOf(table)];
     fitPass.add(frame);
     this.#fit = { formula, session, fitPass };
     return [{ columns: fitPass.columnsToRead(), learned: session.learned }];
@@ -69,9 +69,9 @@ export class Calls {
   }
 
   /** Finalizes the pass on the driver. Answers with the model, or with null if another pass is needed. */
-  conclude(): Answer {
+  finalize(): Answer {
     const { formula, session, fitPass } = requireBegun(this.#fit);
-    const spec = session.conclude([...fitPass.finish(), ...this.#merged.splice(0)]);
+    const spec = session.finalize([...fitPass.finish(), ...this.#merged.splice(0)]);
     return [{ model: spec ? formula.modelOf(spec) : null }];
   }
 

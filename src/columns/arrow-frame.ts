@@ -1,12 +1,12 @@
 // Presents an Arrow table or record batch as a Frame, without copying its data.
 import type { Data as ArrowData, Field, RecordBatch, Schema, Table } from 'apache-arrow';
-import { ArrayChunk, nullCells } from './array-piece.js';
+import { ArrayChunk, nullCells } from './array-chunk.js';
 import { describeField } from './arrow-types.js';
 import { Column, type ColumnChunk, type ColumnInfo, damagedDataError, type Origin } from './column.js';
 import { type Frame, indexByName } from './frame.js';
-import { arrowNumberPiece } from './number-pieces.js';
-import { arrowTextPiece } from './text-pieces.js';
-import { arrowVectorPiece } from './vector-pieces.js';
+import { arrowNumberChunk } from './number-chunks.js';
+import { arrowTextChunk } from './text-chunks.js';
+import { arrowVectorChunk } from './vector-chunks.js';
 
 /** Whether a value is an Arrow schema. It tests the shape, since `instanceof` fails for another copy of Arrow. */
 export function isArrowSchema(value: unknown): value is Schema {
@@ -53,11 +53,11 @@ export class ArrowFrame implements Frame {
   }
 
   column(name: string): Column {
-    return arrowColumn(this.describe(name), this.chunks(name), this.firstRow);
+    return arrowColumn(this.describe(name), this.columnData(name), this.firstRow);
   }
 
   /** A column's Arrow data, one entry for each batch that has rows. */
-  chunks(name: string): ArrowData[] {
+  columnData(name: string): ArrowData[] {
     const index = this.indices.get(name) as number;
     return this.batches
       .filter(({ length }) => length > 0)
@@ -84,11 +84,11 @@ function chunkOf(info: ColumnInfo, data: ArrowData, origin: Origin): ColumnChunk
   switch (info.type) {
     case 'number':
     case 'boolean':
-      return arrowNumberPiece(data, origin);
+      return arrowNumberChunk(data, origin);
     case 'string':
-      return arrowTextPiece(data, origin);
+      return arrowTextChunk(data, origin);
     case 'vector':
-      return arrowVectorPiece(data, origin);
+      return arrowVectorChunk(data, origin);
     default:
       // A column of any other type is refused before its cells are read.
       return new ArrayChunk(nullCells(data.length), info, origin);

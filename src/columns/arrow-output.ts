@@ -40,11 +40,11 @@ export function sparseVectorType(): Struct {
  * Wraps rows `from` up to `to` of a matrix as a column of vectors, which shares the matrix's values and indices. The
  * matrix must be float64, and either dense in row order or CSR.
  */
-export function vectorChunk(matrix: Vectors, from: number, to: number): ArrowData {
+export function vectorsToArrow(matrix: Vectors, from: number, to: number): ArrowData {
   const length = to - from;
   const { numCols } = matrix;
   if (matrix.layout === 'dense') {
-    const child = numberChunk(matrix.values.subarray(from * numCols, to * numCols) as Float64Array);
+    const child = doublesToArrow(matrix.values.subarray(from * numCols, to * numCols) as Float64Array);
     return makeData({ type: denseVectorType(numCols), length, child });
   }
   const [first, end] = [matrix.indptr[from], matrix.indptr[to]];
@@ -55,13 +55,13 @@ export function vectorChunk(matrix: Vectors, from: number, to: number): ArrowDat
     makeData({ type: new Int8(), data: new Int8Array(length) }),
     makeData({ type: new Int32(), data: new Int32Array(length).fill(numCols) }),
     list(makeData({ type: new Int32(), data: matrix.indices.subarray(first, end) })),
-    list(numberChunk(matrix.values.subarray(first, end) as Float64Array)),
+    list(doublesToArrow(matrix.values.subarray(first, end) as Float64Array)),
   ];
   return makeData({ type: sparseVectorType(), length, children });
 }
 
 /** Wraps doubles as Arrow data without copying them. `isNull` says which rows to mark as null. */
-export function numberChunk(data: Float64Array, isNull?: (row: number) => boolean): ArrowData {
+export function doublesToArrow(data: Float64Array, isNull?: (row: number) => boolean): ArrowData {
   return makeData({ type: new Float64(), data, length: data.length, ...(isNull && nullsOf(data.length, isNull)) });
 }
 

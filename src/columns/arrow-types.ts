@@ -10,7 +10,7 @@ import {
   Precision,
   Type,
 } from './arrow.js';
-import { type ColumnInfo, type ColumnType, HOLDS, type NumberFormat } from './column.js';
+import { type ColumnInfo, type ColumnType, type NumberFormat, TYPE_DESCRIPTIONS } from './column.js';
 
 // The `Type` enum lacks the next three ids in the oldest version of Arrow that we support.
 /** The type id of lists with 64-bit offsets. */
@@ -43,7 +43,7 @@ export function describeField({ name, type, metadata }: Field): ColumnInfo {
   return {
     name,
     type: columnType,
-    holds: columnType === 'other' ? `values of type ${type}` : HOLDS[columnType],
+    holds: columnType === 'other' ? `values of type ${type}` : TYPE_DESCRIPTIONS[columnType],
     numberFormat: columnType === 'number' ? numberFormatOf(type) : undefined,
     mlAttr: metadata?.get(ML_ATTR),
     size: type.typeId === Type.FixedSizeList ? (type as FixedSizeList).listSize : undefined,

@@ -38,13 +38,13 @@ export interface ColumnChunk {
 }
 
 /** A chunk of numbers or booleans, which are read as doubles. */
-export interface NumberPiece extends ColumnChunk {
+export interface NumberChunk extends ColumnChunk {
   /** Copies rows to `out`. A null becomes NaN, and sets a 1 in `missing`. Returns whether any row was null. */
   readNumbers(from: number, count: number, out: Float64Array, at: number, missing?: Uint8Array): boolean;
 }
 
 /** A chunk of strings that are stored as UTF-8 bytes. */
-export interface Utf8Piece extends ColumnChunk {
+export interface Utf8Chunk extends ColumnChunk {
   readonly encoding: 'utf8';
   readonly origin: Origin;
   /**
@@ -73,24 +73,24 @@ export interface DictionaryChunk extends ColumnChunk {
 /** A run of a dictionary's entries. `identity` is a cache key for this run alone. */
 export interface EntriesChunk {
   readonly identity: object;
-  readonly text: Utf8Piece;
+  readonly text: Utf8Chunk;
 }
 
 /** A chunk of JavaScript strings. A `Map` looks these up faster than they could be converted to bytes. */
-export interface StringsPiece extends ColumnChunk {
+export interface StringsChunk extends ColumnChunk {
   readonly encoding: 'strings';
   /** Returns the cells of some rows. A missing one is null or undefined. */
   readStrings(from: number, count: number): readonly (string | null | undefined)[];
 }
 
 /** Any chunk of a string column. `encoding` says which kind it is. */
-export type TextPiece = Utf8Piece | DictionaryChunk | StringsPiece;
+export type TextChunk = Utf8Chunk | DictionaryChunk | StringsChunk;
 
 /** What `VectorChunk.sizeAt` returns for a row that is null. */
 export const NULL_VECTOR = -1;
 
 /** A chunk in which each row is a dense or sparse vector of numbers. */
-export interface VectorPiece extends ColumnChunk {
+export interface VectorChunk extends ColumnChunk {
   /** The length of a row's vector, or `NULL_VECTOR`. */
   sizeAt(row: number): number;
   /** How many cells a row's vector stores. For a dense vector, that is its length. */
@@ -120,7 +120,7 @@ export function damagedDataError({ column }: Origin, what: string): RFormulaErro
 }
 
 /** The error for a vector whose length differs from that of the others in its column. */
-export function wrongLength(column: Column, row: number, found: number, expected: number): RFormulaError {
+export function vectorLengthError(column: Column, row: number, found: number, expected: number): RFormulaError {
   const message =
     `the vector in column ${quote(column.name)} has length ${formatCount(found)}, but ${formatCount(expected)} was expected. ` +
     'All vectors of a column must have one length.';
@@ -154,7 +154,7 @@ export class Column {
    *
    * The caller picks `Chunk` to match the column's type. The chunks of a `null` column can be read as any type.
    */
-  each<Chunk extends ColumnChunk>(
+  eachChunk<Chunk extends ColumnChunk>(
     start: number,
     count: number,
     visit: (chunk: Chunk, from: number, rows: number, done: number) => void,
@@ -170,7 +170,7 @@ export class Column {
   /** Does what `NumberChunk.readNumbers` does, for rows that may span several chunks. */
   readNumbers(start: number, count: number, out: Float64Array, at: number, missing?: Uint8Array): boolean {
     let anyNull = false;
-    this.each<NumberPiece>(start, count, (chunk, from, rows, done) => {
+    this.eachChunk<NumberChunk>(start, count, (chunk, from, rows, done) => {
       if (chunk.readNumbers(from, rows, out, at + done, missing)) anyNull = true;
     });
     return anyNull;
@@ -195,7 +195,7 @@ export class Column {
 }
 
 /** How error messages describe the values of each column type. */
-export const HOLDS = {
+export const TYPE_DESCRIPTIONS = {
   number: 'numbers',
   boolean: 'booleans',
   string: 'strings',

@@ -1,6 +1,6 @@
 // The forms of table that users can pass in, and Frame, the one interface through which the library reads them all.
 import { quote, RFormulaError } from '../errors.js';
-import type { Named } from '../formula/name-finder.js';
+import type { NamedColumns } from '../formula/name-finder.js';
 import type { Column, ColumnInfo } from './column.js';
 
 /** An Arrow `Table` or `RecordBatch`, of any copy of the library. */
@@ -37,7 +37,7 @@ export type Data = ArrowTableLike | object | readonly object[];
 export type Batches = ArrowTableLike | Iterable<Data> | AsyncIterable<Data>;
 
 /** One table or batch, in any of the forms of `Data`, seen as named columns. */
-export interface Frame extends Named {
+export interface Frame extends NamedColumns {
   readonly numRows: number;
   /** The number of its first row, counted across all batches. */
   readonly firstRow: number;

@@ -1,6 +1,6 @@
 // Finds the rows of a column that R would call missing.
 import { CODE_NULL } from '../kernel/layout.js';
-import { type Column, NULL_VECTOR, type TextPiece, type VectorPiece } from './column.js';
+import { type Column, NULL_VECTOR, type TextChunk, type VectorChunk } from './column.js';
 import { readStrings } from './read-strings.js';
 
 /**
@@ -14,7 +14,7 @@ export function markMissing(column: Column, start: number, count: number, marks:
     found = true;
   };
   if (column.type === 'string') {
-    column.each<TextPiece>(start, count, (chunk, from, rows, done) => {
+    column.eachChunk<TextChunk>(start, count, (chunk, from, rows, done) => {
       const codes = new Int32Array(rows);
       // An entry of a dictionary can be null too, which only reading it shows.
       if (chunk.encoding === 'utf8' || (chunk.encoding === 'dictionary' && !chunk.hasNullEntries))
@@ -25,8 +25,8 @@ export function markMissing(column: Column, start: number, count: number, marks:
       for (let row = 0; row < rows; row++) if (codes[row] === CODE_NULL) mark(done + row);
     });
   } else if (column.type === 'vector') {
-    column.each<VectorPiece>(start, count, (chunk, from, rows, done) => {
-      for (let row = 0; row < rows; row++) if (hasGap(chunk, from + row, true)) mark(done + row);
+    column.eachChunk<VectorChunk>(start, count, (chunk, from, rows, done) => {
+      for (let row = 0; row < rows; row++) if (hasMissingCell(chunk, from + row, true)) mark(done + row);
     });
   } else {
     const numbers = new Float64Array(count);
@@ -37,7 +37,7 @@ export function markMissing(column: Column, start: number, count: number, marks:
 }
 
 /** Whether a row's vector is null or has a null cell. With `orNaN`, a NaN cell counts too. */
-export function hasGap(chunk: VectorPiece, row: number, orNaN: boolean): boolean {
+export function hasMissingCell(chunk: VectorChunk, row: number, orNaN: boolean): boolean {
   if (chunk.sizeAt(row) === NULL_VECTOR) return true;
   const values = new Float64Array(chunk.storedAt(row));
   return chunk.readCells(row, new Int32Array(values.length), values, 0) || (orNaN && values.includes(Number.NaN));

@@ -18,6 +18,6 @@ export function offsetReader(data: ArrowData, origin: Origin): (row: number) => 
 }
 
 /** The error for offsets that descend or point outside the data. */
-export function badOffsets(origin: Origin): Error {
+export function badOffsetsError(origin: Origin): Error {
   return damagedDataError(origin, 'its offsets are out of order or out of range');
 }

@@ -1,13 +1,13 @@
 // The Frames for tables made of plain JavaScript values: an object of columns, or an array of row objects.
 import type { Field, Vector } from 'apache-arrow';
 import { formatCount, quote, RFormulaError } from '../errors.js';
-import { ArrayChunk, type Cells, nullCells } from './array-piece.js';
+import { ArrayChunk, type Cells, nullCells } from './array-chunk.js';
 import { arrowColumn, isArrowTable } from './arrow-frame.js';
 import { describeField } from './arrow-types.js';
 import { isArray, isArrowVector, typeOfCell } from './cells.js';
-import { Column, type ColumnInfo, HOLDS } from './column.js';
+import { Column, type ColumnInfo, TYPE_DESCRIPTIONS } from './column.js';
 import type { Frame } from './frame.js';
-import { typedArrayChunk } from './number-pieces.js';
+import { typedArrayChunk } from './number-chunks.js';
 import type { BigIntArray, NumberArray } from './to-double.js';
 
 /** One row of a table, with a key for each column. */
@@ -56,7 +56,7 @@ export abstract class PlainFrame implements Frame {
 
 /** A column in which every row is missing. It takes the place of a column that a frame lacks. */
 export function nullColumn(name: string, { numRows, firstRow }: Frame): Column {
-  const info = { name, type: 'null', holds: HOLDS.null } as const;
+  const info = { name, type: 'null', holds: TYPE_DESCRIPTIONS.null } as const;
   return new Column(info, [new ArrayChunk(nullCells(numRows), info, { column: name, firstRow })], firstRow);
 }
 
@@ -74,13 +74,13 @@ function describeSource(name: string, source: PlainColumn): ColumnInfo {
   if (isTypedArray(source)) {
     const tag: string = source[Symbol.toStringTag];
     const numberFormat = tag === 'Float64Array' ? 'double' : tag.startsWith('Float') ? 'float' : 'integer';
-    return { name, type: 'number', holds: HOLDS.number, numberFormat };
+    return { name, type: 'number', holds: TYPE_DESCRIPTIONS.number, numberFormat };
   }
   const first = firstValue(source);
   const type = typeOfCell(first);
   if (type === 'other') return { name, type, holds: `values such as ${quote(first)}` };
   const numberFormat = typeof first === 'bigint' ? 'integer' : 'double';
-  return { name, type, holds: HOLDS[type], numberFormat: type === 'number' ? numberFormat : undefined };
+  return { name, type, holds: TYPE_DESCRIPTIONS[type], numberFormat: type === 'number' ? numberFormat : undefined };
 }
 
 /** A Frame over named columns of equal length, such as `{ x: [1, 2], y: ['a', 'b'] }`. */

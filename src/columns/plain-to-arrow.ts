@@ -1,13 +1,13 @@
 // Converts a column of JavaScript values to Arrow data, for results that include the input's own columns.
 import { quote } from '../errors.js';
-import { toOwnArrowData } from './adopt.js';
-import { mixedTypesError } from './array-piece.js';
+import { mixedTypesError } from './array-chunk.js';
 import * as arrow from './arrow.js';
 import { nullsOf, packBits } from './arrow-output.js';
 import { isArrowVector, listOf } from './cells.js';
 import { cellError, type Origin } from './column.js';
 import { packText } from './packed-text.js';
 import { isRow, isTypedArray, type PlainColumn, type Row } from './plain-frames.js';
+import { toOwnArrowData } from './to-own-arrow.js';
 
 /** The kinds of value that have an Arrow type. Error messages use these words. */
 type Kind = 'numbers' | 'strings' | 'booleans' | 'dates' | 'lists' | 'objects';
@@ -25,7 +25,7 @@ interface Position {
 }
 
 /** Converts a column to one or more runs of Arrow data. Typed arrays and Arrow vectors are shared, not copied. */
-export function plainToChunks(column: PlainColumn, origin: Origin): arrow.Data[] {
+export function plainToArrow(column: PlainColumn, origin: Origin): arrow.Data[] {
   if (isArrowVector(column)) return column.data.map(toOwnArrowData);
   if (!isTypedArray(column))
     return [cellsToArrow(column.slice(0, column.length), { origin, rowOf: (row) => row, depth: 0 })];

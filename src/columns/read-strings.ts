@@ -1,16 +1,16 @@
 // Reads a column's cells as JavaScript strings, for the formula functions that work on text. The encoder itself does
 // not need this, because it looks strings up as bytes.
 import { CODE_NULL } from '../kernel/layout.js';
-import { Tenant } from '../kernel/tenant.js';
+import { KernelLease } from '../kernel/lease.js';
 import { TextWindow } from '../kernel/text-window.js';
-import type { Column, DictionaryChunk, TextPiece, Utf8Piece } from './column.js';
-import { badOffsets } from './offsets.js';
+import type { Column, DictionaryChunk, TextChunk, Utf8Chunk } from './column.js';
+import { badOffsetsError } from './offsets.js';
 import { unpackText } from './packed-text.js';
 
 /** The strings of some rows, with null for a missing value. */
 export type Strings = readonly (string | null)[];
 
-const lease = new Tenant((kernel) => new TextWindow(kernel));
+const lease = new KernelLease((kernel) => new TextWindow(kernel));
 /** The decoded entries of each dictionary. `entryIndices` is 0, 1, 2, ..., so that `readCodes` yields the indices. */
 const dictionaries = new WeakMap<object, { readonly entries: Strings; readonly entryIndices: Int32Array }>();
 
@@ -23,7 +23,7 @@ export function readStrings(column: Column, start: number, count: number): Strin
     });
   }
   const strings: (string | null)[] = [];
-  column.each<TextPiece>(start, count, (chunk, from, rows) => {
+  column.eachChunk<TextChunk>(start, count, (chunk, from, rows) => {
     if (chunk.encoding === 'utf8') decode(chunk, from, rows, strings);
     else if (chunk.encoding === 'dictionary') lookUp(chunk, from, rows, strings);
     else for (const cell of chunk.readStrings(from, rows)) strings.push(cell ?? null);
@@ -32,13 +32,13 @@ export function readStrings(column: Column, start: number, count: number): Strin
 }
 
 /** Appends the decoded rows of a UTF-8 chunk to `out`. */
-function decode(chunk: Utf8Piece, from: number, count: number, out: (string | null)[]): void {
+function decode(chunk: Utf8Chunk, from: number, count: number, out: (string | null)[]): void {
   lease.use((text) => {
     for (let done = 0, rows = 0; done < count; done += rows) {
       rows = chunk.copyText(from + done, count - done, text);
       const [offsets, marks] = [text.offsets.view.subarray(0, rows + 1), text.codes.view.fill(0, 0, rows)];
       const first = offsets[0];
-      for (let row = 0; row < rows; row++) if (offsets[row] > offsets[row + 1]) throw badOffsets(chunk.origin);
+      for (let row = 0; row < rows; row++) if (offsets[row] > offsets[row + 1]) throw badOffsetsError(chunk.origin);
       for (let row = 0; row <= rows; row++) offsets[row] -= first;
       chunk.markNulls(from + done, rows, marks, 0);
       const bytes = text.bytes.view;

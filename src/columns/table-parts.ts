@@ -1,11 +1,12 @@
 // Builds the Arrow table that `transform` returns: the input's columns, without any skipped rows, and then new columns.
-import { toOwnArrowData, toOwnArrowField } from './adopt.js';
+
 import { type Data as ArrowData, Field, makeData, RecordBatch, Schema, Struct, Table } from './arrow.js';
 import { ArrowFrame } from './arrow-frame.js';
 import type { Frame } from './frame.js';
 import type { PlainFrame } from './plain-frames.js';
-import { plainToChunks } from './plain-to-arrow.js';
+import { plainToArrow } from './plain-to-arrow.js';
 import { takeRows } from './take.js';
+import { toOwnArrowData, toOwnArrowField } from './to-own-arrow.js';
 
 /** A table's schema and the column data of each of its batches, as objects of our own copy of Arrow. */
 export interface TableParts {
@@ -33,7 +34,7 @@ export function withFields(schema: Schema, added: readonly Field[]): Schema {
 
 function plainParts(frame: PlainFrame): TableParts {
   const names = frame.names();
-  const columns = names.map((column) => plainToChunks(frame.source(column), { column, firstRow: frame.firstRow }));
+  const columns = names.map((column) => plainToArrow(frame.source(column), { column, firstRow: frame.firstRow }));
   const schema = new Schema(names.map((name, index) => new Field(name, columns[index][0].type, true)));
   // Arrow vectors can come in chunks, each column with its own boundaries, so a batch ends at every boundary.
   const batches = [];

@@ -1,8 +1,8 @@
 import { Block } from '../kernel/kernel.js';
 import type { LevelTable } from '../kernel/level-table.js';
 import type { TextWindow } from '../kernel/text-window.js';
-import type { DictionaryChunk, Utf8Piece } from './column.js';
-import { badOffsets } from './offsets.js';
+import type { DictionaryChunk, Utf8Chunk } from './column.js';
+import { badOffsetsError } from './offsets.js';
 
 /** Turns Arrow strings into the codes of a level table, without decoding them. */
 export class TextCoder {
@@ -20,21 +20,21 @@ export class TextCoder {
   ) {}
 
   /** Writes the code of each row to `codes` from `at` on. A null row gets `CODE_NULL`. */
-  read(chunk: Utf8Piece | DictionaryChunk, from: number, count: number, codes: Block<Int32Array>, at: number): void {
+  read(chunk: Utf8Chunk | DictionaryChunk, from: number, count: number, codes: Block<Int32Array>, at: number): void {
     if (chunk.encoding === 'dictionary') {
       this.readDictionary(chunk, from, count, codes, at);
       return;
     }
     for (let done = 0; done < count; ) {
       const rows = chunk.copyText(from + done, count - done, this.text);
-      if (!this.table.find(this.text, rows, codes, at + done, this.addsLevels)) throw badOffsets(chunk.origin);
+      if (!this.table.find(this.text, rows, codes, at + done, this.addsLevels)) throw badOffsetsError(chunk.origin);
       done += rows;
     }
     chunk.markNulls(from, count, codes.view, at);
   }
 
   /** Returns the code of every row of a chunk. */
-  readAll(chunk: Utf8Piece): Int32Array {
+  readAll(chunk: Utf8Chunk): Int32Array {
     const { codes } = this.text;
     const all = new Int32Array(chunk.length);
     for (let from = 0; from < chunk.length; from += codes.length) {

@@ -24,7 +24,7 @@ const MAX_BLOCKING_MS = 20;
 
 /** About how many bytes a row of the matrix takes. */
 export function matrixRowBytes(plan: Plan, layout: 'dense' | 'csr'): number {
-  const cells = plan.cells.length > 0 ? Math.min(plan.mostPerRow, MAX_GUESSED_SPARSE_CELLS) : plan.mostPerRow;
+  const cells = plan.cells.length > 0 ? Math.min(plan.maxPerRow, MAX_GUESSED_SPARSE_CELLS) : plan.maxPerRow;
   return layout === 'dense' ? plan.width * Float64Array.BYTES_PER_ELEMENT : cells * SPARSE_CELL_BYTES;
 }
 

@@ -1,4 +1,4 @@
-import type { Column, StringsPiece, TextPiece } from '../columns/column.js';
+import type { Column, StringsChunk, TextChunk } from '../columns/column.js';
 import { TextCoder } from '../columns/text-coder.js';
 import type { Block, Kernel } from '../kernel/kernel.js';
 import { CODE_NULL, CODE_UNSEEN } from '../kernel/layout.js';
@@ -26,7 +26,7 @@ export class CodeReader {
       this.readValues(column, start, count, codes.view);
       return;
     }
-    column.each<TextPiece>(start, count, (chunk, from, rows, done) => {
+    column.eachChunk<TextChunk>(start, count, (chunk, from, rows, done) => {
       if (chunk.encoding === 'strings') {
         this.readStrings(chunk, from, rows, codes.view, done);
         return;
@@ -38,7 +38,7 @@ export class CodeReader {
     });
   }
 
-  private readStrings(chunk: StringsPiece, from: number, rows: number, codes: Int32Array, at: number): void {
+  private readStrings(chunk: StringsChunk, from: number, rows: number, codes: Int32Array, at: number): void {
     const cells = chunk.readStrings(from, rows);
     const byText = this.levels.codes;
     for (let row = 0; row < rows; row++) {

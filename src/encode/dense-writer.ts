@@ -46,7 +46,7 @@ export class DenseWriter implements MatrixWriter {
         `Ask for sparse output (layout: 'csr'), or stream the rows with encodeBatches.`;
       throw new RFormulaError('LIMIT', message);
     }
-    this.scatters = plan.cells.length > 0 || plan.width > OutputWindow.WIDEST_DENSE;
+    this.scatters = plan.cells.length > 0 || plan.width > OutputWindow.MAX_DENSE_WIDTH;
     const values = buffers.values(dtype, cells);
     this.values = this.scatters ? buffers.zeroed('values', values, cells) : values;
   }

@@ -1,7 +1,7 @@
 import type { Matrix } from '../columns/matrix.js';
 import { formatCount, LIMITS, RFormulaError } from '../errors.js';
 import type { HandleInvalid, Spec, StringFactor } from '../fit/spec.js';
-import { Tenant } from '../kernel/tenant.js';
+import { KernelLease } from '../kernel/lease.js';
 import { compilePlan, type Plan } from '../plan/compile.js';
 import { ResultBuffers } from './buffers.js';
 import { DenseWriter } from './dense-writer.js';
@@ -22,7 +22,7 @@ export class Encoder implements CompiledModel {
   readonly levels: readonly Levels[];
   readonly sources: Sources;
   /** The lease on the kernel that holds this encoder's plan and level tables. */
-  readonly tenant: Tenant<Workspace> = new Tenant((kernel) => new Workspace(kernel, this));
+  readonly lease: KernelLease<Workspace> = new KernelLease((kernel) => new Workspace(kernel, this));
 
   /** @param formulaText The formula as it was written, for error messages. */
   constructor(
@@ -51,10 +51,10 @@ export class Encoder implements CompiledModel {
         `rowIndex cannot count past ${formatCount(LIMITS.rows)} rows. Encode the data in parts.`,
       );
     }
-    if (layout !== 'dense' && this.mode !== 'skip') checkStoredValues(rows * plan.leastPerRow);
+    if (layout !== 'dense' && this.mode !== 'skip') checkStoredValues(rows * plan.minPerRow);
     const buffers = new ResultBuffers(out, inputs.buffers);
     const job: WriteJob = { plan, dtype, rows, buffers };
-    return this.tenant.use((workspace) => {
+    return this.lease.use((workspace) => {
       // Passes all rows through the kernel, a window at a time, and returns how many were kept. CSC does this twice.
       const runPass = (
         write: MatrixWriter['write'],

@@ -23,7 +23,7 @@ export interface Inputs {
   /** The memory of those columns. A result that reuses buffers must avoid these. */
   readonly buffers: ReadonlySet<ArrayBufferLike>;
   /** Is told about invalid rows, so that the caller can report why rows were skipped. */
-  readonly onInvalid?: InvalidRows;
+  readonly onInvalid?: InvalidRowsListener;
 }
 
 /**
@@ -34,7 +34,7 @@ export interface Inputs {
  * @param marks Has a 1 for each row of the window that is invalid in this column or in one reported before.
  * @param isFirst Whether this is the first call for the window.
  */
-export type InvalidRows = (
+export type InvalidRowsListener = (
   column: Column,
   hasLevels: boolean,
   start: number,

@@ -27,7 +27,7 @@ export function invalidValueError(source: Factor | Label, column: Column, row: n
 
 /** For a column that a function computes, lists the inputs in this row, as in `, where "x" is -1`. */
 function inputsText(column: Column, row: number): string {
-  const inputs = column instanceof CallColumn ? [...column.piece.inputs.values()].slice(0, MAX_INPUTS_SHOWN) : [];
+  const inputs = column instanceof CallColumn ? [...column.chunk.inputs.values()].slice(0, MAX_INPUTS_SHOWN) : [];
   const texts = inputs.map((input) => `${quote(input.name)} is ${quote(input.valueAt(row))}`);
   return texts.length > 0 ? `, where ${texts.join(' and ')}` : '';
 }

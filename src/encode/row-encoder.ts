@@ -61,7 +61,7 @@ export function rowLoaderFor(encoder: Encoder, skipsResponseCheck: boolean): Row
 function skipsResponseCheck({ spec: { calls, factors }, plan }: Encoder): boolean {
   return (
     calls === undefined &&
-    plan.width <= OutputWindow.WIDEST_DENSE &&
+    plan.width <= OutputWindow.MAX_DENSE_WIDTH &&
     new Set(factors.map(({ column }) => column)).size === factors.length &&
     factors.every((factor) => !('isLogical' in factor || 'contrast' in factor))
   );

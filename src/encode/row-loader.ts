@@ -5,13 +5,13 @@ import { isArrowTable } from '../columns/arrow-frame.js';
 import type { Row } from '../columns/plain-frames.js';
 import type { Source } from '../fit/spec.js';
 import { type ContrastColumn, contrastColumns } from '../functions/contrasts.js';
-import { type Basis, buffered, type Numbers, type Value, type Window } from '../functions/values.js';
+import { type BasisValue, buffered, type NumberValue, type Value, type Window } from '../functions/values.js';
 import { CODE_NULL, CODE_UNSEEN } from '../kernel/layout.js';
 import { RowPlan } from '../plan/row-plan.js';
+import { CodeCache } from './code-cache.js';
 import type { Encoder } from './encoder.js';
+import { type CheckedColumn, type FastLevelColumn, type FastNumberColumn, FastRowLoader } from './fast-row-loader.js';
 import type { Levels } from './levels.js';
-import { type CheckedColumn, type FastLevelColumn, type FastNumberColumn, FastRowLoader } from './plain-row-loader.js';
-import { CodeCache } from './remembered-codes.js';
 import { isMissing, isReadable, MAYBE_OTHER_CASE, numberOf, RowCells } from './row-cells.js';
 import { RowWindow } from './row-window.js';
 
@@ -72,8 +72,10 @@ export class RowLoader {
         this.numberColumns.push({ position: this.cells.add(source.column), slot, refusesNaN });
         this.fastNumbers.push({ name: source.column, slot });
       } else {
-        const { value, columns } = this.addCall(source, (value) => numbersFiller(value as Numbers | Basis, outs()));
-        const change = (value as Numbers).changeColumn;
+        const { value, columns } = this.addCall(source, (value) =>
+          numbersFiller(value as NumberValue | BasisValue, outs()),
+        );
+        const change = (value as NumberValue).changeColumn;
         if (change && columns.length === 1) this.fastNumbers.push({ name: columns[0].column, slot, change });
       }
     }
@@ -166,7 +168,7 @@ export class RowLoader {
     const { codes } = this.plan;
     const { columns, window, fill } = this.addCall(source, (value) => {
       if (value.type === 'string') return (window) => putCode(codes, slot, levels, value.read(window)[0]);
-      const read = buffered(value as Numbers);
+      const read = buffered(value as NumberValue);
       return (window) => {
         const truth = read(window)[0];
         return putCode(codes, slot, levels, Number.isNaN(truth) ? null : truth === 1);
@@ -203,7 +205,7 @@ export class RowLoader {
 }
 
 /** Makes the `fill` function of a call that gives numbers. Any NaN in its result makes the row invalid. */
-function numbersFiller(value: Numbers | Basis, outs: readonly Float64Array[]): CallInput['fill'] {
+function numbersFiller(value: NumberValue | BasisValue, outs: readonly Float64Array[]): CallInput['fill'] {
   return (window) => {
     if (value.type === 'basis') value.read(window, outs);
     else value.read(window, outs[0]);

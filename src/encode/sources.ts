@@ -1,8 +1,8 @@
-import { HOLDS } from '../columns/column.js';
+import { TYPE_DESCRIPTIONS } from '../columns/column.js';
 import { quote, RFormulaError } from '../errors.js';
 import type { Factor, HandleInvalid, Input, Label, Source, Spec } from '../fit/spec.js';
 import { parseFormula } from '../formula/parse.js';
-import { type CallInput, type CompiledCall, Compiler, type Scope } from '../functions/compiler.js';
+import { CallCompiler, type CallInput, type CallScope, type CompiledCall } from '../functions/compiler.js';
 
 /**
  * Says where each factor, label and guard of a Spec gets its values: from one column, or from a function call over some
@@ -52,20 +52,20 @@ function compileSaved(
   source: Source | Factor | Label,
   { dialect }: Spec,
   inputs: ReadonlyMap<string, CallInput>,
-  learned: Scope['learned'],
+  learned: CallScope['learned'],
 ): CompiledCall {
   const mismatchError = (): RFormulaError =>
     new RFormulaError('INVALID_PARAM', `The call ${quote(source.call)} does not fit the rest.`);
   const { text, predictors } = parseFormula(`~ ${source.call}`);
   if (predictors.kind !== 'call') throw mismatchError();
-  const compiler = new Compiler({
+  const compiler = new CallCompiler({
     text,
     dialect: dialect ?? 'spark',
     learned,
     describe: ({ name }, isNeeded) => {
       const input = inputs.get(name);
       if (!input && isNeeded) throw mismatchError();
-      return input && { name: input.column, type: input.type, holds: HOLDS[input.type] };
+      return input && { name: input.column, type: input.type, holds: TYPE_DESCRIPTIONS[input.type] };
     },
   });
   const call = compiler.compile(predictors);
@@ -74,7 +74,7 @@ function compileSaved(
     'type' in source ? ('isLogical' in source ? 'boolean' : source.type.replace('double', 'number')) : value.type;
   const sizeFits = value.type !== 'basis' || !('size' in source) || source.size === value.size;
   if (
-    compiler.lessons.size > 0 ||
+    compiler.transforms.size > 0 ||
     !sizeFits ||
     (saved !== value.type && !(saved === 'number' && value.type === 'null'))
   )

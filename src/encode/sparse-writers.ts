@@ -47,7 +47,7 @@ export class CsrWriter implements MatrixWriter {
 
   constructor(private readonly job: WriteJob) {
     const { plan, rows, dtype, buffers } = job;
-    const perRow = plan.cells.length > 0 ? Math.min(plan.mostPerRow, GUESSED_CELLS_PER_ROW) : plan.mostPerRow;
+    const perRow = plan.cells.length > 0 ? Math.min(plan.maxPerRow, GUESSED_CELLS_PER_ROW) : plan.maxPerRow;
     const capacity = Math.min(rows * perRow, MAX_SPECULATIVE_CELLS);
     this.indptr = buffers.take('indptr', Int32Array, rows + 1);
     this.indices = buffers.take('indices', Int32Array, capacity);
@@ -88,7 +88,7 @@ export class CsrWriter implements MatrixWriter {
     const capacity = Math.min(
       expected,
       Math.max(2 * needed, MAX_SPECULATIVE_CELLS),
-      rows * plan.mostPerRow,
+      rows * plan.maxPerRow,
       LIMITS.storedValues,
     );
     const { indices, values, count } = this;

@@ -11,11 +11,11 @@ import type { Kernel } from '../kernel/kernel.js';
 import { OutputWindow } from '../kernel/output-window.js';
 import { TextWindow } from '../kernel/text-window.js';
 import type { Plan } from '../plan/compile.js';
-import { VectorReader } from './cells-reader.js';
 import { CodeReader } from './code-reader.js';
 import type { Inputs } from './inputs.js';
 import { hasLevels, invalidValueError } from './invalid-value.js';
 import type { Levels } from './levels.js';
+import { VectorReader } from './vector-reader.js';
 
 /** The parts of an Encoder that a Workspace needs. */
 export interface CompiledModel {
@@ -126,7 +126,7 @@ export class Workspace {
   /** Writes the input row number of each kept row to `out` from `at` on. `firstRow` is that of the window's start. */
   readRowIndex(firstRow: number, { taken, kept }: LoadedRows, out: Uint32Array, at: number): void {
     const validRows = this.input.validRows.view;
-    if (kept === taken) out.set(this.input.numberRows(firstRow, kept), at);
+    if (kept === taken) out.set(this.input.rowNumbersFrom(firstRow, kept), at);
     else for (let row = 0; row < kept; row++) out[at + row] = firstRow + validRows[row];
   }
 
@@ -138,7 +138,7 @@ export class Workspace {
       const column = isLabel ? inputs.label : inputs.factors[plan.codes[slot].factor];
       if (!column) continue;
       this.codeReaders[slot].read(column, start, rows, this.input.codes[slot]);
-      if (this.input.settleCodes(slot, rows, mode === 'keep' ? levels[slot].size : undefined)) {
+      if (this.input.replaceUnknownCodes(slot, rows, mode === 'keep' ? levels[slot].size : undefined)) {
         reportInvalid(isLabel ? (spec.label as Label) : spec.factors[plan.codes[slot].factor], column);
       }
     }
@@ -156,7 +156,7 @@ export class Workspace {
       if (spec.factors[factor].type !== 'basis')
         found = column.readNumbers(start, rows, numbers[slot].view, 0, invalid);
       else
-        (column as CallColumn).piece.readBasis(
+        (column as CallColumn).chunk.readBasis(
           start,
           rows,
           numbers.slice(slot, slot + size).map(({ view }) => view),

@@ -1,5 +1,5 @@
 // The last step of a fit, which turns the counts of all the rows into a Spec.
-import { HOLDS } from '../columns/column.js';
+import { TYPE_DESCRIPTIONS } from '../columns/column.js';
 import { javaText } from '../columns/java-text.js';
 import { cellsFit, numberAttribute, vectorAttributes } from '../columns/ml-attr.js';
 import { unpackText } from '../columns/packed-text.js';
@@ -11,13 +11,13 @@ import type { Reference } from '../formula/reference.js';
 import { levelsOf, type TextValue } from '../functions/values.js';
 import { MergedCounts } from './merged-counts.js';
 import { countOfLevels, packedFactor } from './packed-levels.js';
-import type { Factor, Label, Learnings, Source, Spec, StringFactor } from './spec.js';
-import type { Counts } from './survey.js';
+import type { Factor, Label, LearnedByCall, Source, Spec, StringFactor } from './spec.js';
+import type { Counts } from './stats-collector.js';
 import { codeRTerms, codeSparkTerms, type FittedFactors } from './term-coding.js';
 import type { Variables } from './variables.js';
 
 /** Builds the Spec. It orders each factor's levels and codes each term by the rules of the dialect. */
-export function buildSpec(variables: Variables, counts: readonly Counts[], learned: Learnings): Spec {
+export function buildSpec(variables: Variables, counts: readonly Counts[], learned: LearnedByCall): Spec {
   return new SpecBuilder(variables, new MergedCounts(variables, counts)).build(learned);
 }
 
@@ -35,7 +35,7 @@ class SpecBuilder implements FittedFactors {
     this.indexByName = new Map(variables.factors.map(({ name }, index) => [name, index]));
   }
 
-  build(learned: Learnings): Spec {
+  build(learned: LearnedByCall): Spec {
     const { resolved, guards, calls } = this.variables;
     const { hasIntercept, response, offsets } = resolved;
     const inputs = new Map([...calls.values()].flatMap((call) => call.inputs.map((input) => [input.name, input])));
@@ -122,7 +122,11 @@ class SpecBuilder implements FittedFactors {
   }
 
   private nothingToEncode(reference: Reference): RFormulaError {
-    return this.error('TOO_FEW_LEVELS', reference, `has ${HOLDS.null}, so there is nothing to encode. Leave it out.`);
+    return this.error(
+      'TOO_FEW_LEVELS',
+      reference,
+      `has ${TYPE_DESCRIPTIONS.null}, so there is nothing to encode. Leave it out.`,
+    );
   }
 
   private error(code: RFormulaErrorCode, { column, span }: Reference, problem: string): RFormulaError {

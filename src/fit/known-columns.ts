@@ -1,9 +1,9 @@
 // Tracks the columns and types seen during a fit, and resolves the formula against them.
-import { type ColumnInfo, type ColumnType, HOLDS } from '../columns/column.js';
+import { type ColumnInfo, type ColumnType, TYPE_DESCRIPTIONS } from '../columns/column.js';
 import type { Frame } from '../columns/frame.js';
 import { quote, RFormulaError } from '../errors.js';
 import { formulaError } from '../formula/formula-error.js';
-import { type Named, NameFinder } from '../formula/name-finder.js';
+import { type NamedColumns, NameFinder } from '../formula/name-finder.js';
 import { RResolver } from '../formula/r-terms.js';
 import type { Reference } from '../formula/reference.js';
 import type { Dialect, ResolvedFormula } from '../formula/resolver.js';
@@ -13,7 +13,7 @@ import type { Formula } from '../formula/tree.js';
 const ENCODABLE: readonly ColumnType[] = ['number', 'boolean', 'string', 'vector'];
 
 /** The columns seen so far. In plain JavaScript data, a column or its type may appear only in a later batch. */
-export class KnownColumns implements Named {
+export class KnownColumns implements NamedColumns {
   private readonly infos = new Map<string, ColumnInfo>();
 
   constructor(infos: Iterable<ColumnInfo> = []) {
@@ -99,7 +99,7 @@ export class KnownColumns implements Named {
 
 /** Describes a column that no batch has had yet, as one that holds only missing values. */
 export function unseenColumn(name: string): ColumnInfo {
-  return { name, type: 'null', holds: HOLDS.null };
+  return { name, type: 'null', holds: TYPE_DESCRIPTIONS.null };
 }
 
 /** Lists the distinct factors of the terms in order of first use. Two spellings of one column are two factors. */

@@ -1,12 +1,12 @@
 // Counts the distinct values of a column during fit: Arrow's strings in the kernel, and other values in a Map.
-import type { Column, StringsPiece, TextPiece } from '../columns/column.js';
+import type { Column, StringsChunk, TextChunk } from '../columns/column.js';
 import { checkLevelCount } from '../columns/tally.js';
 import { TextCoder } from '../columns/text-coder.js';
 import { quote, RFormulaError } from '../errors.js';
 import { Block, type Kernel } from '../kernel/kernel.js';
 import { CODE_NULL } from '../kernel/layout.js';
+import { KernelLease } from '../kernel/lease.js';
 import { LevelTable } from '../kernel/level-table.js';
-import { Tenant } from '../kernel/tenant.js';
 import { TextWindow } from '../kernel/text-window.js';
 import { type LevelCounts, LevelTotals } from './level-totals.js';
 
@@ -32,11 +32,11 @@ class CountingState {
 }
 
 /** The lease on a kernel that the level counters of one collector share. */
-export type CountingLease = Tenant<CountingState>;
+export type CountingLease = KernelLease<CountingState>;
 
 /** Creates a lease for counting. Whenever it loses its kernel, each counter gets a snapshot of its table. */
 export function createCountingLease(): CountingLease {
-  return new Tenant(
+  return new KernelLease(
     (kernel) => new CountingState(kernel),
     (state) => {
       for (const [counter, { table }] of state.coders) counter.snapshots.push(table.snapshot());
@@ -74,7 +74,7 @@ export class LevelCounter {
   countStrings(column: Column, start: number, count: number, excluded: Uint8Array | undefined): void {
     // Another fit can take the kernel between any two batches. Each time leaves a snapshot, and they must not pile up.
     this.addSnapshots();
-    column.each<TextPiece>(start, count, (chunk, from, rows, done) => {
+    column.eachChunk<TextChunk>(start, count, (chunk, from, rows, done) => {
       for (let row = 0; row < rows; row += WINDOW_ROWS) {
         const rowsNow = Math.min(WINDOW_ROWS, rows - row);
         const mask = excluded?.subarray(done + row);
@@ -104,7 +104,7 @@ export class LevelCounter {
     return this.totals.merged();
   }
 
-  private countCells(chunk: StringsPiece, from: number, rows: number, excluded: Uint8Array | undefined): void {
+  private countCells(chunk: StringsChunk, from: number, rows: number, excluded: Uint8Array | undefined): void {
     const cells = chunk.readStrings(from, rows);
     for (let row = 0; row < rows; row++) {
       const cell = cells[row];
@@ -116,7 +116,7 @@ export class LevelCounter {
     }
   }
 
-  private countBytes(chunk: Exclude<TextPiece, StringsPiece>, from: number, rows: number, excluded?: Uint8Array): void {
+  private countBytes(chunk: Exclude<TextChunk, StringsChunk>, from: number, rows: number, excluded?: Uint8Array): void {
     this.lease.use((state) => {
       const coder = state.coderFor(this);
       coder.read(chunk, from, rows, state.codes, 0);

@@ -1,11 +1,11 @@
 // Merges the level counts of one column, and puts its levels in order.
 import { isUtf8, unpackText } from '../columns/packed-text.js';
 import { checkLevelCount, type LevelOrder, mergeTallies, orderLevels, type Tally } from '../columns/tally.js';
-import { type PackedTally, sortLevels } from '../kernel/level-sort.js';
+import { type PackedCounts, sortLevels } from '../kernel/level-sort.js';
 import type { PackedText } from '../kernel/level-table.js';
 
 /** The counts of one column. Arrow's strings stay bytes until their order is known, and JavaScript's stay strings. */
-export type LevelCounts = Tally | PackedTally;
+export type LevelCounts = Tally | PackedCounts;
 
 /** Packed parts are merged early, to bound memory, once the new ones exceed both this size and the last merge's. */
 const MIN_MERGE_BYTES = 2 ** 24;
@@ -14,7 +14,7 @@ const BY_COUNT = { frequencyAsc: 'ascending', frequencyDesc: 'descending' } as c
 /** Adds up the counts of one column from several tables, workers or partitions. */
 export class LevelTotals {
   private readonly tallies: Tally[] = [];
-  private packed: PackedTally[] = [];
+  private packed: PackedCounts[] = [];
   private bytesUntilMerge = MIN_MERGE_BYTES;
 
   constructor(private readonly column: string) {}
@@ -33,7 +33,7 @@ export class LevelTotals {
   }
 
   /** Adds a snapshot of a kernel's level table, and throws if a counted level is not valid UTF-8. */
-  addSnapshot(snapshot: PackedTally): void {
+  addSnapshot(snapshot: PackedCounts): void {
     // A table also holds unused dictionary entries, and the bytes under null cells. Those need not be UTF-8.
     if (!isUtf8(snapshot)) unpackText(sortLevels([snapshot]), this.column);
     this.add(snapshot);
@@ -60,13 +60,13 @@ export class LevelTotals {
     return { offsets, bytes };
   }
 
-  private sorted(byCount?: 'ascending' | 'descending'): PackedTally {
+  private sorted(byCount?: 'ascending' | 'descending'): PackedCounts {
     const sorted = sortLevels(this.packed, byCount);
     checkLevelCount(sorted.offsets.length - 1, this.column);
     return sorted;
   }
 }
 
-function sizeOf({ bytes, counts }: PackedTally): number {
+function sizeOf({ bytes, counts }: PackedCounts): number {
   return bytes.length + counts.byteLength;
 }

@@ -4,7 +4,7 @@ import type { Reference } from '../formula/reference.js';
 import type { PackedText } from '../kernel/level-table.js';
 import { inCountingOrder, KnownColumns } from './known-columns.js';
 import { type LevelCounts, LevelTotals } from './level-totals.js';
-import type { Counts } from './survey.js';
+import type { Counts } from './stats-collector.js';
 import type { Variables } from './variables.js';
 
 /** Merges the counts of batches, workers or partitions, as if one collector had seen all the columns from the start. */

@@ -6,7 +6,7 @@ import type { Span } from '../errors.js';
 import type { Dialect } from '../formula/resolver.js';
 import type { CallInput } from '../functions/compiler.js';
 import type { Contrast } from '../functions/contrasts.js';
-import type { LearnedState } from '../functions/lessons.js';
+import type { LearnedState } from '../functions/stateful-transform.js';
 
 /** The values of the `handleInvalid` param. */
 export const HANDLE_INVALID_MODES = ['error', 'skip', 'keep'] as const;
@@ -25,7 +25,7 @@ export interface FitRules {
 }
 
 /** What functions have learned, as pairs of a call's text and its learned state. */
-export type Learnings = readonly (readonly [string, LearnedState])[];
+export type LearnedByCall = readonly (readonly [string, LearnedState])[];
 
 /** The name of the extra level that null and unseen values get under `keep`. */
 export const UNKNOWN_LEVEL = '__unknown';
@@ -116,7 +116,7 @@ export interface Spec {
    */
   readonly guards?: readonly Source[];
   /** The columns that the formula's calls read, and what their functions learned. */
-  readonly calls?: { readonly inputs: readonly CallInput[]; readonly learned: Learnings };
+  readonly calls?: { readonly inputs: readonly CallInput[]; readonly learned: LearnedByCall };
   /** Set on a model loaded from Spark, which does not save the types of non-string inputs. See `inferInputTypes`. */
   readonly isOpen?: true;
 }

@@ -6,11 +6,11 @@ import type { Reference } from '../formula/reference.js';
 import type { ResolvedFormula } from '../formula/resolver.js';
 import type { Formula } from '../formula/tree.js';
 import { callColumn, describeCall } from '../functions/call-column.js';
-import { type CompiledCall, Compiler } from '../functions/compiler.js';
-import type { StatefulTransform } from '../functions/lessons.js';
+import { CallCompiler, type CompiledCall } from '../functions/compiler.js';
+import type { StatefulTransform } from '../functions/stateful-transform.js';
 import type { Value } from '../functions/values.js';
 import { factorsOf, type KnownColumns, unseenColumn } from './known-columns.js';
-import type { FitRules, Learnings } from './spec.js';
+import type { FitRules, LearnedByCall } from './spec.js';
 
 /**
  * The variables (columns and calls) of a formula, resolved and compiled for one pass of a fit. It reflects the columns
@@ -38,12 +38,12 @@ export class Variables {
     readonly formula: Formula,
     readonly rules: FitRules,
     readonly known: KnownColumns,
-    learned: Learnings,
+    learned: LearnedByCall,
     tolerant = false,
   ) {
     const { text } = formula;
     const finder = new NameFinder(known);
-    const compiler = new Compiler({
+    const compiler = new CallCompiler({
       text,
       dialect: rules.dialect,
       learned: new Map(learned),
@@ -61,7 +61,7 @@ export class Variables {
       const message = 'The response must be one column, but this call gives several.';
       throw formulaError('COLUMN_TYPE', message, { text, span: response.span });
     }
-    this.transforms = compiler.lessons;
+    this.transforms = compiler.transforms;
     this.indexesLabel = response !== undefined && (rules.forceIndexLabel || this.typeOf(response) === 'string');
     this.isLastPass = !compiler.hasDeferredTransforms && this.canCount();
   }

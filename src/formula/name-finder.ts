@@ -6,7 +6,7 @@ import { suggest } from './suggest.js';
 const MAX_LISTED_COLUMNS = 8;
 
 /** The names of a table's columns. Prefer `has`, since `names` can cost a pass over an array of rows. */
-export interface Named {
+export interface NamedColumns {
   has(name: string): boolean;
   names(): readonly string[];
 }
@@ -15,7 +15,7 @@ export interface Named {
 export class NameFinder {
   private byLowerCase: Map<string, string[]> | undefined;
 
-  constructor(private readonly table: Named) {}
+  constructor(private readonly table: NamedColumns) {}
 
   /** Returns the column's name as the table spells it, or undefined if none or several match. */
   find(name: string): string | undefined {

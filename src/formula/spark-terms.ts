@@ -12,6 +12,9 @@
 // R gives `a, c:a, a:b` instead (see r-terms.ts). The lists can grow exponentially, so spark-items.ts drops the items
 // that cannot affect the result. A `.` stays a placeholder until step 2, where dot-expander.ts replaces it.
 import { LIMITS } from '../errors.js';
+import { DotExpander } from './dot-expander.js';
+import type { Reference } from './reference.js';
+import { needsDialectR, type ResolvedFormula, Resolver } from './resolver.js';
 import {
   asRemoval,
   type Item,
@@ -24,10 +27,7 @@ import {
   pairItems,
   powerOfNames,
   setOf,
-} from './items.js';
-import { DotExpander } from './products.js';
-import type { Reference } from './reference.js';
-import { needsDialectR, type ResolvedFormula, Resolver } from './resolver.js';
+} from './spark-items.js';
 import { type Expression, hasRemoval, type Power } from './tree.js';
 
 /** What a part of the formula expands to. */

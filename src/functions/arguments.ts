@@ -4,8 +4,8 @@ import type { Dialect } from '../formula/resolver.js';
 import { suggest } from '../formula/suggest.js';
 import type { Call, Constant, Operand } from '../formula/tree.js';
 import { constantsOf } from './constants.js';
-import type { LearnedState, StatefulTransform } from './lessons.js';
-import type { Numbers, Value } from './values.js';
+import type { LearnedState, StatefulTransform } from './stateful-transform.js';
+import type { NumberValue, Value } from './values.js';
 
 /** One entry in the table of functions. */
 export interface FunctionDefinition {
@@ -23,7 +23,7 @@ export interface CompileContext {
   /** Compiles an operand of any type. */
   valueOf(node: Operand): Value;
   /** Compiles an operand, and throws unless it gives one number or boolean for each row. */
-  numbersOf(node: Operand): Numbers;
+  numbersOf(node: Operand): NumberValue;
   /** Creates an error that points into the formula. */
   error(code: RFormulaErrorCode, message: string, span: Span): RFormulaError;
 }
@@ -93,7 +93,7 @@ export class Arguments {
   }
 
   /** Compiles a required argument that must be numeric. */
-  numbers(param: string): Numbers {
+  numbers(param: string): NumberValue {
     return this.context.numbersOf(this.node(param));
   }
 

@@ -1,16 +1,16 @@
 // Presents a call such as `log(x)` as a Column, whose cells are computed when they are read.
-import { Column, type ColumnInfo, HOLDS, type NumberPiece, type StringsPiece } from '../columns/column.js';
+import { Column, type ColumnInfo, type NumberChunk, type StringsChunk, TYPE_DESCRIPTIONS } from '../columns/column.js';
 import type { Frame } from '../columns/frame.js';
 import { readStrings, type Strings } from '../columns/read-strings.js';
 import type { CallInput, CompiledCall } from './compiler.js';
-import type { Basis, TextValue, Value, Window } from './values.js';
+import type { BasisValue, TextValue, Value, Window } from './values.js';
 
 const WINDOW_ROWS = 2048;
 
 /** Describes the column of a call. A basis counts as its first number, which is missing wherever the others are. */
 export function describeCall(name: string, value: Value): ColumnInfo {
   const type = value.type === 'basis' ? 'number' : value.type;
-  return { name, type, holds: HOLDS[type], numberFormat: type === 'number' ? 'double' : undefined };
+  return { name, type, holds: TYPE_DESCRIPTIONS[type], numberFormat: type === 'number' ? 'double' : undefined };
 }
 
 type ColumnLookup = (name: string) => Column;
@@ -59,16 +59,16 @@ export function callColumn(
 export class CallColumn extends Column {
   constructor(
     info: ColumnInfo,
-    readonly piece: CallChunk,
+    readonly chunk: CallChunk,
     firstRow: number,
     buffers: readonly ArrayBufferLike[],
   ) {
-    super(info, [piece], firstRow, buffers);
+    super(info, [chunk], firstRow, buffers);
   }
 }
 
 /** The chunk of a `CallColumn`. It stores no cells, and evaluates the call on each read. */
-class CallChunk implements NumberPiece, StringsPiece {
+class CallChunk implements NumberChunk, StringsChunk {
   readonly encoding = 'strings';
   private readonly column = (name: string): Column => this.inputs.get(name) as Column;
 
@@ -107,7 +107,7 @@ class CallChunk implements NumberPiece, StringsPiece {
 
   /** Computes all the columns of a basis, for at most one window of rows. */
   readBasis(start: number, rows: number, outs: readonly Float64Array[]): void {
-    (this.value as Basis).read(
+    (this.value as BasisValue).read(
       windowOf(this.column, start, rows),
       outs.map((out) => out.subarray(0, rows)),
     );

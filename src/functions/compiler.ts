@@ -7,11 +7,11 @@ import { type Dialect, needsDialectR } from '../formula/resolver.js';
 import { suggest } from '../formula/suggest.js';
 import type { Call, Constant, Name, Operand } from '../formula/tree.js';
 import { Arguments, type CompileContext } from './arguments.js';
-import { compileChain, compileUnary } from './chains.js';
+import { compileChain, compileUnary } from './compile-operators.js';
 import { NAMED_CONSTANTS } from './constants.js';
-import type { LearnedState, StatefulTransform } from './lessons.js';
+import type { LearnedState, StatefulTransform } from './stateful-transform.js';
 import { FUNCTIONS } from './table.js';
-import type { Numbers, Value, Window } from './values.js';
+import type { NumberValue, Value, Window } from './values.js';
 
 /** A column that a call reads. Saved in the Spec. */
 export interface CallInput {
@@ -23,7 +23,7 @@ export interface CallInput {
 }
 
 /** What the compiler needs to know about the formula and the data. */
-export interface Scope {
+export interface CallScope {
   /** The formula's text, which the spans point into. */
   readonly text: string;
   readonly dialect: Dialect;
@@ -45,10 +45,10 @@ export interface CompiledCall {
 }
 
 /** Compiles calls to values, and collects the transforms that still have to learn from the data. */
-export class Compiler implements CompileContext {
+export class CallCompiler implements CompileContext {
   readonly dialect: Dialect;
   /** The transforms that can learn in this pass because their inputs can be computed, by the text of their calls. */
-  readonly lessons = new Map<string, StatefulTransform>();
+  readonly transforms = new Map<string, StatefulTransform>();
   /** Whether some transform depends on another that has not learned yet, and so needs a later pass. */
   hasDeferredTransforms = false;
   /** The columns read by the call that is being compiled. */
@@ -56,7 +56,7 @@ export class Compiler implements CompileContext {
   /** The calls seen so far that have not learned yet. */
   private readonly unlearned: Call[] = [];
 
-  constructor(private readonly scope: Scope) {
+  constructor(private readonly scope: CallScope) {
     this.dialect = scope.dialect;
   }
 
@@ -89,7 +89,7 @@ export class Compiler implements CompileContext {
     }
   }
 
-  numbersOf(node: Operand): Numbers {
+  numbersOf(node: Operand): NumberValue {
     const value = this.valueOf(node);
     if (value.type !== 'string' && value.type !== 'basis') return value;
     const { text } = this.scope;
@@ -147,7 +147,7 @@ export class Compiler implements CompileContext {
       if (learned && !transform.isValid(learned))
         throw new RFormulaError('INVALID_PARAM', `What ${quote(key)} learned does not fit it.`);
       if (learned) return learned as Result;
-      if (this.unlearned.length === before) this.lessons.set(key, transform);
+      if (this.unlearned.length === before) this.transforms.set(key, transform);
       else this.hasDeferredTransforms = true;
       this.unlearned.push(call);
       return undefined;

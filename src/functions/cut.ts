@@ -4,7 +4,7 @@ import type { Arguments, FunctionDefinition } from './arguments.js';
 import { constantsOf } from './constants.js';
 import { POLYNOMIAL, readLevelTexts, readOrderedFlag } from './factors.js';
 import { rangeTransform } from './numeric-transforms.js';
-import { buffered, mapInPlace, type Numbers } from './values.js';
+import { buffered, mapInPlace, type NumberValue } from './values.js';
 
 const MAX_INTERVALS = 100_000;
 const MAX_LABEL_DIGITS = 12;
@@ -46,7 +46,7 @@ export const cut: FunctionDefinition = {
 };
 
 /** Returns the breaks in ascending order. For a count of intervals, it is undefined until the range is learned. */
-function breaksOf(call: Arguments, x: Numbers): readonly number[] | undefined {
+function breaksOf(call: Arguments, x: NumberValue): readonly number[] | undefined {
   call.node('breaks');
   const expected = 'a count of intervals, or distinct numbers such as c(0, 10, Inf)';
   const given = call.constants(

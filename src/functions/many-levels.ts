@@ -3,8 +3,8 @@ import { checkLevelCount, mergeTallies, orderLevels, type Tally } from '../colum
 import { LIMITS } from '../errors.js';
 import type { FunctionDefinition } from './arguments.js';
 import { asTexts } from './as-texts.js';
-import type { StatefulTransform } from './lessons.js';
 import { murmur3 } from './murmur.js';
+import type { StatefulTransform } from './stateful-transform.js';
 import { levelsOf, type TextValue } from './values.js';
 
 const OTHER_LEVEL = '__other';

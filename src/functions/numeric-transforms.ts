@@ -2,8 +2,8 @@
 import { allocate } from '../errors.js';
 import type { Arguments } from './arguments.js';
 import { type CollectedValues, extendRange, joinRanges, rangeOf, valuesIn } from './collected-values.js';
-import type { LearnedState, StatefulTransform } from './lessons.js';
-import { buffered, type Numbers } from './values.js';
+import type { LearnedState, StatefulTransform } from './stateful-transform.js';
+import { buffered, type NumberValue } from './values.js';
 
 /** Whether the learned state is exactly `length` finite numbers. */
 export function areFinite(learned: LearnedState, length: number): boolean {
@@ -23,7 +23,7 @@ export function checkLearnable(call: Arguments, count: number, isBounded: boolea
 /** Creates a transform that learns `length` numbers from the minimum and the maximum of `x`. */
 export function rangeTransform(
   call: Arguments,
-  x: Numbers,
+  x: NumberValue,
   length: number,
   compute: (min: number, max: number) => number[],
 ): StatefulTransform<number[], readonly number[]> {
@@ -48,7 +48,7 @@ const MAX_CAPACITY = 2 ** 20;
 /** Creates a transform that learns `length` numbers from all the non-missing values of `x`, held in memory. */
 export function allValuesTransform(
   call: Arguments,
-  x: Numbers,
+  x: NumberValue,
   length: number,
   compute: (values: CollectedValues) => number[],
 ): StatefulTransform<CollectedValues, readonly number[]> {

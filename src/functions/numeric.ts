@@ -1,7 +1,7 @@
 // Functions that depend only on the current row, and so learn nothing: `log`, `pmin`, `ifelse` and the like.
-import { logAll } from '../kernel/calculator.js';
+import { logAll } from '../kernel/math.js';
 import type { Arguments, FunctionDefinition } from './arguments.js';
-import { buffered, mapInPlace, type Numbers, type TextValue, type Value, type Window } from './values.js';
+import { buffered, mapInPlace, type NumberValue, type TextValue, type Value, type Window } from './values.js';
 
 /** Defines a function of one argument that applies `change` to each number. */
 export function eachNumber(change: (x: number) => number): FunctionDefinition {
@@ -92,7 +92,7 @@ function textBranch(call: Arguments, branch: Value): TextValue | undefined {
   throw call.error('has text in one branch and numbers in the other. Give both one type.', 'COLUMN_TYPE');
 }
 
-function chooseNumbers(readTest: (window: Window) => Float64Array, yes: Numbers, no: Numbers): Numbers {
+function chooseNumbers(readTest: (window: Window) => Float64Array, yes: NumberValue, no: NumberValue): NumberValue {
   const readNo = buffered(no);
   const types = [yes.type, no.type];
   return {

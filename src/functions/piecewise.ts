@@ -1,5 +1,5 @@
 // Converts splines to one polynomial for each interval between knots, so that one kernel loop can evaluate any of them.
-import type { Piecewise } from '../kernel/calculator.js';
+import type { Piecewise } from '../kernel/math.js';
 
 /** Coefficients of the powers of `x - origin`, from the constant up. */
 type Polynomial = number[];

@@ -1,8 +1,8 @@
 // `scale(x)`, which centers a column and divides it by its standard deviation, as in R.
 import type { Arguments, FunctionDefinition } from './arguments.js';
-import type { StatefulTransform } from './lessons.js';
 import { areFinite, checkLearnable } from './numeric-transforms.js';
-import { buffered, mapInPlace, type Numbers } from './values.js';
+import type { StatefulTransform } from './stateful-transform.js';
+import { buffered, mapInPlace, type NumberValue } from './values.js';
 import { WideSum } from './wide-sum.js';
 
 /**
@@ -46,7 +46,7 @@ function standardize(cells: Float64Array, shift: number, divisor: number): void 
 /** Learns `[shift, divisor]`. A `center` or a `spread` that is given is used as it is. */
 function scaleTransform(
   call: Arguments,
-  x: Numbers,
+  x: NumberValue,
   center?: number,
   spread?: number,
 ): StatefulTransform<Moments, readonly number[]> {

@@ -1,11 +1,11 @@
 // The spline bases `bs` and `ns`, as in R's package splines.
-import { evaluatePiecewise } from '../kernel/calculator.js';
+import { evaluatePiecewise } from '../kernel/math.js';
 import type { Arguments, FunctionDefinition } from './arguments.js';
 import { valuesIn } from './collected-values.js';
 import { allValuesTransform, rangeTransform } from './numeric-transforms.js';
 import { bSplineSegments, flattenSegments, type Segment } from './piecewise.js';
 import { quantiles } from './quantiles.js';
-import { type Basis, basisOf, type Numbers, unlearnedBasis } from './values.js';
+import { type BasisValue, basisOf, type NumberValue, unlearnedBasis } from './values.js';
 
 const MAX_KNOTS = 500;
 const MAX_DEGREE = 15;
@@ -32,7 +32,12 @@ export const ns: FunctionDefinition = {
  * @param minColumns The number of columns with no inner knot and no intercept.
  * @param shape Turns the B-splines into the basis that is wanted.
  */
-function spline(call: Arguments, degree: number, minColumns: number, shape: (segments: Segment[]) => Segment[]): Basis {
+function spline(
+  call: Arguments,
+  degree: number,
+  minColumns: number,
+  shape: (segments: Segment[]) => Segment[],
+): BasisValue {
   const x = call.numbers('x');
   const hasIntercept = call.flag('intercept', false);
   const innerCount = Math.max(0, (call.count('df', 1, MAX_KNOTS) ?? 0) - minColumns - Number(hasIntercept));
@@ -58,7 +63,7 @@ function spline(call: Arguments, degree: number, minColumns: number, shape: (seg
 }
 
 /** Returns the lower boundary, the inner knots and the upper boundary, or undefined until they are learned. */
-function knotsOf(call: Arguments, x: Numbers, innerCount: number): readonly number[] | undefined {
+function knotsOf(call: Arguments, x: NumberValue, innerCount: number): readonly number[] | undefined {
   const sorted = (param: string, expected: string, min: number, max: number): number[] | undefined =>
     call
       .constants(

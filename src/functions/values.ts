@@ -18,7 +18,7 @@ export interface Window {
  * One number for each row. Booleans are 0 and 1, and a missing value is NaN. The type `null` is for a column in which
  * no value has been seen yet.
  */
-export interface Numbers {
+export interface NumberValue {
   readonly type: 'number' | 'boolean' | 'null';
   /** The name of the input column, if the cells are that column's, unchanged. */
   readonly column?: string;
@@ -48,7 +48,7 @@ export interface TextValue {
 }
 
 /** Several numbers for each row, as `poly` and splines give. A missing value is NaN in all of them. */
-export interface Basis {
+export interface BasisValue {
   readonly type: 'basis';
   /** How many numbers each row has. */
   readonly size: number;
@@ -56,7 +56,7 @@ export interface Basis {
 }
 
 /** A compiled operand or call. */
-export type Value = Numbers | TextValue | Basis;
+export type Value = NumberValue | TextValue | BasisValue;
 
 /** Returns the final levels of a text value, given those seen in the data. */
 export function levelsOf({ levels, arrange }: TextValue, seen: readonly string[]): readonly string[] {
@@ -64,7 +64,7 @@ export function levelsOf({ levels, arrange }: TextValue, seen: readonly string[]
 }
 
 /** Returns a function that reads the numbers into a reused buffer. Its result is valid until its next call. */
-export function buffered(numbers: Numbers): (window: Window) => Float64Array {
+export function buffered(numbers: NumberValue): (window: Window) => Float64Array {
   let buffer = new Float64Array();
   let cells = buffer;
   return (window) => {
@@ -79,10 +79,10 @@ export function buffered(numbers: Numbers): (window: Window) => Float64Array {
 
 /** Returns a value that reads `numbers` and then applies `change` to the cells in place. */
 export function mapInPlace(
-  numbers: Numbers,
+  numbers: NumberValue,
   change: (cells: Float64Array) => void,
-  type: Numbers['type'] = 'number',
-): Numbers {
+  type: NumberValue['type'] = 'number',
+): NumberValue {
   return {
     type,
     changeColumn: numbers.column === undefined ? undefined : change,
@@ -95,15 +95,15 @@ export function mapInPlace(
 
 /** Returns a basis of `size` columns, which `fill` computes from the cells of `x`. */
 export function basisOf(
-  x: Numbers,
+  x: NumberValue,
   size: number,
   fill: (cells: Float64Array, outs: readonly Float64Array[]) => void,
-): Basis {
+): BasisValue {
   const read = buffered(x);
   return { type: 'basis', size, read: (window, outs) => fill(read(window), outs) };
 }
 
 /** Returns a placeholder for a basis that has not been learned yet. It is missing in the same rows as the real one. */
-export function unlearnedBasis(x: Numbers): Basis {
+export function unlearnedBasis(x: NumberValue): BasisValue {
   return { type: 'basis', size: 1, read: (window, [out]) => x.read(window, out) };
 }

@@ -12,7 +12,7 @@ export interface LocalFile {
 }
 
 /** Bytes that can be read at any offset, unlike those of a stream. */
-export interface Stored {
+export interface RandomAccess {
   readonly size: number;
   /** Set if the bytes are a file on this machine, which other threads can then read for themselves. */
   readonly local?: LocalFile;
@@ -21,15 +21,15 @@ export interface Stored {
 }
 
 /** The bytes of one file or stream. */
-export interface Bytes {
+export interface ByteSource {
   /** The name to use in messages, with its quotes if it needs any. */
   readonly name: string;
   /** Whether `chunks` can be called more than once. It is false for a stream. */
   readonly repeatable: boolean;
   /** Random access to the same bytes, if the source allows it. */
-  readonly stored?: Stored;
+  readonly stored?: RandomAccess;
   /** For text that is assumed to be UTF-8, the raw file: it still has any byte-order mark, and is not validated. */
-  readonly unchecked?: Stored;
+  readonly unchecked?: RandomAccess;
   /** Returns at least the first `length` bytes, or all if there are fewer. `chunks` still gives them afterwards. */
   start(length: number): Promise<Uint8Array>;
   /**
@@ -44,7 +44,7 @@ export interface Bytes {
 const CHUNK_BYTES = 2 ** 20;
 
 /** Wraps random-access bytes as a repeatable source, which is read 1 MiB at a time. */
-export function bytesOfStored(stored: Stored, name: string): Bytes {
+export function sourceOfRandomAccess(stored: RandomAccess, name: string): ByteSource {
   const { size } = stored;
   async function* chunks(reuse = false): AsyncGenerator<Uint8Array> {
     const buffers = reuse && size > CHUNK_BYTES ? [new Uint8Array(CHUNK_BYTES), new Uint8Array(CHUNK_BYTES)] : [];
@@ -63,18 +63,18 @@ export function bytesOfStored(stored: Stored, name: string): Bytes {
 }
 
 /** Gives random access to a Blob. */
-export function randomAccessOfBlob(blob: Blob): Stored {
+export function randomAccessOfBlob(blob: Blob): RandomAccess {
   return { size: blob.size, read: async (start, end) => new Uint8Array(await blob.slice(start, end).arrayBuffer()) };
 }
 
 /** Gives random access to bytes in memory. Each read makes a copy. */
-export function storedArray(array: Uint8Array): Stored {
+export function randomAccessOfArray(array: Uint8Array): RandomAccess {
   // `slice` is avoided, because on a Node Buffer it shares memory instead of copying.
   return { size: array.length, read: async (start, end) => new Uint8Array(array.subarray(start, end)) };
 }
 
 /** Wraps a stream as a source that can be read once. Chunks that `start` has read are kept for `chunks`. */
-export function sourceOfStream(stream: AsyncIterable<Uint8Array>, name: string): Bytes {
+export function sourceOfStream(stream: AsyncIterable<Uint8Array>, name: string): ByteSource {
   const iterator = stream[Symbol.asyncIterator]();
   const peeked: Uint8Array[] = [];
   const next = async (): Promise<Uint8Array | undefined> => {
@@ -107,10 +107,10 @@ export function sourceOfStream(stream: AsyncIterable<Uint8Array>, name: string):
  * while it requests the next, so that chunks are not reused.
  */
 export function decodedSource(
-  source: Bytes,
+  source: ByteSource,
   decode: (chunks: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>,
   readsAhead = false,
-): Bytes {
+): ByteSource {
   const chunks = (reuse = false): AsyncIterable<Uint8Array> => decode(source.chunks(reuse && !readsAhead));
   if (!source.repeatable) return sourceOfStream(chunks(), source.name);
   async function start(length: number): Promise<Uint8Array> {
@@ -130,7 +130,7 @@ export function decodedSource(
  * Returns random access to a source, reading all of it into memory if it has none. Formats with an index at their end
  * need this.
  */
-export async function storedOf(bytes: Bytes): Promise<Stored> {
+export async function toRandomAccess(bytes: ByteSource): Promise<RandomAccess> {
   if (bytes.stored) return bytes.stored;
   const chunks = [];
   for await (const chunk of bytes.chunks()) chunks.push(chunk);
@@ -138,7 +138,7 @@ export async function storedOf(bytes: Bytes): Promise<Stored> {
 }
 
 /** Reads a range with a check of its bounds. Use it for offsets that come from the file, which may be damaged. */
-export function readWithin(stored: Stored, start: number, length: number): Promise<Uint8Array> {
+export function readWithin(stored: RandomAccess, start: number, length: number): Promise<Uint8Array> {
   if (start >= 0 && length >= 0 && start + length <= stored.size) return stored.read(start, start + length);
   throw new Error('a part lies outside the file');
 }
@@ -181,7 +181,7 @@ export function startsWith(bytes: Uint8Array, signature: string): boolean {
 }
 
 /** Wraps an error from a decoder in a BAD_FILE error that names the file. An RFormulaError is returned unchanged. */
-export function unreadable(name: string, format: string, cause: unknown): RFormulaError {
+export function damagedFileError(name: string, format: string, cause: unknown): RFormulaError {
   if (cause instanceof RFormulaError) return cause;
   const reason = quote(cause instanceof Error ? cause.message : String(cause));
   return new RFormulaError('BAD_FILE', `Cannot read ${name} as ${format}: it is cut off or damaged (${reason}).`, {

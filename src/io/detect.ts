@@ -1,8 +1,8 @@
 // Detects a file's format from its content, and opens it with that format's reader.
 import { RFormulaError } from '../errors.js';
 import { isArrow, openArrow } from './arrow/open.js';
-import { type Bytes, decodedSource, startsWith, unreadable } from './bytes.js';
-import type { OpenFile, Reading } from './format.js';
+import { type ByteSource, damagedFileError, decodedSource, startsWith } from './bytes.js';
+import type { OpenFile, ReadContext } from './format.js';
 import type { Host } from './host.js';
 import { isParquet, openParquet } from './parquet/open.js';
 import { openCsv } from './text/csv.js';
@@ -27,7 +27,7 @@ const UNSUPPORTED_FORMATS = [
 ];
 
 /** Opens a file of any supported format, gzipped or not. The `format` option overrides the detection. */
-export async function openFile(source: Bytes, context: Reading): Promise<OpenFile> {
+export async function openFile(source: ByteSource, context: ReadContext): Promise<OpenFile> {
   const bytes = startsWith(await source.start(SIGNATURE_BYTES), GZIP) ? gunzipped(source, context.host) : source;
   const head = await bytes.start(SIGNATURE_BYTES);
   const cannotRead = (reason: string): RFormulaError =>
@@ -56,12 +56,12 @@ export async function openFile(source: Bytes, context: Reading): Promise<OpenFil
   });
 }
 
-function gunzipped(bytes: Bytes, host: Host): Bytes {
+function gunzipped(bytes: ByteSource, host: Host): ByteSource {
   async function* gunzip(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
     try {
       yield* host.gunzip(chunks);
     } catch (cause) {
-      throw unreadable(bytes.name, 'gzip', cause);
+      throw damagedFileError(bytes.name, 'gzip', cause);
     }
   }
   return decodedSource(bytes, gunzip, true);

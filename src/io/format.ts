@@ -5,10 +5,10 @@ import type { Host } from './host.js';
 import type { Part } from './parts/part.js';
 import type { ReadOptions } from './read-options.js';
 import type { CsvScan, CsvScanRequest } from './text/csv-scan.js';
-import type { Evidence } from './text/evidence.js';
+import type { TypeStats } from './text/type-stats.js';
 
 /** What a reader is given: the user's options, the host, and hooks with which the caller steers the read. */
-export interface Reading extends Omit<ReadOptions, 'columns' | 'onNote'> {
+export interface ReadContext extends Omit<ReadOptions, 'columns' | 'onNote'> {
   readonly host: Host;
   /** Whether the caller may select this column later. Types are inferred only for such columns of a text file. */
   wants(column: string): boolean;
@@ -17,9 +17,9 @@ export interface Reading extends Omit<ReadOptions, 'columns' | 'onNote'> {
   /** Whether a column of a text file will be read as strings, whatever its cells look like. */
   wantsText?(column: string): boolean;
   /** Replaces the CSV reader's own first pass with one that runs on threads and keeps the parsed cells. */
-  scanCsv?(request: CsvScanRequest, context: Reading): Promise<CsvScan>;
+  scanCsv?(request: CsvScanRequest, context: ReadContext): Promise<CsvScan>;
   /** Called during a text file's first pass with the number of rows scanned so far. */
-  onSurvey?(rows: number): void;
+  onScanProgress?(rows: number): void;
   /**
    * An append-only store, in which a first pass keeps what it parsed for the later ones. `write` copies the bytes and
    * returns their position. `read` returns bytes that are aligned to 8, which the caller may keep but must not change.
@@ -35,7 +35,7 @@ export interface FileColumn {
   /** The type that the file declares. */
   readonly field?: Field;
   /** Returns the counts from which the type of a text file's column is inferred. */
-  typeStats?(): Promise<Evidence>;
+  typeStats?(): Promise<TypeStats>;
 }
 
 /** Where a batch of rows lies in its file, so that an error can point to a row. */
@@ -48,7 +48,7 @@ export interface Place {
 }
 
 /** A batch of rows, with its place in the file. */
-export interface Chunk {
+export interface LocatedBatch {
   readonly batch: RecordBatch;
   readonly place: Place;
 }
@@ -66,7 +66,7 @@ export interface OpenFile {
   /** The metadata of the file's schema. */
   readonly metadata?: Map<string, string>;
   /** Reads the rows in batches. `schema` selects some of the columns, in any order, and gives their types. */
-  chunks(schema: Schema): AsyncIterable<Chunk>;
+  chunks(schema: Schema): AsyncIterable<LocatedBatch>;
   /** Describes the same rows as parts that any thread can decode. Every call gives the same parts. */
   readonly parts?: (schema: Schema) => AsyncIterable<Part>;
 }
@@ -77,7 +77,7 @@ export function batchOf(schema: Schema, length: number, children: Data[]): Recor
 }
 
 /** Returns a batch with the schema's columns, taken by name from `batch`. Nothing is copied. */
-export function arranged(batch: RecordBatch, schema: Schema): RecordBatch {
+export function selectColumns(batch: RecordBatch, schema: Schema): RecordBatch {
   const children = new Map(batch.schema.fields.map(({ name }, index) => [name, batch.data.children[index]]));
   return batchOf(
     schema,

@@ -1,13 +1,13 @@
 // The interface that hides the differences between Node and a browser. See node-host.ts and web-host.ts.
 import type * as ParquetWasm from 'parquet-wasm';
-import type { Bytes } from './bytes.js';
+import type { ByteSource } from './bytes.js';
 
 /** The exports of `parquet-wasm`. */
 export type ParquetLibrary = typeof ParquetWasm;
 
 /** One of the files that a source stands for. */
 export interface SourceFile {
-  readonly bytes: Bytes;
+  readonly bytes: ByteSource;
   /** The values that its folders give to every row, as in `year=2024/`. */
   readonly partition?: ReadonlyMap<string, string>;
 }

@@ -3,7 +3,7 @@ import { createReadStream, type Stats } from 'node:fs';
 import { open, readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { allocate, printable, RFormulaError } from '../errors.js';
-import { type Bytes, bytesOfStored, type Stored, sourceOfStream } from './bytes.js';
+import { type ByteSource, type RandomAccess, sourceOfRandomAccess, sourceOfStream } from './bytes.js';
 import type { SourceFile } from './host.js';
 import { quotePath } from './sources.js';
 
@@ -32,7 +32,7 @@ export function fileError(action: Action, path: string, cause: unknown): RFormul
 }
 
 /** Returns a handler for a promise's `catch` that throws `fileError`. */
-export function failsTo(action: Action, path: string): (cause: unknown) => never {
+export function throwFileError(action: Action, path: string): (cause: unknown) => never {
   return (cause) => {
     throw fileError(action, path, cause);
   };
@@ -40,17 +40,17 @@ export function failsTo(action: Action, path: string): (cause: unknown) => never
 
 /** Lists the files that a path stands for. It reads none of their content yet. */
 export async function filesAtPath(path: string): Promise<SourceFile[]> {
-  const stats = await stat(path).catch(failsTo('read', path));
-  if (stats.isFile()) return [{ bytes: bytesOfStored(randomAccessOfFile(path, stats), quotePath(path)) }];
+  const stats = await stat(path).catch(throwFileError('read', path));
+  if (stats.isFile()) return [{ bytes: sourceOfRandomAccess(randomAccessOfFile(path, stats), quotePath(path)) }];
   // A pipe or a device has no size and cannot seek, so it is read as a stream.
-  if (!stats.isDirectory()) return [{ bytes: bytesOfPipe(createReadStream(path), path) }];
-  const files = await partFiles(path, new Map(), []).catch(failsTo('read', path));
+  if (!stats.isDirectory()) return [{ bytes: sourceOfPipe(createReadStream(path), path) }];
+  const files = await partFiles(path, new Map(), []).catch(throwFileError('read', path));
   if (files.length > 0) return files;
   throw fileError('read', path, new Error('it is a folder with no data files in it'));
 }
 
 /** Wraps a pipe, such as standard input, as a source whose errors name the path. */
-export function bytesOfPipe(pipe: AsyncIterable<Uint8Array>, path: string, name = quotePath(path)): Bytes {
+export function sourceOfPipe(pipe: AsyncIterable<Uint8Array>, path: string, name = quotePath(path)): ByteSource {
   async function* chunks(): AsyncGenerator<Uint8Array> {
     try {
       yield* pipe;
@@ -65,7 +65,7 @@ export function bytesOfPipe(pipe: AsyncIterable<Uint8Array>, path: string, name 
  * Gives random access to a file, without keeping it open between reads. Node's `openAsBlob` does the same, but gets
  * sizes over 4 GiB wrong.
  */
-function randomAccessOfFile(path: string, { size, mtimeMs }: Stats): Stored {
+function randomAccessOfFile(path: string, { size, mtimeMs }: Stats): RandomAccess {
   async function read(start: number, end: number, buffer?: Uint8Array): Promise<Uint8Array> {
     const bytes =
       buffer?.subarray(0, end - start) ??
@@ -83,7 +83,11 @@ function randomAccessOfFile(path: string, { size, mtimeMs }: Stats): Stored {
       await file.close();
     }
   }
-  return { size, local: { path, size, mtimeMs }, read: (...range) => read(...range).catch(failsTo('read', path)) };
+  return {
+    size,
+    local: { path, size, mtimeMs },
+    read: (...range) => read(...range).catch(throwFileError('read', path)),
+  };
 }
 
 /**
@@ -101,13 +105,13 @@ async function partFiles(folder: string, partition: Map<string, string>, ancesto
   const files: SourceFile[] = [];
   for (const name of names.filter((entry) => !/^(\.|_[^=]*$)/.test(entry)).sort(compareNaturally)) {
     const path = join(folder, name);
-    const stats = await stat(path).catch(failsTo('read', path));
+    const stats = await stat(path).catch(throwFileError('read', path));
     if (stats.isDirectory()) {
       const [, column, value] = /^([^=]+)=(.*)$/s.exec(name) ?? [];
       const deeper = column ? new Map([...partition, [unescapePath(column), unescapePath(value)]]) : partition;
       for (const file of await partFiles(path, deeper, [...ancestors, real])) files.push(file);
     } else if (stats.size > 0) {
-      files.push({ bytes: bytesOfStored(randomAccessOfFile(path, stats), quotePath(path)), partition });
+      files.push({ bytes: sourceOfRandomAccess(randomAccessOfFile(path, stats), quotePath(path)), partition });
     }
   }
   return files;

@@ -4,7 +4,7 @@ import { type FileHandle, link, lstat, open, realpath, rename, rm, stat } from '
 import { basename, dirname, join } from 'node:path';
 import { RFormulaError } from '../errors.js';
 import { withCleanUp } from './interrupts.js';
-import { failsTo, fileError } from './node-files.js';
+import { fileError, throwFileError } from './node-files.js';
 import { quotePath } from './sources.js';
 
 const FLUSH_MS = 20;
@@ -52,7 +52,7 @@ export function writeFully(fd: number, bytes: Uint8Array, position?: number): vo
 }
 
 /** Returns the error for a path that is taken when `overwrite` is not set. */
-export function alreadyExists(path: string): RFormulaError {
+export function fileExistsError(path: string): RFormulaError {
   return new RFormulaError(
     'FILE_EXISTS',
     `${quotePath(path)} already exists. Choose another path, or set overwrite to replace it.`,
@@ -66,8 +66,8 @@ export function alreadyExists(path: string): RFormulaError {
 export async function checkWritable(path: string, overwrite: boolean): Promise<void> {
   const old = await stat(path).catch(() => undefined);
   if (old?.isDirectory()) throw fileError('write', path, { code: 'EISDIR' });
-  if (old?.isFile() && !overwrite) throw alreadyExists(path);
-  if (!old) await stat(dirname(path)).catch(failsTo('write', path));
+  if (old?.isFile() && !overwrite) throw fileExistsError(path);
+  if (!old) await stat(dirname(path)).catch(throwFileError('write', path));
 }
 
 /** Lets `write` fill a temporary file, and then renames that to `path`. A device or a pipe is written to directly. */
@@ -79,7 +79,7 @@ export async function writeAtomically(
   await checkWritable(path, overwrite);
   const old = await stat(path).catch(() => undefined);
   const opened = async (name: string, flags: string): Promise<FileHandle> =>
-    open(name, flags).catch(failsTo('write', path));
+    open(name, flags).catch(throwFileError('write', path));
   if (old && !old.isFile()) {
     const device = await opened(path, 'w');
     return write(device).finally(() => device.close());
@@ -90,12 +90,14 @@ export async function writeAtomically(
     const file = await opened(temporary, 'wx');
     try {
       if (old) await file.chmod(old.mode).catch(() => {});
-      await whileFlushing(file, () => write(file), failsTo('write', path));
-      await file.sync().catch(failsTo('write', path));
+      await whileFlushing(file, () => write(file), throwFileError('write', path));
+      await file.sync().catch(throwFileError('write', path));
     } finally {
-      await file.close().catch(failsTo('write', path));
+      await file.close().catch(throwFileError('write', path));
     }
-    await (overwrite ? rename(temporary, target) : moveIfAbsent(temporary, target)).catch(failsTo('write', path));
+    await (overwrite ? rename(temporary, target) : moveIfAbsent(temporary, target)).catch(
+      throwFileError('write', path),
+    );
   });
 }
 
@@ -125,7 +127,7 @@ async function moveIfAbsent(from: string, to: string): Promise<void> {
     // Unlike a rename, a link fails if the name is taken, with no gap between the check and the move.
     await link(from, to);
   } catch {
-    if (await lstat(to).catch(() => undefined)) throw alreadyExists(to);
+    if (await lstat(to).catch(() => undefined)) throw fileExistsError(to);
     // Some file systems have no links.
     await rename(from, to);
   }

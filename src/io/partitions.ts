@@ -2,11 +2,11 @@
 // row.
 import { type Data, type Field, Schema, Type } from 'apache-arrow';
 import { takeRows } from '../columns/take.js';
-import { batchOf, type Chunk, type FileColumn, type OpenFile } from './format.js';
+import { batchOf, type FileColumn, type LocatedBatch, type OpenFile } from './format.js';
 import type { Part } from './parts/part.js';
-import { cellTypeError, Evidence, type ExampleCell } from './text/evidence.js';
 import { columnOfValues, kindOfValue } from './text/json-cells.js';
-import { WordSorter } from './text/words.js';
+import { cellTypeError, type ExampleCell, TypeStats } from './text/type-stats.js';
+import { WordClassifier } from './text/words.js';
 
 /** How Hive and Spark write a missing value in a folder's name. */
 const HIVE_NULL = '__HIVE_DEFAULT_PARTITION__';
@@ -19,16 +19,17 @@ export function withPartition(file: OpenFile, partition: ReadonlyMap<string, str
     ([name, text]): FileColumn => ({
       name,
       typeStats: async () => {
-        const stats = new Evidence();
+        const stats = new TypeStats();
         const value =
           text === String(Number(text)) ? Number(text) : /^(?:true|false)$/.test(text) ? text === 'true' : text;
-        if (text !== HIVE_NULL) stats.add(kindOfValue(value, new WordSorter()), 1, () => exampleOf(text, file.name));
+        if (text !== HIVE_NULL)
+          stats.add(kindOfValue(value, new WordClassifier()), 1, () => exampleOf(text, file.name));
         return stats;
       },
     }),
   );
   const ownColumns = ({ fields }: Schema): Schema => new Schema(fields.filter(({ name }) => !added.has(name)));
-  async function* chunks(schema: Schema): AsyncGenerator<Chunk> {
+  async function* chunks(schema: Schema): AsyncGenerator<LocatedBatch> {
     for await (const { batch, place } of file.chunks(ownColumns(schema))) {
       const own = [...batch.data.children];
       const children = schema.fields.map((field) =>

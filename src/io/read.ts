@@ -1,7 +1,7 @@
 // The implementation of `readBatches` and `readTable` that Node and browsers share.
 import { type RecordBatch, Table } from 'apache-arrow';
 import { emptyBatch } from '../columns/table-parts.js';
-import type { Reading } from './format.js';
+import type { ReadContext } from './format.js';
 import type { Host } from './host.js';
 import { checkReadOptions, type ReadOptions, type Source } from './read-options.js';
 import { cancelAll, filesOfAll, listOfSources } from './sources.js';
@@ -15,7 +15,7 @@ export class FileBatches implements AsyncIterable<RecordBatch> {
   readonly #options: ReadOptions;
   readonly #host: Host;
   #selection: Selection | undefined;
-  readonly #note: Reading['note'];
+  readonly #note: ReadContext['note'];
 
   constructor(source: Source | readonly Source[], options: ReadOptions | undefined, host: Host) {
     checkReadOptions(options);
@@ -59,7 +59,7 @@ export class FileBatches implements AsyncIterable<RecordBatch> {
 }
 
 /** Wraps `onNote` so that it is called only once for each distinct note. */
-export function onceEach(onNote: ReadOptions['onNote']): Reading['note'] {
+export function onceEach(onNote: ReadOptions['onNote']): ReadContext['note'] {
   const seen = new Set<string>();
   return (text) => {
     if (!seen.has(text)) onNote?.(text);
@@ -71,7 +71,7 @@ export function onceEach(onNote: ReadOptions['onNote']): Reading['note'] {
  * Returns a test of whether a column is among `names`. It ignores case, since columns are looked up that way. Without
  * `names`, every column passes.
  */
-export function wantsAnyOf(names: readonly string[] | undefined): Reading['wants'] {
+export function wantsAnyOf(names: readonly string[] | undefined): ReadContext['wants'] {
   const wanted = new Set(names?.map((name) => name.toLowerCase()));
   return (column) => !names || wanted.has(column.toLowerCase());
 }

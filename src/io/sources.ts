@@ -1,6 +1,12 @@
 // Turns what the user passes as a `Source` (a path, URL, bytes, Blob or stream) into files that readers can open.
 import { printable, quote, RFormulaError } from '../errors.js';
-import { type Bytes, bytesOfStored, randomAccessOfBlob, sourceOfStream, storedArray } from './bytes.js';
+import {
+  type ByteSource,
+  randomAccessOfArray,
+  randomAccessOfBlob,
+  sourceOfRandomAccess,
+  sourceOfStream,
+} from './bytes.js';
 import type { Host, SourceFile } from './host.js';
 import type { Source } from './read-options.js';
 
@@ -38,11 +44,14 @@ async function filesOf(source: Source, host: Host): Promise<SourceFile[]> {
   return [{ bytes: source instanceof URL ? await download(source) : byteSourceOf(source) }];
 }
 
-function byteSourceOf(source: Exclude<Source, string | URL>): Bytes {
+function byteSourceOf(source: Exclude<Source, string | URL>): ByteSource {
   if (source instanceof Blob)
-    return bytesOfStored(randomAccessOfBlob(source), 'name' in source ? quote(source.name) : 'the blob');
+    return sourceOfRandomAccess(randomAccessOfBlob(source), 'name' in source ? quote(source.name) : 'the blob');
   if (ArrayBuffer.isView(source)) {
-    return bytesOfStored(storedArray(new Uint8Array(source.buffer, source.byteOffset, source.byteLength)), 'the bytes');
+    return sourceOfRandomAccess(
+      randomAccessOfArray(new Uint8Array(source.buffer, source.byteOffset, source.byteLength)),
+      'the bytes',
+    );
   }
   if (typeof source !== 'object' || source === null || !(Symbol.asyncIterator in source || 'getReader' in source)) {
     throw new RFormulaError(
@@ -79,7 +88,7 @@ export async function* chunksOf(stream: ReadableStream<Uint8Array>, name?: strin
 }
 
 /** Fetches a URL, and returns its body as a source that can be read once. */
-export async function download(url: URL): Promise<Bytes> {
+export async function download(url: URL): Promise<ByteSource> {
   // The name leaves out the query and the credentials, which can hold secrets.
   const name = quotePath(`${url.origin}${url.pathname}`);
   try {

@@ -5,31 +5,31 @@ import { indexByName } from '../columns/frame.js';
 import { quote, RFormulaError } from '../errors.js';
 import { NameFinder } from '../formula/name-finder.js';
 import { openFile } from './detect.js';
-import type { Chunk, FileColumn, OpenFile, Reading } from './format.js';
+import type { FileColumn, LocatedBatch, OpenFile, ReadContext } from './format.js';
 import type { SourceFile } from './host.js';
 import { withPartition } from './partitions.js';
 import type { Part } from './parts/part.js';
 import type { TextType } from './read-options.js';
-import { Evidence, inferField } from './text/evidence.js';
+import { inferField, TypeStats } from './text/type-stats.js';
 
 /** Some columns of a table, ready to be read. */
 export interface Selection {
   readonly schema: Schema;
   /** The number of rows, or undefined if it is not known before they are read. */
   readonly rows: number | undefined;
-  chunks(): AsyncIterable<Chunk>;
+  chunks(): AsyncIterable<LocatedBatch>;
   /**
    * Gives the rows as parts for any thread to decode. A file that has no parts gives batches instead, with only the
    * columns in `read`.
    */
-  parts(read: Schema): AsyncIterable<Part | Chunk>;
+  parts(read: Schema): AsyncIterable<Part | LocatedBatch>;
 }
 
 /**
  * How the caller will use columns of text files, by name: as a given type, or `carried`, which means that the column is
  * only copied to the output and must lose no digit.
  */
-export type Hints = ReadonlyMap<string, TextType | 'carried'>;
+export type TypeHints = ReadonlyMap<string, TextType | 'carried'>;
 
 /** The columns of some files. `select` chooses some of them and determines their types. */
 export class FileTable {
@@ -42,7 +42,7 @@ export class FileTable {
 
   private constructor(
     private readonly files: readonly OpenFile[],
-    private readonly context: Reading,
+    private readonly context: ReadContext,
   ) {
     this.columnsByFile = files.map(({ columns }) => new Map(columns.map((column) => [column.name, column])));
     for (const { columns } of files)
@@ -52,13 +52,13 @@ export class FileTable {
   }
 
   /** Opens the files in order. For a text file, that includes its first pass. */
-  static async open(sources: readonly SourceFile[], context: Reading): Promise<FileTable> {
+  static async open(sources: readonly SourceFile[], context: ReadContext): Promise<FileTable> {
     const files: OpenFile[] = [];
     for (const { bytes, partition } of sources) {
       const before = files.reduce((sum, { rows = 0 }) => sum + rows, 0);
       const file = await openFile(bytes, {
         ...context,
-        onSurvey: (rows) => context.onSurvey?.(before + rows),
+        onScanProgress: (rows) => context.onScanProgress?.(before + rows),
       });
       files.push(partition ? withPartition(file, partition) : file);
     }
@@ -93,7 +93,7 @@ export class FileTable {
   }
 
   /** Prepares to read the named columns, in the order of the files. `names` must be spelled as the files spell them. */
-  async select(names: readonly string[], hints: Hints = new Map()): Promise<Selection> {
+  async select(names: readonly string[], hints: TypeHints = new Map()): Promise<Selection> {
     const { files } = this;
     const chosen = new Set(names);
     // This throws if a file has two columns with a chosen name.
@@ -127,7 +127,7 @@ export class FileTable {
     asked: TextType | undefined,
     hint: TextType | 'carried' | undefined,
   ): Promise<Field> {
-    const stats = new Evidence();
+    const stats = new TypeStats();
     const declared: [OpenFile, Field][] = [];
     let textFile: OpenFile | undefined;
     for (const [index, file] of this.files.entries()) {

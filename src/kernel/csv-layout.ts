@@ -17,7 +17,7 @@ export const SCAN_LINE = 5;
 /** One of the `FAULT_` values, for the row at that position. */
 export const SCAN_FAULT = 6;
 /** The number of cells in the row that was scanned last. */
-export const SCAN_FOUND = 7;
+export const SCAN_CELL_COUNT = 7;
 /** The number of rows that were skipped because they held only delimiters. */
 export const SCAN_EMPTY_ROWS = 8;
 export const SCAN_WORDS = 9;
@@ -62,7 +62,7 @@ export const CLASS_BOOLEAN = 2;
 /** Any text that fits no other class. */
 export const CLASS_WORD = 3;
 /** An integer with a leading zero, such as a postcode. */
-export const CLASS_PADDED = 4;
+export const CLASS_ZERO_PADDED = 4;
 export const CLASS_INT32 = 5;
 export const CLASS_INT64 = 6;
 /** An integer that is too large for 64 bits. */
@@ -74,9 +74,9 @@ export const CLASS_POINT = 9;
 /** A number only if the decimal mark is a comma. */
 export const CLASS_COMMA = 10;
 /** A number whose point could be a decimal mark or a thousands separator: `1.234`. */
-export const CLASS_DOUBTFUL_POINT = 11;
+export const CLASS_AMBIGUOUS_POINT = 11;
 /** A number whose comma could be either: `1,234`. */
-export const CLASS_DOUBTFUL_COMMA = 12;
+export const CLASS_AMBIGUOUS_COMMA = 12;
 /** The bits of a class without its flags. */
 export const CLASS_MASK = 15;
 /** A flag: the cell was in quotes. */
@@ -90,9 +90,9 @@ export const CLASS_COUNT = 64;
 export const OUTCOME_VALUE = 0;
 export const OUTCOME_MISSING = 1;
 /** A number that the kernel cannot round: it is too near the midpoint of two doubles, or too extreme. */
-export const OUTCOME_HARD = 2;
+export const OUTCOME_UNROUNDED = 2;
 /** Text that is not a number, in a column that is read as numbers. */
-export const OUTCOME_MISFIT = 3;
+export const OUTCOME_NOT_A_NUMBER = 3;
 
 /** The lowest and the highest exponent in the table of powers of ten (powers-of-ten.ts). */
 export const MIN_POWER = -330;

@@ -21,7 +21,7 @@ export interface RowRules {
   /** The number of cells in a row. */
   readonly width: number;
   /** The fewest cells that a row may have, or `ANY_WIDTH`. */
-  readonly leastWidth: number;
+  readonly minWidth: number;
   /** Texts that stand for a missing value. A cell that holds exactly one of them is read as empty. */
   readonly nullValues: readonly string[];
 }
@@ -31,7 +31,7 @@ interface Outcomes {
   /** One of the `OUTCOME_` values for each row. */
   readonly outcomes: Uint8Array;
   /** How many outcomes are not `OUTCOME_VALUE`. */
-  readonly others: number;
+  readonly nonValueCount: number;
 }
 
 /** The class of each cell of a column, and the count of each class. */
@@ -92,7 +92,7 @@ export class CsvScanner {
     scan[layout.SCAN_DELIMITER] = rules.delimiter.charCodeAt(0);
     scan[layout.SCAN_QUOTING] = rules.quoting;
     scan[layout.SCAN_WIDTH] = rules.width;
-    scan[layout.SCAN_MIN_WIDTH] = rules.leastWidth;
+    scan[layout.SCAN_MIN_WIDTH] = rules.minWidth;
   }
 
   /** Gives the kernel back. Call it exactly once, when done with the scanner. */
@@ -191,10 +191,10 @@ export class CsvScanner {
    * Classifies a column, and in the same pass reads it as numbers with a decimal point. `unrounded` is how many of them
    * the kernel could not round, and left as NaN.
    */
-  classifyAsNumbers(column: number): CellClasses & { values: Float64Array; hard: number } {
+  classifyAsNumbers(column: number): CellClasses & { values: Float64Array; unrounded: number } {
     const { rowStatus, counts, values, rows } = this;
     counts.view.fill(0);
-    const hard = this.kernel.exports.classifyNumberCells(
+    const unrounded = this.kernel.exports.classifyNumberCells(
       this.cellAddress(column),
       this.rules.width,
       rows,
@@ -207,7 +207,7 @@ export class CsvScanner {
       classes: rowStatus.view.subarray(0, rows),
       counts: counts.view,
       values: values.view.subarray(0, rows),
-      hard,
+      unrounded,
     };
   }
 
@@ -223,7 +223,7 @@ export class CsvScanner {
       values.address,
       rowStatus.address,
     );
-    return { others, outcomes: rowStatus.view.subarray(0, rows), values: values.view.subarray(0, rows) };
+    return { nonValueCount: others, outcomes: rowStatus.view.subarray(0, rows), values: values.view.subarray(0, rows) };
   }
 
   /** Reads a column as packed strings. With `bareNulls`, a word such as NA is missing unless it has quotes. */
@@ -241,7 +241,7 @@ export class CsvScanner {
       rowStatus.address,
     );
     return {
-      others,
+      nonValueCount: others,
       outcomes: rowStatus.view.subarray(0, rows),
       offsets: offsets.view.subarray(0, rows + 1),
       bytes: packedText.view.subarray(0, offsets.view[rows]),

@@ -65,11 +65,11 @@ export class InputWindow {
     const plan = new Block(kernel, Int32Array, planWords.length);
     const numbers = new Block(kernel, Float64Array, numberSlots * slotRows);
     const codes = new Block(kernel, Int32Array, codeSlots * slotRows);
-    numbers.part(onesSlot * slotRows, slotRows).view.fill(1);
-    codes.part(zerosSlot * slotRows, slotRows).view.fill(0);
+    numbers.subBlock(onesSlot * slotRows, slotRows).view.fill(1);
+    codes.subBlock(zerosSlot * slotRows, slotRows).view.fill(0);
     this.rows = rows;
-    this.numbers = Array.from({ length: onesSlot }, (_, slot) => numbers.part(slot * slotRows, rows));
-    this.codes = Array.from({ length: zerosSlot }, (_, slot) => codes.part(slot * slotRows, rows));
+    this.numbers = Array.from({ length: onesSlot }, (_, slot) => numbers.subBlock(slot * slotRows, rows));
+    this.codes = Array.from({ length: zerosSlot }, (_, slot) => codes.subBlock(slot * slotRows, rows));
     this.cells = Array.from({ length: cellSlots }, () => ({
       starts: new Block(kernel, Int32Array, rows),
       ends: new Block(kernel, Int32Array, rows),
@@ -105,7 +105,7 @@ export class InputWindow {
    * Replaces the codes of null and unseen values by `unknownCode`. If there is none, it marks their rows as invalid
    * instead. Returns whether it marked any.
    */
-  settleCodes(slot: number, rows: number, unknownCode: number | undefined): boolean {
+  replaceUnknownCodes(slot: number, rows: number, unknownCode: number | undefined): boolean {
     const { replaceUnknownCodes } = this.kernel.exports;
     return replaceUnknownCodes(this.codes[slot].address, rows, unknownCode ?? -1, this.invalid.address) !== 0;
   }
@@ -125,7 +125,7 @@ export class InputWindow {
   }
 
   /** Returns `first`, `first + 1` and so on, one for each row, as a view of the kernel's memory. */
-  numberRows(first: number, rows: number): Uint32Array {
+  rowNumbersFrom(first: number, rows: number): Uint32Array {
     this.kernel.exports.fillRowNumbers(first, rows, this.rowNumbers.address);
     return this.rowNumbers.view.subarray(0, rows);
   }

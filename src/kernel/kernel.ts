@@ -37,7 +37,7 @@ export class Kernel {
    * Allocates bytes without zeroing them, and returns their address. If the memory has to grow, every existing view of
    * it is detached.
    */
-  take(bytes: number): number {
+  allocate(bytes: number): number {
     const address = roundUp(this.top, CACHE_LINE_BYTES);
     const top = address + bytes + OVERRUN_BYTES;
     const pages = Math.ceil((top - this.bytes) / PAGE_BYTES);
@@ -65,7 +65,7 @@ export class Block<T extends View> {
     private readonly kernel: Kernel,
     private readonly type: ViewType<T>,
     public length: number,
-    public address = kernel.take(length * type.BYTES_PER_ELEMENT),
+    public address = kernel.allocate(length * type.BYTES_PER_ELEMENT),
   ) {}
 
   /** The elements. Any allocation in the kernel can detach this view, so read the property again after one. */
@@ -83,7 +83,7 @@ export class Block<T extends View> {
   }
 
   /** Returns a range of this block as a block of its own, without copying. */
-  part(start: number, length: number): Block<T> {
+  subBlock(start: number, length: number): Block<T> {
     return new Block(this.kernel, this.type, length, this.addressOf(start));
   }
 

@@ -1,13 +1,13 @@
 // Merges and sorts lists of levels in the kernel, without decoding their strings.
 import { Block, type Kernel } from './kernel.js';
+import { borrowKernel, returnKernel } from './lease.js';
 import type { PackedText } from './level-table.js';
-import { borrowKernel, returnKernel } from './tenant.js';
 
 /**
  * UTF-8 strings, and how often each was seen. A string with a count of 0 is not a level. It is plain data, so workers
  * can send it.
  */
-export interface PackedTally extends PackedText {
+export interface PackedCounts extends PackedText {
   readonly counts: Float64Array;
 }
 
@@ -16,7 +16,7 @@ export interface PackedTally extends PackedText {
  * left out.
  * @param byCount If given, sorts by count, with ties in byte order. The result's `counts` is then empty.
  */
-export function sortLevels(parts: readonly PackedTally[], byCount?: 'ascending' | 'descending'): PackedTally {
+export function sortLevels(parts: readonly PackedCounts[], byCount?: 'ascending' | 'descending'): PackedCounts {
   const rows = parts.reduce((sum, { counts }) => sum + counts.length, 0);
   const length = parts.reduce((sum, { bytes }) => sum + bytes.length, 0);
   const kernel = borrowKernel();
@@ -55,7 +55,7 @@ function allocateBlocks(kernel: Kernel, rows: number, byteLength: number): Level
 }
 
 /** Copies the parts into the blocks, one after another. */
-function concatenate(parts: readonly PackedTally[], { offsets, bytes, counts }: LevelBlocks): void {
+function concatenate(parts: readonly PackedCounts[], { offsets, bytes, counts }: LevelBlocks): void {
   let [row, used] = [0, 0];
   for (const part of parts) {
     const starts = offsets.view.subarray(row);

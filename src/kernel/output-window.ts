@@ -43,7 +43,7 @@ const tileRowsFor = (rowBytes: number): number =>
  */
 export class OutputWindow {
   /** Dense rows wider than this are made from sparse ones, so that the window stays small. */
-  static readonly WIDEST_DENSE = 2 ** 15;
+  static readonly MAX_DENSE_WIDTH = 2 ** 15;
 
   private readonly width: number;
   private readonly terms: number;

@@ -73,7 +73,7 @@ export function packValues(values: Int32Array | Float64Array): PackedValues {
     const { codeDoubles, codeIntegers, highestInteger } = kernel.exports;
     const isDouble = valueBytes === Float64Array.BYTES_PER_ELEMENT;
     const slots = isDouble ? 2 ** DICTIONARY_HASH_BITS : highestInteger(address, count) + 1;
-    const entries = kernel.take(MAX_DICTIONARY_ENTRIES * valueBytes);
+    const entries = kernel.allocate(MAX_DICTIONARY_ENTRIES * valueBytes);
     const codes = new Block(kernel, Uint8Array, roundUp(count, GROUP_VALUES) * CODE_BYTES);
     const encode = isDouble ? codeDoubles : codeIntegers;
     const size =

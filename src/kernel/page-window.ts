@@ -32,7 +32,7 @@ export class PageWindow {
 /**
  * Decodes run-length encoded and bit-packed values, one page after another. assembly/parquet-codes.ts has the format.
  */
-export class Runs {
+export class RunDecoder {
   private readonly record: Block<Int32Array>;
   private readonly bytes: Block<Uint8Array>;
 

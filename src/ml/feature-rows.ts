@@ -36,7 +36,7 @@ export function readFeatureRows(
 /** The rows without a copy, if the column is one chunk of sparse vectors, as a formula's output is. */
 function rowsInPlace(frame: Frame, column: string, labelCol: string | undefined): FeatureRows | undefined {
   const info = frame.describe(column);
-  const chunks = frame instanceof ArrowFrame && info.type === 'vector' ? frame.chunks(column) : [];
+  const chunks = frame instanceof ArrowFrame && info.type === 'vector' ? frame.columnData(column) : [];
   const cells = chunks.length === 1 ? sparseView(chunks[0]) : undefined;
   if (!cells || (vectorAttributes(info).size ?? cells.numCols) !== cells.numCols) return undefined;
   const { numRows } = frame;

@@ -5,7 +5,7 @@ import { Encoder } from '../encode/encoder.js';
 import { checkValue } from '../encode/option-rules.js';
 import { checkEncodeOptions, type EncodeOptions } from '../encode/options.js';
 import { quote, RFormulaError } from '../errors.js';
-import { specOfColumn } from '../fit/settle.js';
+import { specOfColumn } from '../fit/infer-input-types.js';
 import { NameFinder } from '../formula/name-finder.js';
 import type { Dtype } from '../kernel/output-window.js';
 import { COLUMN_NAME } from './shared-params.js';
@@ -50,6 +50,6 @@ export function readVectors(
     const message = `Row ${error.row}: the vector in column ${quote(name)} is null, or has a null in it. Drop or fill such rows first.`;
     throw new RFormulaError('MISSING_VALUE', message, { column: name, row: error.row });
   } finally {
-    encoder.tenant.leave();
+    encoder.lease.release();
   }
 }

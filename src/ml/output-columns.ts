@@ -1,13 +1,13 @@
 // The columns that models add to a table. They are all built here, for `transform` and for files alike, so that the
 // same values get the same type, metadata and nulls wherever they go.
 import type { Field, Table } from 'apache-arrow';
-import { denseVectorType, numberChunk, vectorChunk } from '../columns/arrow-output.js';
+import { denseVectorType, doublesToArrow, vectorsToArrow } from '../columns/arrow-output.js';
 import type { Column } from '../columns/column.js';
 import type { Frame } from '../columns/frame.js';
 import type { Matrix } from '../columns/matrix.js';
 import { vectorMlAttr } from '../columns/ml-attr.js';
 import { outputField } from '../columns/output-field.js';
-import { plainToChunks } from '../columns/plain-to-arrow.js';
+import { plainToArrow } from '../columns/plain-to-arrow.js';
 import { extendTable, type NewColumn, partsOf } from '../columns/table-parts.js';
 import { takeRows } from '../columns/take.js';
 
@@ -16,7 +16,10 @@ export type ClassValue = string | number | boolean;
 
 /** A column of doubles, with no nulls. It shares the memory of `values`. */
 export function numberColumn(name: string, values: Float64Array, mlAttr?: string): NewColumn {
-  return { field: outputField(name, undefined, mlAttr), chunk: (from, to) => numberChunk(values.subarray(from, to)) };
+  return {
+    field: outputField(name, undefined, mlAttr),
+    chunk: (from, to) => doublesToArrow(values.subarray(from, to)),
+  };
 }
 
 /** A classifier's predictions as class numbers from 0, marked as nominal as Spark marks them. */
@@ -27,7 +30,7 @@ export function classIndexColumn(name: string, classes: Float64Array, numClasses
 /** A classifier's predictions as values of the response. Each of `classes` is an index into `labels`. */
 export function classValueColumn(name: string, classes: Uint32Array, labels: readonly ClassValue[]): NewColumn {
   const origin = { column: name, firstRow: 0 };
-  const [values] = plainToChunks(labels, origin);
+  const [values] = plainToArrow(labels, origin);
   return {
     field: outputField(name, values.type),
     chunk: (from, to) => takeRows(values, classes.subarray(from, to), origin),
@@ -38,13 +41,13 @@ export function classValueColumn(name: string, classes: Uint32Array, labels: rea
 export function vectorColumn(name: string, values: Float64Array, numCols: number): NewColumn {
   return {
     field: outputField(name, denseVectorType(numCols), vectorMlAttr(numCols)),
-    chunk: (from, to) => vectorChunk({ layout: 'dense', numCols, values }, from, to),
+    chunk: (from, to) => vectorsToArrow({ layout: 'dense', numCols, values }, from, to),
   };
 }
 
 /** The rows of a dense or CSR matrix as a column of vectors. The field's type must match the layout. */
 export function matrixColumn(field: Field, matrix: Matrix): NewColumn {
-  return { field, chunk: (from, to) => vectorChunk(matrix, from, to) };
+  return { field, chunk: (from, to) => vectorsToArrow(matrix, from, to) };
 }
 
 /**
@@ -59,7 +62,7 @@ export function labelColumn(field: Field, matrix: Matrix, response: Column, firs
     field,
     chunk(from, to) {
       const values = label.subarray(from, to);
-      return numberChunk(values, values.includes(Number.NaN) ? (row) => isNull(from + row) : undefined);
+      return doublesToArrow(values, values.includes(Number.NaN) ? (row) => isNull(from + row) : undefined);
     },
   };
 }

@@ -1,6 +1,6 @@
 // Checks on the features and labels that a model is trained on, scores or is measured on.
 import { quote, RFormulaError } from '../errors.js';
-import type { SparseRows } from '../kernel/machine.js';
+import type { SparseRows } from '../kernel/fm-kernel.js';
 
 /** Gives a feature's name and the column that it came from, for an error. */
 export type FeatureNamer = (feature: number) => { readonly name: string; readonly column: string };

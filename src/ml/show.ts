@@ -6,7 +6,7 @@ import { javaText } from '../columns/java-text.js';
 import { partsOf } from '../columns/table-parts.js';
 import { shorten, textTable } from '../columns/text-table.js';
 import { toFrame } from '../columns/to-frame.js';
-import type { VectorValue } from '../columns/vector-pieces.js';
+import type { VectorValue } from '../columns/vector-chunks.js';
 import { checkValue, wholeNumberFrom } from '../encode/option-rules.js';
 
 const MAX_CELL_LENGTH = 20;

@@ -1,7 +1,7 @@
 // The calling thread's end of a worker. The worker's end is serve.ts.
 import { RFormulaError } from '../errors.js';
-import { TransferList } from './luggage.js';
 import { deserializeError, type Reply, type Request } from './messages.js';
+import { TransferList } from './transfer-list.js';
 
 /** The operations that Node's workers and the browser's have in common. */
 export interface Thread {

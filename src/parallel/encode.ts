@@ -8,8 +8,8 @@ import type { BatchOptions, EncodeOptions } from '../encode/options.js';
 import type { Connection } from './connection.js';
 import type { PoolJobs } from './jobs.js';
 import { buffersIn } from './messages.js';
-import { isCheapToSerialize } from './parcel.js';
 import { RemoteJob } from './remote-job.js';
+import { isCheapToSerialize } from './serialized-batch.js';
 import { type FrameJob, type FrameSteps, shareWork, type Workers } from './share-work.js';
 
 /** The default batch size. Larger than without a pool, as each may cost two messages, but no slower to encode. */

@@ -1,15 +1,15 @@
 // The implementation of `WorkerPool.fit`, as a job for share-work.ts.
 import type { Batches } from '../columns/frame.js';
 import { isRepeatable } from '../columns/to-frame.js';
-import type { Fitting } from '../fit/fitting.js';
-import { BLOCK_ROWS, type Counts } from '../fit/survey.js';
+import type { FitSession } from '../fit/fit-session.js';
+import { BLOCK_ROWS, type Counts } from '../fit/stats-collector.js';
 import type { RFormula } from '../stages/rformula/estimator.js';
 import type { RFormulaModel } from '../stages/rformula/model.js';
 import type { Connection } from './connection.js';
 import { unlessAborted } from './in-order.js';
 import type { PoolJobs } from './jobs.js';
-import { isCheapToSerialize, rowsPerBatch } from './parcel.js';
 import { RemoteJob } from './remote-job.js';
+import { isCheapToSerialize, rowsPerBatch } from './serialized-batch.js';
 import { type FrameJob, shareWork, type Workers } from './share-work.js';
 
 /** The approximate time to fetch one level's count from a worker and merge it. */
@@ -30,20 +30,20 @@ export function fitOnWorkers(
 async function countOnWorkers(
   workers: Workers,
   formula: RFormula,
-  session: Fitting,
+  session: FitSession,
   batches: Batches,
   signal: AbortSignal | undefined,
 ): Promise<Counts[]> {
   const setup = { params: formula.params.all(), learned: session.learned };
   // This thread's pass opens every batch, even one whose rows a worker counts. So it sees the columns' names, types and
   // order exactly as a fit without workers would.
-  const fitPass = session.counter(isRepeatable(batches));
+  const fitPass = session.startPass(isRepeatable(batches));
   let counts: Counts[] = [];
   const job: FrameJob<'fit', void> = {
     open(frame) {
       const run = fitPass.open(frame);
       let known: readonly string[] | undefined;
-      const names = (): readonly string[] => (known ??= fitPass.columnsToKnow(frame));
+      const names = (): readonly string[] => (known ??= fitPass.columnsToDescribe(frame));
       const send = (remote: RemoteJob<PoolJobs, 'fit'>, start: number, rows: number): Promise<void> =>
         remote.call('count', ...remote.serialize(frame, names(), start, rows));
       return {

@@ -3,21 +3,21 @@
 import type { Matrix } from '../columns/matrix.js';
 import { Encoder } from '../encode/encoder.js';
 import type { EncodeOptions } from '../encode/options.js';
-import type { Counter } from '../fit/counter.js';
-import type { HandleInvalid, Learnings, Spec } from '../fit/spec.js';
-import type { Counts } from '../fit/survey.js';
+import type { FitPass } from '../fit/fit-pass.js';
+import type { HandleInvalid, LearnedByCall, Spec } from '../fit/spec.js';
+import type { Counts } from '../fit/stats-collector.js';
 import { RFormula } from '../stages/rformula/estimator.js';
 import type { RFormulaParams } from '../stages/rformula/params.js';
-import { BatchDeserializer, type SerializedBatch } from './parcel.js';
+import { BatchDeserializer, type SerializedBatch } from './serialized-batch.js';
 import { TrainJob } from './train-job.js';
 
 /** Counts the rows that it is sent, for one pass of a fit. */
 class FitJob {
   private readonly deserializer = new BatchDeserializer();
-  private readonly fitPass: Counter;
+  private readonly fitPass: FitPass;
 
-  constructor({ params, learned }: { params: RFormulaParams; learned: Learnings }) {
-    this.fitPass = new RFormula(params).startFit(learned).counter();
+  constructor({ params, learned }: { params: RFormulaParams; learned: LearnedByCall }) {
+    this.fitPass = new RFormula(params).startFit(learned).startPass();
   }
 
   count(batch: SerializedBatch): void {
@@ -52,7 +52,7 @@ class EncodeJob {
   }
 
   release(): void {
-    this.encoder.tenant.leave();
+    this.encoder.lease.release();
   }
 }
 

@@ -2,8 +2,8 @@
 // its whole buffer, however few rows the slice has.
 import { type Data, type DataType, Type } from '../columns/arrow.js';
 import type { Origin } from '../columns/column.js';
-import { badOffsets, offsetReader } from '../columns/offsets.js';
-import type { TransferList } from './luggage.js';
+import { badOffsetsError, offsetReader } from '../columns/offsets.js';
+import type { TransferList } from './transfer-list.js';
 
 /** The data that all slices of a column share: its dictionary or string buffers. It can be far larger than a slice. */
 export type SharedData = Pick<Data, 'dictionary' | 'variadicBuffers'>;
@@ -26,7 +26,7 @@ export function portableChunk(chunk: Data, origin: Origin, transfers: TransferLi
   if (chunk.valueOffsets) {
     const offsetAt = offsetReader(chunk, origin);
     const [first, end] = [offsetAt(0), offsetAt(length)];
-    if (first < 0 || end < first || end > (children[0] ?? values).length) throw badOffsets(origin);
+    if (first < 0 || end < first || end > (children[0] ?? values).length) throw badOffsetsError(origin);
     valueOffsets = transfers.allocate(new Int32Array(), length + 1, isOwned);
     shiftOffsets(chunk, offsetAt, first, end, valueOffsets);
     values &&= copyView(values.subarray(first, end));

@@ -2,9 +2,9 @@
 import type { Frame } from '../columns/frame.js';
 import { kernelModule } from '../kernel/module.js';
 import type { Connection } from './connection.js';
-import type { TransferList } from './luggage.js';
 import type { JobClasses } from './messages.js';
-import { BatchSerializer, type SerializedBatch } from './parcel.js';
+import { BatchSerializer, type SerializedBatch } from './serialized-batch.js';
+import type { TransferList } from './transfer-list.js';
 
 let nextJob = 0;
 

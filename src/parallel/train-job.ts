@@ -1,26 +1,21 @@
 import { Encoder } from '../encode/encoder.js';
-import { Machine, type MachineShape, type Pass, type PassTotals } from '../kernel/machine.js';
-import { borrowKernel, returnKernel } from '../kernel/tenant.js';
+import { FmKernel, type FmShape, type PassOptions, type PassTotals } from '../kernel/fm-kernel.js';
+import { borrowKernel, returnKernel } from '../kernel/lease.js';
 import type { FeatureRows } from '../ml/feature-rows.js';
 import { checkKnownClasses, formulaRows } from '../stages/rformula/feature-rows.js';
-import { BatchDeserializer, type SerializedBatch } from './parcel.js';
+import { BatchDeserializer, type SerializedBatch } from './serialized-batch.js';
 
 /** A worker's part of training a factorization machine. It encodes its rows once, and keeps them for all passes. */
 export class TrainJob {
   private readonly deserializer = new BatchDeserializer();
   private readonly kernel = borrowKernel();
   private readonly encoder: Encoder;
-  private readonly fmKernel: Machine;
+  private readonly fmKernel: FmKernel;
   private readonly parts: FeatureRows[] = [];
 
-  constructor({
-    spec,
-    mode,
-    formulaText,
-    shape,
-  }: Pick<Encoder, 'spec' | 'mode' | 'formulaText'> & { shape: MachineShape }) {
+  constructor({ spec, mode, formulaText, shape }: Pick<Encoder, 'spec' | 'mode' | 'formulaText'> & { shape: FmShape }) {
     this.encoder = new Encoder(spec, mode, formulaText);
-    this.fmKernel = new Machine(this.kernel, shape);
+    this.fmKernel = new FmKernel(this.kernel, shape);
   }
 
   /** Encodes a batch of training rows, and keeps it. */
@@ -32,7 +27,7 @@ export class TrainJob {
   }
 
   /** Runs one pass over this worker's rows. `vector` arrives with the weights, and returns with the gradient. */
-  pass({ pass, vector }: { pass: Pass; vector: Float64Array }): PassTotals & { vector: Float64Array } {
+  pass({ pass, vector }: { pass: PassOptions; vector: Float64Array }): PassTotals & { vector: Float64Array } {
     this.fmKernel.weights.view.set(vector);
     const totals = this.fmKernel.pass(this.parts, pass);
     if (pass.withGradient) vector.set(this.fmKernel.gradient.view);
@@ -40,7 +35,7 @@ export class TrainJob {
   }
 
   release(): void {
-    this.encoder.tenant.leave();
+    this.encoder.lease.release();
     returnKernel(this.kernel);
   }
 }

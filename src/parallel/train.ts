@@ -3,7 +3,7 @@ import type { Data, Frame } from '../columns/frame.js';
 import { toFrame } from '../columns/to-frame.js';
 import type { Encoder } from '../encode/encoder.js';
 import { allocate } from '../errors.js';
-import type { Pass, PassTotals } from '../kernel/machine.js';
+import type { PassOptions, PassTotals } from '../kernel/fm-kernel.js';
 import type { FMClassifierOptions } from '../stages/fm/fm-classifier.js';
 import { ClassifierSetup, formulaToFit } from '../stages/fm/fm-classifier.js';
 import type { FormulaFMClassificationModel } from '../stages/fm/formula-model.js';
@@ -12,9 +12,9 @@ import type { Connection } from './connection.js';
 import { fitOnWorkers } from './fit.js';
 import { inOrder, TASKS_PER_WORKER, type Task, unlessAborted } from './in-order.js';
 import type { PoolJobs } from './jobs.js';
-import { TransferList } from './luggage.js';
-import { rowsPerBatch } from './parcel.js';
 import { RemoteJob } from './remote-job.js';
+import { rowsPerBatch } from './serialized-batch.js';
+import { TransferList } from './transfer-list.js';
 
 type Job = RemoteJob<PoolJobs, 'train'>;
 
@@ -71,7 +71,7 @@ async function* shareRows(jobs: readonly Job[], encoder: Encoder, frame: Frame):
 async function passOnWorkers(
   jobs: readonly Job[],
   { machine }: Trainer,
-  pass: Pass,
+  pass: PassOptions,
   vectors: Float64Array[],
   signal: AbortSignal | undefined,
 ): Promise<PassTotals> {

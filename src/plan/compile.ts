@@ -68,9 +68,9 @@ export interface Plan {
   /** The number slots that add up to the offset. */
   readonly offsets: readonly number[];
   /** An upper bound on the number of non-zero values in a row. */
-  readonly mostPerRow: number;
+  readonly maxPerRow: number;
   /** A lower bound on the number of non-zero values in a row. */
-  readonly leastPerRow: number;
+  readonly minPerRow: number;
 }
 
 /** Compiles a Spec. The mode matters because `keep` adds a level to each string. Throws `LIMIT` if it is too wide. */
@@ -126,8 +126,8 @@ class PlanCompiler {
       width,
       words,
       terms,
-      mostPerRow: this.maxPerRow,
-      leastPerRow: this.minPerRow,
+      maxPerRow: this.maxPerRow,
+      minPerRow: this.minPerRow,
       numbers,
       codes,
       cells,

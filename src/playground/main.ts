@@ -1,16 +1,16 @@
 // The entry point of the playground page. It connects the views to the worker that holds the data.
-import { counted } from '../errors.js';
-import { WorkerClient } from './engine.js';
+import { pluralize } from '../errors.js';
 import type { Task } from './task.js';
 import { onFilesDropped, onFilesPicked, readOptions, showData } from './views/data.js';
 import { byId, download } from './views/dom.js';
 import { guessFormula, onEdit, settings, showError, showSettings } from './views/editor.js';
 import { clearEncoding, encodeAll, saveMatrix } from './views/encoding.js';
-import { StatusLine } from './views/job.js';
 import { showModel } from './views/model.js';
 import { type DataSource, enableCopying, showSnippets } from './views/snippets.js';
+import { StatusLine } from './views/status-line.js';
 import { clearTraining, train } from './views/training.js';
 import type { Preview } from './worker/preview.js';
+import { WorkerClient } from './worker-client.js';
 
 const SAMPLE_FORMULA = 'clicked ~ country + topic + device * scale(hour) + log(price)';
 
@@ -31,10 +31,10 @@ function load(files: readonly File[]): Promise<void> {
   const options = readOptions();
   lastFiles = files;
   byId<HTMLButtonElement>('read-again').disabled = files.length === 0;
-  const name = files.length > 1 ? counted(files.length, 'file') : (files[0]?.name ?? 'Sample clicks');
+  const name = files.length > 1 ? pluralize(files.length, 'file') : (files[0]?.name ?? 'Sample clicks');
   return loading.run(
     `Reading ${name}…`,
-    ({ done }) => counted(done, 'row'),
+    ({ done }) => pluralize(done, 'row'),
     async (task) => {
       const next = new WorkerClient();
       const loaded = await next.call('load', { files, options }, task).catch((error) => {

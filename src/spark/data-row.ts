@@ -5,7 +5,7 @@ import { packText, unpackText } from '../columns/packed-text.js';
 import { batchOf } from '../io/format.js';
 import { nodeHost } from '../io/node-host.js';
 import { readTable } from '../io/node-read.js';
-import { parquetOf } from '../io/write/parquet-format.js';
+import { batchToParquet } from '../io/write/parquet-format.js';
 import type { SparkType, StructType } from './types.js';
 
 /** The key in a Parquet footer that holds Spark's own schema. Without it Spark reads vectors and matrices as plain structs. */
@@ -40,7 +40,7 @@ function cellsOf(data: arrow.Data): unknown[] {
 export function rowAsParquet(type: StructType, row: object): Promise<Uint8Array> {
   const data = chunkOf(type, [row]);
   const batch = batchOf(new arrow.Schema(data.type.children), 1, data.children);
-  return parquetOf(batch, nodeHost, new Map([[SCHEMA_KEY, JSON.stringify(type)]]));
+  return batchToParquet(batch, nodeHost, new Map([[SCHEMA_KEY, JSON.stringify(type)]]));
 }
 
 /** Plain values as an Arrow chunk of the given Spark type. An undefined cell becomes null. */

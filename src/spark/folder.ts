@@ -12,7 +12,7 @@ import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as v from 'valibot';
 import { printable, quote, RFormulaError } from '../errors.js';
-import { failsTo } from '../io/node-files.js';
+import { throwFileError } from '../io/node-files.js';
 import { quotePath } from '../io/sources.js';
 import { readRows } from './data-row.js';
 import { PACKAGE } from './types.js';
@@ -98,7 +98,7 @@ export class SparkFolder {
   async stages(): Promise<SparkFolder[]> {
     const { stageUids } = this.params({ stageUids: v.array(v.string()) });
     const parent = join(this.path, 'stages');
-    const listed = new Set(stageUids.length > 0 ? await readdir(parent).catch(failsTo('read', parent)) : []);
+    const listed = new Set(stageUids.length > 0 ? await readdir(parent).catch(throwFileError('read', parent)) : []);
     const stages = [];
     for (const [index, uid] of stageUids.entries()) {
       const name = stageFolderName(index, stageUids.length, uid);
@@ -135,9 +135,11 @@ export function stageFolderName(index: number, count: number, uid: string): stri
 
 /** Reads and checks the JSON in a folder's `part-*` files. A seed that a double would round is returned as text. */
 export async function readJsonPart<T>(folder: string, schema: v.GenericSchema<unknown, T>): Promise<T> {
-  const names = (await readdir(folder).catch(failsTo('read', folder))).filter((name) => name.startsWith('part-'));
+  const names = (await readdir(folder).catch(throwFileError('read', folder))).filter((name) =>
+    name.startsWith('part-'),
+  );
   const texts = await Promise.all(names.map((name) => readFile(join(folder, name), 'utf8'))).catch(
-    failsTo('read', folder),
+    throwFileError('read', folder),
   );
   const text = texts
     .join('')

@@ -2,7 +2,7 @@
 import { readFile, stat } from 'node:fs/promises';
 import { BOOLEAN, checkOptions, checkValue, oneOf } from '../encode/option-rules.js';
 import { allocate, RFormulaError } from '../errors.js';
-import { failsTo } from '../io/node-files.js';
+import { throwFileError } from '../io/node-files.js';
 import { writeAtomically } from '../io/node-output.js';
 import { quotePath } from '../io/sources.js';
 import { TEXT } from '../ml/params.js';
@@ -40,7 +40,7 @@ export async function save(stage: Stage, path: string, options?: SaveOptions): P
   }
   const text = allocate('the model as JSON', () => `${JSON.stringify(stage.toJSON())}\n`);
   await writeAtomically(path, options?.overwrite ?? false, (file) =>
-    file.writeFile(text).catch(failsTo('write', path)),
+    file.writeFile(text).catch(throwFileError('write', path)),
   );
 }
 
@@ -62,10 +62,10 @@ export function load(path: string): Promise<Stage>;
 export function load<T extends Stage>(path: string, expected: StageClass<T>): Promise<T>;
 export async function load(path: string, expected?: StageClass<Stage>): Promise<Stage> {
   checkValue('path', path, TEXT);
-  const isFolder = (await stat(path).catch(failsTo('read', path))).isDirectory();
+  const isFolder = (await stat(path).catch(throwFileError('read', path))).isDirectory();
   const json = isFolder
     ? await (await import('./spark-read.js')).readSparkFolder(path, restore)
-    : await readFile(path, 'utf8').catch(failsTo('read', path));
+    : await readFile(path, 'utf8').catch(throwFileError('read', path));
   return restore(json, path, expected);
 }
 

@@ -4,8 +4,8 @@ import { mkdir, readdir, readFile, realpath, stat, writeFile } from 'node:fs/pro
 import { dirname, join, resolve } from 'node:path';
 import * as v from 'valibot';
 import { RFormulaError } from '../errors.js';
-import { failsTo } from '../io/node-files.js';
-import { alreadyExists, temporaryPath, withTemporary } from '../io/node-output.js';
+import { throwFileError } from '../io/node-files.js';
+import { fileExistsError, temporaryPath, withTemporary } from '../io/node-output.js';
 import { quotePath } from '../io/sources.js';
 import { FORMAT_NAME } from '../ml/saved.js';
 import { readJsonPart } from '../spark/folder.js';
@@ -18,7 +18,7 @@ const MODEL_PARTS = [...METADATA, 'data', 'stages', 'pipeline', 'pipelineModel',
 /** Writes the files into a temporary folder beside `path`, and then renames that. */
 export async function writeModelFolder(path: string, files: Files, overwrite: boolean): Promise<void> {
   const old = await realpath(path).catch(() => undefined);
-  if (old !== undefined && !overwrite) throw alreadyExists(path);
+  if (old !== undefined && !overwrite) throw fileExistsError(path);
   if (old !== undefined && !(await isReplaceable(old).catch(() => false))) {
     const message = `${quotePath(path)} holds something other than a saved model, so it is not replaced. Choose another path.`;
     throw new RFormulaError('FILE_EXISTS', message);
@@ -32,7 +32,7 @@ export async function writeModelFolder(path: string, files: Files, overwrite: bo
     }
     if (old === undefined) renameSync(temporary, target);
     else swap(temporary, target);
-  }).catch(failsTo('write', path));
+  }).catch(throwFileError('write', path));
 }
 
 /** Replaces `target` by `fresh`. It is synchronous, so that Ctrl-C is not handled while neither model is in place. */

@@ -1,15 +1,15 @@
 // The last pass of a run over files, which encodes the rows and writes the output. See file-run.ts for all passes.
-import { schemaStream } from '../io/arrow/streams.js';
+import { schemaToStream } from '../io/arrow/streams.js';
 import { nodeHost } from '../io/node-host.js';
 import type { Selection } from '../io/table.js';
 import { type Target, withSink } from '../io/write/node-sinks.js';
-import type { Piece } from '../io/write/output.js';
-import { BatchWriter, evenRanges, type OutputSettings } from './converter.js';
+import type { EncodedBatch } from '../io/write/output.js';
+import { BatchWriter, evenRanges, type OutputSettings } from './batch-writer.js';
 import { ConvertJob, type ConvertSetup, type ConvertTask } from './jobs.js';
 import type { ModelParts } from './model-parts.js';
 import { noteFormatLimits } from './output-notes.js';
-import type { PassContext } from './passes.js';
-import { SkipCounter } from './skips.js';
+import type { PassContext } from './pass-context.js';
+import { SkipCounter } from './skip-counter.js';
 import { serializeTask, seriesOf } from './tasks.js';
 
 /** What the convert pass has written. */
@@ -37,7 +37,7 @@ export async function convertPass(
   const { format } = writer;
   // If the files do not state their number of rows, an earlier count pass may have found it.
   const rows = selection.rows ?? (context.rowsRead || undefined);
-  const limits = rows === undefined ? undefined : { rows, valuesPerRow: formula.encoder.plan.mostPerRow };
+  const limits = rows === undefined ? undefined : { rows, valuesPerRow: formula.encoder.plan.maxPerRow };
   const shape = { ...writer.shape, limits };
   noteFormatLimits(settings.format, shape, context.note);
   const setup = (): ConvertSetup => ({
@@ -45,7 +45,7 @@ export async function convertPass(
     params: formula.params.all(),
     spec: formula.encoder.spec,
     predictor: predictor?.toJSON(),
-    schema: schemaStream(selection.schema, true),
+    schema: schemaToStream(selection.schema, true),
     settings,
   });
   const job = context.share('convert', new ConvertJob(spill, writer), setup);
@@ -56,7 +56,7 @@ export async function convertPass(
       for (const [start, rows] of evenRanges(part.rows, writer.taskRows))
         yield { ...part, start, rows, buffer: spareBuffers.pop() };
   }
-  async function* batches(): AsyncGenerator<Piece> {
+  async function* batches(): AsyncGenerator<EncodedBatch> {
     const sharing = { resultsPerThread: OUTPUTS_PER_THREAD, signal: options.signal, serializeTask, seriesOf };
     const results = job.results(tasks(), sharing);
     for await (const [, result] of context.tracked(predictor ? 'Scoring' : 'Encoding', selection, results)) {

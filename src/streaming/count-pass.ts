@@ -1,12 +1,12 @@
 // The pass of a run over files that collects the counts for a fit. See file-run.ts for all passes.
 import { Schema } from '../columns/arrow.js';
-import type { Fitting } from '../fit/fitting.js';
-import type { Counts } from '../fit/survey.js';
-import { schemaStream } from '../io/arrow/streams.js';
+import type { FitSession } from '../fit/fit-session.js';
+import type { Counts } from '../fit/stats-collector.js';
+import { schemaToStream } from '../io/arrow/streams.js';
 import type { Selection } from '../io/table.js';
 import type { RFormula } from '../stages/rformula/estimator.js';
 import { CountJob, type CountSetup, fitPassFor } from './jobs.js';
-import { type PassContext, SMALL_RESULTS_PER_THREAD } from './passes.js';
+import { type PassContext, SMALL_RESULTS_PER_THREAD } from './pass-context.js';
 import { serializeTask, seriesOf } from './tasks.js';
 
 /**
@@ -17,7 +17,7 @@ import { serializeTask, seriesOf } from './tasks.js';
 export async function countPass(
   context: PassContext,
   formula: RFormula,
-  session: Fitting,
+  session: FitSession,
   selection: Selection,
   shouldSpill: boolean,
 ): Promise<Counts[]> {
@@ -34,8 +34,8 @@ export async function countPass(
     spill: spill.handle,
     params: formula.params.all(),
     learned: session.learned,
-    all: schemaStream(selection.schema, true),
-    read: schemaStream(read, true),
+    all: schemaToStream(selection.schema, true),
+    read: schemaToStream(read, true),
     shouldSpill,
   });
   const job = context.share('count', new CountJob(spill, fitPass, read, shouldSpill), setup);

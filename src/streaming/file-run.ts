@@ -9,7 +9,7 @@
 // runs tasks like any worker.
 import { tmpdir } from 'node:os';
 import { RFormulaError } from '../errors.js';
-import type { Chunk } from '../io/format.js';
+import type { LocatedBatch } from '../io/format.js';
 import type { SourceFile } from '../io/host.js';
 import { nodeHost } from '../io/node-host.js';
 import { Spill } from '../io/parts/spill.js';
@@ -21,15 +21,15 @@ import { frameOfSchema } from '../ml/schema-frame.js';
 import { unlessAborted } from '../parallel/in-order.js';
 import type { RFormula } from '../stages/rformula/estimator.js';
 import type { RFormulaModel } from '../stages/rformula/model.js';
+import type { OutputSettings } from './batch-writer.js';
 import { convertPass, type WriteTotals } from './convert-pass.js';
-import type { OutputSettings } from './converter.js';
 import { countPass } from './count-pass.js';
-import { noteSuspiciousLevels } from './doubtful-levels.js';
 import { type Input, type InputFiles, inputForFormula, inputForModel } from './inputs.js';
 import type { ModelParts } from './model-parts.js';
 import { withParsePass } from './parse-pass.js';
-import { PassContext, type PassOptions } from './passes.js';
+import { PassContext, type PassOptions } from './pass-context.js';
 import { StreamCopies } from './stream-copies.js';
+import { noteSuspiciousLevels } from './suspicious-levels.js';
 import { defaultThreads } from './thread-count.js';
 
 /** How to read the input files, and which resources the run may use. */
@@ -119,7 +119,7 @@ export class FileRun {
   }
 
   /** Reads all the rows into memory, for work such as training that passes over them many times. */
-  async readAll({ selection }: Input): Promise<Chunk[]> {
+  async readAll({ selection }: Input): Promise<LocatedBatch[]> {
     const chunks = [];
     let rows = 0;
     for await (const chunk of selection.chunks()) {
@@ -150,11 +150,11 @@ export class FileRun {
     const { threads, signal, onPass, temporaryFolder, columns, onNote, ...readOptions } = this.options;
     const bytes = files.reduce((sum, file) => sum + (file.bytes.stored?.size ?? 0), 0);
     context.useThreads(threads ?? defaultThreads(bytes));
-    const onSurvey = (rows: number): void => {
+    const onScanProgress = (rows: number): void => {
       signal?.throwIfAborted();
       onPass?.('Scanning', rows, undefined);
     };
-    const reading = { ...readOptions, host: nodeHost, note: context.note, spill: context.spill, onSurvey };
+    const reading = { ...readOptions, host: nodeHost, note: context.note, spill: context.spill, onScanProgress };
     const input = await withParsePass(context, (scanCsv) =>
       unlessAborted(openInput({ files, reading: { ...reading, scanCsv }, columns }), signal),
     );

@@ -4,8 +4,8 @@ import { dirname } from 'node:path';
 import type { SourceFile } from '../io/host.js';
 import type { Target } from '../io/write/node-sinks.js';
 import type { RFormula } from '../stages/rformula/estimator.js';
+import type { OutputSettings } from './batch-writer.js';
 import type { WriteTotals } from './convert-pass.js';
-import type { OutputSettings } from './converter.js';
 import { type RunOptions, withFileRun } from './file-run.js';
 import type { ModelParts } from './model-parts.js';
 

@@ -6,18 +6,18 @@ import { quote } from '../errors.js';
 import { factorsOf, KnownColumns } from '../fit/known-columns.js';
 import { parseFormula } from '../formula/parse.js';
 import { namesIn, namesWithin } from '../formula/tree.js';
-import type { Reading } from '../io/format.js';
+import type { ReadContext } from '../io/format.js';
 import type { SourceFile } from '../io/host.js';
 import { wantsAnyOf } from '../io/read.js';
 import type { TextType } from '../io/read-options.js';
-import { FileTable, type Hints, type Selection } from '../io/table.js';
+import { FileTable, type Selection, type TypeHints } from '../io/table.js';
 import type { RFormula } from '../stages/rformula/estimator.js';
 import type { RFormulaModel } from '../stages/rformula/model.js';
 
 /** The files to open, and how to read them. */
 export interface InputFiles {
   readonly files: readonly SourceFile[];
-  readonly reading: Omit<Reading, 'wants'>;
+  readonly reading: Omit<ReadContext, 'wants'>;
   /** If given, the table has only these columns. */
   readonly columns?: readonly string[];
 }
@@ -28,7 +28,7 @@ export interface Input {
   /** The columns of the formula or the model, and the kept ones. */
   readonly selection: Selection;
   /** For some columns, the type to read text as, or 'carried' if the column is not encoded. */
-  readonly hints: Hints;
+  readonly hints: TypeHints;
   /** The columns to copy to the output, spelled as in the files, in the order in which the user listed them. */
   readonly kept: readonly string[];
 }

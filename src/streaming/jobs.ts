@@ -2,24 +2,24 @@
 // instance of a job. The calling thread builds it from live objects, and a worker from a setup of plain data.
 import type { Schema } from 'apache-arrow';
 import { ArrowFrame } from '../columns/arrow-frame.js';
-import type { Counter } from '../fit/counter.js';
-import type { Fitting } from '../fit/fitting.js';
-import type { Learnings, Spec } from '../fit/spec.js';
-import type { Counts } from '../fit/survey.js';
-import { schemaIn } from '../io/arrow/streams.js';
+import type { FitPass } from '../fit/fit-pass.js';
+import type { FitSession } from '../fit/fit-session.js';
+import type { LearnedByCall, Spec } from '../fit/spec.js';
+import type { Counts } from '../fit/stats-collector.js';
+import { schemaFromStream } from '../io/arrow/streams.js';
 import { Arena } from '../io/parts/arena.js';
 import type { Part } from '../io/parts/part.js';
 import { Spill, type SpillHandle } from '../io/parts/spill.js';
 import { type BlockResult, type BlockTask, CsvBlockParser } from '../io/text/csv-block-parser.js';
-import type { Piece } from '../io/write/output.js';
+import type { EncodedBatch } from '../io/write/output.js';
 import { frameOfSchema } from '../ml/schema-frame.js';
 import type { JobClasses } from '../parallel/messages.js';
-import type { TaskJob } from '../parallel/shared-job.js';
+import type { TaskJob } from '../parallel/task-scheduler.js';
 import { RFormula } from '../stages/rformula/estimator.js';
 import type { RFormulaParams } from '../stages/rformula/params.js';
 import { fromJSON } from '../store/from-json.js';
-import { BatchWriter, type OutputSettings, TASK_BYTES, type TaskTotals } from './converter.js';
-import { withFileLocation } from './locate.js';
+import { BatchWriter, type OutputSettings, TASK_BYTES, type TaskTotals } from './batch-writer.js';
+import { withFileLocation } from './error-location.js';
 import type { Predictor } from './model-parts.js';
 import { type RowsTask, TaskReader } from './tasks.js';
 
@@ -56,8 +56,8 @@ export class ParseJob implements TaskJob<BlockTask, BlockResult | undefined> {
 }
 
 /** Creates a FitPass and shows it the whole schema, so that later batches need only the columns that it counts. */
-export function fitPassFor(session: Fitting, schema: Schema): Counter {
-  const fitPass = session.counter();
+export function fitPassFor(session: FitSession, schema: Schema): FitPass {
+  const fitPass = session.startPass();
   fitPass.add(frameOfSchema(schema));
   return fitPass;
 }
@@ -72,7 +72,7 @@ export class CountJob implements TaskJob<RowsTask, CountResult> {
   /** @param shouldSpill says whether to keep the decoded columns in the spill for a later pass. */
   constructor(
     spill: Spill,
-    private readonly fitPass: Counter,
+    private readonly fitPass: FitPass,
     private readonly schema: Schema,
     private readonly shouldSpill: boolean,
   ) {
@@ -112,7 +112,7 @@ export interface ConvertTask extends RowsTask {
 
 /** The output of a convert task. */
 export interface ConvertResult extends Timing, TaskTotals {
-  readonly batches: readonly Piece[];
+  readonly batches: readonly EncodedBatch[];
   /**
    * The memory that holds the encoded batches. It is shared rather than transferred between threads, because V8 counts
    * a transferred buffer as a new allocation, and a few of this size trigger a full garbage collection.
@@ -156,7 +156,7 @@ export class ConvertJob implements TaskJob<ConvertTask, ConvertResult> {
 export interface CountSetup {
   readonly spill: SpillHandle;
   readonly params: RFormulaParams;
-  readonly learned: Learnings;
+  readonly learned: LearnedByCall;
   /** The schema of all the selected columns, as an Arrow stream. */
   readonly all: Uint8Array;
   /** The schema of the columns whose cells are counted, as an Arrow stream. */
@@ -187,8 +187,8 @@ export const FILE_JOBS: Readonly<Record<'parse' | 'count' | 'convert', JobClasse
     constructor({ spill, params, learned, all, read, shouldSpill }: CountSetup) {
       super(
         new Spill(spill),
-        fitPassFor(new RFormula(params).startFit(learned), schemaIn(all)),
-        schemaIn(read),
+        fitPassFor(new RFormula(params).startFit(learned), schemaFromStream(all)),
+        schemaFromStream(read),
         shouldSpill,
       );
     }
@@ -197,7 +197,7 @@ export const FILE_JOBS: Readonly<Record<'parse' | 'count' | 'convert', JobClasse
     constructor({ spill, params, spec, predictor, schema, settings }: ConvertSetup) {
       const formula = new RFormula(params).modelOf(spec);
       const model = { formula, predictor: predictor && (fromJSON(predictor) as Predictor) };
-      super(new Spill(spill), new BatchWriter(model, schemaIn(schema), settings));
+      super(new Spill(spill), new BatchWriter(model, schemaFromStream(schema), settings));
     }
   },
 };

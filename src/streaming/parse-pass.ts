@@ -1,15 +1,15 @@
 // The first pass of a run over files, which parses CSV while the files are opened. See file-run.ts for all passes.
-import type { Reading } from '../io/format.js';
+import type { ReadContext } from '../io/format.js';
 import type { BlockResult, BlockTask } from '../io/text/csv-block-parser.js';
 import { scanInBlocks } from '../io/text/csv-block-scan.js';
-import type { TaskScheduler } from '../parallel/shared-job.js';
+import type { TaskScheduler } from '../parallel/task-scheduler.js';
 import { ParseJob } from './jobs.js';
-import { type PassContext, SMALL_RESULTS_PER_THREAD } from './passes.js';
+import { type PassContext, SMALL_RESULTS_PER_THREAD } from './pass-context.js';
 
 /** Calls `open` with a function that parses a CSV file on the run's threads. All the files share one job. */
 export async function withParsePass<T>(
   context: PassContext,
-  open: (scanCsv: Reading['scanCsv']) => Promise<T>,
+  open: (scanCsv: ReadContext['scanCsv']) => Promise<T>,
 ): Promise<T> {
   const local = new ParseJob(context.spill);
   const options = { resultsPerThread: SMALL_RESULTS_PER_THREAD, signal: context.options.signal };

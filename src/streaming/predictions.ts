@@ -1,14 +1,14 @@
 // Scores encoded rows with a predictor, for output that holds predictions rather than features.
 import { Schema, type Vector } from 'apache-arrow';
-import { sparseVectorType, vectorChunk } from '../columns/arrow-output.js';
+import { sparseVectorType, vectorsToArrow } from '../columns/arrow-output.js';
 import { vectorMlAttr } from '../columns/ml-attr.js';
 import { outputField } from '../columns/output-field.js';
-import { plainToChunks } from '../columns/plain-to-arrow.js';
+import { plainToArrow } from '../columns/plain-to-arrow.js';
 import { takeRows } from '../columns/take.js';
 import { RFormulaError } from '../errors.js';
 import { UNKNOWN_LEVEL } from '../fit/spec.js';
 import { batchOf } from '../io/format.js';
-import type { Producer } from '../io/write/producer.js';
+import type { OutputProducer } from '../io/write/producer.js';
 import type { FeatureRows } from '../ml/feature-rows.js';
 import { checkedRows } from '../stages/rformula/feature-rows.js';
 import type { RFormulaModel } from '../stages/rformula/model.js';
@@ -18,7 +18,7 @@ import type { Predictor } from './model-parts.js';
  * Makes the Producer of a `prediction` column and, for a classifier, a `probability` vector. If the formula indexed the
  * response, a classifier's prediction is the response's original value rather than its index.
  */
-export function predictionProducer(formula: RFormulaModel, given: Predictor): Producer {
+export function predictionProducer(formula: RFormulaModel, given: Predictor): OutputProducer {
   const names = { featuresCol: 'features', predictionCol: 'prediction' };
   const isClassifier = 'numClasses' in given;
   const predictor = isClassifier
@@ -29,7 +29,7 @@ export function predictionProducer(formula: RFormulaModel, given: Predictor): Pr
     formula.labels ? (formula.labels[code] ?? UNKNOWN_LEVEL) : code,
   );
   const origin = { column: names.predictionCol, firstRow: 0 };
-  const [labels] = plainToChunks(classes.includes(UNKNOWN_LEVEL) ? classes.map(String) : classes, origin);
+  const [labels] = plainToArrow(classes.includes(UNKNOWN_LEVEL) ? classes.map(String) : classes, origin);
   const features = new Schema([outputField(names.featuresCol, sparseVectorType())]);
   const probabilities = { name: 'probability', width, layout: 'dense', dtype: 'float64' } as const;
   return {
@@ -45,7 +45,7 @@ export function predictionProducer(formula: RFormulaModel, given: Predictor): Pr
     produce(encoded) {
       const { numRows, rowIndex } = checkedRows(formula.encoder, encoded as FeatureRows);
       const table = inSourceRows(rowIndex, () =>
-        predictor.transform(batchOf(features, numRows, [vectorChunk(encoded, 0, numRows)])),
+        predictor.transform(batchOf(features, numRows, [vectorsToArrow(encoded, 0, numRows)])),
       );
       const [predictions] = (table.getChild(names.predictionCol) as Vector).data;
       if (!isClassifier) return { result: predictions, matrix: undefined };

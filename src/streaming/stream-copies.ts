@@ -1,5 +1,5 @@
 import { closeSync, fstatSync } from 'node:fs';
-import { bytesOfStored } from '../io/bytes.js';
+import { sourceOfRandomAccess } from '../io/bytes.js';
 import type { SourceFile } from '../io/host.js';
 import { fileError } from '../io/node-files.js';
 import { openUnnamedFile, writeFully } from '../io/node-output.js';
@@ -41,7 +41,7 @@ export class StreamCopies {
     // Each read yields to the event loop, as an asynchronous read would, so that signals and workers are handled.
     const read = (start: number, end: number): Promise<Uint8Array> =>
       new Promise((resolve) => setImmediate(resolve)).then(() => reader.read(start, end));
-    return { bytes: bytesOfStored({ size, local, read }, bytes.name) };
+    return { bytes: sourceOfRandomAccess({ size, local, read }, bytes.name) };
   }
 
   /** Runs `work`, and reports its failure as an error about the temporary folder. */

@@ -13,7 +13,7 @@ import { nodeHost } from '../io/node-host.js';
 import { Spill } from '../io/parts/spill.js';
 import type { FormatName } from '../io/write/format-names.js';
 import { type Target, withSink } from '../io/write/node-sinks.js';
-import type { Piece } from '../io/write/output.js';
+import type { EncodedBatch } from '../io/write/output.js';
 import { bytesOfRows, plainRows } from '../io/write/plain-rows.js';
 import { type TableOutput, tableOutput } from '../io/write/table-output.js';
 import { temporaryFolderFor } from './files-to-file.js';
@@ -36,7 +36,7 @@ function arrowFrameOf(frame: Frame): ArrowFrame {
   if (frame.names().length === 0)
     throw new RFormulaError('INVALID_PARAM', 'The data has no columns, so there is nothing to write.');
   // `chunks` throws for a column whose length differs from that of its batch.
-  if (frame instanceof ArrowFrame) for (const name of frame.names()) frame.chunks(name);
+  if (frame instanceof ArrowFrame) for (const name of frame.names()) frame.columnData(name);
   const { schema, batches } = partsOf(frame);
   if (frame instanceof PlainFrame)
     for (const { name, typeId } of schema.fields) if (typeId === Type.Float) checkBigInts(frame, name);
@@ -56,14 +56,14 @@ function checkBigInts(frame: PlainFrame, column: string): void {
   }
 }
 
-async function* encodedBatchesOf({ schema, batches }: ArrowFrame, output: TableOutput): AsyncGenerator<Piece> {
+async function* encodedBatchesOf({ schema, batches }: ArrowFrame, output: TableOutput): AsyncGenerator<EncodedBatch> {
   let firstRow = 0;
   for (const { length, children } of batches) {
     for (const [from, to] of boundedRanges(children, 0, length, output)) {
       const columns = schema.fields.map(({ name }, at) =>
         plainRows(children[at], output.fields[at].type, from, to, { column: name, firstRow }),
       );
-      yield await output.pieceOf(columns, firstRow + from);
+      yield await output.encodeBatch(columns, firstRow + from);
       // Writes are synchronous, so yield to the event loop here to let Ctrl-C and the app's other work run.
       await setImmediate();
     }
@@ -75,7 +75,7 @@ async function* encodedBatchesOf({ schema, batches }: ArrowFrame, output: TableO
 function* boundedRanges(columns: Data[], from: number, to: number, output: TableOutput): Generator<[number, number]> {
   const rows = to - from;
   const bytes = columns.reduce((sum, column) => sum + bytesOfRows(column, from, to), rows * output.addedRowBytes);
-  if (rows > 1 && bytes > output.format.pieceBytes) {
+  if (rows > 1 && bytes > output.format.batchBytes) {
     const middle = from + Math.ceil(rows / 2);
     yield* boundedRanges(columns, from, middle, output);
     yield* boundedRanges(columns, middle, to, output);

@@ -1,9 +1,9 @@
 // A task is the range of input rows that one thread handles at a time. This file defines tasks and reads their rows.
 import { type Data, makeData, RecordBatchReader, type Schema, Struct } from 'apache-arrow';
-import { streamOf } from '../io/arrow/streams.js';
-import type { Chunk, Place } from '../io/format.js';
+import { batchToStream } from '../io/arrow/streams.js';
+import type { LocatedBatch, Place } from '../io/format.js';
 import { nodeHost } from '../io/node-host.js';
-import { asDeclared } from '../io/parts/column-data.js';
+import { toDeclaredType } from '../io/parts/column-data.js';
 import type { Part } from '../io/parts/part.js';
 import { PartReader } from '../io/parts/part-reader.js';
 import type { Spill } from '../io/parts/spill.js';
@@ -16,7 +16,7 @@ interface SerializedChunk {
 
 /** A range of rows in a part, or in an already decoded chunk of a file that cannot be read in parts. */
 export interface RowsTask {
-  readonly source: Part | Chunk | SerializedChunk;
+  readonly source: Part | LocatedBatch | SerializedChunk;
   /** The position of the source among all the input's parts and chunks. */
   readonly index: number;
   /** The row of the whole input at which the source starts. */
@@ -27,7 +27,8 @@ export interface RowsTask {
 }
 
 /** The number of rows in a part or a chunk. */
-export const rowCountOf = (source: Part | Chunk): number => ('batch' in source ? source.batch.numRows : source.rows);
+export const rowCountOf = (source: Part | LocatedBatch): number =>
+  'batch' in source ? source.batch.numRows : source.rows;
 
 /** The longest series of tasks that goes to one thread. With more, the others would wait for their turn to write. */
 const MAX_SERIES_TASKS = 6;
@@ -51,7 +52,7 @@ export function serializeTask<T extends RowsTask>(task: T): [T, ArrayBuffer[]] {
   const { source, firstRow, start, rows } = task;
   if (!('batch' in source)) return [task, []];
   const { batch, place } = source;
-  const stream = streamOf(rows === batch.numRows ? batch : batch.slice(start, start + rows));
+  const stream = batchToStream(rows === batch.numRows ? batch : batch.slice(start, start + rows));
   const slicePlace = { ...place, firstRow: place.firstRow + start, lines: place.lines?.slice(start, start + rows) };
   return [
     { ...task, source: { stream, place: slicePlace }, firstRow: firstRow + start, start: 0 },
@@ -97,7 +98,7 @@ export class TaskReader {
       ? this.parts.readAndSpill(source, fields)
       : this.parts.read(source, fields));
     const children = fields.map(({ name, type }, at) =>
-      this.kept.includes(name) ? asDeclared(columns[at], type, name) : columns[at],
+      this.kept.includes(name) ? toDeclaredType(columns[at], type, name) : columns[at],
     );
     const data = makeData({ type: new Struct(fields), length: source.rows, nullCount: 0, children });
     this.last = { index, rows: { data, ...rest } };

@@ -19,13 +19,13 @@ const formulaFor = (stringIndexerOrderType) => new RFormula({ formula: '~ s - 1'
 
 /** Counts each part separately and serializes the counts before merging them, as workers and Spark partitions do. */
 function fitInParts(formula, parts) {
-  const session = formula.fitting();
+  const session = formula.startFit();
   const counts = parts.flatMap((part) => {
-    const pass = session.counter();
+    const pass = session.startPass();
     pass.add(toFrame(part));
     return deserialize(serialize(pass.finish()));
   });
-  return formula.modelOf(session.conclude(counts));
+  return formula.modelOf(session.finalize(counts));
 }
 
 // A small alphabet gives equal strings, shared prefixes, and strings that differ only by a NUL at the end.

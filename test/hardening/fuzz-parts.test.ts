@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { decompressBuffer, ZSTD } from '../../src/io/arrow/codecs.js';
-import { storedArray, unreadable } from '../../src/io/bytes.js';
+import { damagedFileError, randomAccessOfArray } from '../../src/io/bytes.js';
 import { extentOf } from '../../src/io/parquet/footer.js';
 import { CODEC, PAGE } from '../../src/io/parquet/ids.js';
 import { decompressorFor, UnsupportedPage } from '../../src/io/parquet/page-codecs.js';
@@ -38,7 +38,7 @@ function fillMemory(reader, byte) {
   reader.arena.buffer = new Uint8Array(2 ** 15).fill(byte).buffer;
   const kernels = [borrowFileKernel(), borrowFileKernel()];
   for (const kernel of kernels) {
-    const address = kernel.take(2 ** 17);
+    const address = kernel.allocate(2 ** 17);
     new Uint8Array(kernel.exports.memory.buffer, address, 2 ** 17).fill(byte);
     returnFileKernel(kernel);
   }
@@ -100,7 +100,7 @@ test.for(['none', 'snappy', 'library'])(
       return cellsOfParts(await partsOf(path), 0);
     };
     expect(await read(bytes)).toEqual(columnsOf(await readTable(bytes)));
-    const groups = await RowGroups.read(storedArray(bytes));
+    const groups = await RowGroups.read(randomAccessOfArray(bytes));
     for (const { start, length } of groups.chunks(0, [...groups.trees.keys()]).map(extentOf)) {
       for (let end = start; end < start + length; ) {
         const header = readStruct(bytes.subarray(end));
@@ -114,7 +114,7 @@ test.for(['none', 'snappy', 'library'])(
 /** The first page of each column: its stored bytes, and its length once they are unpacked. */
 async function firstPages(path) {
   const bytes = readFileSync(path);
-  const groups = await RowGroups.read(storedArray(bytes));
+  const groups = await RowGroups.read(randomAccessOfArray(bytes));
   return groups.chunks(0, [...groups.trees.keys()]).map((chunk) => {
     const { start } = extentOf(chunk);
     const { struct, length } = readStruct(bytes.subarray(start));
@@ -137,7 +137,7 @@ test.for(['snappy', 'zstd'])(
           return decompress(packed, length);
         } catch (error) {
           expect(error).not.toBeInstanceOf(WebAssembly.RuntimeError);
-          throw unreadable('the page', codec, error);
+          throw damagedFileError('the page', codec, error);
         }
       });
       expect(Buffer.compare(first, second)).toBe(0);

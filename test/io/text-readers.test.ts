@@ -1,13 +1,13 @@
 // Compares the fast paths of the JSON and libsvm readers with their general paths, which mocks force them to take.
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { readDecimal } from '../../src/io/text/decimal.js';
-import type { Evidence } from '../../src/io/text/evidence.js';
 import { arrowColumnOf } from '../../src/io/text/json-arrow.js';
 import { columnOfValues, kindOfValue, textOfValue } from '../../src/io/text/json-cells.js';
+import { JsonColumnStats } from '../../src/io/text/json-column-stats.js';
 import { RecordScanner } from '../../src/io/text/json-scanner.js';
-import { ColumnSurvey } from '../../src/io/text/json-survey.js';
 import { LibsvmParser } from '../../src/io/text/libsvm-rows.js';
-import { WordSorter } from '../../src/io/text/words.js';
+import type { TypeStats } from '../../src/io/text/type-stats.js';
+import { WordClassifier } from '../../src/io/text/words.js';
 import { readTable } from '../../src/io.js';
 import { seededRandom } from '../support/random.js';
 import {
@@ -71,13 +71,13 @@ describe('JSON', () => {
   test('reads the same when every record is parsed as an object, and every cell is taken as a value', async () => {
     const fast = await outcomes(jsonOutcome);
     vi.spyOn(RecordScanner.prototype, 'scan').mockReturnValue(false);
-    const sorters = new WeakMap<Evidence, WordSorter>();
-    vi.spyOn(ColumnSurvey.prototype, 'add').mockImplementation(function (column, lines) {
-      if (!sorters.has(this.evidence)) sorters.set(this.evidence, new WordSorter());
+    const sorters = new WeakMap<TypeStats, WordClassifier>();
+    vi.spyOn(JsonColumnStats.prototype, 'add').mockImplementation(function (column, lines) {
+      if (!sorters.has(this.typeStats)) sorters.set(this.typeStats, new WordClassifier());
       for (let cell = 0; cell < column.count; cell++) {
         const value = column.valueAt(cell);
         const example = () => ({ text: textOfValue(value), file: 'the file', line: lines[column.rowOf(cell)] });
-        this.evidence.add(kindOfValue(value, sorters.get(this.evidence)), 1, example);
+        this.typeStats.add(kindOfValue(value, sorters.get(this.typeStats)), 1, example);
       }
     });
     await vi.mocked(arrowColumnOf).withImplementation(

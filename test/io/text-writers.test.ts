@@ -2,7 +2,7 @@
 import * as arrow from 'apache-arrow';
 import { expect, test } from 'vitest';
 import { ByteBuffer } from '../../src/io/byte-buffer.js';
-import { cellTexts } from '../../src/io/write/cell-text.js';
+import { cellFormatter } from '../../src/io/write/cell-text.js';
 import { appendIndex, appendNumber } from '../../src/io/write/number-bytes.js';
 import { csvFormat, jsonLinesFormat, libsvmFormat, tsvFormat } from '../../src/io/write/text-formats.js';
 import { seededRandom } from '../support/random.js';
@@ -45,7 +45,7 @@ test('an index of any length is written in full', () => {
 function linesOf(format, data) {
   const { length } = data;
   const matrix = format === libsvmFormat ? { indptr: new Int32Array(length + 1) } : undefined;
-  const [bytes] = format.pieceMaker({ kept: [new arrow.Field('k', data.type)] })({ length, columns: [data], matrix });
+  const [bytes] = format.batchEncoder({ kept: [new arrow.Field('k', data.type)] })({ length, columns: [data], matrix });
   return textOf(bytes);
 }
 
@@ -83,7 +83,7 @@ test.each([
   [new arrow.Uint64(), [7n, 2n ** 64n - 1n]],
 ])('numbers of type %s are written as their text', (type, values) => {
   const [data] = arrow.vectorFromArray([...values, null], type).data;
-  const textAt = cellTexts(new arrow.Field('k', type)).of(data);
+  const textAt = cellFormatter(new arrow.Field('k', type)).of(data);
   expect(linesOf(csvFormat, data)).toBe(`${values.map((_, row) => `${textAt(row)}\n`).join('')}""\n`);
 });
 
@@ -92,7 +92,7 @@ test('each format has its own spelling of the numbers that are special', () => {
   const dense = { layout: 'dense', numCols: 4, values };
   const sparse = { ...dense, layout: 'csr', indptr: [0, 4], indices: [0, 1, 2, 3], label: Float64Array.of(-0) };
   const line = (format, matrix) =>
-    textOf(format.pieceMaker({ kept: [], vectors: { name: 'v' } })({ length: 1, columns: [], matrix })[0]);
+    textOf(format.batchEncoder({ kept: [], vectors: { name: 'v' } })({ length: 1, columns: [], matrix })[0]);
   expect(line(tsvFormat, dense)).toBe('-0\tNaN\t-Infinity\t1e+21\n');
   expect(line(jsonLinesFormat, dense)).toBe('{"v":[-0.0,null,-1e999,1e+21]}\n');
   expect(line(jsonLinesFormat, sparse)).toBe(

@@ -42,7 +42,7 @@ async function* afterWarmUp([first, ...rest]) {
 const rowsSent = () =>
   requests
     .flatMap(({ mock }) => mock.calls)
-    .reduce((rows, [{ argument }]) => rows + ((argument?.parcel ?? argument)?.numRows ?? 0), 0);
+    .reduce((rows, [{ argument }]) => rows + ((argument?.batch ?? argument)?.numRows ?? 0), 0);
 
 const columnOf = (name, type, gap, make) => ({
   name,

@@ -24,7 +24,7 @@ async function expectPlainOutcome(formula, path, threads) {
   return actual;
 }
 
-const RULES = { delimiter: ',', quoting: QUOTING_DOUBLE, width: 2, leastWidth: 2, nullValues: [] };
+const RULES = { delimiter: ',', quoting: QUOTING_DOUBLE, width: 2, minWidth: 2, nullValues: [] };
 const SEEDS = Array.from({ length: 20 }, (_, seed) => seed);
 
 test.each(SEEDS)('generated file %i gives what readTable and encode do', async (seed) => {

@@ -42,7 +42,7 @@ function explanation(model: RFormulaModel, rows: number, asJson = false): string
   const outline = outlineOf(model);
   const denseBytes = rows * model.numFeatures * VALUE_BYTES;
   const mostSparseBytes =
-    rows * (model.encoder.plan.mostPerRow * (VALUE_BYTES + INDEX_BYTES) + INDEX_BYTES) + INDEX_BYTES;
+    rows * (model.encoder.plan.maxPerRow * (VALUE_BYTES + INDEX_BYTES) + INDEX_BYTES) + INDEX_BYTES;
   if (asJson) return JSON.stringify({ ...outline, rows, denseBytes, mostSparseBytes }, null, 2);
   const totals = {
     rows,

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { counted } from '../../errors.js';
+import { pluralize } from '../../errors.js';
 import {
   addExamples,
   addFormulaFlags,
@@ -38,6 +38,6 @@ async function fitAndSave(
 ): Promise<void> {
   await checkModelFile(flags);
   const { model, rows } = await fitFiles(formula, paths, flags);
-  const description = `a formula of ${counted(model.numFeatures, 'feature')}, fitted on ${counted(rows, 'row')},`;
+  const description = `a formula of ${pluralize(model.numFeatures, 'feature')}, fitted on ${pluralize(rows, 'row')},`;
   await saveModel(model, flags, description);
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { applyModel } from '../applying.js';
+import { applyModel } from '../apply-model.js';
 import { addExamples } from '../flags.js';
 
 /** Adds `rformula predict`, which writes a saved model's predictions for files. */

@@ -2,19 +2,18 @@ import { Table } from 'apache-arrow';
 import { type Command, Option } from 'commander';
 import { toFrame } from '../../columns/to-frame.js';
 import { defaultBatchRows } from '../../encode/batches.js';
-import { counted } from '../../errors.js';
-import type { Chunk, Place } from '../../io/format.js';
+import { pluralize } from '../../errors.js';
+import type { LocatedBatch, Place } from '../../io/format.js';
 import { WorkerPool } from '../../parallel/node-pool.js';
 import type { FMClassifierOptions } from '../../stages/fm/fm-classifier.js';
 import { FM_CLASSIFIER_RULES, fmClassifier } from '../../stages/fm/fm-classifier.js';
 import type { FormulaFMClassificationModel } from '../../stages/fm/formula-model.js';
 import { CLASSIFIER_TRAINING } from '../../stages/fm/params.js';
 import { RFormula } from '../../stages/rformula/estimator.js';
-import { noteSuspiciousLevels } from '../../streaming/doubtful-levels.js';
+import { withFileLocation } from '../../streaming/error-location.js';
 import { withFileRun } from '../../streaming/file-run.js';
-import { withFileLocation } from '../../streaming/locate.js';
-import { SkipCounter } from '../../streaming/skips.js';
-import { kebabCase } from '../advice.js';
+import { SkipCounter } from '../../streaming/skip-counter.js';
+import { noteSuspiciousLevels } from '../../streaming/suspicious-levels.js';
 import {
   addExamples,
   addInputFlags,
@@ -29,6 +28,7 @@ import {
 } from '../flags.js';
 import { withInput } from '../inputs.js';
 import { checkModelFile, saveModel } from '../model-file.js';
+import { kebabCase } from '../options-to-flags.js';
 import { note, printStatus, showProgress } from '../terminal.js';
 
 type Flags = Omit<FMClassifierOptions, 'onIteration'> & InputFlags & ModelFileFlags;
@@ -92,11 +92,11 @@ async function train(formula: string, paths: string[], flags: Flags): Promise<vo
     Promise.reject(withFileLocation(error, (row) => placeOf(chunks, row))),
   );
   report(model, table);
-  await saveModel(model, flags, `a classifier of ${counted(model.innerStages[0].numFeatures, 'feature')}`);
+  await saveModel(model, flags, `a classifier of ${pluralize(model.innerStages[0].numFeatures, 'feature')}`);
 }
 
 /** Finds the chunk that holds a row of the whole table, and the row's index in that chunk. */
-function placeOf(chunks: readonly Chunk[], row: number): { place: Place; index: number } {
+function placeOf(chunks: readonly LocatedBatch[], row: number): { place: Place; index: number } {
   let [chunk, index] = [0, row];
   while (index >= chunks[chunk].batch.numRows) index -= chunks[chunk++].batch.numRows;
   return { place: chunks[chunk].place, index };
@@ -129,7 +129,7 @@ function report(model: FormulaFMClassificationModel, table: Table): void {
   }
   const { logLoss, accuracy, areaUnderROC } = model.evaluate(table);
   const [lossText, accuracyText, areaText] = [logLoss, accuracy, areaUnderROC].map((value) => value.toFixed(DECIMALS));
-  const trainedText = `Trained for ${counted(classifier.summary().totalIterations, 'iteration')} on ${counted(table.numRows - skips.total, 'row')}.`;
+  const trainedText = `Trained for ${pluralize(classifier.summary().totalIterations, 'iteration')} on ${pluralize(table.numRows - skips.total, 'row')}.`;
   printStatus(
     `${trainedText} On those rows: log loss ${lossText}, accuracy ${accuracyText}, area under ROC ${areaText}.`,
   );

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { applyModel } from '../applying.js';
+import { applyModel } from '../apply-model.js';
 import { addExamples } from '../flags.js';
 
 /** Adds `rformula transform`, which encodes files with a saved model's formula. */

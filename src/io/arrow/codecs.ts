@@ -91,7 +91,7 @@ function decompressLz4(frame: Uint8Array, length: number, arena: Arena | undefin
       if (written < 0) throw new Error('an LZ4 block is damaged');
       at += size + (flags & HAS_BLOCK_CHECKSUMS ? WORD_BYTES : 0);
     }
-    return arena?.own(decompressed.view.subarray(0, written)) ?? decompressed.view.slice(0, written);
+    return arena?.copyIn(decompressed.view.subarray(0, written)) ?? decompressed.view.slice(0, written);
   } finally {
     returnFileKernel(kernel);
   }

@@ -1,5 +1,5 @@
 // Splits an Arrow file or stream into its messages: the schema, dictionary batches and record batches.
-import { joinBytes, readWithin, type Stored, startsWith, viewOf } from '../bytes.js';
+import { joinBytes, type RandomAccess, readWithin, startsWith, viewOf } from '../bytes.js';
 import { FlatTable, longAt } from './flatbuffer.js';
 
 /** The field numbers of a message, from Arrow's Message.fbs. */
@@ -99,7 +99,7 @@ export interface FileMessage extends Message {
 }
 
 /** Reads a file's footer, which lists its messages. Only the wanted buffers then need to be read. */
-export async function fileIndex(stored: Stored): Promise<FileIndex> {
+export async function fileIndex(stored: RandomAccess): Promise<FileIndex> {
   const end = stored.size - LENGTH_BYTES - FILE_MAGIC.length;
   const tail = end > 0 ? await stored.read(end, stored.size) : undefined;
   if (!tail || !startsWith(tail.subarray(LENGTH_BYTES), FILE_MAGIC)) throw new Error('it has no footer');
@@ -122,7 +122,7 @@ export async function fileIndex(stored: Stored): Promise<FileIndex> {
 }
 
 /** Yields the messages of an Arrow file in the order of a stream: the schema, the dictionaries, then the batches. */
-export async function* fileMessages(stored: Stored): AsyncGenerator<Message> {
+export async function* fileMessages(stored: RandomAccess): AsyncGenerator<Message> {
   const { schema, dictionaries, batches } = await fileIndex(stored);
   yield schema;
   for (const read of [...dictionaries, ...batches]) yield await read();

@@ -1,12 +1,19 @@
 // The reader for Arrow IPC files and streams. Threads read a local file's parts with `ArrowPartReader`.
 import { RecordBatchReader, type Schema } from 'apache-arrow';
 import { RFormulaError } from '../../errors.js';
-import { type Bytes, type LocalFile, type Stored, startsWith, storedOf, unreadable } from '../bytes.js';
-import { arranged, type Chunk, declaredColumns, type OpenFile } from '../format.js';
+import {
+  type ByteSource,
+  damagedFileError,
+  type LocalFile,
+  type RandomAccess,
+  startsWith,
+  toRandomAccess,
+} from '../bytes.js';
+import { declaredColumns, type LocatedBatch, type OpenFile, selectColumns } from '../format.js';
 import { type Part, splitGroup } from '../parts/part.js';
-import { batchLayoutOf, checkedBatch, checkedSchema, wantedColumnFlags } from './batches.js';
 import { CONTINUATION, FILE_MAGIC, fileIndex, fileMessages, type Message, streamMessages } from './messages.js';
-import { schemaIn } from './streams.js';
+import { schemaFromStream } from './streams.js';
+import { batchLayoutOf, checkedBatch, checkedSchema, wantedColumnFlags } from './validate.js';
 
 /** Whether the first bytes of a file are those of an Arrow file or stream. */
 export function isArrow(head: Uint8Array): boolean {
@@ -14,9 +21,9 @@ export function isArrow(head: Uint8Array): boolean {
 }
 
 /** Opens Arrow IPC data, either a file (Feather) or a stream, and reads its schema. */
-export async function openArrow(bytes: Bytes): Promise<OpenFile> {
+export async function openArrow(bytes: ByteSource): Promise<OpenFile> {
   const { name: file } = bytes;
-  const stored = startsWith(await bytes.start(FILE_MAGIC.length), FILE_MAGIC) ? await storedOf(bytes) : undefined;
+  const stored = startsWith(await bytes.start(FILE_MAGIC.length), FILE_MAGIC) ? await toRandomAccess(bytes) : undefined;
   /** Starts a pass over the messages, and reads the first one, which is the schema. */
   async function startPass(): Promise<{ messages: AsyncGenerator<Message>; first: Uint8Array; schema: Schema }> {
     const messages = stored ? fileMessages(stored) : streamMessages(bytes.chunks());
@@ -24,10 +31,11 @@ export async function openArrow(bytes: Bytes): Promise<OpenFile> {
       const { done, value } = await messages.next();
       if (done) throw new Error('it has no schema');
       const first = checkedSchema(value);
-      return { messages, first, schema: schemaIn(first) };
+      return { messages, first, schema: schemaFromStream(first) };
     } catch (cause) {
       await messages.return(undefined);
-      if (!/Unrecognized type: "\w*(?:View|List|Encoded)"/.test(String(cause))) throw unreadable(file, 'Arrow', cause);
+      if (!/Unrecognized type: "\w*(?:View|List|Encoded)"/.test(String(cause)))
+        throw damagedFileError(file, 'Arrow', cause);
       const message = `Cannot read ${file}: it has a type that the installed apache-arrow lacks (${(cause as Error).message}). Upgrade that package, or save the file as Parquet.`;
       throw new RFormulaError('UNSUPPORTED', message, { cause });
     }
@@ -36,7 +44,7 @@ export async function openArrow(bytes: Bytes): Promise<OpenFile> {
   let firstPass: Awaited<ReturnType<typeof startPass>> | undefined = await startPass();
   const declared = firstPass.schema;
 
-  async function* chunks(schema: Schema): AsyncGenerator<Chunk> {
+  async function* chunks(schema: Schema): AsyncGenerator<LocatedBatch> {
     const unusedPass = firstPass;
     firstPass = undefined;
     const { messages, first } = unusedPass ?? (await startPass());
@@ -54,7 +62,7 @@ export async function openArrow(bytes: Bytes): Promise<OpenFile> {
     try {
       let firstRow = 0;
       for await (const batch of await RecordBatchReader.from(checked())) {
-        if (batch.numRows > 0) yield { batch: arranged(batch, schema), place: { file, firstRow } };
+        if (batch.numRows > 0) yield { batch: selectColumns(batch, schema), place: { file, firstRow } };
         firstRow += batch.numRows;
       }
     } catch (cause) {
@@ -62,10 +70,10 @@ export async function openArrow(bytes: Bytes): Promise<OpenFile> {
     } finally {
       await messages.return(undefined);
     }
-    if (failure) throw unreadable(file, 'Arrow', failure.cause);
+    if (failure) throw damagedFileError(file, 'Arrow', failure.cause);
   }
 
-  async function* parts(storedFile: Stored, source: LocalFile, schema: Schema): AsyncGenerator<Part> {
+  async function* parts(storedFile: RandomAccess, source: LocalFile, schema: Schema): AsyncGenerator<Part> {
     const isWanted = wantedColumnFlags(declared, schema);
     let firstRow = 0;
     try {
@@ -80,7 +88,7 @@ export async function openArrow(bytes: Bytes): Promise<OpenFile> {
         firstRow += rows;
       }
     } catch (cause) {
-      throw unreadable(file, 'Arrow', cause);
+      throw damagedFileError(file, 'Arrow', cause);
     }
   }
 

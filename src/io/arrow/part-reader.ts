@@ -5,6 +5,11 @@ import { NO_NULLS } from '../parts/column-data.js';
 import type { LocalReader } from '../parts/local-reader.js';
 import type { GroupPart } from '../parts/part.js';
 import { loadZstdDecompressor, type ZstdDecompressor } from '../parts/zstd.js';
+import { decompressBuffer, ZSTD } from './codecs.js';
+import { readNulls, readValues } from './flat-values.js';
+import { type FileIndex, type FileMessage, fileIndex } from './messages.js';
+import { schemaFromStream } from './streams.js';
+import { type ColumnBuffer, readStringViews } from './string-views.js';
 import {
   type BufferRegion,
   batchLayoutOf,
@@ -12,12 +17,7 @@ import {
   checkedSchema,
   storedType,
   wantedColumnFlags,
-} from './batches.js';
-import { decompressBuffer, ZSTD } from './codecs.js';
-import { readNulls, readValues } from './flat-values.js';
-import { type FileIndex, type FileMessage, fileIndex } from './messages.js';
-import { schemaIn } from './streams.js';
-import { type ColumnBuffer, readStringViews } from './string-views.js';
+} from './validate.js';
 
 const FIXED_WIDTH_TYPES = [Type.Int, Type.Float, Type.Decimal, Type.Date, Type.Time, Type.Timestamp, Type.Dictionary];
 /** The types with no child columns, of which a range of rows can be read directly from the file. */
@@ -49,7 +49,7 @@ export class ArrowPartReader {
     private readonly index: FileIndex,
   ) {
     this.schemaMessage = checkedSchema(index.schema);
-    this.declared = schemaIn(this.schemaMessage);
+    this.declared = schemaFromStream(this.schemaMessage);
   }
 
   /** Reads the file's footer and schema. */
@@ -121,7 +121,7 @@ export class ArrowPartReader {
       decompressed = decompressBuffer(compressed, codec, outputArena, this.wasmZstd);
       // A buffer that was stored uncompressed is still a view of the reusable buffer, so it must be copied.
       if (decompressed.buffer === compressed.buffer)
-        decompressed = outputArena?.own(decompressed) ?? decompressed.slice();
+        decompressed = outputArena?.copyIn(decompressed) ?? decompressed.slice();
       if (!isWhole) decompressedBuffers.set(at, decompressed);
     }
     const size = decompressed?.length ?? length;

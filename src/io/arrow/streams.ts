@@ -19,7 +19,7 @@ export class ByteCollector extends AsyncByteQueue {
 }
 
 /** Serializes a batch, with its schema, as a complete Arrow stream. */
-export function streamOf(batch: RecordBatch): Uint8Array {
+export function batchToStream(batch: RecordBatch): Uint8Array {
   // Arrow's own `toUint8Array` drops an array that is written twice in a row, as the offsets of empty sparse vectors
   // are. So the bytes are collected and joined here.
   const list = new ByteCollector();
@@ -30,7 +30,7 @@ export function streamOf(batch: RecordBatch): Uint8Array {
 }
 
 /** Serializes a schema as a stream with no batches. Metadata can be large, so it is left out unless it is asked for. */
-export function schemaStream(schema: Schema, withMetadata = false): Uint8Array {
+export function schemaToStream(schema: Schema, withMetadata = false): Uint8Array {
   const writer = new RecordBatchStreamWriter();
   writer.reset(
     undefined,
@@ -42,6 +42,6 @@ export function schemaStream(schema: Schema, withMetadata = false): Uint8Array {
 }
 
 /** Reads the schema at the start of an Arrow stream. */
-export function schemaIn(stream: Uint8Array): Schema {
+export function schemaFromStream(stream: Uint8Array): Schema {
   return RecordBatchReader.from(stream).open().schema;
 }

@@ -58,7 +58,7 @@ export function readStringViews(
     packViews(views, rows, validity?.address ?? 0, origins.address, offsets.address, bytes.address);
     const valueOffsets = arena.take(Int32Array, rows + 1);
     valueOffsets.set(offsets.view);
-    return makeData({ type: new Utf8(), length: rows, valueOffsets, data: arena.own(bytes.view), ...nulls });
+    return makeData({ type: new Utf8(), length: rows, valueOffsets, data: arena.copyIn(bytes.view), ...nulls });
   } finally {
     returnFileKernel(kernel);
   }

@@ -1,6 +1,6 @@
 // Decodes the rows of one flat Parquet column chunk, from the pages that pages.ts finds.
 import type { Data } from '../../columns/arrow.js';
-import { PageWindow, Runs } from '../../kernel/page-window.js';
+import { PageWindow, RunDecoder } from '../../kernel/page-window.js';
 import type { Arena } from '../parts/arena.js';
 import { NO_NULLS } from '../parts/column-data.js';
 import { ENCODING } from './ids.js';
@@ -13,9 +13,9 @@ import type { PlainValues } from './plain-values.js';
 interface OpenPage {
   rowsLeft: number;
   /** The definition levels: 1 for a value and 0 for a null. Undefined if the column cannot be null. */
-  readonly levels: Runs | undefined;
+  readonly levels: RunDecoder | undefined;
   /** Run-length encoded codes, or plain values. */
-  readonly values: Runs | PlainValues;
+  readonly values: RunDecoder | PlainValues;
 }
 
 /** The most rows that are decoded in one step, which is what the kernel's window holds. */
@@ -30,8 +30,8 @@ export class ChunkReader {
   row = 0;
   private page: OpenPage | undefined;
   private hasDictionary = false;
-  private readonly levels: Runs;
-  private readonly codes: Runs;
+  private readonly levels: RunDecoder;
+  private readonly codes: RunDecoder;
 
   /** @param rows is the number of rows in the row group. */
   constructor(
@@ -41,8 +41,8 @@ export class ChunkReader {
     private readonly window: PageWindow,
     private readonly isBoolean: boolean,
   ) {
-    this.levels = new Runs(window);
-    this.codes = new Runs(window);
+    this.levels = new RunDecoder(window);
+    this.codes = new RunDecoder(window);
   }
 
   /**
@@ -56,7 +56,7 @@ export class ChunkReader {
       const page = this.currentPage(start);
       const count = Math.min(page.rowsLeft, start - this.row, MAX_STEP_ROWS);
       const values = this.readLevels(page, count);
-      if (page.values instanceof Runs) page.values.read(values, collector.entries);
+      if (page.values instanceof RunDecoder) page.values.read(values, collector.entries);
       else collector.skipPlain(page.values, values);
     }
     collector.begin(rows, arena);
@@ -70,7 +70,7 @@ export class ChunkReader {
         validity ??= arena.take(Uint8Array, 8 * Math.ceil(rows / 64)).fill(0xff);
         markNulls(validity, first, this.window.values.view, count);
       }
-      if (page.values instanceof Runs) {
+      if (page.values instanceof RunDecoder) {
         page.values.read(values, collector.entries);
         collector.addCodes(values, collected);
       } else collector.addPlain(page.values, values, collected);

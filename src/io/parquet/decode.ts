@@ -1,7 +1,7 @@
 // Decodes Parquet with the parquet-wasm library, for `readBatches` and for columns that our own reader does not handle.
 import { type Data, tableFromIPC } from 'apache-arrow';
 import { RFormulaError } from '../../errors.js';
-import { unreadable } from '../bytes.js';
+import { damagedFileError } from '../bytes.js';
 import type { Host, ParquetLibrary } from '../host.js';
 
 /** The most library calls that one row group is split into. Each call copies all of the group's bytes into WASM. */
@@ -17,7 +17,7 @@ export async function withParquet<T>(host: Host, file: string, work: (parquet: P
     return work(parquet);
   } catch (cause) {
     if (cause instanceof WebAssembly.RuntimeError || cause instanceof RangeError) host.discardParquet();
-    throw unreadable(file, 'Parquet', cause);
+    throw damagedFileError(file, 'Parquet', cause);
   }
 }
 

@@ -1,6 +1,6 @@
 // Reads, edits and writes the footer of a Parquet file, which says where each column chunk lies.
 // A file is "PAR1", the column chunks, the footer, the footer's length, and "PAR1" again.
-import { joinBytes, readWithin, type Stored, startsWith, viewOf } from '../bytes.js';
+import { joinBytes, type RandomAccess, readWithin, startsWith, viewOf } from '../bytes.js';
 import { CHUNK, COLUMN, GROUP } from './ids.js';
 import { readStruct, type ThriftStruct, writeStruct } from './thrift.js';
 
@@ -11,7 +11,7 @@ const LENGTH_BYTES = 4;
 const TAIL_BYTES = LENGTH_BYTES + MAGIC.length;
 
 /** Reads and parses the footer at the end of a file. */
-export async function readFooter(stored: Stored): Promise<ThriftStruct> {
+export async function readFooter(stored: RandomAccess): Promise<ThriftStruct> {
   const end = stored.size - TAIL_BYTES;
   const tail = end > 0 ? await stored.read(end, stored.size) : undefined;
   if (!tail || !startsWith(tail.subarray(LENGTH_BYTES), MAGIC)) throw new Error('it has no footer');

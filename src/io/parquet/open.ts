@@ -1,7 +1,7 @@
 // The reader for Parquet files. `chunks` decodes with parquet-wasm, and threads read `parts` with `ParquetPartReader`.
 import { type Schema, tableFromIPC } from 'apache-arrow';
-import { type Bytes, joinBytes, type LocalFile, startsWith, storedOf, unreadable } from '../bytes.js';
-import { batchOf, type Chunk, declaredColumns, type OpenFile, type Reading } from '../format.js';
+import { type ByteSource, damagedFileError, joinBytes, type LocalFile, startsWith, toRandomAccess } from '../bytes.js';
+import { batchOf, declaredColumns, type LocatedBatch, type OpenFile, type ReadContext } from '../format.js';
 import { type Part, splitGroup } from '../parts/part.js';
 import { decodeRows, MAX_CALLS_PER_GROUP, withParquet } from './decode.js';
 import { MAGIC, MAGIC_BYTES, serializeFooter } from './footer.js';
@@ -18,12 +18,12 @@ export function isParquet(head: Uint8Array): boolean {
 }
 
 /** Opens a Parquet file, and reads its footer and schema. */
-export async function openParquet(bytes: Bytes, { host }: Reading): Promise<OpenFile> {
+export async function openParquet(bytes: ByteSource, { host }: ReadContext): Promise<OpenFile> {
   const { name: file } = bytes;
   const fail = (cause: unknown): never => {
-    throw unreadable(file, 'Parquet', cause);
+    throw damagedFileError(file, 'Parquet', cause);
   };
-  const stored = await storedOf(bytes);
+  const stored = await toRandomAccess(bytes);
   const groups = await RowGroups.read(stored).catch(fail);
   const declared = await withParquet(host, file, (parquet) => {
     // The library derives the Arrow schema from a file that has this footer and no rows.
@@ -34,9 +34,9 @@ export async function openParquet(bytes: Bytes, { host }: Reading): Promise<Open
     return tableFromIPC(parquet.readSchema(emptyFile).intoIPCStream()).schema;
   });
 
-  async function* chunks(schema: Schema): AsyncGenerator<Chunk> {
+  async function* chunks(schema: Schema): AsyncGenerator<LocatedBatch> {
     let firstRow = 0;
-    const chunkOf = (length: number, children: Chunk['batch']['data']['children']): Chunk => {
+    const chunkOf = (length: number, children: LocatedBatch['batch']['data']['children']): LocatedBatch => {
       firstRow += length;
       return { batch: batchOf(schema, length, children), place: { file, firstRow: firstRow - length } };
     };

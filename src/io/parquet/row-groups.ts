@@ -1,8 +1,8 @@
 // Finds a Parquet file's row groups and columns in its footer, and extracts a row group for parquet-wasm to decode.
 import type { Schema } from 'apache-arrow';
 import { allocate } from '../../errors.js';
-import { schemaStream } from '../arrow/streams.js';
-import { base64Of, readWithin, type Stored } from '../bytes.js';
+import { schemaToStream } from '../arrow/streams.js';
+import { base64Of, type RandomAccess, readWithin } from '../bytes.js';
 import { extentOf, MAGIC, MAGIC_BYTES, movedGroup, readFooter, serializeFooter } from './footer.js';
 import { ARROW_SCHEMA_KEY, ELEMENT, FILE, GROUP, PAIR } from './ids.js';
 import { ThriftStruct } from './thrift.js';
@@ -28,7 +28,7 @@ export class RowGroups {
   private readonly footerCache = new WeakMap<Schema, ThriftStruct>();
 
   private constructor(
-    private readonly stored: Stored,
+    private readonly stored: RandomAccess,
     readonly footer: ThriftStruct,
   ) {
     this.groups = footer.structs(FILE.rowGroups);
@@ -39,7 +39,7 @@ export class RowGroups {
   }
 
   /** Reads the footer of a file. */
-  static async read(stored: Stored): Promise<RowGroups> {
+  static async read(stored: RandomAccess): Promise<RowGroups> {
     return new RowGroups(stored, await readFooter(stored));
   }
 
@@ -96,7 +96,7 @@ export class RowGroups {
     const root = this.footer.structs(FILE.schema)[0].with({ [ELEMENT.children]: wanted.length });
     projectedFooter = this.footer.with({
       [FILE.schema]: [root, ...wanted.flatMap(({ elements }) => elements)],
-      [FILE.metadata]: [arrowSchemaPair(schemaStream(schema))],
+      [FILE.metadata]: [arrowSchemaPair(schemaToStream(schema))],
       [FILE.columnOrders]: undefined,
     });
     this.footerCache.set(schema, projectedFooter);

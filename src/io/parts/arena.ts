@@ -30,7 +30,7 @@ export class Arena {
   }
 
   /** Returns the bytes themselves if they already lie in this arena, or else a copy allocated from it. */
-  own(bytes: Uint8Array): Uint8Array {
+  copyIn(bytes: Uint8Array): Uint8Array {
     if (bytes.buffer === this.buffer) return bytes;
     const copy = this.take(Uint8Array, bytes.length);
     copy.set(bytes);

@@ -51,7 +51,7 @@ export function isCoded({ type }: Data): boolean {
 }
 
 /** Converts a part's column to the type that its file declares, which it must have to be written out again. */
-export function asDeclared(data: Data, type: DataType, column: string): Data {
+export function toDeclaredType(data: Data, type: DataType, column: string): Data {
   if (type.typeId === Type.Dictionary) return data;
   const plain = isCoded(data) ? expandDictionary(data, column) : data;
   if (plain.typeId !== Type.Utf8 || type.typeId === Type.Utf8) return plain;

@@ -1,6 +1,6 @@
 // Synchronous reads from a local file, for the threads that decode parts.
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import type { LocalFile, Stored } from '../bytes.js';
+import type { LocalFile, RandomAccess } from '../bytes.js';
 import { fileError } from '../node-files.js';
 
 const MAX_READ_BYTES = 2 ** 30;
@@ -19,7 +19,7 @@ export function readFully(fd: number, target: Uint8Array, position: number): num
  * Reads ranges of one local file, which it opens on first use. Reads are synchronous, because a decoding thread has
  * nothing else to do while it waits.
  */
-export class LocalReader implements Stored {
+export class LocalReader implements RandomAccess {
   readonly size: number;
   private fd: number | undefined;
 

@@ -3,7 +3,7 @@ import type { Data, Field } from '../../columns/arrow.js';
 import { Schema } from '../../columns/arrow.js';
 import { CsvScanner } from '../../kernel/csv-scanner.js';
 import { ArrowPartReader } from '../arrow/part-reader.js';
-import { unreadable } from '../bytes.js';
+import { damagedFileError } from '../bytes.js';
 import type { Place } from '../format.js';
 import type { Host } from '../host.js';
 import { ParquetPartReader } from '../parquet/part-reader.js';
@@ -109,7 +109,7 @@ export class PartReader {
       if (columns.some(({ length }) => length !== part.rows)) throw new Error('a column has a wrong length');
       return columns;
     } catch (cause) {
-      throw unreadable(part.file, isParquet ? 'Parquet' : 'Arrow', cause);
+      throw damagedFileError(part.file, isParquet ? 'Parquet' : 'Arrow', cause);
     }
   }
 
@@ -123,7 +123,7 @@ export class PartReader {
         const buffer = this.arena.take(Uint8Array, text.end - text.start);
         scanner.append(this.readerOf(text.source).file.readInto(buffer, text.start));
       } else scanner.append(text);
-      if (scanner.split(true) !== rows) throw unreadable(file, 'CSV', new Error('it changed while it was read'));
+      if (scanner.split(true) !== rows) throw damagedFileError(file, 'CSV', new Error('it changed while it was read'));
       const columns = fields.map(({ name }) => part.columns.get(name) as CsvColumn);
       const split = { scanner, firstLine: layout.firstLine };
       return decodeSplit(split, columns, new Schema([...fields]), { file, firstRow }).batch.data.children;

@@ -2,9 +2,9 @@
 import { type Data, type Field, type Int, makeData, Type } from '../../columns/arrow.js';
 import { nullsOf, packBits } from '../../columns/arrow-output.js';
 import { UTF8_VIEW } from '../../columns/arrow-types.js';
-import type { Utf8Piece } from '../../columns/column.js';
+import type { Utf8Chunk } from '../../columns/column.js';
+import { arrowTextChunk } from '../../columns/text-chunks.js';
 import { TextCoder } from '../../columns/text-coder.js';
-import { arrowTextPiece } from '../../columns/text-pieces.js';
 import { borrowFileKernel, returnFileKernel } from '../../kernel/file-kernel.js';
 import { Block } from '../../kernel/kernel.js';
 import { CODE_NULL } from '../../kernel/layout.js';
@@ -154,7 +154,7 @@ class StringCoder {
     if (dictionary) this.baselineBytes ??= this.kernel.bytes;
     if (!dictionary || dictionary.isFull) dictionary = new GrowingDictionary(this.kernel);
     this.dictionaries.set(column, dictionary);
-    const chunk = arrowTextPiece(data, { column, firstRow: 0 }) as Utf8Piece;
+    const chunk = arrowTextChunk(data, { column, firstRow: 0 }) as Utf8Chunk;
     this.codes.reserve(data.length);
     new TextCoder(dictionary.table, this.text, true).read(chunk, 0, data.length, this.codes, 0);
     const codes = arena.take(Int32Array, data.length);

@@ -15,7 +15,7 @@
 // A block is also parsed again if it failed, so that its error has the right line, or if it was given a word lead (see
 // words.ts) that would change its counts. The outcome is the same as if one thread had read the file from its start.
 import type { Schema } from 'apache-arrow';
-import type { Reading } from '../format.js';
+import type { ReadContext } from '../format.js';
 import type { CsvPart, TextBlock } from '../parts/part.js';
 import type { BlockResult, BlockTask } from './csv-block-parser.js';
 import { blocksOf, withEndOf, withoutEnd } from './csv-blocks.js';
@@ -35,7 +35,11 @@ export interface BlockRunner {
 type ParsedBlock = Pick<BlockResult, 'rows' | 'leftoverBytes' | 'cells' | 'lineOfRow'> & { readonly firstLine: number };
 
 /** Scans all the rows, adds their counts to the request's statistics, and keeps the cells for later passes. */
-export async function scanInBlocks(request: CsvScanRequest, context: Reading, runner: BlockRunner): Promise<CsvScan> {
+export async function scanInBlocks(
+  request: CsvScanRequest,
+  context: ReadContext,
+  runner: BlockRunner,
+): Promise<CsvScan> {
   const { text, header, columnStats, willBeRead } = request;
   const { file, rules, names, isQuoted } = header;
   const isText = columnStats.map(({ index }) => context.wantsText?.(names[index]) ?? false);
@@ -73,7 +77,7 @@ export async function scanInBlocks(request: CsvScanRequest, context: Reading, ru
     firstLine += lines;
     rows += result.rows;
     emptyRows += result.emptyRows;
-    context.onSurvey?.(rows);
+    context.onScanProgress?.(rows);
   }
   return { rows, emptyRows, parts: (schema, columns) => partsOf(request, blocks, schema, columns) };
 }

@@ -1,7 +1,7 @@
 // Cuts a CSV file's text into blocks that threads can parse in parallel. A block ends after a line feed if one is near.
 // That line feed may lie inside quotes, which only parsing can tell, so csv-block-scan.ts checks each cut.
 import { clamp } from '../../kernel/kernel.js';
-import { type Bytes, joinBytes, type LocalFile, type Stored, startsWith } from '../bytes.js';
+import { type ByteSource, joinBytes, type LocalFile, type RandomAccess, startsWith } from '../bytes.js';
 import type { TextBlock } from '../parts/part.js';
 import type { CsvHeader } from './csv-header.js';
 import { UTF8_BOM } from './encoding.js';
@@ -29,7 +29,7 @@ export function withEndOf(before: TextBlock, count: number, text: TextBlock): Te
 }
 
 /** Yields the blocks from the first row on, each with whether it is the last. There is always at least one. */
-export async function* blocksOf(text: Bytes, header: CsvHeader): AsyncGenerator<[TextBlock, boolean]> {
+export async function* blocksOf(text: ByteSource, header: CsvHeader): AsyncGenerator<[TextBlock, boolean]> {
   const sample = (await text.start(header.start + SEARCH_BYTES)).subarray(header.start, header.start + SEARCH_BYTES);
   let lines = 1;
   for (let at = sample.indexOf(LINE_FEED); at >= 0; at = sample.indexOf(LINE_FEED, at + 1)) lines++;
@@ -49,7 +49,7 @@ const bytesToLineEnd = (following: Uint8Array): number => following.subarray(0, 
 
 /** Cuts a local UTF-8 file into ranges of bytes, which each thread reads for itself. */
 async function* fileRanges(
-  stored: Stored,
+  stored: RandomAccess,
   source: LocalFile,
   firstRowAt: number,
   size: number,
@@ -66,7 +66,7 @@ async function* fileRanges(
 }
 
 /** Cuts any other text, such as gzipped or converted text, into copies. It cuts at the same places as `fileRanges`. */
-async function* copiedBlocks(text: Bytes, firstRowAt: number, size: number): AsyncGenerator<[TextBlock, boolean]> {
+async function* copiedBlocks(text: ByteSource, firstRowAt: number, size: number): AsyncGenerator<[TextBlock, boolean]> {
   let block = new Uint8Array(size + SEARCH_BYTES);
   let [toSkip, filled] = [firstRowAt, 0];
   for await (const chunk of text.chunks(true)) {

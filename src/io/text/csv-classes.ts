@@ -3,8 +3,8 @@
 import * as layout from '../../kernel/csv-layout.js';
 import type { CellClasses } from '../../kernel/csv-scanner.js';
 import type { Split } from './csv-rows.js';
-import type { CellKind, ExampleCell } from './evidence.js';
-import { type WordLead, WordSorter } from './words.js';
+import type { CellKind, ExampleCell } from './type-stats.js';
+import { WordClassifier, type WordLead } from './words.js';
 
 /** The counts for one column in some rows. It is plain data, so a worker can return it. */
 export interface ClassCounts {
@@ -39,14 +39,14 @@ export function cellsOfSplit(
 /** Accumulates the `ClassCounts` of one column. */
 export class ClassCounter {
   readonly result: ClassCounts;
-  private readonly classifier: WordSorter;
+  private readonly classifier: WordClassifier;
 
   /** @param startLead The lead of the column's `WordClassifier` before these rows. */
   constructor(
     private readonly file: string,
     startLead = 0,
   ) {
-    this.classifier = new WordSorter(startLead);
+    this.classifier = new WordClassifier(startLead);
     const { lead } = this.classifier;
     this.result = { counts: new Float64Array(layout.CLASS_COUNT), examples: new Map(), words: new Map(), lead };
   }

@@ -1,17 +1,17 @@
 // Converts the cells that the CSV scanner has split into Arrow columns, once their types are known.
 import { type Data, type Field, type Int, makeData, type Schema, Type, type Utf8 } from 'apache-arrow';
 import { nullsOf, packBits } from '../../columns/arrow-output.js';
-import { OUTCOME_HARD, OUTCOME_MISFIT, OUTCOME_MISSING } from '../../kernel/csv-layout.js';
-import { batchOf, type Chunk, type Place } from '../format.js';
+import { OUTCOME_MISSING, OUTCOME_NOT_A_NUMBER, OUTCOME_UNROUNDED } from '../../kernel/csv-layout.js';
+import { batchOf, type LocatedBatch, type Place } from '../format.js';
 import type { CsvColumn, DecimalMark } from './csv-column.js';
 import type { Split } from './csv-rows.js';
-import { cellTypeError } from './evidence.js';
+import { cellTypeError } from './type-stats.js';
 
 /**
  * Copies the rows of a split into a batch. `columns` says how to read each of the schema's fields. It throws if a cell
  * does not fit its type.
  */
-export function decodeSplit(split: Split, columns: readonly CsvColumn[], schema: Schema, place: Place): Chunk {
+export function decodeSplit(split: Split, columns: readonly CsvColumn[], schema: Schema, place: Place): LocatedBatch {
   const { scanner, firstLine } = split;
   const children = schema.fields.map((field, at) =>
     field.typeId === Type.Utf8
@@ -29,7 +29,7 @@ function nullsAmong(outcomes: Uint8Array, others: number): ReturnType<typeof nul
 }
 
 function textColumn({ scanner }: Split, { index, hasBareNulls }: CsvColumn, { type }: Field<Utf8>): Data {
-  const { offsets, bytes, outcomes, others } = scanner.readText(index, hasBareNulls);
+  const { offsets, bytes, outcomes, nonValueCount: others } = scanner.readText(index, hasBareNulls);
   return makeData({
     type,
     length: scanner.rows,
@@ -46,7 +46,7 @@ function numberColumn(
   { name, type }: Field,
   file: string,
 ): Data {
-  const { values, outcomes, others } = scanner.readNumbers(index, decimal);
+  const { values, outcomes, nonValueCount: others } = scanner.readNumbers(index, decimal);
   const { rows: length } = scanner;
   const plainText = (row: number): string => withoutSeparators(scanner.cell(row, index).text, decimal);
   const reject = (row: number): never => {
@@ -61,9 +61,9 @@ function numberColumn(
       if (outcomes[row] !== OUTCOME_MISSING && !fits(values[row], row)) reject(row);
   };
   if (others > 0) {
-    if (outcomes.includes(OUTCOME_MISFIT)) reject(outcomes.indexOf(OUTCOME_MISFIT));
+    if (outcomes.includes(OUTCOME_NOT_A_NUMBER)) reject(outcomes.indexOf(OUTCOME_NOT_A_NUMBER));
     // JavaScript parses the few numbers that the kernel cannot round.
-    for (let row = outcomes.indexOf(OUTCOME_HARD); row >= 0; row = outcomes.indexOf(OUTCOME_HARD, row + 1))
+    for (let row = outcomes.indexOf(OUTCOME_UNROUNDED); row >= 0; row = outcomes.indexOf(OUTCOME_UNROUNDED, row + 1))
       values[row] = Number(plainText(row));
   }
   const base = { type, length, ...nullsAmong(outcomes, others && Number(outcomes.includes(OUTCOME_MISSING))) };

@@ -33,7 +33,7 @@ export interface GuessedColumn {
 export function guessFor(counts: ArrayLike<number>, otherwise: Guess): Guess {
   const count = (...classes: number[]): number => countOfClasses(counts, ...classes);
   const [points, commas] = [count(layout.CLASS_POINT), count(layout.CLASS_COMMA)];
-  if (count(layout.CLASS_WORD, layout.CLASS_PADDED) > 0 || (points > 0 && commas > 0)) return 'text';
+  if (count(layout.CLASS_WORD, layout.CLASS_ZERO_PADDED) > 0 || (points > 0 && commas > 0)) return 'text';
   return otherwise === 'text' || points + commas === 0 ? otherwise : points > 0 ? '.' : ',';
 }
 

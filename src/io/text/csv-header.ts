@@ -19,7 +19,7 @@
 import { formatCount, quote, RFormulaError } from '../../errors.js';
 import * as layout from '../../kernel/csv-layout.js';
 import { CsvScanner } from '../../kernel/csv-scanner.js';
-import type { Bytes } from '../bytes.js';
+import type { ByteSource } from '../bytes.js';
 import type { ReadOptions } from '../read-options.js';
 import type { CsvLayout } from './csv-rows.js';
 import { START_BYTES } from './encoding.js';
@@ -56,7 +56,7 @@ const MAX_COLUMNS = 2 ** 20;
 const DELIMITER_LINE = /^"?sep=(?!["\r\n])(\p{ASCII})"?\1*(?:\r\n?|\n)/iu;
 
 /** Finds a file's layout and the names of its columns. `quoting` is one of the kernel's `QUOTING_` constants. */
-export async function findHeader(text: Bytes, options: ReadOptions, quoting: number): Promise<CsvHeader> {
+export async function findHeader(text: ByteSource, options: ReadOptions, quoting: number): Promise<CsvHeader> {
   for (let length = START_BYTES; ; length *= 4) {
     const start = await text.start(length);
     const isWhole = start.length < length || length > MAX_SAMPLE_BYTES;
@@ -106,7 +106,7 @@ function sampleRows(
   isWhole: boolean,
 ): Row[] {
   const width = Math.min(text.length + 2, MAX_COLUMNS);
-  const scanner = new CsvScanner({ delimiter, quoting, width, leastWidth: layout.ANY_WIDTH, nullValues: [] }, 1);
+  const scanner = new CsvScanner({ delimiter, quoting, width, minWidth: layout.ANY_WIDTH, nullValues: [] }, 1);
   const rows: Row[] = [];
   try {
     scanner.append(text.subarray(from));
@@ -114,7 +114,7 @@ function sampleRows(
       let line = firstLine, cellCount = 0;
       rows.length < SAMPLE_ROWS && (cellCount < SAMPLE_CELLS || rows.length < 3) && scanner.split(isWhole) > 0;
     ) {
-      const cells = Array.from({ length: Math.min(width, scanner.state(layout.SCAN_FOUND)) }, (_, column) =>
+      const cells = Array.from({ length: Math.min(width, scanner.state(layout.SCAN_CELL_COUNT)) }, (_, column) =>
         scanner.cell(0, column),
       );
       const endLine = line + scanner.state(layout.SCAN_LINE);
@@ -252,7 +252,7 @@ function headerOf(
     delimiter,
     quoting,
     width,
-    leastWidth: requiredCells,
+    minWidth: requiredCells,
     nullValues: options.nullValues ?? [],
   });
   if (options.header === false) {

@@ -113,8 +113,8 @@ function checkFault(scanner: CsvScanner, { file, rules }: CsvLayout, line: numbe
       'BAD_FILE',
       `${opening}: text follows a closing quote. Inside quotes, write a quote twice.`,
     );
-  const found = scanner.state(layout.SCAN_FOUND);
-  const expected = found < rules.width ? rules.leastWidth : rules.width;
+  const found = scanner.state(layout.SCAN_CELL_COUNT);
+  const expected = found < rules.width ? rules.minWidth : rules.width;
   const advice =
     found < rules.width
       ? 'The file may be cut off, or the line may be no part of the table'

@@ -1,16 +1,16 @@
 // The input and output of the first pass over a CSV file. The pass has two implementations: the one in csv.ts, and the
 // one on threads in csv-block-scan.ts, which a caller plugs in as `ReadContext.scanCsv`.
 import type { Schema } from 'apache-arrow';
-import type { Bytes } from '../bytes.js';
+import type { ByteSource } from '../bytes.js';
 import type { Part } from '../parts/part.js';
 import type { CsvColumn } from './csv-column.js';
+import type { CsvColumnStats } from './csv-column-stats.js';
 import type { CsvHeader } from './csv-header.js';
-import type { CsvColumnStats } from './csv-survey.js';
 
 /** What the first pass is asked to scan. */
 export interface CsvScanRequest {
   /** The file's text in UTF-8. It can be read more than once. */
-  readonly text: Bytes;
+  readonly text: ByteSource;
   readonly header: CsvHeader;
   /** The statistics of each column to scan. The pass adds all the rows to them. */
   readonly columnStats: readonly CsvColumnStats[];

@@ -19,23 +19,23 @@
 import type { Schema } from 'apache-arrow';
 import { formatCount, quote } from '../../errors.js';
 import { QUOTING_BACKSLASH, QUOTING_DOUBLE, QUOTING_NONE, SCAN_EMPTY_ROWS } from '../../kernel/csv-layout.js';
-import type { Bytes } from '../bytes.js';
-import type { Chunk, FileColumn, OpenFile, Reading } from '../format.js';
+import type { ByteSource } from '../bytes.js';
+import type { FileColumn, LocatedBatch, OpenFile, ReadContext } from '../format.js';
 import { ClassCounter, cellsOfSplit } from './csv-classes.js';
 import type { CsvColumn, DecimalMark } from './csv-column.js';
+import { CsvColumnStats } from './csv-column-stats.js';
 import { decodeSplit } from './csv-decode.js';
 import { type CsvHeader, findHeader } from './csv-header.js';
 import { rowsInCache, StrayQuoteError, splitsOf } from './csv-rows.js';
 import type { CsvScan } from './csv-scan.js';
-import { CsvColumnStats } from './csv-survey.js';
 import { textForFirstPass } from './encoding.js';
-import type { Evidence } from './evidence.js';
+import type { TypeStats } from './type-stats.js';
 
 /**
  * Opens a CSV file and makes its first pass. It assumes the standard quoting, where a quote in a cell is doubled. If it
  * meets a stray quote, it tries backslash escapes and then no quoting. If none works, it throws the first error.
  */
-export async function openCsv(text: Bytes, context: Reading): Promise<OpenFile> {
+export async function openCsv(text: ByteSource, context: ReadContext): Promise<OpenFile> {
   let stray: StrayQuoteError | undefined;
   for (const quoting of [QUOTING_DOUBLE, QUOTING_BACKSLASH, QUOTING_NONE]) {
     try {
@@ -68,9 +68,9 @@ class CsvFile implements OpenFile {
   private readonly csvColumns = new Map<string, CsvColumn>();
 
   constructor(
-    private readonly text: Bytes,
+    private readonly text: ByteSource,
     private readonly header: CsvHeader,
-    private readonly context: Reading,
+    private readonly context: ReadContext,
   ) {
     this.name = text.name;
   }
@@ -104,7 +104,7 @@ class CsvFile implements OpenFile {
     return this;
   }
 
-  async *chunks(schema: Schema): AsyncGenerator<Chunk> {
+  async *chunks(schema: Schema): AsyncGenerator<LocatedBatch> {
     const columns = this.columnsOf(schema);
     let firstRow = 0;
     for await (const split of splitsOf(this.text.chunks(true), this.header)) {
@@ -134,14 +134,14 @@ class CsvFile implements OpenFile {
         for (const [at, index] of indices.entries()) counters[at].add(cellsOfSplit(split, index));
       rows += split.scanner.rows;
       emptyRows += split.scanner.state(SCAN_EMPTY_ROWS);
-      context.onSurvey?.(rows);
+      context.onScanProgress?.(rows);
     }
     for (const [at, stats] of columnStats.entries()) stats.add(counters[at].result);
     return { rows: isWhole ? rows : undefined, emptyRows };
   }
 
   /** Decides a column's decimal mark, and returns the counts from which its type is inferred. */
-  private async typeStats(name: string, index: number): Promise<Evidence> {
+  private async typeStats(name: string, index: number): Promise<TypeStats> {
     const stats = this.statsByIndex.get(index) as CsvColumnStats;
     const decimal = this.context.decimal ?? stats.decimal ?? (await this.decimalOfFile(stats));
     this.csvColumns.set(name, {

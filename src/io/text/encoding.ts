@@ -1,6 +1,6 @@
 // Detects the encoding of a text file, and turns it into valid UTF-8 without a byte-order mark.
 import { formatCount, RFormulaError } from '../../errors.js';
-import { type Bytes, decodedSource, joinBytes, startsWith, viewOf } from '../bytes.js';
+import { type ByteSource, decodedSource, joinBytes, startsWith, viewOf } from '../bytes.js';
 
 /** The size of the sample from which a CSV file's layout, and a stream's encoding and types, are inferred. */
 export const START_BYTES = 2 ** 20;
@@ -41,9 +41,9 @@ export function wrongEncodingError(file: string, encoding: string, cause?: unkno
  * Windows-1252, so `open` may be called twice.
  */
 export async function withUtf8<T>(
-  bytes: Bytes,
+  bytes: ByteSource,
   options: EncodingOptions,
-  open: (text: Bytes) => Promise<T>,
+  open: (text: ByteSource) => Promise<T>,
 ): Promise<T> {
   const start = await bytes.start(bytes.repeatable ? FORMAT_BYTES : START_BYTES);
   const known = markedEncoding(start) ?? options.encoding ?? unmarkedUtf16(start);
@@ -74,7 +74,7 @@ export async function withUtf8<T>(
 }
 
 /** Returns the start of UTF-8 text as a string, for detecting its format. */
-export async function startOfText(text: Bytes): Promise<string> {
+export async function startOfText(text: ByteSource): Promise<string> {
   return new TextDecoder().decode((await text.start(FORMAT_BYTES)).subarray(0, FORMAT_BYTES));
 }
 
@@ -91,7 +91,7 @@ function unmarkedUtf16(start: Uint8Array): string | undefined {
 }
 
 /** Returns the text as UTF-8. Text that is UTF-8 already is only validated, until one read has reached its end. */
-function asUtf8(bytes: Bytes, encoding: string): Bytes {
+function asUtf8(bytes: ByteSource, encoding: string): ByteSource {
   let isChecked = false;
   const text = decodedSource(bytes, async function* (chunks) {
     const needsCheck = !isChecked;
@@ -172,7 +172,7 @@ async function countUtf8Sequences(
  * Returns the text for a first pass: all of a file, or only the start of a stream. `isWhole` says if nothing is left.
  */
 export async function textForFirstPass(
-  text: Bytes,
+  text: ByteSource,
   reuse = false,
 ): Promise<{ chunks: AsyncIterable<Uint8Array> | Uint8Array[]; isWhole: boolean }> {
   if (text.repeatable) return { chunks: text.chunks(reuse), isWhole: true };

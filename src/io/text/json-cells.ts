@@ -3,9 +3,9 @@ import { type Data, type Field, Float64, type Int, makeData, Type } from 'apache
 import { nullsOf, packBits } from '../../columns/arrow-output.js';
 import { DENSE_VECTOR, SPARSE_VECTOR } from '../../columns/arrow-types.js';
 import { packText } from '../../columns/packed-text.js';
-import type { CellKind } from './evidence.js';
 import { LongInteger, NestedText } from './json-values.js';
-import type { WordSorter } from './words.js';
+import type { CellKind } from './type-stats.js';
+import type { WordClassifier } from './words.js';
 
 const NULL_WORD = /^\s*(?:na|#?n\/a|null|)\s*$/i;
 const NUMERAL = /^\s*[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?\s*$/i;
@@ -45,7 +45,7 @@ export function kindOfNumber(value: number): CellKind {
 }
 
 /** Returns the kind of any JSON value but null. */
-export function kindOfValue(value: unknown, classifier: WordSorter): CellKind {
+export function kindOfValue(value: unknown, classifier: WordClassifier): CellKind {
   if (typeof value === 'number') return kindOfNumber(value);
   if (typeof value === 'boolean') return 'boolean';
   if (value instanceof LongInteger)

@@ -2,17 +2,17 @@
 // which they take from the spill if there is one, and otherwise parse again.
 import type { Schema } from 'apache-arrow';
 import { formatCount, quote, RFormulaError } from '../../errors.js';
-import type { Bytes } from '../bytes.js';
-import { batchOf, type Chunk, type FileColumn, type OpenFile, type Reading } from '../format.js';
+import type { ByteSource } from '../bytes.js';
+import { batchOf, type FileColumn, type LocatedBatch, type OpenFile, type ReadContext } from '../format.js';
 import { textForFirstPass } from './encoding.js';
-import { cellTypeError, Evidence, typeAdvice } from './evidence.js';
 import { arrowColumnOf } from './json-arrow.js';
 import { textOfValue } from './json-cells.js';
+import { JsonColumnStats } from './json-column-stats.js';
 import { GroupBuilder, type JsonGroup, type JsonRows } from './json-group.js';
 import { groupsOf } from './json-records.js';
 import { SpilledGroups } from './json-spill.js';
-import { ColumnSurvey } from './json-survey.js';
 import { rowsOfTableObject } from './json-table-object.js';
+import { cellTypeError, TypeStats, typeAdvice } from './type-stats.js';
 
 /**
  * The limit on distinct keys. A file with more uses its keys as data, and each would become a column as long as the
@@ -29,17 +29,17 @@ export function isJson(start: string): boolean {
 }
 
 /** Opens a JSON file and makes its first pass, which for a stream covers only its start. */
-export async function openJson(text: Bytes, context: Reading): Promise<OpenFile> {
+export async function openJson(text: ByteSource, context: ReadContext): Promise<OpenFile> {
   const { name: file } = text;
   const { chunks: start, isWhole } = await textForFirstPass(text, true);
   const spilled = context.spill && text.repeatable ? new SpilledGroups(context.spill) : undefined;
   // This has every key in order of appearance. A key that is not wanted maps to undefined.
-  const statsByKey = new Map<string, ColumnSurvey | undefined>();
+  const statsByKey = new Map<string, JsonColumnStats | undefined>();
   const addKey = (name: string): void => {
     if (statsByKey.has(name)) return;
     if (statsByKey.size >= MAX_KEYS)
       throw new RFormulaError('LIMIT', `${file} has more than ${formatCount(MAX_KEYS)} distinct keys.`);
-    statsByKey.set(name, context.wants(name) ? new ColumnSurvey(file, !isWhole) : undefined);
+    statsByKey.set(name, context.wants(name) ? new JsonColumnStats(file, !isWhole) : undefined);
   };
   const builder = new GroupBuilder((name) => context.wants(name), context.nullValues);
   const noteTable = (): void =>
@@ -50,7 +50,7 @@ export async function openJson(text: Bytes, context: Reading): Promise<OpenFile>
     for (const [key, cells] of group.columns) statsByKey.get(key)?.add(cells, group.lines);
     spilled?.add(group);
     rows += group.lines.length;
-    context.onSurvey?.(rows);
+    context.onScanProgress?.(rows);
   }
   // A stream's start may lack a key that the caller knows of.
   if (!isWhole) for (const name of Object.keys(context.types ?? {})) addKey(name);
@@ -65,7 +65,7 @@ export async function openJson(text: Bytes, context: Reading): Promise<OpenFile>
     }
   }
 
-  async function* chunks(schema: Schema): AsyncGenerator<Chunk> {
+  async function* chunks(schema: Schema): AsyncGenerator<LocatedBatch> {
     let firstRow = 0;
     const canRestore = spilled && schema.fields.every((field) => spilled.canRestore(field) && wasScanned(field.name));
     for await (const { columns, lines } of canRestore ? spilled.read(schema) : parseAgain(schema)) {
@@ -99,7 +99,7 @@ export async function openJson(text: Bytes, context: Reading): Promise<OpenFile>
   const columns = [...statsByKey].map(
     ([name, column]): FileColumn => ({
       name,
-      typeStats: async () => column?.evidence ?? new Evidence(),
+      typeStats: async () => column?.typeStats ?? new TypeStats(),
     }),
   );
   return { name: file, columns, mayOmitColumns: true, rows: isWhole ? rows : undefined, chunks };

@@ -1,7 +1,7 @@
 // Parses the lines of a libsvm file into batches of sparse rows.
 import { formatCount, LIMITS, quote, RFormulaError } from '../../errors.js';
 import { COLON, HASH, LINE_FEED, NINE, PLUS, RETURN, SPACE, TAB, ZERO } from '../ascii.js';
-import type { Bytes } from '../bytes.js';
+import type { ByteSource } from '../bytes.js';
 import { readDecimal } from './decimal.js';
 import { doubled } from './doubled.js';
 import { isLineEnd, lineBlocksOf } from './lines.js';
@@ -60,7 +60,7 @@ export class LibsvmParser {
 
   /** @param width The number of features, if it is known. A larger index is then an error. */
   constructor(
-    private readonly text: Bytes,
+    private readonly text: ByteSource,
     private readonly width: number | undefined,
   ) {}
 

@@ -1,12 +1,19 @@
 // The reader of libsvm files. Each line is `label index:value index:value ...`, with indices that ascend from 1, and
 // `#` starts a comment. The result has Spark's two columns, `label` and `features`.
 import { Schema } from 'apache-arrow';
-import { numberChunk, sparseVectorType, vectorChunk } from '../../columns/arrow-output.js';
+import { doublesToArrow, sparseVectorType, vectorsToArrow } from '../../columns/arrow-output.js';
 import { describeField } from '../../columns/arrow-types.js';
 import { vectorAttributes, vectorMlAttr } from '../../columns/ml-attr.js';
 import { outputField } from '../../columns/output-field.js';
-import { type Bytes, bytesOfStored, storedOf } from '../bytes.js';
-import { arranged, batchOf, type Chunk, declaredColumns, type OpenFile, type Reading } from '../format.js';
+import { type ByteSource, sourceOfRandomAccess, toRandomAccess } from '../bytes.js';
+import {
+  batchOf,
+  declaredColumns,
+  type LocatedBatch,
+  type OpenFile,
+  type ReadContext,
+  selectColumns,
+} from '../format.js';
 import { fieldsOf, LibsvmParser, type LibsvmRows, NUMBER } from './libsvm-rows.js';
 import { splitLines } from './lines.js';
 import { restoreArray, type Spill, spillArray } from './spilled-array.js';
@@ -24,9 +31,13 @@ export function isLibsvm(start: string): boolean {
  * Opens a libsvm file. Without `numFeatures`, a first pass finds the largest index, and keeps its rows in the spill if
  * there is one. A stream is then read into memory, so that it can be read again.
  */
-export async function openLibsvm(text: Bytes, { numFeatures, onSurvey, spill }: Reading): Promise<OpenFile> {
+export async function openLibsvm(
+  text: ByteSource,
+  { numFeatures, onScanProgress, spill }: ReadContext,
+): Promise<OpenFile> {
   const { name: file } = text;
-  const source = numFeatures === undefined && !text.repeatable ? bytesOfStored(await storedOf(text), file) : text;
+  const source =
+    numFeatures === undefined && !text.repeatable ? sourceOfRandomAccess(await toRandomAccess(text), file) : text;
   const spilled: (() => LibsvmRows)[] = [];
   let [width, rows] = [numFeatures ?? 0, 0];
   if (numFeatures === undefined) {
@@ -34,7 +45,7 @@ export async function openLibsvm(text: Bytes, { numFeatures, onSurvey, spill }: 
     for await (const part of parser.batches()) {
       if (spill) spilled.push(spillRows(spill, part));
       rows += part.labels.length;
-      onSurvey?.(rows);
+      onScanProgress?.(rows);
     }
     width = parser.largestIndex;
   }
@@ -50,15 +61,15 @@ export async function openLibsvm(text: Bytes, { numFeatures, onSurvey, spill }: 
     columns: declaredColumns(libsvmSchema(width)),
     rows: numFeatures === undefined ? rows : undefined,
     minVectorWidth: width,
-    async *chunks(schema): AsyncGenerator<Chunk> {
+    async *chunks(schema): AsyncGenerator<LocatedBatch> {
       // The width comes from the schema, since another file of the same table may be wider.
       const features = schema.fields.find(({ name }) => name === 'features');
       const numCols = features ? (vectorAttributes(describeField(features)).size as number) : width;
       let firstRow = 0;
       for await (const { labels, lines, ...cells } of rowsOf(numCols)) {
         const { length } = labels;
-        const children = [numberChunk(labels), vectorChunk({ layout: 'csr', numCols, ...cells }, 0, length)];
-        const batch = arranged(batchOf(libsvmSchema(numCols), length, children), schema);
+        const children = [doublesToArrow(labels), vectorsToArrow({ layout: 'csr', numCols, ...cells }, 0, length)];
+        const batch = selectColumns(batchOf(libsvmSchema(numCols), length, children), schema);
         yield { batch, place: { file, firstRow, lines } };
         firstRow += length;
       }

@@ -2,7 +2,7 @@
 import { formatCount, RFormulaError } from '../../errors.js';
 import { LINE_FEED, RETURN } from '../ascii.js';
 import { ByteBuffer } from '../byte-buffer.js';
-import type { Bytes } from '../bytes.js';
+import type { ByteSource } from '../bytes.js';
 
 /** The limit on a line, in UTF-16 code units, as the length of a string is counted. */
 const MAX_LINE_LENGTH = 64 * 2 ** 20;
@@ -20,7 +20,7 @@ export const isLineEnd = (byte: number): boolean => byte === LINE_FEED || byte =
  * Yields UTF-8 text in blocks of whole lines. Each ends with a line end, and is valid until the next is requested.
  * `linesRead` returns how many lines the caller has read, for the error about a line that is too long.
  */
-export async function* lineBlocksOf({ name, chunks }: Bytes, linesRead: () => number): AsyncGenerator<Uint8Array> {
+export async function* lineBlocksOf({ name, chunks }: ByteSource, linesRead: () => number): AsyncGenerator<Uint8Array> {
   const buffer = new ByteBuffer();
   let afterReturn = false;
   // These count the buffer's bytes that were checked, the lines that ended in them, and the length of the last line.

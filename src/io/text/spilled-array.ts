@@ -1,9 +1,9 @@
 // Stores typed arrays in the spill of a `ReadContext`, and reads them back. The JSON and libsvm readers use it.
 import { bytesIn } from '../bytes.js';
-import type { Reading } from '../format.js';
+import type { ReadContext } from '../format.js';
 
 /** The part of a spill that these readers need. */
-export type Spill = NonNullable<Reading['spill']>;
+export type Spill = NonNullable<ReadContext['spill']>;
 
 /** Where an array lies in a spill: its position, and its length in bytes. */
 export type Extent = readonly [position: number, byteLength: number];

@@ -1,6 +1,6 @@
 // Tells dates and amounts from other text, so that the user can be told about such columns. A date is only recognised
 // and never parsed, so it does not matter whether 01/02/2024 is in January or February.
-import type { CellKind } from './evidence.js';
+import type { CellKind } from './type-stats.js';
 
 const MONTH =
   '(?:jan|feb|f[eé]v|m[aä]r|apr|a[bv]r|ma[iy]|ju[nl]|jui|aug|ago|ao[uû]|sep|o[ck]t|nov|d[eéi][cz]|ene)\\p{L}{0,6}\\.?';
@@ -58,7 +58,7 @@ export const MAX_WORD_LEAD = 200;
  * Classifies the words of one column in order. Matching every cell would cost more than reading it, so once the lead
  * passes `MAX_WORD_LEAD` it gives up, and calls every later cell a plain word.
  */
-export class WordSorter {
+export class WordClassifier {
   readonly lead: WordLead;
   /** The last answer, kept because neighbouring cells are often equal. */
   private last: { text: string; kind: CellKind } | undefined;

@@ -1,7 +1,7 @@
 // Writes Arrow's IPC file and stream formats. Each encoded batch is a small Arrow stream, which is then rewritten into
 // the output under the full schema.
 import { RecordBatchFileWriter, RecordBatchReader, RecordBatchStreamWriter } from 'apache-arrow';
-import { ByteCollector, streamOf } from '../arrow/streams.js';
+import { ByteCollector, batchToStream } from '../arrow/streams.js';
 import { batchOf } from '../format.js';
 import type { OutputFormat } from './output.js';
 import { batchMaker, schemaOf } from './record-batches.js';
@@ -11,10 +11,10 @@ const BATCH_BYTES = 2 ** 24;
 function arrowFormat(Writer: typeof RecordBatchFileWriter | typeof RecordBatchStreamWriter): OutputFormat {
   return {
     isBinary: true,
-    pieceBytes: BATCH_BYTES,
-    pieceMaker(shape) {
+    batchBytes: BATCH_BYTES,
+    batchEncoder(shape) {
       const batchFor = batchMaker(shape);
-      return (rows) => [streamOf(batchFor(rows))];
+      return (rows) => [batchToStream(batchFor(rows))];
     },
     async write(batches, sink, shape) {
       const schema = schemaOf(shape, true);

@@ -31,7 +31,7 @@ export function numberText(value: number): string {
 }
 
 /** Returns the converter for a field. Throws if its type has no text form, as for a vector. */
-export function cellTexts(field: Field): CellFormatter {
+export function cellFormatter(field: Field): CellFormatter {
   const { name, type } = field;
   const exact = exactText(field);
   if (exact) {

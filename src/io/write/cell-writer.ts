@@ -3,12 +3,12 @@
 import { type Data, type Field, Type } from 'apache-arrow';
 import type { Origin } from '../../columns/column.js';
 import { DictionaryIndices } from '../../columns/dictionary-indices.js';
-import { arrowNumberPiece } from '../../columns/number-pieces.js';
+import { arrowNumberChunk } from '../../columns/number-chunks.js';
 import { offsetReader } from '../../columns/offsets.js';
 import { Validity } from '../../columns/validity.js';
 import { byteSet, QUOTE, SPACE } from '../ascii.js';
 import type { ByteBuffer } from '../byte-buffer.js';
-import { cellTexts, numberText } from './cell-text.js';
+import { cellFormatter, numberText } from './cell-text.js';
 import { appendNumber } from './number-bytes.js';
 
 /** How a text format writes its cells. */
@@ -32,7 +32,7 @@ const SPECIAL_STARTS = byteSet(/[ =+\-@]/);
 
 /** Returns a function that makes the `CellWriter` for each chunk of a field. Throws if the field has no text form. */
 export function cellWriter(field: Field, style: CellStyle, out: ByteBuffer): (data: Data) => CellWriter {
-  const { isString, of } = cellTexts(field);
+  const { isString, of } = cellFormatter(field);
   const origin = { column: field.name, firstRow: 0 };
   return (data) => {
     const textAt = of(data);
@@ -46,7 +46,7 @@ export function cellWriter(field: Field, style: CellStyle, out: ByteBuffer): (da
 function numberWriter(data: Data, origin: Origin, out: ByteBuffer): FastWriter | undefined {
   if (data.typeId !== Type.Float && data.typeId !== Type.Int) return undefined;
   const numbers = new Float64Array(data.length);
-  arrowNumberPiece(data, origin).readNumbers(0, data.length, numbers, 0);
+  arrowNumberChunk(data, origin).readNumbers(0, data.length, numbers, 0);
   return (row) => {
     // The slow path takes nulls (read as NaN), large integers (which may have been rounded), and -0 (where formats
     // differ).

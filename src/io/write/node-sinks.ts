@@ -3,7 +3,7 @@ import type { FileHandle } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import { joinBytes, totalLength } from '../bytes.js';
-import { failsTo, fileError } from '../node-files.js';
+import { fileError, throwFileError } from '../node-files.js';
 import { writeAtomically, writeFully } from '../node-output.js';
 import { Arena } from '../parts/arena.js';
 import type { Span } from '../parts/part.js';
@@ -65,7 +65,7 @@ function writeAt({ fd }: FileHandle, path: string, bytes: Uint8Array, position?:
 function deviceWriter(file: FileHandle, path: string): (bytes: Uint8Array) => Promise<void> {
   return async (bytes) => {
     for (let done = 0; done < bytes.length; )
-      done += (await file.write(bytes, done).catch(failsTo('write', path))).bytesWritten;
+      done += (await file.write(bytes, done).catch(throwFileError('write', path))).bytesWritten;
   };
 }
 

@@ -28,8 +28,8 @@ export const npyFormat: OutputFormat = {
   isBinary: true,
   layout: 'dense',
   isMatrix: true,
-  pieceBytes: BATCH_BYTES,
-  pieceMaker:
+  batchBytes: BATCH_BYTES,
+  batchEncoder:
     () =>
     ({ matrix }) => [bytesIn((matrix as Matrix).values), bytesIn((matrix as Matrix).rowIndex)],
   async write(batches, sink, shape) {

@@ -5,7 +5,7 @@ import { bytesIn, joinBytes, viewOf } from '../bytes.js';
 import { crc32 } from '../crc32.js';
 import { BATCH_BYTES, FLOATS, npyHeader } from './npy-format.js';
 import { type GrowingArray, NpzArchive } from './npz-archive.js';
-import type { OutputFormat, Piece, Shape, VectorShape } from './output.js';
+import type { EncodedBatch, OutputFormat, OutputShape, VectorShape } from './output.js';
 
 /** The most bytes of feature names to write. Each is padded to the longest, so very many would dwarf the matrix. */
 const MAX_NAME_BYTES = 2 ** 28;
@@ -24,8 +24,8 @@ export const npzFormat: OutputFormat = {
   isBinary: true,
   layout: 'csr',
   isMatrix: true,
-  pieceBytes: BATCH_BYTES,
-  pieceMaker:
+  batchBytes: BATCH_BYTES,
+  batchEncoder:
     () =>
     ({ matrix }) => {
       const { values, indices, indptr, rowIndex, label, offset } = matrix as SparseMatrix;
@@ -40,7 +40,7 @@ export const npzFormat: OutputFormat = {
       name ? archive.spool(name, '<f8') : [],
     );
     // The arrays of values and indices are added once the first batch shows whether to reserve space.
-    const cellArrays = (first?: Piece): GrowingArray[] => {
+    const cellArrays = (first?: EncodedBatch): GrowingArray[] => {
       const reserved = first && bytesToReserve(shape, first);
       const indices = reserved ? archive.addDirect('indices', '<i4', reserved) : archive.spool('indices', '<i4');
       return [archive.addDirect('data', FLOATS[vectors.dtype].type), indices];
@@ -68,7 +68,7 @@ export const npzFormat: OutputFormat = {
  * Returns the space to reserve for the indices, or undefined to spool them. It judges by the first batch, whose last
  * row index tells how many input rows the batch covers.
  */
-function bytesToReserve({ limits }: Shape, [, , , indices, rowIndex]: Piece): number | undefined {
+function bytesToReserve({ limits }: OutputShape, [, , , indices, rowIndex]: EncodedBatch): number | undefined {
   if (!limits) return undefined;
   const rowBytes = limits.valuesPerRow * INDEX_BYTES;
   const rows = viewOf(rowIndex).getUint32(rowIndex.length - Uint32Array.BYTES_PER_ELEMENT, true) + 1;

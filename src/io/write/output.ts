@@ -6,7 +6,7 @@ import type { Dtype } from '../../kernel/output-window.js';
 import type { Host } from '../host.js';
 
 /** Describes the columns of an output: some scalar columns, and then at most one column of vectors. */
-export interface Shape {
+export interface OutputShape {
   /** Columns carried over from the input. */
   readonly kept: readonly Field[];
   /** The label or prediction column, if there is one. */
@@ -44,7 +44,7 @@ export interface OutputRows {
 /**
  * A batch of rows as bytes, in a layout private to each format. It may share memory with the rows that it came from.
  */
-export type Piece = readonly Uint8Array[];
+export type EncodedBatch = readonly Uint8Array[];
 
 /** The destination of a file's bytes. */
 export interface Sink {
@@ -73,14 +73,14 @@ export interface OutputFormat {
   /** Set if an encoded batch is the matrix's own arrays. Encoding directly into the arena then saves a copy. */
   readonly isMatrix?: true;
   /** The target size of the values in one batch, in bytes. */
-  readonly pieceBytes: number;
+  readonly batchBytes: number;
   /** Returns the function that encodes a batch of rows, on any thread. Throws if the format cannot hold the shape. */
-  pieceMaker(shape: Shape, host: Host): (rows: OutputRows) => Piece | Promise<Piece>;
+  batchEncoder(shape: OutputShape, host: Host): (rows: OutputRows) => EncodedBatch | Promise<EncodedBatch>;
   /** Writes the whole file, from the encoded batches in order. */
-  write(batches: AsyncIterable<Piece>, sink: Sink, shape: Shape, host: Host): Promise<void>;
+  write(batches: AsyncIterable<EncodedBatch>, sink: Sink, shape: OutputShape, host: Host): Promise<void>;
 }
 
 /** Returns the fields of the scalar columns, in output order: the kept columns, the result, and the offset. */
-export function singleFields({ kept, result, offset }: Shape): Field[] {
+export function scalarFields({ kept, result, offset }: OutputShape): Field[] {
   return [...kept, result, offset].filter((field) => field !== undefined);
 }

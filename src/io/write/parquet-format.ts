@@ -2,9 +2,9 @@
 // doubles and vectors ourselves, and the parquet-wasm library writes any other column.
 import { type RecordBatch, Schema } from 'apache-arrow';
 import { emptyBatch } from '../../columns/table-parts.js';
-import { schemaStream, streamOf } from '../arrow/streams.js';
-import { storedArray, totalLength } from '../bytes.js';
-import { arranged } from '../format.js';
+import { batchToStream, schemaToStream } from '../arrow/streams.js';
+import { randomAccessOfArray, totalLength } from '../bytes.js';
+import { selectColumns } from '../format.js';
 import type { Host } from '../host.js';
 import { extentOf, MAGIC_BYTES, movedChunk, serializeFooter, shiftedGroup } from '../parquet/footer.js';
 import { CHUNK, COLUMN, ELEMENT, FILE, GROUP } from '../parquet/ids.js';
@@ -12,13 +12,13 @@ import { arrowSchemaPair, RowGroups } from '../parquet/row-groups.js';
 import { readStruct, ThriftStruct, writeStruct } from '../parquet/thrift.js';
 import type { WrittenChunk } from '../parquet/write-chunk.js';
 import { schemaElements, writeColumn } from '../parquet/write-columns.js';
-import type { OutputFormat, Piece } from './output.js';
+import type { EncodedBatch, OutputFormat } from './output.js';
 import { batchMaker, schemaOf } from './record-batches.js';
 
 const BATCH_BYTES = 2 ** 24;
 
 /** Writes one batch as a complete Parquet file in memory, using the library. */
-export async function parquetOf(
+export async function batchToParquet(
   batch: RecordBatch,
   host: Host,
   metadata = new Map<string, string>(),
@@ -30,7 +30,7 @@ export async function parquetOf(
     .setStatisticsEnabled(parquet.EnabledStatistics.None)
     .setKeyValueMetadata(metadata)
     .build();
-  return parquet.writeParquet(parquet.Table.fromIPCStream(streamOf(batch)), properties);
+  return parquet.writeParquet(parquet.Table.fromIPCStream(batchToStream(batch)), properties);
 }
 
 /**
@@ -44,12 +44,12 @@ async function writeWithLibrary(
 ): Promise<{ file: Uint8Array; groups: RowGroups } | undefined> {
   const fields = batch.schema.fields.filter((_, column) => isWanted(column));
   if (fields.length === 0) return undefined;
-  const file = await parquetOf(arranged(batch, new Schema(fields)), host);
-  return { file, groups: await RowGroups.read(storedArray(file)) };
+  const file = await batchToParquet(selectColumns(batch, new Schema(fields)), host);
+  return { file, groups: await RowGroups.read(randomAccessOfArray(file)) };
 }
 
 /** Encodes a batch as a row group. `isOurs` flags the columns whose type our own writer handles. */
-async function encodeRowGroup(batch: RecordBatch, isOurs: readonly boolean[], host: Host): Promise<Piece> {
+async function encodeRowGroup(batch: RecordBatch, isOurs: readonly boolean[], host: Host): Promise<EncodedBatch> {
   const { fields } = batch.schema;
   const ours = fields.map((field, at) => (isOurs[at] ? writeColumn(field, batch.data.children[at]) : undefined));
   const others = await writeWithLibrary(batch, (column) => !ours[column], host);
@@ -84,15 +84,15 @@ async function footerTemplate(bare: Schema, withMetadata: Schema, host: Host): P
     .withInt32({ [ELEMENT.children]: bare.fields.length });
   return new ThriftStruct().withInt32({ [FILE.version]: 1 }).with({
     [FILE.schema]: [root, ...elements],
-    [FILE.metadata]: [arrowSchemaPair(schemaStream(withMetadata, true))],
+    [FILE.metadata]: [arrowSchemaPair(schemaToStream(withMetadata, true))],
     [FILE.writer]: 'rformula',
   });
 }
 
 export const parquetFormat: OutputFormat = {
   isBinary: true,
-  pieceBytes: BATCH_BYTES,
-  pieceMaker(shape, host) {
+  batchBytes: BATCH_BYTES,
+  batchEncoder(shape, host) {
     const batchFor = batchMaker(shape);
     const isOurs = schemaOf(shape, false).fields.map((field) => schemaElements(field) !== undefined);
     return (rows) => encodeRowGroup(batchFor(rows), isOurs, host);

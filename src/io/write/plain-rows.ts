@@ -16,13 +16,13 @@ import { nullsOf } from '../../columns/arrow-output.js';
 import { UTF8_VIEW } from '../../columns/arrow-types.js';
 import type { Origin } from '../../columns/column.js';
 import { DictionaryIndices } from '../../columns/dictionary-indices.js';
-import { badOffsets, offsetReader } from '../../columns/offsets.js';
+import { badOffsetsError, offsetReader } from '../../columns/offsets.js';
 import { packText } from '../../columns/packed-text.js';
 import { takeRows } from '../../columns/take.js';
 import { Validity } from '../../columns/validity.js';
 import { quote, RFormulaError } from '../../errors.js';
 import { bytesIn, joinBytes } from '../bytes.js';
-import { cellTexts } from './cell-text.js';
+import { cellFormatter } from './cell-text.js';
 
 const OFFSET_BYTES = 4;
 const isView = ({ typeId }: DataType): boolean => (typeId as number) === UTF8_VIEW;
@@ -85,12 +85,12 @@ export function plainRows(chunk: Data, type: DataType, from: number, to: number,
     const offsets = new Int32Array(length + 1);
     for (let row = 1; row <= length; row++) {
       offsets[row] = offsetAt(from + row) - start;
-      if (offsets[row] < offsets[row - 1]) throw badOffsets(origin);
+      if (offsets[row] < offsets[row - 1]) throw badOffsetsError(origin);
     }
     valueOffsets = valueOffsets.BYTES_PER_ELEMENT === OFFSET_BYTES ? offsets : BigInt64Array.from(offsets, BigInt);
   }
   const holders = chunk.children.length > 0 ? chunk.children : chunk.values ? [chunk.values] : [];
-  if (start < 0 || holders.some((holder) => holder.length < end)) throw badOffsets(origin);
+  if (start < 0 || holders.some((holder) => holder.length < end)) throw badOffsetsError(origin);
   const children = chunk.children.map((child, at) => plainRows(child, type.children[at].type, start, end, origin));
   const validity = new Validity(chunk, origin);
   const isNull = chunk.nullCount > 0 ? (row: number): boolean => validity.isNull(from + row) : undefined;
@@ -160,7 +160,7 @@ function concatenated(parts: readonly Data[], type: DataType, origin: Origin): D
 
 /** Returns a function that converts chunks of any string type to Utf8. */
 export function asStrings(field: Field): (data: Data) => Data {
-  const { of } = cellTexts(field);
+  const { of } = cellFormatter(field);
   return (data) => {
     const { length } = data;
     const textAt = of(data);

@@ -1,8 +1,8 @@
 // Formats the first rows of an output as a text table, for people to read.
 import type { Matrix } from '../../columns/matrix.js';
 import { roundedText, shorten, textTable } from '../../columns/text-table.js';
-import { cellTexts } from './cell-text.js';
-import { type OutputFormat, singleFields, type VectorShape } from './output.js';
+import { cellFormatter } from './cell-text.js';
+import { type OutputFormat, scalarFields, type VectorShape } from './output.js';
 
 const PREVIEW_ROWS = 5;
 /** With more features than this, a row lists its non-zero features by name, and does not give each a column. */
@@ -18,9 +18,9 @@ const MAX_NAMED_FEATURES = 1_000_000;
 export const previewFormat: OutputFormat = {
   isBinary: false,
   layout: 'csr',
-  pieceBytes: 2 ** 19,
-  pieceMaker(shape) {
-    const formatters = singleFields(shape).map(cellTexts);
+  batchBytes: 2 ** 19,
+  batchEncoder(shape) {
+    const formatters = scalarFields(shape).map(cellFormatter);
     let rowsShown = 0;
     return ({ length, columns, matrix }) => {
       const lines = Array.from({ length: Math.min(length, PREVIEW_ROWS - rowsShown) }, (_, row) => [
@@ -41,7 +41,7 @@ export const previewFormat: OutputFormat = {
     const { vectors } = shape;
     const cellNames =
       vectors && (vectors.width <= MAX_COLUMNS ? vectors.cellNames() : [`${vectors.name} that are not 0`]);
-    const header = [...singleFields(shape).map(({ name }) => name), ...(cellNames ?? [])];
+    const header = [...scalarFields(shape).map(({ name }) => name), ...(cellNames ?? [])];
     const table = textTable(
       header.map((name) => shorten(name, MAX_CELL_LENGTH)),
       lines.slice(0, PREVIEW_ROWS),

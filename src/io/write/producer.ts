@@ -1,6 +1,6 @@
 // Turns the matrix that a formula encodes into the columns of an output file.
 import type { Data, Field } from 'apache-arrow';
-import { numberChunk } from '../../columns/arrow-output.js';
+import { doublesToArrow } from '../../columns/arrow-output.js';
 import type { Matrix } from '../../columns/matrix.js';
 import type { EncodeOptions } from '../../encode/options.js';
 import type { VectorShape } from './output.js';
@@ -21,7 +21,7 @@ export interface FeatureSource {
 }
 
 /** Decides what an output holds for each encoded matrix: for example the features and label, or a prediction. */
-export interface Producer {
+export interface OutputProducer {
   /** The layout and dtype in which the rows must be encoded. */
   readonly options: Required<Pick<EncodeOptions<'dense' | 'csr'>, 'layout' | 'dtype'>>;
   /** The field of the label or prediction column, if there is one. */
@@ -35,7 +35,11 @@ export interface Producer {
 /**
  * Returns the producer that outputs the encoded features, and the label if `hasLabel` is set. A NaN label becomes null.
  */
-export function featureProducer(model: FeatureSource, options: Producer['options'], hasLabel: boolean): Producer {
+export function featureProducer(
+  model: FeatureSource,
+  options: OutputProducer['options'],
+  hasLabel: boolean,
+): OutputProducer {
   const { output: transformer } = model;
   return {
     options,
@@ -49,7 +53,7 @@ export function featureProducer(model: FeatureSource, options: Producer['options
     },
     produce: (matrix) => {
       const { label } = matrix;
-      return { matrix, result: label && numberChunk(label, (row) => Number.isNaN(label[row])) };
+      return { matrix, result: label && doublesToArrow(label, (row) => Number.isNaN(label[row])) };
     },
   };
 }

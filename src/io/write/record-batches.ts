@@ -1,11 +1,11 @@
 // Builds Arrow record batches from output rows, for the Arrow and Parquet writers. The matrix becomes one column of
 // vectors, with Spark's metadata.
 import { type Data, type DataType, type Field, type RecordBatch, Schema, Type, Utf8 } from 'apache-arrow';
-import { denseVectorType, sparseVectorType, vectorChunk } from '../../columns/arrow-output.js';
+import { denseVectorType, sparseVectorType, vectorsToArrow } from '../../columns/arrow-output.js';
 import { describeField } from '../../columns/arrow-types.js';
 import { outputField } from '../../columns/output-field.js';
 import { batchOf } from '../format.js';
-import { type OutputRows, type Shape, singleFields } from './output.js';
+import { type OutputRows, type OutputShape, scalarFields } from './output.js';
 import { asStrings, plainRows, plainType } from './plain-rows.js';
 
 /**
@@ -28,9 +28,9 @@ function asWritten(field: Field): (data: Data) => Data {
 /**
  * Builds the Arrow schema of an output. Metadata can take megabytes, so only the file's own schema should include it.
  */
-export function schemaOf(shape: Shape, withMetadata: boolean): Schema {
+export function schemaOf(shape: OutputShape, withMetadata: boolean): Schema {
   const { vectors } = shape;
-  const fields = singleFields(shape).map((field) =>
+  const fields = scalarFields(shape).map((field) =>
     field.clone({
       type: writtenType(field),
       metadata: withMetadata ? field.metadata : new Map(),
@@ -42,11 +42,11 @@ export function schemaOf(shape: Shape, withMetadata: boolean): Schema {
 }
 
 /** Returns a function that turns output rows into a record batch, whose schema has no metadata. */
-export function batchMaker(shape: Shape): (rows: OutputRows) => RecordBatch {
+export function batchMaker(shape: OutputShape): (rows: OutputRows) => RecordBatch {
   const schema = schemaOf(shape, false);
-  const converters = singleFields(shape).map(asWritten);
+  const converters = scalarFields(shape).map(asWritten);
   return ({ length, columns, matrix }) => {
     const scalars = columns.map((data, index) => converters[index](data));
-    return batchOf(schema, length, matrix ? [...scalars, vectorChunk(matrix, 0, length)] : scalars);
+    return batchOf(schema, length, matrix ? [...scalars, vectorsToArrow(matrix, 0, length)] : scalars);
   };
 }

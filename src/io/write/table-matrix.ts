@@ -4,12 +4,12 @@ import type { ArrowFrame } from '../../columns/arrow-frame.js';
 import { cellError, NULL_VECTOR, type Origin } from '../../columns/column.js';
 import type { Matrix } from '../../columns/matrix.js';
 import { vectorMlAttr } from '../../columns/ml-attr.js';
-import { arrowNumberPiece } from '../../columns/number-pieces.js';
+import { arrowNumberChunk } from '../../columns/number-chunks.js';
 import { isBigIntArray } from '../../columns/to-double.js';
-import { arrowVectorPiece } from '../../columns/vector-pieces.js';
+import { arrowVectorChunk } from '../../columns/vector-chunks.js';
 import { quote, RFormulaError } from '../../errors.js';
 import type { FormatName } from './format-names.js';
-import type { OutputRows, Shape } from './output.js';
+import type { OutputRows, OutputShape } from './output.js';
 import type { VectorColumn } from './vector-columns.js';
 
 /** The numeric columns that each format can hold in addition to the features. */
@@ -24,7 +24,7 @@ export function matrixColumns(
   vectors: readonly VectorColumn[],
   format: FormatName,
   layout: 'dense' | 'csr',
-): { shape: Shape; rowsOf(columns: readonly Data[], firstRow: number): OutputRows } {
+): { shape: OutputShape; rowsOf(columns: readonly Data[], firstRow: number): OutputRows } {
   const features = vectors.find(({ name }) => name === 'features') ?? vectors[0];
   if (!features) {
     const message = `${format} holds a matrix, but the data has no column of vectors. Transform it with a model first, or write Parquet or CSV.`;
@@ -79,7 +79,7 @@ function checkFitsDoubles({ typeId, values, children, length }: Data, column: st
 /** Reads a column as doubles. A null becomes NaN, as it does in any matrix. */
 function numbersOf(data: Data, origin: Origin): Float64Array {
   const numbers = new Float64Array(data.length).fill(Number.NaN);
-  if (data.typeId !== Type.Null) arrowNumberPiece(data, origin).readNumbers(0, data.length, numbers, 0);
+  if (data.typeId !== Type.Null) arrowNumberChunk(data, origin).readNumbers(0, data.length, numbers, 0);
   return numbers;
 }
 
@@ -92,7 +92,7 @@ interface CsrArrays {
 
 /** Reads a column of vectors as CSR. Throws for a null. `keepsZeros` keeps stored zeros, and so the sign of -0. */
 function sparseCells(data: Data, origin: Origin, keepsZeros: boolean): CsrArrays {
-  const vectors = arrowVectorPiece(data, origin);
+  const vectors = arrowVectorChunk(data, origin);
   const missing = (row: number): Error => {
     const message = `the vector in column ${quote(origin.column)} is null, or has a null in it, which a matrix cannot hold. Drop or fill such rows first.`;
     return cellError('MISSING_VALUE', origin, row, message);

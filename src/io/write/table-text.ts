@@ -6,7 +6,7 @@ import { NULL_VECTOR } from '../../columns/column.js';
 import { indexByName } from '../../columns/frame.js';
 import { offsetReader } from '../../columns/offsets.js';
 import { Validity } from '../../columns/validity.js';
-import { arrowVectorPiece } from '../../columns/vector-pieces.js';
+import { arrowVectorChunk } from '../../columns/vector-chunks.js';
 import { CLOSE_ARRAY, COMMA, OPEN_ARRAY, ZERO } from '../ascii.js';
 import type { ByteBuffer } from '../byte-buffer.js';
 import { type CellWriter, cellWriter } from './cell-writer.js';
@@ -83,7 +83,7 @@ function vectorCells(field: Field, width: number, separator: number, out: ByteBu
   );
   const [indices, unused] = [new Int32Array(width), new Float64Array(width)];
   return (data) => {
-    const vectors = arrowVectorPiece(data, { column: name, firstRow: 0 });
+    const vectors = arrowVectorChunk(data, { column: name, firstRow: 0 });
     const list = data.children[valuesAt] ?? data;
     const [startOf, writeItem] = [listStarts(list, name), itemsOf(list.children[0])];
     return (row) => {

@@ -5,7 +5,7 @@ import { ByteBuffer } from '../byte-buffer.js';
 import { numberText } from './cell-text.js';
 import { type CellStyle, type CellWriter, cellWriter } from './cell-writer.js';
 import { appendIndex, appendNumber, type NumberFormatter } from './number-bytes.js';
-import { type OutputFormat, type OutputRows, type Shape, singleFields } from './output.js';
+import { type OutputFormat, type OutputRows, type OutputShape, scalarFields } from './output.js';
 
 /** Given a batch of rows, returns the function that writes one of them, without its line ending. */
 type LineWriter = (rows: OutputRows) => (row: number) => void;
@@ -18,14 +18,14 @@ type LineWriter = (rows: OutputRows) => (row: number) => void;
  */
 export function textFormat(
   layout: OutputFormat['layout'],
-  lines: (shape: Shape, out: ByteBuffer) => LineWriter,
-  header?: (shape: Shape) => string,
+  lines: (shape: OutputShape, out: ByteBuffer) => LineWriter,
+  header?: (shape: OutputShape) => string,
 ): OutputFormat {
   return {
     isBinary: false,
     layout,
-    pieceBytes: 2 ** 19,
-    pieceMaker(shape) {
+    batchBytes: 2 ** 19,
+    batchEncoder(shape) {
       // The buffer is reused, so each encoded batch overwrites the one before.
       const out = new ByteBuffer();
       const writerFor = lines(shape, out);
@@ -53,8 +53,8 @@ export function textFormat(
 }
 
 /** Returns a function that makes the writers of a batch's scalar columns. */
-function scalarCellWriters(shape: Shape, style: CellStyle, out: ByteBuffer): (rows: OutputRows) => CellWriter[] {
-  const all = singleFields(shape).map((field) => cellWriter(field, style, out));
+function scalarCellWriters(shape: OutputShape, style: CellStyle, out: ByteBuffer): (rows: OutputRows) => CellWriter[] {
+  const all = scalarFields(shape).map((field) => cellWriter(field, style, out));
   return ({ columns }) => all.map((writerFor, index) => writerFor(columns[index]));
 }
 
@@ -106,15 +106,15 @@ export const DELIMITED_CELLS: CellStyle = {
 /** The columns of a CSV or TSV file. */
 export interface DelimitedColumns {
   /** Returns the names for the header, already escaped. */
-  names(shape: Shape): string[];
+  names(shape: OutputShape): string[];
   /** Returns a function that makes a batch's writers. One writer may write several cells, with separators between. */
-  cells(shape: Shape, out: ByteBuffer, separator: number): (rows: OutputRows) => CellWriter[];
+  cells(shape: OutputShape, out: ByteBuffer, separator: number): (rows: OutputRows) => CellWriter[];
 }
 
 /** The columns of a model's output: the scalar columns, and then one column for each feature. */
 const DELIMITED_COLUMNS: DelimitedColumns = {
   names: (shape) =>
-    [...singleFields(shape).map(({ name }) => name), ...(shape.vectors?.cellNames() ?? [])].map(escapeDelimited),
+    [...scalarFields(shape).map(({ name }) => name), ...(shape.vectors?.cellNames() ?? [])].map(escapeDelimited),
   cells(shape, out, separator) {
     const cellsOf = scalarCellWriters(shape, DELIMITED_CELLS, out);
     return (rows) => {
@@ -129,7 +129,7 @@ const DELIMITED_COLUMNS: DelimitedColumns = {
 /** Builds a format with a header line, in which cells are separated by a one-character delimiter. */
 export function delimitedFormat(delimiter: string, columns: DelimitedColumns): OutputFormat {
   const separator = delimiter.charCodeAt(0);
-  const lines = (shape: Shape, out: ByteBuffer): LineWriter => {
+  const lines = (shape: OutputShape, out: ByteBuffer): LineWriter => {
     const cellsOf = columns.cells(shape, out, separator);
     return (rows) => {
       const cells = cellsOf(rows);
@@ -203,7 +203,7 @@ export function jsonObjects(names: readonly string[], out: ByteBuffer): (cells: 
 
 /** A model's output as JSON Lines: one object for each row, with the vector under one key. */
 export const jsonLinesFormat = textFormat(undefined, (shape, out) => {
-  const names = [...singleFields(shape), ...(shape.vectors ? [shape.vectors] : [])].map(({ name }) => name);
+  const names = [...scalarFields(shape), ...(shape.vectors ? [shape.vectors] : [])].map(({ name }) => name);
   const objectsOf = jsonObjects(names, out);
   const cellsOf = scalarCellWriters(shape, JSON_CELLS, out);
   return (rows) => objectsOf([...cellsOf(rows), ...(rows.matrix ? [jsonVectorWriter(rows.matrix, out)] : [])]);

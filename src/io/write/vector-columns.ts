@@ -1,9 +1,9 @@
 // Finds the vector columns of a table and their widths, for the formats that give each element a fixed position.
 import type { ArrowFrame } from '../../columns/arrow-frame.js';
 import { describeField } from '../../columns/arrow-types.js';
-import { NULL_VECTOR, wrongLength } from '../../columns/column.js';
+import { NULL_VECTOR, vectorLengthError } from '../../columns/column.js';
 import { vectorAttributes } from '../../columns/ml-attr.js';
-import { arrowVectorPiece } from '../../columns/vector-pieces.js';
+import { arrowVectorChunk } from '../../columns/vector-chunks.js';
 
 /** A column whose vectors all have the same length, `width`. */
 export interface VectorColumn {
@@ -29,13 +29,13 @@ export function vectorColumnsOf(table: ArrowFrame): VectorColumn[] {
 
 function commonLength(table: ArrowFrame, column: string, declared: number | undefined): number {
   let [width, firstRow] = [declared, 0];
-  for (const chunk of table.chunks(column)) {
-    const vectors = arrowVectorPiece(chunk, { column, firstRow });
+  for (const chunk of table.columnData(column)) {
+    const vectors = arrowVectorChunk(chunk, { column, firstRow });
     for (let row = 0; row < chunk.length; row++) {
       const size = vectors.sizeAt(row);
       if (size === NULL_VECTOR) continue;
       width ??= size;
-      if (size !== width) throw wrongLength(table.column(column), firstRow + row, size, width);
+      if (size !== width) throw vectorLengthError(table.column(column), firstRow + row, size, width);
     }
     firstRow += chunk.length;
   }

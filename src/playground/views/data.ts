@@ -1,5 +1,5 @@
 // The view of the loaded table, and the controls that pick files and say how to read them.
-import { counted } from '../../errors.js';
+import { pluralize } from '../../errors.js';
 import type { ReadOptions } from '../../io/read-options.js';
 import type { TableSummary } from '../worker/session.js';
 import { byId, createElement } from './dom.js';
@@ -53,7 +53,7 @@ export function readOptions(): PageReadOptions {
 /** Shows the table's name, size and notes, and a button for each column that adds it to the formula. */
 export function showData(name: string, { rows, columns, notes }: TableSummary): void {
   byId('layout').classList.remove('empty');
-  byId('data-name').textContent = `${name}\n${counted(rows, 'row')}, ${counted(columns.length, 'column')}`;
+  byId('data-name').textContent = `${name}\n${pluralize(rows, 'row')}, ${pluralize(columns.length, 'column')}`;
   byId('data-notes').replaceChildren(...notes.map((note) => createElement('li', note)));
   const items = columns.slice(0, MAX_COLUMNS).map(({ name: column, holds }) => {
     const button = createElement(
@@ -66,6 +66,6 @@ export function showData(name: string, { rows, columns, notes }: TableSummary): 
     return createElement('li', button);
   });
   if (columns.length > MAX_COLUMNS)
-    items.push(createElement('li', `and ${counted(columns.length - MAX_COLUMNS, 'more column')}`));
+    items.push(createElement('li', `and ${pluralize(columns.length - MAX_COLUMNS, 'more column')}`));
   byId('columns').replaceChildren(...items);
 }

@@ -3,7 +3,7 @@ import type { ColumnInfo } from '../../columns/column.js';
 import type { Span } from '../../errors.js';
 import type { RFormulaParams } from '../../stages/rformula/params.js';
 import { byId, createElement } from './dom.js';
-import { withoutCarets } from './job.js';
+import { withoutCarets } from './status-line.js';
 
 /** The params that are chosen from a list. */
 const CHOICES = ['dialect', 'handleInvalid', 'stringIndexerOrderType'] as const;

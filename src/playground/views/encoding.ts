@@ -1,10 +1,10 @@
 // The view that encodes all the rows, and shows their totals or downloads the matrix.
-import { counted, formatCount } from '../../errors.js';
-import type { WorkerClient } from '../engine.js';
+import { formatCount, pluralize } from '../../errors.js';
 import type { Progress } from '../task.js';
 import type { MatrixFormat } from '../worker/encoding.js';
+import type { WorkerClient } from '../worker-client.js';
 import { byId, download, showTable } from './dom.js';
-import { StatusLine } from './job.js';
+import { StatusLine } from './status-line.js';
 
 const statusLine = new StatusLine('encode-job');
 
@@ -12,7 +12,7 @@ const rateText = (rows: number, seconds: number): string =>
   `${formatCount(Math.round(Number((rows / Math.max(seconds, 1e-4)).toPrecision(3))))} rows per second`;
 
 const progressText = ({ done }: Progress, seconds: number): string =>
-  `${counted(done, 'row')}, ${rateText(done, seconds)}`;
+  `${pluralize(done, 'row')}, ${rateText(done, seconds)}`;
 
 /** Cancels any encoding, and hides its results. */
 export function clearEncoding(): void {
@@ -31,8 +31,8 @@ export function encodeAll(client: WorkerClient): Promise<void> {
       sums.map(([name, sum]) => [name, String(sum)]),
     );
     byId('sums-box').hidden = false;
-    const dropped = skipped > 0 ? ` Skipped ${counted(skipped, 'row')}.` : '';
-    return `Encoded ${counted(rows, 'row')} in ${seconds.toFixed(2)} s: ${rateText(rows + skipped, seconds)}, ${counted(stored, 'stored value')}.${dropped}`;
+    const dropped = skipped > 0 ? ` Skipped ${pluralize(skipped, 'row')}.` : '';
+    return `Encoded ${pluralize(rows, 'row')} in ${seconds.toFixed(2)} s: ${rateText(rows + skipped, seconds)}, ${pluralize(stored, 'stored value')}.${dropped}`;
   });
 }
 

@@ -1,7 +1,7 @@
 // The view of a fitted formula: its terms, a picture of its matrix, and the first rows.
 import type { SparseMatrix } from '../../columns/matrix.js';
 import { roundedText, shorten } from '../../columns/text-table.js';
-import { counted, formatCount, quote } from '../../errors.js';
+import { formatCount, pluralize, quote } from '../../errors.js';
 import type { Preview } from '../worker/preview.js';
 import { byId, clearedCanvas, createElement, showTable } from './dom.js';
 
@@ -30,7 +30,7 @@ export function showModel(preview: Preview): void {
   const label = response
     ? `The label is ${quote(response.column)}${classes ? `, indexed as ${classes}${more}` : ''}.`
     : 'There is no label.';
-  byId('width').textContent = `${counted(numFeatures, 'feature')} from ${counted(terms.length, 'term')}. ${label}`;
+  byId('width').textContent = `${pluralize(numFeatures, 'feature')} from ${pluralize(terms.length, 'term')}. ${label}`;
   const lines = terms
     .slice(0, MAX_TERMS)
     .map((term, at) => [
@@ -38,7 +38,7 @@ export function showModel(preview: Preview): void {
       formatCount(term.end - term.start),
       shorten(term.droppedLevel ?? '', MAX_NAME_LENGTH),
     ]);
-  if (terms.length > MAX_TERMS) lines.push([`and ${counted(terms.length - MAX_TERMS, 'more term')}`, '', '']);
+  if (terms.length > MAX_TERMS) lines.push([`and ${pluralize(terms.length - MAX_TERMS, 'more term')}`, '', '']);
   showTable('terms', ['Term', 'Features', 'Dropped level'], lines);
   byId('matrix').hidden = !matrix;
   if (!matrix) return;
@@ -79,7 +79,8 @@ function drawPicture(terms: readonly Term[], { numRows, numCols, indptr, indices
     }
   }
   const scale = numCols > MAX_FEATURES_TO_SCALE ? ' Wide terms are drawn narrower than they are.' : '';
-  byId('picture-note').textContent = `The first ${counted(numRows, 'row')}, coloured by term. Zeros are blank.${scale}`;
+  byId('picture-note').textContent =
+    `The first ${pluralize(numRows, 'row')}, coloured by term. Zeros are blank.${scale}`;
 }
 
 function showRows(terms: readonly Term[], matrix: SparseMatrix, names: readonly string[], labelCol: string): void {

@@ -1,10 +1,10 @@
 // The view that trains a factorization machine, and shows its loss curve and metrics.
-import { counted, formatCount } from '../../errors.js';
-import type { WorkerClient } from '../engine.js';
+import { formatCount, pluralize } from '../../errors.js';
 import type { Progress } from '../task.js';
 import type { TrainingSettings } from '../worker/training.js';
+import type { WorkerClient } from '../worker-client.js';
 import { byId, clearedCanvas, download, showTable } from './dom.js';
-import { StatusLine } from './job.js';
+import { StatusLine } from './status-line.js';
 
 const [CURVE_WIDTH, CURVE_HEIGHT, MARGIN] = [960, 360, 20];
 const DECIMALS = 4;
@@ -48,7 +48,7 @@ export function train(client: WorkerClient): Promise<void> {
     byId('scored').hidden = false;
     const advice =
       heldOut.logLoss > Math.LN2 ? ' It does worse than a coin toss: wrap numbers in scale(), or lower stepSize.' : '';
-    return `Trained for ${counted(losses.length - 1, 'iteration')}.${advice}`;
+    return `Trained for ${pluralize(losses.length - 1, 'iteration')}.${advice}`;
   });
 }
 

@@ -1,13 +1,13 @@
 // Encodes all the rows of the table, either to report totals or to make a file for download.
 import type { Table } from 'apache-arrow';
-import { numberChunk } from '../../columns/arrow-output.js';
+import { doublesToArrow } from '../../columns/arrow-output.js';
 import { toFrame } from '../../columns/to-frame.js';
 import { defaultBatchRows } from '../../encode/batches.js';
 import { RFormulaError } from '../../errors.js';
 import { totalLength } from '../../io/bytes.js';
 import { webHost } from '../../io/web-host.js';
 import { arrowFileFormat } from '../../io/write/arrow-formats.js';
-import type { Piece, Shape, Sink } from '../../io/write/output.js';
+import type { EncodedBatch, OutputShape, Sink } from '../../io/write/output.js';
 import { parquetFormat } from '../../io/write/parquet-format.js';
 import { featureProducer } from '../../io/write/producer.js';
 import { csvFormat, libsvmFormat } from '../../io/write/text-formats.js';
@@ -86,12 +86,12 @@ export async function matrixFile(model: RFormulaModel, table: Table, name: Matri
   const { encoder, output: transformer } = model;
   const options = { layout: format.layout ?? (transformer.isSparse({}) ? 'csr' : 'dense'), dtype: 'float64' } as const;
   const producer = featureProducer(model, options, encoder.binder().bind(toFrame(table)).label !== undefined);
-  const shape: Shape = { kept: [], ...producer, offset: encoder.spec.offsets && offsetField() };
-  const encodeBatch = format.pieceMaker(shape, webHost);
-  const batchRows = defaultBatchRows(encoder.plan, options, format.pieceBytes);
-  async function* encodedBatches(): AsyncGenerator<Piece> {
+  const shape: OutputShape = { kept: [], ...producer, offset: encoder.spec.offsets && offsetField() };
+  const encodeBatch = format.batchEncoder(shape, webHost);
+  const batchRows = defaultBatchRows(encoder.plan, options, format.batchBytes);
+  async function* encodedBatches(): AsyncGenerator<EncodedBatch> {
     for await (const matrix of model.encodeBatches(table, { ...options, batchRows, ...streamOptions(table, task) })) {
-      const columns = [producer.produce(matrix).result, matrix.offset && numberChunk(matrix.offset)];
+      const columns = [producer.produce(matrix).result, matrix.offset && doublesToArrow(matrix.offset)];
       yield await encodeBatch({
         length: matrix.numRows,
         columns: columns.filter((data) => data !== undefined),

@@ -1,7 +1,7 @@
 // The entry point of the playground's worker. It runs each request from the page as a method of one Session.
 import { serializeError } from '../../parallel/messages.js';
-import type { Answer, Request } from '../engine.js';
 import type { Task } from '../task.js';
+import type { Answer, Request } from '../worker-client.js';
 import { Session } from './session.js';
 
 const session = new Session();

@@ -3,7 +3,7 @@ import type { Table } from 'apache-arrow';
 import type { Data, Frame } from '../../columns/frame.js';
 import { toFrame } from '../../columns/to-frame.js';
 import { RFormulaError } from '../../errors.js';
-import { parameterLayout } from '../../kernel/machine.js';
+import { parameterLayout } from '../../kernel/fm-kernel.js';
 import { classOf, probabilitiesOf, scoreColumns } from '../../ml/binary-scores.js';
 import type { ColumnUse } from '../../ml/column-use.js';
 import { predictorColumnUse } from '../../ml/column-use.js';

@@ -15,7 +15,7 @@ export class RowPredictor {
     private readonly scorer: Scorer,
   ) {
     this.loader = rowLoaderFor(encoder, false);
-    const length = this.loader ? encoder.plan.mostPerRow : 0;
+    const length = this.loader ? encoder.plan.maxPerRow : 0;
     this.cells = { indices: new Int32Array(length), values: new Float64Array(length) };
   }
 

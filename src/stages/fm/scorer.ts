@@ -1,8 +1,8 @@
 // Scoring with a trained factorization machine, and the two forms of its weights.
 import { RFormulaError } from '../../errors.js';
-import { Machine, parameterLayout, type SparseRows } from '../../kernel/machine.js';
-import { RowScorer } from '../../kernel/row-scorer.js';
-import { Tenant } from '../../kernel/tenant.js';
+import { FmKernel, parameterLayout, type SparseRows } from '../../kernel/fm-kernel.js';
+import { RowScorer } from '../../kernel/fm-row-scorer.js';
+import { KernelLease } from '../../kernel/lease.js';
 import type { SparseRow } from '../../plan/row-plan.js';
 import type { Trained } from './trainer.js';
 
@@ -39,11 +39,11 @@ export function parametersOf({ intercept, linear, factors }: Coefficients, facto
 
 /** Scores rows with trained weights. They stay loaded in a kernel between calls, until another model needs it. */
 export class Scorer {
-  private readonly lease: Tenant<{ readonly fm: Machine; readonly rowScorer: RowScorer }>;
+  private readonly lease: KernelLease<{ readonly fm: FmKernel; readonly rowScorer: RowScorer }>;
 
   constructor(readonly trained: Trained) {
-    this.lease = new Tenant((kernel) => {
-      const fm = new Machine(kernel, trained);
+    this.lease = new KernelLease((kernel) => {
+      const fm = new FmKernel(kernel, trained);
       fm.weights.view.set(trained.parameters);
       fm.useWeights();
       return { fm, rowScorer: new RowScorer(kernel, trained.factorSize) };

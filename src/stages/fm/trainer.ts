@@ -1,21 +1,21 @@
 // Trains a factorization machine. The kernel computes gradients and steps, and this file decides what comes next.
 import { formatCount, RFormulaError } from '../../errors.js';
-import type { Kernel } from '../../kernel/kernel.js';
 import {
-  Machine,
-  type MachineShape,
-  type Pass,
+  FmKernel,
+  type FmShape,
+  type PassOptions,
   type PassTotals,
   parameterLayout,
   recordsLength,
   type SparseRows,
-} from '../../kernel/machine.js';
-import { borrowKernel, returnKernel } from '../../kernel/tenant.js';
+} from '../../kernel/fm-kernel.js';
+import type { Kernel } from '../../kernel/kernel.js';
+import { borrowKernel, returnKernel } from '../../kernel/lease.js';
 import { JavaRandom } from './java-random.js';
 import type { TrainingParams } from './params.js';
 
 /** What training learned. */
-export interface Trained extends MachineShape {
+export interface Trained extends FmShape {
   /** The parameter vector, as the kernel lays it out. */
   readonly parameters: Float64Array;
   readonly objectiveHistory: readonly number[];
@@ -50,8 +50,8 @@ export function train(matrix: SparseRows, numFeatures: number, training: Trainin
  * of their gradients in `machine.gradient`.
  */
 export class Trainer {
-  readonly shape: MachineShape;
-  readonly machine: Machine;
+  readonly shape: FmShape;
+  readonly machine: FmKernel;
   private readonly kernel: Kernel;
   /** Gives each iteration the number from which its sample of rows is drawn. */
   private readonly salts: JavaRandom;
@@ -72,13 +72,13 @@ export class Trainer {
       throw new RFormulaError('LIMIT', message);
     }
     this.kernel = borrowKernel();
-    this.machine = new Machine(this.kernel, this.shape);
+    this.machine = new FmKernel(this.kernel, this.shape);
     this.salts = new JavaRandom(training.seed);
     this.startWeights();
   }
 
   /** The pass to make next. After the last step there is one more, for its loss alone. */
-  nextPass(): Pass | undefined {
+  nextPass(): PassOptions | undefined {
     const { maxIter, logistic, miniBatchFraction: fraction } = this.training;
     if (this.converged || this.iteration > maxIter) return undefined;
     this.iteration++;

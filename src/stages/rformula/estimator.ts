@@ -4,10 +4,10 @@ import type { Batches, Data } from '../../columns/frame.js';
 import { outputField } from '../../columns/output-field.js';
 import { withFields } from '../../columns/table-parts.js';
 import { isRepeatable, toFrame, toFrames } from '../../columns/to-frame.js';
-import { Fitting } from '../../fit/fitting.js';
+import { FitSession } from '../../fit/fit-session.js';
 import { KnownColumns } from '../../fit/known-columns.js';
-import type { Learnings, Spec } from '../../fit/spec.js';
-import type { Counts } from '../../fit/survey.js';
+import type { LearnedByCall, Spec } from '../../fit/spec.js';
+import type { Counts } from '../../fit/stats-collector.js';
 import { Variables } from '../../fit/variables.js';
 import { parseFormula } from '../../formula/parse.js';
 import { type Params, takeUid } from '../../ml/params.js';
@@ -92,10 +92,10 @@ export class RFormula extends HasFormulaParams {
     let spec: Spec | undefined;
     // One pass is enough, unless a function needs what another has learned, as in `poly(scale(x), 2)`.
     while (!spec) {
-      const pass = session.counter();
+      const pass = session.startPass();
       try {
         pass.add(frame);
-        spec = session.conclude(pass.finish());
+        spec = session.finalize(pass.finish());
       } finally {
         pass.release();
       }
@@ -107,7 +107,7 @@ export class RFormula extends HasFormulaParams {
   async fitBatches(batches: Batches): Promise<RFormulaModel> {
     // It fits a copy, so that a setter called while the batches arrive changes nothing.
     return this.copy().fitInPasses(async (session) => {
-      const pass = session.counter(isRepeatable(batches));
+      const pass = session.startPass(isRepeatable(batches));
       try {
         for await (const frame of toFrames(batches)) pass.add(frame);
         return pass.finish();
@@ -136,8 +136,8 @@ export class RFormula extends HasFormulaParams {
    * Begins a fit. A worker passes what functions have `learned` in earlier passes on another thread.
    * @internal
    */
-  startFit(learned?: Learnings): Fitting {
-    return new Fitting(parseFormula(this.getFormula()), this.params.all(), learned);
+  startFit(learned?: LearnedByCall): FitSession {
+    return new FitSession(parseFormula(this.getFormula()), this.params.all(), learned);
   }
 
   /**
@@ -152,10 +152,10 @@ export class RFormula extends HasFormulaParams {
    * Fits on data that the caller reads. `runPass` is called for each pass over it, and returns what it counted.
    * @internal
    */
-  async fitInPasses(runPass: (session: Fitting) => Promise<readonly Counts[]>): Promise<RFormulaModel> {
+  async fitInPasses(runPass: (session: FitSession) => Promise<readonly Counts[]>): Promise<RFormulaModel> {
     const session = this.startFit();
     let spec: Spec | undefined;
-    while (!spec) spec = session.conclude(await runPass(session));
+    while (!spec) spec = session.finalize(await runPass(session));
     return this.modelOf(spec);
   }
 

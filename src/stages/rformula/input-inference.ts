@@ -1,6 +1,6 @@
 import type { Frame } from '../../columns/frame.js';
 import { Encoder } from '../../encode/encoder.js';
-import { settled } from '../../fit/settle.js';
+import { inferInputTypes } from '../../fit/infer-input-types.js';
 
 /**
  * Holds a model's encoder, and is the only part of a model that ever changes.
@@ -21,7 +21,7 @@ export class InputInference {
   encoderFor(frame: Frame): Encoder {
     if (!this.isPending) return this.encoder;
     const { spec, mode, formulaText } = this.encoder;
-    const inferred = settled(spec, frame);
+    const inferred = inferInputTypes(spec, frame);
     if (inferred && inferred !== spec) this.encoder = new Encoder(inferred, mode, formulaText);
     this.isPending = !inferred;
     return this.encoder;

@@ -1,7 +1,7 @@
 // Formats the outline of a fitted formula for a terminal, for `explain` and `summary`.
 
 import { shorten, textTable } from '../../columns/text-table.js';
-import { counted, formatCount, printable, quote } from '../../errors.js';
+import { formatCount, pluralize, printable, quote } from '../../errors.js';
 import type { TermInfo } from './model.js';
 import type { Outline } from './outline.js';
 
@@ -20,7 +20,7 @@ function listText(values: readonly unknown[]): string {
 
 /** Returns a line that counts the items beyond MAX_LINES, or no line if all were shown. */
 function overflowLine(total: number, noun: string): string[] {
-  return total > MAX_LINES ? [`and ${counted(total - MAX_LINES, `more ${noun}`)}; --json lists all`] : [];
+  return total > MAX_LINES ? [`and ${pluralize(total - MAX_LINES, `more ${noun}`)}; --json lists all`] : [];
 }
 
 /** Returns the formula, a table of its terms, the levels of its string columns, and its label. */
@@ -37,7 +37,7 @@ export function outlineText({ formula, dialect, hasIntercept, response, terms, f
     ]);
   const intercept = dialect === 'r' && hasIntercept ? [['(Intercept)', '1', '0', '']] : [];
   const strings = factors.flatMap(({ name, levels }) =>
-    levels ? [`${quote(name)} has ${counted(levels.length, 'level')}: ${listText(levels)}`] : [],
+    levels ? [`${quote(name)} has ${pluralize(levels.length, 'level')}: ${listText(levels)}`] : [],
   );
   const classes = response?.labels ? `, indexed from 0 as ${listText(response.labels)}` : '';
   return [

@@ -61,10 +61,10 @@ export class FormulaOutput {
   /** Checks the options, and tells whether they give sparse vectors. */
   isSparse(options: TransformOptions | undefined): boolean {
     checkOptions(options, { vectors: oneOf('auto', 'dense', 'sparse') });
-    const { width, mostPerRow } = this.encoder.plan;
+    const { width, maxPerRow } = this.encoder.plan;
     const vectors = options?.vectors ?? 'auto';
     return vectors === 'auto'
-      ? width > MAX_ALWAYS_DENSE_WIDTH && mostPerRow <= width * MAX_SPARSE_SHARE
+      ? width > MAX_ALWAYS_DENSE_WIDTH && maxPerRow <= width * MAX_SPARSE_SHARE
       : vectors === 'sparse';
   }
 

@@ -5,7 +5,7 @@ import type { Spill } from '../io/parts/spill.js';
 import type { Selection } from '../io/table.js';
 import { fileKernelModule } from '../kernel/file-kernel.js';
 import { nodeSpawn } from '../parallel/node-threads.js';
-import { type TaskJob, TaskScheduler } from '../parallel/shared-job.js';
+import { type TaskJob, TaskScheduler } from '../parallel/task-scheduler.js';
 import { WorkerSet } from '../parallel/worker-set.js';
 import type { FILE_JOBS, Timing } from './jobs.js';
 import { type RowsTask, rowCountOf } from './tasks.js';

@@ -1,11 +1,11 @@
-import { type ColumnInfo, HOLDS } from '../columns/column.js';
+import { type ColumnInfo, TYPE_DESCRIPTIONS } from '../columns/column.js';
 import { formatCount, RFormulaError } from '../errors.js';
 import type { Formula } from '../formula/tree.js';
 import { buildSpec } from './build-spec.js';
-import { Counter } from './counter.js';
+import { FitPass } from './fit-pass.js';
 import { KnownColumns } from './known-columns.js';
-import type { FitRules, Learnings, Spec } from './spec.js';
-import type { Counts } from './survey.js';
+import type { FitRules, LearnedByCall, Spec } from './spec.js';
+import type { Counts } from './stats-collector.js';
 import { Variables } from './variables.js';
 
 /**
@@ -13,7 +13,7 @@ import { Variables } from './variables.js';
  * until that returns a Spec. One pass is enough unless something depends on what a function learns, as in
  * `poly(scale(x), 2)`.
  */
-export class Fitting {
+export class FitSession {
   /** The number of rows in the previous pass. Every pass must see the same number. */
   private rows: number | undefined;
 
@@ -21,7 +21,7 @@ export class Fitting {
   constructor(
     private readonly formula: Formula,
     private readonly rules: FitRules,
-    public learned: Learnings = [],
+    public learned: LearnedByCall = [],
   ) {}
 
   /**
@@ -30,8 +30,8 @@ export class Fitting {
    * @param isRepeatable Whether the batches can be read again. If not, and another pass will be needed, the first batch
    * throws.
    */
-  counter(isRepeatable = true): Counter {
-    return new Counter(this.formula, (known, tolerant) => {
+  startPass(isRepeatable = true): FitPass {
+    return new FitPass(this.formula, (known, tolerant) => {
       const variables = new Variables(this.formula, this.rules, known, this.learned, tolerant);
       if (!isRepeatable && !variables.isLastPass) throw needsAnotherPass('these batches can be read only once');
       return variables;
@@ -39,7 +39,7 @@ export class Fitting {
   }
 
   /** Ends a pass, given the counts from all its workers. Returns the Spec, or undefined if another pass is needed. */
-  conclude(counts: readonly Counts[]): Spec | undefined {
+  finalize(counts: readonly Counts[]): Spec | undefined {
     const rows = counts.reduce((sum, part) => sum + part.rows, 0);
     if (rows !== (this.rows ?? rows))
       throw needsAnotherPass(`they had ${formatCount(this.rows as number)} rows and then ${formatCount(rows)}`);
@@ -50,7 +50,7 @@ export class Fitting {
     this.rows = rows;
     // An empty array has no type. Treat it as numbers, the only type that can be fitted without rows.
     const typed = (info: ColumnInfo): ColumnInfo =>
-      rows === 0 && info.type === 'null' ? { ...info, type: 'number', holds: HOLDS.number } : info;
+      rows === 0 && info.type === 'null' ? { ...info, type: 'number', holds: TYPE_DESCRIPTIONS.number } : info;
     const known = new KnownColumns(new KnownColumns(counts.flatMap(({ columns }) => columns)).list().map(typed));
     const variables = new Variables(this.formula, this.rules, known, this.learned);
     const samples = counts.map((part) => new Map(part.samples));

@@ -1,13 +1,13 @@
 // Reads the data during fit, and collects level counts, vector lengths and the samples that functions learn from.
-import { type Column, type ColumnInfo, NULL_VECTOR, type VectorPiece, wrongLength } from '../columns/column.js';
+import { type Column, type ColumnInfo, NULL_VECTOR, type VectorChunk, vectorLengthError } from '../columns/column.js';
 import type { Frame } from '../columns/frame.js';
-import { hasGap, markMissing } from '../columns/missing.js';
+import { hasMissingCell, markMissing } from '../columns/missing.js';
 import { vectorAttributes } from '../columns/ml-attr.js';
 import { nullColumn, PlainFrame } from '../columns/plain-frames.js';
 import { NameFinder } from '../formula/name-finder.js';
 import type { Reference } from '../formula/reference.js';
 import { eachWindow } from '../functions/call-column.js';
-import type { Accumulator } from '../functions/lessons.js';
+import type { Accumulator } from '../functions/stateful-transform.js';
 import { inCountingOrder } from './known-columns.js';
 import { createCountingLease, LevelCounter, WINDOW_ROWS } from './level-counter.js';
 import type { LevelCounts } from './level-totals.js';
@@ -119,7 +119,7 @@ export class StatsCollector {
 
   /** Releases the kernel, so that others can use it. */
   release(): void {
-    this.lease.leave();
+    this.lease.release();
   }
 
   /** Releases the kernel, and returns what was collected. */
@@ -192,14 +192,14 @@ export class StatsCollector {
   /** Checks that all vectors have one length and records it. It marks invalid rows in `invalid` if that is given. */
   private measureVectors(column: Column, start: number, count: number, invalid: Uint8Array | undefined): void {
     let expected = this.sizes.get(column.name);
-    column.each<VectorPiece>(start, count, (chunk, from, rows, done) => {
+    column.eachChunk<VectorChunk>(start, count, (chunk, from, rows, done) => {
       for (let row = 0; row < rows; row++) {
         const size = chunk.sizeAt(from + row);
         if (size !== NULL_VECTOR) {
           expected ??= size;
-          if (size !== expected) throw wrongLength(column, start + done + row, size, expected);
+          if (size !== expected) throw vectorLengthError(column, start + done + row, size, expected);
         }
-        if (invalid && hasGap(chunk, from + row, false)) invalid[done + row] = 1;
+        if (invalid && hasMissingCell(chunk, from + row, false)) invalid[done + row] = 1;
       }
     });
     if (expected !== undefined) this.sizes.set(column.name, expected);

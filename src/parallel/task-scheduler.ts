@@ -2,9 +2,9 @@
 // share-work.ts it always uses the workers, since most such tasks only say where their rows are.
 import type { Connection } from './connection.js';
 import { inOrder, TASKS_PER_WORKER, type Task } from './in-order.js';
-import { TransferList } from './luggage.js';
 import type { JobClasses } from './messages.js';
 import { RemoteJob } from './remote-job.js';
+import { TransferList } from './transfer-list.js';
 
 /** A job whose tasks can run on any thread, in any order. */
 export interface TaskJob<Argument, Result> {

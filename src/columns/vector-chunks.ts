@@ -2,9 +2,9 @@
 import { formatCount, quote } from '../errors.js';
 import { type Data as ArrowData, Type } from './arrow.js';
 import { DENSE_VECTOR, SPARSE_VECTOR, VECTOR_FIELDS } from './arrow-types.js';
-import { cellError, damagedDataError, NULL_VECTOR, type NumberPiece, type Origin, type VectorPiece } from './column.js';
-import { arrowNumberPiece } from './number-pieces.js';
-import { badOffsets, offsetReader } from './offsets.js';
+import { cellError, damagedDataError, NULL_VECTOR, type NumberChunk, type Origin, type VectorChunk } from './column.js';
+import { arrowNumberChunk } from './number-chunks.js';
+import { badOffsetsError, offsetReader } from './offsets.js';
 import { Validity } from './validity.js';
 
 /** A vector as `valueAt` gives it. A dense one has no indices. */
@@ -15,7 +15,7 @@ export interface VectorValue {
 }
 
 /** Wraps an Arrow column of vectors as a chunk, without copying it. */
-export function arrowVectorPiece(data: ArrowData, origin: Origin): VectorPiece {
+export function arrowVectorChunk(data: ArrowData, origin: Origin): VectorChunk {
   return data.typeId === Type.Struct ? new StructVectorChunk(data, origin) : new ListVectorChunk(data, origin);
 }
 
@@ -50,7 +50,7 @@ export function malformedVectorError(origin: Origin, row: number): Error {
   return cellError('VECTOR_LENGTH', origin, row, message);
 }
 
-function vectorValue(chunk: VectorPiece, row: number, sparse: boolean): VectorValue | null {
+function vectorValue(chunk: VectorChunk, row: number, sparse: boolean): VectorValue | null {
   const size = chunk.sizeAt(row);
   if (size === NULL_VECTOR) return null;
   const indices = new Int32Array(chunk.storedAt(row));
@@ -60,11 +60,11 @@ function vectorValue(chunk: VectorPiece, row: number, sparse: boolean): VectorVa
 }
 
 /** Reads a List, LargeList or FixedSizeList of numbers as dense vectors. */
-class ListVectorChunk implements VectorPiece {
+class ListVectorChunk implements VectorChunk {
   readonly length: number;
   private readonly validity: Validity;
   private readonly offsetAt: (row: number) => number;
-  private readonly cells: NumberPiece;
+  private readonly cells: NumberChunk;
 
   constructor(
     data: ArrowData,
@@ -73,7 +73,7 @@ class ListVectorChunk implements VectorPiece {
     this.length = data.length;
     this.validity = new Validity(data, origin);
     this.offsetAt = data.typeId === Type.FixedSizeList ? (row) => row * data.stride : offsetReader(data, origin);
-    this.cells = arrowNumberPiece(data.children[0], origin);
+    this.cells = arrowNumberChunk(data.children[0], origin);
   }
 
   sizeAt(row: number): number {
@@ -84,7 +84,7 @@ class ListVectorChunk implements VectorPiece {
     const start = this.offsetAt(row);
     const end = this.offsetAt(row + 1);
     if (start >= 0 && start <= end && end <= this.cells.length) return end - start;
-    throw badOffsets(this.origin);
+    throw badOffsetsError(this.origin);
   }
 
   readCells(row: number, indices: Int32Array, values: Float64Array, at: number): boolean {
@@ -103,11 +103,11 @@ class ListVectorChunk implements VectorPiece {
 }
 
 /** Reads Spark's vector struct, in which each row is either dense or sparse. */
-class StructVectorChunk implements VectorPiece {
+class StructVectorChunk implements VectorChunk {
   readonly length: number;
   private readonly validity: Validity;
-  private readonly types: NumberPiece | undefined;
-  private readonly sizes: NumberPiece | undefined;
+  private readonly types: NumberChunk | undefined;
+  private readonly sizes: NumberChunk | undefined;
   private readonly indices: ListVectorChunk;
   private readonly values: ListVectorChunk;
   private scratch = new Float64Array(1);
@@ -122,8 +122,8 @@ class StructVectorChunk implements VectorPiece {
       throw damagedDataError(origin, 'it has fewer vectors than rows');
     this.length = data.length;
     this.validity = new Validity(data, origin);
-    this.types = types.typeId === Type.Null ? undefined : arrowNumberPiece(types, origin);
-    this.sizes = sizes.typeId === Type.Null ? undefined : arrowNumberPiece(sizes, origin);
+    this.types = types.typeId === Type.Null ? undefined : arrowNumberChunk(types, origin);
+    this.sizes = sizes.typeId === Type.Null ? undefined : arrowNumberChunk(sizes, origin);
     this.indices = new ListVectorChunk(indices, origin);
     this.values = new ListVectorChunk(values, origin);
   }
@@ -160,7 +160,7 @@ class StructVectorChunk implements VectorPiece {
     return this.numberAt(this.types, row) === SPARSE_VECTOR;
   }
 
-  private numberAt(chunk: NumberPiece | undefined, row: number): number {
+  private numberAt(chunk: NumberChunk | undefined, row: number): number {
     if (chunk === undefined) return Number.NaN;
     chunk.readNumbers(row, 1, this.scratch, 0);
     return this.scratch[0];

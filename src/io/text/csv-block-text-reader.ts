@@ -89,10 +89,10 @@ export class BlockTextReader {
     codes.reserve(rows);
     for (let first = 0; first < rows; first += TextWindow.ROWS) {
       const count = Math.min(TextWindow.ROWS, rows - first);
-      const own = offsets.part(first, count + 1);
+      const own = offsets.subBlock(first, count + 1);
       const lengthAt = (row: number): number => own.view[row + 1] - own.view[row];
       table.find(
-        { offsets: own, bytes: bytes.part(own.view[0], 0), codes, misses, lengthAt },
+        { offsets: own, bytes: bytes.subBlock(own.view[0], 0), codes, misses, lengthAt },
         count,
         codes,
         first,

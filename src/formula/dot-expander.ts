@@ -1,7 +1,7 @@
 // Replaces each `.` in an item of dialect `spark` with the table's columns. Used by spark-terms.ts.
 import { ColumnSets } from './column-sets.js';
-import { type Atom, dotsOf, hasRepeats, type Item, setOf } from './items.js';
 import type { Reference } from './reference.js';
+import { type Atom, dotsOf, hasRepeats, type Item, setOf } from './spark-items.js';
 
 /** A product of columns, with no dot left in it. */
 export interface Product {

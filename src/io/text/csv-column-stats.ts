@@ -3,20 +3,20 @@ import { quote, RFormulaError } from '../../errors.js';
 import * as layout from '../../kernel/csv-layout.js';
 import { type ClassCounts, countOfClasses, hasBareNulls } from './csv-classes.js';
 import type { DecimalMark } from './csv-column.js';
-import { type CellKind, describeCell, Evidence, type ExampleCell } from './evidence.js';
+import { type CellKind, describeCell, type ExampleCell, TypeStats } from './type-stats.js';
 import { MAX_WORD_LEAD } from './words.js';
 
 /** The kind of each class of cell whose kind does not depend on the decimal mark. */
 const KIND_OF_CLASS: ReadonlyMap<number, CellKind> = new Map([
   [layout.CLASS_NULL_WORD, 'nullWord'],
   [layout.CLASS_BOOLEAN, 'boolean'],
-  [layout.CLASS_PADDED, 'padded'],
+  [layout.CLASS_ZERO_PADDED, 'padded'],
   [layout.CLASS_INT32, 'int32'],
   [layout.CLASS_INT64, 'int64'],
   [layout.CLASS_LONG_INTEGER, 'longInteger'],
   [layout.CLASS_REAL, 'real'],
-  [layout.CLASS_DOUBTFUL_POINT, 'real'],
-  [layout.CLASS_DOUBTFUL_COMMA, 'real'],
+  [layout.CLASS_AMBIGUOUS_POINT, 'real'],
+  [layout.CLASS_AMBIGUOUS_COMMA, 'real'],
 ]);
 
 /** The counts and first examples of the classes of one column's cells, over all the rows scanned so far. */
@@ -26,7 +26,7 @@ export class CsvColumnStats {
   /** The first cell of each class. */
   private readonly examples = new Map<number, ExampleCell>();
   /** The cells of the class "word", divided into dates, amounts and other words. */
-  private readonly words = new Evidence();
+  private readonly words = new TypeStats();
   /** The lead that a `WordClassifier` would have after all the rows so far. */
   wordLead = 0;
 
@@ -75,7 +75,7 @@ export class CsvColumnStats {
   get ambiguous(): ExampleCell | undefined {
     return this.decimal
       ? undefined
-      : (this.firstOf(layout.CLASS_DOUBTFUL_COMMA) ?? this.firstOf(layout.CLASS_DOUBTFUL_POINT));
+      : (this.firstOf(layout.CLASS_AMBIGUOUS_COMMA) ?? this.firstOf(layout.CLASS_AMBIGUOUS_POINT));
   }
 
   /** Whether an unquoted word such as NA means a missing value, even if the column is read as text. */
@@ -88,8 +88,8 @@ export class CsvColumnStats {
    * @param decimal The column's mark, or undefined if nothing has shown what its ambiguous cells mean.
    * @param isGiven Whether the user set the mark, and so needs no note about it.
    */
-  toTypeStats(name: string, decimal: DecimalMark | undefined, isGiven: boolean): Evidence {
-    const stats = new Evidence().merge(this.words);
+  toTypeStats(name: string, decimal: DecimalMark | undefined, isGiven: boolean): TypeStats {
+    const stats = new TypeStats().merge(this.words);
     for (const [cellClass, example] of [...this.examples].sort((a, b) => a[1].line - b[1].line)) {
       const baseClass = cellClass & layout.CLASS_MASK;
       const isMarked = baseClass === layout.CLASS_POINT || baseClass === layout.CLASS_COMMA;
@@ -109,10 +109,10 @@ export class CsvColumnStats {
       stats.numberError = new RFormulaError('BAD_FILE', message, { column: name });
     }
     const comma =
-      decimal === ',' ? (this.firstOf(layout.CLASS_COMMA) ?? this.firstOf(layout.CLASS_DOUBTFUL_COMMA)) : undefined;
+      decimal === ',' ? (this.firstOf(layout.CLASS_COMMA) ?? this.firstOf(layout.CLASS_AMBIGUOUS_COMMA)) : undefined;
     const grouped =
       this.first((cellClass) => (cellClass & layout.CLASS_GROUPED) !== 0) ??
-      this.firstOf(decimal === ',' ? layout.CLASS_DOUBTFUL_POINT : layout.CLASS_DOUBTFUL_COMMA);
+      this.firstOf(decimal === ',' ? layout.CLASS_AMBIGUOUS_POINT : layout.CLASS_AMBIGUOUS_COMMA);
     const conventions = [...(comma ? ['a decimal comma'] : []), ...(grouped ? ['thousands separators'] : [])];
     if (conventions.length > 0 && !isGiven) {
       stats.numberNotes.push(

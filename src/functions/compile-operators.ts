@@ -4,10 +4,10 @@ import type { Chain, Operand, Operator } from '../formula/tree.js';
 import type { CompileContext } from './arguments.js';
 import { constantsOf } from './constants.js';
 import { ARITHMETIC, combine } from './operators.js';
-import { buffered, mapInPlace, type Numbers, type TextValue, type Value } from './values.js';
+import { buffered, mapInPlace, type NumberValue, type TextValue, type Value } from './values.js';
 
 /** Compiles a unary `+`, `-` or `!`. */
-export function compileUnary(operator: string, x: Numbers): Numbers {
+export function compileUnary(operator: string, x: NumberValue): NumberValue {
   if (operator !== '!') {
     return mapInPlace(x, (cells) => {
       if (operator === '-') for (let row = 0; row < cells.length; row++) cells[row] = -cells[row];
@@ -20,7 +20,7 @@ export function compileUnary(operator: string, x: Numbers): Numbers {
 }
 
 /** Compiles a chain of binary operators of equal precedence. */
-export function compileChain({ operands, operators }: Chain, context: CompileContext): Numbers {
+export function compileChain({ operands, operators }: Chain, context: CompileContext): NumberValue {
   const misplaced = operators.find(({ text }) => text === ':' || (text === '%in%' && operators.length > 1));
   if (misplaced) {
     const advice =
@@ -35,7 +35,7 @@ export function compileChain({ operands, operators }: Chain, context: CompileCon
   const values = operands.map((node) => (isEquality ? context.valueOf(node) : context.numbersOf(node)));
   if (values.some(({ type }) => type === 'string' || type === 'basis'))
     return compileTextEquality(values, operators[0], context);
-  const numbers = values as Numbers[];
+  const numbers = values as NumberValue[];
   let at = 0;
   const readNext = buffered({ type: 'number', read: (window, out) => numbers[at].read(window, out) });
   return {
@@ -48,7 +48,7 @@ export function compileChain({ operands, operators }: Chain, context: CompileCon
 }
 
 /** Compiles `==` or `!=` between strings. The result is missing where either side is. */
-function compileTextEquality(sides: readonly Value[], { text, span }: Operator, context: CompileContext): Numbers {
+function compileTextEquality(sides: readonly Value[], { text, span }: Operator, context: CompileContext): NumberValue {
   if (sides.some(({ type }) => type !== 'string' && type !== 'null'))
     throw context.error('COLUMN_TYPE', `The two sides of ${quote(text)} must both be text, or both be numbers.`, span);
   const [readLeft, readRight] = sides.map((side) => (side.type === 'null' ? () => [] : (side as TextValue).read));
@@ -66,7 +66,7 @@ function compileTextEquality(sides: readonly Value[], { text, span }: Operator, 
 }
 
 /** Compiles `x %in% c(...)`. As in R, the result is true or false even where `x` is missing. */
-function compileMembership(node: Operand, list: Operand, context: CompileContext): Numbers {
+function compileMembership(node: Operand, list: Operand, context: CompileContext): NumberValue {
   const [x, constants] = [context.valueOf(node), constantsOf(list)];
   if (!constants)
     throw context.error('FORMULA_SYNTAX', 'A list such as c("a", "b") must follow "%in%" here.', list.span);

@@ -1,7 +1,7 @@
 // Encodes input rows and serializes them in the output format. Each thread of the convert pass has one BatchWriter.
 import type { Data, Schema } from 'apache-arrow';
 import { ArrowFrame } from '../columns/arrow-frame.js';
-import { numberChunk } from '../columns/arrow-output.js';
+import { doublesToArrow } from '../columns/arrow-output.js';
 import { indexByName } from '../columns/frame.js';
 import type { Matrix } from '../columns/matrix.js';
 import { takeRows } from '../columns/take.js';
@@ -11,16 +11,22 @@ import { nodeHost } from '../io/node-host.js';
 import type { Arena } from '../io/parts/arena.js';
 import type { FormatName } from '../io/write/format-names.js';
 import { FORMATS } from '../io/write/formats.js';
-import { type OutputFormat, type OutputRows, type Piece, type Shape, singleFields } from '../io/write/output.js';
-import { featureProducer, type Producer } from '../io/write/producer.js';
+import {
+  type EncodedBatch,
+  type OutputFormat,
+  type OutputRows,
+  type OutputShape,
+  scalarFields,
+} from '../io/write/output.js';
+import { featureProducer, type OutputProducer } from '../io/write/producer.js';
 import type { Dtype, Values } from '../kernel/output-window.js';
 import { frameOfSchema } from '../ml/schema-frame.js';
 import type { TransformOptions } from '../stages/rformula/output.js';
 import { offsetField } from '../stages/rformula/output-names.js';
-import { withFileLocation } from './locate.js';
+import { withFileLocation } from './error-location.js';
 import type { ModelParts } from './model-parts.js';
 import { predictionProducer } from './predictions.js';
-import { SkipCounter } from './skips.js';
+import { SkipCounter } from './skip-counter.js';
 import type { RowsTask, SourceRows } from './tasks.js';
 
 /** What to write. It is plain data, so that it can be sent to workers. */
@@ -46,14 +52,14 @@ export const TASK_BYTES = 10 * 2 ** 20;
 /** Turns the rows of a task into encoded batches: the bytes that the calling thread then writes to the output. */
 export class BatchWriter {
   /** The columns of the output. */
-  readonly shape: Shape;
+  readonly shape: OutputShape;
   readonly format: OutputFormat;
   /** The maximum number of input rows in one task. */
   readonly taskRows: number;
   /** The maximum number of input rows in one encoded batch. */
   private readonly batchRows: number;
-  private readonly producer: Producer;
-  private readonly encodeBatch: (rows: OutputRows) => Piece | Promise<Piece>;
+  private readonly producer: OutputProducer;
+  private readonly encodeBatch: (rows: OutputRows) => EncodedBatch | Promise<EncodedBatch>;
   /** The index in the input's schema of each kept column. */
   private readonly keptIndices: readonly number[];
   private readonly skips = new SkipCounter();
@@ -81,17 +87,21 @@ export class BatchWriter {
       vectors: this.producer.vectors,
     };
     checkNames(this.shape, kept);
-    this.encodeBatch = this.format.pieceMaker(this.shape, nodeHost);
+    this.encodeBatch = this.format.batchEncoder(this.shape, nodeHost);
     const rowBytes = matrixRowBytes(formula.encoder.plan, this.producer.options.layout);
     this.taskRows = Math.ceil(TASK_BYTES / Math.max(1, rowBytes));
-    this.batchRows = defaultBatchRows(formula.encoder.plan, this.producer.options, this.format.pieceBytes);
+    this.batchRows = defaultBatchRows(formula.encoder.plan, this.producer.options, this.format.batchBytes);
   }
 
   /** Encodes the task's rows. The bytes of the returned batches are stored in `arena`. */
-  async convert({ data, place }: SourceRows, task: RowsTask, arena: Arena): Promise<TaskTotals & { batches: Piece[] }> {
+  async convert(
+    { data, place }: SourceRows,
+    task: RowsTask,
+    arena: Arena,
+  ): Promise<TaskTotals & { batches: EncodedBatch[] }> {
     const { formula, predictor } = this.model;
     const { firstRow } = task;
-    const batches: Piece[] = [];
+    const batches: EncodedBatch[] = [];
     let [rows, stored] = [0, 0];
     try {
       const bound = formula.encoder.binder().bind(new ArrowFrame(this.schema, [data], firstRow));
@@ -106,7 +116,7 @@ export class BatchWriter {
         stored += encoded.values.length;
         if (encoded.numRows === 0) continue;
         const batch = await this.encodeBatch(this.outputRows(encoded, data, firstRow));
-        batches.push(batch.map((bytes) => arena.own(bytes)));
+        batches.push(batch.map((bytes) => arena.copyIn(bytes)));
       }
     } catch (error) {
       throw withFileLocation(error, (row) => ({ place, index: row - firstRow }));
@@ -122,7 +132,7 @@ export class BatchWriter {
     const { plan } = this.model.formula.encoder;
     const { layout, dtype } = this.producer.options;
     if (!this.format.isMatrix || plan.cells.length > 0) return undefined;
-    const cells = rows * (layout === 'dense' ? plan.width : plan.mostPerRow);
+    const cells = rows * (layout === 'dense' ? plan.width : plan.maxPerRow);
     const values = arena.take<Values>(dtype === 'float32' ? Float32Array : Float64Array, cells);
     return { values, indices: layout === 'dense' ? undefined : arena.take(Int32Array, cells) } as Matrix;
   }
@@ -135,7 +145,7 @@ export class BatchWriter {
       takeRows(source.children[index], rows, { column: this.schema.names[index] as string, firstRow }),
     );
     const { result, matrix } = this.producer.produce(encoded);
-    const columns = [...kept, result, matrix?.offset && numberChunk(matrix.offset)];
+    const columns = [...kept, result, matrix?.offset && doublesToArrow(matrix.offset)];
     return { length, columns: columns.filter((data) => data !== undefined), matrix };
   }
 }
@@ -147,7 +157,7 @@ export function* evenRanges(rows: number, maxRows: number): Generator<[start: nu
 }
 
 /** Throws if two columns of the output would have the same name. */
-function checkNames(shape: Shape, kept: readonly string[]): void {
+function checkNames(shape: OutputShape, kept: readonly string[]): void {
   const added = [shape.result?.name, shape.offset?.name, shape.vectors?.name];
   const column = kept.find((name) => added.includes(name));
   if (column !== undefined) {
@@ -157,5 +167,5 @@ function checkNames(shape: Shape, kept: readonly string[]): void {
       { column },
     );
   }
-  indexByName([...singleFields(shape), ...(shape.vectors ? [shape.vectors] : [])].map(({ name }) => name));
+  indexByName([...scalarFields(shape), ...(shape.vectors ? [shape.vectors] : [])].map(({ name }) => name));
 }

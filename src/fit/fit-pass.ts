@@ -1,14 +1,14 @@
 import type { Frame } from '../columns/frame.js';
 import { type Formula, namesIn } from '../formula/tree.js';
 import { KnownColumns } from './known-columns.js';
-import { type Counts, StatsCollector } from './survey.js';
+import { type Counts, StatsCollector } from './stats-collector.js';
 import type { Variables } from './variables.js';
 
 /**
  * One pass of a fit over batches of data. When a batch brings a new column or type, the terms can change, so a new
  * `StatsCollector` takes over. Arrow data needs only one, since its first batch has the whole schema.
  */
-export class Counter {
+export class FitPass {
   private readonly known = new KnownColumns();
   private readonly sizes = new Map<string, number>();
   /** The counts of the earlier collectors. */
@@ -30,7 +30,7 @@ export class Counter {
 
   /** Records a frame's columns, and returns a function that counts a range of its rows, valid until the next `open`. */
   open(frame: Frame): (start: number, count: number) => void {
-    const changed = this.columnsToKnow(frame).filter((name) => this.known.record(frame.describe(name)));
+    const changed = this.columnsToDescribe(frame).filter((name) => this.known.record(frame.describe(name)));
     if (!this.collector || changed.length > 0) {
       const variables = this.resolve(new KnownColumns(this.known.list()), frame.mayOmitColumns);
       if (this.collector) this.finished.push(this.collector.finish());
@@ -63,7 +63,7 @@ export class Counter {
    * Lists the columns whose types the fit needs. Listing all the keys of row objects costs a pass over them, so that is
    * done only for a formula with a `.`, or with a name that has no exact match.
    */
-  columnsToKnow(frame: Frame): readonly string[] {
+  columnsToDescribe(frame: Frame): readonly string[] {
     const { names, hasDot } = this.formulaNames;
     return !hasDot && names.every((name) => frame.has(name)) ? names : frame.names();
   }

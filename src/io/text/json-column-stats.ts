@@ -1,9 +1,9 @@
 // Counts the cells of one JSON key by kind, so that its type can be inferred.
 import { byteSet, SPACE } from '../ascii.js';
-import { type CellKind, Evidence } from './evidence.js';
 import { kindOfNumber, kindOfValue, textOfValue } from './json-cells.js';
 import { type JsonColumn, NUMBER, STRING } from './json-column.js';
-import { WordSorter } from './words.js';
+import { type CellKind, TypeStats } from './type-stats.js';
+import { WordClassifier } from './words.js';
 
 /** The bytes with which white space can start in UTF-8, and the control characters. */
 const SPACE_STARTS = byteSet(/[^!-\xff]|[\xc2\xe1-\xe3\xef]/);
@@ -26,15 +26,15 @@ function isOrdinaryText(text: Uint8Array, start: number, end: number): boolean {
 }
 
 /** Accumulates the `TypeStats` of one key, a group at a time. */
-export class ColumnSurvey {
-  readonly evidence = new Evidence();
-  private readonly classifier = new WordSorter();
+export class JsonColumnStats {
+  readonly typeStats = new TypeStats();
+  private readonly classifier = new WordClassifier();
 
   constructor(
     private readonly file: string,
     isPartial: boolean,
   ) {
-    this.evidence.isPartial = isPartial;
+    this.typeStats.isPartial = isPartial;
   }
 
   /** Counts the key's cells in one group. `lines` has the line of each row, for examples. */
@@ -50,11 +50,11 @@ export class ColumnSurvey {
     for (let cell = 1; cell < column.count; cell++) {
       const next = this.kindAt(column, cell);
       if (next === kind) continue;
-      this.evidence.add(kind, cell - first, example);
+      this.typeStats.add(kind, cell - first, example);
       first = cell;
       kind = next;
     }
-    this.evidence.add(kind, column.count - first, example);
+    this.typeStats.add(kind, column.count - first, example);
   }
 
   private kindAt(column: JsonColumn, cell: number): CellKind {

@@ -2,7 +2,7 @@
 // widths of vectors, so their types and metadata are taken from the data.
 import type { Frame } from '../columns/frame.js';
 import { NameFinder } from '../formula/name-finder.js';
-import { Fitting } from './fitting.js';
+import { FitSession } from './fit-session.js';
 import type { Factor, FitRules, Spec } from './spec.js';
 
 const RULES: FitRules = {
@@ -15,17 +15,17 @@ const RULES: FitRules = {
 /** Fits a formula that consists of just this column. The name is not parsed, so it can be any text. */
 export function specOfColumn(frame: Frame, name: string): Spec {
   const predictors = { kind: 'name', name, span: { start: 0, end: name.length } } as const;
-  const session = new Fitting({ text: name, response: undefined, predictors }, RULES);
-  const pass = session.counter();
+  const session = new FitSession({ text: name, response: undefined, predictors }, RULES);
+  const pass = session.startPass();
   pass.add(frame);
-  return session.conclude(pass.finish()) as Spec;
+  return session.finalize(pass.finish()) as Spec;
 }
 
 /**
  * Returns an open Spec (see `Spec.isOpen`) with the widths and `ml_attr` metadata of this frame's columns. Returns
  * undefined if the frame does not provide them all, or contradicts the Spec.
  */
-export function settled(spec: Spec, frame: Frame): Spec | undefined {
+export function inferInputTypes(spec: Spec, frame: Frame): Spec | undefined {
   const finder = new NameFinder(frame);
   const factors = spec.factors.map((factor): Factor | undefined => {
     if (factor.type === 'string') return factor;

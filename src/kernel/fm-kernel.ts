@@ -13,7 +13,7 @@ import {
 } from './layout.js';
 
 /** The size of a factorization machine. */
-export interface MachineShape {
+export interface FmShape {
   readonly numFeatures: number;
   /** The number of factors for each feature. */
   readonly factorSize: number;
@@ -23,7 +23,7 @@ export interface MachineShape {
  * Returns the layout of a parameter vector, which src/kernel/layout.ts draws, in doubles: the `stride` from one
  * feature's factors to the next, where the `linear` weights and the `intercept` are, and the padded `length`.
  */
-export function parameterLayout({ numFeatures, factorSize }: MachineShape): {
+export function parameterLayout({ numFeatures, factorSize }: FmShape): {
   stride: number;
   linear: number;
   intercept: number;
@@ -35,7 +35,7 @@ export function parameterLayout({ numFeatures, factorSize }: MachineShape): {
 }
 
 /** Returns how many doubles the kernel's working copy of the parameters takes. */
-export function recordsLength({ numFeatures, factorSize }: MachineShape): number {
+export function recordsLength({ numFeatures, factorSize }: FmShape): number {
   return numFeatures * Math.ceil(factorSize / RECORD_FACTORS) * RECORD_DOUBLES;
 }
 
@@ -51,7 +51,7 @@ export interface SparseRows {
 }
 
 /** The settings of one pass over the rows. */
-export interface Pass {
+export interface PassOptions {
   /** Whether the loss is logistic. Otherwise it is the squared error. */
   readonly logistic: boolean;
   /** The share of the rows to sample. */
@@ -78,7 +78,7 @@ const WINDOW_ROWS = 1024;
 const WINDOW_CELLS = 2 ** 13;
 
 /** A factorization machine in a kernel. Its parameters stay there, while rows are copied in a window at a time. */
-export class Machine {
+export class FmKernel {
   /** The parameter vector. After changing it, call `useWeights` before scoring. */
   readonly weights: Block<Float64Array>;
   private gradientBlock: Block<Float64Array> | undefined;
@@ -96,7 +96,7 @@ export class Machine {
 
   constructor(
     private readonly kernel: Kernel,
-    private readonly shape: MachineShape,
+    private readonly shape: FmShape,
   ) {
     this.weights = new Block(kernel, Float64Array, parameterLayout(shape).length);
     this.records = new Block(kernel, Float64Array, recordsLength(shape));
@@ -130,7 +130,7 @@ export class Machine {
   }
 
   /** Sums the loss of the sampled rows under the current weights, and sets `gradient` if asked to. */
-  pass(matrices: readonly SparseRows[], { logistic, fraction, salt, withGradient }: Pass): PassTotals {
+  pass(matrices: readonly SparseRows[], { logistic, fraction, salt, withGradient }: PassOptions): PassTotals {
     const { perRow, ids, totals } = this;
     this.useWeights();
     totals.view.fill(0);

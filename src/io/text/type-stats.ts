@@ -42,7 +42,7 @@ export interface ExampleCell {
 }
 
 /** The number of a column's cells of each kind, with the first example of each. */
-export class Evidence {
+export class TypeStats {
   private readonly counts = Object.fromEntries(KINDS.map((kind) => [kind, 0])) as Record<CellKind, number>;
   /** The first cell of each kind, in order of appearance. */
   private readonly examples = new Map<CellKind, ExampleCell>();
@@ -60,7 +60,7 @@ export class Evidence {
   }
 
   /** Adds all that `other` holds, such as the same column of another file. */
-  merge(other: Evidence): this {
+  merge(other: TypeStats): this {
     for (const [kind, example] of other.examples) this.add(kind, other.counts[kind], () => example);
     this.numberNotes.push(...other.numberNotes);
     this.numberError ??= other.numberError;
@@ -99,7 +99,7 @@ export function typeAdvice(column: string, type: TextType): string {
  */
 export function inferField(
   name: string,
-  stats: Evidence,
+  stats: TypeStats,
   asked: TextType | 'carried' | undefined,
   note: (text: string) => void,
 ): Field {
@@ -138,7 +138,7 @@ export function inferField(
 }
 
 /** Returns a note if a column that is read as text was probably meant to hold numbers or booleans. */
-function noteAboutText(name: string, stats: Evidence, total: number): string | undefined {
+function noteAboutText(name: string, stats: TypeStats, total: number): string | undefined {
   const opening = `Column ${quote(name)} is read as text`;
   const mostly = (...kinds: readonly CellKind[]): boolean => stats.count(...kinds) >= total / 2;
   const others = (kinds: readonly CellKind[]): CellKind[] => VALUES.filter((kind) => !kinds.includes(kind));

@@ -3,24 +3,24 @@ import { CODE_NULL } from '../kernel/layout.js';
 import { TextWindow } from '../kernel/text-window.js';
 import { type Data as ArrowData, Type } from './arrow.js';
 import { UTF8_VIEW } from './arrow-types.js';
-import { type DictionaryChunk, damagedDataError, type Origin, type TextPiece, type Utf8Piece } from './column.js';
+import { type DictionaryChunk, damagedDataError, type Origin, type TextChunk, type Utf8Chunk } from './column.js';
 import { DictionaryIndices } from './dictionary-indices.js';
-import { badOffsets, offsetReader } from './offsets.js';
+import { badOffsetsError, offsetReader } from './offsets.js';
 import { Validity } from './validity.js';
 
 const lenientDecoder = new TextDecoder('utf-8', { ignoreBOM: true });
 
 /** Wraps Arrow strings of any form as a chunk, without copying or decoding them. */
-export function arrowTextPiece(data: ArrowData, origin: Origin): TextPiece {
+export function arrowTextChunk(data: ArrowData, origin: Origin): TextChunk {
   return data.typeId === Type.Dictionary ? new DictionaryTextChunk(data, origin) : utf8Chunk(data, origin);
 }
 
-function utf8Chunk(data: ArrowData, origin: Origin): Utf8Piece {
+function utf8Chunk(data: ArrowData, origin: Origin): Utf8Chunk {
   return data.typeId === UTF8_VIEW ? new ViewTextChunk(data, origin) : new OffsetTextChunk(data, origin);
 }
 
 /** What the chunks of UTF-8 bytes share: their nulls, and the decoding of a single cell. */
-abstract class Utf8ChunkBase implements Utf8Piece {
+abstract class Utf8ChunkBase implements Utf8Chunk {
   readonly encoding = 'utf8';
   readonly length: number;
   protected readonly validity: Validity;
@@ -64,7 +64,7 @@ class OffsetTextChunk extends Utf8ChunkBase {
     let rows = Math.min(count, TextWindow.ROWS);
     while (rows > 1 && this.offsetAt(from + rows) - start > TextWindow.BYTES) rows >>= 1;
     const end = this.offsetAt(from + rows);
-    if (start < 0 || end < start || end > this.bytes.length) throw badOffsets(this.origin);
+    if (start < 0 || end < start || end > this.bytes.length) throw badOffsetsError(this.origin);
     text.bytes.reserve(end - start);
     text.bytes.view.set(this.bytes.subarray(start, end));
     const offsets = text.offsets.view;

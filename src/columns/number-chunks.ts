@@ -1,6 +1,6 @@
 // The chunks that read numbers and booleans from Arrow data and typed arrays.
 import { type Data as ArrowData, type Decimal, type Float, Precision, Type } from './arrow.js';
-import { damagedDataError, type NumberPiece, type Origin } from './column.js';
+import { damagedDataError, type NumberChunk, type Origin } from './column.js';
 import { DictionaryIndices } from './dictionary-indices.js';
 import {
   type BigIntArray,
@@ -17,7 +17,7 @@ import { Validity } from './validity.js';
 const scratch = new Float64Array(1);
 
 /** Numbers or booleans that lie in one buffer, of Arrow data or of a typed array. */
-class BufferChunk implements NumberPiece {
+class BufferChunk implements NumberChunk {
   /** @param exactValueAt Gives a cell in its own type, bigint or boolean. It is called with the double in `scratch`. */
   constructor(
     readonly length: number,
@@ -42,13 +42,13 @@ export function typedArrayChunk(
   values: NumberArray | BigIntArray,
   length = values.length,
   validity?: Validity,
-): NumberPiece {
+): NumberChunk {
   const exactValueAt = isBigIntArray(values) ? (row: number) => values[row] : undefined;
   return new BufferChunk(length, fromTypedArray(values), validity, exactValueAt);
 }
 
 /** Wraps Arrow integers, floats, decimals or booleans, or a dictionary of them, as a chunk. It copies nothing. */
-export function arrowNumberPiece(data: ArrowData, origin: Origin): NumberPiece {
+export function arrowNumberChunk(data: ArrowData, origin: Origin): NumberChunk {
   const { type, length, offset, stride } = data;
   if (type.typeId === Type.Dictionary) return new DictionaryNumberChunk(data, origin);
   const validity = new Validity(data, origin);
@@ -75,7 +75,7 @@ interface DecodedEntries {
 const decodedDictionaries = new WeakMap<object, DecodedEntries>();
 
 /** A dictionary of numbers is read as those numbers, as Spark reads one from Parquet. */
-class DictionaryNumberChunk implements NumberPiece {
+class DictionaryNumberChunk implements NumberChunk {
   readonly length: number;
   private readonly indices: DictionaryIndices;
 
@@ -102,7 +102,7 @@ class DictionaryNumberChunk implements NumberPiece {
   }
 
   valueAt(row: number): unknown {
-    return this.indices.valueAt(row, (chunk) => arrowNumberPiece(chunk, this.origin));
+    return this.indices.valueAt(row, (chunk) => arrowNumberChunk(chunk, this.origin));
   }
 
   /** Decodes the dictionary, once for all the chunks that share it. */
@@ -113,7 +113,7 @@ class DictionaryNumberChunk implements NumberPiece {
       entries = { numbers: new Float64Array(this.indices.size), missing: new Uint8Array(this.indices.size) };
       let at = 0;
       for (const chunk of this.indices.chunks) {
-        arrowNumberPiece(chunk, this.origin).readNumbers(0, chunk.length, entries.numbers, at, entries.missing);
+        arrowNumberChunk(chunk, this.origin).readNumbers(0, chunk.length, entries.numbers, at, entries.missing);
         at += chunk.length;
       }
       decodedDictionaries.set(identity, entries);

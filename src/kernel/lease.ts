@@ -13,7 +13,7 @@ const MAX_REUSED_BYTES = 64 * 2 ** 20;
 interface Evictable {
   readonly busy: boolean;
   readonly lastUse: number;
-  leave(): void;
+  release(): void;
 }
 
 const activeLeases = new Set<Evictable>();
@@ -37,7 +37,7 @@ export function returnKernel(kernel: Kernel): void {
 }
 
 /** Keeps some state in a kernel between calls. The kernel can be taken away whenever the lease is not in use. */
-export class Tenant<State> implements Evictable {
+export class KernelLease<State> implements Evictable {
   /** Whether `use` is running. A busy lease is never evicted. */
   busy = false;
   /** The value of the clock at the last `use`. */
@@ -68,7 +68,7 @@ export class Tenant<State> implements Evictable {
   }
 
   /** Saves the state and gives the kernel back. The lease can still be used again. */
-  leave(): void {
+  release(): void {
     if (!this.loaded) return;
     const { kernel, state } = this.loaded;
     this.save?.(state);
@@ -79,11 +79,11 @@ export class Tenant<State> implements Evictable {
 
   /** Runs a re-entrant call in a second kernel. A getter in the user's rows can call the model that is reading them. */
   private useNested<Result>(work: (state: State) => Result): Result {
-    const temporary = new Tenant(this.load, this.save);
+    const temporary = new KernelLease(this.load, this.save);
     try {
       return temporary.use(work);
     } finally {
-      temporary.leave();
+      temporary.release();
     }
   }
 
@@ -91,7 +91,7 @@ export class Tenant<State> implements Evictable {
   private acquire(): { kernel: Kernel; state: State } {
     if (activeLeases.size >= MAX_KERNELS) {
       const idle = [...activeLeases].filter(({ busy }) => !busy);
-      idle.sort((a, b) => a.lastUse - b.lastUse)[0]?.leave();
+      idle.sort((a, b) => a.lastUse - b.lastUse)[0]?.release();
     }
     const kernel = borrowKernel();
     const state = this.load(kernel);

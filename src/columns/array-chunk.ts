@@ -5,12 +5,12 @@ import {
   type ColumnInfo,
   cellError,
   NULL_VECTOR,
-  type NumberPiece,
+  type NumberChunk,
   type Origin,
-  type StringsPiece,
-  type VectorPiece,
+  type StringsChunk,
+  type VectorChunk,
 } from './column.js';
-import { malformedVectorError, writeDenseIndices, writeSparseIndices } from './vector-pieces.js';
+import { malformedVectorError, writeDenseIndices, writeSparseIndices } from './vector-chunks.js';
 
 /** A sequence of JavaScript values: an array, or the values of one key in an array of row objects. */
 export interface Cells {
@@ -25,7 +25,7 @@ export function nullCells(length: number): Cells {
 }
 
 /** A chunk of JavaScript values of any column type. Each is checked against that type as it is read. */
-export class ArrayChunk implements NumberPiece, StringsPiece, VectorPiece {
+export class ArrayChunk implements NumberChunk, StringsChunk, VectorChunk {
   readonly encoding = 'strings';
   readonly length: number;
   private last: { readonly cell: unknown; readonly vector: VectorCell } | undefined;

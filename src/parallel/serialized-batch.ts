@@ -1,14 +1,14 @@
 // Serializes some rows of some columns for a worker, and turns them back into a Frame there.
 import type { Data } from 'apache-arrow';
-import { nullCells } from '../columns/array-piece.js';
+import { nullCells } from '../columns/array-chunk.js';
 import { ArrowFrame, arrowColumn } from '../columns/arrow-frame.js';
 import { SPARSE_VECTOR } from '../columns/arrow-types.js';
 import { isArrowVector, vectorOf } from '../columns/cells.js';
 import type { Column, ColumnInfo } from '../columns/column.js';
 import type { Frame } from '../columns/frame.js';
 import { isTypedArray, nullColumn, type PlainColumn, PlainFrame } from '../columns/plain-frames.js';
-import type { TransferList } from './luggage.js';
 import { portableChunk, type SharedData } from './portable-chunk.js';
+import type { TransferList } from './transfer-list.js';
 
 /** One column's rows, as Arrow `chunks` or as plain `cells`. It has neither if there is nothing to read. */
 interface SerializedColumn {
@@ -62,12 +62,14 @@ export class BatchSerializer {
       if (source && !isArrowVector(source))
         return { info, cells: copyCells(source, start, start + numRows, transfers) };
       const origin = { column: name, firstRow: frame.firstRow + start };
-      const chunks = sliceChunks(source?.data ?? (frame as ArrowFrame).chunks(name), start, numRows).map((chunk) => {
-        const shared = chunk.dictionary ?? chunk.variadicBuffers ?? chunk;
-        const isNew = this.lastShared.get(name) !== shared;
-        this.lastShared.set(name, shared);
-        return portableChunk(chunk, origin, transfers, isNew ? 'with' : 'without');
-      });
+      const chunks = sliceChunks(source?.data ?? (frame as ArrowFrame).columnData(name), start, numRows).map(
+        (chunk) => {
+          const shared = chunk.dictionary ?? chunk.variadicBuffers ?? chunk;
+          const isNew = this.lastShared.get(name) !== shared;
+          this.lastShared.set(name, shared);
+          return portableChunk(chunk, origin, transfers, isNew ? 'with' : 'without');
+        },
+      );
       return { info, chunks };
     });
     return { numRows, firstRow: frame.firstRow + start, mayOmitColumns: frame.mayOmitColumns, columns };

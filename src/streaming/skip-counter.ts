@@ -1,6 +1,6 @@
 import type { Column } from '../columns/column.js';
-import type { InvalidRows } from '../encode/inputs.js';
-import { counted, formatCount, quote } from '../errors.js';
+import type { InvalidRowsListener } from '../encode/inputs.js';
+import { formatCount, pluralize, quote } from '../errors.js';
 
 /** The summary lists this many reasons, and adds up the rest as "other reasons". */
 const MAX_REASONS = 8;
@@ -12,7 +12,7 @@ export class SkipCounter {
   private isCounted = new Uint8Array();
 
   /** The callback through which the encoder reports the invalid rows of each column. */
-  readonly onInvalid: InvalidRows = (column, hasLevels, start, marks, isFirst) => {
+  readonly onInvalid: InvalidRowsListener = (column, hasLevels, start, marks, isFirst) => {
     if (isFirst) this.isCounted = new Uint8Array(marks.length);
     // The first count is of missing values, and the second of unseen levels.
     const tally = [0, 0];
@@ -50,7 +50,7 @@ export class SkipCounter {
     const listed = [...reasons, ...(rest > 0 ? [['other reasons', rest] as const] : [])].map(
       ([reason, count]) => `${formatCount(count)} for ${reason}`,
     );
-    return `Skipped ${formatCount(this.total)} of ${counted(rowsRead, 'row')}: ${listed.join(', ')}.`;
+    return `Skipped ${formatCount(this.total)} of ${pluralize(rowsRead, 'row')}: ${listed.join(', ')}.`;
   }
 }
 

@@ -3,11 +3,11 @@ import {
   type ColumnChunk,
   cellError,
   NULL_VECTOR,
-  type NumberPiece,
-  type VectorPiece,
-  wrongLength,
+  type NumberChunk,
+  type VectorChunk,
+  vectorLengthError,
 } from '../columns/column.js';
-import { writeDenseIndices } from '../columns/vector-pieces.js';
+import { writeDenseIndices } from '../columns/vector-chunks.js';
 import { quote } from '../errors.js';
 import type { HandleInvalid } from '../fit/spec.js';
 import type { InputWindow } from '../kernel/input-window.js';
@@ -36,7 +36,7 @@ export class VectorReader {
       const size = chunk.sizeAt(at);
       if (size !== NULL_VECTOR && size !== this.input.size) {
         // End the window before this row. The earlier rows are then checked first, so the earliest fault is reported.
-        if (row === 0) throw wrongLength(column, start, size, this.input.size);
+        if (row === 0) throw vectorLengthError(column, start, size, this.input.size);
         return false;
       }
       const stored = size !== NULL_VECTOR ? chunk.storedAt(at) : this.mode === 'keep' ? this.input.width : 0;
@@ -110,14 +110,14 @@ export class VectorReader {
     visit: (chunk: Vectors, at: number, row: number) => boolean,
   ): void {
     let shouldContinue = true;
-    column.each<VectorPiece>(start, count, (chunk, from, rows, done) => {
+    column.eachChunk<VectorChunk>(start, count, (chunk, from, rows, done) => {
       const vectors = column.type === 'vector' ? chunk : asVectors(chunk);
       for (let row = 0; row < rows && shouldContinue; row++) shouldContinue = visit(vectors, from + row, done + row);
     });
   }
 }
 
-type Vectors = Omit<VectorPiece, keyof ColumnChunk>;
+type Vectors = Omit<VectorChunk, keyof ColumnChunk>;
 
 /** Presents a chunk of numbers as vectors of one cell each. */
 function asVectors(chunk: ColumnChunk): Vectors {
@@ -126,7 +126,7 @@ function asVectors(chunk: ColumnChunk): Vectors {
     storedAt: () => 1,
     readCells: (row, indices, values, at) => {
       indices[at] = 0;
-      return (chunk as NumberPiece).readNumbers(row, 1, values, at);
+      return (chunk as NumberChunk).readNumbers(row, 1, values, at);
     },
   };
 }

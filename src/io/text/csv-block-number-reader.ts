@@ -33,7 +33,10 @@ export class BlockNumberReader {
     const { scanner } = split;
     const { index, decimal } = this;
     const point = decimal === '.' ? scanner.classifyAsNumbers(index) : undefined;
-    const { values, hard } = point ?? { values: scanner.readNumbers(index, decimal).values, hard: scanner.rows };
+    const { values, unrounded: hard } = point ?? {
+      values: scanner.readNumbers(index, decimal).values,
+      unrounded: scanner.rows,
+    };
     const cells = cellsOfSplit(split, index, point);
     const first = this.extend(scanner.rows);
     this.values.set(values, first);
@@ -57,7 +60,7 @@ export class BlockNumberReader {
     const isNarrow = TYPES_BY_WIDTH.indexOf(holds) <= TYPES_BY_WIDTH.indexOf('int32');
     const integers = isNarrow ? arena.take(Int32Array, this.rows) : undefined;
     integers?.set(values);
-    const marked = [layout.CLASS_POINT, layout.CLASS_COMMA, layout.CLASS_DOUBTFUL_POINT, layout.CLASS_DOUBTFUL_COMMA];
+    const marked = [layout.CLASS_POINT, layout.CLASS_COMMA, layout.CLASS_AMBIGUOUS_POINT, layout.CLASS_AMBIGUOUS_COMMA];
     return {
       spilled: spillValues(spill, integers ?? values, missing > 0 ? this.missingNumbers() : NO_NULLS),
       holds,
