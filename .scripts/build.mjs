@@ -8,7 +8,7 @@ rmSync(inRoot('dist'), { recursive: true, force: true });
 const debugFlags = process.argv.includes('--profile') ? ['--debug'] : [];
 for (const [entry, wasm, source, constant] of [
   ['index', 'core', 'binary', 'KERNEL_HEX'],
-  ['files', 'kernel', 'file-binary', 'FILE_KERNEL_HEX'],
+  ['full', 'kernel', 'file-binary', 'FILE_KERNEL_HEX'],
 ]) {
   const outFile = `dist/${wasm}.wasm`;
   runNode('node_modules/assemblyscript/bin/asc.js', `assembly/${entry}.ts`, '--outFile', outFile, ...debugFlags);

@@ -2,7 +2,7 @@
 export type { Batches, Data } from './columns/frame.js';
 export type { DenseMatrix, Layout, Matrix, MatrixFor, SparseMatrix } from './columns/matrix.js';
 export type { BatchOptions, EncodeOptions } from './encode/options.js';
-export { RFormulaError, type RFormulaErrorCode, type Span } from './errors.js';
+export { type ErrorDetails, RFormulaError, type RFormulaErrorCode, type Span } from './errors.js';
 export { init } from './kernel/module.js';
 export type { Dtype } from './kernel/output-window.js';
 export { matrixOf } from './ml/matrix-of.js';
@@ -15,7 +15,7 @@ export { FMClassifier, FMRegressor } from './stages/fm/estimators.js';
 export { type FMClassifierOptions, fmClassifier } from './stages/fm/fm-classifier.js';
 export { FormulaFMClassificationModel } from './stages/fm/formula-model.js';
 export { FMClassificationModel, FMRegressionModel } from './stages/fm/models.js';
-export type { FMClassifierParams, FMRegressorParams } from './stages/fm/params.js';
+export type { FMClassifierParams, FMRegressorParams, TrainingParams } from './stages/fm/params.js';
 export type { FMSummary, TrainingSummary } from './stages/fm/summary.js';
 export type { LinearRegressionParams } from './stages/linear/linear-model.js';
 export { LogisticRegressionModel, type LogisticRegressionParams } from './stages/linear/logistic.js';

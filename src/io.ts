@@ -1,8 +1,8 @@
 // The entry `rformula/io` in Node. Readers and writers load on first use, so a program that only loads a model starts
 // fast.
 export { readBatches, readTable } from './io/node-read.js';
-export type { ReadOptions, Source } from './io/read-options.js';
-export { load, save } from './store/files.js';
+export type { ReadOptions, Source, TextType } from './io/read-options.js';
+export { load, type SaveOptions, save } from './store/files.js';
 export {
   type Progress,
   type TransformFileOptions,

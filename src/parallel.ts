@@ -1,2 +1,3 @@
 // The entry `rformula/parallel` in Node.
 export { WorkerPool } from './parallel/node-pool.js';
+export type { PoolOptions } from './parallel/pool.js';

@@ -2,10 +2,12 @@
 import type { Command } from 'commander';
 import type { HandleInvalid } from '../fit/spec.js';
 import { quotePath } from '../io/sources.js';
+import { flatStages } from '../ml/stage.js';
 import { load } from '../store/files.js';
-import { partsOfModel } from '../streaming/model-parts.js';
+import type { OutputKind } from '../streaming/model-run.js';
+import { planRun } from '../streaming/model-run.js';
 import { addInputFlags, handleInvalidOption, INPUT_HELP, type InputFlags, MODEL_HELP, UsageError } from './flags.js';
-import { addOutputFlags, Output, type OutputFlags, type OutputKind } from './outputs.js';
+import { addOutputFlags, Output, type OutputFlags } from './outputs.js';
 
 type Flags = InputFlags & OutputFlags & { handleInvalid?: HandleInvalid };
 
@@ -27,12 +29,17 @@ async function run(modelPath: string, paths: readonly string[], flags: Flags, ou
   const loaded = await load(modelPath);
   if (!('transform' in loaded))
     throw new UsageError(`${quotePath(modelPath)} holds a ${loaded.kind} that has not been fitted`);
-  const { formula: saved, predictor } = partsOfModel(loaded, quotePath(modelPath));
-  const formula = flags.handleInvalid ? saved.copy({ handleInvalid: flags.handleInvalid }) : saved;
-  const predicts = outputKind === 'predictions';
-  if (predicts && !predictor)
+  const isOnlyFormula =
+    flatStages(loaded)
+      .map(({ kind }) => kind)
+      .join() === 'RFormulaModel';
+  if (outputKind === 'predictions' && isOnlyFormula)
     throw new UsageError(
       `${quotePath(modelPath)} holds only a formula, which predicts nothing. Use "transform" for its features, or "train" for a classifier`,
     );
-  await output.write({ formula, predictor: predicts ? predictor : undefined }, paths, flags);
+  const { handleInvalid } = flags;
+  const stages = planRun(loaded, outputKind, quotePath(modelPath)).stages.map((stage) =>
+    handleInvalid && stage.kind === 'RFormulaModel' ? stage.copy({ handleInvalid }) : stage,
+  );
+  await output.write({ stages, output: outputKind }, paths, flags);
 }

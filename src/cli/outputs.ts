@@ -8,7 +8,7 @@ import { FORMATS } from '../io/write/formats.js';
 import type { RFormula } from '../stages/rformula/estimator.js';
 import type { OutputSettings } from '../streaming/batch-writer.js';
 import { type FileRunResult, filesToFile } from '../streaming/files-to-file.js';
-import type { ModelParts } from '../streaming/model-parts.js';
+import type { ModelRun, OutputKind } from '../streaming/model-run.js';
 import { type InputFlags, toList, UsageError } from './flags.js';
 import { STANDARD_STREAM, withInput } from './inputs.js';
 import { print, printStatus, writeStdout } from './terminal.js';
@@ -22,8 +22,6 @@ export interface OutputFlags extends Partial<Pick<OutputSettings, 'vectors' | 'd
   keep?: string[];
 }
 
-/** What a command writes, which decides the formats and flags that it offers. */
-export type OutputKind = 'features' | 'predictions';
 const formatsFor = (outputKind: OutputKind): readonly FormatName[] =>
   outputKind === 'features' ? MATRIX_FORMATS : TABLE_FORMATS;
 
@@ -76,28 +74,29 @@ export class Output {
   }
 
   /** Runs the files through a model, or through a formula that is fitted on them first. */
-  async write(stage: RFormula | ModelParts, paths: readonly string[], inputFlags: InputFlags): Promise<void> {
+  async write(stage: RFormula | ModelRun, paths: readonly string[], inputFlags: InputFlags): Promise<void> {
     const { format, path, flags } = this;
     const settings = { format, kept: flags.keep ?? [], dtype: flags.dtype ?? 'float64', vectors: flags.vectors };
     const target = path === STANDARD_STREAM ? writeStdout : { path, overwrite: flags.overwrite ?? false };
     const outcome = await withInput(paths, inputFlags, (files, options) =>
       filesToFile(stage, files, target, settings, options),
     );
-    const { model, rows, skips, rowsRead } = outcome;
+    const { run, rows, skips, rowsRead, width } = outcome;
     if (format === 'preview') print(this.totalsText(outcome));
     if (skips.total > 0) printStatus(skips.describe(rowsRead));
-    const width = model.predictor ? '' : ` of ${pluralize(model.formula.numFeatures, 'feature')}`;
-    if (path !== STANDARD_STREAM) printStatus(`Wrote ${pluralize(rows, 'row')}${width} to ${quotePath(path)}.`);
+    const size = run.output === 'features' ? ` of ${pluralize(width, 'feature')}` : '';
+    if (path !== STANDARD_STREAM) printStatus(`Wrote ${pluralize(rows, 'row')}${size} to ${quotePath(path)}.`);
   }
 
-  private totalsText({ model: { formula, predictor }, rows, stored, skips, readingMs }: FileRunResult): string {
+  private totalsText({ run, rows, width, stored, skips, readingMs }: FileRunResult): string {
+    const isScoring = run.output === 'predictions';
     const seconds = (ms: number): string => `${(ms / 1000).toFixed(2)} s`;
     return totalsText({
       rows,
       ...(skips.total > 0 && { 'rows skipped': skips.total }),
-      ...(!predictor && { features: formula.numFeatures, 'stored values': stored }),
+      ...(!isScoring && { features: width, 'stored values': stored }),
       reading: seconds(readingMs),
-      [predictor ? 'scoring' : 'encoding']: seconds(performance.now() - this.started - readingMs),
+      [isScoring ? 'scoring' : 'encoding']: seconds(performance.now() - this.started - readingMs),
     });
   }
 }

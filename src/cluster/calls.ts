@@ -2,9 +2,10 @@
 import { deserialize, serialize } from 'node:v8';
 import { tableFromIPC } from 'apache-arrow';
 import { ArrowFrame, batchesOf } from '../columns/arrow-frame.js';
-import { nullsOf } from '../columns/arrow-output.js';
 import { ML_ATTR } from '../columns/arrow-types.js';
+import type { Column } from '../columns/column.js';
 import type { SparseMatrix } from '../columns/matrix.js';
+import { outputField } from '../columns/output-field.js';
 import type { Encoder } from '../encode/encoder.js';
 import type { Inputs } from '../encode/inputs.js';
 import { RFormulaError } from '../errors.js';
@@ -12,6 +13,7 @@ import type { FitPass } from '../fit/fit-pass.js';
 import type { FitSession } from '../fit/fit-session.js';
 import type { LearnedByCall } from '../fit/spec.js';
 import type { Counts } from '../fit/stats-collector.js';
+import { labelColumn } from '../ml/output-columns.js';
 import { RFormula } from '../stages/rformula/estimator.js';
 import { RFormulaModel } from '../stages/rformula/model.js';
 import type { RFormulaParams } from '../stages/rformula/params.js';
@@ -111,11 +113,8 @@ export class Calls {
     for (let row = 0; row < numRows; row++) rowIndex[row] -= frame.firstRow;
     const numbers = added.flatMap((name) => {
       if (name !== labelCol) return [NO_NULLS, matrix.offset as Float64Array];
-      const label = matrix.label as Float64Array;
-      // The matrix has NaN for a null label too.
-      const isNull = (row: number): boolean =>
-        Number.isNaN(label[row]) && inputs.label?.valueAt(rowIndex[row]) === null;
-      return [(label.includes(Number.NaN) && nullsOf(numRows, isNull).nullBitmap) || NO_NULLS, label];
+      const label = labelColumn(outputField(name), matrix, inputs.label as Column).chunk(0, numRows);
+      return [label.nullCount > 0 ? label.nullBitmap : NO_NULLS, matrix.label as Float64Array];
     });
     return [{ numRows, numCols }, rowIndex, indptr, indices, values, ...numbers];
   }

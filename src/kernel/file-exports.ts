@@ -1,7 +1,7 @@
 import type { KernelExports } from './exports.js';
 
 /**
- * The functions that assembly/files.ts exports: the core's, and those for files. The notes on `KernelExports` apply.
+ * The functions that assembly/full.ts exports: the core's, and those for files. The notes on `KernelExports` apply.
  */
 export type FileExports = KernelExports & {
   // CSV: csv-rows.ts, csv-cells.ts and csv-block.ts.

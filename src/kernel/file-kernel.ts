@@ -16,13 +16,13 @@ const MAX_IDLE_KERNELS = 3;
 const idleKernels: WeakRef<FileKernel>[] = [];
 
 /** Returns the larger binary's module, compiling it if need be. From then on, all new kernels start from it. */
-export function fileKernelModule(): WebAssembly.Module {
+export function fullKernelModule(): WebAssembly.Module {
   return moduleExporting('splitRows', FILE_KERNEL_HEX);
 }
 
 /** Returns an empty kernel. Give it back with `returnFileKernel`, so that the next caller need not start one. */
 export function borrowFileKernel(): FileKernel {
-  fileKernelModule();
+  fullKernelModule();
   const kernel = idleKernels.pop()?.deref() ?? (new Kernel() as FileKernel);
   kernel.reset();
   return kernel;

@@ -6,6 +6,7 @@ import { byId, download } from './views/dom.js';
 import { guessFormula, onEdit, settings, showError, showSettings } from './views/editor.js';
 import { clearEncoding, encodeAll, saveMatrix } from './views/encoding.js';
 import { showModel } from './views/model.js';
+import { savePredictions, showPredictions } from './views/predictions.js';
 import { type DataSource, enableCopying, showSnippets } from './views/snippets.js';
 import { StatusLine } from './views/status-line.js';
 import { clearTraining, train } from './views/training.js';
@@ -69,10 +70,14 @@ async function refresh(): Promise<void> {
   const task: Task = { signal: fitController.signal, report: () => {} };
   clearEncoding();
   clearTraining();
+  showPredictions(undefined);
   markFitted(false);
   byId('model-note').textContent = '';
   try {
-    show(await (savedModel ? client.call('open', savedModel, task) : client.call('fit', settings(), task)));
+    const preview = await (savedModel ? client.call('open', savedModel, task) : client.call('fit', settings(), task));
+    if (preview) show(preview);
+    else showWithoutFormula();
+    if (savedModel && !preview?.error) showPredictions(await client.call('predict', undefined, task));
   } catch (error) {
     if (task.signal.aborted) return;
     const { message } = error as Error;
@@ -93,6 +98,13 @@ function show(preview: Preview): void {
   markFitted(true);
 }
 
+/** Hides the views of a formula, for a saved model that does not start with one. */
+function showWithoutFormula(): void {
+  for (const result of document.querySelectorAll<HTMLElement>('.result')) result.hidden = true;
+  showError(undefined);
+  byId('model-note').textContent = `${savedModel?.name} does not start with a formula. Editing this one fits anew.`;
+}
+
 /** Switches to a saved model, or with undefined back to the formula in the editor. */
 function useModel(file: File | undefined): void {
   savedModel = file;
@@ -107,6 +119,7 @@ enableCopying();
 byId('sample').addEventListener('click', () => load([]));
 byId('encode').addEventListener('click', () => encodeAll(client));
 byId('save-matrix').addEventListener('click', () => saveMatrix(client));
+byId('save-predictions').addEventListener('click', () => savePredictions(client));
 byId('save-model').addEventListener('click', () =>
   client
     .call('saveModel', undefined, { signal: fitController.signal, report: () => {} })

@@ -1,11 +1,9 @@
 // Encodes input rows and serializes them in the output format. Each thread of the convert pass has one BatchWriter.
 import type { Data, Schema } from 'apache-arrow';
 import { ArrowFrame } from '../columns/arrow-frame.js';
-import { doublesToArrow } from '../columns/arrow-output.js';
 import { indexByName } from '../columns/frame.js';
 import type { Matrix } from '../columns/matrix.js';
 import { takeRows } from '../columns/take.js';
-import { defaultBatchRows, matrixRowBytes } from '../encode/batches.js';
 import { quote, RFormulaError } from '../errors.js';
 import { nodeHost } from '../io/node-host.js';
 import type { Arena } from '../io/parts/arena.js';
@@ -18,14 +16,12 @@ import {
   type OutputShape,
   scalarFields,
 } from '../io/write/output.js';
-import { featureProducer, type OutputProducer } from '../io/write/producer.js';
 import type { Dtype, Values } from '../kernel/output-window.js';
-import { frameOfSchema } from '../ml/schema-frame.js';
 import type { TransformOptions } from '../stages/rformula/output.js';
-import { offsetField } from '../stages/rformula/output-names.js';
 import { withFileLocation } from './error-location.js';
-import type { ModelParts } from './model-parts.js';
-import { predictionProducer } from './predictions.js';
+import type { ModelRun } from './model-run.js';
+import { createProducer } from './producers/create.js';
+import type { OutputProducer, ProducedRows } from './producers/producer.js';
 import { SkipCounter } from './skip-counter.js';
 import type { RowsTask, SourceRows } from './tasks.js';
 
@@ -58,39 +54,26 @@ export class BatchWriter {
   readonly taskRows: number;
   /** The maximum number of input rows in one encoded batch. */
   private readonly batchRows: number;
-  private readonly producer: OutputProducer;
+  readonly producer: OutputProducer;
   private readonly encodeBatch: (rows: OutputRows) => EncodedBatch | Promise<EncodedBatch>;
   /** The index in the input's schema of each kept column. */
   private readonly keptIndices: readonly number[];
   private readonly skips = new SkipCounter();
-  /** The previous batch's matrix, whose memory the next batch reuses. */
-  private spareMatrix: Matrix | undefined;
 
   constructor(
-    private readonly model: ModelParts,
+    run: ModelRun,
     readonly schema: Schema,
     readonly settings: OutputSettings,
   ) {
-    const { formula, predictor } = model;
     const { format, kept, dtype, vectors } = settings;
-    const { label } = formula.encoder.binder().bind(frameOfSchema(schema));
     this.format = FORMATS[format];
-    const layout = this.format.layout ?? (formula.output.isSparse({ vectors }) ? 'csr' : 'dense');
-    this.producer = predictor
-      ? predictionProducer(formula, predictor)
-      : featureProducer(formula, { layout, dtype }, label !== undefined);
+    this.producer = createProducer(run, schema, { layout: this.format.layout, vectors, dtype }, this.skips);
     this.keptIndices = kept.map((name) => schema.names.indexOf(name));
-    this.shape = {
-      kept: this.keptIndices.map((index) => schema.fields[index]),
-      result: this.producer.result,
-      offset: !predictor && formula.encoder.spec.offsets ? offsetField() : undefined,
-      vectors: this.producer.vectors,
-    };
+    this.shape = { kept: this.keptIndices.map((index) => schema.fields[index]), ...this.producer.shape };
     checkNames(this.shape, kept);
     this.encodeBatch = this.format.batchEncoder(this.shape, nodeHost);
-    const rowBytes = matrixRowBytes(formula.encoder.plan, this.producer.options.layout);
-    this.taskRows = Math.ceil(TASK_BYTES / Math.max(1, rowBytes));
-    this.batchRows = defaultBatchRows(formula.encoder.plan, this.producer.options, this.format.batchBytes);
+    this.taskRows = Math.ceil(TASK_BYTES / Math.max(1, this.producer.rowBytes));
+    this.batchRows = this.producer.batchRows(this.format.batchBytes);
   }
 
   /** Encodes the task's rows. The bytes of the returned batches are stored in `arena`. */
@@ -99,23 +82,17 @@ export class BatchWriter {
     task: RowsTask,
     arena: Arena,
   ): Promise<TaskTotals & { batches: EncodedBatch[] }> {
-    const { formula, predictor } = this.model;
     const { firstRow } = task;
     const batches: EncodedBatch[] = [];
     let [rows, stored] = [0, 0];
     try {
-      const bound = formula.encoder.binder().bind(new ArrowFrame(this.schema, [data], firstRow));
-      // Scoring ignores the response, even if it is a kept column, so that a missing one does not drop its row.
-      const inputs = { ...bound, ...(predictor && { label: undefined, guards: [] }), onInvalid: this.skips.onInvalid };
+      const produce = this.producer.bind(new ArrowFrame(this.schema, [data], firstRow));
       for (const [start, count] of evenRanges(task.rows, this.batchRows)) {
-        const inPlace = this.allocateMatrixIn(arena, count);
-        const options = { ...this.producer.options, out: inPlace ?? this.spareMatrix };
-        const encoded = formula.encoder.encode(inputs, task.start + start, count, options);
-        if (!inPlace) this.spareMatrix = encoded;
-        rows += encoded.numRows;
-        stored += encoded.values.length;
-        if (encoded.numRows === 0) continue;
-        const batch = await this.encodeBatch(this.outputRows(encoded, data, firstRow));
+        const produced = produce(task.start + start, count, this.allocateMatrixIn(arena, count));
+        rows += produced.rowIndex.length;
+        stored += produced.matrix?.values.length ?? 0;
+        if (produced.rowIndex.length === 0) continue;
+        const batch = await this.encodeBatch(this.withKeptColumns(produced, data, firstRow));
         batches.push(batch.map((bytes) => arena.copyIn(bytes)));
       }
     } catch (error) {
@@ -126,27 +103,24 @@ export class BatchWriter {
 
   /**
    * Allocates the matrix directly in the arena, which saves a copy when the format's bytes are the matrix itself.
-   * Returns undefined for other formats, and for a plan with vector columns.
+   * Returns undefined for other formats, and where the size of the matrix is not known well enough.
    */
   private allocateMatrixIn(arena: Arena, rows: number): Matrix | undefined {
-    const { plan } = this.model.formula.encoder;
-    const { layout, dtype } = this.producer.options;
-    if (!this.format.isMatrix || plan.cells.length > 0) return undefined;
-    const cells = rows * (layout === 'dense' ? plan.width : plan.maxPerRow);
+    const { vectors } = this.shape;
+    if (!vectors || !this.format.isMatrix || !this.producer.isTight) return undefined;
+    const { layout, dtype, width } = vectors;
+    const cells = rows * (layout === 'dense' ? width : this.producer.valuesPerRow);
     const values = arena.take<Values>(dtype === 'float32' ? Float32Array : Float64Array, cells);
     return { values, indices: layout === 'dense' ? undefined : arena.take(Int32Array, cells) } as Matrix;
   }
 
-  /** Assembles the output's columns: the kept ones, the label or prediction, and the offset. */
-  private outputRows(encoded: Matrix, source: Data, firstRow: number): OutputRows {
-    const { numRows: length, rowIndex } = encoded;
+  /** Puts the kept columns of the input in front of those that were produced. */
+  private withKeptColumns({ rowIndex, columns, matrix }: ProducedRows, source: Data, firstRow: number): OutputRows {
     const rows = this.keptIndices.length > 0 ? rowIndex.map((row) => row - firstRow) : rowIndex;
     const kept = this.keptIndices.map((index) =>
       takeRows(source.children[index], rows, { column: this.schema.names[index] as string, firstRow }),
     );
-    const { result, matrix } = this.producer.produce(encoded);
-    const columns = [...kept, result, matrix?.offset && doublesToArrow(matrix.offset)];
-    return { length, columns: columns.filter((data) => data !== undefined), matrix };
+    return { length: rowIndex.length, columns: [...kept, ...columns], matrix };
   }
 }
 

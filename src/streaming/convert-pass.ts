@@ -6,9 +6,10 @@ import { type Target, withSink } from '../io/write/node-sinks.js';
 import type { EncodedBatch } from '../io/write/output.js';
 import { BatchWriter, evenRanges, type OutputSettings } from './batch-writer.js';
 import { ConvertJob, type ConvertSetup, type ConvertTask } from './jobs.js';
-import type { ModelParts } from './model-parts.js';
+import type { ModelRun } from './model-run.js';
 import { noteFormatLimits } from './output-notes.js';
 import type { PassContext } from './pass-context.js';
+import { serializeStage } from './serialized-stage.js';
 import { SkipCounter } from './skip-counter.js';
 import { serializeTask, seriesOf } from './tasks.js';
 
@@ -18,6 +19,8 @@ export interface WriteTotals {
   /** The number of values stored in the matrix. */
   readonly stored: number;
   readonly skips: SkipCounter;
+  /** The length of each row's features or probabilities, or 0 if there are none. */
+  readonly width: number;
 }
 
 /** How many results a thread may have pending. Each is megabytes, so this is just enough to keep it busy. */
@@ -26,30 +29,28 @@ const OUTPUTS_PER_THREAD = 2;
 /** Encodes the selected rows on all threads, and writes the encoded batches to `target` in input order. */
 export async function convertPass(
   context: PassContext,
-  model: ModelParts,
+  run: ModelRun,
   selection: Selection,
   settings: OutputSettings,
   target: Target,
 ): Promise<WriteTotals> {
   const { spill, options } = context;
-  const { formula, predictor } = model;
-  const writer = new BatchWriter(model, selection.schema, settings);
+  const writer = new BatchWriter(run, selection.schema, settings);
   const { format } = writer;
   // If the files do not state their number of rows, an earlier count pass may have found it.
   const rows = selection.rows ?? (context.rowsRead || undefined);
-  const limits = rows === undefined ? undefined : { rows, valuesPerRow: formula.encoder.plan.maxPerRow };
+  const limits = rows === undefined ? undefined : { rows, valuesPerRow: writer.producer.valuesPerRow };
   const shape = { ...writer.shape, limits };
   noteFormatLimits(settings.format, shape, context.note);
   const setup = (): ConvertSetup => ({
     spill: spill.handle,
-    params: formula.params.all(),
-    spec: formula.encoder.spec,
-    predictor: predictor?.toJSON(),
+    stages: run.stages.map(serializeStage),
+    output: run.output,
     schema: schemaToStream(selection.schema, true),
     settings,
   });
   const job = context.share('convert', new ConvertJob(spill, writer), setup);
-  const written = { rows: 0, stored: 0, skips: new SkipCounter() };
+  const written = { rows: 0, stored: 0, skips: new SkipCounter(), width: shape.vectors?.width ?? 0 };
   const spareBuffers: SharedArrayBuffer[] = [];
   async function* tasks(): AsyncGenerator<ConvertTask> {
     for await (const part of context.tasks(selection, selection.schema))
@@ -59,7 +60,11 @@ export async function convertPass(
   async function* batches(): AsyncGenerator<EncodedBatch> {
     const sharing = { resultsPerThread: OUTPUTS_PER_THREAD, signal: options.signal, serializeTask, seriesOf };
     const results = job.results(tasks(), sharing);
-    for await (const [, result] of context.tracked(predictor ? 'Scoring' : 'Encoding', selection, results)) {
+    for await (const [, result] of context.tracked(
+      run.output === 'predictions' ? 'Scoring' : 'Encoding',
+      selection,
+      results,
+    )) {
       written.rows += result.rows;
       written.stored += result.stored;
       written.skips.add(result.skips);

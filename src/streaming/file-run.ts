@@ -17,7 +17,6 @@ import { onceEach } from '../io/read.js';
 import type { ReadOptions } from '../io/read-options.js';
 import { cancelAll } from '../io/sources.js';
 import type { Target } from '../io/write/node-sinks.js';
-import { frameOfSchema } from '../ml/schema-frame.js';
 import { unlessAborted } from '../parallel/in-order.js';
 import type { RFormula } from '../stages/rformula/estimator.js';
 import type { RFormulaModel } from '../stages/rformula/model.js';
@@ -25,7 +24,7 @@ import type { OutputSettings } from './batch-writer.js';
 import { convertPass, type WriteTotals } from './convert-pass.js';
 import { countPass } from './count-pass.js';
 import { type Input, type InputFiles, inputForFormula, inputForModel } from './inputs.js';
-import type { ModelParts } from './model-parts.js';
+import type { ModelRun } from './model-run.js';
 import { withParsePass } from './parse-pass.js';
 import { PassContext, type PassOptions } from './pass-context.js';
 import { StreamCopies } from './stream-copies.js';
@@ -88,10 +87,8 @@ export class FileRun {
   }
 
   /** Opens the input for a model. One pass is enough, so a stream is read as it comes. */
-  async openForModel({ formula, predictor }: ModelParts, keep?: readonly string[]): Promise<Input> {
-    const input = await this.open((files) => inputForModel(files, formula, { keep, withResponse: !predictor }));
-    formula.encoderFor(frameOfSchema(input.selection.schema));
-    return input;
+  openForModel(run: ModelRun, keep?: readonly string[]): Promise<Input> {
+    return this.open((files) => inputForModel(files, run, keep));
   }
 
   /**
@@ -110,12 +107,12 @@ export class FileRun {
 
   /** Runs the input through the model, and writes the result to `target`. */
   write(
-    model: ModelParts,
+    run: ModelRun,
     { selection, kept }: Input,
     options: Omit<OutputSettings, 'kept'>,
     target: Target,
   ): Promise<WriteTotals> {
-    return convertPass(this.context, model, selection, { ...options, kept }, target);
+    return convertPass(this.context, run, selection, { ...options, kept }, target);
   }
 
   /** Reads all the rows into memory, for work such as training that passes over them many times. */

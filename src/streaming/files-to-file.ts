@@ -7,28 +7,28 @@ import type { RFormula } from '../stages/rformula/estimator.js';
 import type { OutputSettings } from './batch-writer.js';
 import type { WriteTotals } from './convert-pass.js';
 import { type RunOptions, withFileRun } from './file-run.js';
-import type { ModelParts } from './model-parts.js';
+import type { ModelRun } from './model-run.js';
 
-/** The totals of a finished run, with the model that it fitted or was given. */
+/** The totals of a finished run, with the stages that it fitted or was given. */
 export interface FileRunResult extends WriteTotals {
-  readonly model: ModelParts;
+  readonly run: ModelRun;
   readonly rowsRead: number;
   readonly readingMs: number;
 }
 
 /** Runs the files through a model, and writes the result to `target`. An RFormula is first fitted to the files. */
 export async function filesToFile(
-  stage: RFormula | ModelParts,
+  stage: RFormula | ModelRun,
   files: readonly SourceFile[],
   target: Target,
   { kept, ...settings }: OutputSettings,
   options: RunOptions,
 ): Promise<FileRunResult> {
-  return withFileRun(files, { ...options, temporaryFolder: await temporaryFolderFor(target) }, async (run) => {
-    const input = await ('fit' in stage ? run.openForFormula(stage, kept) : run.openForModel(stage, kept));
-    const model = 'fit' in stage ? { formula: await run.fit(stage, input, true), predictor: undefined } : stage;
-    const written = await run.write(model, input, settings, target);
-    return { ...written, model, rowsRead: run.rowsRead, readingMs: run.readingMs };
+  return withFileRun(files, { ...options, temporaryFolder: await temporaryFolderFor(target) }, async (job) => {
+    const input = await ('fit' in stage ? job.openForFormula(stage, kept) : job.openForModel(stage, kept));
+    const run: ModelRun = 'fit' in stage ? { stages: [await job.fit(stage, input, true)], output: 'features' } : stage;
+    const written = await job.write(run, input, settings, target);
+    return { ...written, run, rowsRead: job.rowsRead, readingMs: job.readingMs };
   });
 }
 

@@ -1,7 +1,6 @@
 // Opens input files as one table, and selects only the columns that a formula or a model needs.
 import { describeField } from '../columns/arrow-types.js';
 import type { ColumnInfo } from '../columns/column.js';
-import { javaText } from '../columns/java-text.js';
 import { quote } from '../errors.js';
 import { factorsOf, KnownColumns } from '../fit/known-columns.js';
 import { parseFormula } from '../formula/parse.js';
@@ -11,8 +10,9 @@ import type { SourceFile } from '../io/host.js';
 import { wantsAnyOf } from '../io/read.js';
 import type { TextType } from '../io/read-options.js';
 import { FileTable, type Selection, type TypeHints } from '../io/table.js';
+import { chainedColumnUse } from '../ml/column-use.js';
 import type { RFormula } from '../stages/rformula/estimator.js';
-import type { RFormulaModel } from '../stages/rformula/model.js';
+import type { ModelRun } from './model-run.js';
 
 /** The files to open, and how to read them. */
 export interface InputFiles {
@@ -94,46 +94,32 @@ export async function inputForFormula(
 
 /**
  * Opens the files, and selects the columns that the model uses and those in `keep`. Text is parsed as the types that
- * the model was fitted with. With `withResponse`, the response is selected too if the files have it.
+ * the model was fitted with. For features, the response is selected too if the files have it.
  */
 export async function inputForModel(
   input: InputFiles,
-  model: RFormulaModel,
-  { keep = [], withResponse }: { keep?: readonly string[]; withResponse: boolean },
+  { stages, output }: ModelRun,
+  keep: readonly string[] = [],
 ): Promise<Input> {
-  const { spec, sources } = model.encoder;
-  const { factors, label } = spec;
-  const needed = factors.flatMap((factor) => sources.inputsOf(factor));
-  const optional = withResponse
-    ? [...(label ? [label] : []), ...sources.guards].flatMap((source) => sources.inputsOf(source))
-    : [];
-  const widths = factors.flatMap((factor) =>
-    factor.type === 'vector' && factor.column === 'features' && factor.size > 0 ? [factor.size] : [],
-  );
-  const reading = { ...input.reading, numFeatures: input.reading.numFeatures ?? widths[0] };
-  const names = [...needed, ...optional].map(({ column }) => column);
-  const stringColumns = needed.flatMap(({ column, type }) => (type === 'string' ? column : []));
+  const all = chainedColumnUse(stages.map((stage) => stage.columnUse)).reads;
+  const reads = output === 'features' ? all : all.filter(({ isOptional }) => !isOptional);
+  // A libsvm file does not state the length of its vectors, which are in the column "features".
+  const width = reads.find(({ name, size }) => name === 'features' && size)?.size;
+  const reading = { ...input.reading, numFeatures: input.reading.numFeatures ?? width };
+  const names = reads.map(({ name }) => name);
+  const stringColumns = reads.flatMap(({ name, type, isOptional }) => (type === 'string' && !isOptional ? name : []));
   const table = await openTable({ ...input, reading }, [...names, ...keep], stringColumns);
   const kept = keptColumns(table, keep);
   const hints = new Map<string, TextType | 'carried'>(kept.map((name) => [name, 'carried']));
   const used = [];
-  for (const [at, { column, span, type }] of [...needed, ...optional].entries()) {
-    const name =
-      at < needed.length ? table.finder.require(column, { text: model.getFormula(), span }) : table.finder.find(column);
+  for (const { name: wanted, type, isOptional, mention } of reads) {
+    const name = isOptional ? table.finder.find(wanted) : table.finder.require(wanted, mention);
     if (name === undefined) continue;
     used.push(name);
-    // A model imported from Spark cannot tell numbers from booleans, and has the text "1.0" for a class that a file
-    // calls 1. For such columns, the reader infers the type.
-    const isTypeUncertain =
-      spec.isOpen && (type !== 'string' || (at >= needed.length && label?.classes?.every(isDoubleText)));
-    if (type && type !== 'vector' && !isTypeUncertain)
-      hints.set(name, type === 'string' || type === 'boolean' ? type : 'number');
+    if (type && type !== 'vector') hints.set(name, type);
   }
   return { table, selection: await table.select([...used, ...kept], hints), hints, kept };
 }
-
-/** Whether the text is a double as Java prints it, such as "1.0". */
-const isDoubleText = (text: string): boolean => javaText(Number(text)) === text;
 
 function keptColumns(table: FileTable, keep: readonly string[]): string[] {
   return [...new Set(keep.map((name) => table.finder.require(name)))];

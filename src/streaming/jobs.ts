@@ -4,7 +4,7 @@ import type { Schema } from 'apache-arrow';
 import { ArrowFrame } from '../columns/arrow-frame.js';
 import type { FitPass } from '../fit/fit-pass.js';
 import type { FitSession } from '../fit/fit-session.js';
-import type { LearnedByCall, Spec } from '../fit/spec.js';
+import type { LearnedByCall } from '../fit/spec.js';
 import type { Counts } from '../fit/stats-collector.js';
 import { schemaFromStream } from '../io/arrow/streams.js';
 import { Arena } from '../io/parts/arena.js';
@@ -17,10 +17,11 @@ import type { JobClasses } from '../parallel/messages.js';
 import type { TaskJob } from '../parallel/task-scheduler.js';
 import { RFormula } from '../stages/rformula/estimator.js';
 import type { RFormulaParams } from '../stages/rformula/params.js';
-import { fromJSON } from '../store/from-json.js';
 import { BatchWriter, type OutputSettings, TASK_BYTES, type TaskTotals } from './batch-writer.js';
 import { withFileLocation } from './error-location.js';
-import type { Predictor } from './model-parts.js';
+import type { OutputKind } from './model-run.js';
+import type { SerializedStage } from './serialized-stage.js';
+import { deserializeStage } from './serialized-stage.js';
 import { type RowsTask, TaskReader } from './tasks.js';
 
 /** How long a task took to read its rows, in milliseconds. */
@@ -167,10 +168,8 @@ export interface CountSetup {
 /** What a worker needs to build a ConvertJob. */
 export interface ConvertSetup {
   readonly spill: SpillHandle;
-  readonly params: RFormulaParams;
-  readonly spec: Spec;
-  /** The predictor in its saved JSON form. */
-  readonly predictor: object | undefined;
+  readonly stages: readonly SerializedStage[];
+  readonly output: OutputKind;
   /** The schema of the selected columns, as an Arrow stream. */
   readonly schema: Uint8Array;
   readonly settings: OutputSettings;
@@ -194,10 +193,9 @@ export const FILE_JOBS: Readonly<Record<'parse' | 'count' | 'convert', JobClasse
     }
   },
   convert: class extends ConvertJob {
-    constructor({ spill, params, spec, predictor, schema, settings }: ConvertSetup) {
-      const formula = new RFormula(params).modelOf(spec);
-      const model = { formula, predictor: predictor && (fromJSON(predictor) as Predictor) };
-      super(new Spill(spill), new BatchWriter(model, schemaFromStream(schema), settings));
+    constructor({ spill, stages, output, schema, settings }: ConvertSetup) {
+      const run = { stages: stages.map(deserializeStage), output };
+      super(new Spill(spill), new BatchWriter(run, schemaFromStream(schema), settings));
     }
   },
 };

@@ -3,7 +3,7 @@ import type { Schema } from 'apache-arrow';
 import type { Part } from '../io/parts/part.js';
 import type { Spill } from '../io/parts/spill.js';
 import type { Selection } from '../io/table.js';
-import { fileKernelModule } from '../kernel/file-kernel.js';
+import { fullKernelModule } from '../kernel/file-kernel.js';
 import { nodeSpawn } from '../parallel/node-threads.js';
 import { type TaskJob, TaskScheduler } from '../parallel/task-scheduler.js';
 import { WorkerSet } from '../parallel/worker-set.js';
@@ -62,7 +62,7 @@ export class PassContext {
     setup: () => unknown,
   ): TaskScheduler<Argument, Result> {
     // Workers are sent the compiled kernel, which must be the one that reads files.
-    if (this.threads > 1) fileKernelModule();
+    if (this.threads > 1) fullKernelModule();
     const onStartFailure = ({ message }: Error): void => this.note(`The work goes on with fewer threads. ${message}`);
     return new TaskScheduler(local, this.workers.connect(this.threads - 1), kind, setup, onStartFailure);
   }

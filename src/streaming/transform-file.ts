@@ -8,8 +8,9 @@ import { READ_RULES, type ReadOptions, type Source } from '../io/read-options.js
 import { filesOfAll } from '../io/sources.js';
 import { MATRIX_FORMATS, TABLE_FORMATS } from '../io/write/format-names.js';
 import { TEXT } from '../ml/params.js';
+import type { Model } from '../ml/stage.js';
 import { isStage, type Stage } from '../ml/stage.js';
-import { partsOfModel } from './model-parts.js';
+import { planRun, predicts } from './model-run.js';
 import { chosenFormat, THREADS, type WriteOptions, writeRules } from './write-options.js';
 
 /** The options that follow long work (`onProgress`) and cancel it (`signal`). */
@@ -58,9 +59,13 @@ export async function transformFile(
   const isRunnable = (value: unknown): boolean => isStage(value) && (value.kind === 'RFormula' || 'transform' in value);
   checkValue('stage', stage, rule('an RFormula or a fitted model', isRunnable));
   checkValue('output', output, TEXT);
+  const model = stage as Model;
   // The formula is copied, so that calling one of its setters during the run does not affect the fit.
-  const runnable = stage.kind === 'RFormula' ? stage.copy() : partsOfModel(stage, 'the model');
-  const choices = 'predictor' in runnable && runnable.predictor ? TABLE_FORMATS : MATRIX_FORMATS;
+  const runnable =
+    stage.kind === 'RFormula'
+      ? stage.copy()
+      : planRun(model, predicts(model) ? 'predictions' : 'features', 'the model');
+  const choices = 'stages' in runnable && runnable.output === 'predictions' ? TABLE_FORMATS : MATRIX_FORMATS;
   const runRules = { keep: READ_RULES.columns, threads: THREADS, signal: SIGNAL, onProgress: FUNCTION };
   checkOptions(options, { ...READ_RULES, ...writeRules(choices), ...runRules });
   const { to, overwrite = false, keep: kept = [], onProgress, ...rest } = options;
@@ -76,9 +81,9 @@ export async function transformFile(
   ]);
   const files = await filesOfAll(input, nodeHost);
   const settings = { format, kept, dtype: 'float64' } as const;
-  const { model, rows, rowsRead } = await filesToFile(runnable, files, { path: output, overwrite }, settings, {
+  const { run, rows, rowsRead } = await filesToFile(runnable, files, { path: output, overwrite }, settings, {
     ...rest,
     onPass: (activity, rowsDone) => (activity === 'Encoding' || activity === 'Scoring') && onProgress?.(rowsDone),
   });
-  return { model: stage.kind === 'RFormula' ? model.formula : stage, numRows: rows, numSkipped: rowsRead - rows };
+  return { model: stage.kind === 'RFormula' ? run.stages[0] : stage, numRows: rows, numSkipped: rowsRead - rows };
 }

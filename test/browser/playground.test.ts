@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { basename, dirname } from 'node:path';
 import { expect, test } from 'vitest';
-import { fromJSON, matrixOf } from '../../src/index.js';
+import { FMRegressor, fromJSON, matrixOf, Pipeline, RFormula } from '../../src/index.js';
 import { readTable } from '../../src/io.js';
 import { newPage, serveDuringTest, startPlayground } from '../support/browser.js';
 import { readJson } from '../support/cases.js';
@@ -85,6 +85,24 @@ test('from a file to a download, recovering from a bad formula and a bad file', 
   await pick('model.json', model, '#model-file');
   await see('The formula is that of model.json');
   expect(await cells('rows')).toEqual([['0', '0', '1', '7']]);
+  expect(problems).toEqual([]);
+});
+
+test('a loaded pipeline of any stages shows its predictions, and downloads them', async (context) => {
+  const rows = [30, 18, 25, 41].map((age, at) => ({ y: at % 2, city: at < 2 ? 'Lima' : 'Oslo', age }));
+  const stages = [
+    new RFormula({ formula: '~ city', featuresCol: 'place' }),
+    new RFormula('y ~ place * scale(age)'),
+    new FMRegressor({ maxIter: 3, stepSize: 0.1 }),
+  ];
+  const model = new Pipeline({ stages }).fit(rows);
+  const { problems, see, pick, download, cells } = await openPage(context);
+  await pick('people.json', JSON.stringify(rows));
+  await see('4 rows, 3 columns');
+  await pick('model.json', JSON.stringify(model), '#model-file');
+  const expected = [...model.transform(rows).getChild('prediction')];
+  expect(String(await download('Download the predictions'))).toBe(`prediction\n${expected.join('\n')}\n`);
+  expect(await cells('predicted')).toEqual(expected.map((value, row) => [`${row}`, `${+value.toPrecision(7)}`]));
   expect(problems).toEqual([]);
 });
 

@@ -2,10 +2,15 @@
 import { deepStrictEqual } from 'node:assert';
 import { Table, tableFromArrays } from 'apache-arrow';
 import {
+  type ClassifierMetrics,
   type Data,
+  FMClassificationModel,
+  FMClassifier,
   fmClassifier,
   fromJSON,
   matrixOf,
+  Pipeline,
+  PipelineModel,
   RFormula,
   RFormulaError,
   RFormulaModel,
@@ -51,6 +56,16 @@ deepStrictEqual([numRows, matrixOf(await readTable('features.arrow')).values], [
 await save(fmClassifier(table, 'y ~ s + x', { maxIter: 2 }), 'model', { format: 'spark', overwrite: true });
 const loaded: Stage = await load('model');
 deepStrictEqual(loaded.kind === 'FormulaFMClassificationModel' && loaded.predict(rows).numRows, 3);
+
+await save(new Pipeline({ stages: [formula, new FMClassifier({ maxIter: 2 })] }).fit(rows), 'pipeline.json', {
+  overwrite: true,
+});
+const anyStage = await load('pipeline.json');
+deepStrictEqual('transform' in anyStage && anyStage.transform(rows).numRows, 3);
+const pipeline = await load('pipeline.json', PipelineModel);
+const encoded = pipeline.stage(0, RFormulaModel).transform(rows);
+const metrics: ClassifierMetrics = pipeline.stage(-1, FMClassificationModel).evaluate(encoded);
+deepStrictEqual(typeof metrics.accuracy, 'number');
 
 try {
   // @ts-expect-error: there is no such mode

@@ -1,7 +1,7 @@
 // The view that encodes all the rows, and shows their totals or downloads the matrix.
 import { formatCount, pluralize } from '../../errors.js';
 import type { Progress } from '../task.js';
-import type { MatrixFormat } from '../worker/encoding.js';
+import type { DownloadFormat } from '../worker/output-file.js';
 import type { WorkerClient } from '../worker-client.js';
 import { byId, download, showTable } from './dom.js';
 import { StatusLine } from './status-line.js';
@@ -38,7 +38,7 @@ export function encodeAll(client: WorkerClient): Promise<void> {
 
 /** Downloads the matrix in the selected format. */
 export function saveMatrix(client: WorkerClient): Promise<void> {
-  const format = byId<HTMLSelectElement>('format').value as MatrixFormat;
+  const format = byId<HTMLSelectElement>('format').value as DownloadFormat;
   return statusLine.run('Writing…', progressText, async (task) => {
     const file = await client.call('saveMatrix', format, task);
     download(`matrix.${format}`, file);

@@ -1,18 +1,6 @@
-// Encodes all the rows of the table, either to report totals or to make a file for download.
+// Encodes all the rows of the table, to report their totals.
 import type { Table } from 'apache-arrow';
-import { doublesToArrow } from '../../columns/arrow-output.js';
-import { toFrame } from '../../columns/to-frame.js';
-import { defaultBatchRows } from '../../encode/batches.js';
-import { RFormulaError } from '../../errors.js';
-import { totalLength } from '../../io/bytes.js';
-import { webHost } from '../../io/web-host.js';
-import { arrowFileFormat } from '../../io/write/arrow-formats.js';
-import type { EncodedBatch, OutputShape, Sink } from '../../io/write/output.js';
-import { parquetFormat } from '../../io/write/parquet-format.js';
-import { featureProducer } from '../../io/write/producer.js';
-import { csvFormat, libsvmFormat } from '../../io/write/text-formats.js';
 import type { RFormulaModel } from '../../stages/rformula/model.js';
-import { offsetField } from '../../stages/rformula/output-names.js';
 import type { Task } from '../task.js';
 import { firstNames } from './preview.js';
 
@@ -27,13 +15,8 @@ export interface EncodeTotals {
   readonly sums: readonly (readonly [name: string, sum: number])[];
 }
 
-const FORMATS = { parquet: parquetFormat, arrow: arrowFileFormat, csv: csvFormat, libsvm: libsvmFormat };
-/** A format in which the page can download the matrix. */
-export type MatrixFormat = keyof typeof FORMATS;
-
 const MAX_SUMS = 2000;
 const REPORT_MS = 50;
-const MAX_FILE_BYTES = 2 ** 30;
 
 /** The options that connect `encodeBatches` to a task. Progress is reported at most every REPORT_MS. */
 function streamOptions({ numRows: total }: Table, { signal, report }: Task): object {
@@ -78,38 +61,4 @@ function sumIgnoringNaN(values: Float64Array): number {
   let sum = 0;
   for (let row = 0; row < values.length; row++) sum += values[row] || 0;
   return sum;
-}
-
-/** Encodes the table into a file in memory. Throws if the file would exceed MAX_FILE_BYTES. */
-export async function matrixFile(model: RFormulaModel, table: Table, name: MatrixFormat, task: Task): Promise<Blob> {
-  const format = FORMATS[name];
-  const { encoder, output: transformer } = model;
-  const options = { layout: format.layout ?? (transformer.isSparse({}) ? 'csr' : 'dense'), dtype: 'float64' } as const;
-  const producer = featureProducer(model, options, encoder.binder().bind(toFrame(table)).label !== undefined);
-  const shape: OutputShape = { kept: [], ...producer, offset: encoder.spec.offsets && offsetField() };
-  const encodeBatch = format.batchEncoder(shape, webHost);
-  const batchRows = defaultBatchRows(encoder.plan, options, format.batchBytes);
-  async function* encodedBatches(): AsyncGenerator<EncodedBatch> {
-    for await (const matrix of model.encodeBatches(table, { ...options, batchRows, ...streamOptions(table, task) })) {
-      const columns = [producer.produce(matrix).result, matrix.offset && doublesToArrow(matrix.offset)];
-      yield await encodeBatch({
-        length: matrix.numRows,
-        columns: columns.filter((data) => data !== undefined),
-        matrix,
-      });
-    }
-  }
-  const parts: Blob[] = [];
-  let size = 0;
-  const sink: Pick<Sink, 'write'> = {
-    async write(...runs) {
-      size += totalLength(runs);
-      if (size > MAX_FILE_BYTES)
-        throw new RFormulaError('LIMIT', 'The file would be over 1 GiB. Choose Parquet, or run the command below.');
-      parts.push(new Blob(runs as Uint8Array<ArrayBuffer>[]));
-    },
-  };
-  // Only the NumPy formats use a sink's other methods, and the page does not offer them.
-  await format.write(encodedBatches(), sink as Sink, shape, webHost);
-  return new Blob(parts);
 }

@@ -11,8 +11,14 @@ import { RFormula } from '../../stages/rformula/estimator.js';
 import type { RFormulaModel } from '../../stages/rformula/model.js';
 import type { RFormulaParams } from '../../stages/rformula/params.js';
 import { fromJSON } from '../../store/from-json.js';
+import type { ModelRun } from '../../streaming/model-run.js';
+import { planRun, predicts } from '../../streaming/model-run.js';
 import type { Task } from '../task.js';
-import { type EncodeTotals, encodeAll, type MatrixFormat, matrixFile } from './encoding.js';
+import { type EncodeTotals, encodeAll } from './encoding.js';
+import type { DownloadFormat } from './output-file.js';
+import { outputFile } from './output-file.js';
+import type { FirstPredictions } from './predictions.js';
+import { firstPredictions } from './predictions.js';
 import { type Preview, previewOf } from './preview.js';
 import { sampleTable } from './sample.js';
 import { type TrainingResult, type TrainingSettings, trainAndScore } from './training.js';
@@ -31,6 +37,8 @@ const SLICE_ROWS = 2 ** 18;
 export class Session {
   #table = new Table();
   #model: RFormulaModel | undefined;
+  /** The stages that give the predictions of the opened model, if it makes any. */
+  #scoring: ModelRun | undefined;
 
   /** Reads the files as one table, or generates the sample if there are none. */
   async load(
@@ -59,12 +67,29 @@ export class Session {
     return this.#use(await new RFormula(params).fitBatches({ [Symbol.asyncIterator]: slices }));
   }
 
-  /** Makes the first formula in a saved model the current model. If it is not fitted, it is fitted to the table. */
-  async open(file: File, task: Task): Promise<Preview> {
-    const formula = flatStages(fromJSON(await file.text())).find((stage) => 'getFormula' in stage);
-    if (!formula) throw new RFormulaError('UNSUPPORTED', 'This model has no formula.');
+  /**
+   * Opens any saved stage, and previews the formula that it starts with, which is fitted first if it has not been.
+   * Returns undefined for a model that predicts, but does not start with a formula.
+   */
+  async open(file: File, task: Task): Promise<Preview | undefined> {
+    const saved = fromJSON(await file.text());
     task.signal.throwIfAborted();
+    this.#scoring = 'transform' in saved && predicts(saved) ? planRun(saved, 'predictions', file.name) : undefined;
+    const stages = flatStages(saved);
+    const formula = stages.find((stage) => stage.kind === 'RFormula' || stage.kind === 'RFormulaModel');
+    if (this.#scoring && formula !== stages[0]) return undefined;
+    if (!formula) throw new RFormulaError('UNSUPPORTED', 'This model has no formula.');
     return formula.kind === 'RFormula' ? this.fit(formula.params.all(), task) : this.#use(formula);
+  }
+
+  /** The opened model's predictions for the first rows, or undefined if it makes none. */
+  predict(): FirstPredictions | undefined {
+    return this.#scoring && firstPredictions(this.#scoring, this.#table);
+  }
+
+  /** The opened model's predictions for all the rows, as a CSV file. */
+  savePredictions(_: undefined, task: Task): Promise<Blob> {
+    return outputFile(this.#scoring as ModelRun, this.#table, 'csv', task);
   }
 
   saveModel(): string {
@@ -75,8 +100,8 @@ export class Session {
     return encodeAll(this.#model as RFormulaModel, this.#table, task);
   }
 
-  saveMatrix(format: MatrixFormat, task: Task): Promise<Blob> {
-    return matrixFile(this.#model as RFormulaModel, this.#table, format, task);
+  saveMatrix(format: DownloadFormat, task: Task): Promise<Blob> {
+    return outputFile({ stages: [this.#model as RFormulaModel], output: 'features' }, this.#table, format, task);
   }
 
   train(training: TrainingSettings, task: Task): Promise<TrainingResult> {

@@ -1,0 +1,53 @@
+// Decides which stages of a model must run to give its features, or its predictions. It works for any pipeline, since
+// it goes by the columns that each stage says that it reads and adds.
+import { RFormulaError } from '../errors.js';
+import type { OutputColumn } from '../ml/column-use.js';
+import { flatStages, type Model } from '../ml/stage.js';
+import { vectorFormula } from '../stages/rformula/vector-formula.js';
+
+/** What a run writes. */
+export type OutputKind = 'features' | 'predictions';
+
+/** Stages to run in order. The last one adds the column that is written. */
+export interface ModelRun {
+  readonly stages: readonly Model[];
+  readonly output: OutputKind;
+}
+
+/** The last column with this role that a stage adds, if any. */
+export function addedColumn(stage: Model, role: OutputColumn['role']): OutputColumn | undefined {
+  return stage.columnUse.adds.findLast((column) => column.role === role);
+}
+
+/** Whether a stage is a predictor. One whose prediction column has been turned off is one too. */
+const isPredictor = (stage: Model): boolean => 'getPredictionCol' in stage || !!addedColumn(stage, 'prediction');
+
+/** Whether any stage of the model makes predictions. */
+export function predicts(model: Model): boolean {
+  return (flatStages(model) as Model[]).some(isPredictor);
+}
+
+/**
+ * The stages up to the last one that makes features, or predictions. It throws if there is none.
+ * @param name is what the error calls the model.
+ */
+export function planRun(model: Model, output: OutputKind, name: string): ModelRun {
+  const own = flatStages(model) as Model[];
+  const stages = withVectorReader(own);
+  const last = stages.findLastIndex((stage) =>
+    output === 'features' ? addedColumn(stage, output) : isPredictor(stage),
+  );
+  if (last >= 0) return { stages: stages.slice(0, last + 1), output };
+  const kinds = own.map(({ kind }) => kind).join(', ');
+  throw new RFormulaError('UNSUPPORTED', `There are no ${output} to write, since ${name} has the stages [${kinds}].`);
+}
+
+/** Puts a formula in front of a lone predictor, to read the input's vectors. `handleInvalid` can then apply to them. */
+function withVectorReader(stages: readonly Model[]): readonly Model[] {
+  const [vector, ...others] = stages[0] && isPredictor(stages[0]) ? stages[0].columnUse.reads : [];
+  if (vector?.size === undefined || others.length > 0) return stages;
+  const [predictor, ...rest] = stages;
+  if (rest.length > 0 || !('getPredictionCol' in predictor)) return stages;
+  const formula = vectorFormula(vector.name, vector.size);
+  return [formula, predictor.copy({ featuresCol: formula.getFeaturesCol() })];
+}
