@@ -42,7 +42,7 @@ export interface Span {
 }
 
 /** The optional fields of an `RFormulaError`. */
-interface ErrorDetails {
+export interface ErrorDetails {
   column?: string;
   row?: number;
   span?: Span;

@@ -2,7 +2,7 @@
 import { allocate } from '../errors.js';
 import type { KernelExports } from './exports.js';
 import { OVERRUN_BYTES } from './layout.js';
-import { startInstance } from './module.js';
+import { kernelModule, startInstance } from './module.js';
 
 const PAGE_BYTES = 2 ** 16;
 const MIN_GROWTH_PAGES = 16;
@@ -19,6 +19,8 @@ export const clamp = (value: number, min: number, max: number): number => Math.m
 
 /** One instance of the WASM module, with a bump allocator: memory is allocated upwards, and freed only all at once. */
 export class Kernel {
+  /** The module that this is an instance of. */
+  readonly module: object = kernelModule();
   readonly exports: KernelExports = startInstance();
   /** The address of the first free byte. */
   private top = this.exports.heapStart();

@@ -24,8 +24,11 @@ let clock = 0;
 /**
  * Returns an empty kernel that is never evicted, for work that cannot be interrupted and loaded again, such as
  * training. Give it back with `returnKernel`.
+ * @param requireModule is `fullKernelModule`, for work that needs more than the core's functions.
  */
-export function borrowKernel(): Kernel {
+export function borrowKernel(requireModule?: () => object): Kernel {
+  const module = requireModule?.();
+  while (module && idleKernels.length > 0 && idleKernels[idleKernels.length - 1].module !== module) idleKernels.pop();
   const kernel = idleKernels.pop() ?? new Kernel();
   kernel.reset();
   return kernel;
@@ -48,10 +51,12 @@ export class KernelLease<State> implements Evictable {
    * @param load Builds the state in an empty kernel. It runs on first use, and again after each release.
    * @param save Saves what only the kernel holds, before a release. It can run inside another lease's call, so it
    *   must not throw.
+   * @param requireModule As for `borrowKernel`.
    */
   constructor(
     private readonly load: (kernel: Kernel) => State,
     private readonly save?: (state: State) => void,
+    private readonly requireModule?: () => object,
   ) {}
 
   /** Runs synchronous work on the state, after loading it if need be. The state must not be kept beyond the call. */
@@ -79,7 +84,7 @@ export class KernelLease<State> implements Evictable {
 
   /** Runs a re-entrant call in a second kernel. A getter in the user's rows can call the model that is reading them. */
   private useNested<Result>(work: (state: State) => Result): Result {
-    const temporary = new KernelLease(this.load, this.save);
+    const temporary = new KernelLease(this.load, this.save, this.requireModule);
     try {
       return temporary.use(work);
     } finally {
@@ -93,7 +98,7 @@ export class KernelLease<State> implements Evictable {
       const idle = [...activeLeases].filter(({ busy }) => !busy);
       idle.sort((a, b) => a.lastUse - b.lastUse)[0]?.release();
     }
-    const kernel = borrowKernel();
+    const kernel = borrowKernel(this.requireModule);
     const state = this.load(kernel);
     activeLeases.add(this);
     return { kernel, state };

@@ -1,5 +1,4 @@
 // Compiles the kernel's WebAssembly on first use, and starts instances of it.
-import { instantiateSync } from '@assemblyscript/loader';
 import { allocate, RFormulaError } from '../errors.js';
 import { KERNEL_HEX } from './binary.js';
 import type { KernelExports } from './exports.js';
@@ -51,7 +50,7 @@ function hasExport(module: object, name: string): boolean {
 /** Starts a new instance of the module, with a memory of its own. */
 export function startInstance(): KernelExports {
   const module = kernelModule();
-  return allocate('the kernel', () => instantiateSync(module).instance.exports as unknown as KernelExports);
+  return allocate('the kernel', () => new WebAssembly.Instance(module).exports as unknown as KernelExports);
 }
 
 /** Decodes hex. It prefers Node's decoder, since a loop takes milliseconds in a process that has just started. */
