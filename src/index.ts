@@ -9,6 +9,7 @@ export { matrixOf } from './ml/matrix-of.js';
 export type { ClassifierMetrics, RegressionMetrics } from './ml/metrics.js';
 export type { ClassValue } from './ml/output-columns.js';
 export { Pipeline, PipelineModel } from './ml/pipeline.js';
+export type { RowPrediction } from './ml/predict-row.js';
 export { show } from './ml/show.js';
 export type { Model, Stage, StageClass } from './ml/stage.js';
 export { FMClassifier, FMRegressor } from './stages/fm/estimators.js';

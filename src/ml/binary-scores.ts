@@ -1,6 +1,7 @@
 // A classifier of two classes gives each row one raw score: the log-odds of class 1. The rest follows from it.
 import type { NewColumn } from '../columns/table-parts.js';
 import { vectorColumn } from './output-columns.js';
+import { denseVector, type PipelineRow } from './pipeline-row.js';
 
 /** One for each class, if set. The prediction is then the class with the largest probability over its threshold. */
 export type Thresholds = readonly number[] | undefined;
@@ -29,4 +30,10 @@ export function scoreColumns(rawPredictionCol: string, probabilityCol: string, r
     return vectorColumn(name, values, NUM_CLASSES);
   };
   return [column(rawPredictionCol, (raw) => [-raw, raw]), column(probabilityCol, probabilitiesOf)];
+}
+
+/** Adds the same two vectors to a single row. */
+export function setScoreCells(row: PipelineRow, rawPredictionCol: string, probabilityCol: string, raw: number): void {
+  row.set(rawPredictionCol, denseVector(Float64Array.of(-raw, raw)));
+  row.set(probabilityCol, denseVector(new Float64Array(probabilitiesOf(raw))));
 }

@@ -9,6 +9,8 @@ export interface InputColumn {
   readonly type?: 'number' | 'boolean' | 'string' | 'vector';
   /** The length of a vector, where the model knows it. */
   readonly size?: number;
+  /** Set on a vector in which the model refuses NaN and infinity. */
+  readonly needsFinite?: boolean;
   /** Set on a column that data may lack, such as the response, since only the label comes from it. */
   readonly isOptional?: boolean;
   /** Where a formula names the column, for the error that says that it is missing. */
@@ -50,7 +52,7 @@ export interface PredictorColumns {
 /** The columns of a model that predicts from one vector of `numFeatures` numbers. */
 export function predictorColumnUse(params: PredictorColumns, numFeatures: number): ColumnUse {
   return {
-    reads: [{ name: params.featuresCol, type: 'vector', size: numFeatures }],
+    reads: [{ name: params.featuresCol, type: 'vector', size: numFeatures, needsFinite: true }],
     adds: (['rawPrediction', 'probability', 'prediction'] as const).flatMap((role) => {
       const name = params[`${role}Col`];
       return name ? [{ name, role }] : [];

@@ -4,6 +4,7 @@ import type { Frame } from '../columns/frame.js';
 import { allRows, type SparseMatrix } from '../columns/matrix.js';
 import { vectorAttributes } from '../columns/ml-attr.js';
 import { sparseView } from '../columns/sparse-view.js';
+import type { VectorValue } from '../columns/vector-chunks.js';
 import { formatCount, quote, RFormulaError } from '../errors.js';
 import { NameFinder } from '../formula/name-finder.js';
 import { readVectors } from './matrix-of.js';
@@ -20,17 +21,54 @@ export function readFeatureRows(
   labelCol?: string,
 ): FeatureRows {
   const column = new NameFinder(frame).require(featuresCol);
+  const rows = readAnyFeatureRows(frame, column, width, labelCol);
+  checkFinite(rows, (feature) => {
+    const named = vectorAttributes(frame.describe(column)).cells.find(({ idx }) => idx === feature);
+    return { name: named?.name ?? `${column}_${feature}`, column };
+  });
+  return rows;
+}
+
+/** Like `readFeatureRows`, but the values may be NaN or infinite. */
+export function readAnyFeatureRows(
+  frame: Frame,
+  featuresCol: string,
+  width: number | undefined,
+  labelCol?: string,
+): FeatureRows {
+  const column = new NameFinder(frame).require(featuresCol);
   const rows =
     rowsInPlace(frame, column, labelCol) ?? (readVectors(frame, column, labelCol, { layout: 'csr' }) as FeatureRows);
   if (width !== undefined && rows.numCols !== width) {
     const message = `The vectors in column ${quote(column)} have length ${formatCount(rows.numCols)}, but the model was trained on ${formatCount(width)} features.`;
     throw new RFormulaError('VECTOR_LENGTH', message, { column });
   }
-  checkFinite(rows, (feature) => {
-    const named = vectorAttributes(frame.describe(column)).cells.find(({ idx }) => idx === feature);
-    return { name: named?.name ?? `${column}_${feature}`, column };
-  });
   return rows;
+}
+
+const FIRST_ROW = new Uint32Array(1);
+
+/** One vector as a matrix of one row. It is undefined where reading the vector from a table would throw. */
+export function rowOfVector(
+  vector: VectorValue | undefined,
+  width: number,
+  takesNonFinite = false,
+): FeatureRows | undefined {
+  if (vector?.size !== width) return undefined;
+  const { values } = vector;
+  if (!takesNonFinite) for (let at = 0; at < values.length; at++) if (!Number.isFinite(values[at])) return undefined;
+  const indptr = new Int32Array(2);
+  indptr[1] = values.length;
+  const indices = vector.indices ?? denseIndices(width);
+  return { layout: 'csr', numRows: 1, numCols: width, values, indptr, indices, rowIndex: FIRST_ROW };
+}
+
+let ascending = new Int32Array();
+
+/** The indices of a dense vector. All callers share them, since a new array for each row would be slow. */
+function denseIndices(width: number): Int32Array {
+  if (ascending.length < width) ascending = new Int32Array(width).map((_, index) => index);
+  return ascending.length === width ? ascending : ascending.subarray(0, width);
 }
 
 /** The rows without a copy, if the column is one chunk of sparse vectors, as a formula's output is. */

@@ -1,6 +1,7 @@
 // The columns that models add to a table. They are all built here, for `transform` and for files alike, so that the
 // same values get the same type, metadata and nulls wherever they go.
 import type { Field, Table } from 'apache-arrow';
+import { Int32, makeData } from '../columns/arrow.js';
 import { denseVectorType, doublesToArrow, vectorsToArrow } from '../columns/arrow-output.js';
 import type { Column } from '../columns/column.js';
 import type { Frame } from '../columns/frame.js';
@@ -20,6 +21,12 @@ export function numberColumn(name: string, values: Float64Array, mlAttr?: string
     field: outputField(name, undefined, mlAttr),
     chunk: (from, to) => doublesToArrow(values.subarray(from, to)),
   };
+}
+
+/** A column of 32-bit integers, with no nulls. It shares the memory of `values`. */
+export function integerColumn(name: string, values: Int32Array): NewColumn {
+  const type = new Int32();
+  return { field: outputField(name, type), chunk: (from, to) => makeData({ type, data: values.subarray(from, to) }) };
 }
 
 /** A classifier's predictions as class numbers from 0, marked as nominal as Spark marks them. */

@@ -7,6 +7,8 @@ import { toFrame } from '../columns/to-frame.js';
 import { checkOptions, checkValue, rule } from '../encode/option-rules.js';
 import { type ColumnUse, chainedColumnUse } from './column-use.js';
 import { newUid, TEXT } from './params.js';
+import { type PipelineRow, type RowResult, transformRowBy } from './pipeline-row.js';
+import { type RowPrediction, RowRunner } from './predict-row.js';
 import { savedStages } from './saved.js';
 import { isStage, type Model, requireClass, STAGE, type Stage, type StageClass } from './stage.js';
 
@@ -85,6 +87,7 @@ export class Pipeline {
  */
 export class PipelineModel {
   readonly kind = 'PipelineModel';
+  #rowRunner: RowRunner | undefined;
 
   private constructor(
     readonly uid: string,
@@ -130,6 +133,23 @@ export class PipelineModel {
     if (first) return rest.reduce((table, stage) => stage.transform(table), first.transform(data));
     const frame = toFrame(data);
     return extendTable(partsOf(frame), allRows(frame.numRows), []);
+  }
+
+  /**
+   * Scores one row object, or returns null if a stage skips it. The result has the cells that `transform` adds from the
+   * first predictor on, or all of them if there is no predictor. It builds no table, so it is far quicker for one row.
+   *
+   * @example
+   * const { prediction, probability } = model.predictRow({ country: 'US', hour: 18 });
+   */
+  predictRow(row: object): RowPrediction | null {
+    this.#rowRunner ??= new RowRunner(this);
+    return this.#rowRunner.predict(row);
+  }
+
+  /** @internal */
+  transformRow(row: PipelineRow): RowResult {
+    return transformRowBy(this.innerStages, row);
   }
 
   toString(): string {

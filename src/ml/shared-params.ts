@@ -24,3 +24,15 @@ export const SCORE_COLUMN_PARAMS = {
   rawPredictionCol: { doc: 'name of the raw score column', default: 'rawPrediction', rule: COLUMN_NAME },
   probabilityCol: { doc: 'name of the probability column', default: 'probability', rule: COLUMN_NAME },
 };
+
+/** The thresholds of a classifier of any number of classes. */
+export const THRESHOLDS_PARAM = {
+  thresholds: {
+    doc: 'the prediction is the class with the largest probability over its threshold',
+    rule: rule(
+      'numbers from 0 up, of which at most one is 0',
+      (value) =>
+        Array.isArray(value) && [...value].every(FROM_ZERO.accepts) && value.indexOf(0) === value.lastIndexOf(0),
+    ),
+  },
+};

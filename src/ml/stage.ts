@@ -5,6 +5,7 @@ import type { Data } from '../columns/frame.js';
 import { rule } from '../encode/option-rules.js';
 import { quote, RFormulaError } from '../errors.js';
 import type { ColumnUse } from './column-use.js';
+import type { RowTransformer } from './pipeline-row.js';
 
 /** What every stage has. */
 export interface StageBase {
@@ -22,7 +23,7 @@ export interface EstimatorBase extends StageBase {
 }
 
 /** What a fitted stage must offer. */
-export interface ModelBase extends StageBase {
+export interface ModelBase extends StageBase, RowTransformer {
   transform(data: Data): Table;
   /**
    * The columns that `transform` reads and adds.

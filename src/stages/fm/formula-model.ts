@@ -4,7 +4,7 @@ import { toFrame } from '../../columns/to-frame.js';
 import { defaultBatchRows } from '../../encode/batches.js';
 import type { Label } from '../../fit/spec.js';
 import { NameFinder } from '../../formula/name-finder.js';
-import { classOf, probabilitiesOf, scoreColumns, type Thresholds } from '../../ml/binary-scores.js';
+import { classOf, probabilitiesOf, scoreColumns, setScoreCells, type Thresholds } from '../../ml/binary-scores.js';
 import type { ColumnUse } from '../../ml/column-use.js';
 import type { FeatureRows } from '../../ml/feature-rows.js';
 import type { ClassifierMetrics } from '../../ml/metrics.js';
@@ -12,6 +12,7 @@ import { classifierMetrics } from '../../ml/metrics.js';
 import type { ClassValue } from '../../ml/output-columns.js';
 import { classValueColumn, withOutputs } from '../../ml/output-columns.js';
 import { checkIsFree } from '../../ml/output-names.js';
+import type { PipelineRow, RowResult } from '../../ml/pipeline-row.js';
 import { noRowsError } from '../../ml/row-checks.js';
 import { savedStages } from '../../ml/saved.js';
 import { printedAs } from '../../ml/weights-text.js';
@@ -94,12 +95,20 @@ export class FormulaFMClassificationModel {
 
   /** The prediction for one row, or null if the row is skipped. */
   predictRow(row: object): { prediction: ClassValue; probability: number[] } | null {
-    const { encoder } = this.#formula;
-    if (this.#rowPredictor?.encoder !== encoder)
-      this.#rowPredictor = new RowPredictor(encoder, this.#classifier.scorer);
-    const raw = this.#rowPredictor.score(row);
+    const raw = this.#scoreRow(row);
     if (raw === undefined) return null;
     return { prediction: this.labels[classOf(raw, this.#thresholds)], probability: probabilitiesOf(raw) };
+  }
+
+  /** @internal */
+  transformRow(row: PipelineRow): RowResult {
+    // A vector that an earlier stage has added is no plain cell of a row object.
+    if (this.#formula.encoder.plan.cells.length > 0) return 'fallback';
+    const raw = this.#scoreRow(row.toObject());
+    if (raw === undefined) return 'skipped';
+    setScoreCells(row, 'rawPrediction', 'probability', raw);
+    row.set('prediction', this.labels[classOf(raw, this.#thresholds)]);
+    return 'done';
   }
 
   /** Measures the model on data that has the response. */
@@ -125,6 +134,14 @@ export class FormulaFMClassificationModel {
   /** Plain JSON, which `fromJSON` reads. */
   toJSON(): object {
     return savedStages(this, this.innerStages);
+  }
+
+  /** The raw score of one row, or undefined if it is skipped. */
+  #scoreRow(row: object): number | undefined {
+    const { encoder } = this.#formula;
+    if (this.#rowPredictor?.encoder !== encoder)
+      this.#rowPredictor = new RowPredictor(encoder, this.#classifier.scorer);
+    return this.#rowPredictor.score(row);
   }
 
   /** The raw score of each row that is not skipped. It goes a batch at a time, and calls `visit` with each batch. */

@@ -4,15 +4,16 @@ import type { Data, Frame } from '../../columns/frame.js';
 import { toFrame } from '../../columns/to-frame.js';
 import { RFormulaError } from '../../errors.js';
 import { parameterLayout } from '../../kernel/fm-kernel.js';
-import { classOf, probabilitiesOf, scoreColumns } from '../../ml/binary-scores.js';
+import { classOf, probabilitiesOf, scoreColumns, setScoreCells } from '../../ml/binary-scores.js';
 import type { ColumnUse } from '../../ml/column-use.js';
 import { predictorColumnUse } from '../../ml/column-use.js';
-import { readFeatureRows, readLabelledRows } from '../../ml/feature-rows.js';
+import { readFeatureRows, readLabelledRows, rowOfVector } from '../../ml/feature-rows.js';
 import type { ClassifierMetrics, RegressionMetrics } from '../../ml/metrics.js';
 import { classifierMetrics, regressionMetrics } from '../../ml/metrics.js';
 import { classIndexColumn, numberColumn, withOutputs } from '../../ml/output-columns.js';
 import { checkOutputNames } from '../../ml/output-names.js';
 import type { Params } from '../../ml/params.js';
+import type { PipelineRow, RowResult } from '../../ml/pipeline-row.js';
 import { savedForm } from '../../ml/saved.js';
 import { HasFMParams } from './accessors.js';
 import { CLASSIFIER_TRAINING, type FMClassifierParams, type FMRegressorParams, savedParams } from './params.js';
@@ -99,6 +100,15 @@ export abstract class FMModel<P extends FMRegressorParams> extends HasFMParams<P
     return { raws: this.#scorer.score(rows), rowIndex: rows.rowIndex };
   }
 
+  /**
+   * The raw score of a single row. It is not finite if the row must be scored as a table, which then reports why.
+   * @internal
+   */
+  protected scoreRow(row: PipelineRow): number {
+    const rows = rowOfVector(row.vector(this.getFeaturesCol()), this.numFeatures);
+    return rows ? this.#scorer.scoreRow(rows, rows.values.length) : Number.NaN;
+  }
+
   /** @internal */
   protected scoreVector(features: ArrayLike<number>): number {
     return this.scoreFrame(toFrame({ [this.getFeaturesCol()]: [features] })).raws[0];
@@ -173,6 +183,15 @@ export class FMClassificationModel extends FMModel<FMClassifierParams> {
     return withOutputs(frame, rowIndex, [...scoreColumns(rawPredictionCol, probabilityCol, raws), prediction]);
   }
 
+  /** @internal */
+  transformRow(row: PipelineRow): RowResult {
+    const raw = this.scoreRow(row);
+    if (!Number.isFinite(raw)) return 'fallback';
+    setScoreCells(row, this.getRawPredictionCol(), this.getProbabilityCol(), raw);
+    row.set(this.getPredictionCol(), classOf(raw, this.params.values.thresholds));
+    return 'done';
+  }
+
   /** The class, 0 or 1, of one feature vector. */
   predict(features: ArrayLike<number>): number {
     return classOf(this.scoreVector(features), this.getThresholds());
@@ -212,6 +231,13 @@ export class FMRegressionModel extends FMModel<FMRegressorParams> {
     checkOutputNames(frame, { predictionCol });
     const { raws, rowIndex } = this.scoreFrame(frame);
     return withOutputs(frame, rowIndex, [numberColumn(predictionCol, raws)]);
+  }
+
+  /** @internal */
+  transformRow(row: PipelineRow): RowResult {
+    const raw = this.scoreRow(row);
+    row.set(this.getPredictionCol(), raw);
+    return Number.isFinite(raw) ? 'done' : 'fallback';
   }
 
   /** The prediction for one feature vector. */

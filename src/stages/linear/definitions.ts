@@ -1,11 +1,12 @@
 // How linear models are restored, summarized and exchanged with Spark.
+
+import { weightsSchema } from '../../ml/linear-weights-schema.js';
 import type { StageDefinitions } from '../definition.js';
+import { summarizeLinearModel } from '../linear-summary.js';
 import { DEFAULT_LINEAR_PARAMS } from './linear-model.js';
 import { DEFAULT_LOGISTIC_PARAMS, LogisticRegressionModel } from './logistic.js';
 import { LinearRegressionModel } from './regression.js';
 import { LINEAR_REGRESSION_FORMAT, LOGISTIC_REGRESSION_FORMAT } from './spark.js';
-import { summarizeLinearModel } from './summary.js';
-import { weightsSchema } from './weights-schema.js';
 
 export const LINEAR_STAGES: StageDefinitions<LinearRegressionModel | LogisticRegressionModel> = {
   LinearRegressionModel: {

@@ -1,13 +1,9 @@
-import type { Table } from 'apache-arrow';
-import type { Data } from '../../columns/frame.js';
-import { allRows } from '../../columns/matrix.js';
-import { toFrame } from '../../columns/to-frame.js';
 import { RFormulaError } from '../../errors.js';
-import { numberColumn, withOutputs } from '../../ml/output-columns.js';
-import { checkOutputNames } from '../../ml/output-names.js';
+import type { FeatureRows } from '../../ml/feature-rows.js';
+import { marginsOf, type Weights } from '../../ml/linear-weights.js';
 import type { Params } from '../../ml/params.js';
+import type { PredictorOutput, Scores } from '../../ml/predictor.js';
 import { LinearModel, type LinearRegressionParams } from './linear-model.js';
-import { marginsOf, marginsOfVector, type Weights } from './weights.js';
 
 /** A linear regression that was trained in Spark. It only scores; `load` gives one. */
 export class LinearRegressionModel extends LinearModel<LinearRegressionParams> {
@@ -30,18 +26,14 @@ export class LinearRegressionModel extends LinearModel<LinearRegressionParams> {
     return this.weights.intercepts[0];
   }
 
-  /** The input's columns, and then `prediction`. */
-  transform(data: Data): Table {
-    const frame = toFrame(data);
-    const { featuresCol, predictionCol } = this.params.all();
-    checkOutputNames(frame, { predictionCol });
-    const predictions = marginsOf(this.weights, frame, featuresCol);
-    return withOutputs(frame, allRows(frame.numRows), [numberColumn(predictionCol, predictions)]);
+  /** @internal */
+  protected outputs(): PredictorOutput[] {
+    return [{ name: 'prediction' }];
   }
 
-  /** The prediction for one feature vector. */
-  predict(features: ArrayLike<number>): number {
-    return marginsOfVector(this.weights, features, this.getFeaturesCol())[0];
+  /** @internal */
+  score(rows: FeatureRows): Scores {
+    return { prediction: marginsOf(this.weights, rows) };
   }
 
   /** A model with the same uid and weights. `extra` can rename columns. */

@@ -1,12 +1,12 @@
 // Linear models as Spark saves them.
 import * as v from 'valibot';
+import { savedWeights } from '../../ml/linear-weights.js';
 import { matrixRow, matrixSchema, vectorRow, vectorSchema } from '../../spark/linalg.js';
 import { MATRIX, VECTOR } from '../../spark/types.js';
 import type { SparkFormat } from '../definition.js';
 import { DEFAULT_LINEAR_PARAMS } from './linear-model.js';
 import { DEFAULT_LOGISTIC_PARAMS, type LogisticRegressionModel } from './logistic.js';
 import type { LinearRegressionModel } from './regression.js';
-import { savedWeights } from './weights.js';
 
 export const LINEAR_REGRESSION_FORMAT: SparkFormat<LinearRegressionModel> = {
   className: 'regression.LinearRegressionModel',

@@ -13,6 +13,7 @@ import { suggest } from '../../formula/suggest.js';
 import type { Dtype } from '../../kernel/output-window.js';
 import type { ColumnUse } from '../../ml/column-use.js';
 import type { Params } from '../../ml/params.js';
+import type { PipelineRow, RowResult } from '../../ml/pipeline-row.js';
 import { savedForm } from '../../ml/saved.js';
 import { frameOfSchema } from '../../ml/schema-frame.js';
 import { featureNames } from '../../plan/features.js';
@@ -21,6 +22,7 @@ import { InputInference } from './input-inference.js';
 import type { TransformOptions } from './output.js';
 import { FormulaOutput } from './output.js';
 import { HasFormulaParams, type RFormulaParams } from './params.js';
+import { formulaRowTransform } from './row-transform.js';
 
 /** A term of a fitted formula. Its features are the columns from `start` up to but not including `end`. */
 export interface TermInfo {
@@ -37,6 +39,7 @@ interface Cache {
   readonly encoder: Encoder;
   output?: FormulaOutput;
   rowEncoder?: RowEncoder;
+  rowTransform?: (row: PipelineRow) => RowResult;
   terms?: readonly TermInfo[];
   featureNames?: readonly string[];
 }
@@ -196,6 +199,15 @@ export class RFormulaModel extends HasFormulaParams {
     const cache = this.#cache;
     cache.rowEncoder ??= new RowEncoder(cache.encoder);
     return cache.rowEncoder.encode(row, out);
+  }
+
+  /** @internal */
+  transformRow(row: PipelineRow): RowResult {
+    // Only a table has the metadata from which a model from Spark infers its inputs.
+    if (this.#inference.isPending) return 'fallback';
+    const cache = this.#cache;
+    cache.rowTransform ??= formulaRowTransform(cache.encoder, this.getFeaturesCol());
+    return cache.rowTransform(row);
   }
 
   /** A model with the same uid. `extra` can rename the output columns, or swap `'error'` and `'skip'`. */

@@ -11,7 +11,7 @@ import type { FeatureRows } from '../../ml/feature-rows.js';
 import { type ClassValue, classValueColumn } from '../../ml/output-columns.js';
 import { frameOfSchema } from '../../ml/schema-frame.js';
 import type { Model } from '../../ml/stage.js';
-import { formulaRows } from '../../stages/rformula/feature-rows.js';
+import { checkedRows } from '../../stages/rformula/feature-rows.js';
 import type { RFormulaModel } from '../../stages/rformula/model.js';
 import { addedColumn } from '../model-run.js';
 import type { SkipCounter } from '../skip-counter.js';
@@ -119,6 +119,8 @@ function formulaScorer([first, ...rest]: readonly Model[], schema: Schema, skips
   encoder.binder().bind(frameOfSchema(schema));
   const features = outputField(first.getFeaturesCol(), sparseVectorType(), first.output.featuresMlAttr());
   const chain = new StageChain(rest, new Schema([features]), { withOptional: false }, skips);
+  // Trees take NaN. For a model that does not, the formula can name the input column that it came from.
+  const needsFinite = reads.some((column) => column.needsFinite);
   let rows: FeatureRows | undefined;
   return {
     schema: chain.schema,
@@ -128,7 +130,8 @@ function formulaScorer([first, ...rest]: readonly Model[], schema: Schema, skips
       // The response is ignored even if it is a kept column, so that a missing one does not drop its row.
       const inputs = { ...encoder.binder().bind(frame), label: undefined, guards: [], onInvalid: skips.onInvalid };
       return (start, count) => {
-        rows = formulaRows(encoder, inputs, start, count, rows);
+        rows = encoder.encode(inputs, start, count, { layout: 'csr', out: rows }) as FeatureRows;
+        if (needsFinite) checkedRows(encoder, rows);
         return chain.run([vectorsToArrow(rows, 0, rows.numRows)], rows.rowIndex);
       };
     },

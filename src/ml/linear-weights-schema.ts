@@ -1,6 +1,6 @@
 import * as v from 'valibot';
-import { finiteNumbers } from '../../ml/saved-stage.js';
-import type { Weights } from './weights.js';
+import type { Weights } from './linear-weights.js';
+import { finiteNumbers } from './saved-stage.js';
 
 const intercept = v.union([
   v.pipe(v.number(), v.finite()),

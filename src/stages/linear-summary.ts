@@ -1,7 +1,7 @@
-import { shorten, textTable } from '../../columns/text-table.js';
-import { MAX_SHOWN_FEATURES, MAX_SHOWN_NAME, MAX_SHOWN_WEIGHTS, weightText } from '../../ml/weights-text.js';
-import type { StageSummary, SummaryContext } from '../definition.js';
-import { savedWeights, type Weights } from './weights.js';
+import { shorten, textTable } from '../columns/text-table.js';
+import { savedWeights, type Weights } from '../ml/linear-weights.js';
+import { MAX_SHOWN_FEATURES, MAX_SHOWN_NAME, MAX_SHOWN_WEIGHTS, weightText } from '../ml/weights-text.js';
+import type { StageSummary, SummaryContext } from './definition.js';
 
 /** A linear model's coefficients by feature. A multinomial model's table has a column for each class. */
 export function summarizeLinearModel(
