@@ -51,6 +51,11 @@ export function parseVariable(tokens: Tokenizer, { text: name, span }: Token): V
   return { kind: 'call', name, args, span: tokens.since(span.start) };
 }
 
+/** Parses arithmetic, as in a call's argument. */
+export function parseArithmetic(tokens: Tokenizer): Operand {
+  return parseBinary(tokens, 0);
+}
+
 function parseArgument(tokens: Tokenizer): Argument {
   const first = parseBinary(tokens, 0);
   return first.kind === 'name' && tokens.takeIf('=')

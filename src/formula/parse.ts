@@ -1,8 +1,8 @@
 // Parses a formula's text into a syntax tree. The arguments of calls have their own grammar, in parse-call.ts.
 import { LIMITS, quote, RFormulaError } from '../errors.js';
-import { parseChain, parseVariable } from './parse-call.js';
+import { parseArithmetic, parseChain, parseVariable } from './parse-call.js';
 import { type Token, Tokenizer } from './tokenizer.js';
-import type { Expression, Formula } from './tree.js';
+import { type Expression, type Formula, namesWithin, type Variable } from './tree.js';
 
 /** Parses `response ~ predictors`. The operators, by rising precedence: `~`, `+ -`, `* /`, `%in%`, `:` and `^`. */
 export function parseFormula(text: string): Formula {
@@ -14,13 +14,44 @@ export function parseFormula(text: string): Formula {
 
 /** A recursive-descent parser, with one method for each level of precedence. */
 class Parser {
-  private readonly tokens: Tokenizer;
+  private tokens: Tokenizer;
 
   constructor(text: string) {
     this.tokens = new Tokenizer(text);
   }
 
   formula(): Formula {
+    const response = this.response();
+    const { tokens } = this;
+    const predictors = this.sum();
+    if (tokens.next.span.start < tokens.text.length) throw this.unexpected();
+    return { text: tokens.text, response, predictors };
+  }
+
+  /** Parses the left side and the "~". A side that is not one column or call is read again, as arithmetic. */
+  private response(): Variable | undefined {
+    try {
+      return this.simpleResponse();
+    } catch (error) {
+      this.tokens = new Tokenizer(this.tokens.text);
+      const response = this.arithmeticResponse();
+      if (response) return response;
+      throw error;
+    }
+  }
+
+  /** Returns undefined unless the left side is arithmetic on columns. The first reading has the better error then. */
+  private arithmeticResponse(): Variable | undefined {
+    try {
+      const value = parseArithmetic(this.tokens);
+      if (!this.tokens.takeIf('~') || namesWithin(value).length === 0) return undefined;
+      return { kind: 'call', name: 'I', args: [{ value }], span: value.span, isImplied: true };
+    } catch {
+      return undefined;
+    }
+  }
+
+  private simpleResponse(): Variable | undefined {
     const { tokens } = this;
     const left = tokens.isAt('~') || tokens.next.kind === 'end' ? undefined : this.sum();
     if (tokens.next.kind === 'end') {
@@ -33,9 +64,7 @@ class Parser {
         left.span,
       );
     }
-    const predictors = this.sum();
-    if (tokens.next.span.start < tokens.text.length) throw this.unexpected();
-    return { text: tokens.text, response: left, predictors };
+    return left;
   }
 
   private sum(): Expression {

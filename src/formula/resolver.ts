@@ -80,7 +80,8 @@ export abstract class Resolver {
     if (variable.kind === 'name') return { name, span, column: this.recordColumn(this.columns.require(variable)) };
     const column = deparse(variable, true);
     if (!this.calls.has(column)) {
-      this.calls.set(column, { name: this.formula.text.slice(span.start, span.end), column, span, call: variable });
+      const text = this.formula.text.slice(span.start, span.end);
+      this.calls.set(column, { name: variable.isImplied ? `I(${text})` : text, column, span, call: variable });
       this.checkDistinct(column);
     }
     return this.calls.get(column) as Reference;

@@ -26,6 +26,8 @@ export interface Call {
   readonly kind: 'call';
   readonly name: string;
   readonly args: readonly Argument[];
+  /** Set on the `I()` that the parser puts around a response that is arithmetic, such as `100/mpg`. */
+  readonly isImplied?: true;
   readonly span: Span;
 }
 
@@ -126,13 +128,17 @@ export function leavesOf(expression: Expression, onRemoval?: () => void): (Varia
   return leaves;
 }
 
+/** Lists an operand and all the operands inside it, from left to right. */
+export function nodesWithin(node: Operand): Operand[] {
+  if (node.kind === 'name' || node.kind === 'literal') return [node];
+  if (node.kind === 'call') return [node, ...node.args.flatMap(({ value }) => nodesWithin(value))];
+  if (node.kind === 'chain') return [node, ...node.operands.flatMap(nodesWithin)];
+  return [node, ...nodesWithin(node.kind === 'group' ? node.inner : node.operand)];
+}
+
 /** Lists the names inside an operand. Some, such as `contr.sum`, may turn out not to be columns. */
 export function namesWithin(node: Operand): Name[] {
-  if (node.kind === 'name') return [node];
-  if (node.kind === 'literal') return [];
-  if (node.kind === 'call') return node.args.flatMap(({ value }) => namesWithin(value));
-  if (node.kind === 'chain') return node.operands.flatMap(namesWithin);
-  return namesWithin(node.kind === 'group' ? node.inner : node.operand);
+  return nodesWithin(node).filter((inner) => inner.kind === 'name');
 }
 
 /** Returns the distinct names that a formula mentions, and whether it has a `.`. */

@@ -5,7 +5,7 @@ import { suggest } from '../formula/suggest.js';
 import type { Call, Constant, Operand } from '../formula/tree.js';
 import { constantsOf } from './constants.js';
 import type { LearnedState, StatefulTransform } from './stateful-transform.js';
-import type { NumberValue, Value } from './values.js';
+import type { BasisValue, NumberValue, Value } from './values.js';
 
 /** One entry in the table of functions. */
 export interface FunctionDefinition {
@@ -90,6 +90,13 @@ export class Arguments {
   /** Compiles a required argument of any type. */
   value(param: string): Value {
     return this.context.valueOf(this.node(param));
+  }
+
+  /** Compiles a required argument that gives one value for each row, of any type. */
+  single(param: string): Exclude<Value, BasisValue> {
+    const value = this.value(param);
+    if (value.type === 'basis') throw this.error('takes one column, not several.', 'COLUMN_TYPE');
+    return value;
   }
 
   /** Compiles a required argument that must be numeric. */

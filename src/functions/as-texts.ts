@@ -18,11 +18,16 @@ export function levelText(value: Exclude<Constant, null>, dialect: Dialect): str
     : rNumberText(value);
 }
 
+/** Sorts the texts of numbers by value. */
+export function byValue(texts: readonly string[]): string[] {
+  const numberOf = (text: string): number => Number(text.replace(/Inf$/, 'Infinity'));
+  return texts.toSorted((a, b) => numberOf(a) - numberOf(b));
+}
+
 /** Compiles an argument of any type as text. In dialect `r`, the levels of numbers are sorted by value. */
 export function asTexts(call: Arguments, param: string, dialect = call.context.dialect): TextValue {
-  const value = call.value(param);
+  const value = call.single(param);
   if (value.type === 'string') return value;
-  if (value.type === 'basis') throw call.error('takes one column, not several.', 'COLUMN_TYPE');
   const read = buffered(value);
   const cache = new Map<number, string>();
   const textOf = (number: number): string => {
@@ -31,11 +36,10 @@ export function asTexts(call: Arguments, param: string, dialect = call.context.d
     cache.set(number, text);
     return text;
   };
-  const numberOf = (text: string): number => Number(text.replace('Inf', 'Infinity'));
   return {
     type: 'string',
-    ...(dialect === 'r' &&
-      value.type === 'number' && { arrange: (seen) => seen.toSorted((a, b) => numberOf(a) - numberOf(b)) }),
+    isNumbers: value.type === 'number',
+    ...(dialect === 'r' && value.type === 'number' && { arrange: byValue }),
     read(window) {
       const cells = read(window);
       const texts = new Array<string | null>(cells.length);

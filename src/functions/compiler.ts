@@ -10,7 +10,7 @@ import { Arguments, type CompileContext } from './arguments.js';
 import { compileChain, compileUnary } from './compile-operators.js';
 import { NAMED_CONSTANTS } from './constants.js';
 import type { LearnedState, StatefulTransform } from './stateful-transform.js';
-import { FUNCTIONS } from './table.js';
+import { FUNCTIONS, functionName } from './table.js';
 import type { NumberValue, Value, Window } from './values.js';
 
 /** A column that a call reads. Saved in the Spec. */
@@ -127,7 +127,7 @@ export class CallCompiler implements CompileContext {
 
   /** Looks a function up in the table, and lets it compile the call. */
   private apply(call: Call): Value {
-    const name = call.name.replace(/^\w+::/, '');
+    const name = functionName(call);
     const definition = FUNCTIONS.get(name);
     if (!definition) {
       const advice =

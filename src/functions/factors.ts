@@ -38,7 +38,7 @@ function makeFactor(call: Arguments, isOrdered: boolean): TextValue {
       const used = new Set(seen);
       return levelsOf(x, seen).filter((level) => used.has(level));
     };
-    return { ...shared, column: x.column, read: x.read, arrange };
+    return { ...shared, column: x.column, isNumbers: x.isNumbers, read: x.read, arrange };
   }
   if (new Set(levels).size < levels.length) throw call.error('lists a level twice.');
   if (labels && labels.length !== levels.length)

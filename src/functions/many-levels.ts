@@ -44,7 +44,8 @@ export const lump: FunctionDefinition = {
   params: ['x', 'n'],
   make(call) {
     const x = asTexts(call, 'x');
-    const frequent = call.learn(mostFrequent(x, call.requiredCount('n', 1, LIMITS.levels - 1), call.call.name)) ?? [];
+    const frequent =
+      call.learn(mostFrequent(x, call.requiredCount('n', 1, LIMITS.levels - 1), call.call.name, OTHER_LEVEL)) ?? [];
     const kept = new Set(frequent);
     const sorted = (): string[] =>
       levelsOf(
@@ -60,8 +61,13 @@ export const lump: FunctionDefinition = {
   },
 };
 
-/** Creates the transform that learns the `count` most frequent levels of `x`. */
-function mostFrequent(x: TextValue, count: number, name: string): StatefulTransform<Tally, readonly string[]> {
+/** Creates the transform that learns the `count` most frequent levels of `x`, other than `ignored`. */
+export function mostFrequent(
+  x: TextValue,
+  count: number,
+  name: string,
+  ignored?: string,
+): StatefulTransform<Tally, readonly string[]> {
   const column = x.column ?? name;
   return {
     createAccumulator() {
@@ -69,7 +75,7 @@ function mostFrequent(x: TextValue, count: number, name: string): StatefulTransf
       return {
         add(window) {
           for (const text of x.read(window))
-            if (text !== null && text !== OTHER_LEVEL) counts.set(text, (counts.get(text) ?? 0) + 1);
+            if (text !== null && text !== ignored) counts.set(text, (counts.get(text) ?? 0) + 1);
           checkLevelCount(counts.size, column);
         },
         finish: () => ({ values: [...counts.keys()], counts: [...counts.values()] }),

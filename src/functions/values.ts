@@ -38,6 +38,8 @@ export interface TextValue {
    * not.
    */
   readonly isFactor?: boolean;
+  /** Whether the texts were made from numbers, which R sorts by value. */
+  readonly isNumbers?: boolean;
   /** The levels, if they are known without counting the data. */
   readonly levels?: readonly string[];
   /** The contrasts that the call asks for, if any. */
@@ -83,12 +85,31 @@ export function mapInPlace(
   change: (cells: Float64Array) => void,
   type: NumberValue['type'] = 'number',
 ): NumberValue {
+  const { column, changeColumn: first } = numbers;
+  const changeTwice = (cells: Float64Array): void => {
+    first?.(cells);
+    change(cells);
+  };
   return {
     type,
-    changeColumn: numbers.column === undefined ? undefined : change,
+    changeColumn: column === undefined ? first && changeTwice : change,
     read(window, out) {
       numbers.read(window, out);
       change(out);
+    },
+  };
+}
+
+/** Returns a value with the number that `numberOf` gives for each text. It is missing where the text is. */
+export function mapTexts(texts: TextValue, numberOf: (text: string) => number): NumberValue {
+  return {
+    type: 'number',
+    read(window, out) {
+      const cells = texts.read(window);
+      for (let row = 0; row < out.length; row++) {
+        const text = cells[row];
+        out[row] = text === null ? Number.NaN : numberOf(text);
+      }
     },
   };
 }

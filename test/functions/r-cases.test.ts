@@ -32,7 +32,9 @@ test.each(named(readCases('r-model-matrix.jsonl')))('model.matrix %i: %s', (_, f
   );
 });
 
-test.each(named(readCases('r-more.jsonl', 'r-random.jsonl')))('under na.omit %i: %s', async (_, formula, recorded) => {
+const OMITTING = named(readCases('r-more.jsonl', 'r-random.jsonl', 'r-conversions.jsonl'));
+
+test.each(OMITTING)('under na.omit %i: %s', async (_, formula, recorded) => {
   const estimator = new RFormula({ formula, dialect: 'r', handleInvalid: 'skip' });
   const model = estimator.fit(arrowTable(recorded.fit));
   expectMatches(fromJSON(JSON.stringify(model)), recorded);

@@ -13,6 +13,7 @@ import { parseFormula } from '../../formula/parse.js';
 import { type Params, takeUid } from '../../ml/params.js';
 import { savedForm } from '../../ml/saved.js';
 import { frameOfSchema } from '../../ml/schema-frame.js';
+import { formulaVersion } from './format-version.js';
 import { RFormulaModel } from './model.js';
 import type { TransformOptions } from './output.js';
 import { addsLabel, addsOffset, offsetField } from './output-names.js';
@@ -129,7 +130,7 @@ export class RFormula extends HasFormulaParams {
 
   /** Plain JSON, which `fromJSON` reads. */
   toJSON(): object {
-    return savedForm(this, { params: this.params.all() });
+    return savedForm(this, { params: this.params.all() }, formulaVersion(this.params.find('formula')));
   }
 
   /**

@@ -17,6 +17,7 @@ import { savedForm } from '../../ml/saved.js';
 import { frameOfSchema } from '../../ml/schema-frame.js';
 import { featureNames } from '../../plan/features.js';
 import { formulaColumnUse } from './column-use.js';
+import { formulaVersion } from './format-version.js';
 import { InputInference } from './input-inference.js';
 import type { TransformOptions } from './output.js';
 import { FormulaOutput } from './output.js';
@@ -221,6 +222,11 @@ export class RFormulaModel extends HasFormulaParams {
 
   /** Plain JSON, which `fromJSON` reads. */
   toJSON(): object {
-    return savedForm(this, { params: this.#params.all(), spec: structuredClone(this.encoder.spec) });
+    const { spec } = this.encoder;
+    return savedForm(
+      this,
+      { params: this.#params.all(), spec: structuredClone(spec) },
+      formulaVersion(this.getFormula()),
+    );
   }
 }
