@@ -2,6 +2,8 @@
 // it as dist/bundles/worker.cjs.
 import { JOBS } from './parallel/jobs.js';
 import { serveInNode } from './parallel/node-threads.js';
+import { inheritWording } from './streaming/flag-wording.js';
 import { FILE_JOBS } from './streaming/jobs.js';
 
+inheritWording();
 serveInNode({ ...JOBS, ...FILE_JOBS });

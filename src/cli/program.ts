@@ -2,6 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import { RFormulaError } from '../errors.js';
 import { fileError } from '../io/node-files.js';
+import { useFlagWording } from '../streaming/flag-wording.js';
 import { addConvert } from './commands/convert.js';
 import { addEncode } from './commands/encode.js';
 import { addExplain } from './commands/explain.js';
@@ -49,6 +50,7 @@ function makeProgram(version: string): Command {
 
 /** Runs the command that the arguments ask for. */
 export async function runCommand(version: string, argv = process.argv): Promise<void> {
+  useFlagWording();
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
     clearProgress();
     // A reader such as `head` closes the pipe when it has seen enough.

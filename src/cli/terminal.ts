@@ -1,6 +1,5 @@
 // Everything that commands print. Results go to standard output. Notes, errors and progress go to standard error.
 import { formatCount } from '../errors.js';
-import { optionsToFlags } from './options-to-flags.js';
 
 const { stderr, env } = process;
 const isTerminal = stderr.isTTY === true && env.TERM !== 'dumb';
@@ -31,13 +30,13 @@ export function printStatus(text: string): void {
 
 /** Prints a note to standard error, unless the same note has been printed before. */
 export function note(text: string): void {
-  if (!printedNotes.has(text)) printStatus(`${paint('yellow', 'Note:')} ${optionsToFlags(text)}`);
+  if (!printedNotes.has(text)) printStatus(`${paint('yellow', 'Note:')} ${text}`);
   printedNotes.add(text);
 }
 
 /** Prints an error message to standard error, with its first line in red. */
 export function printError(message: string): void {
-  printStatus(optionsToFlags(message).replace(/^.*/, (firstLine) => paint('red', firstLine)));
+  printStatus(message.replace(/^.*/, (firstLine) => paint('red', firstLine)));
 }
 
 /** Draws the progress bar if standard error is a terminal. Work that ends within REDRAW_MS of startup shows none. */

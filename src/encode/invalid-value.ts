@@ -1,4 +1,6 @@
 // Builds the error for a missing or unseen value under `handleInvalid: 'error'`.
+
+import { optionName } from '../advice.js';
 import type { Column } from '../columns/column.js';
 import { quote, RFormulaError } from '../errors.js';
 import type { Factor, Label } from '../fit/spec.js';
@@ -21,7 +23,7 @@ export function invalidValueError(source: Factor | Label, column: Column, row: n
   const details = { column: column.name, row: column.origin.firstRow + row, span: source.span };
   const message =
     `Row ${details.row}: ${unseen ? `${quote(value)} in ${name} was not seen during fit` : `${name} ${missing}`}${inputsText(column, row)}.\n` +
-    `Set handleInvalid to "keep" to encode it as ${hasLevels(source) ? 'unknown' : 'NaN'}, or to "skip" to drop such rows.`;
+    `Set ${optionName('handleInvalid')} to "keep" to encode it as ${hasLevels(source) ? 'unknown' : 'NaN'}, or to "skip" to drop such rows.`;
   return new RFormulaError(unseen ? 'UNSEEN_LEVEL' : 'MISSING_VALUE', message, details);
 }
 

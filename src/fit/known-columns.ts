@@ -1,4 +1,6 @@
 // Tracks the columns and types seen during a fit, and resolves the formula against them.
+
+import { setOption } from '../advice.js';
 import { type ColumnInfo, type ColumnType, TYPE_DESCRIPTIONS } from '../columns/column.js';
 import type { Frame } from '../columns/frame.js';
 import { quote, RFormulaError } from '../errors.js';
@@ -76,7 +78,7 @@ export class KnownColumns implements NamedColumns {
     }).resolve();
     const throwTypeError = ({ column, span }: Reference, advice: string): never => {
       const { holds, isText } = this.get(column) as ColumnInfo;
-      const asLevels = `To use them as levels, set types to {${quote(column)}: "string"}.`;
+      const asLevels = `To use them as levels, ${setOption('types', [column, 'string'])}.`;
       const message = `Column ${quote(column)} holds ${holds}. ${isText ? asLevels : advice}`;
       throw formulaError('COLUMN_TYPE', message, { text: formula.text, span, column });
     };

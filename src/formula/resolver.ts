@@ -1,4 +1,6 @@
 // The base class of the two dialects' resolvers, which expand a parsed formula into terms over a table's columns.
+
+import { optionName } from '../advice.js';
 import { formatCount, LIMITS, quote, type RFormulaError } from '../errors.js';
 import { ColumnSets } from './column-sets.js';
 import { type FormulaLocation, formulaError } from './formula-error.js';
@@ -45,7 +47,7 @@ const MAX_STEPS = 40_000_000;
 export function needsDialectR(what: string, location: FormulaLocation): RFormulaError {
   return formulaError(
     'FORMULA_SYNTAX',
-    `${quote(what)} belongs to R's dialect. Set dialect to "r" to use it.`,
+    `${quote(what)} belongs to R's dialect. Set ${optionName('dialect')} to "r" to use it.`,
     location,
   );
 }

@@ -1,4 +1,6 @@
 // The functions that create levels, reorder them or choose their contrasts: `factor`, `ordered`, `relevel` and `C`.
+
+import { optionName } from '../advice.js';
 import { formatCount, quote } from '../errors.js';
 import { suggest } from '../formula/suggest.js';
 import { Arguments, type FunctionDefinition } from './arguments.js';
@@ -20,7 +22,7 @@ export function readLevelTexts(call: Arguments, param: string): string[] | undef
 export function readOrderedFlag(call: Arguments, param: string, defaultValue = false): boolean {
   const isOrdered = call.flag(param, defaultValue);
   if (isOrdered && call.context.dialect !== 'r')
-    throw call.error(`with ${param} = TRUE belongs to R's dialect. Set dialect to "r" to use it.`);
+    throw call.error(`with ${param} = TRUE belongs to R's dialect. Set ${optionName('dialect')} to "r" to use it.`);
   return isOrdered;
 }
 

@@ -2,6 +2,7 @@
 import { closeSync, openSync, rmSync, unlinkSync, writeSync } from 'node:fs';
 import { type FileHandle, link, lstat, open, realpath, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
+import { setOption } from '../advice.js';
 import { RFormulaError } from '../errors.js';
 import { withCleanUp } from './interrupts.js';
 import { fileError, throwFileError } from './node-files.js';
@@ -55,7 +56,7 @@ export function writeFully(fd: number, bytes: Uint8Array, position?: number): vo
 export function fileExistsError(path: string): RFormulaError {
   return new RFormulaError(
     'FILE_EXISTS',
-    `${quotePath(path)} already exists. Choose another path, or set overwrite to replace it.`,
+    `${quotePath(path)} already exists. Choose another path, or ${setOption('overwrite')} to replace it.`,
   );
 }
 

@@ -1,11 +1,13 @@
 // A model adds columns and never replaces one, so it checks their names before it does any work.
+
+import { optionName } from '../advice.js';
 import type { Frame } from '../columns/frame.js';
 import { quote, RFormulaError } from '../errors.js';
 
 /** Throws if the data has a column of this name. `param` is the one that the user can set to avoid the clash. */
 export function checkIsFree(frame: Frame, column: string, param?: string): void {
   if (!frame.has(column)) return;
-  const message = `The data already has a column called ${quote(column)}. Rename it${param ? `, or set ${param} to another name` : ''}.`;
+  const message = `The data already has a column called ${quote(column)}. Rename it${param ? `, or set ${optionName(param)} to another name` : ''}.`;
   throw new RFormulaError('COLUMN_EXISTS', message, { column });
 }
 

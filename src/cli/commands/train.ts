@@ -12,6 +12,7 @@ import { CLASSIFIER_TRAINING } from '../../stages/fm/params.js';
 import { RFormula } from '../../stages/rformula/estimator.js';
 import { withFileLocation } from '../../streaming/error-location.js';
 import { withFileRun } from '../../streaming/file-run.js';
+import { kebabCase } from '../../streaming/flag-wording.js';
 import { SkipCounter } from '../../streaming/skip-counter.js';
 import { noteSuspiciousLevels } from '../../streaming/suspicious-levels.js';
 import {
@@ -28,7 +29,6 @@ import {
 } from '../flags.js';
 import { withInput } from '../inputs.js';
 import { checkModelFile, saveModel } from '../model-file.js';
-import { kebabCase } from '../options-to-flags.js';
 import { note, printStatus, showProgress } from '../terminal.js';
 
 type Flags = Omit<FMClassifierOptions, 'onIteration'> & InputFlags & ModelFileFlags;
@@ -134,5 +134,5 @@ function report(model: FormulaFMClassificationModel, table: Table): void {
     `${trainedText} On those rows: log loss ${lossText}, accuracy ${accuracyText}, area under ROC ${areaText}.`,
   );
   if (logLoss > Math.LN2)
-    note('The log loss is worse than that of a coin toss. Scale the numeric columns, or lower stepSize.');
+    note('The log loss is worse than that of a coin toss. Scale the numeric columns, or lower --step-size.');
 }

@@ -1,4 +1,6 @@
 // Adds up what the first pass finds in one column of a CSV file, and works out the column's decimal mark.
+
+import { setOption } from '../../advice.js';
 import { quote, RFormulaError } from '../../errors.js';
 import * as layout from '../../kernel/csv-layout.js';
 import { type ClassCounts, countOfClasses, hasBareNulls } from './csv-classes.js';
@@ -105,7 +107,7 @@ export class CsvColumnStats {
       const [mark, other] = ambiguous.text.includes(',') ? [',', '.'] : ['.', ','];
       const message =
         `Column ${quote(name)}: ${describeCell(ambiguous)} could be ${Number(ambiguous.text.replace(mark, '.'))} or ${Number(ambiguous.text.replace(mark, ''))}, and no other number in the file tells which. ` +
-        `For the first, set decimal to "${mark}"; for the second, set decimal to "${other}".`;
+        `For the first, ${setOption('decimal', mark)}; for the second, ${setOption('decimal', other)}.`;
       stats.numberError = new RFormulaError('BAD_FILE', message, { column: name });
     }
     const comma =

@@ -16,6 +16,8 @@
 //
 // Several columns beat a single one. Next, the larger share of fitting rows wins, and then the earlier header. Here
 // that is `;`. The names are city, price and sold, and a note tells the user that the title was left out.
+
+import { optionName, setOption } from '../../advice.js';
 import { formatCount, quote, RFormulaError } from '../../errors.js';
 import * as layout from '../../kernel/csv-layout.js';
 import { CsvScanner } from '../../kernel/csv-scanner.js';
@@ -264,12 +266,12 @@ function headerOf(
   const place = `line ${formatCount(header.line)} of ${file}`;
   if (headerAt > 0)
     notes.push(
-      `The header is taken from ${place}, and the text above it is left out. If that is wrong, set skipLines.`,
+      `The header is taken from ${place}, and the text above it is left out. If that is wrong, set ${optionName('skipLines')}.`,
     );
   const value = names.find((name, column) => isNumeric(name) && isNumeric(rows[headerAt + 1]?.cells[column] ?? ''));
   if (value)
     notes.push(
-      `The header, on ${place}, has the number ${quote(value)} as a name. If the file has no header, set header to false.`,
+      `The header, on ${place}, has the number ${quote(value)} as a name. If the file has no header, ${setOption('header', false)}.`,
     );
   const rules = rulesFor(names.length, names.findLastIndex((name) => name !== '') + 1);
   return { file, rules, start: header.end, firstLine: header.endLine, names, isQuoted: header.isQuoted, notes };

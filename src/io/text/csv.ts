@@ -17,7 +17,8 @@
 // A stream can be read only once, so its first pass sees only its start. csv-block-scan.ts is a first pass that runs on
 // threads and keeps the cells, which saves step 4.
 import type { Schema } from 'apache-arrow';
-import { formatCount, quote } from '../../errors.js';
+import { askForColumn } from '../../advice.js';
+import { formatCount } from '../../errors.js';
 import { QUOTING_BACKSLASH, QUOTING_DOUBLE, QUOTING_NONE, SCAN_EMPTY_ROWS } from '../../kernel/csv-layout.js';
 import type { ByteSource } from '../bytes.js';
 import type { FileColumn, LocatedBatch, OpenFile, ReadContext } from '../format.js';
@@ -91,7 +92,7 @@ class CsvFile implements OpenFile {
       if (given === '' && index > 0 && stats?.isEmpty !== false) return [];
       const hidden =
         given === '' && index === 0
-          ? `The first column has no name, so it is taken for row labels and left out. To read it, ask for ${quote(name)}.`
+          ? `The first column has no name, so it is taken for row labels and left out. ${askForColumn(name)}.`
           : undefined;
       return [{ name, hidden, typeStats: () => this.typeStats(name, index) }];
     });

@@ -1,4 +1,6 @@
 // Detects the encoding of a text file, and turns it into valid UTF-8 without a byte-order mark.
+
+import { optionName } from '../../advice.js';
 import { formatCount, RFormulaError } from '../../errors.js';
 import { type ByteSource, decodedSource, joinBytes, startsWith, viewOf } from '../bytes.js';
 
@@ -32,7 +34,7 @@ class WrongEncodingError extends RFormulaError {}
 
 /** Returns the error for a file that is not valid in `encoding`. */
 export function wrongEncodingError(file: string, encoding: string, cause?: unknown): RFormulaError {
-  const message = `Cannot read ${file}: it is cut off, or not all of it is ${encoding}. If it is in another encoding, set encoding.`;
+  const message = `Cannot read ${file}: it is cut off, or not all of it is ${encoding}. If it is in another encoding, set ${optionName('encoding')}.`;
   return new WrongEncodingError('BAD_FILE', message, { cause });
 }
 
@@ -65,11 +67,13 @@ export async function withUtf8<T>(
   if (valid > invalid * MAX_CHANCE_UTF8_RATIO && !start.includes(0)) {
     throw new RFormulaError(
       'BAD_FILE',
-      `${place}, though other text in it is. Mend that line, or if all the file is in another encoding, set encoding.`,
+      `${place}, though other text in it is. Mend that line, or if all the file is in another encoding, set ${optionName('encoding')}.`,
     );
   }
   const file = await open(asUtf8(bytes, FALLBACK_ENCODING));
-  options.note(`${place}, so the file is read as Windows-1252. If it is in another encoding, set encoding.`);
+  options.note(
+    `${place}, so the file is read as Windows-1252. If it is in another encoding, set ${optionName('encoding')}.`,
+  );
   return file;
 }
 

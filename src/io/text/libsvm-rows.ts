@@ -1,4 +1,6 @@
 // Parses the lines of a libsvm file into batches of sparse rows.
+
+import { optionName } from '../../advice.js';
 import { formatCount, LIMITS, quote, RFormulaError } from '../../errors.js';
 import { COLON, HASH, LINE_FEED, NINE, PLUS, RETURN, SPACE, TAB, ZERO } from '../ascii.js';
 import type { ByteSource } from '../bytes.js';
@@ -148,7 +150,7 @@ export class LibsvmParser {
       if (index <= previous) throw this.lineError(`the index ${index} follows ${previous}, but indices must ascend`);
       if (index > (width ?? LIMITS.features))
         throw this.lineError(
-          `the index ${indexText} is beyond ${width === undefined ? 'the limit' : `numFeatures, ${width}`}`,
+          `the index ${indexText} is beyond ${width === undefined ? 'the limit' : `${optionName('numFeatures')}, ${width}`}`,
         );
       this.setIndex(cell, index);
       this.values[cell++] = toNumber(value);

@@ -1,6 +1,7 @@
 // Infers the type of a column of a text file. The CSV and JSON readers count the column's cells by kind in a
 // `TypeStats`, and `inferField` chooses the type from those counts and tells the user about doubtful cases.
 import { Bool, type DataType, Field, Float64, Int32, Int64, Null, Type, Utf8 } from 'apache-arrow';
+import { setOption } from '../../advice.js';
 import { listVectorType, sparseVectorType } from '../../columns/arrow-output.js';
 import { HOLDS_KEY } from '../../columns/arrow-types.js';
 import { formatCount, quote, RFormulaError } from '../../errors.js';
@@ -90,7 +91,7 @@ export function describeCell({ text, file, line }: ExampleCell): string {
 
 /** Returns the words of a message that tell the user how to set a column's type. */
 export function typeAdvice(column: string, type: TextType): string {
-  return `set types to {${quote(column)}: "${type}"}`;
+  return setOption('types', [column, type]);
 }
 
 /**
@@ -159,7 +160,7 @@ function noteAboutText(name: string, stats: TypeStats, total: number): string | 
     const example = stats.first(...others(kinds));
     const count = total - stats.count(...kinds);
     const rest = count > 1 ? ` and ${formatCount(count - 1)} more` : '';
-    return `${opening}, though it holds ${noun} but for ${describeCell(example)}${rest}. To make that missing, set nullValues to [${quote(example.text)}].`;
+    return `${opening}, though it holds ${noun} but for ${describeCell(example)}${rest}. To make that missing, ${setOption('nullValues', [example.text])}.`;
   }
   if (!mostly('amount', ...NUMBERS)) return undefined;
   return `${opening}, since its numbers have units, as ${describeCell(stats.first('amount'))} does. Take them off to read numbers.`;
@@ -179,6 +180,6 @@ const EXPECTED_CELLS: Partial<Record<Type, string>> = {
 export function cellTypeError(column: string, type: DataType, example: ExampleCell): RFormulaError {
   const expected = EXPECTED_CELLS[type.typeId];
   const problem = expected ? `is not ${expected}` : 'does not fit what the start of the stream showed';
-  const message = `Column ${quote(column)}: ${describeCell(example)} ${problem}. To make it missing, set nullValues to [${quote(example.text)}]; to read the column as text, ${typeAdvice(column, 'string')}.`;
+  const message = `Column ${quote(column)}: ${describeCell(example)} ${problem}. To make it missing, ${setOption('nullValues', [example.text])}; to read the column as text, ${typeAdvice(column, 'string')}.`;
   return new RFormulaError('COLUMN_TYPE', message, { column });
 }

@@ -1,4 +1,6 @@
 // Trains a factorization machine. The kernel computes gradients and steps, and this file decides what comes next.
+
+import { optionName } from '../../advice.js';
 import { formatCount, RFormulaError } from '../../errors.js';
 import {
   FmKernel,
@@ -68,7 +70,7 @@ export class Trainer {
     this.shape = { numFeatures, factorSize: training.factorSize };
     const doubles = parameterLayout(this.shape).length * VECTOR_COUNTS[training.solver] + recordsLength(this.shape);
     if (doubles * Float64Array.BYTES_PER_ELEMENT > MAX_BYTES) {
-      const message = `Training ${formatCount(numFeatures)} features with ${formatCount(training.factorSize)} factors each needs over 4 GiB for the weights. Lower factorSize, or use fewer features.`;
+      const message = `Training ${formatCount(numFeatures)} features with ${formatCount(training.factorSize)} factors each needs over 4 GiB for the weights. Lower ${optionName('factorSize')}, or use fewer features.`;
       throw new RFormulaError('LIMIT', message);
     }
     this.kernel = borrowKernel();
@@ -144,7 +146,7 @@ export class Trainer {
   private diverged(): RFormulaError {
     const message =
       `Training diverged in iteration ${this.iteration}: the loss or the weights overflowed.\n` +
-      `Scale the numeric features to about the range from 0 to 1, or lower stepSize (it is ${this.training.stepSize}).`;
+      `Scale the numeric features to about the range from 0 to 1, or lower ${optionName('stepSize')} (it is ${this.training.stepSize}).`;
     return new RFormulaError('DIVERGED', message);
   }
 }

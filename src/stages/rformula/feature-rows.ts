@@ -1,4 +1,6 @@
 // A formula's rows as input for a model that trains on them or scores them, with no table in between.
+
+import { optionName } from '../../advice.js';
 import type { Encoder } from '../../encode/encoder.js';
 import type { Inputs } from '../../encode/inputs.js';
 import { quote, RFormulaError } from '../../errors.js';
@@ -33,6 +35,6 @@ export function checkKnownClasses({ spec }: Encoder, { label, rowIndex }: Featur
   const { column, classes = [] } = spec.label as Label;
   const at = label?.indexOf(classes.length) ?? -1;
   if (at < 0) return;
-  const message = `Row ${rowIndex[at]}: the label in column ${quote(column)} is missing, or is neither ${classes.map(quote).join(' nor ')}. Drop such rows, or set handleInvalid to "skip".`;
+  const message = `Row ${rowIndex[at]}: the label in column ${quote(column)} is missing, or is neither ${classes.map(quote).join(' nor ')}. Drop such rows, or set ${optionName('handleInvalid')} to "skip".`;
   throw new RFormulaError('INVALID_LABEL', message, { column, row: rowIndex[at] });
 }

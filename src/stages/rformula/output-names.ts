@@ -1,5 +1,6 @@
 // Which columns a formula adds beside its features, and whether their names are free.
 import type { Field } from 'apache-arrow';
+import { optionName } from '../../advice.js';
 import type { ColumnInfo } from '../../columns/column.js';
 import type { Frame } from '../../columns/frame.js';
 import { outputField } from '../../columns/output-field.js';
@@ -39,7 +40,7 @@ export function addsOffset(stage: HasFormulaParams, frame: Frame, offsets: reado
   if (![stage.getFeaturesCol(), stage.getLabelCol()].includes(OFFSET_COLUMN)) return true;
   throw new RFormulaError(
     'COLUMN_EXISTS',
-    `The offset goes in the column ${quote(OFFSET_COLUMN)}. Give featuresCol and labelCol other names.`,
+    `The offset goes in the column ${quote(OFFSET_COLUMN)}. Give ${optionName('featuresCol')} and ${optionName('labelCol')} other names.`,
     { column: OFFSET_COLUMN },
   );
 }
