@@ -5,6 +5,7 @@ export type { BatchOptions, EncodeOptions } from './encode/options.js';
 export { type ErrorDetails, RFormulaError, type RFormulaErrorCode, type Span } from './errors.js';
 export { init } from './kernel/module.js';
 export type { Dtype } from './kernel/output-window.js';
+export type { ModelInput } from './ml/inputs.js';
 export { matrixOf } from './ml/matrix-of.js';
 export type { ClassifierMetrics, RegressionMetrics } from './ml/metrics.js';
 export type { ClassValue } from './ml/output-columns.js';

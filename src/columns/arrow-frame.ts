@@ -76,7 +76,8 @@ export function arrowColumn(info: ColumnInfo, chunks: readonly ArrowData[], firs
     row += data.length;
     return chunkOf(info, data, origin);
   });
-  return new Column(info, columnChunks, firstRow, chunks.flatMap(buffersOf));
+  const entries = info.dictionary && chunks.flatMap(({ dictionary }) => dictionary?.data ?? []);
+  return new Column(info, columnChunks, firstRow, chunks.flatMap(buffersOf), entries);
 }
 
 /** Chooses the chunk class that can read this type of Arrow data. */

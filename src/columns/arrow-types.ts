@@ -47,6 +47,7 @@ export function describeField({ name, type, metadata }: Field): ColumnInfo {
     numberFormat: columnType === 'number' ? numberFormatOf(type) : undefined,
     mlAttr: metadata?.get(ML_ATTR),
     size: type.typeId === Type.FixedSizeList ? (type as FixedSizeList).listSize : undefined,
+    ...(type.typeId === Type.Dictionary && { dictionary: (type as Dictionary).isOrdered ? 'ordered' : 'unordered' }),
   };
 }
 

@@ -3,6 +3,7 @@
 //
 // The methods that copy rows share their parameters: they read `count` rows starting at row `from` of the chunk, and
 // write them to an output array starting at index `at`.
+import type { Data as ArrowData } from 'apache-arrow';
 import { formatCount, quote, RFormulaError, type RFormulaErrorCode } from '../errors.js';
 import type { TextWindow } from '../kernel/text-window.js';
 
@@ -28,6 +29,8 @@ export interface ColumnInfo {
   readonly mlAttr?: string;
   /** The length of each vector, where the type fixes it. */
   readonly size?: number;
+  /** Set on an Arrow dictionary, whose entries R, pandas and polars take as the declared levels of a factor. */
+  readonly dictionary?: 'ordered' | 'unordered';
 }
 
 /** A run of consecutive rows of a column. Rows are counted from the chunk's start. */
@@ -135,12 +138,16 @@ export class Column {
   /** The first row of each chunk, followed by the total count of rows. */
   private readonly starts: number[] = [0];
 
-  /** @param buffers The memory that holds the column's numbers. A result that reuses buffers must avoid these. */
+  /**
+   * @param buffers The memory that holds the column's numbers. A result that reuses buffers must avoid these.
+   * @param entries The runs of entries of the column's dictionaries, in order, if it has any.
+   */
   constructor(
     readonly info: ColumnInfo,
     private readonly chunks: readonly ColumnChunk[],
     firstRow: number,
     readonly buffers: readonly ArrayBufferLike[] = [],
+    readonly entries: readonly ArrowData[] = [],
   ) {
     this.name = info.name;
     this.type = info.type;

@@ -62,10 +62,12 @@ function compileSaved(
     text,
     dialect: dialect ?? 'spark',
     learned,
+    dictionaryAsFactor: true,
     describe: ({ name }, isNeeded) => {
       const input = inputs.get(name);
       if (!input && isNeeded) throw mismatchError();
-      return input && { name: input.column, type: input.type, holds: TYPE_DESCRIPTIONS[input.type] };
+      const dictionary = input?.isFactor && 'unordered';
+      return input && { name: input.column, type: input.type, holds: TYPE_DESCRIPTIONS[input.type], dictionary };
     },
   });
   const call = compiler.compile(predictors);

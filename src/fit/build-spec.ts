@@ -8,7 +8,7 @@ import { quote, type RFormulaError, type RFormulaErrorCode } from '../errors.js'
 import { formulaError } from '../formula/formula-error.js';
 import { deparse, rName } from '../formula/r-text.js';
 import type { Reference } from '../formula/reference.js';
-import { levelsOf, type TextValue } from '../functions/values.js';
+import { levelsOf, type TextValue, usedLevelsOf } from '../functions/values.js';
 import { MergedCounts } from './merged-counts.js';
 import { countOfLevels, packedFactor } from './packed-levels.js';
 import type { Factor, Label, LearnedByCall, Source, Spec, StringFactor } from './spec.js';
@@ -19,6 +19,11 @@ import type { Variables } from './variables.js';
 /** Builds the Spec. It orders each factor's levels and codes each term by the rules of the dialect. */
 export function buildSpec(variables: Variables, counts: readonly Counts[], learned: LearnedByCall): Spec {
   return new SpecBuilder(variables, new MergedCounts(variables, counts)).build(learned);
+}
+
+/** Returns the levels to save. The entries of a dictionary that no row has are not among them. */
+function finalLevels(value: TextValue, seen: readonly string[]): readonly string[] {
+  return (value.isDeclared ? usedLevelsOf : levelsOf)(value, seen);
 }
 
 class SpecBuilder implements FittedFactors {
@@ -60,7 +65,10 @@ class SpecBuilder implements FittedFactors {
     const { name, column, span, call } = reference;
     const emptyInput = call && this.variables.calls.get(column)?.inputs.find(({ type }) => type === 'null');
     if (emptyInput) throw this.nothingToEncode({ ...emptyInput, span });
-    return { name: this.isR ? (call ? deparse(call) : rName(name)) : name, column, span, ...(call && { call: name }) };
+    // A dictionary of anything but strings is saved as factor() of its column, which gives values the texts of levels.
+    const needsTexts = this.variables.calls.has(column) && this.variables.known.typeOf(column) !== 'string';
+    const text = call ? name : needsTexts && `factor(${rName(name)})`;
+    return { name: this.isR ? (call ? deparse(call) : rName(name)) : name, column, span, ...(text && { call: text }) };
   }
 
   private factor(reference: Reference): Factor {
@@ -74,7 +82,7 @@ class SpecBuilder implements FittedFactors {
       const ordered = this.counts.levelsOf(reference, order);
       if (!texts && !Array.isArray(ordered)) return packedFactor(source, ordered);
       const seen = Array.isArray(ordered) ? ordered : unpackText(ordered, source.column);
-      const levels = texts ? levelsOf(texts, seen) : seen;
+      const levels = texts ? finalLevels(texts, seen) : seen;
       return { ...source, type: 'string', levels, ...(texts?.contrast && { contrast: texts.contrast }) };
     }
     if (info.type === 'boolean' && this.isR)
@@ -118,7 +126,7 @@ class SpecBuilder implements FittedFactors {
     const seen = orderLevels({ values: values.map(textOf), counts }, this.isR ? 'alphabetAsc' : 'frequencyDesc');
     if (this.isR && type === numeric) seen.sort((a, b) => Number(a) - Number(b));
     const value = this.variables.valueOf(response);
-    return { ...source, type, classes: value?.type === 'string' ? levelsOf(value, seen) : seen };
+    return { ...source, type, classes: value?.type === 'string' ? finalLevels(value, seen) : seen };
   }
 
   private nothingToEncode(reference: Reference): RFormulaError {

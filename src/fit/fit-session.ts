@@ -2,8 +2,10 @@ import { type ColumnInfo, TYPE_DESCRIPTIONS } from '../columns/column.js';
 import { formatCount, RFormulaError } from '../errors.js';
 import type { Formula } from '../formula/tree.js';
 import { buildSpec } from './build-spec.js';
+import { mergeEntries } from './dictionary-entries.js';
 import { FitPass } from './fit-pass.js';
 import { KnownColumns } from './known-columns.js';
+import type { FindNotes } from './notes.js';
 import type { FitRules, LearnedByCall, Spec } from './spec.js';
 import type { Counts } from './stats-collector.js';
 import { Variables } from './variables.js';
@@ -16,6 +18,10 @@ import { Variables } from './variables.js';
 export class FitSession {
   /** The number of rows in the previous pass. Every pass must see the same number. */
   private rows: number | undefined;
+  /** The entries of each dictionary column, in their declared order. */
+  private readonly entries = new Map<string, Set<string>>();
+  /** Gives what the fit noticed. It is set once `finalize` has returned the Spec. */
+  findNotes: FindNotes | undefined;
 
   /** @param learned What earlier passes learned. With the params, it is all that a worker needs to join the fit. */
   constructor(
@@ -52,15 +58,19 @@ export class FitSession {
     const typed = (info: ColumnInfo): ColumnInfo =>
       rows === 0 && info.type === 'null' ? { ...info, type: 'number', holds: TYPE_DESCRIPTIONS.number } : info;
     const known = new KnownColumns(new KnownColumns(counts.flatMap(({ columns }) => columns)).list().map(typed));
-    const variables = new Variables(this.formula, this.rules, known, this.learned);
+    mergeEntries(
+      this.entries,
+      counts.flatMap(({ entries }) => entries),
+    );
+    const resolve = (): Variables => new Variables(this.formula, this.rules, known, this.learned, false, this.entries);
+    const variables = resolve();
     const samples = counts.map((part) => new Map(part.samples));
     for (const [call, transform] of variables.transforms) {
       const own = samples.flatMap((part) => (part.has(call) ? [part.get(call)] : []));
       this.learned = [...this.learned, [call, transform.finalize(own)]];
     }
     if (!variables.isLastPass) return undefined;
-    const finalVariables =
-      variables.transforms.size > 0 ? new Variables(this.formula, this.rules, known, this.learned) : variables;
+    const finalVariables = variables.transforms.size > 0 ? resolve() : variables;
     return buildSpec(finalVariables, counts, this.learned);
   }
 }

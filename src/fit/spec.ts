@@ -22,6 +22,7 @@ export interface FitRules {
   readonly stringIndexerOrderType: LevelOrder;
   readonly forceIndexLabel: boolean;
   readonly dialect: Dialect;
+  readonly dictionaryAsFactor?: boolean;
 }
 
 /** What functions have learned, as pairs of a call's text and its learned state. */

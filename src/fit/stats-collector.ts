@@ -8,6 +8,7 @@ import { NameFinder } from '../formula/name-finder.js';
 import type { Reference } from '../formula/reference.js';
 import { eachWindow } from '../functions/call-column.js';
 import type { Accumulator } from '../functions/stateful-transform.js';
+import { EntryCollector, type EntryRun } from './dictionary-entries.js';
 import { inCountingOrder } from './known-columns.js';
 import { createCountingLease, LevelCounter, WINDOW_ROWS } from './level-counter.js';
 import type { LevelCounts } from './level-totals.js';
@@ -25,6 +26,8 @@ export interface Counts {
   readonly classes: LevelCounts | undefined;
   /** What each function's accumulator collected, by the text of its call. */
   readonly samples: readonly (readonly [string, unknown])[];
+  /** The entries of the dictionary columns, in dialect `r`. */
+  readonly entries: readonly EntryRun[];
 }
 
 /** Rows are counted in blocks of this size, one column at a time, so that a column's table stays in the CPU cache. */
@@ -44,6 +47,7 @@ export class StatsCollector {
   /** Whether some count must leave out the rows that `skip` will drop. */
   private readonly excludesRows: boolean;
   private readonly numbers = new Float64Array(WINDOW_ROWS);
+  private readonly entries: EntryCollector;
   private rows = 0;
 
   /** @param sizes The vector length of each column. It is shared with earlier collectors, and this one adds to it. */
@@ -70,6 +74,7 @@ export class StatsCollector {
     const alone = terms.filter((term) => term.length === 1).map(([{ column }]) => column);
     this.refusesNaN = new Set([...alone, ...variables.calls.keys()]);
     this.accumulators = [...transforms].map(([call, transform]) => [call, transform.createAccumulator()]);
+    this.entries = new EntryCollector(rules.dictionaryAsFactor);
   }
 
   /** Opens a frame's columns, and returns a function that counts a range of its rows. */
@@ -83,6 +88,8 @@ export class StatsCollector {
         return [reference, variables.open(reference, frame, openInput)];
       }),
     );
+    for (const [name, factor] of variables.dictionaries)
+      this.entries.add(inputs.get(name) as Column, factor, frame.firstRow);
     // Plain arrays are read even when there is nothing to count, so that mixed types are rejected at once.
     const unchecked = frame instanceof PlainFrame ? [...inputs.values()].filter(holdsPlainNumbers) : [];
     return (first, rows) => {
@@ -132,6 +139,7 @@ export class StatsCollector {
       sizes: [...this.sizes],
       classes: this.classes?.tally(),
       samples: this.accumulators.map(([call, accumulator]) => [call, accumulator.finish()]),
+      entries: this.entries.runs,
     };
   }
 

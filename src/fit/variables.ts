@@ -1,14 +1,15 @@
 import type { Column, ColumnInfo, ColumnType } from '../columns/column.js';
 import type { Frame } from '../columns/frame.js';
+import { RFormulaError } from '../errors.js';
 import { formulaError } from '../formula/formula-error.js';
 import { NameFinder } from '../formula/name-finder.js';
 import type { Reference } from '../formula/reference.js';
 import type { ResolvedFormula } from '../formula/resolver.js';
 import type { Formula } from '../formula/tree.js';
 import { callColumn, describeCall } from '../functions/call-column.js';
-import { CallCompiler, type CompiledCall } from '../functions/compiler.js';
+import { CallCompiler, type CallScope, type CompiledCall } from '../functions/compiler.js';
 import type { StatefulTransform } from '../functions/stateful-transform.js';
-import type { Value } from '../functions/values.js';
+import type { TextValue, Value } from '../functions/values.js';
 import { factorsOf, type KnownColumns, unseenColumn } from './known-columns.js';
 import type { FitRules, LearnedByCall } from './spec.js';
 
@@ -30,22 +31,36 @@ export class Variables {
    * Whether this pass completes the fit. Levels are counted only then, when all that they depend on can be computed.
    */
   readonly isLastPass: boolean;
-  /** The compiled calls, by their canonical text. */
+  /** The compiled calls, by their canonical text. A dictionary that stands as a factor is here too, by its name. */
   readonly calls = new Map<string, CompiledCall>();
+  /** The factor that each dictionary column declares in dialect `r`, whether or not it is taken as one. */
+  readonly dictionaries: ReadonlyMap<string, TextValue>;
 
-  /** @param tolerant Treats a name that is not known yet as a column of missing values. */
+  /**
+   * @param tolerant Treats a name that is not known yet as a column of missing values.
+   * @param entries The entries of each dictionary column, once a pass has read them.
+   */
   constructor(
     readonly formula: Formula,
     readonly rules: FitRules,
     readonly known: KnownColumns,
     learned: LearnedByCall,
     tolerant = false,
+    entries?: CallScope['entries'],
   ) {
+    const { dialect, dictionaryAsFactor = false } = rules;
+    if (dictionaryAsFactor && dialect !== 'r')
+      throw new RFormulaError(
+        'INVALID_PARAM',
+        `dictionaryAsFactor belongs to R's dialect. Set dialect to "r" to use it.`,
+      );
     const { text } = formula;
     const finder = new NameFinder(known);
     const compiler = new CallCompiler({
       text,
-      dialect: rules.dialect,
+      dialect,
+      dictionaryAsFactor,
+      entries,
       learned: new Map(learned),
       describe: ({ name, span }, isRequired) => {
         const column = isRequired && !tolerant ? finder.require(name, { text, span }) : finder.find(name);
@@ -56,7 +71,15 @@ export class Variables {
     const { response, offsets, unused } = this.resolved;
     this.factors = [...factorsOf(this.resolved), ...offsets];
     this.guards = unused.filter(({ call, column }) => call || known.typeOf(column) !== 'other');
-    for (const { call, column } of this.all()) if (call) this.calls.set(column, compiler.compile(call));
+    for (const reference of this.all()) {
+      const { call, column, name, span } = reference;
+      if (call) this.calls.set(column, compiler.compile(call));
+      else if (dialect === 'r' && known.get(column)?.dictionary && !this.guards.includes(reference)) {
+        const compiled = compiler.compile({ kind: 'name', name, span });
+        if (dictionaryAsFactor) this.calls.set(column, compiled);
+      }
+    }
+    this.dictionaries = compiler.dictionaries;
     if (response && this.valueOf(response)?.type === 'basis') {
       const message = 'The response must be one column, but this call gives several.';
       throw formulaError('COLUMN_TYPE', message, { text, span: response.span });
@@ -72,9 +95,9 @@ export class Variables {
     return [...this.factors, ...(response ? [response] : []), ...this.guards];
   }
 
-  /** Returns the compiled value of a call, or undefined for a plain column. */
-  valueOf({ call, column }: Reference): Value | undefined {
-    return call && this.calls.get(column)?.value;
+  /** Returns the compiled value of a call or a declared factor, or undefined for a plain column. */
+  valueOf({ column }: Reference): Value | undefined {
+    return this.calls.get(column)?.value;
   }
 
   /** Describes a column, or the result of a call. */
@@ -96,11 +119,11 @@ export class Variables {
 
   /**
    * Whether this is a factor in R's sense. R finds a factor's levels before it drops rows, and those of plain text
-   * after.
+   * after. A dictionary counts as plain text here, since its entries that no remaining row has are dropped.
    */
   isRFactor(reference: Reference): boolean {
     const value = this.valueOf(reference);
-    return this.rules.dialect === 'r' && value?.type === 'string' && value.isFactor === true;
+    return this.rules.dialect === 'r' && value?.type === 'string' && value.isFactor === true && !value.isDeclared;
   }
 
   /** Lists the data columns that a variable reads. */
@@ -109,9 +132,9 @@ export class Variables {
   }
 
   /** Returns a variable's column over a frame. `openColumn` returns each data column that it reads. */
-  open({ call, column }: Reference, frame: Frame, openColumn: (name: string) => Column): Column {
-    if (!call) return openColumn(column);
-    return callColumn(column, this.calls.get(column) as CompiledCall, frame, (input) => openColumn(input.column));
+  open({ column }: Reference, frame: Frame, openColumn: (name: string) => Column): Column {
+    const call = this.calls.get(column);
+    return call ? callColumn(column, call, frame, (input) => openColumn(input.column)) : openColumn(column);
   }
 
   /** Whether everything that the counts of levels and classes depend on can be computed in this pass. */

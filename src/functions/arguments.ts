@@ -5,7 +5,7 @@ import { suggest } from '../formula/suggest.js';
 import type { Call, Constant, Operand } from '../formula/tree.js';
 import { constantsOf } from './constants.js';
 import type { LearnedState, StatefulTransform } from './stateful-transform.js';
-import type { NumberValue, Value } from './values.js';
+import type { NumberValue, TextValue, Value } from './values.js';
 
 /** One entry in the table of functions. */
 export interface FunctionDefinition {
@@ -24,6 +24,8 @@ export interface CompileContext {
   valueOf(node: Operand): Value;
   /** Compiles an operand, and throws unless it gives one number or boolean for each row. */
   numbersOf(node: Operand): NumberValue;
+  /** Returns the factor that a compiled operand declares, if it is the name of a dictionary column in dialect `r`. */
+  dictionaryOf(node: Operand): TextValue | undefined;
   /** Creates an error that points into the formula. */
   error(code: RFormulaErrorCode, message: string, span: Span): RFormulaError;
 }

@@ -3,7 +3,7 @@ import { rNumberText } from '../formula/r-text.js';
 import type { Dialect } from '../formula/resolver.js';
 import type { Constant } from '../formula/tree.js';
 import type { Arguments } from './arguments.js';
-import { buffered, type TextValue } from './values.js';
+import { type BasisValue, buffered, type TextValue, type Value } from './values.js';
 
 const MAX_CACHED_TEXTS = 2 ** 16;
 /** Integers from here up keep all their digits. R would round them, and so merge two ids into one level. */
@@ -21,8 +21,13 @@ export function levelText(value: Exclude<Constant, null>, dialect: Dialect): str
 /** Compiles an argument of any type as text. In dialect `r`, the levels of numbers are sorted by value. */
 export function asTexts(call: Arguments, param: string, dialect = call.context.dialect): TextValue {
   const value = call.value(param);
-  if (value.type === 'string') return value;
   if (value.type === 'basis') throw call.error('takes one column, not several.', 'COLUMN_TYPE');
+  return textsOf(value, dialect);
+}
+
+/** Returns the cells of a value as the texts of levels. */
+export function textsOf(value: Exclude<Value, BasisValue>, dialect: Dialect): TextValue {
+  if (value.type === 'string') return value;
   const read = buffered(value);
   const cache = new Map<number, string>();
   const textOf = (number: number): string => {

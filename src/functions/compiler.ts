@@ -5,13 +5,15 @@ import { formulaError } from '../formula/formula-error.js';
 import { deparse } from '../formula/r-text.js';
 import { type Dialect, needsDialectR } from '../formula/resolver.js';
 import { suggest } from '../formula/suggest.js';
-import type { Call, Constant, Name, Operand } from '../formula/tree.js';
+import type { Call, Constant, Name, Operand, Variable } from '../formula/tree.js';
 import { Arguments, type CompileContext } from './arguments.js';
+import { textsOf } from './as-texts.js';
 import { compileChain, compileUnary } from './compile-operators.js';
 import { NAMED_CONSTANTS } from './constants.js';
+import { declaredFactor } from './declared-factor.js';
 import type { LearnedState, StatefulTransform } from './stateful-transform.js';
 import { FUNCTIONS } from './table.js';
-import type { NumberValue, Value, Window } from './values.js';
+import type { BasisValue, NumberValue, TextValue, Value, Window } from './values.js';
 
 /** A column that a call reads. Saved in the Spec. */
 export interface CallInput {
@@ -20,6 +22,8 @@ export interface CallInput {
   /** The column's name in the data. */
   readonly column: string;
   readonly type: 'number' | 'boolean' | 'string' | 'null';
+  /** Set on a dictionary that was fitted as a factor. Later data is read as one too, whatever its form. */
+  readonly isFactor?: true;
 }
 
 /** What the compiler needs to know about the formula and the data. */
@@ -29,6 +33,10 @@ export interface CallScope {
   readonly dialect: Dialect;
   /** What functions have learned so far, by the canonical text of their calls. */
   readonly learned: ReadonlyMap<string, LearnedState>;
+  /** Whether a dictionary column is a factor. If not, it is a plain column of its entries' type. */
+  readonly dictionaryAsFactor: boolean;
+  /** The entries of the dictionaries that fit has read, by column. */
+  readonly entries?: ReadonlyMap<string, Iterable<string>>;
   /** Describes the column with this name. If there is none, it may return undefined only if `isRequired` is false. */
   describe(name: Name, isRequired: boolean): ColumnInfo | undefined;
 }
@@ -51,6 +59,8 @@ export class CallCompiler implements CompileContext {
   readonly transforms = new Map<string, StatefulTransform>();
   /** Whether some transform depends on another that has not learned yet, and so needs a later pass. */
   hasDeferredTransforms = false;
+  /** The factor that each dictionary column declares, by column. Only dialect `r` has them. */
+  readonly dictionaries = new Map<string, TextValue>();
   /** The columns read by the call that is being compiled. */
   private inputs = new Map<string, CallInput>();
   /** The calls seen so far that have not learned yet. */
@@ -60,8 +70,8 @@ export class CallCompiler implements CompileContext {
     this.dialect = scope.dialect;
   }
 
-  /** Compiles one call that is a variable of the formula. */
-  compile(call: Call): CompiledCall {
+  /** Compiles one variable of the formula: a call, or the name of a dictionary column. */
+  compile(call: Variable): CompiledCall {
     const before = this.unlearned.length;
     this.inputs = new Map();
     const value = this.valueOf(call);
@@ -77,7 +87,7 @@ export class CallCompiler implements CompileContext {
       case 'literal':
         return constantValue(node.value);
       case 'name':
-        return this.column(node);
+        return this.columnOrFactor(node);
       case 'group':
         return this.valueOf(node.inner);
       case 'unary':
@@ -98,7 +108,9 @@ export class CallCompiler implements CompileContext {
     const found =
       value.type === 'basis'
         ? 'gives several columns. Let it stand by itself'
-        : 'holds strings. Compare them with "==", or use factor()';
+        : value.isDeclared
+          ? 'is a factor. Compare it with "==", or use as.numeric()'
+          : 'holds strings. Compare them with "==", or use factor()';
     throw formulaError(
       'COLUMN_TYPE',
       `A number is needed here, but ${quote(text.slice(span.start, span.end))} ${found}.`,
@@ -106,8 +118,26 @@ export class CallCompiler implements CompileContext {
     );
   }
 
+  dictionaryOf(node: Operand): TextValue | undefined {
+    const input = node.kind === 'name' ? this.inputs.get(node.name) : undefined;
+    return input && this.dictionaries.get(input.column);
+  }
+
   error(code: RFormulaErrorCode, message: string, span: Span): RFormulaError {
     return formulaError(code, message, { text: this.scope.text, span });
+  }
+
+  /** Compiles a name. With `dictionaryAsFactor`, that of a dictionary column gives the factor that it declares. */
+  private columnOrFactor(node: Name): Value {
+    const value = this.column(node) as Exclude<Value, BasisValue>;
+    const input = this.inputs.get(node.name);
+    const dictionary = input && this.dialect === 'r' && this.scope.describe(node, false)?.dictionary;
+    if (!dictionary) return value;
+    const factor = declaredFactor(textsOf(value, 'r'), dictionary === 'ordered', this.scope.entries?.get(input.column));
+    this.dictionaries.set(input.column, factor);
+    if (!this.scope.dictionaryAsFactor) return value;
+    this.inputs.set(node.name, { ...input, isFactor: true });
+    return factor;
   }
 
   private column(node: Name): Value {

@@ -17,6 +17,8 @@ export interface Contrast {
 
 /** The default contrasts: one indicator column for each level but the first. */
 export const TREATMENT: Contrast = { kind: 'treatment' };
+/** The default contrasts of an ordered factor. */
+export const POLYNOMIAL: Contrast = { kind: 'poly' };
 /** The most levels that polynomial contrasts can have. The limit is R's. */
 export const MAX_POLYNOMIAL_LEVELS = 95;
 

@@ -2,7 +2,8 @@
 import { withExponent } from '../formula/r-text.js';
 import type { Arguments, FunctionDefinition } from './arguments.js';
 import { constantsOf } from './constants.js';
-import { POLYNOMIAL, readLevelTexts, readOrderedFlag } from './factors.js';
+import { POLYNOMIAL } from './contrasts.js';
+import { readLevelTexts, readOrderedFlag } from './factors.js';
 import { rangeTransform } from './numeric-transforms.js';
 import { buffered, mapInPlace, type NumberValue } from './values.js';
 

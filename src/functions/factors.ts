@@ -3,11 +3,8 @@ import { formatCount, quote } from '../errors.js';
 import { suggest } from '../formula/suggest.js';
 import { Arguments, type FunctionDefinition } from './arguments.js';
 import { asTexts, levelText } from './as-texts.js';
-import { CONTRAST_KINDS, type Contrast, TREATMENT } from './contrasts.js';
-import { levelsOf, type TextValue } from './values.js';
-
-/** The default contrasts of an ordered factor. */
-export const POLYNOMIAL: Contrast = { kind: 'poly' };
+import { CONTRAST_KINDS, POLYNOMIAL, TREATMENT } from './contrasts.js';
+import { levelsOf, type TextValue, usedLevelsOf } from './values.js';
 
 /** Reads an optional constant list, such as `c("a", "b")`, as the texts of levels. */
 export function readLevelTexts(call: Arguments, param: string): string[] | undefined {
@@ -24,21 +21,23 @@ export function readOrderedFlag(call: Arguments, param: string, defaultValue = f
   return isOrdered;
 }
 
-function makeFactor(call: Arguments, isOrdered: boolean): TextValue {
-  const x = asTexts(call, 'x');
+function makeFactor(call: Arguments, isAlwaysOrdered: boolean): TextValue {
+  const given = asTexts(call, 'x');
+  const isOrdered = readOrderedFlag(call, 'ordered', isAlwaysOrdered || given.isOrdered);
+  // An ordered dictionary gives its order to an ordered factor even without `dictionaryAsFactor`.
+  const dictionary = call.context.dictionaryOf(call.node('x'));
+  const x = isOrdered && dictionary?.isOrdered ? dictionary : given;
   const [levels, labels] = [readLevelTexts(call, 'levels'), readLevelTexts(call, 'labels')];
   const shared = {
     type: 'string',
     isFactor: true,
-    contrast: readOrderedFlag(call, 'ordered', isOrdered) ? POLYNOMIAL : undefined,
+    isOrdered,
+    contrast: isOrdered ? POLYNOMIAL : undefined,
   } as const;
   if (!levels) {
     if (labels) throw call.error('needs levels too, to tell which value gets which label.');
-    const arrange = (seen: readonly string[]): string[] => {
-      const used = new Set(seen);
-      return levelsOf(x, seen).filter((level) => used.has(level));
-    };
-    return { ...shared, column: x.column, read: x.read, arrange };
+    const { column, read, isDeclared } = given;
+    return { ...shared, column, read, isDeclared, arrange: (seen) => usedLevelsOf(x, seen) };
   }
   if (new Set(levels).size < levels.length) throw call.error('lists a level twice.');
   if (labels && labels.length !== levels.length)
@@ -98,7 +97,7 @@ export const relevel: FunctionDefinition = {
         'UNSEEN_LEVEL',
       );
     });
-    return { ...moved, contrast: undefined };
+    return { ...moved, contrast: undefined, isOrdered: false };
   },
 };
 
@@ -131,7 +130,9 @@ export const contrasts: FunctionDefinition = {
     ];
     if (base && kind !== 'treatment') throw call.error('takes a base only with contr.treatment.');
     const isNumbered = base !== undefined || (node?.kind !== 'literal' && spelling?.startsWith('contr.'));
-    const checked = withLevels(x, (levels) => {
+    // Contrasts are made for the levels that remain, so a dictionary's unused entries are dropped first.
+    const used: TextValue = x.isDeclared ? { ...x, arrange: (seen) => usedLevelsOf(x, seen) } : x;
+    const checked = withLevels(used, (levels) => {
       if ((size ?? levels.length) === levels.length && (base ?? 0) <= levels.length) return levels;
       throw call.error(
         `has ${formatCount(levels.length)} levels in the data, which its contrasts do not fit.`,

@@ -48,7 +48,7 @@ export const lump: FunctionDefinition = {
     const kept = new Set(frequent);
     const sorted = (): string[] =>
       levelsOf(
-        { ...x, arrange: x.isFactor ? undefined : x.arrange },
+        { ...x, arrange: x.isFactor && x !== call.context.dictionaryOf(call.node('x')) ? undefined : x.arrange },
         orderLevels({ values: frequent, counts: [] }, 'alphabetAsc'),
       ).filter((level) => kept.has(level));
     return {

@@ -38,6 +38,10 @@ export interface TextValue {
    * not.
    */
   readonly isFactor?: boolean;
+  /** Whether the levels come from a dictionary. `arrange` then gives all its entries, and fit drops the unused ones. */
+  readonly isDeclared?: boolean;
+  /** Whether this is an ordered factor, which `factor()` leaves ordered. */
+  readonly isOrdered?: boolean;
   /** The levels, if they are known without counting the data. */
   readonly levels?: readonly string[];
   /** The contrasts that the call asks for, if any. */
@@ -61,6 +65,12 @@ export type Value = NumberValue | TextValue | BasisValue;
 /** Returns the final levels of a text value, given those seen in the data. */
 export function levelsOf({ levels, arrange }: TextValue, seen: readonly string[]): readonly string[] {
   return levels ?? arrange?.(seen) ?? seen;
+}
+
+/** Like `levelsOf`, but without the levels that the data lacks. */
+export function usedLevelsOf(value: TextValue, seen: readonly string[]): readonly string[] {
+  const used = new Set(seen);
+  return levelsOf(value, seen).filter((level) => used.has(level));
 }
 
 /** Returns a function that reads the numbers into a reused buffer. Its result is valid until its next call. */

@@ -6,6 +6,8 @@ import { extendTable, partsOf } from '../columns/table-parts.js';
 import { toFrame } from '../columns/to-frame.js';
 import { checkOptions, checkValue, rule } from '../encode/option-rules.js';
 import { type ColumnUse, chainedColumnUse } from './column-use.js';
+import { inputsOf, type ModelInput } from './inputs.js';
+import { notesOf } from './notes.js';
 import { newUid, TEXT } from './params.js';
 import { savedStages } from './saved.js';
 import { isStage, type Model, requireClass, STAGE, type Stage, type StageClass } from './stage.js';
@@ -108,6 +110,16 @@ export class PipelineModel {
   /** @internal */
   get columnUse(): ColumnUse {
     return chainedColumnUse(this.innerStages.map((stage) => stage.columnUse));
+  }
+
+  /** The columns that the stages need from the data, in order of first mention, each with its type. */
+  get inputs(): readonly ModelInput[] {
+    return inputsOf(this.columnUse);
+  }
+
+  /** What fitting the stages noticed that is legal but probably a mistake, each with its remedy. Notes are not saved. */
+  get notes(): readonly string[] {
+    return notesOf(this.innerStages);
   }
 
   /**

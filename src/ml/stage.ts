@@ -24,6 +24,8 @@ export interface EstimatorBase extends StageBase {
 /** What a fitted stage must offer. */
 export interface ModelBase extends StageBase {
   transform(data: Data): Table;
+  /** What fit noticed, if this kind of model notices anything. A pipeline and the commands pass it on. */
+  readonly notes?: readonly string[];
   /**
    * The columns that `transform` reads and adds.
    * @internal

@@ -7,8 +7,10 @@ import { NameFinder } from '../../formula/name-finder.js';
 import { classOf, probabilitiesOf, scoreColumns, type Thresholds } from '../../ml/binary-scores.js';
 import type { ColumnUse } from '../../ml/column-use.js';
 import type { FeatureRows } from '../../ml/feature-rows.js';
+import { inputsOf, type ModelInput } from '../../ml/inputs.js';
 import type { ClassifierMetrics } from '../../ml/metrics.js';
 import { classifierMetrics } from '../../ml/metrics.js';
+import { notesOf } from '../../ml/notes.js';
 import type { ClassValue } from '../../ml/output-columns.js';
 import { classValueColumn, withOutputs } from '../../ml/output-columns.js';
 import { checkIsFree } from '../../ml/output-names.js';
@@ -58,6 +60,16 @@ export class FormulaFMClassificationModel {
   get columnUse(): ColumnUse {
     const roles = ['rawPrediction', 'probability', 'prediction'] as const;
     return { reads: this.#formula.columnUse.reads, adds: roles.map((role) => ({ name: role, role })) };
+  }
+
+  /** The columns that the features read, in order of first mention, each with its type. */
+  get inputs(): readonly ModelInput[] {
+    return inputsOf(this.columnUse);
+  }
+
+  /** What fitting and training noticed that is legal but probably a mistake, each with its remedy. Notes are not saved. */
+  get notes(): readonly string[] {
+    return notesOf(this.innerStages);
   }
 
   /** The weights by feature, and the course of training. Printing it gives a table. */

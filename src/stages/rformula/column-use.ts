@@ -24,12 +24,13 @@ export function formulaColumnUse({ spec, sources }: Encoder, params: RFormulaPar
     };
   };
   const optional = [...(label ? [label] : []), ...sources.guards];
+  const byMention = factors.toSorted((a, b) => (a.span?.start ?? 0) - (b.span?.start ?? 0));
   const adds: OutputColumn[] = [{ name: params.featuresCol, role: 'features' }];
   if (label) adds.push({ name: params.labelCol, role: 'label' });
   if (offsets) adds.push({ name: OFFSET_COLUMN, role: 'offset' });
   return {
     reads: [
-      ...factors.flatMap((factor) => sources.inputsOf(factor)).map((input) => read(input, false)),
+      ...byMention.flatMap((factor) => sources.inputsOf(factor)).map((input) => read(input, false)),
       ...optional.flatMap((source) => sources.inputsOf(source)).map((input) => read(input, true)),
     ],
     adds,

@@ -6,17 +6,17 @@ import { withFields } from '../../columns/table-parts.js';
 import { isRepeatable, toFrame, toFrames } from '../../columns/to-frame.js';
 import { FitSession } from '../../fit/fit-session.js';
 import { KnownColumns } from '../../fit/known-columns.js';
+import type { FindNotes } from '../../fit/notes.js';
 import type { LearnedByCall, Spec } from '../../fit/spec.js';
 import type { Counts } from '../../fit/stats-collector.js';
 import { Variables } from '../../fit/variables.js';
 import { parseFormula } from '../../formula/parse.js';
 import { type Params, takeUid } from '../../ml/params.js';
-import { savedForm } from '../../ml/saved.js';
 import { frameOfSchema } from '../../ml/schema-frame.js';
 import { RFormulaModel } from './model.js';
 import type { TransformOptions } from './output.js';
 import { addsLabel, addsOffset, offsetField } from './output-names.js';
-import { DEFAULT_FORMULA_PARAMS, HasFormulaParams, type RFormulaParams } from './params.js';
+import { DEFAULT_FORMULA_PARAMS, HasFormulaParams, type RFormulaParams, savedFormula } from './params.js';
 
 /**
  * Spark's `RFormula`: it learns from data how to turn a formula's columns into numeric features and a label.
@@ -32,12 +32,22 @@ export class RFormula extends HasFormulaParams {
   /** @internal */
   params: Params<RFormulaParams>;
 
-  /** Takes a formula, or any of the params. */
-  constructor(params?: string | Partial<RFormulaParams & { uid: string }>) {
+  /**
+   * Takes a formula and any other params, or the params alone.
+   *
+   * @example
+   * new RFormula('y ~ a * b', { dialect: 'r' });
+   * new RFormula({ formula: 'y ~ a * b', dialect: 'r' });
+   */
+  constructor(
+    formula?: string | Partial<RFormulaParams & { uid: string }>,
+    params?: Partial<RFormulaParams & { uid: string }>,
+  ) {
     super();
-    const [uid, given] = takeUid<RFormulaParams>(typeof params === 'string' ? { formula: params } : params, 'rFormula');
-    this.uid = uid;
-    this.params = DEFAULT_FORMULA_PARAMS.with(given);
+    const [uid, first] = takeUid<RFormulaParams>(typeof formula === 'string' ? { formula } : formula, 'rFormula');
+    const [, second] = takeUid<RFormulaParams>(params, 'rFormula');
+    this.uid = params?.uid ?? uid;
+    this.params = DEFAULT_FORMULA_PARAMS.with(first).with(second);
   }
 
   setFormula(value: string): this {
@@ -68,6 +78,10 @@ export class RFormula extends HasFormulaParams {
     return this.#set('dialect', value);
   }
 
+  setDictionaryAsFactor(value: boolean): this {
+    return this.#set('dictionaryAsFactor', value);
+  }
+
   /** An independent formula with the same uid, and with `extra` set on top of these params. */
   copy(extra?: Partial<RFormulaParams>): RFormula {
     return new RFormula({ ...this.params.with(extra).values, uid: this.uid });
@@ -86,8 +100,13 @@ export class RFormula extends HasFormulaParams {
     ]);
   }
 
-  /** Resolves the terms, and learns the levels of strings and what functions such as `scale` need. */
-  fit(data: Data): RFormulaModel {
+  /**
+   * Resolves the terms, and learns the levels of strings and what functions such as `scale` need.
+   *
+   * @param params are set for this fit alone, as in `copy(params).fit(data)`.
+   */
+  fit(data: Data, params?: Partial<RFormulaParams>): RFormulaModel {
+    if (params !== undefined) return this.copy(params).fit(data);
     const [session, frame] = [this.startFit(), toFrame(data)];
     let spec: Spec | undefined;
     // One pass is enough, unless a function needs what another has learned, as in `poly(scale(x), 2)`.
@@ -100,13 +119,13 @@ export class RFormula extends HasFormulaParams {
         pass.release();
       }
     }
-    return this.modelOf(spec);
+    return this.modelOf(spec, session.findNotes);
   }
 
   /** Equal to `fit` on all the rows, but holds only one batch at a time. */
-  async fitBatches(batches: Batches): Promise<RFormulaModel> {
+  async fitBatches(batches: Batches, params?: Partial<RFormulaParams>): Promise<RFormulaModel> {
     // It fits a copy, so that a setter called while the batches arrive changes nothing.
-    return this.copy().fitInPasses(async (session) => {
+    return this.copy(params).fitInPasses(async (session) => {
       const pass = session.startPass(isRepeatable(batches));
       try {
         for await (const frame of toFrames(batches)) pass.add(frame);
@@ -129,7 +148,7 @@ export class RFormula extends HasFormulaParams {
 
   /** Plain JSON, which `fromJSON` reads. */
   toJSON(): object {
-    return savedForm(this, { params: this.params.all() });
+    return savedFormula(this);
   }
 
   /**
@@ -156,12 +175,12 @@ export class RFormula extends HasFormulaParams {
     const session = this.startFit();
     let spec: Spec | undefined;
     while (!spec) spec = session.finalize(await runPass(session));
-    return this.modelOf(spec);
+    return this.modelOf(spec, session.findNotes);
   }
 
   /** @internal */
-  modelOf(spec: Spec): RFormulaModel {
-    return RFormulaModel.of(this.uid, this.params, spec);
+  modelOf(spec: Spec, findNotes?: FindNotes): RFormulaModel {
+    return RFormulaModel.of(this.uid, this.params, spec, findNotes);
   }
 
   #set<Name extends keyof RFormulaParams>(name: Name, value: RFormulaParams[Name]): this {

@@ -8,19 +8,20 @@ import { Encoder } from '../../encode/encoder.js';
 import { type BatchOptions, checkBatchOptions, checkEncodeOptions, type EncodeOptions } from '../../encode/options.js';
 import { RowEncoder } from '../../encode/row-encoder.js';
 import { formatCount, LIMITS, quote, RFormulaError } from '../../errors.js';
+import type { FindNotes } from '../../fit/notes.js';
 import { classValues, type Spec } from '../../fit/spec.js';
 import { suggest } from '../../formula/suggest.js';
 import type { Dtype } from '../../kernel/output-window.js';
 import type { ColumnUse } from '../../ml/column-use.js';
+import { inputsOf, type ModelInput } from '../../ml/inputs.js';
 import type { Params } from '../../ml/params.js';
-import { savedForm } from '../../ml/saved.js';
 import { frameOfSchema } from '../../ml/schema-frame.js';
 import { featureNames } from '../../plan/features.js';
 import { formulaColumnUse } from './column-use.js';
 import { InputInference } from './input-inference.js';
 import type { TransformOptions } from './output.js';
 import { FormulaOutput } from './output.js';
-import { HasFormulaParams, type RFormulaParams } from './params.js';
+import { HasFormulaParams, type RFormulaParams, savedFormula } from './params.js';
 
 /** A term of a fitted formula. Its features are the columns from `start` up to but not including `end`. */
 export interface TermInfo {
@@ -58,12 +59,15 @@ export class RFormulaModel extends HasFormulaParams {
   readonly labels: readonly (string | number | boolean)[] | undefined;
   readonly #params: Params<RFormulaParams>;
   readonly #inference: InputInference;
+  readonly #findNotes: FindNotes | undefined;
+  #notes: readonly string[] | undefined;
   #lastCache: Cache;
 
-  private constructor(uid: string, params: Params<RFormulaParams>, spec: Spec) {
+  private constructor(uid: string, params: Params<RFormulaParams>, spec: Spec, findNotes?: FindNotes) {
     super();
     this.uid = uid;
     this.#params = params;
+    this.#findNotes = findNotes;
     const encoder = new Encoder(spec, this.getHandleInvalid(), this.getFormula());
     this.#inference = new InputInference(encoder);
     this.#lastCache = { encoder };
@@ -73,8 +77,8 @@ export class RFormulaModel extends HasFormulaParams {
   }
 
   /** @internal */
-  static of(uid: string, params: Params<RFormulaParams>, spec: Spec): RFormulaModel {
-    return new RFormulaModel(uid, params, spec);
+  static of(uid: string, params: Params<RFormulaParams>, spec: Spec, findNotes?: FindNotes): RFormulaModel {
+    return new RFormulaModel(uid, params, spec, findNotes);
   }
 
   /** @internal */
@@ -115,6 +119,23 @@ export class RFormulaModel extends HasFormulaParams {
   /** The length of a feature vector. */
   get numFeatures(): number {
     return this.encoder.plan.width;
+  }
+
+  /**
+   * The columns that the features read, in order of first mention, each with the type that it had at fit.
+   *
+   * @example
+   * new RFormula('y ~ log(x) + country').fit(table).inputs;
+   * // [{ name: 'x', type: 'number' }, { name: 'country', type: 'string' }]
+   */
+  get inputs(): readonly ModelInput[] {
+    return inputsOf(this.columnUse);
+  }
+
+  /** What fit noticed that is legal but probably a mistake, each with its remedy. Notes are not saved. */
+  get notes(): readonly string[] {
+    this.#notes ??= Object.freeze(this.#findNotes?.() ?? []);
+    return this.#notes;
   }
 
   /** The terms in order, each with the range of its features. */
@@ -201,9 +222,9 @@ export class RFormulaModel extends HasFormulaParams {
   /** A model with the same uid. `extra` can rename the output columns, or swap `'error'` and `'skip'`. */
   copy(extra?: Partial<RFormulaParams>): RFormulaModel {
     const params = this.#params.with(extra);
-    const fixed = (['formula', 'forceIndexLabel', 'stringIndexerOrderType', 'dialect'] as const).find(
-      (name) => params.get(name) !== this.#params.get(name),
-    );
+    const fixed = (
+      ['formula', 'forceIndexLabel', 'stringIndexerOrderType', 'dialect', 'dictionaryAsFactor'] as const
+    ).find((name) => params.get(name) !== this.#params.get(name));
     const widthChanges = (params.get('handleInvalid') === 'keep') !== (this.getHandleInvalid() === 'keep');
     if (fixed || widthChanges) {
       const change = fixed ?? 'handleInvalid to or from "keep"';
@@ -212,7 +233,7 @@ export class RFormulaModel extends HasFormulaParams {
         `Changing ${change} changes what is learned. Set it on the RFormula, and fit again.`,
       );
     }
-    return new RFormulaModel(this.uid, params, this.encoder.spec);
+    return new RFormulaModel(this.uid, params, this.encoder.spec, this.#findNotes);
   }
 
   override toString(): string {
@@ -221,6 +242,6 @@ export class RFormulaModel extends HasFormulaParams {
 
   /** Plain JSON, which `fromJSON` reads. */
   toJSON(): object {
-    return savedForm(this, { params: this.#params.all(), spec: structuredClone(this.encoder.spec) });
+    return savedFormula(this, { spec: structuredClone(this.encoder.spec) });
   }
 }

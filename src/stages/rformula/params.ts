@@ -3,9 +3,11 @@ import { BOOLEAN, oneOf, rule } from '../../encode/option-rules.js';
 import { HANDLE_INVALID_MODES } from '../../fit/spec.js';
 import { parseFormula } from '../../formula/parse.js';
 import { Params, type ParamTable } from '../../ml/params.js';
+import { savedForm } from '../../ml/saved.js';
 import { COLUMN_PARAMS } from '../../ml/shared-params.js';
+import type { StageBase } from '../../ml/stage.js';
 
-/** The params of `RFormula`. All but `dialect` are Spark's own. */
+/** The params of `RFormula`. All but `dialect` and `dictionaryAsFactor` are Spark's own. */
 export interface RFormulaParams {
   /** Such as `'clicked ~ country * hour'`. */
   formula: string;
@@ -21,6 +23,11 @@ export interface RFormulaParams {
   stringIndexerOrderType: 'frequencyDesc' | 'frequencyAsc' | 'alphabetDesc' | 'alphabetAsc';
   /** Whose rules order the terms and code the levels; `'spark'` by default. */
   dialect: 'spark' | 'r';
+  /**
+   * Whether an Arrow dictionary is a factor, as in R: its entries are the levels, in their order, and an ordered one gets
+   * polynomial contrasts. It is false by default, and needs dialect `r`.
+   */
+  dictionaryAsFactor: boolean;
 }
 
 const PARAM_TABLE: ParamTable<RFormulaParams> = {
@@ -47,9 +54,21 @@ const PARAM_TABLE: ParamTable<RFormulaParams> = {
     default: 'spark',
     rule: oneOf('spark', 'r'),
   },
+  dictionaryAsFactor: {
+    doc: 'in dialect r, take the entries of a dictionary column as its levels, in their order',
+    default: false,
+    rule: BOOLEAN,
+  },
 };
 
 export const DEFAULT_FORMULA_PARAMS = new Params(PARAM_TABLE);
+
+/** The saved form of a formula or its model. Without `dictionaryAsFactor` it is version 1, which lacks that param. */
+export function savedFormula(stage: HasFormulaParams & StageBase, contents?: object): object {
+  const { dictionaryAsFactor, ...others } = stage.params.all();
+  const params = dictionaryAsFactor ? { ...others, dictionaryAsFactor } : others;
+  return savedForm(stage, { params, ...contents }, dictionaryAsFactor ? 2 : 1);
+}
 
 /** Spark's getters, which a formula and its model share. `RFormulaParams` explains each param. */
 export abstract class HasFormulaParams {
@@ -82,6 +101,10 @@ export abstract class HasFormulaParams {
 
   getDialect(): RFormulaParams['dialect'] {
     return this.params.get('dialect');
+  }
+
+  getDictionaryAsFactor(): boolean {
+    return this.params.get('dictionaryAsFactor');
   }
 
   /** A line for each param, with its meaning, its default and its current value. */

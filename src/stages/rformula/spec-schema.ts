@@ -57,7 +57,12 @@ const term = v.strictObject({
 
 const calls = v.strictObject({
   inputs: v.array(
-    v.strictObject({ name: v.string(), column: v.string(), type: v.picklist(['number', 'boolean', 'string']) }),
+    v.strictObject({
+      name: v.string(),
+      column: v.string(),
+      type: v.picklist(['number', 'boolean', 'string']),
+      isFactor: flag,
+    }),
   ),
   learned: v.array(v.strictTuple([v.string(), v.union([v.array(v.number()), v.array(v.string())])])),
 });
