@@ -1,3 +1,4 @@
+import { optionName } from '../advice.js';
 import type { Column, ColumnInfo, ColumnType } from '../columns/column.js';
 import type { Frame } from '../columns/frame.js';
 import { RFormulaError } from '../errors.js';
@@ -52,7 +53,7 @@ export class Variables {
     if (dictionaryAsFactor && dialect !== 'r')
       throw new RFormulaError(
         'INVALID_PARAM',
-        `dictionaryAsFactor belongs to R's dialect. Set dialect to "r" to use it.`,
+        `${optionName('dictionaryAsFactor')} belongs to R's dialect. Set ${optionName('dialect')} to "r" to use it.`,
       );
     const { text } = formula;
     const finder = new NameFinder(known);

@@ -18,11 +18,15 @@ export function levelText(value: Exclude<Constant, null>, dialect: Dialect): str
     : rNumberText(value);
 }
 
+/** Sorts the texts of numbers by value. */
+export function byValue(texts: readonly string[]): string[] {
+  const numberOf = (text: string): number => Number(text.replace(/Inf$/, 'Infinity'));
+  return texts.toSorted((a, b) => numberOf(a) - numberOf(b));
+}
+
 /** Compiles an argument of any type as text. In dialect `r`, the levels of numbers are sorted by value. */
 export function asTexts(call: Arguments, param: string, dialect = call.context.dialect): TextValue {
-  const value = call.value(param);
-  if (value.type === 'basis') throw call.error('takes one column, not several.', 'COLUMN_TYPE');
-  return textsOf(value, dialect);
+  return textsOf(call.single(param), dialect);
 }
 
 /** Returns the cells of a value as the texts of levels. */
@@ -36,11 +40,10 @@ export function textsOf(value: Exclude<Value, BasisValue>, dialect: Dialect): Te
     cache.set(number, text);
     return text;
   };
-  const numberOf = (text: string): number => Number(text.replace('Inf', 'Infinity'));
   return {
     type: 'string',
-    ...(dialect === 'r' &&
-      value.type === 'number' && { arrange: (seen) => seen.toSorted((a, b) => numberOf(a) - numberOf(b)) }),
+    isNumbers: value.type === 'number',
+    ...(dialect === 'r' && value.type === 'number' && { arrange: byValue }),
     read(window) {
       const cells = read(window);
       const texts = new Array<string | null>(cells.length);

@@ -12,7 +12,7 @@ import { compileChain, compileUnary } from './compile-operators.js';
 import { NAMED_CONSTANTS } from './constants.js';
 import { declaredFactor } from './declared-factor.js';
 import type { LearnedState, StatefulTransform } from './stateful-transform.js';
-import { FUNCTIONS } from './table.js';
+import { FUNCTIONS, functionName } from './table.js';
 import type { BasisValue, NumberValue, TextValue, Value, Window } from './values.js';
 
 /** A column that a call reads. Saved in the Spec. */
@@ -157,7 +157,7 @@ export class CallCompiler implements CompileContext {
 
   /** Looks a function up in the table, and lets it compile the call. */
   private apply(call: Call): Value {
-    const name = call.name.replace(/^\w+::/, '');
+    const name = functionName(call);
     const definition = FUNCTIONS.get(name);
     if (!definition) {
       const advice =

@@ -1,4 +1,6 @@
 // The functions that create levels, reorder them or choose their contrasts: `factor`, `ordered`, `relevel` and `C`.
+
+import { optionName } from '../advice.js';
 import { formatCount, quote } from '../errors.js';
 import { suggest } from '../formula/suggest.js';
 import { Arguments, type FunctionDefinition } from './arguments.js';
@@ -17,7 +19,7 @@ export function readLevelTexts(call: Arguments, param: string): string[] | undef
 export function readOrderedFlag(call: Arguments, param: string, defaultValue = false): boolean {
   const isOrdered = call.flag(param, defaultValue);
   if (isOrdered && call.context.dialect !== 'r')
-    throw call.error(`with ${param} = TRUE belongs to R's dialect. Set dialect to "r" to use it.`);
+    throw call.error(`with ${param} = TRUE belongs to R's dialect. Set ${optionName('dialect')} to "r" to use it.`);
   return isOrdered;
 }
 
@@ -36,8 +38,8 @@ function makeFactor(call: Arguments, isAlwaysOrdered: boolean): TextValue {
   } as const;
   if (!levels) {
     if (labels) throw call.error('needs levels too, to tell which value gets which label.');
-    const { column, read, isDeclared } = given;
-    return { ...shared, column, read, isDeclared, arrange: (seen) => usedLevelsOf(x, seen) };
+    const { column, read, isDeclared, isNumbers } = given;
+    return { ...shared, column, read, isDeclared, isNumbers, arrange: (seen) => usedLevelsOf(x, seen) };
   }
   if (new Set(levels).size < levels.length) throw call.error('lists a level twice.');
   if (labels && labels.length !== levels.length)

@@ -15,6 +15,7 @@ import type { Dtype } from '../../kernel/output-window.js';
 import type { ColumnUse } from '../../ml/column-use.js';
 import { inputsOf, type ModelInput } from '../../ml/inputs.js';
 import type { Params } from '../../ml/params.js';
+import type { PipelineRow, RowResult } from '../../ml/pipeline-row.js';
 import { frameOfSchema } from '../../ml/schema-frame.js';
 import { featureNames } from '../../plan/features.js';
 import { formulaColumnUse } from './column-use.js';
@@ -22,6 +23,7 @@ import { InputInference } from './input-inference.js';
 import type { TransformOptions } from './output.js';
 import { FormulaOutput } from './output.js';
 import { HasFormulaParams, type RFormulaParams, savedFormula } from './params.js';
+import { formulaRowTransform } from './row-transform.js';
 
 /** A term of a fitted formula. Its features are the columns from `start` up to but not including `end`. */
 export interface TermInfo {
@@ -38,6 +40,7 @@ interface Cache {
   readonly encoder: Encoder;
   output?: FormulaOutput;
   rowEncoder?: RowEncoder;
+  rowTransform?: (row: PipelineRow) => RowResult;
   terms?: readonly TermInfo[];
   featureNames?: readonly string[];
 }
@@ -217,6 +220,15 @@ export class RFormulaModel extends HasFormulaParams {
     const cache = this.#cache;
     cache.rowEncoder ??= new RowEncoder(cache.encoder);
     return cache.rowEncoder.encode(row, out);
+  }
+
+  /** @internal */
+  transformRow(row: PipelineRow): RowResult {
+    // Only a table has the metadata from which a model from Spark infers its inputs.
+    if (this.#inference.isPending) return 'fallback';
+    const cache = this.#cache;
+    cache.rowTransform ??= formulaRowTransform(cache.encoder, this.getFeaturesCol());
+    return cache.rowTransform(row);
   }
 
   /** A model with the same uid. `extra` can rename the output columns, or swap `'error'` and `'skip'`. */

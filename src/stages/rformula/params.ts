@@ -6,6 +6,7 @@ import { Params, type ParamTable } from '../../ml/params.js';
 import { savedForm } from '../../ml/saved.js';
 import { COLUMN_PARAMS } from '../../ml/shared-params.js';
 import type { StageBase } from '../../ml/stage.js';
+import { formulaVersion } from './format-version.js';
 
 /** The params of `RFormula`. All but `dialect` and `dictionaryAsFactor` are Spark's own. */
 export interface RFormulaParams {
@@ -67,7 +68,7 @@ export const DEFAULT_FORMULA_PARAMS = new Params(PARAM_TABLE);
 export function savedFormula(stage: HasFormulaParams & StageBase, contents?: object): object {
   const { dictionaryAsFactor, ...others } = stage.params.all();
   const params = dictionaryAsFactor ? { ...others, dictionaryAsFactor } : others;
-  return savedForm(stage, { params, ...contents }, dictionaryAsFactor ? 2 : 1);
+  return savedForm(stage, { params, ...contents }, dictionaryAsFactor ? 2 : formulaVersion(others.formula));
 }
 
 /** Spark's getters, which a formula and its model share. `RFormulaParams` explains each param. */
