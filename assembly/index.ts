@@ -1,5 +1,6 @@
 // The entry point of the core binary, which fits, encodes and trains. src/kernel/exports.ts declares these functions to
 // TypeScript. Only the name ties the two together, so rename a function in both places.
+export { datePartOf, dateParts, daysBefore } from './calendar';
 export { denseColumns, denseRows } from './dense';
 export { packRecords, unpackGradient } from './fm-records';
 export { accumulateRows, scoreRows, useRows } from './fm-rows';

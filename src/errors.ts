@@ -129,7 +129,7 @@ export function quote(value: unknown): string {
   }
   if (typeof value === 'function' || typeof value === 'symbol') return `a ${typeof value}`;
   if (typeof value !== 'object' || value === null) return String(value);
-  if (value instanceof Date) return 'a date';
+  if (value instanceof Date) return value.toJSON() ?? 'an invalid date';
   return Array.isArray(value) || ArrayBuffer.isView(value) ? 'an array' : 'an object';
 }
 

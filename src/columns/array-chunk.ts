@@ -1,6 +1,6 @@
 // Reads a column of ordinary JavaScript values, which comes from an array or from one key of an array of row objects.
 import { quote } from '../errors.js';
-import { type VectorCell, vectorOf } from './cells.js';
+import { isDate, type VectorCell, vectorOf } from './cells.js';
 import {
   type ColumnInfo,
   cellError,
@@ -44,18 +44,21 @@ export class ArrayChunk implements NumberChunk, StringsChunk, VectorChunk {
 
   readNumbers(from: number, count: number, out: Float64Array, at: number, missing?: Uint8Array): boolean {
     const cells = this.cells.slice(from, from + count);
-    const booleans = this.info.type === 'boolean';
+    const { type } = this.info;
+    const takesNumbers = type !== 'boolean' && type !== 'date';
     let anyNull = false;
     for (let row = 0; row < count; row++) {
       const cell = cells[row];
-      if (typeof cell === 'number' && !booleans) {
+      if (typeof cell === 'number' && takesNumbers) {
         out[at + row] = cell;
       } else if (cell === null || cell === undefined) {
         out[at + row] = Number.NaN;
         if (missing) missing[at + row] = 1;
         anyNull = true;
-      } else if (booleans ? typeof cell === 'boolean' : typeof cell === 'bigint') {
+      } else if (takesNumbers ? typeof cell === 'bigint' : type === 'boolean' && typeof cell === 'boolean') {
         out[at + row] = Number(cell);
+      } else if (type === 'date' && isDate(cell)) {
+        out[at + row] = cell.getTime() / 1000;
       } else {
         throw this.mixedTypesError(from + row, cell);
       }

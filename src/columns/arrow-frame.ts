@@ -2,7 +2,7 @@
 import type { Data as ArrowData, Field, RecordBatch, Schema, Table } from 'apache-arrow';
 import { ArrayChunk, nullCells } from './array-chunk.js';
 import { describeField } from './arrow-types.js';
-import { Column, type ColumnChunk, type ColumnInfo, damagedDataError, type Origin } from './column.js';
+import { Column, type ColumnChunk, type ColumnInfo, damagedDataError, type Origin, storedType } from './column.js';
 import { type Frame, indexByName } from './frame.js';
 import { arrowNumberChunk } from './number-chunks.js';
 import { arrowTextChunk } from './text-chunks.js';
@@ -82,9 +82,10 @@ export function arrowColumn(info: ColumnInfo, chunks: readonly ArrowData[], firs
 
 /** Chooses the chunk class that can read this type of Arrow data. */
 function chunkOf(info: ColumnInfo, data: ArrowData, origin: Origin): ColumnChunk {
-  switch (info.type) {
+  switch (storedType(info)) {
     case 'number':
     case 'boolean':
+    case 'date':
       return arrowNumberChunk(data, origin);
     case 'string':
       return arrowTextChunk(data, origin);

@@ -8,6 +8,7 @@ import {
   type FixedSizeList,
   type Float,
   Precision,
+  type Timestamp,
   Type,
 } from './arrow.js';
 import { type ColumnInfo, type ColumnType, type NumberFormat, TYPE_DESCRIPTIONS } from './column.js';
@@ -40,11 +41,13 @@ export function describeField({ name, type, metadata }: Field): ColumnInfo {
   const holds = metadata?.get(HOLDS_KEY);
   if (holds) return { name, type: 'other', holds, isText: true };
   const columnType = columnTypeOf(type);
+  const { typeId, timezone } = ((type as Dictionary).dictionary ?? type) as Timestamp;
   return {
     name,
     type: columnType,
     holds: columnType === 'other' ? `values of type ${type}` : TYPE_DESCRIPTIONS[columnType],
     numberFormat: columnType === 'number' ? numberFormatOf(type) : undefined,
+    ...(columnType === 'date' && { isDay: (typeId as Type) === Type.Date, zone: timezone || 'UTC' }),
     mlAttr: metadata?.get(ML_ATTR),
     size: type.typeId === Type.FixedSizeList ? (type as FixedSizeList).listSize : undefined,
     ...(type.typeId === Type.Dictionary && { dictionary: (type as Dictionary).isOrdered ? 'ordered' : 'unordered' }),
@@ -61,6 +64,9 @@ function columnTypeOf(type: DataType): ColumnType {
     case Type.Float:
     case Type.Decimal:
       return 'number';
+    case Type.Date:
+    case Type.Timestamp:
+      return 'date';
     case Type.Utf8:
     case Type.LargeUtf8:
     case UTF8_VIEW:

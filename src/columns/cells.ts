@@ -1,4 +1,4 @@
-// Classifies the JavaScript values that can be a table's cells: numbers, strings, booleans and the forms of a vector.
+// Classifies the JavaScript values that can be a table's cells: numbers, strings, booleans, dates and vectors.
 import type { Vector } from 'apache-arrow';
 import { SPARSE_VECTOR } from './arrow-types.js';
 import type { ColumnType } from './column.js';
@@ -7,6 +7,11 @@ import type { ColumnType } from './column.js';
 export function isArrowVector(value: unknown): value is Vector {
   const vector = value as Partial<Vector> | null | undefined;
   return Array.isArray(vector?.data) && typeof vector.type?.typeId === 'number';
+}
+
+/** Whether a value is a `Date`. It also recognizes one from another realm. */
+export function isDate(value: unknown): value is Date {
+  return value instanceof Date || Object.prototype.toString.call(value) === '[object Date]';
 }
 
 /** Whether a value is an array or a typed array. */
@@ -48,7 +53,7 @@ export function typeOfCell(cell: unknown): ColumnType {
   if (typeof cell === 'string') return 'string';
   if (typeof cell === 'boolean') return 'boolean';
   const values = vectorOf(cell)?.values;
-  if (!values) return 'other';
+  if (!values) return isDate(cell) ? 'date' : 'other';
   const first = Array.prototype.find.call(values, (value) => value !== null && value !== undefined);
   return first === undefined || typeof first === 'number' || typeof first === 'bigint' ? 'vector' : 'other';
 }

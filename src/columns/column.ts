@@ -9,9 +9,9 @@ import type { TextWindow } from '../kernel/text-window.js';
 
 /**
  * What a column is to a formula. `null` means that it has no value to take a type from. `other` means that formulas
- * cannot use it, as with dates.
+ * cannot use it, as with nested objects. The cells of a `date` column are read as numbers: seconds since 1970.
  */
-export type ColumnType = 'number' | 'boolean' | 'string' | 'vector' | 'null' | 'other';
+export type ColumnType = 'number' | 'boolean' | 'string' | 'date' | 'vector' | 'null' | 'other';
 
 /** How Java would print the column's numbers, which matters when they are levels. A number is a decimal's scale. */
 export type NumberFormat = 'double' | 'float' | 'integer' | number;
@@ -20,17 +20,26 @@ export type NumberFormat = 'double' | 'float' | 'integer' | number;
 export interface ColumnInfo {
   readonly name: string;
   readonly type: ColumnType;
-  /** Describes the values for error messages, as in "strings" or "values of type Timestamp<MICROSECOND>". */
+  /** Describes the values for error messages, as in "strings" or "values of type Binary". */
   readonly holds: string;
   /** True if the values are stored as strings, but a file reader recognized them as something else, such as dates. */
   readonly isText?: boolean;
   readonly numberFormat?: NumberFormat;
+  /** True for dates that are whole days, with no time. */
+  readonly isDay?: boolean;
+  /** The time zone of Arrow's dates, which is UTC if their type names none. `Date` objects have none. */
+  readonly zone?: string;
   /** Spark's `ml_attr` metadata, as JSON text. */
   readonly mlAttr?: string;
   /** The length of each vector, where the type fixes it. */
   readonly size?: number;
   /** Set on an Arrow dictionary, whose entries R, pandas and polars take as the declared levels of a factor. */
   readonly dictionary?: 'ordered' | 'unordered';
+}
+
+/** The type as which a column's cells are read. Text that a file reader recognized as dates is read as strings. */
+export function storedType({ type, isText }: ColumnInfo): ColumnType {
+  return isText ? 'string' : type;
 }
 
 /** A run of consecutive rows of a column. Rows are counted from the chunk's start. */
@@ -40,7 +49,7 @@ export interface ColumnChunk {
   valueAt(row: number): unknown;
 }
 
-/** A chunk of numbers or booleans, which are read as doubles. */
+/** A chunk of numbers, booleans or dates, which are read as doubles. */
 export interface NumberChunk extends ColumnChunk {
   /** Copies rows to `out`. A null becomes NaN, and sets a 1 in `missing`. Returns whether any row was null. */
   readNumbers(from: number, count: number, out: Float64Array, at: number, missing?: Uint8Array): boolean;
@@ -150,7 +159,7 @@ export class Column {
     readonly entries: readonly ArrowData[] = [],
   ) {
     this.name = info.name;
-    this.type = info.type;
+    this.type = storedType(info);
     this.origin = { column: info.name, firstRow };
     for (const [index, { length }] of chunks.entries()) this.starts.push(this.starts[index] + length);
   }
@@ -206,6 +215,7 @@ export const TYPE_DESCRIPTIONS = {
   number: 'numbers',
   boolean: 'booleans',
   string: 'strings',
+  date: 'dates',
   vector: 'vectors',
   null: 'only missing values',
 } as const;

@@ -1,10 +1,11 @@
-// The chunks that read numbers and booleans from Arrow data and typed arrays.
-import { type Data as ArrowData, type Decimal, type Float, Precision, Type } from './arrow.js';
+// The chunks that read numbers, booleans and dates from Arrow data and typed arrays.
+import { type Data as ArrowData, type Decimal, type Float, Precision, type Timestamp, Type } from './arrow.js';
 import { damagedDataError, type NumberChunk, type Origin } from './column.js';
 import { DictionaryIndices } from './dictionary-indices.js';
 import {
   type BigIntArray,
   fromBits,
+  fromDates,
   fromDecimal,
   fromFloat16,
   fromTypedArray,
@@ -16,9 +17,9 @@ import { Validity } from './validity.js';
 
 const scratch = new Float64Array(1);
 
-/** Numbers or booleans that lie in one buffer, of Arrow data or of a typed array. */
+/** Numbers, booleans or dates that lie in one buffer, of Arrow data or of a typed array. */
 class BufferChunk implements NumberChunk {
-  /** @param exactValueAt Gives a cell in its own type, bigint or boolean. It is called with the double in `scratch`. */
+  /** @param exactValueAt Gives a cell in its own type: bigint, boolean or `Date`. The double is then in `scratch`. */
   constructor(
     readonly length: number,
     private readonly toDouble: ToDouble,
@@ -47,7 +48,7 @@ export function typedArrayChunk(
   return new BufferChunk(length, fromTypedArray(values), validity, exactValueAt);
 }
 
-/** Wraps Arrow integers, floats, decimals or booleans, or a dictionary of them, as a chunk. It copies nothing. */
+/** Wraps Arrow integers, floats, decimals, booleans or dates, or a dictionary of them, without copying. */
 export function arrowNumberChunk(data: ArrowData, origin: Origin): NumberChunk {
   const { type, length, offset, stride } = data;
   if (type.typeId === Type.Dictionary) return new DictionaryNumberChunk(data, origin);
@@ -57,6 +58,8 @@ export function arrowNumberChunk(data: ArrowData, origin: Origin): NumberChunk {
   if (length > 0 && values.length < needed) throw damagedDataError(origin, 'it has fewer values than rows');
   if (type.typeId === Type.Bool)
     return new BufferChunk(length, fromBits(values, offset), validity, () => scratch[0] === 1);
+  if (type.typeId === Type.Date || type.typeId === Type.Timestamp)
+    return new BufferChunk(length, fromDates(values, type as Timestamp), validity, () => new Date(scratch[0] * 1000));
   if (type.typeId === Type.Decimal) {
     return new BufferChunk(length, fromDecimal(values, stride, (type as Decimal).scale), validity);
   }

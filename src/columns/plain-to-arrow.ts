@@ -3,7 +3,7 @@ import { quote } from '../errors.js';
 import { mixedTypesError } from './array-chunk.js';
 import * as arrow from './arrow.js';
 import { nullsOf, packBits } from './arrow-output.js';
-import { isArrowVector, listOf } from './cells.js';
+import { isArrowVector, isDate, listOf } from './cells.js';
 import { cellError, type Origin } from './column.js';
 import { packText } from './packed-text.js';
 import { isRow, isTypedArray, type PlainColumn, type Row } from './plain-frames.js';
@@ -40,7 +40,7 @@ function kindOf(cell: unknown): Kind | undefined {
   if (typeof cell === 'number' || typeof cell === 'bigint') return 'numbers';
   if (typeof cell === 'string') return 'strings';
   if (typeof cell === 'boolean') return 'booleans';
-  if (cell instanceof Date) return 'dates';
+  if (isDate(cell)) return 'dates';
   if (listOf(cell)) return 'lists';
   return isRow(cell) && !(cell instanceof Map || cell instanceof Set) ? 'objects' : undefined;
 }

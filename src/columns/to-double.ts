@@ -1,5 +1,6 @@
 // Converts each kind of numeric buffer to doubles. A value that no double holds exactly becomes the nearest one.
-import { uint16ToFloat64 } from './arrow.js';
+import { DAY_SECONDS } from '../kernel/date-layout.js';
+import { type Date_, DateUnit, type Timestamp, Type, uint16ToFloat64 } from './arrow.js';
 import { bitAt } from './validity.js';
 
 /** A typed array whose elements are numbers. */
@@ -53,6 +54,38 @@ function fromWords64(words: Uint32Array, signed: boolean): ToDouble {
       out[at + row] = (signed ? words[word + 1] | 0 : words[word + 1]) * WORD_RANGE + words[word];
     }
   };
+}
+
+/** Reads Arrow's dates or timestamps as seconds since 1970. */
+export function fromDates(values: Int32Array | BigInt64Array, { typeId, unit }: Date_ | Timestamp): ToDouble {
+  const words = wordsOf(values);
+  if (typeId === Type.Date && unit === DateUnit.DAY) {
+    return (from, count, out, at) => {
+      for (let row = 0; row < count; row++) out[at + row] = (words[from + row] | 0) * DAY_SECONDS;
+    };
+  }
+  // Arrow numbers its units from 0 for seconds, and that of milliseconds is 1 for dates too.
+  const perSecond = POWERS_OF_TEN[3 * unit];
+  return (from, count, out, at) => {
+    for (let row = 0, word = 2 * from; row < count; row++, word += 2) {
+      const high = words[word + 1] | 0;
+      const seconds = (high * WORD_RANGE + words[word]) / perSecond;
+      if (Math.abs(high) < EXACT_HIGH_WORD / 2) out[at + row] = seconds;
+      else {
+        // A double is too coarse for so many ticks. Their distance from the nearest second shows in the low word.
+        const whole = Math.round(seconds);
+        const rest = (words[word] - Math.imul(whole, perSecond)) | 0;
+        out[at + row] = addFraction(whole, rest / perSecond);
+      }
+    }
+  };
+}
+
+/** Adds a fraction of a second, below 1 in size. It never rounds up to the next second, which may be in the next day. */
+export function addFraction(whole: number, fraction: number): number {
+  const next = whole + Math.floor(fraction) + 1;
+  const sum = whole + fraction;
+  return sum < next ? sum : next - Math.abs(next) * Number.EPSILON;
 }
 
 /** Reads half-precision floats from their bits. */

@@ -1,9 +1,9 @@
 // Finds the columns that a Spec needs in a table, and checks their types against those seen at fit.
-import type { Column, ColumnType } from '../columns/column.js';
+import { type Column, type ColumnType, storedType } from '../columns/column.js';
 import type { Frame } from '../columns/frame.js';
 import { nullColumn } from '../columns/plain-frames.js';
 import { quote, type RFormulaError } from '../errors.js';
-import type { Factor, Input, Label, Source } from '../fit/spec.js';
+import type { Input, Source } from '../fit/spec.js';
 import { formulaError } from '../formula/formula-error.js';
 import { NameFinder } from '../formula/name-finder.js';
 import { callColumn } from '../functions/call-column.js';
@@ -44,13 +44,14 @@ export type InvalidRowsListener = (
 
 const NUMBERS = { types: ['number', 'boolean', 'null'], fitted: 'numbers' } as const;
 /** For each type seen at fit: the column types that can be encoded in its place, and its name in error messages. */
-const ACCEPTED: Record<(Factor | Label)['type'], { types: readonly ColumnType[]; fitted: string }> = {
+const ACCEPTED: Record<NonNullable<Input['type']>, { types: readonly ColumnType[]; fitted: string }> = {
   double: NUMBERS,
   float: NUMBERS,
   basis: NUMBERS,
   number: NUMBERS,
   boolean: { ...NUMBERS, fitted: 'booleans' },
   string: { types: ['string', 'number', 'boolean', 'null'], fitted: 'strings' },
+  date: { types: ['date', 'string', 'null'], fitted: 'dates' },
   vector: { types: ['vector', 'null'], fitted: 'vectors' },
 };
 
@@ -112,9 +113,9 @@ export class Binder {
       return frame.mayOmitColumns && this.seen.has(input) ? nullColumn(input.column, frame) : undefined;
     this.seen.add(input);
     const info = frame.describe(name);
-    if (input.type === undefined) return info.type === 'other' ? undefined : frame.column(name);
+    if (input.type === undefined) return info.type === 'other' || info.type === 'date' ? undefined : frame.column(name);
     const { types, fitted } = ACCEPTED[input.type];
-    if (types.includes(info.type)) return frame.column(name);
+    if (types.includes(storedType(info))) return frame.column(name);
     const message = `Column ${quote(name)} holds ${info.holds}, but the model was fitted on ${fitted}. Convert the column first.`;
     throw formulaError('COLUMN_TYPE', message, { text: this.formulaText, span: input.span, column: name });
   }

@@ -1,5 +1,7 @@
 // Reads the cells of one row object, for the general path of `RowLoader`.
+import { isDate } from '../columns/cells.js';
 import type { Row } from '../columns/plain-frames.js';
+import type { Input } from '../fit/spec.js';
 
 /** Takes the place of a cell that the row lacks, but may have under the same name in another letter case. */
 export const MAYBE_OTHER_CASE = Symbol();
@@ -65,9 +67,10 @@ export class RowCells {
   }
 }
 
-/** Whether a cell is a number, a boolean, a bigint or missing. With `takesText`, a string passes too. */
-export function isReadable(cell: unknown, takesText: boolean): boolean {
-  if (typeof cell === 'string') return takesText;
+/** Whether a cell can stand in a column that had this type at fit. Numbers, booleans and bigints pass for strings. */
+export function isReadable(cell: unknown, type: Input['type']): boolean {
+  if (typeof cell === 'string') return type === 'string' || type === 'date';
+  if (type === 'date') return isMissing(cell) || isDate(cell);
   return typeof cell === 'number' || typeof cell === 'boolean' || typeof cell === 'bigint' || isMissing(cell);
 }
 

@@ -3,7 +3,7 @@
 // the caller encodes it as a table of one row.
 import { isArrowTable } from '../columns/arrow-frame.js';
 import type { Row } from '../columns/plain-frames.js';
-import type { Source } from '../fit/spec.js';
+import type { Input, Source } from '../fit/spec.js';
 import { type ContrastColumn, contrastColumns } from '../functions/contrasts.js';
 import { type BasisValue, buffered, type NumberValue, type Value, type Window } from '../functions/values.js';
 import { CODE_NULL, CODE_UNSEEN } from '../kernel/layout.js';
@@ -18,10 +18,10 @@ import { RowWindow } from './row-window.js';
 /** What became of a row. `fallback` means that it must be encoded as a table, which is where all errors are raised. */
 export type RowOutcome = 'loaded' | 'skipped' | 'fallback';
 
-/** Where a column's cell is among the row's cells, and whether it may be a string. */
+/** Where a column's cell is among the row's cells, and the column's type at fit. */
 interface CellInput {
   readonly position: number;
-  readonly takesText: boolean;
+  readonly type: Input['type'];
 }
 
 /** A factor that is a function call, such as `log(x)`. */
@@ -85,7 +85,7 @@ export class RowLoader {
     for (const other of others) this.otherColumns.push(other);
     const checks: CheckedColumn[] = skipsResponseCheck
       ? []
-      : others.map(({ column, takesText }) => ({ name: column, accepts: (cell) => isReadable(cell, takesText) }));
+      : others.map(({ column, type }) => ({ name: column, accepts: (cell) => isReadable(cell, type) }));
     if (label?.classes && !this.keepsInvalid) {
       const value = sources.callOf(label)?.value;
       const column = value ? value.type === 'string' && value.column : label.column;
@@ -120,23 +120,23 @@ export class RowLoader {
       const cell = cells[position];
       if (typeof cell === 'number' && !Number.isNaN(cell)) numbers[slot] = cell;
       else if (typeof cell === 'boolean') numbers[slot] = cell ? 1 : 0;
-      else if (isReadable(cell, false)) {
+      else if (isReadable(cell, 'number')) {
         numbers[slot] = numberOf(cell);
         if (isMissing(cell) || (refusesNaN && Number.isNaN(cell))) isValid = false;
         isOrdinary = false;
       } else return 'fallback';
     }
     for (let at = 0; at < codeColumns.length; at++) {
-      const { position, takesText, slot, levels } = codeColumns[at];
+      const { position, type, slot, levels } = codeColumns[at];
       const cell = cells[position];
-      if (!isReadable(cell, takesText)) return 'fallback';
+      if (!isReadable(cell, type)) return 'fallback';
       if (!putCode(codes, slot, levels, cell)) isValid = false;
       if (typeof cell !== 'string') isOrdinary = false;
     }
     if (this.labelPosition !== undefined && !this.isLabelValid(cells[this.labelPosition])) return 'fallback';
     if (!(this.skipsResponseCheck && isOrdinary && (isValid || this.keepsInvalid)))
       for (let at = 0; at < otherColumns.length; at++)
-        if (!isReadable(cells[otherColumns[at].position], otherColumns[at].takesText)) return 'fallback';
+        if (!isReadable(cells[otherColumns[at].position], otherColumns[at].type)) return 'fallback';
     for (let at = 0; at < calls.length; at++) {
       const { window, fill } = calls[at];
       window.cells = cells;
@@ -153,16 +153,16 @@ export class RowLoader {
   private isLabelValid(cell: unknown): boolean {
     if (cell === undefined || cell === MAYBE_OTHER_CASE) return true;
     const { levels, spec } = this.encoder;
-    return isReadable(cell, spec.label?.type === 'string') && codeOf(levels[levels.length - 1], cell) >= 0;
+    return isReadable(cell, spec.label?.type) && codeOf(levels[levels.length - 1], cell) >= 0;
   }
 
   /** Sets up a factor with levels, which is a column or a call, to fill a code slot. */
   private addCodes(source: Source, slot: number): void {
     const levels = this.encoder.levels[slot];
     if (source.call === undefined) {
-      const [{ position, takesText }] = this.columnsOf(source);
-      this.codeColumns.push({ position, takesText, slot, levels });
-      if (takesText) this.fastLevels.push({ name: source.column, slot, codes: levels.codes });
+      const [{ position, type }] = this.columnsOf(source);
+      this.codeColumns.push({ position, type, slot, levels });
+      if (type === 'string') this.fastLevels.push({ name: source.column, slot, codes: levels.codes });
       return;
     }
     const { codes } = this.plan;
@@ -175,12 +175,12 @@ export class RowLoader {
       };
     });
     if (columns.length !== 1) return;
-    const [{ column, position, takesText }] = columns;
+    const [{ column, position, type }] = columns;
     const cells = new Array(position + 1);
     const compute = (cell: unknown): number => {
       cells[position] = cell;
       window.cells = cells;
-      return isReadable(cell, takesText) && fill(window) ? codes[slot] : CODE_UNSEEN;
+      return isReadable(cell, type) && fill(window) ? codes[slot] : CODE_UNSEEN;
     };
     this.fastLevels.push({ name: column, slot, codes: new CodeCache(compute) });
   }
@@ -200,7 +200,7 @@ export class RowLoader {
     return this.encoder.sources
       .inputsOf(source)
       .filter(({ type }) => type !== undefined)
-      .map(({ column, type }) => ({ column, position: this.cells.add(column), takesText: type === 'string' }));
+      .map(({ column, type }) => ({ column, position: this.cells.add(column), type }));
   }
 }
 

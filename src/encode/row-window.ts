@@ -1,6 +1,9 @@
 import type { Strings } from '../columns/read-strings.js';
-import type { Window } from '../functions/values.js';
+import type { DatesInfo, Window } from '../functions/values.js';
 import { isMissing, numberOf } from './row-cells.js';
+
+const TEXT: DatesInfo = { type: 'string' };
+const DATE: DatesInfo = { type: 'date' };
 
 /** Presents the cells of one row to a formula's function, as a window of one row. They must pass `isReadable`. */
 export class RowWindow implements Window {
@@ -11,7 +14,12 @@ export class RowWindow implements Window {
   constructor(private readonly inputs: readonly { readonly column: string; readonly position: number }[]) {}
 
   readNumbers(column: string, out: Float64Array): void {
-    out[0] = numberOf(this.valueAt(column));
+    const cell = this.valueAt(column);
+    out[0] = typeof cell === 'object' && cell ? (cell as Date).getTime() / 1000 : numberOf(cell);
+  }
+
+  describeDates(column: string): DatesInfo {
+    return typeof this.valueAt(column) === 'string' ? TEXT : DATE;
   }
 
   readStrings(column: string): Strings {

@@ -29,7 +29,12 @@ export class Sources {
       const call = source.call === undefined ? undefined : compileSaved(source, spec, inputs, learned);
       if (call) this.calls.set(source, call);
       const own = 'isLogical' in source ? { ...source, type: 'boolean' as const } : source;
-      this.inputs.set(source, call?.inputs.map(({ column, type }) => ({ column, span, type }) as Input) ?? [own]);
+      this.inputs.set(
+        source,
+        call?.inputs.map(
+          ({ column, type }) => ({ column, span, type: call.dateTexts.has(column) ? 'date' : type }) as Input,
+        ) ?? [own],
+      );
     }
   }
 
@@ -67,7 +72,7 @@ function compileSaved(
       const input = inputs.get(name);
       if (!input && isNeeded) throw mismatchError();
       const dictionary = input?.isFactor && 'unordered';
-      return input && { name: input.column, type: input.type, holds: TYPE_DESCRIPTIONS[input.type], dictionary };
+      return input && { ...input, name: input.column, holds: TYPE_DESCRIPTIONS[input.type], dictionary };
     },
   });
   const call = compiler.compile(predictors);

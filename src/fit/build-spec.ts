@@ -65,9 +65,9 @@ class SpecBuilder implements FittedFactors {
     const { name, column, span, call } = reference;
     const emptyInput = call && this.variables.calls.get(column)?.inputs.find(({ type }) => type === 'null');
     if (emptyInput) throw this.nothingToEncode({ ...emptyInput, span });
-    // A dictionary of anything but strings is saved as factor() of its column, which gives values the texts of levels.
-    const needsTexts = this.variables.calls.has(column) && this.variables.known.typeOf(column) !== 'string';
-    const text = call ? name : needsTexts && `factor(${rName(name)})`;
+    // A column that needs converting is saved as a call: a date as I(), and a dictionary of non-strings as factor().
+    const converted = this.variables.known.typeOf(column) !== 'string' && this.variables.valueOf(reference);
+    const text = call ? name : converted && `${converted.type === 'string' ? 'factor' : 'I'}(${rName(name)})`;
     return { name: this.isR ? (call ? deparse(call) : rName(name)) : name, column, span, ...(text && { call: text }) };
   }
 

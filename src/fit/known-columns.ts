@@ -1,16 +1,18 @@
 // Tracks the columns and types seen during a fit, and resolves the formula against them.
 
 import { setOption } from '../advice.js';
-import { type ColumnInfo, type ColumnType, TYPE_DESCRIPTIONS } from '../columns/column.js';
+import { type ColumnInfo, type ColumnType, storedType, TYPE_DESCRIPTIONS } from '../columns/column.js';
 import type { Frame } from '../columns/frame.js';
 import { quote, RFormulaError } from '../errors.js';
 import { formulaError } from '../formula/formula-error.js';
 import { type NamedColumns, NameFinder } from '../formula/name-finder.js';
 import { RResolver } from '../formula/r-terms.js';
+import { rName } from '../formula/r-text.js';
 import type { Reference } from '../formula/reference.js';
 import type { Dialect, ResolvedFormula } from '../formula/resolver.js';
 import { SparkResolver } from '../formula/spark-terms.js';
 import type { Formula } from '../formula/tree.js';
+import { dateAdvice } from '../functions/dates/advice.js';
 
 const ENCODABLE: readonly ColumnType[] = ['number', 'boolean', 'string', 'vector'];
 
@@ -58,7 +60,7 @@ export class KnownColumns implements NamedColumns {
   /** Throws if a batch's column has a different type than it had in earlier batches. */
   checkSameType(info: ColumnInfo, row?: number): void {
     const known = this.infos.get(info.name);
-    if (known === undefined || info.type === 'null' || info.type === known.type) return;
+    if (known === undefined || info.type === 'null' || storedType(info) === storedType(known)) return;
     const message = `Column ${quote(info.name)} holds ${info.holds} in one batch, but ${known.holds} in an earlier one. Give a column one type.`;
     throw new RFormulaError('COLUMN_TYPE', message, { column: info.name, row });
   }
@@ -79,12 +81,16 @@ export class KnownColumns implements NamedColumns {
     const throwTypeError = ({ column, span }: Reference, advice: string): never => {
       const { holds, isText } = this.get(column) as ColumnInfo;
       const asLevels = `To use them as levels, ${setOption('types', [column, 'string'])}.`;
-      const message = `Column ${quote(column)} holds ${holds}. ${isText ? asLevels : advice}`;
+      const asDates = holds === TYPE_DESCRIPTIONS.date ? `${dateAdvice(rName(column))} ` : '';
+      const message = `Column ${quote(column)} holds ${holds}. ${asDates}${isText ? asLevels : advice}`;
       throw formulaError('COLUMN_TYPE', message, { text: formula.text, span, column });
     };
     for (const factor of factorsOf(resolved)) {
       if (!factor.call && this.typeOf(factor.column) === 'other')
-        throwTypeError(factor, 'A formula takes numbers, booleans, strings and vectors; convert it to one of these.');
+        throwTypeError(
+          factor,
+          'A formula takes numbers, booleans, strings, dates and vectors; convert it to one of these.',
+        );
     }
     const { response } = resolved;
     if (response && !response.call && ['other', 'vector'].includes(this.typeOf(response.column))) {

@@ -123,7 +123,7 @@ export interface Spec {
 }
 
 /** A column of the data that a model reads, with the type that it had at fit, if that matters. */
-export type Input = Pick<Source, 'column' | 'span'> & { readonly type?: (Factor | Label)['type'] };
+export type Input = Pick<Source, 'column' | 'span'> & { readonly type?: (Factor | Label)['type'] | 'date' };
 
 /** Returns the classes of an indexed label as values of the response's own type, or undefined if it is not indexed. */
 export function classValues({ type, classes }: Label): (string | number | boolean)[] | undefined {

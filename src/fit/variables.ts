@@ -32,7 +32,7 @@ export class Variables {
    * Whether this pass completes the fit. Levels are counted only then, when all that they depend on can be computed.
    */
   readonly isLastPass: boolean;
-  /** The compiled calls, by their canonical text. A dictionary that stands as a factor is here too, by its name. */
+  /** The compiled calls, by their canonical text. A bare date, or a dictionary that is a factor, is here by its name. */
   readonly calls = new Map<string, CompiledCall>();
   /** The factor that each dictionary column declares in dialect `r`, whether or not it is taken as one. */
   readonly dictionaries: ReadonlyMap<string, TextValue>;
@@ -71,10 +71,11 @@ export class Variables {
     this.resolved = known.resolve(formula, rules.dialect, tolerant);
     const { response, offsets, unused } = this.resolved;
     this.factors = [...factorsOf(this.resolved), ...offsets];
-    this.guards = unused.filter(({ call, column }) => call || known.typeOf(column) !== 'other');
+    this.guards = unused.filter(({ call, column }) => call || !['other', 'date'].includes(known.typeOf(column)));
     for (const reference of this.all()) {
       const { call, column, name, span } = reference;
-      if (call) this.calls.set(column, compiler.compile(call));
+      if (call || known.typeOf(column) === 'date')
+        this.calls.set(column, compiler.compile(call ?? { kind: 'name', name, span }));
       else if (dialect === 'r' && known.get(column)?.dictionary && !this.guards.includes(reference)) {
         const compiled = compiler.compile({ kind: 'name', name, span });
         if (dictionaryAsFactor) this.calls.set(column, compiled);

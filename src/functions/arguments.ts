@@ -5,7 +5,7 @@ import { suggest } from '../formula/suggest.js';
 import type { Call, Constant, Operand } from '../formula/tree.js';
 import { constantsOf } from './constants.js';
 import type { LearnedState, StatefulTransform } from './stateful-transform.js';
-import type { BasisValue, NumberValue, TextValue, Value } from './values.js';
+import type { NumberValue, OperandValue, SingleValue, TextValue } from './values.js';
 
 /** One entry in the table of functions. */
 export interface FunctionDefinition {
@@ -14,16 +14,21 @@ export interface FunctionDefinition {
   /** Whether the function exists only in dialect `r`. */
   readonly isROnly?: boolean;
   /** Checks the arguments of one call, and returns the value that computes it. */
-  make(call: Arguments): Value;
+  make(call: Arguments): OperandValue;
 }
 
 /** The part of the compiler that functions use to compile their arguments. */
 export interface CompileContext {
   readonly dialect: Dialect;
   /** Compiles an operand of any type. */
-  valueOf(node: Operand): Value;
-  /** Compiles an operand, and throws unless it gives one number or boolean for each row. */
-  numbersOf(node: Operand): NumberValue;
+  valueOf(node: Operand): OperandValue;
+  /** Compiles an operand, unless its `value` is given. Throws unless it is one number, boolean or date for each row. */
+  numbersOf(node: Operand, value?: OperandValue): NumberValue;
+  /**
+   * Declares that one mention of a text column works on dates too. Later data may hold dates in a column for which all
+   * mentions do, if at least one of them `parses` it as dates.
+   */
+  allowDates(column: string, parses: boolean): void;
   /** Returns the factor that a compiled operand declares, if it is the name of a dictionary column in dialect `r`. */
   dictionaryOf(node: Operand): TextValue | undefined;
   /** Creates an error that points into the formula. */
@@ -90,12 +95,12 @@ export class Arguments {
   }
 
   /** Compiles a required argument of any type. */
-  value(param: string): Value {
+  value(param: string): OperandValue {
     return this.context.valueOf(this.node(param));
   }
 
   /** Compiles a required argument that gives one value for each row, of any type. */
-  single(param: string): Exclude<Value, BasisValue> {
+  single(param: string): SingleValue {
     const value = this.value(param);
     if (value.type === 'basis') throw this.error('takes one column, not several.', 'COLUMN_TYPE');
     return value;
@@ -126,6 +131,12 @@ export class Arguments {
       ({ length, 0: first }) => length === 1 && typeof first === 'boolean',
     );
     return (values?.[0] ?? defaultValue) as boolean;
+  }
+
+  /** Reads an optional text in quotes. */
+  text(param: string): string | undefined {
+    const isText = ({ length, 0: first }: Constant[]): boolean => length === 1 && typeof first === 'string';
+    return this.constants(param, 'text in quotes', isText)?.[0] as string | undefined;
   }
 
   /** Reads an optional whole number from `min` to `max`. */

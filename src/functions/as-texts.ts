@@ -1,9 +1,10 @@
-// Converts numbers and booleans to the texts of levels, for functions such as `factor(x)`.
+// Converts numbers, booleans and dates to the texts of levels, for functions such as `factor(x)`.
 import { rNumberText } from '../formula/r-text.js';
 import type { Dialect } from '../formula/resolver.js';
 import type { Constant } from '../formula/tree.js';
 import type { Arguments } from './arguments.js';
-import { type BasisValue, buffered, type TextValue, type Value } from './values.js';
+import { daysOf, readingsOf, readingText } from './dates/values.js';
+import { buffered, type SingleValue, type TextValue } from './values.js';
 
 const MAX_CACHED_TEXTS = 2 ** 16;
 /** Integers from here up keep all their digits. R would round them, and so merge two ids into one level. */
@@ -29,21 +30,25 @@ export function asTexts(call: Arguments, param: string, dialect = call.context.d
   return textsOf(call.single(param), dialect);
 }
 
-/** Returns the cells of a value as the texts of levels. */
-export function textsOf(value: Exclude<Value, BasisValue>, dialect: Dialect): TextValue {
-  if (value.type === 'string') return value;
+/** Returns the cells of a value as the texts of levels. A date gives its day, and with `keepsTime` its time too. */
+export function textsOf(given: SingleValue, dialect: Dialect, keepsTime = false): TextValue {
+  if (given.type === 'string') return given;
+  const dates = given.type === 'date' ? given : undefined;
+  const value = given.type === 'date' ? readingsOf(keepsTime ? given : daysOf(given)) : given;
+  const isNumbers = given.type === 'number';
   const read = buffered(value);
-  const cache = new Map<number, string>();
-  const textOf = (number: number): string => {
+  const cache = new Map<number, string | null>();
+  const textOf = (number: number): string | null => {
     if (cache.size >= MAX_CACHED_TEXTS) cache.clear();
-    const text = levelText(value.type === 'boolean' ? number !== 0 : number, dialect);
+    const text = dates ? readingText(number) : levelText(value.type === 'boolean' ? number !== 0 : number, dialect);
     cache.set(number, text);
     return text;
   };
   return {
     type: 'string',
-    isNumbers: value.type === 'number',
-    ...(dialect === 'r' && value.type === 'number' && { arrange: byValue }),
+    isNumbers,
+    dates,
+    ...(dialect === 'r' && isNumbers && { arrange: byValue }),
     read(window) {
       const cells = read(window);
       const texts = new Array<string | null>(cells.length);

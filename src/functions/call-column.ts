@@ -20,6 +20,7 @@ function windowOf(column: ColumnLookup, start: number, rows: number): Window {
     rows,
     readNumbers: (name, out) => void column(name).readNumbers(start, rows, out, 0),
     readStrings: (name) => readStrings(column(name), start, rows),
+    describeDates: (name) => ({ ...column(name).info, type: column(name).type }),
     valueAt: (name, row) => column(name).valueAt(start + row),
   };
 }

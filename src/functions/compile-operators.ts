@@ -2,9 +2,18 @@
 import { quote } from '../errors.js';
 import type { Chain, Operand, Operator } from '../formula/tree.js';
 import type { CompileContext } from './arguments.js';
+import { textsOf } from './as-texts.js';
 import { constantsOf } from './constants.js';
+import { compileDateChain } from './dates/operators.js';
 import { ARITHMETIC, combine } from './operators.js';
-import { buffered, mapInPlace, type NumberValue, type TextValue, type Value } from './values.js';
+import {
+  buffered,
+  mapInPlace,
+  type NumberValue,
+  type OperandValue,
+  type SingleValue,
+  type TextValue,
+} from './values.js';
 
 /** Compiles a unary `+`, `-` or `!`. */
 export function compileUnary(operator: string, x: NumberValue): NumberValue {
@@ -20,7 +29,8 @@ export function compileUnary(operator: string, x: NumberValue): NumberValue {
 }
 
 /** Compiles a chain of binary operators of equal precedence. */
-export function compileChain({ operands, operators }: Chain, context: CompileContext): NumberValue {
+export function compileChain(chain: Chain, context: CompileContext): SingleValue {
+  const { operands, operators } = chain;
   const misplaced = operators.find(({ text }) => text === ':' || (text === '%in%' && operators.length > 1));
   if (misplaced) {
     const advice =
@@ -31,15 +41,21 @@ export function compileChain({ operands, operators }: Chain, context: CompileCon
   }
   const [{ text }] = operators;
   if (text === '%in%') return compileMembership(operands[0], operands[1], context);
-  const isEquality = text === '==' || text === '!=';
-  const values = operands.map((node) => (isEquality ? context.valueOf(node) : context.numbersOf(node)));
-  if (values.some(({ type }) => type === 'string' || type === 'basis'))
+  const values = operands.map((node) => context.valueOf(node));
+  if (/^[-+<>=!]/.test(text) && values.some(({ type }) => type === 'date'))
+    return compileDateChain(chain, values, context, (numbers) => combineAll(numbers, operators));
+  if ((text === '==' || text === '!=') && values.some(({ type }) => type === 'string' || type === 'basis'))
     return compileTextEquality(values, operators[0], context);
-  const numbers = values as NumberValue[];
+  const numbers = values.map((value, at) => context.numbersOf(operands[at], value));
+  return combineAll(numbers, operators);
+}
+
+/** Applies operators of equal precedence to numbers, from the left. */
+function combineAll(numbers: readonly NumberValue[], operators: readonly Operator[]): NumberValue {
   let at = 0;
   const readNext = buffered({ type: 'number', read: (window, out) => numbers[at].read(window, out) });
   return {
-    type: ARITHMETIC.has(text) ? 'number' : 'boolean',
+    type: ARITHMETIC.has(operators[0].text) ? 'number' : 'boolean',
     read(window, out) {
       numbers[0].read(window, out);
       for (at = 1; at < numbers.length; at++) combine(operators[at - 1].text, out, readNext(window));
@@ -48,7 +64,11 @@ export function compileChain({ operands, operators }: Chain, context: CompileCon
 }
 
 /** Compiles `==` or `!=` between strings. The result is missing where either side is. */
-function compileTextEquality(sides: readonly Value[], { text, span }: Operator, context: CompileContext): NumberValue {
+function compileTextEquality(
+  sides: readonly OperandValue[],
+  { text, span }: Operator,
+  context: CompileContext,
+): NumberValue {
   if (sides.some(({ type }) => type !== 'string' && type !== 'null'))
     throw context.error('COLUMN_TYPE', `The two sides of ${quote(text)} must both be text, or both be numbers.`, span);
   const [readLeft, readRight] = sides.map((side) => (side.type === 'null' ? () => [] : (side as TextValue).read));
@@ -67,7 +87,8 @@ function compileTextEquality(sides: readonly Value[], { text, span }: Operator, 
 
 /** Compiles `x %in% c(...)`. As in R, the result is true or false even where `x` is missing. */
 function compileMembership(node: Operand, list: Operand, context: CompileContext): NumberValue {
-  const [x, constants] = [context.valueOf(node), constantsOf(list)];
+  const [given, constants] = [context.valueOf(node), constantsOf(list)];
+  const x = given.type === 'date' ? textsOf(given, context.dialect) : given;
   if (!constants)
     throw context.error('FORMULA_SYNTAX', 'A list such as c("a", "b") must follow "%in%" here.', list.span);
   const isText = x.type === 'string';

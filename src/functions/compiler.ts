@@ -1,5 +1,5 @@
 // Compiles the calls of a formula, such as `log(x + 1)`, from syntax trees to values that compute rows.
-import type { ColumnInfo } from '../columns/column.js';
+import { type ColumnInfo, storedType } from '../columns/column.js';
 import { quote, RFormulaError, type RFormulaErrorCode, type Span } from '../errors.js';
 import { formulaError } from '../formula/formula-error.js';
 import { deparse } from '../formula/r-text.js';
@@ -10,10 +10,13 @@ import { Arguments, type CompileContext } from './arguments.js';
 import { textsOf } from './as-texts.js';
 import { compileChain, compileUnary } from './compile-operators.js';
 import { NAMED_CONSTANTS } from './constants.js';
+import { dateAdvice } from './dates/advice.js';
+import { dateNumbers, fittedDates } from './dates/values.js';
 import { declaredFactor } from './declared-factor.js';
+import { patsySpelling } from './patsy.js';
 import type { LearnedState, StatefulTransform } from './stateful-transform.js';
 import { FUNCTIONS, functionName } from './table.js';
-import type { BasisValue, NumberValue, TextValue, Value, Window } from './values.js';
+import type { NumberValue, OperandValue, SingleValue, TextValue, Value, Window } from './values.js';
 
 /** A column that a call reads. Saved in the Spec. */
 export interface CallInput {
@@ -21,7 +24,11 @@ export interface CallInput {
   readonly name: string;
   /** The column's name in the data. */
   readonly column: string;
-  readonly type: 'number' | 'boolean' | 'string' | 'null';
+  readonly type: 'number' | 'boolean' | 'string' | 'date' | 'null';
+  /** Set on dates that were whole days. */
+  readonly isDay?: true;
+  /** The time zone of dates, unless it was UTC. Later text and `Date` objects are on its clock. */
+  readonly zone?: string;
   /** Set on a dictionary that was fitted as a factor. Later data is read as one too, whatever its form. */
   readonly isFactor?: true;
 }
@@ -45,6 +52,8 @@ export interface CallScope {
 export interface CompiledCall {
   readonly value: Value;
   readonly inputs: readonly CallInput[];
+  /** The inputs that hold text, but that the call reads only as dates. */
+  readonly dateTexts: ReadonlySet<string>;
   /**
    * False while a function nested inside the call has not learned yet. If only the outermost function has not, the
    * value already tells correctly which rows are missing.
@@ -63,6 +72,10 @@ export class CallCompiler implements CompileContext {
   readonly dictionaries = new Map<string, TextValue>();
   /** The columns read by the call that is being compiled. */
   private inputs = new Map<string, CallInput>();
+  /** For each text column of that call, how many of its mentions need text. */
+  private readonly textMentions = new Map<string, number>();
+  /** The text columns that the call parses as dates. */
+  private readonly parsedColumns = new Set<string>();
   /** The calls seen so far that have not learned yet. */
   private readonly unlearned: Call[] = [];
 
@@ -70,19 +83,28 @@ export class CallCompiler implements CompileContext {
     this.dialect = scope.dialect;
   }
 
-  /** Compiles one variable of the formula: a call, or the name of a dictionary column. */
+  /** Compiles one variable of the formula: a call, or the name of a column of dates or of a dictionary. */
   compile(call: Variable): CompiledCall {
     const before = this.unlearned.length;
     this.inputs = new Map();
+    this.textMentions.clear();
+    this.parsedColumns.clear();
     const value = this.valueOf(call);
+    if (value.type === 'date' && this.dialect !== 'r') {
+      const { text } = this.scope;
+      const column = deparse(call);
+      const message = `${call.kind === 'name' ? 'Column ' : ''}${quote(call.kind === 'name' ? call.name : column)} holds dates. ${dateAdvice(column)}`;
+      throw formulaError('COLUMN_TYPE', message, { text, span: call.span, column: this.inputs.get(call.name)?.column });
+    }
     return {
-      value,
+      value: value.type === 'date' ? dateNumbers(value) : value,
       inputs: [...this.inputs.values()],
+      dateTexts: new Set([...this.parsedColumns].filter((column) => !this.textMentions.get(column))),
       isReadable: this.unlearned.slice(before).every((other) => other === call),
     };
   }
 
-  valueOf(node: Operand): Value {
+  valueOf(node: Operand): OperandValue {
     switch (node.kind) {
       case 'literal':
         return constantValue(node.value);
@@ -99,8 +121,8 @@ export class CallCompiler implements CompileContext {
     }
   }
 
-  numbersOf(node: Operand): NumberValue {
-    const value = this.valueOf(node);
+  numbersOf(node: Operand, value = this.valueOf(node)): NumberValue {
+    if (value.type === 'date') return dateNumbers(value);
     if (value.type !== 'string' && value.type !== 'basis') return value;
     const { text } = this.scope;
     const { span } = node;
@@ -110,12 +132,17 @@ export class CallCompiler implements CompileContext {
         ? 'gives several columns. Let it stand by itself'
         : value.isDeclared
           ? 'is a factor. Compare it with "==", or use as.numeric()'
-          : 'holds strings. Compare them with "==", or use factor()';
+          : 'holds strings. Compare them with "==", or use factor(), as.numeric() or as.Date()';
     throw formulaError(
       'COLUMN_TYPE',
       `A number is needed here, but ${quote(text.slice(span.start, span.end))} ${found}.`,
       { text, span, column },
     );
+  }
+
+  allowDates(column: string, parses: boolean): void {
+    this.countTextMention(column, -1);
+    if (parses) this.parsedColumns.add(column);
   }
 
   dictionaryOf(node: Operand): TextValue | undefined {
@@ -128,8 +155,8 @@ export class CallCompiler implements CompileContext {
   }
 
   /** Compiles a name. With `dictionaryAsFactor`, that of a dictionary column gives the factor that it declares. */
-  private columnOrFactor(node: Name): Value {
-    const value = this.column(node) as Exclude<Value, BasisValue>;
+  private columnOrFactor(node: Name): SingleValue {
+    const value = this.column(node);
     const input = this.inputs.get(node.name);
     const dictionary = input && this.dialect === 'r' && this.scope.describe(node, false)?.dictionary;
     if (!dictionary) return value;
@@ -140,30 +167,46 @@ export class CallCompiler implements CompileContext {
     return factor;
   }
 
-  private column(node: Name): Value {
+  private column(node: Name): SingleValue {
     const info = this.scope.describe(node, !NAMED_CONSTANTS.has(node.name));
     // Columns can match regardless of case, but a column called t must not hide the constant T.
     if (!info || (NAMED_CONSTANTS.has(node.name) && info.name !== node.name))
       return constantValue(NAMED_CONSTANTS.get(node.name) as Constant);
-    const { name: column, type, holds } = info;
+    const { name: column, holds, isDay, zone = 'UTC' } = info;
+    const type = storedType(info);
     if (type === 'vector' || type === 'other') {
-      const message = `Column ${quote(column)} holds ${holds}, but functions take numbers, booleans and strings.`;
+      const message = `Column ${quote(column)} holds ${holds}, but functions take numbers, booleans, strings and dates.`;
       throw formulaError('COLUMN_TYPE', message, { text: this.scope.text, span: node.span, column });
     }
-    this.inputs.set(node.name, { name: node.name, column, type });
-    if (type === 'string') return { type, column, read: (window) => window.readStrings(column) };
-    return { type, column, read: (window, out) => window.readNumbers(column, out) };
+    this.inputs.set(node.name, {
+      name: node.name,
+      column,
+      type,
+      ...(isDay && { isDay }),
+      ...(zone !== 'UTC' && { zone }),
+    });
+    if (type === 'date') return fittedDates(column, zone, isDay);
+    if (type !== 'string') return { type, column, read: (window, out) => window.readNumbers(column, out) };
+    this.countTextMention(column, 1);
+    return { type, column, read: (window) => window.readStrings(column) };
+  }
+
+  private countTextMention(column: string, step: number): void {
+    this.textMentions.set(column, (this.textMentions.get(column) ?? 0) + step);
   }
 
   /** Looks a function up in the table, and lets it compile the call. */
-  private apply(call: Call): Value {
+  private apply(call: Call): OperandValue {
     const name = functionName(call);
     const definition = FUNCTIONS.get(name);
     if (!definition) {
+      const ours = patsySpelling(call, (known) => FUNCTIONS.has(known));
       const advice =
         name === 'c'
           ? ' A list can only be a setting, such as breaks.'
-          : suggest(name, FUNCTIONS.keys()) || ` They know ${[...FUNCTIONS.keys()].join(', ')}.`;
+          : ours
+            ? ` Write ${ours}.`
+            : suggest(name, FUNCTIONS.keys()) || ` They know ${[...FUNCTIONS.keys()].join(', ')}.`;
       throw this.error('FORMULA_SYNTAX', `${quote(name)} is not a function that formulas know.${advice}`, call.span);
     }
     if (definition.isROnly && this.dialect !== 'r')
@@ -187,7 +230,7 @@ export class CallCompiler implements CompileContext {
 }
 
 /** Returns a value that is the same in every row. A single row avoids `fill`, which would cost more than the call. */
-function constantValue(value: Constant): Value {
+function constantValue(value: Constant): SingleValue {
   if (typeof value === 'string')
     return { type: 'string', read: ({ rows }) => (rows === 1 ? [value] : new Array(rows).fill(value)) };
   const number = value === null ? Number.NaN : Number(value);

@@ -2,7 +2,8 @@
 import { orderLevels } from '../columns/tally.js';
 import { LIMITS } from '../errors.js';
 import type { Arguments, FunctionDefinition } from './arguments.js';
-import { asTexts, byValue } from './as-texts.js';
+import { byValue, textsOf } from './as-texts.js';
+import { withoutDates } from './dates/values.js';
 import { mostFrequent } from './many-levels.js';
 import { levelsOf, mapInPlace, mapTexts, type NumberValue, type TextValue } from './values.js';
 
@@ -34,7 +35,8 @@ function codesOf(call: Arguments, x: TextValue): NumberValue {
 }
 
 /** Compiles the argument `x` as numbers: a factor gives its codes, and other text the number that it spells. */
-function asNumbers(call: Arguments, x = call.single('x')): NumberValue {
+function asNumbers(call: Arguments): NumberValue {
+  const x = withoutDates(call.single('x'));
   if (x.type === 'string') return x.isFactor ? codesOf(call, x) : mapTexts(x, parseNumber);
   return mapInPlace(x, () => {});
 }
@@ -56,16 +58,16 @@ export const asInteger: FunctionDefinition = {
 export const asCharacter: FunctionDefinition = {
   params: ['x'],
   make(call) {
-    const { column, read } = asTexts(call, 'x');
+    const { column, read } = textsOf(call.single('x'), call.context.dialect, true);
     return { type: 'string', column, read };
   },
 };
 
-/** `unclass(x)`, which gives the codes of a factor and leaves other values as they are. */
+/** `unclass(x)`, which gives the codes of a factor and the numbers of dates, and leaves other values as they are. */
 export const unclass: FunctionDefinition = {
   params: ['x'],
   make(call) {
-    const x = call.single('x');
+    const x = withoutDates(call.single('x'));
     return x.type === 'string' && x.isFactor ? codesOf(call, x) : x;
   },
 };
@@ -74,7 +76,8 @@ export const unclass: FunctionDefinition = {
 export const isNa: FunctionDefinition = {
   params: ['x'],
   make(call) {
-    const x = call.single('x');
+    const x = withoutDates(call.single('x'));
+    if (x.type === 'string' && x.column !== undefined) call.context.allowDates(x.column, false);
     const markMissing = (cells: Float64Array): void => {
       for (let row = 0; row < cells.length; row++) cells[row] = Number(Number.isNaN(cells[row]));
     };

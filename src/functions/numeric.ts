@@ -1,6 +1,7 @@
 // Functions that depend only on the current row, and so learn nothing: `log`, `pmin`, `ifelse` and the like.
 import { logAll } from '../kernel/math.js';
 import type { Arguments, FunctionDefinition } from './arguments.js';
+import { withoutDates } from './dates/values.js';
 import { buffered, mapInPlace, type NumberValue, type TextValue, type Value, type Window } from './values.js';
 
 /** Defines a function of one argument that applies `change` to each number. */
@@ -65,7 +66,7 @@ export const ifelse: FunctionDefinition = {
   params: ['test', 'yes', 'no'],
   make(call) {
     const readTest = buffered(call.numbers('test'));
-    const [yes, no] = [call.value('yes'), call.value('no')];
+    const [yes, no] = [withoutDates(call.value('yes')), withoutDates(call.value('no'))];
     if (yes.type === 'basis' || no.type === 'basis')
       throw call.error('cannot choose between several columns.', 'COLUMN_TYPE');
     if (yes.type !== 'string' && no.type !== 'string') return chooseNumbers(readTest, yes, no);

@@ -4,6 +4,7 @@ import type { Call } from '../formula/tree.js';
 import type { FunctionDefinition } from './arguments.js';
 import { asCharacter, asInteger, asNumeric, isNa, unclass } from './conversions.js';
 import { cut } from './cut.js';
+import { DATE_FUNCTIONS } from './dates/functions.js';
 import { asFactor, contrasts, factor, ordered, relevel } from './factors.js';
 import { hashed, lump } from './many-levels.js';
 import { eachNumber, ifelse, log, rowExtreme } from './numeric.js';
@@ -57,6 +58,7 @@ export const FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = new Map(
     'as.character': asCharacter,
     unclass,
     'is.na': isNa,
+    ...DATE_FUNCTIONS,
   }),
 );
 

@@ -1,6 +1,8 @@
 // The values that the compiler turns operands into. Each has a type, and computes its cells a window of rows at a time.
+import type { ColumnInfo } from '../columns/column.js';
 import type { Strings } from '../columns/read-strings.js';
 import type { Contrast } from './contrasts.js';
+import type { Zone } from './dates/zone.js';
 
 /**
  * The rows that a function computes at once: a few thousand of a table, or the single row of `encodeRow`. In the second
@@ -10,9 +12,14 @@ export interface Window {
   readonly rows: number;
   readNumbers(column: string, out: Float64Array): void;
   readStrings(column: string): Strings;
+  /** Tells how these rows hold a column of dates, which can differ from how the fitted data did. */
+  describeDates(column: string): DatesInfo;
   /** Returns one cell as the data holds it, which is slow. Rows are counted from the window's start. */
   valueAt(column: string, row: number): unknown;
 }
+
+/** Whether dates come as text, and if not, their zone and whether they are whole days. */
+export type DatesInfo = Pick<ColumnInfo, 'type' | 'isDay' | 'zone'>;
 
 /**
  * One number for each row. Booleans are 0 and 1, and a missing value is NaN. The type `null` is for a column in which
@@ -44,6 +51,8 @@ export interface TextValue {
   readonly isOrdered?: boolean;
   /** Whether the texts were made from numbers, which R sorts by value. */
   readonly isNumbers?: boolean;
+  /** The dates that the texts were made from, if any. */
+  readonly dates?: DateValue;
   /** The levels, if they are known without counting the data. */
   readonly levels?: readonly string[];
   /** The contrasts that the call asks for, if any. */
@@ -51,6 +60,15 @@ export interface TextValue {
   /** Computes the final levels from those seen in the data, which it gets in the dialect's usual order. */
   arrange?(seen: readonly string[]): readonly string[];
   read(window: Window): Strings;
+}
+
+/** One instant for each row, in seconds since 1970. A missing one is NaN. */
+export interface DateValue {
+  readonly type: 'date';
+  /** Whether these are whole days, as R's `Date` is. Each is then its midnight in UTC. */
+  readonly isDay?: boolean;
+  /** Computes the cells into `out`, and returns the zone whose clock they are on. */
+  read(window: Window, out: Float64Array): Zone;
 }
 
 /** Several numbers for each row, as `poly` and splines give. A missing value is NaN in all of them. */
@@ -61,8 +79,12 @@ export interface BasisValue {
   read(window: Window, outs: readonly Float64Array[]): void;
 }
 
-/** A compiled operand or call. */
+/** A compiled variable of a formula. A date has become a number by then. */
 export type Value = NumberValue | TextValue | BasisValue;
+/** A compiled operand or call. */
+export type OperandValue = Value | DateValue;
+/** An operand with one cell for each row. */
+export type SingleValue = Exclude<OperandValue, BasisValue>;
 
 /** Returns the final levels of a text value, given those seen in the data. */
 export function levelsOf({ levels, arrange }: TextValue, seen: readonly string[]): readonly string[] {

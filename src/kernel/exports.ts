@@ -33,7 +33,10 @@ export type KernelExports = {
   compactIntegers(integers: number, valid: number, count: number): void;
   fillRowNumbers(first: number, rows: number, out: number): void;
 
-  // The functions of formulas: math.ts.
+  // The functions of formulas: calendar.ts and math.ts.
+  datePartOf(seconds: number, part: number): number;
+  dateParts(numbers: number, rows: number, part: number): void;
+  daysBefore(year: number, month: number): number;
   logOf(x: number): number;
   logAll(numbers: number, rows: number): void;
   locatePieces(origins: number, pieces: number, terms: number, numbers: number, rows: number, starts: number): void;

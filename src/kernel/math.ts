@@ -1,5 +1,5 @@
-// Runs `log` and piecewise polynomials in the kernel, for the functions of formulas. Nothing is kept from one call to
-// the next, so all models share one kernel.
+// Runs `log`, the calendar and piecewise polynomials in the kernel, for the functions of formulas. Nothing is kept from
+// one call to the next, so all models share one kernel.
 import { Block, Kernel } from './kernel.js';
 
 const CUBIC_TERMS = 4;
@@ -32,6 +32,23 @@ export function logAll(cells: Float64Array): void {
   const numbers = copyIn(kernel, cells);
   kernel.exports.logAll(numbers.address, cells.length);
   cells.set(numbers.view);
+}
+
+/** Replaces each reading of a clock, in seconds since 1970, by one of the parts that date-layout.ts lists. */
+export function takeDatePart(cells: Float64Array, part: number): void {
+  if (cells.length === 1) {
+    cells[0] = (sharedKernel ?? emptyKernel()).exports.datePartOf(cells[0], part);
+    return;
+  }
+  const kernel = emptyKernel();
+  const numbers = copyIn(kernel, cells);
+  kernel.exports.dateParts(numbers.address, cells.length, part);
+  cells.set(numbers.view);
+}
+
+/** Returns the days from 1970 to the first of a month, which is counted from 1 and may run on into later years. */
+export function daysBefore(year: number, month: number): number {
+  return (sharedKernel ?? emptyKernel()).exports.daysBefore(year, month);
 }
 
 /** Several piecewise polynomials with the same breakpoints, such as the basis functions of a spline. */

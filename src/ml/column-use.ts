@@ -6,7 +6,7 @@ import type { Span } from '../errors.js';
 export interface InputColumn {
   readonly name: string;
   /** What the column must hold. It is absent where the model takes several types, or does not know. */
-  readonly type?: 'number' | 'boolean' | 'string' | 'vector';
+  readonly type?: 'number' | 'boolean' | 'string' | 'date' | 'vector';
   /** The length of a vector, where the model knows it. */
   readonly size?: number;
   /** Set on a vector in which the model refuses NaN and infinity. */

@@ -41,7 +41,7 @@ export function show(data: Data, rows = 20): void {
 /** A function that gives the text of each of a chunk's cells. */
 function cellWriter(field: Field, chunk: Chunk): (row: number) => string {
   const info = describeField(field);
-  if (info.type === 'other') {
+  if (info.type === 'other' || info.type === 'date') {
     const vector = new Vector([chunk]);
     return (row) => otherText(vector.get(row), field.typeId);
   }
@@ -60,7 +60,7 @@ function vectorText({ size, indices, values }: VectorValue): string {
   return indices ? `(${size},[${indices.subarray(0, MAX_CELL_LENGTH)}],[${cells}])` : `[${cells}]`;
 }
 
-/** The text of a cell of a type that formulas do not use. */
+/** The text of a cell that is a date, or of a type that formulas do not use. */
 function otherText(value: unknown, typeId: Type): string {
   if (value === null || value === undefined) return 'NULL';
   const date = typeId === Type.Date || typeId === Type.Timestamp ? new Date(Number(value)) : undefined;

@@ -80,6 +80,6 @@ function shiftNarrowOffsets(source: Int32Array, first: number, end: number, offs
 }
 
 function portableType(type: DataType): object {
-  const { scale, precision } = type as { scale?: number; precision?: number };
-  return { typeId: type.typeId, scale, precision, children: type.children?.map(({ name }) => ({ name })) };
+  const { scale, precision, unit } = type as { scale?: number; precision?: number; unit?: number };
+  return { typeId: type.typeId, scale, precision, unit, children: type.children?.map(({ name }) => ({ name })) };
 }

@@ -3,8 +3,8 @@ import type { Data } from 'apache-arrow';
 import { nullCells } from '../columns/array-chunk.js';
 import { ArrowFrame, arrowColumn } from '../columns/arrow-frame.js';
 import { SPARSE_VECTOR } from '../columns/arrow-types.js';
-import { isArrowVector, vectorOf } from '../columns/cells.js';
-import type { Column, ColumnInfo } from '../columns/column.js';
+import { isArrowVector, isDate, vectorOf } from '../columns/cells.js';
+import { type Column, type ColumnInfo, storedType } from '../columns/column.js';
 import type { Frame } from '../columns/frame.js';
 import { isTypedArray, nullColumn, type PlainColumn, PlainFrame } from '../columns/plain-frames.js';
 import { portableChunk, type SharedData } from './portable-chunk.js';
@@ -57,7 +57,7 @@ export class BatchSerializer {
   ): SerializedBatch {
     const columns = names.map((name): SerializedColumn => {
       const info = frame.has(name) ? frame.describe(name) : nullColumn(name, frame).info;
-      if (info.type === 'null' || info.type === 'other' || numRows === 0) return { info };
+      if (['null', 'other'].includes(storedType(info)) || numRows === 0) return { info };
       const source = frame instanceof ArrowFrame ? undefined : (frame as PlainFrame).source(name);
       if (source && !isArrowVector(source))
         return { info, cells: copyCells(source, start, start + numRows, transfers) };
@@ -98,7 +98,7 @@ function copyCells(
     if (cell === null || !['object', 'function', 'symbol'].includes(typeof cell)) return cell;
     const vector = vectorOf(cell);
     // Other objects might not survive cloning. The worker rejects them anyway, so an empty one stands in.
-    if (!vector) return cell instanceof Date ? cell : {};
+    if (!vector) return isDate(cell) ? cell : {};
     const values = Array.from(vector.values);
     return vector.indices
       ? { type: SPARSE_VECTOR, size: vector.size, indices: Array.from(vector.indices), values }

@@ -85,7 +85,7 @@ export async function inputForFormula(
     const { name, type, holds } = describeField(field);
     // The readers of text formats have already given their own note about such a column.
     const isNoted = field.metadata.size > 0 && !holds.startsWith('values');
-    if ((type === 'other' || type === 'null') && used.has(name) && !mentioned.includes(name) && !isNoted) {
+    if (['other', 'date', 'null'].includes(type) && used.has(name) && !mentioned.includes(name) && !isNoted) {
       input.reading.note(`Column ${quote(name)} holds ${holds}, so "." leaves it out.`);
     }
   }
@@ -107,7 +107,9 @@ export async function inputForModel(
   const width = reads.find(({ name, size }) => name === 'features' && size)?.size;
   const reading = { ...input.reading, numFeatures: input.reading.numFeatures ?? width };
   const names = reads.map(({ name }) => name);
-  const stringColumns = reads.flatMap(({ name, type, isOptional }) => (type === 'string' && !isOptional ? name : []));
+  const stringColumns = reads.flatMap(({ name, type, isOptional }) =>
+    (type === 'string' || type === 'date') && !isOptional ? name : [],
+  );
   const table = await openTable({ ...input, reading }, [...names, ...keep], stringColumns);
   const kept = keptColumns(table, keep);
   const hints = new Map<string, TextType | 'carried'>(kept.map((name) => [name, 'carried']));
@@ -116,7 +118,7 @@ export async function inputForModel(
     const name = isOptional ? table.finder.find(wanted) : table.finder.require(wanted, mention);
     if (name === undefined) continue;
     used.push(name);
-    if (type && type !== 'vector') hints.set(name, type);
+    if (type && type !== 'vector') hints.set(name, type === 'date' ? 'string' : type);
   }
   return { table, selection: await table.select([...used, ...kept], hints), hints, kept };
 }

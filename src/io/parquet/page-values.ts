@@ -2,6 +2,8 @@
 import {
   type Data,
   type DataType,
+  type Date_,
+  DateUnit,
   type Dictionary,
   type Float,
   type Int,
@@ -53,15 +55,29 @@ export function collectorFor(physicalType: number, type: DataType, window: PageW
     return physicalType === PHYSICAL.bytes ? new StringCollector(window) : undefined;
   if (typeId === Type.Bool)
     return physicalType === PHYSICAL.boolean ? new BooleanCollector(type, window, 1) : undefined;
-  const floats: Record<number, number> = { [Precision.SINGLE]: PHYSICAL.float, [Precision.DOUBLE]: PHYSICAL.double };
-  const integer = (type as Int).bitWidth === 64 ? PHYSICAL.int64 : PHYSICAL.int32;
-  const expected =
-    typeId === Type.Int ? integer : typeId === Type.Float ? floats[(type as Float).precision] : undefined;
+  const expected = physicalTypeOf(type);
   if (physicalType !== expected) return undefined;
   return new NumberCollector(type, window, expected === PHYSICAL.int64 || expected === PHYSICAL.double ? 2 : 1);
 }
 
-/** Collects integers and floats. They are copied as 32-bit words, so every bit is preserved. */
+/** Returns the physical type that stores an Arrow type's numbers as they are, if there is one. */
+function physicalTypeOf(type: DataType): number | undefined {
+  const floats: Record<number, number> = { [Precision.SINGLE]: PHYSICAL.float, [Precision.DOUBLE]: PHYSICAL.double };
+  switch (type.typeId) {
+    case Type.Int:
+      return (type as Int).bitWidth === 64 ? PHYSICAL.int64 : PHYSICAL.int32;
+    case Type.Float:
+      return floats[(type as Float).precision];
+    case Type.Date:
+      return (type as Date_).unit === DateUnit.DAY ? PHYSICAL.int32 : undefined;
+    case Type.Timestamp:
+      return PHYSICAL.int64;
+    default:
+      return undefined;
+  }
+}
+
+/** Collects integers, floats and dates. They are copied as 32-bit words, so every bit is preserved. */
 class NumberCollector implements ValueCollector {
   words: Int32Array = new Int32Array();
   entries = 0;

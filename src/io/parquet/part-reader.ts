@@ -33,8 +33,8 @@ interface DecodedParts {
 }
 
 /**
- * Reads parts of one Parquet file on one thread. Flat columns of numbers, booleans and strings in plain or dictionary
- * pages are decoded here, and strings keep their dictionaries. Any other column is decoded by the parquet-wasm library.
+ * Reads parts of one Parquet file on one thread. Flat columns of numbers, booleans, dates and strings in plain or
+ * dictionary pages are decoded here, and strings keep their dictionaries. The parquet-wasm library decodes any other.
  */
 export class ParquetPartReader {
   /** The index of the row group that is being read. */

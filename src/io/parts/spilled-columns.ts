@@ -86,7 +86,7 @@ export class SpilledColumns {
     // A slice is not spilled, because its validity bitmap may not start at its first row.
     if (data.offset > 0) return undefined;
     if (isCoded(data)) return spillCodes(spill, arena, data.values, data, this.spillDictionary(data));
-    const isNumbers = data.typeId === Type.Float || data.typeId === Type.Int;
+    const isNumbers = [Type.Float, Type.Int, Type.Date, Type.Timestamp].includes(data.typeId);
     return isNumbers ? spillValues(spill, data.values, data) : undefined;
   }
 

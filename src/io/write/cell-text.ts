@@ -44,7 +44,7 @@ export function cellFormatter(field: Field): CellFormatter {
     };
   }
   const info = describeField(field.clone({ metadata: new Map() }));
-  if (info.type === 'other' || info.type === 'vector') {
+  if (info.type === 'other' || info.type === 'date' || info.type === 'vector') {
     const message = `Column ${quote(name)} holds ${info.holds}, which can be kept only in Parquet and Arrow files.`;
     throw new RFormulaError('COLUMN_TYPE', message, { column: name });
   }

@@ -17,7 +17,7 @@ export function formulaColumnUse({ spec, sources }: Encoder, params: RFormulaPar
     return {
       name: column,
       type:
-        isUnknown || !type ? undefined : type === 'string' || type === 'boolean' || type === 'vector' ? type : 'number',
+        isUnknown || !type ? undefined : type === 'double' || type === 'float' || type === 'basis' ? 'number' : type,
       size: vector?.type === 'vector' ? vector.size : undefined,
       isOptional,
       mention: { text: params.formula, span },

@@ -1,6 +1,6 @@
 import { LEVEL_ORDERS } from '../../columns/tally.js';
 import { BOOLEAN, oneOf, rule } from '../../encode/option-rules.js';
-import { HANDLE_INVALID_MODES } from '../../fit/spec.js';
+import { HANDLE_INVALID_MODES, type Spec } from '../../fit/spec.js';
 import { parseFormula } from '../../formula/parse.js';
 import { Params, type ParamTable } from '../../ml/params.js';
 import { savedForm } from '../../ml/saved.js';
@@ -64,11 +64,16 @@ const PARAM_TABLE: ParamTable<RFormulaParams> = {
 
 export const DEFAULT_FORMULA_PARAMS = new Params(PARAM_TABLE);
 
-/** The saved form of a formula or its model. Without `dictionaryAsFactor` it is version 1, which lacks that param. */
-export function savedFormula(stage: HasFormulaParams & StageBase, contents?: object): object {
+/** The saved form of a formula or its model. It is version 1 unless it needs `dictionaryAsFactor`, dates or the like. */
+export function savedFormula(stage: HasFormulaParams & StageBase, contents?: { spec: Spec }): object {
   const { dictionaryAsFactor, ...others } = stage.params.all();
   const params = dictionaryAsFactor ? { ...others, dictionaryAsFactor } : others;
-  return savedForm(stage, { params, ...contents }, dictionaryAsFactor ? 2 : formulaVersion(others.formula));
+  const readsDates = contents?.spec.calls?.inputs.some(({ type }) => type === 'date');
+  return savedForm(
+    stage,
+    { params, ...contents },
+    dictionaryAsFactor || readsDates ? 2 : formulaVersion(others.formula),
+  );
 }
 
 /** Spark's getters, which a formula and its model share. `RFormulaParams` explains each param. */

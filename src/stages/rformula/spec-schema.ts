@@ -60,7 +60,9 @@ const calls = v.strictObject({
     v.strictObject({
       name: v.string(),
       column: v.string(),
-      type: v.picklist(['number', 'boolean', 'string']),
+      type: v.picklist(['number', 'boolean', 'string', 'date']),
+      isDay: flag,
+      zone: v.optional(v.string()),
       isFactor: flag,
     }),
   ),

@@ -1,0 +1,9 @@
+// What messages say about dates.
+
+/** Names the functions that make features of dates. `dates` is their text in a formula. */
+export function dateAdvice(dates: string): string {
+  return `Use a part, such as factor(wday(${dates})), year(), month() or hour(), or as.numeric(${dates}).`;
+}
+
+/** Follows a message about a missing value, if a date function may have made it from text. */
+export const DATE_TEXT_ADVICE = ' Text that is not ISO 8601 needs a format, as in as.Date(x, "%d/%m/%Y").';
