@@ -6,9 +6,10 @@ export { type ErrorDetails, RFormulaError, type RFormulaErrorCode, type Span } f
 export { init } from './kernel/module.js';
 export type { Dtype } from './kernel/output-window.js';
 export { matrixOf } from './ml/matrix-of.js';
-export type { ClassifierMetrics, RegressionMetrics } from './ml/metrics.js';
+export type { ClassifierMetrics, Metrics, RegressionMetrics } from './ml/metrics.js';
 export type { ClassValue } from './ml/output-columns.js';
 export { Pipeline, PipelineModel } from './ml/pipeline.js';
+export { randomSplit } from './ml/random-split.js';
 export { show } from './ml/show.js';
 export type { Model, Stage, StageClass } from './ml/stage.js';
 export { FMClassifier, FMRegressor } from './stages/fm/estimators.js';

@@ -105,6 +105,7 @@ test('the package exports these, and no more: each must work in every later rele
     'fromJSON',
     'init',
     'matrixOf',
+    'randomSplit',
     'show',
   ]);
   expect(await exported('rformula/io')).toEqual([

@@ -1,6 +1,7 @@
 // A classifier of two classes gives each row one raw score: the log-odds of class 1. The rest follows from it.
 import type { NewColumn } from '../columns/table-parts.js';
 import { vectorColumn } from './output-columns.js';
+import { type ScoredClasses, scoredLogOdds } from './scored-rows.js';
 
 /** One for each class, if set. The prediction is then the class with the largest probability over its threshold. */
 export type Thresholds = readonly number[] | undefined;
@@ -29,4 +30,13 @@ export function scoreColumns(rawPredictionCol: string, probabilityCol: string, r
     return vectorColumn(name, values, NUM_CLASSES);
   };
   return [column(rawPredictionCol, (raw) => [-raw, raw]), column(probabilityCol, probabilitiesOf)];
+}
+
+/** The rows as metrics take them, from each one's raw score and its label, 0 or 1. */
+export function scoredRaws(raws: Float64Array, labels: Float64Array, thresholds: Thresholds): ScoredClasses {
+  return scoredLogOdds(
+    labels,
+    raws.map((raw) => classOf(raw, thresholds)),
+    raws,
+  );
 }

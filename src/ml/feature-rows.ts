@@ -41,10 +41,7 @@ function rowsInPlace(frame: Frame, column: string, labelCol: string | undefined)
   if (!cells || (vectorAttributes(info).size ?? cells.numCols) !== cells.numCols) return undefined;
   const { numRows } = frame;
   const rows: FeatureRows = { layout: 'csr', numRows, ...cells, rowIndex: allRows(numRows) };
-  if (labelCol === undefined) return rows;
-  const label = new Float64Array(numRows);
-  frame.column(labelCol).readNumbers(0, numRows, label, 0);
-  return { ...rows, label };
+  return labelCol === undefined ? rows : { ...rows, label: readNumberColumn(frame, labelCol) };
 }
 
 /** Reads the features and the labels, of at least one row. With `binary`, each label must be 0 or 1. */
@@ -55,15 +52,23 @@ export function readLabelledRows(
   width?: number,
 ): FeatureRows {
   if (frame.numRows === 0) throw noRowsError(columns.labelCol);
-  const { name, type, holds } = frame.describe(new NameFinder(frame).require(columns.labelCol));
-  if (!['number', 'boolean', 'null'].includes(type)) {
-    throw new RFormulaError(
-      'COLUMN_TYPE',
-      `Column ${quote(name)} holds ${holds}, but a label must be a number. RFormula indexes a string response.`,
-      { column: name },
-    );
-  }
+  const name = requireLabelColumn(frame, columns.labelCol);
   const rows = readFeatureRows(frame, columns.featuresCol, width, name);
   checkLabels(rows, name, binary);
   return rows;
+}
+
+/** The label column's name as the data spells it. It throws unless the column is there, and holds numbers. */
+export function requireLabelColumn(frame: Frame, labelCol: string): string {
+  const { name, type, holds } = frame.describe(new NameFinder(frame).require(labelCol));
+  if (['number', 'boolean', 'null'].includes(type)) return name;
+  const message = `Column ${quote(name)} holds ${holds}, but a label must be a number. RFormula indexes a string response.`;
+  throw new RFormulaError('COLUMN_TYPE', message, { column: name });
+}
+
+/** Copies a column of numbers or booleans. A null becomes NaN. */
+export function readNumberColumn(frame: Frame, name: string): Float64Array {
+  const values = new Float64Array(frame.numRows);
+  frame.column(name).readNumbers(0, frame.numRows, values, 0);
+  return values;
 }

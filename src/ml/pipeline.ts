@@ -6,6 +6,8 @@ import { extendTable, partsOf } from '../columns/table-parts.js';
 import { toFrame } from '../columns/to-frame.js';
 import { checkOptions, checkValue, rule } from '../encode/option-rules.js';
 import { type ColumnUse, chainedColumnUse } from './column-use.js';
+import { evaluateModel } from './evaluate.js';
+import type { Metrics } from './metrics.js';
 import { newUid, TEXT } from './params.js';
 import { savedStages } from './saved.js';
 import { isStage, type Model, requireClass, STAGE, type Stage, type StageClass } from './stage.js';
@@ -130,6 +132,16 @@ export class PipelineModel {
     if (first) return rest.reduce((table, stage) => stage.transform(table), first.transform(data));
     const frame = toFrame(data);
     return extendTable(partsOf(frame), allRows(frame.numRows), []);
+  }
+
+  /**
+   * Measures the last stage that predicts, on data that has the response.
+   *
+   * @example
+   * const { accuracy, baseline } = model.evaluate(heldOut);
+   */
+  evaluate(data: Data): Metrics {
+    return evaluateModel(this, data);
   }
 
   toString(): string {

@@ -18,13 +18,26 @@ export function checkFinite({ values, indices, indptr, rowIndex }: SparseRows, n
   throw new RFormulaError('MISSING_VALUE', message, { column, row });
 }
 
+type LabelledRows = Pick<SparseRows, 'label' | 'rowIndex'>;
+
 /** Refuses any label but 0 and 1 where `binary`, and otherwise any that is not finite. */
-export function checkLabels({ label, rowIndex }: SparseRows, column: string, binary: boolean): void {
+export function checkLabels({ label, rowIndex }: LabelledRows, column: string, binary: boolean): void {
   const labels = label as Float64Array;
   const at = labels.findIndex((value) => (binary ? value !== 0 && value !== 1 : !Number.isFinite(value)));
   if (at < 0) return;
   const found = Number.isNaN(labels[at]) ? 'missing' : labels[at];
   const message = `Row ${rowIndex[at]}: the label in column ${quote(column)} is ${found}, but it must be ${binary ? '0 or 1: there can be only two classes' : 'a finite number'}.`;
+  throw new RFormulaError('INVALID_LABEL', message, { column, row: rowIndex[at] });
+}
+
+/** Refuses any label that is not the number of a class: a whole number from 0 up, and below `numClasses`. */
+export function checkClassLabels({ label, rowIndex }: LabelledRows, column: string, numClasses: number): void {
+  const labels = label as Float64Array;
+  const at = labels.findIndex((value) => !(Number.isInteger(value) && value >= 0 && value < numClasses));
+  if (at < 0) return;
+  const found = Number.isNaN(labels[at]) ? 'missing' : labels[at];
+  const expected = numClasses === 2 ? '0 or 1' : `a whole number from 0 to ${numClasses - 1}`;
+  const message = `Row ${rowIndex[at]}: the label in column ${quote(column)} is ${found}, but it must be the number of a class: ${expected}.`;
   throw new RFormulaError('INVALID_LABEL', message, { column, row: rowIndex[at] });
 }
 

@@ -143,7 +143,12 @@ describe('labels and metrics', () => {
         .copy({ thresholds: [0.01, 0.99] })
         .evaluate(data).accuracy,
     ).toBe(2 / 5);
-    expect(identity(FMRegressor).evaluate({ features: [[1], [2]], label: [4, -2] })).toEqual({ rmse: Math.sqrt(12.5) });
+    expect(identity(FMRegressor).evaluate({ features: [[1], [2]], label: [4, -2] })).toEqual({
+      rmse: Math.sqrt(12.5),
+      mae: 3.5,
+      rSquared: 1 - 25 / 18,
+      baseline: { rmse: 3, mae: 3, rSquared: 0 },
+    });
   });
 
   test('a summary prints as a table', () => {

@@ -4,16 +4,17 @@ import { toFrame } from '../../columns/to-frame.js';
 import { defaultBatchRows } from '../../encode/batches.js';
 import type { Label } from '../../fit/spec.js';
 import { NameFinder } from '../../formula/name-finder.js';
-import { classOf, probabilitiesOf, scoreColumns, type Thresholds } from '../../ml/binary-scores.js';
+import { classOf, probabilitiesOf, scoreColumns, scoredRaws, type Thresholds } from '../../ml/binary-scores.js';
 import type { ColumnUse } from '../../ml/column-use.js';
 import type { FeatureRows } from '../../ml/feature-rows.js';
 import type { ClassifierMetrics } from '../../ml/metrics.js';
-import { classifierMetrics } from '../../ml/metrics.js';
+import { metricsOf, type WithBaseline } from '../../ml/metrics.js';
 import type { ClassValue } from '../../ml/output-columns.js';
 import { classValueColumn, withOutputs } from '../../ml/output-columns.js';
 import { checkIsFree } from '../../ml/output-names.js';
 import { noRowsError } from '../../ml/row-checks.js';
 import { savedStages } from '../../ml/saved.js';
+import type { ScoredClasses } from '../../ml/scored-rows.js';
 import { printedAs } from '../../ml/weights-text.js';
 import { checkKnownClasses, formulaRows } from '../rformula/feature-rows.js';
 import type { RFormulaModel } from '../rformula/model.js';
@@ -103,8 +104,14 @@ export class FormulaFMClassificationModel {
   }
 
   /** Measures the model on data that has the response. */
-  evaluate(data: Data): ClassifierMetrics {
-    const frame = toFrame(data);
+  evaluate(data: Data): WithBaseline<ClassifierMetrics> {
+    const rows = this.scoreLabelled(toFrame(data));
+    if (rows.labels.length === 0) throw noRowsError(this.#formula.encoder.spec.label?.column);
+    return metricsOf(rows);
+  }
+
+  /** @internal */
+  scoreLabelled(frame: Frame): ScoredClasses {
     const { encoder } = this.#formula;
     const label = encoder.spec.label as Label;
     if (frame.numRows > 0)
@@ -114,8 +121,7 @@ export class FormulaFMClassificationModel {
       checkKnownClasses(encoder, rows);
       labels.set(rows.label as Float64Array, at);
     });
-    if (raws.length === 0) throw noRowsError(label.column);
-    return classifierMetrics(raws, labels, this.#thresholds);
+    return scoredRaws(raws, labels.subarray(0, raws.length), this.#thresholds);
   }
 
   toString(): string {

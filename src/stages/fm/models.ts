@@ -4,16 +4,17 @@ import type { Data, Frame } from '../../columns/frame.js';
 import { toFrame } from '../../columns/to-frame.js';
 import { RFormulaError } from '../../errors.js';
 import { parameterLayout } from '../../kernel/fm-kernel.js';
-import { classOf, probabilitiesOf, scoreColumns } from '../../ml/binary-scores.js';
+import { classOf, probabilitiesOf, scoreColumns, scoredRaws } from '../../ml/binary-scores.js';
 import type { ColumnUse } from '../../ml/column-use.js';
 import { predictorColumnUse } from '../../ml/column-use.js';
 import { readFeatureRows, readLabelledRows } from '../../ml/feature-rows.js';
 import type { ClassifierMetrics, RegressionMetrics } from '../../ml/metrics.js';
-import { classifierMetrics, regressionMetrics } from '../../ml/metrics.js';
+import { metricsOf, type WithBaseline } from '../../ml/metrics.js';
 import { classIndexColumn, numberColumn, withOutputs } from '../../ml/output-columns.js';
 import { checkOutputNames } from '../../ml/output-names.js';
 import type { Params } from '../../ml/params.js';
 import { savedForm } from '../../ml/saved.js';
+import type { ScoredClasses, ScoredNumbers } from '../../ml/scored-rows.js';
 import { HasFMParams } from './accessors.js';
 import { CLASSIFIER_TRAINING, type FMClassifierParams, type FMRegressorParams, savedParams } from './params.js';
 import { type Coefficients, coefficientsOf, Scorer } from './scorer.js';
@@ -105,8 +106,8 @@ export abstract class FMModel<P extends FMRegressorParams> extends HasFMParams<P
   }
 
   /** @internal */
-  protected scoreLabelled(data: Data, binary: boolean): [raws: Float64Array, labels: Float64Array] {
-    const rows = readLabelledRows(toFrame(data), this.#params.all(), binary, this.numFeatures);
+  protected rawsAndLabels(frame: Frame, binary: boolean): [raws: Float64Array, labels: Float64Array] {
+    const rows = readLabelledRows(frame, this.#params.all(), binary, this.numFeatures);
     return [this.#scorer.score(rows), rows.label as Float64Array];
   }
 
@@ -184,8 +185,13 @@ export class FMClassificationModel extends FMModel<FMClassifierParams> {
   }
 
   /** Measures the model on data with the features and label columns. */
-  evaluate(data: Data): ClassifierMetrics {
-    return classifierMetrics(...this.scoreLabelled(data, true), this.getThresholds());
+  evaluate(data: Data): WithBaseline<ClassifierMetrics> {
+    return metricsOf(this.scoreLabelled(toFrame(data)));
+  }
+
+  /** @internal */
+  scoreLabelled(frame: Frame): ScoredClasses {
+    return scoredRaws(...this.rawsAndLabels(frame, true), this.getThresholds());
   }
 
   /** A model with the same uid and weights. `extra` can rename columns and set thresholds. */
@@ -219,9 +225,15 @@ export class FMRegressionModel extends FMModel<FMRegressorParams> {
     return this.scoreVector(features);
   }
 
-  /** The root mean squared error on data with the features and label columns. */
-  evaluate(data: Data): RegressionMetrics {
-    return regressionMetrics(...this.scoreLabelled(data, false));
+  /** Measures the model on data with the features and label columns. */
+  evaluate(data: Data): WithBaseline<RegressionMetrics> {
+    return metricsOf(this.scoreLabelled(toFrame(data)));
+  }
+
+  /** @internal */
+  scoreLabelled(frame: Frame): ScoredNumbers {
+    const [predictions, labels] = this.rawsAndLabels(frame, false);
+    return { labels, predictions };
   }
 
   /** A model with the same uid and weights. `extra` can rename columns. */

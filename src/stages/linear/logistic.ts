@@ -4,6 +4,8 @@ import { allRows } from '../../columns/matrix.js';
 import { toFrame } from '../../columns/to-frame.js';
 import { rule } from '../../encode/option-rules.js';
 import { RFormulaError } from '../../errors.js';
+import { evaluateClassifier } from '../../ml/evaluate.js';
+import type { ClassifierMetrics, WithBaseline } from '../../ml/metrics.js';
 import { classIndexColumn, vectorColumn, withOutputs } from '../../ml/output-columns.js';
 import { checkOutputNames } from '../../ml/output-names.js';
 import { Params } from '../../ml/params.js';
@@ -115,6 +117,16 @@ export class LogisticRegressionModel extends LinearModel<LogisticRegressionParam
   /** The probability of each class for one feature vector. */
   predictProbability(features: ArrayLike<number>): number[] {
     return [...this.#score(marginsOfVector(this.weights, features, this.getFeaturesCol())).probabilities];
+  }
+
+  /** Measures the model on data with the features and label columns. */
+  evaluate(data: Data): WithBaseline<ClassifierMetrics> {
+    return evaluateClassifier(this, data);
+  }
+
+  /** @internal */
+  get rawIsLogOdds(): boolean {
+    return this.#isBinary();
   }
 
   /** A model with the same uid and weights. `extra` can rename columns. As in Spark, a `threshold` clears `thresholds`. */

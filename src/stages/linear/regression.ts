@@ -3,6 +3,8 @@ import type { Data } from '../../columns/frame.js';
 import { allRows } from '../../columns/matrix.js';
 import { toFrame } from '../../columns/to-frame.js';
 import { RFormulaError } from '../../errors.js';
+import { evaluateRegression } from '../../ml/evaluate.js';
+import type { RegressionMetrics, WithBaseline } from '../../ml/metrics.js';
 import { numberColumn, withOutputs } from '../../ml/output-columns.js';
 import { checkOutputNames } from '../../ml/output-names.js';
 import type { Params } from '../../ml/params.js';
@@ -42,6 +44,11 @@ export class LinearRegressionModel extends LinearModel<LinearRegressionParams> {
   /** The prediction for one feature vector. */
   predict(features: ArrayLike<number>): number {
     return marginsOfVector(this.weights, features, this.getFeaturesCol())[0];
+  }
+
+  /** Measures the model on data with the features and label columns. */
+  evaluate(data: Data): WithBaseline<RegressionMetrics> {
+    return evaluateRegression(this, data);
   }
 
   /** A model with the same uid and weights. `extra` can rename columns. */

@@ -9,6 +9,7 @@ import { emptyBatch } from '../../columns/table-parts.js';
 import { defaultBatchRows, matrixRowBytes } from '../../encode/batches.js';
 import { quote, RFormulaError } from '../../errors.js';
 import type { OutputColumn } from '../../ml/column-use.js';
+import { inInputRows } from '../../ml/input-rows.js';
 import { labelColumn, numberColumn } from '../../ml/output-columns.js';
 import { frameOfSchema } from '../../ml/schema-frame.js';
 import type { Model } from '../../ml/stage.js';
@@ -18,7 +19,7 @@ import { offsetField } from '../../stages/rformula/output-names.js';
 import { addedColumn } from '../model-run.js';
 import type { SkipCounter } from '../skip-counter.js';
 import type { MatrixSettings, OutputProducer } from './producer.js';
-import { inInputRows, StageChain } from './stage-chain.js';
+import { StageChain } from './stage-chain.js';
 
 /** The last of `stages` must add features. */
 export function featureProducer(

@@ -2,10 +2,10 @@
 import { type Data, Field, makeData, type RecordBatch, Schema, Type, Uint32 } from 'apache-arrow';
 import { ArrowFrame } from '../../columns/arrow-frame.js';
 import { emptyBatch } from '../../columns/table-parts.js';
-import { RFormulaError } from '../../errors.js';
 import { NameFinder } from '../../formula/name-finder.js';
 import { batchOf } from '../../io/format.js';
 import { chainedColumnUse } from '../../ml/column-use.js';
+import { inInputRows } from '../../ml/input-rows.js';
 import type { Model } from '../../ml/stage.js';
 import type { SkipCounter } from '../skip-counter.js';
 
@@ -86,19 +86,3 @@ export class StageChain {
 }
 
 const rowNumbers = ({ data, numRows }: RecordBatch): Uint32Array => data.children[0].values.subarray(0, numRows);
-
-/** Runs `work` on some rows. If it fails on one, the error gets that row's number in the input, from `rowIndex`. */
-export function inInputRows<T>(rowIndex: Uint32Array, work: () => T): T {
-  try {
-    return work();
-  } catch (error) {
-    if (!(error instanceof RFormulaError) || error.row === undefined) throw error;
-    const [row, { column, span }] = [rowIndex[error.row], error];
-    throw new RFormulaError(error.code, error.message.replace(/^Row \d+/, `Row ${row}`), {
-      row,
-      column,
-      span,
-      cause: error,
-    });
-  }
-}
