@@ -1,5 +1,4 @@
-// `evaluate` for any model. A predictor needs no code of its own for it: its `transform` is run, and the columns that
-// this adds are compared with its label column. In a pipeline, the stages before the last predictor run first.
+// `evaluate` for any model. The last stage that predicts a label scores the rows, after the stages before it have run.
 import type { Table } from 'apache-arrow';
 import type { Data, Frame } from '../columns/frame.js';
 import { allRows } from '../columns/matrix.js';
@@ -7,38 +6,24 @@ import { extendTable, partsOf } from '../columns/table-parts.js';
 import { toFrame } from '../columns/to-frame.js';
 import { RFormulaError } from '../errors.js';
 import { NameFinder } from '../formula/name-finder.js';
-import { chainedColumnUse, type OutputColumn } from './column-use.js';
-import { readNumberColumn, requireLabelColumn } from './feature-rows.js';
+import { chainedColumnUse } from './column-use.js';
+import { readNumberColumn } from './feature-rows.js';
 import { inInputRows } from './input-rows.js';
-import { readVectors } from './matrix-of.js';
-import {
-  type ClassifierMetrics,
-  type Metrics,
-  metricsOf,
-  type RegressionMetrics,
-  type WithBaseline,
-} from './metrics.js';
+import { type Metrics, metricsOf } from './metrics.js';
 import { numberColumn } from './output-columns.js';
-import { checkClassLabels, checkLabels } from './row-checks.js';
-import { lossOf, type ScoredRows, scoredLogOdds } from './scored-rows.js';
+import type { ScoredRows } from './scored-rows.js';
 import type { ModelBase } from './stage.js';
 
-/** A model as `evaluate` sees it. To be measured, it needs `getLabelCol`, `scoreLabelled` or `innerStages`. */
+/** A model as `evaluate` sees it. To be measured, it or one of its `innerStages` needs `scoreLabelled`. */
 export interface EvaluatedModel extends ModelBase {
-  /** The column that a predictor's predictions are compared with. */
-  getLabelCol?(): string;
-  /** Set on a classifier, whose labels and predictions are class numbers. */
-  readonly numClasses?: number;
-  /** Whether the second of the two raw predictions is the log-odds of class 1, from which the loss follows exactly. */
-  readonly rawIsLogOdds?: boolean;
-  /** Scores rows in the model's own way. One that holds a formula has this, as its label is in no column. */
+  /** Reads the labels of at least one row, and predicts them. */
   scoreLabelled?(frame: Frame): ScoredRows;
+  /** False on a predictor that has no label, such as a clustering. */
+  readonly predictsLabel?: boolean;
+  /** The column of labels. A model that holds its own formula has none, and reads the response. */
+  getLabelCol?(): string;
   /** The stages of a model that only holds others. */
   readonly innerStages?: readonly EvaluatedModel[];
-  getPredictionCol?(): string;
-  getProbabilityCol?(): string;
-  getRawPredictionCol?(): string;
-  copy?(extra: object): EvaluatedModel;
 }
 
 /** An extra column that holds each row's number in the input, so that an error can name it after rows were skipped. */
@@ -50,27 +35,12 @@ export function evaluateModel(model: EvaluatedModel, data: Data): Metrics {
   return metricsOf(scoreModel(model, toFrame(data)));
 }
 
-/** The `evaluate` of a classifier. */
-export function evaluateClassifier(
-  model: EvaluatedModel & { numClasses: number },
-  data: Data,
-): WithBaseline<ClassifierMetrics> {
-  return evaluateModel(model, data) as WithBaseline<ClassifierMetrics>;
-}
-
-/** The `evaluate` of a regression. */
-export function evaluateRegression(model: EvaluatedModel, data: Data): WithBaseline<RegressionMetrics> {
-  return evaluateModel(model, data) as WithBaseline<RegressionMetrics>;
-}
-
 /** The stages that must run to measure a model, of which the last predicts. It throws if no stage predicts a label. */
 export function stagesToEvaluate(model: EvaluatedModel): EvaluatedModel[] {
   const flat = (stage: EvaluatedModel): EvaluatedModel[] =>
     stage.innerStages && !stage.scoreLabelled ? stage.innerStages.flatMap(flat) : [stage];
   const stages = flat(model);
-  const predictsLabel = (stage: EvaluatedModel): unknown =>
-    stage.scoreLabelled ?? (stage.getLabelCol && (stage.getPredictionCol ?? addedName(stage, 'prediction')));
-  const last = stages.findLastIndex(predictsLabel);
+  const last = stages.findLastIndex((stage) => stage.scoreLabelled && stage.predictsLabel !== false);
   if (last >= 0) return stages.slice(0, last + 1);
   const kinds = stages.map(({ kind }) => kind).join(', ');
   const message = `There is nothing to evaluate, since none of the stages [${kinds}] predicts a label. It takes a classifier or a regression.`;
@@ -81,8 +51,9 @@ export function stagesToEvaluate(model: EvaluatedModel): EvaluatedModel[] {
 export function scoreModel(model: EvaluatedModel, frame: Frame): ScoredRows {
   const stages = stagesToEvaluate(model);
   const [predictor, before] = [stages[stages.length - 1], stages.slice(0, -1)];
+  const score = (rows: Frame): ScoredRows => predictor.scoreLabelled?.(rows) ?? NO_ROWS;
   if (frame.numRows === 0) return NO_ROWS;
-  if (before.length === 0) return scorePredictor(predictor, frame);
+  if (before.length === 0) return score(frame);
   const labelCol = predictor.getLabelCol?.();
   const { reads, adds } = chainedColumnUse(stages.map((stage) => stage.columnUse));
   const isLabelAdded = adds.some(({ name }) => name === labelCol);
@@ -94,7 +65,7 @@ export function scoreModel(model: EvaluatedModel, frame: Frame): ScoredRows {
   // A stage adds no label where the data lacks the response, so that is the column to ask for.
   if (isLabelAdded && new NameFinder(output).find(labelCol as string) === undefined)
     for (const { name, mention } of reads) new NameFinder(frame).require(name, mention);
-  return output.numRows === 0 ? NO_ROWS : inInputRows(rowNumbers(), () => scorePredictor(predictor, output));
+  return output.numRows === 0 ? NO_ROWS : inInputRows(rowNumbers(), () => score(output));
 }
 
 /** The named columns that the frame has, and the rows' numbers. No other column is passed on, so no name can clash. */
@@ -107,55 +78,4 @@ function numberedColumns(frame: Frame, names: readonly string[]): Table {
     frame.has(ROW_NUMBERS) ? [] : [numberColumn(ROW_NUMBERS, new Float64Array(rowIndex))],
   );
   return table.select([...new Set(names.flatMap((name) => finder.find(name) ?? [])), ROW_NUMBERS]);
-}
-
-function scorePredictor(given: EvaluatedModel, frame: Frame): ScoredRows {
-  if (given.scoreLabelled) return given.scoreLabelled(frame);
-  const model = withAllOutputs(given);
-  const { numClasses, columnUse } = model;
-  const finder = new NameFinder(frame);
-  for (const { name, isOptional } of columnUse.reads) if (!isOptional) finder.require(name);
-  const labelCol = requireLabelColumn(frame, model.getLabelCol?.() as string);
-  const labels = readNumberColumn(frame, labelCol);
-  const rows = { label: labels, rowIndex: allRows(frame.numRows) };
-  if (numClasses === undefined) checkLabels(rows, labelCol, false);
-  else checkClassLabels(rows, labelCol, numClasses);
-
-  const output = toFrame(
-    model.transform(
-      numberedColumns(
-        frame,
-        columnUse.reads.map(({ name }) => name),
-      ),
-    ),
-  );
-  const predictions = readNumberColumn(output, addedName(model, 'prediction') as string);
-  if (numClasses === undefined) return { labels, predictions };
-  const cellsOf = (role: OutputColumn['role'], classOf: (row: number) => number): Float64Array | undefined => {
-    const name = addedName(model, role);
-    const values = name === undefined ? undefined : readVectors(output, name, undefined).values;
-    return values && labels.map((_, row) => values[row * numClasses + classOf(row)]);
-  };
-  const ofSecondClass = (role: OutputColumn['role']): Float64Array | undefined => cellsOf(role, () => 1);
-  if (model.rawIsLogOdds) return scoredLogOdds(labels, predictions, ofSecondClass('rawPrediction') as Float64Array);
-  const losses = cellsOf('probability', (row) => labels[row])?.map(lossOf);
-  const scores = numClasses === 2 ? (ofSecondClass('probability') ?? ofSecondClass('rawPrediction')) : undefined;
-  return { numClasses, labels, predictions, losses, scores };
-}
-
-/** The model, with any output that was turned off turned on again. */
-function withAllOutputs(model: EvaluatedModel): EvaluatedModel {
-  const names = {
-    predictionCol: model.getPredictionCol?.(),
-    probabilityCol: model.getProbabilityCol?.(),
-    rawPredictionCol: model.getRawPredictionCol?.(),
-  };
-  const turnedOn = Object.entries(names).flatMap(([param, name]) =>
-    name === '' ? [[param, `rformula ${param}`]] : [],
-  );
-  return (turnedOn.length > 0 && model.copy?.(Object.fromEntries(turnedOn))) || model;
-}
-
-function addedName(model: EvaluatedModel, role: OutputColumn['role']): string | undefined {
-  return model.columnUse.adds.findLast((column) => column.role === role)?.name;
 }

@@ -26,8 +26,29 @@ export type ScoredRows = ScoredNumbers | ScoredClasses;
 const MIN_PROBABILITY = 1e-15;
 
 /** The loss of a row whose label was given this probability. */
-export function lossOf(probability: number): number {
+function lossOf(probability: number): number {
   return -Math.log(Math.max(probability, MIN_PROBABILITY));
+}
+
+/** The rows of any classifier, from its outputs. Each vector has `numClasses` numbers for a row. */
+export function scoredClasses(
+  labels: Float64Array,
+  {
+    prediction,
+    probability,
+    rawPrediction,
+  }: { prediction: Float64Array; probability?: Float64Array; rawPrediction?: Float64Array },
+  numClasses: number,
+): ScoredClasses {
+  const losses = probability && labels.map((label, row) => lossOf(probability[row * numClasses + label]));
+  const pairs = numClasses === 2 ? (probability ?? rawPrediction) : undefined;
+  return {
+    numClasses,
+    labels,
+    predictions: prediction,
+    losses,
+    scores: pairs && labels.map((_, row) => pairs[2 * row + 1]),
+  };
 }
 
 /** The rows of a classifier of two classes, from the log-odds of class 1. Labels and predictions are 0 or 1. */
