@@ -3,7 +3,7 @@ import { rNumberText } from '../formula/r-text.js';
 import type { Dialect } from '../formula/resolver.js';
 import type { Constant } from '../formula/tree.js';
 import type { Arguments } from './arguments.js';
-import { buffered, type TextValue } from './values.js';
+import { type BasisValue, buffered, type TextValue, type Value } from './values.js';
 
 const MAX_CACHED_TEXTS = 2 ** 16;
 /** Integers from here up keep all their digits. R would round them, and so merge two ids into one level. */
@@ -26,7 +26,11 @@ export function byValue(texts: readonly string[]): string[] {
 
 /** Compiles an argument of any type as text. In dialect `r`, the levels of numbers are sorted by value. */
 export function asTexts(call: Arguments, param: string, dialect = call.context.dialect): TextValue {
-  const value = call.single(param);
+  return textsOf(call.single(param), dialect);
+}
+
+/** Returns the cells of a value as the texts of levels. */
+export function textsOf(value: Exclude<Value, BasisValue>, dialect: Dialect): TextValue {
   if (value.type === 'string') return value;
   const read = buffered(value);
   const cache = new Map<number, string>();

@@ -2,6 +2,7 @@
 import type { NewColumn } from '../columns/table-parts.js';
 import { vectorColumn } from './output-columns.js';
 import { denseVector, type PipelineRow } from './pipeline-row.js';
+import { type ScoredClasses, scoredLogOdds } from './scored-rows.js';
 
 /** One for each class, if set. The prediction is then the class with the largest probability over its threshold. */
 export type Thresholds = readonly number[] | undefined;
@@ -36,4 +37,13 @@ export function scoreColumns(rawPredictionCol: string, probabilityCol: string, r
 export function setScoreCells(row: PipelineRow, rawPredictionCol: string, probabilityCol: string, raw: number): void {
   row.set(rawPredictionCol, denseVector(Float64Array.of(-raw, raw)));
   row.set(probabilityCol, denseVector(new Float64Array(probabilitiesOf(raw))));
+}
+
+/** The rows as metrics take them, from each one's raw score and its label, 0 or 1. */
+export function scoredRaws(raws: Float64Array, labels: Float64Array, thresholds: Thresholds): ScoredClasses {
+  return scoredLogOdds(
+    labels,
+    raws.map((raw) => classOf(raw, thresholds)),
+    raws,
+  );
 }

@@ -6,6 +6,10 @@ import { extendTable, partsOf } from '../columns/table-parts.js';
 import { toFrame } from '../columns/to-frame.js';
 import { checkOptions, checkValue, rule } from '../encode/option-rules.js';
 import { type ColumnUse, chainedColumnUse } from './column-use.js';
+import { evaluateModel } from './evaluate.js';
+import { inputsOf, type ModelInput } from './inputs.js';
+import type { Metrics } from './metrics.js';
+import { notesOf } from './notes.js';
 import { newUid, TEXT } from './params.js';
 import { type PipelineRow, type RowResult, transformRowBy } from './pipeline-row.js';
 import { type RowPrediction, RowRunner } from './predict-row.js';
@@ -113,6 +117,16 @@ export class PipelineModel {
     return chainedColumnUse(this.innerStages.map((stage) => stage.columnUse));
   }
 
+  /** The columns that the stages need from the data, in order of first mention, each with its type. */
+  get inputs(): readonly ModelInput[] {
+    return inputsOf(this.columnUse);
+  }
+
+  /** What fitting the stages noticed that is legal but probably a mistake, each with its remedy. Notes are not saved. */
+  get notes(): readonly string[] {
+    return notesOf(this.innerStages);
+  }
+
   /**
    * The stage at `index`, typed as the class that you expect. A negative index counts from the end.
    * It throws `INVALID_PARAM` if the stage is of another class.
@@ -133,6 +147,16 @@ export class PipelineModel {
     if (first) return rest.reduce((table, stage) => stage.transform(table), first.transform(data));
     const frame = toFrame(data);
     return extendTable(partsOf(frame), allRows(frame.numRows), []);
+  }
+
+  /**
+   * Measures the last stage that predicts, on data that has the response.
+   *
+   * @example
+   * const { accuracy, baseline } = model.evaluate(heldOut);
+   */
+  evaluate(data: Data): Metrics {
+    return evaluateModel(this, data);
   }
 
   /**

@@ -1,0 +1,81 @@
+// `evaluate` for any model. The last stage that predicts a label scores the rows, after the stages before it have run.
+import type { Table } from 'apache-arrow';
+import type { Data, Frame } from '../columns/frame.js';
+import { allRows } from '../columns/matrix.js';
+import { extendTable, partsOf } from '../columns/table-parts.js';
+import { toFrame } from '../columns/to-frame.js';
+import { RFormulaError } from '../errors.js';
+import { NameFinder } from '../formula/name-finder.js';
+import { chainedColumnUse } from './column-use.js';
+import { readNumberColumn } from './feature-rows.js';
+import { inInputRows } from './input-rows.js';
+import { type Metrics, metricsOf } from './metrics.js';
+import { numberColumn } from './output-columns.js';
+import type { ScoredRows } from './scored-rows.js';
+import type { ModelBase } from './stage.js';
+
+/** A model as `evaluate` sees it. To be measured, it or one of its `innerStages` needs `scoreLabelled`. */
+export interface EvaluatedModel extends ModelBase {
+  /** Reads the labels of at least one row, and predicts them. */
+  scoreLabelled?(frame: Frame): ScoredRows;
+  /** False on a predictor that has no label, such as a clustering. */
+  readonly predictsLabel?: boolean;
+  /** The column of labels. A model that holds its own formula has none, and reads the response. */
+  getLabelCol?(): string;
+  /** The stages of a model that only holds others. */
+  readonly innerStages?: readonly EvaluatedModel[];
+}
+
+/** An extra column that holds each row's number in the input, so that an error can name it after rows were skipped. */
+const ROW_NUMBERS = 'rformula input row';
+const NO_ROWS: ScoredRows = { labels: new Float64Array(), predictions: new Float64Array() };
+
+/** The `evaluate` of any model. */
+export function evaluateModel(model: EvaluatedModel, data: Data): Metrics {
+  return metricsOf(scoreModel(model, toFrame(data)));
+}
+
+/** The stages that must run to measure a model, of which the last predicts. It throws if no stage predicts a label. */
+export function stagesToEvaluate(model: EvaluatedModel): EvaluatedModel[] {
+  const flat = (stage: EvaluatedModel): EvaluatedModel[] =>
+    stage.innerStages && !stage.scoreLabelled ? stage.innerStages.flatMap(flat) : [stage];
+  const stages = flat(model);
+  const last = stages.findLastIndex((stage) => stage.scoreLabelled && stage.predictsLabel !== false);
+  if (last >= 0) return stages.slice(0, last + 1);
+  const kinds = stages.map(({ kind }) => kind).join(', ');
+  const message = `There is nothing to evaluate, since none of the stages [${kinds}] predicts a label. It takes a classifier or a regression.`;
+  throw new RFormulaError('UNSUPPORTED', message);
+}
+
+/** Scores the rows that the model does not skip, which may be none. */
+export function scoreModel(model: EvaluatedModel, frame: Frame): ScoredRows {
+  const stages = stagesToEvaluate(model);
+  const [predictor, before] = [stages[stages.length - 1], stages.slice(0, -1)];
+  const score = (rows: Frame): ScoredRows => predictor.scoreLabelled?.(rows) ?? NO_ROWS;
+  if (frame.numRows === 0) return NO_ROWS;
+  if (before.length === 0) return score(frame);
+  const labelCol = predictor.getLabelCol?.();
+  const { reads, adds } = chainedColumnUse(stages.map((stage) => stage.columnUse));
+  const isLabelAdded = adds.some(({ name }) => name === labelCol);
+  const names = [...reads.map(({ name }) => name), ...(labelCol === undefined || isLabelAdded ? [] : [labelCol])];
+  let table = numberedColumns(frame, names);
+  const rowNumbers = (): Uint32Array => new Uint32Array(readNumberColumn(toFrame(table), ROW_NUMBERS));
+  for (const stage of before) table = inInputRows(rowNumbers(), () => stage.transform(table));
+  const output = toFrame(table);
+  // A stage adds no label where the data lacks the response, so that is the column to ask for.
+  if (isLabelAdded && new NameFinder(output).find(labelCol as string) === undefined)
+    for (const { name, mention } of reads) new NameFinder(frame).require(name, mention);
+  return output.numRows === 0 ? NO_ROWS : inInputRows(rowNumbers(), () => score(output));
+}
+
+/** The named columns that the frame has, and the rows' numbers. No other column is passed on, so no name can clash. */
+function numberedColumns(frame: Frame, names: readonly string[]): Table {
+  const finder = new NameFinder(frame);
+  const rowIndex = allRows(frame.numRows);
+  const table = extendTable(
+    partsOf(frame),
+    rowIndex,
+    frame.has(ROW_NUMBERS) ? [] : [numberColumn(ROW_NUMBERS, new Float64Array(rowIndex))],
+  );
+  return table.select([...new Set(names.flatMap((name) => finder.find(name) ?? [])), ROW_NUMBERS]);
+}
