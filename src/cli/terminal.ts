@@ -1,5 +1,8 @@
 // Everything that commands print. Results go to standard output. Notes, errors and progress go to standard error.
+import { fstatSync } from 'node:fs';
 import { formatCount } from '../errors.js';
+import { fileError } from '../io/node-files.js';
+import { writeFully } from '../io/node-output.js';
 
 const { stderr, env } = process;
 const isTerminal = stderr.isTTY === true && env.TERM !== 'dumb';
@@ -63,11 +66,28 @@ export function showProgress(
 /** Prints a line to standard output. */
 export function print(text: string): void {
   clearProgress();
-  process.stdout.write(`${text}\n`);
+  const line = Buffer.from(`${text}\n`);
+  if (!wroteToFile(line)) process.stdout.write(line);
+}
+
+/**
+ * Writes to standard output if that is a regular file, and returns whether it is. Node's own stream does not notice
+ * when a write stores only some of its bytes, as the one that fills a disk does.
+ */
+function wroteToFile(bytes: Uint8Array): boolean {
+  const { fd } = process.stdout;
+  try {
+    if (!fstatSync(fd).isFile()) return false;
+    writeFully(fd, bytes);
+    return true;
+  } catch (cause) {
+    throw fileError('write', 'standard output', cause);
+  }
 }
 
 /** Writes bytes to standard output, and resolves once they are written. */
-export function writeStdout(bytes: Uint8Array): Promise<void> {
+export async function writeStdout(bytes: Uint8Array): Promise<void> {
+  if (wroteToFile(bytes)) return;
   if (process.stdout.isTTY) clearProgress();
   // A failed write never settles. It also emits an error event, on which `runCommand` ends the process.
   return new Promise((resolve) => process.stdout.write(bytes, (error) => error || resolve()));

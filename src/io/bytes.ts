@@ -41,6 +41,9 @@ export interface ByteSource {
   cancel?(): Promise<unknown>;
 }
 
+/** The first bytes of gzip data, with one character for each byte. */
+export const GZIP_SIGNATURE = '\x1f\x8b';
+
 const CHUNK_BYTES = 2 ** 20;
 
 /** Wraps random-access bytes as a repeatable source, which is read 1 MiB at a time. */
@@ -79,8 +82,7 @@ export function sourceOfStream(stream: AsyncIterable<Uint8Array>, name: string):
   const peeked: Uint8Array[] = [];
   const next = async (): Promise<Uint8Array | undefined> => {
     const { done, value } = await iterator.next();
-    if (done || ArrayBuffer.isView(value)) return done ? undefined : value;
-    throw new RFormulaError('INVALID_PARAM', `A stream must give bytes, but ${name} gave ${quote(value)}.`);
+    return done ? undefined : value;
   };
   async function start(length: number): Promise<Uint8Array> {
     for (let size = totalLength(peeked); size < length; ) {

@@ -12,10 +12,22 @@ export interface SourceFile {
   readonly partition?: ReadonlyMap<string, string>;
 }
 
+/** A server's answer, once its headers have come. */
+export interface Download {
+  readonly status: number;
+  /** The `Content-Range` header. */
+  readonly contentRange: string | undefined;
+  /** The body, with any `Content-Encoding` undone. */
+  readonly body: AsyncIterable<Uint8Array>;
+  /** Closes the connection, for a body that will not be read to its end. */
+  cancel(): Promise<unknown>;
+}
+
 /** What reading needs from Node or a browser. */
 export interface Host {
   /** Lists the files at a path: one file, or in Node all the data files of a folder. */
   filesAt(path: string | URL): Promise<SourceFile[]>;
+  download(url: URL): Promise<Download>;
   gunzip(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array>;
   /** Loads the Parquet library. It is five megabytes of WASM, so it is loaded on first use. */
   parquet(): Promise<ParquetLibrary>;

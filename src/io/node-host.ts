@@ -3,6 +3,7 @@ import { pipeline, Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { createGunzip } from 'node:zlib';
 import type { Host } from './host.js';
+import { nodeDownload } from './node-download.js';
 import { filesAtPath } from './node-files.js';
 
 const GUNZIP_CHUNK_BYTES = 2 ** 18;
@@ -13,6 +14,7 @@ const require = createRequire(import.meta.url);
 /** The `Host` for Node, where paths are those of the file system. */
 export const nodeHost: Host = {
   filesAt: (path) => filesAtPath(typeof path === 'string' ? path : fileURLToPath(path)),
+  download: nodeDownload,
   // This uses zlib, because Node's DecompressionStream reads its whole source without waiting for its consumer.
   gunzip: (chunks) =>
     pipeline(Readable.from(chunks, { objectMode: false }), createGunzip({ chunkSize: GUNZIP_CHUNK_BYTES }), () => {}),

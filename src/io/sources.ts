@@ -7,7 +7,8 @@ import {
   sourceOfRandomAccess,
   sourceOfStream,
 } from './bytes.js';
-import type { Host, SourceFile } from './host.js';
+import { copiedChunks } from './copied-chunks.js';
+import type { Download, Host, SourceFile } from './host.js';
 import type { Source } from './read-options.js';
 
 /** Quotes a path for a message. Unlike `quote`, it never shortens it. */
@@ -41,7 +42,7 @@ export async function cancelAll(files: readonly SourceFile[]): Promise<void> {
 
 async function filesOf(source: Source, host: Host): Promise<SourceFile[]> {
   if (typeof source === 'string' || (source instanceof URL && source.protocol === 'file:')) return host.filesAt(source);
-  return [{ bytes: source instanceof URL ? await download(source) : byteSourceOf(source) }];
+  return [{ bytes: source instanceof URL ? await download(source, host) : byteSourceOf(source) }];
 }
 
 function byteSourceOf(source: Exclude<Source, string | URL>): ByteSource {
@@ -66,38 +67,62 @@ function byteSourceOf(source: Exclude<Source, string | URL>): ByteSource {
     );
   }
   streamsRead.add(source);
-  return sourceOfStream(chunksOf(source, 'the stream'), 'the stream');
+  return sourceOfStream(withNamedErrors(copiedChunks(chunksOf(source), source), 'the stream'), 'the stream');
 }
 
-/**
- * Iterates a stream through its reader, since Safari's streams are not async iterables. With a `name`, a failure
- * becomes a BAD_FILE error.
- */
-export async function* chunksOf(stream: ReadableStream<Uint8Array>, name?: string): AsyncGenerator<Uint8Array> {
+/** Iterates a stream through its reader, since Safari's streams are not async iterables. */
+export async function* chunksOf(stream: ReadableStream<Uint8Array>): AsyncGenerator<Uint8Array> {
+  if (!stream.getReader) return yield* stream;
+  const reader = stream.getReader();
   try {
-    if (!stream.getReader) return yield* stream;
-    const reader = stream.getReader();
-    try {
-      for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
-    } finally {
-      await reader.cancel().catch(() => {});
-    }
-  } catch (cause) {
-    throw name === undefined ? cause : cannotRead(name, cause);
+    for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
+  } finally {
+    await reader.cancel().catch(() => {});
   }
 }
 
-/** Fetches a URL, and returns its body as a source that can be read once. */
-export async function download(url: URL): Promise<ByteSource> {
+/** Passes chunks on, and turns a failure into a BAD_FILE error that has the source's name. */
+async function* withNamedErrors(chunks: AsyncIterable<Uint8Array>, name: string): AsyncGenerator<Uint8Array> {
+  try {
+    yield* chunks;
+  } catch (cause) {
+    throw cause instanceof RFormulaError ? cause : cannotRead(name, cause);
+  }
+}
+
+/** Requests a URL with `fetch`. */
+export async function fetchUrl(url: URL): Promise<Download> {
+  const { status, headers, body } = await fetch(url);
+  const stream = body ?? new Blob().stream();
+  const contentRange = headers.get('content-range') ?? undefined;
+  return { status, contentRange, body: chunksOf(stream), cancel: () => stream.cancel().catch(() => {}) };
+}
+
+/** Downloads a URL, and returns its body as a source that can be read once. */
+export async function download(url: URL, host: Host): Promise<ByteSource> {
   // The name leaves out the query and the credentials, which can hold secrets.
   const name = quotePath(`${url.origin}${url.pathname}`);
   try {
-    const response = await fetch(url);
-    if (!response.ok || !response.body) throw new Error(`the server answered ${response.status}`);
-    return sourceOfStream(chunksOf(response.body, name), name);
+    const answer = await host.download(url);
+    const problem = problemOf(answer);
+    if (problem) {
+      await answer.cancel();
+      throw new Error(problem);
+    }
+    const source = sourceOfStream(withNamedErrors(answer.body, name), name);
+    return { ...source, cancel: () => Promise.all([source.cancel?.(), answer.cancel()]) };
   } catch (cause) {
     throw cannotRead(name, cause);
   }
+}
+
+/** Says why an answer is not the whole file, if its headers show that. No range was asked for. */
+function problemOf({ status, contentRange }: Download): string | undefined {
+  const PARTIAL_CONTENT = 206;
+  if (status < 200 || status > 299) return `the server answered ${status}`;
+  const [, first, last, size] = /^bytes (\d+)-(\d+)\/(\d+)$/i.exec(contentRange ?? '')?.map(Number) ?? [];
+  const isPart = size === undefined ? status === PARTIAL_CONTENT : first > 0 || last + 1 < size;
+  return isPart ? `the server sent only a part of it, with the status ${status}` : undefined;
 }
 
 function cannotRead(name: string, cause: unknown): RFormulaError {

@@ -1,6 +1,6 @@
 import { RFormulaError } from '../errors.js';
 import type { Host, ParquetLibrary } from './host.js';
-import { chunksOf, download } from './sources.js';
+import { chunksOf, download, fetchUrl } from './sources.js';
 
 let parquet: Promise<ParquetLibrary> | undefined;
 let hasCrashed = false;
@@ -32,7 +32,8 @@ function gunzip(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
 
 /** The `Host` for browsers, where a path is a URL relative to the page. */
 export const webHost: Host = {
-  filesAt: async (path) => [{ bytes: await download(new URL(path, globalThis.location?.href)) }],
+  filesAt: async (path) => [{ bytes: await download(new URL(path, globalThis.location?.href), webHost) }],
+  download: fetchUrl,
   gunzip,
   async parquet() {
     // A browser cannot load a module a second time.

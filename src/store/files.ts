@@ -1,9 +1,11 @@
 // `save` and `load`: any stage, as one JSON file or as a folder of Spark's.
+import { constants } from 'node:buffer';
 import { readFile, stat } from 'node:fs/promises';
 import { BOOLEAN, checkOptions, checkValue, oneOf } from '../encode/option-rules.js';
 import { allocate, RFormulaError } from '../errors.js';
+import { damagedFileError, GZIP_SIGNATURE, startsWith } from '../io/bytes.js';
 import { throwFileError } from '../io/node-files.js';
-import { writeAtomically } from '../io/node-output.js';
+import { isGzipPath, writeAtomically } from '../io/node-output.js';
 import { quotePath } from '../io/sources.js';
 import { TEXT } from '../ml/params.js';
 import type { StageClass } from '../ml/stage.js';
@@ -19,7 +21,8 @@ export interface SaveOptions {
 }
 
 /**
- * Saves an estimator or a model. A failure leaves what was there before, and nothing partial.
+ * Saves an estimator or a model. A name that ends in `.gz` is compressed. A failure leaves what was there before,
+ * and nothing partial.
  *
  * @example
  * await save(model, 'model.json');
@@ -39,9 +42,8 @@ export async function save(stage: Stage, path: string, options?: SaveOptions): P
     return writeModelFolder(path, await sparkFiles(snapshot), options.overwrite ?? false);
   }
   const text = allocate('the model as JSON', () => `${JSON.stringify(stage.toJSON())}\n`);
-  await writeAtomically(path, options?.overwrite ?? false, (file) =>
-    file.writeFile(text).catch(throwFileError('write', path)),
-  );
+  const bytes = isGzipPath(path) ? (await import('node:zlib')).gzipSync(text) : Buffer.from(text);
+  await writeAtomically(path, options?.overwrite ?? false, ({ write }) => write(bytes));
 }
 
 /**
@@ -63,10 +65,22 @@ export function load<T extends Stage>(path: string, expected: StageClass<T>): Pr
 export async function load(path: string, expected?: StageClass<Stage>): Promise<Stage> {
   checkValue('path', path, TEXT);
   const isFolder = (await stat(path).catch(throwFileError('read', path))).isDirectory();
-  const json = isFolder
-    ? await (await import('./spark-read.js')).readSparkFolder(path, restore)
-    : await readFile(path, 'utf8').catch(throwFileError('read', path));
+  const json = isFolder ? await (await import('./spark-read.js')).readSparkFolder(path, restore) : await readText(path);
   return restore(json, path, expected);
+}
+
+/** Reads a file's text, which may be in gzip whatever the file is called. */
+async function readText(path: string): Promise<string> {
+  const bytes = await readFile(path).catch(throwFileError('read', path));
+  const asText = (plain: Buffer): string => allocate('the model as JSON', () => plain.toString());
+  if (!startsWith(bytes, GZIP_SIGNATURE)) return asText(bytes);
+  const { gunzipSync } = await import('node:zlib');
+  try {
+    // The limit is the longest string that the engine can make, so no model that can be parsed exceeds it.
+    return asText(gunzipSync(bytes, { maxOutputLength: constants.MAX_STRING_LENGTH }));
+  } catch (cause) {
+    throw damagedFileError(quotePath(path), 'gzip', cause);
+  }
 }
 
 /** `fromJSON`, with the path in its errors. */

@@ -6,6 +6,7 @@ import * as v from 'valibot';
 import { RFormulaError } from '../errors.js';
 import { throwFileError } from '../io/node-files.js';
 import { fileExistsError, temporaryPath, withTemporary } from '../io/node-output.js';
+import { followLinks } from '../io/output-path.js';
 import { quotePath } from '../io/sources.js';
 import { FORMAT_NAME } from '../ml/saved.js';
 import { readJsonPart } from '../spark/folder.js';
@@ -23,7 +24,7 @@ export async function writeModelFolder(path: string, files: Files, overwrite: bo
     const message = `${quotePath(path)} holds something other than a saved model, so it is not replaced. Choose another path.`;
     throw new RFormulaError('FILE_EXISTS', message);
   }
-  const target = old ?? resolve(path);
+  const target = old ?? (await followLinks(resolve(path)).catch(throwFileError('write', path))).target;
   await withTemporary(target, async (temporary) => {
     await mkdir(temporary);
     for (const [name, contents] of files) {

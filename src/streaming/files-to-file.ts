@@ -2,6 +2,7 @@
 import { stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { SourceFile } from '../io/host.js';
+import { followLinks } from '../io/output-path.js';
 import type { Target } from '../io/write/node-sinks.js';
 import type { RFormula } from '../stages/rformula/estimator.js';
 import type { OutputSettings } from './batch-writer.js';
@@ -38,6 +39,7 @@ export async function filesToFile(
  */
 export async function temporaryFolderFor(target: Target): Promise<string | undefined> {
   if (typeof target === 'function') return undefined;
+  const { target: path, fd } = await followLinks(target.path);
   const old = await stat(target.path).catch(() => undefined);
-  return old && !old.isFile() ? undefined : dirname(target.path);
+  return fd !== undefined || (old && !old.isFile()) ? undefined : dirname(path);
 }

@@ -1,10 +1,8 @@
 // Implements `Sink` in Node, for a file that appears only once it is complete, or for a stream.
-import type { FileHandle } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import { joinBytes, totalLength } from '../bytes.js';
-import { fileError, throwFileError } from '../node-files.js';
-import { writeAtomically, writeFully } from '../node-output.js';
+import { isGzipPath, writeAtomically } from '../node-output.js';
 import { Arena } from '../parts/arena.js';
 import type { Span } from '../parts/part.js';
 import type { Spill } from '../parts/spill.js';
@@ -30,42 +28,17 @@ export function withSink(
   const spool = (): Spool => spoolIn(spill);
   if (typeof target === 'function') return work({ write: writeEach(target), spool });
   const { path, overwrite } = target;
-  return writeAtomically(path, overwrite, async (file) => {
-    const isFile = (await file.stat()).isFile();
-    const write = isFile ? async (bytes: Uint8Array) => writeAt(file, path, bytes) : deviceWriter(file, path);
-    if (/\.gz$/i.test(path))
-      return withGzip(write, threads, (writeCompressed) => work({ write: writeCompressed, spool }));
-    const writeAtPosition: Sink['writeAt'] = async (bytes, position) => writeAt(file, path, bytes, position);
-    return work({ write: writeEach(write), spool, writeAt: isFile ? writeAtPosition : undefined });
-  });
+  return writeAtomically(path, overwrite, ({ write, writeAt }) =>
+    isGzipPath(path)
+      ? withGzip(write, threads, (writeCompressed) => work({ write: writeCompressed, spool }))
+      : work({ write: writeEach(write), spool, writeAt }),
+  );
 }
 
 /** Adapts a function that writes one array to `Sink.write`, which takes several. */
 function writeEach(write: (bytes: Uint8Array) => Promise<void>): Sink['write'] {
   return async (...parts) => {
     for (const bytes of parts) await write(bytes);
-  };
-}
-
-/**
- * Writes to a regular file. It is synchronous because this thread also encodes, so an asynchronous write would only
- * complete after the thread's next task.
- */
-function writeAt({ fd }: FileHandle, path: string, bytes: Uint8Array, position?: number): void {
-  try {
-    writeFully(fd, bytes, position);
-  } catch (cause) {
-    throw fileError('write', path, cause);
-  }
-}
-
-/**
- * Returns a writer for a pipe or a device. It is asynchronous, because a pipe can block a write for any length of time.
- */
-function deviceWriter(file: FileHandle, path: string): (bytes: Uint8Array) => Promise<void> {
-  return async (bytes) => {
-    for (let done = 0; done < bytes.length; )
-      done += (await file.write(bytes, done).catch(throwFileError('write', path))).bytesWritten;
   };
 }
 
