@@ -14,7 +14,7 @@ export interface LinearRegressionParams {
 export const DEFAULT_LINEAR_PARAMS = new Params<LinearRegressionParams>(COLUMN_PARAMS);
 
 /** What the two linear models share. They are immutable. */
-export abstract class LinearModel<P extends LinearRegressionParams> extends Predictor<P> {
+export abstract class LinearModel<P extends LinearRegressionParams, Figures> extends Predictor<P, Figures> {
   readonly #weights: Weights;
 
   /** @internal */

@@ -9,6 +9,7 @@ import {
 } from '../../ml/class-scores.js';
 import type { FeatureRows } from '../../ml/feature-rows.js';
 import { marginsOf, type Weights } from '../../ml/linear-weights.js';
+import type { ClassifierMetrics, WithBaseline } from '../../ml/metrics.js';
 import { Params } from '../../ml/params.js';
 import type { PredictorOutput, Scores } from '../../ml/predictor.js';
 import { COLUMN_PARAMS, FROM_ZERO, SCORE_COLUMN_PARAMS, THRESHOLDS_PARAM } from '../../ml/shared-params.js';
@@ -36,7 +37,7 @@ export const DEFAULT_LOGISTIC_PARAMS = new Params<LogisticRegressionParams>({
 });
 
 /** A binary or multinomial logistic regression that was trained in Spark. It only scores; `load` gives one. */
-export class LogisticRegressionModel extends LinearModel<LogisticRegressionParams> {
+export class LogisticRegressionModel extends LinearModel<LogisticRegressionParams, WithBaseline<ClassifierMetrics>> {
   readonly kind = 'LogisticRegressionModel';
 
   /** @internal */
@@ -107,6 +108,11 @@ export class LogisticRegressionModel extends LinearModel<LogisticRegressionParam
       probability: logisticPairs(margins, 1),
       prediction: margins.map((margin) => Number(margin > boundary)),
     };
+  }
+
+  /** @internal */
+  protected override logOddsOf({ rawPrediction }: Scores): Float64Array | undefined {
+    return this.#isBinary() ? rawPrediction?.filter((_, at) => at % 2 === 1) : undefined;
   }
 
   /** The probability of each class for one feature vector. */

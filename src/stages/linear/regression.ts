@@ -1,12 +1,13 @@
 import { RFormulaError } from '../../errors.js';
 import type { FeatureRows } from '../../ml/feature-rows.js';
 import { marginsOf, type Weights } from '../../ml/linear-weights.js';
+import type { RegressionMetrics, WithBaseline } from '../../ml/metrics.js';
 import type { Params } from '../../ml/params.js';
 import type { PredictorOutput, Scores } from '../../ml/predictor.js';
 import { LinearModel, type LinearRegressionParams } from './linear-model.js';
 
 /** A linear regression that was trained in Spark. It only scores; `load` gives one. */
-export class LinearRegressionModel extends LinearModel<LinearRegressionParams> {
+export class LinearRegressionModel extends LinearModel<LinearRegressionParams, WithBaseline<RegressionMetrics>> {
   readonly kind = 'LinearRegressionModel';
 
   /** @internal */
