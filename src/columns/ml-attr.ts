@@ -1,5 +1,4 @@
 // Reads and writes Spark's description of a column, which is JSON under the key `ml_attr` in a field's metadata.
-import * as v from 'valibot';
 import { LIMITS, quote, RFormulaError } from '../errors.js';
 import type { ColumnInfo } from './column.js';
 
@@ -23,42 +22,73 @@ export interface Attribute {
   readonly sparsity?: number;
 }
 
-/** Validates a count or an index: a whole number from 0 up to the limit on features. */
-export const countSchema = v.pipe(v.number(), v.integer(), v.minValue(0), v.maxValue(LIMITS.features));
+// The checks of `ml_attr` are plain functions, so that an app that only fits and encodes does not carry valibot.
+type Check = (value: unknown) => boolean;
+const isText: Check = (value) => typeof value === 'string';
+const isNumber: Check = (value) => typeof value === 'number';
+const isCount: Check = (value) => Number.isInteger(value) && Number(value) >= 0 && Number(value) <= LIMITS.features;
+const isAttributeType: Check = (value) => ATTRIBUTE_TYPES.includes(value as Attribute['type']);
+const isObject: Check = (value) => typeof value === 'object' && value !== null;
 
-/** Validates the JSON of one attribute. */
-export const attributeSchema: v.GenericSchema<unknown, Attribute> = v.object({
-  type: v.optional(v.picklist(ATTRIBUTE_TYPES), 'numeric'),
-  name: v.optional(v.string()),
-  idx: v.optional(countSchema),
-  vals: v.optional(v.array(v.string())),
-  num_vals: v.optional(countSchema),
-  ord: v.optional(v.boolean()),
-  min: v.optional(v.number()),
-  max: v.optional(v.number()),
-  std: v.optional(v.number()),
-  sparsity: v.optional(v.number()),
-});
+const ATTRIBUTE_CHECKS: Record<keyof Attribute, Check> = {
+  type: isAttributeType,
+  name: isText,
+  idx: isCount,
+  vals: (value) => Array.isArray(value) && value.every(isText),
+  num_vals: isCount,
+  ord: (value) => typeof value === 'boolean',
+  min: isNumber,
+  max: isNumber,
+  std: isNumber,
+  sparsity: isNumber,
+};
 
-/** Validates the JSON of a vector column, which lists the attributes of its cells under their types. */
-const groupSchema = v.object({
-  num_attrs: v.optional(countSchema),
-  attrs: v.optional(v.record(v.picklist(ATTRIBUTE_TYPES), v.array(attributeSchema)), {}),
-});
+/** A vector column lists the attributes of its cells under their types. */
+const GROUP_CHECKS: Record<string, Check> = {
+  num_attrs: isCount,
+  attrs: (value) =>
+    isObject(value) &&
+    Object.entries(value as object).every(([type, cells]) => isAttributeType(type) && Array.isArray(cells)),
+};
+
+/** Copies those keys of an object that have a check, and throws if a value fails it. All the keys are optional. */
+function checkedKeys(json: unknown, checks: Record<string, Check>): object {
+  if (!isObject(json)) throw new Error(`expected an object, but found ${quote(json)}`);
+  const copy: Record<string, unknown> = {};
+  for (const key in checks) {
+    const value = (json as Record<string, unknown>)[key];
+    if (value === undefined) continue;
+    if (!checks[key](value)) throw new Error(`${key} cannot be ${quote(value)}`);
+    copy[key] = value;
+  }
+  return copy;
+}
+
+/** Reads the JSON of one attribute, and throws a plain `Error` that says what is wrong with it. */
+export function attributeOf(json: unknown): Attribute {
+  return { type: 'numeric', ...checkedKeys(json, ATTRIBUTE_CHECKS) };
+}
 
 /** The attribute of a numeric column, or undefined if it has no `ml_attr`. */
 export function numberAttribute(info: ColumnInfo): Attribute | undefined {
-  return info.mlAttr === undefined ? undefined : parse(attributeSchema, info);
+  return info.mlAttr === undefined ? undefined : parse(info, attributeOf);
 }
 
 /** A vector's size, if stated, and the attributes of the cells that have one, in order. */
 export function vectorAttributes(info: ColumnInfo): { size: number | undefined; cells: Attribute[] } {
   if (info.mlAttr === undefined) return { size: undefined, cells: [] };
-  const { num_attrs: size, attrs } = parse(groupSchema, info);
-  const cells = ATTRIBUTE_TYPES.flatMap((type) => attrs[type]?.map((cell) => ({ ...cell, type })) ?? []);
-  cells.sort((a, b) => (a.idx ?? 0) - (b.idx ?? 0));
-  if (!cellsFit(cells, size ?? 0)) throw badMlAttrError(info, 'each cell needs its own idx, below num_attrs');
-  return { size, cells };
+  return parse(info, (json) => {
+    const { num_attrs: size, attrs }: { num_attrs?: number; attrs?: Record<string, unknown[]> } = checkedKeys(
+      json,
+      GROUP_CHECKS,
+    );
+    const cells = ATTRIBUTE_TYPES.flatMap(
+      (type) => attrs?.[type]?.map((cell) => ({ ...attributeOf(cell), type })) ?? [],
+    );
+    cells.sort((a, b) => (a.idx ?? 0) - (b.idx ?? 0));
+    if (!cellsFit(cells, size ?? 0)) throw new Error('each cell needs its own idx, below num_attrs');
+    return { size, cells };
+  });
 }
 
 /** Whether every attribute has an `idx`, and these ascend and stay below `size`. */
@@ -87,15 +117,11 @@ export function vectorMlAttr(size: number, cells?: readonly Attribute[]): string
   return JSON.stringify({ attrs, num_attrs: size });
 }
 
-function parse<T>(schema: v.GenericSchema<unknown, T>, info: ColumnInfo): T {
+function parse<T>({ name, mlAttr }: ColumnInfo, read: (json: unknown) => T): T {
   try {
-    return v.parse(schema, JSON.parse(info.mlAttr as string));
+    return read(JSON.parse(mlAttr as string));
   } catch (cause) {
-    throw badMlAttrError(info, (cause as Error).message);
+    const message = `The ml_attr metadata of column ${quote(name)} is not as Spark writes it: ${quote((cause as Error).message)}.`;
+    throw new RFormulaError('COLUMN_TYPE', message, { column: name });
   }
-}
-
-function badMlAttrError({ name }: ColumnInfo, reason: string): RFormulaError {
-  const message = `The ml_attr metadata of column ${quote(name)} is not as Spark writes it: ${quote(reason)}.`;
-  return new RFormulaError('COLUMN_TYPE', message, { column: name });
 }

@@ -1,8 +1,8 @@
 // Spark's vectors and matrices, dense or sparse, as arrays of numbers.
 import * as v from 'valibot';
 import { DENSE_VECTOR, SPARSE_VECTOR } from '../columns/arrow-types.js';
-import { countSchema } from '../columns/ml-attr.js';
 import { formatCount, RFormulaError } from '../errors.js';
+import { countSchema } from '../ml/count-schema.js';
 
 /** The most cells that a sparse vector or matrix may expand to. A tiny file can claim any size. */
 const MAX_WEIGHTS = 2 ** 25;

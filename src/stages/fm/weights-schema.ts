@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { countSchema } from '../../columns/ml-attr.js';
+import { countSchema } from '../../ml/count-schema.js';
 import { finiteNumbers } from '../../ml/saved-stage.js';
 import { parametersOf } from './scorer.js';
 import type { Trained } from './trainer.js';

@@ -1,7 +1,6 @@
 // Reads Spark's RFormulaModel into a Spec. Spark saves the terms, and a pipeline of indexers and encoders that computes
 // them. The levels and the widths are only in that pipeline, so each term is traced back through it to its inputs.
 import * as v from 'valibot';
-import { countSchema } from '../../columns/ml-attr.js';
 import { quote } from '../../errors.js';
 import {
   type Factor,
@@ -11,6 +10,7 @@ import {
   type Spec,
   type Term,
 } from '../../fit/spec.js';
+import { countSchema } from '../../ml/count-schema.js';
 import { levelCount } from '../../plan/widths.js';
 import type { SparkFolder } from '../../spark/folder.js';
 

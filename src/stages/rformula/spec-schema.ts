@@ -1,9 +1,10 @@
 // The schema of a saved Spec. The kernel checks no bounds, so a Spec from a file is checked here in full.
 import * as v from 'valibot';
-import { attributeSchema, cellsFit, countSchema } from '../../columns/ml-attr.js';
+import { attributeOf, cellsFit } from '../../columns/ml-attr.js';
 import { LIMITS } from '../../errors.js';
 import { classValues, type Factor, type Spec } from '../../fit/spec.js';
 import { CONTRAST_KINDS } from '../../functions/contrasts.js';
+import { countSchema } from '../../ml/count-schema.js';
 
 const source = {
   name: v.string(),
@@ -11,6 +12,18 @@ const source = {
   span: v.optional(v.strictObject({ start: countSchema, end: countSchema })),
   call: v.optional(v.string()),
 };
+
+const attributeSchema = v.pipe(
+  v.unknown(),
+  v.rawTransform(({ dataset, addIssue, NEVER }) => {
+    try {
+      return attributeOf(dataset.value);
+    } catch (error) {
+      addIssue({ message: (error as Error).message });
+      return NEVER;
+    }
+  }),
+);
 
 const flag = v.optional(v.literal(true));
 const contrast = v.strictObject({ kind: v.picklist(CONTRAST_KINDS), base: v.optional(countSchema), isNumbered: flag });
