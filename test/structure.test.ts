@@ -94,6 +94,7 @@ test('the package exports these, and no more: each must work in every later rele
     'FMRegressionModel',
     'FMRegressor',
     'FormulaFMClassificationModel',
+    'GeneralizedLinearRegressionModel',
     'LinearRegressionModel',
     'LogisticRegressionModel',
     'Pipeline',

@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import type { HandleInvalid } from '../fit/spec.js';
 import { quotePath } from '../io/sources.js';
-import { flatStages } from '../ml/stage.js';
+import { flatStages, type Model } from '../ml/stage.js';
 import { load } from '../store/files.js';
 import type { OutputKind } from '../streaming/model-run.js';
 import { planRun } from '../streaming/model-run.js';
@@ -24,11 +24,16 @@ export function applyModel(command: Command, outputKind: OutputKind): void {
   addInputFlags(command);
 }
 
+/** Loads a saved model. It throws if the file holds an estimator. */
+export async function loadFitted(path: string): Promise<Model> {
+  const loaded = await load(path);
+  if ('transform' in loaded) return loaded;
+  throw new UsageError(`${quotePath(path)} holds a ${loaded.kind} that has not been fitted`);
+}
+
 async function run(modelPath: string, paths: readonly string[], flags: Flags, outputKind: OutputKind): Promise<void> {
   const output = await Output.check(flags, outputKind);
-  const loaded = await load(modelPath);
-  if (!('transform' in loaded))
-    throw new UsageError(`${quotePath(modelPath)} holds a ${loaded.kind} that has not been fitted`);
+  const loaded = await loadFitted(modelPath);
   const isOnlyFormula =
     flatStages(loaded)
       .map(({ kind }) => kind)

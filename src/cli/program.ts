@@ -5,6 +5,7 @@ import { fileError } from '../io/node-files.js';
 import { useFlagWording } from '../streaming/flag-wording.js';
 import { addConvert } from './commands/convert.js';
 import { addEncode } from './commands/encode.js';
+import { addEvaluate } from './commands/evaluate.js';
 import { addExplain } from './commands/explain.js';
 import { addFit } from './commands/fit.js';
 import { addPlayground } from './commands/playground.js';
@@ -33,6 +34,7 @@ function makeProgram(version: string): Command {
     addExplain,
     addTrain,
     addPredict,
+    addEvaluate,
     addSummary,
     addConvert,
     addPlayground,

@@ -5,6 +5,7 @@ import { allRows } from '../columns/matrix.js';
 import { extendTable, partsOf } from '../columns/table-parts.js';
 import { toFrame } from '../columns/to-frame.js';
 import { RFormulaError } from '../errors.js';
+import type { HandleInvalid } from '../fit/spec.js';
 import { NameFinder } from '../formula/name-finder.js';
 import { chainedColumnUse } from './column-use.js';
 import { readNumberColumn } from './feature-rows.js';
@@ -22,6 +23,8 @@ export interface EvaluatedModel extends ModelBase {
   readonly predictsLabel?: boolean;
   /** The column of labels. A model that holds its own formula has none, and reads the response. */
   getLabelCol?(): string;
+  /** On a model that holds its own formula: a copy in which that formula treats invalid rows in this way. */
+  withHandleInvalid?(handleInvalid: HandleInvalid): EvaluatedModel;
   /** The stages of a model that only holds others. */
   readonly innerStages?: readonly EvaluatedModel[];
 }
@@ -32,7 +35,7 @@ const NO_ROWS: ScoredRows = { labels: new Float64Array(), predictions: new Float
 
 /** The `evaluate` of any model. */
 export function evaluateModel(model: EvaluatedModel, data: Data): Metrics {
-  return metricsOf(scoreModel(model, toFrame(data)));
+  return metricsOf(scoreStages(stagesToEvaluate(model), toFrame(data)));
 }
 
 /** The stages that must run to measure a model, of which the last predicts. It throws if no stage predicts a label. */
@@ -47,23 +50,27 @@ export function stagesToEvaluate(model: EvaluatedModel): EvaluatedModel[] {
   throw new RFormulaError('UNSUPPORTED', message);
 }
 
-/** Scores the rows that the model does not skip, which may be none. */
-export function scoreModel(model: EvaluatedModel, frame: Frame): ScoredRows {
-  const stages = stagesToEvaluate(model);
+/** The column that the last stage reads its labels from, unless an earlier stage makes them or it reads a response. */
+export function givenLabelColumn(stages: readonly EvaluatedModel[]): string | undefined {
+  const labelCol = stages[stages.length - 1].getLabelCol?.();
+  return stages.some(({ columnUse }) => columnUse.adds.some(({ name }) => name === labelCol)) ? undefined : labelCol;
+}
+
+/** Scores the rows that no stage skips, which may be none. The stages come from `stagesToEvaluate`. */
+export function scoreStages(stages: readonly EvaluatedModel[], frame: Frame): ScoredRows {
   const [predictor, before] = [stages[stages.length - 1], stages.slice(0, -1)];
   const score = (rows: Frame): ScoredRows => predictor.scoreLabelled?.(rows) ?? NO_ROWS;
   if (frame.numRows === 0) return NO_ROWS;
   if (before.length === 0) return score(frame);
   const labelCol = predictor.getLabelCol?.();
-  const { reads, adds } = chainedColumnUse(stages.map((stage) => stage.columnUse));
-  const isLabelAdded = adds.some(({ name }) => name === labelCol);
-  const names = [...reads.map(({ name }) => name), ...(labelCol === undefined || isLabelAdded ? [] : [labelCol])];
+  const { reads } = chainedColumnUse(stages.map((stage) => stage.columnUse));
+  const names = [...reads.map(({ name }) => name), givenLabelColumn(stages) ?? []].flat();
   let table = numberedColumns(frame, names);
   const rowNumbers = (): Uint32Array => new Uint32Array(readNumberColumn(toFrame(table), ROW_NUMBERS));
   for (const stage of before) table = inInputRows(rowNumbers(), () => stage.transform(table));
   const output = toFrame(table);
   // A stage adds no label where the data lacks the response, so that is the column to ask for.
-  if (isLabelAdded && new NameFinder(output).find(labelCol as string) === undefined)
+  if (labelCol !== undefined && new NameFinder(output).find(labelCol) === undefined)
     for (const { name, mention } of reads) new NameFinder(frame).require(name, mention);
   return output.numRows === 0 ? NO_ROWS : inInputRows(rowNumbers(), () => score(output));
 }

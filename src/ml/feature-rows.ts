@@ -98,10 +98,25 @@ export function readLabelledRows(
 
 /** The label column's name as the data spells it. It throws unless the column is there, and holds numbers. */
 export function requireLabelColumn(frame: Frame, labelCol: string): string {
-  const { name, type, holds } = frame.describe(new NameFinder(frame).require(labelCol));
+  return requireNumbers(frame, labelCol, 'a label must be a number. RFormula indexes a string response');
+}
+
+function requireNumbers(frame: Frame, column: string, demand: string): string {
+  const { name, type, holds } = frame.describe(new NameFinder(frame).require(column));
   if (['number', 'boolean', 'null'].includes(type)) return name;
-  const message = `Column ${quote(name)} holds ${holds}, but a label must be a number. RFormula indexes a string response.`;
-  throw new RFormulaError('COLUMN_TYPE', message, { column: name });
+  throw new RFormulaError('COLUMN_TYPE', `Column ${quote(name)} holds ${holds}, but ${demand}.`, { column: name });
+}
+
+/** Reads each row's weight or offset. It throws on one that is missing or infinite, and on a negative weight. */
+export function readRowNumbers(frame: Frame, name: string, noun: 'weight' | 'offset'): Float64Array {
+  const column = requireNumbers(frame, name, `each ${noun} must be a number`);
+  const values = readNumberColumn(frame, column);
+  const isWeight = noun === 'weight';
+  const row = values.findIndex((value) => !Number.isFinite(value) || (isWeight && value < 0));
+  if (row < 0) return values;
+  const found = Number.isNaN(values[row]) ? 'missing' : values[row];
+  const message = `Row ${row}: the ${noun} in column ${quote(column)} is ${found}, but it must be a finite number${isWeight ? ' from 0 up' : ''}.`;
+  throw new RFormulaError('MISSING_VALUE', message, { column, row });
 }
 
 /** Copies a column of numbers or booleans. A null becomes NaN. */

@@ -1,6 +1,6 @@
 // Measures of how well a model's predictions match the labels. They add up batch by batch.
 import { noRowsError } from './row-checks.js';
-import type { ScoredClasses, ScoredNumbers, ScoredRows } from './scored-rows.js';
+import { type ScoredClasses, type ScoredNumbers, type ScoredRows, scoredProbabilities } from './scored-rows.js';
 import { type SortedCounts, ValueCounts } from './value-counts.js';
 
 /** How well a classifier does on some rows. */
@@ -63,12 +63,21 @@ export class MetricsAccumulator {
     if (rows.labels.length === 0) return;
     this.numRows += rows.labels.length;
     if (rows.numClasses !== undefined) {
-      this.classes ??= new ClassSums(rows.numClasses, this.maxExactRows);
-      this.classes.add(rows);
-    } else {
-      this.numbers ??= new NumberSums(this.maxExactRows);
-      this.numbers.add(rows);
+      this.addClasses(rows);
+      return;
     }
+    const { labels, predictions, areProbabilities } = rows;
+    const mayBeClasses = areProbabilities && (this.classes !== undefined || this.numbers === undefined);
+    this.numbers ??= new NumberSums(this.maxExactRows);
+    this.numbers.add(rows);
+    if (mayBeClasses && labels.every((label) => label === 0 || label === 1))
+      this.addClasses(scoredProbabilities(labels, predictions));
+    else this.classes = undefined;
+  }
+
+  private addClasses(rows: ScoredClasses): void {
+    this.classes ??= new ClassSums(rows.numClasses, this.maxExactRows);
+    this.classes.add(rows);
   }
 
   /** The metrics of all the rows so far. It throws if there are none. */

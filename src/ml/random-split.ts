@@ -14,6 +14,12 @@ const WEIGHTS = rule(
 );
 const SEED = rule('a whole number', Number.isSafeInteger);
 
+/** One side of a split in which `share` of the rows are held out. */
+export interface Holdout {
+  readonly share: number;
+  readonly side: 'training' | 'heldOut';
+}
+
 /** The rule for the share of rows that is held out. */
 export const HOLDOUT_SHARE = numberRule('a share above 0 and below 1, such as 0.2', (share) => share > 0 && share < 1);
 /** The seed of `--holdout`. It is fixed, so that two models of the same input are measured on the same rows. */
@@ -47,7 +53,7 @@ export function randomSplit(data: Data, weights: readonly number[], seed?: numbe
  * The rows on one side of a holdout, among `count` rows of which the first has the number `firstRow` in the whole input.
  * They are counted from that first one. The two sides are those of `randomSplit(input, [1 - share, share], 0)`.
  */
-export function holdoutRows(share: number, side: 'training' | 'heldOut', firstRow: number, count: number): Uint32Array {
+export function holdoutRows({ share, side }: Holdout, firstRow: number, count: number): Uint32Array {
   const [partOf, part] = [splitter([1 - share, share], HOLDOUT_SEED), Number(side === 'heldOut')];
   const rows = new Uint32Array(count);
   let length = 0;

@@ -9,6 +9,8 @@ interface Predicted {
 /** Rows that a regression has scored. Every label is finite. */
 export interface ScoredNumbers extends Predicted {
   readonly numClasses?: undefined;
+  /** Set by a binomial model. If all the labels turn out to be 0 or 1, it is measured as a classifier. */
+  readonly areProbabilities?: boolean;
 }
 
 /** Rows that a classifier has scored. Labels and predictions are class numbers, from 0 and below `numClasses`. */

@@ -3,6 +3,7 @@
 //     parse     CSV only: types are found, and the cells go to the spill as numbers and codes
 //     count     to fit: reads the columns that have something to count, and spills them too
 //     convert   reads the other columns, takes the rest from the spill, and makes the output's bytes
+//     score     in place of convert, to measure a model: reads in the same way, and adds up the metrics
 //
 // The spill is temporary storage that all threads can read, so each byte of input is decoded only once. The calling
 // thread hands out the parts of the input, merges the counts and writes the encoded batches in order. In between, it
@@ -17,6 +18,9 @@ import { onceEach } from '../io/read.js';
 import type { ReadOptions } from '../io/read-options.js';
 import { cancelAll } from '../io/sources.js';
 import type { Target } from '../io/write/node-sinks.js';
+import { givenLabelColumn } from '../ml/evaluate.js';
+import type { Holdout } from '../ml/random-split.js';
+import type { Model } from '../ml/stage.js';
 import { unlessAborted } from '../parallel/in-order.js';
 import type { RFormula } from '../stages/rformula/estimator.js';
 import type { RFormulaModel } from '../stages/rformula/model.js';
@@ -27,6 +31,7 @@ import { type Input, type InputFiles, inputForFormula, inputForModel } from './i
 import type { ModelRun } from './model-run.js';
 import { withParsePass } from './parse-pass.js';
 import { PassContext, type PassOptions } from './pass-context.js';
+import { type Evaluation, scorePass } from './score-pass.js';
 import { StreamCopies } from './stream-copies.js';
 import { noteSuspiciousLevels } from './suspicious-levels.js';
 import { defaultThreads } from './thread-count.js';
@@ -89,6 +94,22 @@ export class FileRun {
   /** Opens the input for a model. One pass is enough, so a stream is read as it comes. */
   openForModel(run: ModelRun, keep?: readonly string[]): Promise<Input> {
     return this.open((files) => inputForModel(files, run, keep));
+  }
+
+  /** Opens the input to measure a model, which takes its response or its label column too. */
+  openForEvaluation(stages: readonly Model[]): Promise<Input> {
+    const label = givenLabelColumn(stages);
+    return this.openForModel({ stages, output: 'features' }, label === undefined ? [] : [label]);
+  }
+
+  /** Limits the fits and evaluations that follow to one side of a split. */
+  useHoldout(holdout: Holdout | undefined): void {
+    this.context.holdout = holdout;
+  }
+
+  /** Measures a model on the input. Its stages come from `planEvaluation`. */
+  evaluate(stages: readonly Model[], { selection }: Input): Promise<Evaluation> {
+    return scorePass(this.context, stages, selection);
   }
 
   /**

@@ -1,7 +1,6 @@
 // The three jobs of a run over files: parsing blocks of CSV, counting, and making output. Every thread has its own
 // instance of a job. The calling thread builds it from live objects, and a worker from a setup of plain data.
 import type { Schema } from 'apache-arrow';
-import { ArrowFrame } from '../columns/arrow-frame.js';
 import type { FitPass } from '../fit/fit-pass.js';
 import type { FitSession } from '../fit/fit-session.js';
 import type { LearnedByCall } from '../fit/spec.js';
@@ -18,10 +17,11 @@ import type { TaskJob } from '../parallel/task-scheduler.js';
 import { RFormula } from '../stages/rformula/estimator.js';
 import type { RFormulaParams } from '../stages/rformula/params.js';
 import { BatchWriter, type OutputSettings, TASK_BYTES, type TaskTotals } from './batch-writer.js';
-import { withFileLocation } from './error-location.js';
 import type { OutputKind } from './model-run.js';
+import { WorkerScoreJob } from './score-job.js';
 import type { SerializedStage } from './serialized-stage.js';
 import { deserializeStage } from './serialized-stage.js';
+import { withTaskFrame } from './task-frame.js';
 import { type RowsTask, TaskReader } from './tasks.js';
 
 /** How long a task took to read its rows, in milliseconds. */
@@ -84,14 +84,11 @@ export class CountJob implements TaskJob<RowsTask, CountResult> {
 
   async run(task: RowsTask): Promise<CountResult> {
     const started = performance.now();
-    const { data, place, spilled } = await this.reader.read(task, this.shouldSpill);
+    const rows = await this.reader.read(task, this.shouldSpill);
     const readingMs = performance.now() - started;
-    try {
-      this.fitPass.add(new ArrowFrame(this.schema, [data], task.firstRow, true));
-    } catch (error) {
-      throw withFileLocation(error, (row) => ({ place, index: row - task.firstRow }));
-    }
-    return { spilled, readingMs };
+    const shape = { schema: this.schema, firstRow: task.firstRow, mayOmitColumns: true };
+    withTaskFrame(task, rows, shape, (frame) => this.fitPass.add(frame));
+    return { spilled: rows.spilled, readingMs };
   }
 
   /** Returns the counts of all the tasks that this thread has run. */
@@ -175,8 +172,8 @@ export interface ConvertSetup {
   readonly settings: OutputSettings;
 }
 
-/** The three jobs, with the constructors that a worker calls on a setup. */
-export const FILE_JOBS: Readonly<Record<'parse' | 'count' | 'convert', JobClasses[string]>> = {
+/** The jobs of all passes, with the constructors that a worker calls on a setup. */
+export const FILE_JOBS: Readonly<Record<'parse' | 'count' | 'convert' | 'score', JobClasses[string]>> = {
   parse: class extends ParseJob {
     constructor(spill: SpillHandle) {
       super(new Spill(spill));
@@ -192,6 +189,7 @@ export const FILE_JOBS: Readonly<Record<'parse' | 'count' | 'convert', JobClasse
       );
     }
   },
+  score: WorkerScoreJob,
   convert: class extends ConvertJob {
     constructor({ spill, stages, output, schema, settings }: ConvertSetup) {
       const run = { stages: stages.map(deserializeStage), output };

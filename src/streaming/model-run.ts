@@ -1,8 +1,11 @@
 // Decides which stages of a model must run to give its features, or its predictions. It works for any pipeline, since
 // it goes by the columns that each stage says that it reads and adds.
 import { RFormulaError } from '../errors.js';
+import type { HandleInvalid } from '../fit/spec.js';
 import type { OutputColumn } from '../ml/column-use.js';
+import { stagesToEvaluate } from '../ml/evaluate.js';
 import { flatStages, type Model } from '../ml/stage.js';
+import type { RFormulaModel } from '../stages/rformula/model.js';
 import { vectorFormula } from '../stages/rformula/vector-formula.js';
 
 /** What a run writes. */
@@ -40,6 +43,20 @@ export function planRun(model: Model, output: OutputKind, name: string): ModelRu
   if (last >= 0) return { stages: stages.slice(0, last + 1), output };
   const kinds = own.map(({ kind }) => kind).join(', ');
   throw new RFormulaError('UNSUPPORTED', `There are no ${output} to write, since ${name} has the stages [${kinds}].`);
+}
+
+/**
+ * The stages that must run to measure a model, of which the last predicts. It throws if none predicts a label.
+ * @param handleInvalid replaces that of each formula.
+ */
+export function planEvaluation(model: Model, handleInvalid?: HandleInvalid): Model[] {
+  const stages = stagesToEvaluate(model);
+  if (!handleInvalid) return stages as Model[];
+  return stages.map((stage) =>
+    stage.kind === 'RFormulaModel'
+      ? (stage as RFormulaModel).copy({ handleInvalid })
+      : ((stage.withHandleInvalid?.(handleInvalid) ?? stage) as Model),
+  );
 }
 
 /** Puts a formula in front of a lone predictor, to read the input's vectors. `handleInvalid` can then apply to them. */

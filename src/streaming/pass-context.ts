@@ -4,6 +4,7 @@ import type { Part } from '../io/parts/part.js';
 import type { Spill } from '../io/parts/spill.js';
 import type { Selection } from '../io/table.js';
 import { fullKernelModule } from '../kernel/file-kernel.js';
+import type { Holdout } from '../ml/random-split.js';
 import { nodeSpawn } from '../parallel/node-threads.js';
 import { type TaskJob, TaskScheduler } from '../parallel/task-scheduler.js';
 import { WorkerSet } from '../parallel/worker-set.js';
@@ -36,6 +37,8 @@ export class PassContext {
   /** The time spent reading. When threads read in parallel, it is their mean. */
   readingMs = 0;
   threads = 1;
+  /** The side of a split that the next pass works on, or undefined for all the rows. */
+  holdout: Holdout | undefined;
   /** The columns that the count pass has spilled, by the index of the part. */
   readonly spilled: Part['spilled'][] = [];
   private readonly workers = new WorkerSet(nodeSpawn(WORKER_LIMITS));
@@ -75,7 +78,7 @@ export class PassContext {
       if (this.threads === 1) this.readingMs += performance.now() - readStarted;
       const [rows, spilled] = [rowCountOf(part), this.spilled[index]];
       const source = spilled ? { ...part, spilled } : part;
-      if (rows > 0) yield { source, index: index++, firstRow, start: 0, rows };
+      if (rows > 0) yield { source, index: index++, firstRow, start: 0, rows, holdout: this.holdout };
       firstRow += rows;
       readStarted = performance.now();
     }

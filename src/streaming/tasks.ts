@@ -7,6 +7,7 @@ import { toDeclaredType } from '../io/parts/column-data.js';
 import type { Part } from '../io/parts/part.js';
 import { PartReader } from '../io/parts/part-reader.js';
 import type { Spill } from '../io/parts/spill.js';
+import type { Holdout } from '../ml/random-split.js';
 
 /** A chunk serialized as an Arrow stream, to be sent to a worker. */
 interface SerializedChunk {
@@ -24,6 +25,8 @@ export interface RowsTask {
   /** The task's first row, counted from the start of the source. */
   readonly start: number;
   readonly rows: number;
+  /** If set, the job works on only the rows on this side of a split. `withTaskFrame` selects them. */
+  readonly holdout?: Holdout;
 }
 
 /** The number of rows in a part or a chunk. */

@@ -119,7 +119,7 @@ describe('randomSplit', () => {
 
   test('a holdout is the split of seed 0, however the rows are cut', () => {
     const heldOut = [0, 10_000].flatMap((first) =>
-      [...holdoutRows(0.2, 'heldOut', first, 10_000)].map((row) => first + row),
+      [...holdoutRows({ share: 0.2, side: 'heldOut' }, first, 10_000)].map((row) => first + row),
     );
     expect(heldOut).toEqual(ids([0.8, 0.2], 0)[1]);
   });

@@ -2,7 +2,7 @@ import type { Table } from 'apache-arrow';
 import type { Data, Frame } from '../../columns/frame.js';
 import { toFrame } from '../../columns/to-frame.js';
 import { defaultBatchRows } from '../../encode/batches.js';
-import type { Label } from '../../fit/spec.js';
+import type { HandleInvalid, Label } from '../../fit/spec.js';
 import { NameFinder } from '../../formula/name-finder.js';
 import {
   classOf,
@@ -149,6 +149,11 @@ export class FormulaFMClassificationModel {
       labels.set(rows.label as Float64Array, at);
     });
     return scoredRaws(raws, labels.subarray(0, raws.length), this.#thresholds);
+  }
+
+  /** @internal */
+  withHandleInvalid(handleInvalid: HandleInvalid): FormulaFMClassificationModel {
+    return FormulaFMClassificationModel.of(this.uid, this.#formula.copy({ handleInvalid }), this.#classifier);
   }
 
   toString(): string {

@@ -1,14 +1,13 @@
 import type { Frame } from '../../columns/frame.js';
+import { RFormulaError } from '../../errors.js';
 import type { ColumnUse } from '../../ml/column-use.js';
-import type { FeatureRows } from '../../ml/feature-rows.js';
+import { type FeatureRows, readRowNumbers } from '../../ml/feature-rows.js';
 import { frozenWeights, marginsOf, savedWeights, type Weights } from '../../ml/linear-weights.js';
 import type { Params } from '../../ml/params.js';
 import type { PipelineRow } from '../../ml/pipeline-row.js';
 import { Predictor, type PredictorOutput, type Scores } from '../../ml/predictor.js';
 import { savedForm } from '../../ml/saved.js';
 import type { ScoredRows } from '../../ml/scored-rows.js';
-import { RFormulaError } from '../../errors.js';
-import { readOffsets } from './offsets.js';
 import { type Distribution, distributionOf, type GeneralizedLinearRegressionParams } from './params.js';
 
 /**
@@ -98,7 +97,9 @@ export class GeneralizedLinearRegressionModel extends Predictor<GeneralizedLinea
 
   /** @internal */
   protected outputs(): PredictorOutput[] {
-    return this.getLinkPredictionCol() ? [{ name: 'prediction' }, { name: 'linkPrediction' }] : [{ name: 'prediction' }];
+    return this.getLinkPredictionCol()
+      ? [{ name: 'prediction' }, { name: 'linkPrediction' }]
+      : [{ name: 'prediction' }];
   }
 
   /** @internal */
@@ -117,7 +118,8 @@ export class GeneralizedLinearRegressionModel extends Predictor<GeneralizedLinea
 
   /** @internal */
   protected override readRows(frame: Frame): FeatureRows {
-    return { ...super.readRows(frame), offset: readOffsets(frame, this.getOffsetCol()) };
+    const [rows, offsetCol] = [super.readRows(frame), this.getOffsetCol()];
+    return offsetCol ? { ...rows, offset: readRowNumbers(frame, offsetCol, 'offset') } : rows;
   }
 
   /** @internal */
@@ -130,7 +132,9 @@ export class GeneralizedLinearRegressionModel extends Predictor<GeneralizedLinea
 
   /** A model with the same uid and weights. `extra` can rename columns. */
   copy(
-    extra?: Partial<Pick<GeneralizedLinearRegressionParams, Extract<keyof GeneralizedLinearRegressionParams, `${string}Col`>>>,
+    extra?: Partial<
+      Pick<GeneralizedLinearRegressionParams, Extract<keyof GeneralizedLinearRegressionParams, `${string}Col`>>
+    >,
   ): GeneralizedLinearRegressionModel {
     const changed = Object.keys(extra ?? {}).find((name) => !name.endsWith('Col'));
     const params = this.params.with(extra);
