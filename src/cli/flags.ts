@@ -65,6 +65,7 @@ export function addFormulaFlags(command: Command): void {
         .choices(['spark', 'r'])
         .default('spark'),
     )
+    .option('--dictionary-as-factor', 'in dialect r, keep the declared levels of Categorical, Enum and factor columns')
     .option('--force-index-label', 'index a numeric or boolean response as a string one is')
     .option('--features-col <name>', 'the name of the features', 'features')
     .option('--label-col <name>', 'the name of the label', 'label');
@@ -72,7 +73,8 @@ export function addFormulaFlags(command: Command): void {
 
 /** Makes an `RFormula` from the formula's text and the flags. */
 export function formulaFrom(formula: string, flags: FormulaFlags): RFormula {
-  const { handleInvalid, stringIndexerOrderType, forceIndexLabel, featuresCol, labelCol, dialect } = flags;
+  const { handleInvalid, stringIndexerOrderType, forceIndexLabel, featuresCol, labelCol, dialect, dictionaryAsFactor } =
+    flags;
   return new RFormula({
     formula,
     handleInvalid,
@@ -81,6 +83,7 @@ export function formulaFrom(formula: string, flags: FormulaFlags): RFormula {
     featuresCol,
     labelCol,
     dialect,
+    dictionaryAsFactor,
   });
 }
 

@@ -1,4 +1,5 @@
 // The calls that Spark's driver and tasks make to their Node processes, through python/rformula_spark.py and task.ts.
+
 import { deserialize, serialize } from 'node:v8';
 import { tableFromIPC } from 'apache-arrow';
 import { ArrowFrame, batchesOf } from '../columns/arrow-frame.js';
@@ -13,6 +14,7 @@ import type { FitPass } from '../fit/fit-pass.js';
 import type { FitSession } from '../fit/fit-session.js';
 import type { LearnedByCall } from '../fit/spec.js';
 import type { Counts } from '../fit/stats-collector.js';
+import { foldName } from '../formula/name-finder.js';
 import { labelColumn } from '../ml/output-columns.js';
 import { RFormula } from '../stages/rformula/estimator.js';
 import { RFormulaModel } from '../stages/rformula/model.js';
@@ -137,7 +139,7 @@ function copiedResponse({ spec, mode, sources }: Encoder, { label }: Inputs): st
   if (spec.dialect === 'r' && mode === 'skip') return undefined;
   // A column that differs only in case would be taken for the absent response.
   const others = [...spec.factors, ...sources.guards].flatMap((source) => sources.inputsOf(source));
-  return others.some(({ column }) => column.toLowerCase() === label.name.toLowerCase()) ? undefined : label.name;
+  return others.some(({ column }) => foldName(column) === foldName(label.name)) ? undefined : label.name;
 }
 
 /** Returns the state that `beginFit` or `beginTransform` set up, or throws if the call came out of order. */

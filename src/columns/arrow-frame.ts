@@ -76,8 +76,7 @@ export function arrowColumn(info: ColumnInfo, chunks: readonly ArrowData[], firs
     row += data.length;
     return chunkOf(info, data, origin);
   });
-  const entries = info.dictionary && chunks.flatMap(({ dictionary }) => dictionary?.data ?? []);
-  return new Column(info, columnChunks, firstRow, chunks.flatMap(buffersOf), entries);
+  return new Column(info, columnChunks, firstRow, chunks.flatMap(buffersOf), chunks);
 }
 
 /** Chooses the chunk class that can read this type of Arrow data. */

@@ -28,6 +28,8 @@ export const ML_ATTR = 'ml_attr';
  * what they are instead, such as "dates".
  */
 export const HOLDS_KEY = 'rformula.holds';
+/** The key of the field metadata that a file reader sets on a dictionary whose entries are in no declared order. */
+export const ORDER_LOST_KEY = 'rformula.orderLost';
 
 /** The children of the struct in which Spark keeps a vector, in order. */
 export const VECTOR_FIELDS = ['type', 'size', 'indices', 'values'] as const;
@@ -50,7 +52,10 @@ export function describeField({ name, type, metadata }: Field): ColumnInfo {
     ...(columnType === 'date' && { isDay: (typeId as Type) === Type.Date, zone: timezone || 'UTC' }),
     mlAttr: metadata?.get(ML_ATTR),
     size: type.typeId === Type.FixedSizeList ? (type as FixedSizeList).listSize : undefined,
-    ...(type.typeId === Type.Dictionary && { dictionary: (type as Dictionary).isOrdered ? 'ordered' : 'unordered' }),
+    ...(type.typeId === Type.Dictionary && {
+      dictionary: (type as Dictionary).isOrdered ? 'ordered' : 'unordered',
+      isOrderLost: metadata?.has(ORDER_LOST_KEY),
+    }),
   };
 }
 

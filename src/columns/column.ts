@@ -35,6 +35,8 @@ export interface ColumnInfo {
   readonly size?: number;
   /** Set on an Arrow dictionary, whose entries R, pandas and polars take as the declared levels of a factor. */
   readonly dictionary?: 'ordered' | 'unordered';
+  /** True for a dictionary whose file did not keep the order of its entries. Its levels are sorted instead. */
+  readonly isOrderLost?: boolean;
 }
 
 /** The type as which a column's cells are read. Text that a file reader recognized as dates is read as strings. */
@@ -149,14 +151,14 @@ export class Column {
 
   /**
    * @param buffers The memory that holds the column's numbers. A result that reuses buffers must avoid these.
-   * @param entries The runs of entries of the column's dictionaries, in order, if it has any.
+   * @param arrowData The data behind the chunks, if they are Arrow's.
    */
   constructor(
     readonly info: ColumnInfo,
     private readonly chunks: readonly ColumnChunk[],
     firstRow: number,
     readonly buffers: readonly ArrayBufferLike[] = [],
-    readonly entries: readonly ArrowData[] = [],
+    readonly arrowData: readonly ArrowData[] = [],
   ) {
     this.name = info.name;
     this.type = storedType(info);

@@ -1,7 +1,9 @@
 // The fast path of `RowLoader`: one loop over a row's keys, which writes each cell straight to its slot in the plan. It
 // serves only models in which each factor has a column to itself. It gives up on a row with a missing, unseen or
 // unexpected value, and `RowLoader` then takes its general path.
+
 import type { Row } from '../columns/plain-frames.js';
+import { foldName } from '../formula/name-finder.js';
 import type { RowPlan } from '../plan/row-plan.js';
 
 /** A column that gives a numeric factor. */
@@ -108,8 +110,7 @@ export class FastRowLoader {
 
   /** Caches the use of the key at a position. */
   private setKey(at: number, key: string): void {
-    const differsInCase = ({ name }: CheckedColumn): boolean =>
-      name !== key && name.toLowerCase() === key.toLowerCase();
+    const differsInCase = ({ name }: CheckedColumn): boolean => name !== key && foldName(name) === foldName(key);
     this.keys[at] = key;
     this.keyUses[at] = this.checks.some(differsInCase) ? CHECKED_IN_OTHER_CASE : (this.uses.get(key) ?? UNUSED);
   }

@@ -1,7 +1,9 @@
 // Reads the cells of one row object, for the general path of `RowLoader`.
+
 import { isDate } from '../columns/cells.js';
 import type { Row } from '../columns/plain-frames.js';
 import type { Input } from '../fit/spec.js';
+import { foldName } from '../formula/name-finder.js';
 
 /** Takes the place of a cell that the row lacks, but may have under the same name in another letter case. */
 export const MAYBE_OTHER_CASE = Symbol();
@@ -14,7 +16,7 @@ const OTHER_CASE = -2;
 export class RowCells {
   private readonly columns: string[] = [];
   private readonly positions = new Map<string, number>();
-  private readonly inLowerCase = new Set<string>();
+  private readonly foldedNames = new Set<string>();
   /** The keys of the last row, in order. Rows tend to repeat them, so their positions are cached in the next field. */
   private readonly keys: string[] = [];
   private readonly keyPositions: number[] = [];
@@ -22,7 +24,7 @@ export class RowCells {
   /** Adds a column, and returns the position of its cell. Call it before any row is read. */
   add(column: string): number {
     if (!this.positions.has(column)) this.positions.set(column, this.columns.push(column) - 1);
-    this.inLowerCase.add(column.toLowerCase());
+    this.foldedNames.add(foldName(column));
     return this.positions.get(column) as number;
   }
 
@@ -40,7 +42,7 @@ export class RowCells {
     for (const key in row) {
       if (key !== keys[at]) {
         keys[at] = key;
-        keyPositions[at] = this.positions.get(key) ?? (this.inLowerCase.has(key.toLowerCase()) ? OTHER_CASE : UNUSED);
+        keyPositions[at] = this.positions.get(key) ?? (this.foldedNames.has(foldName(key)) ? OTHER_CASE : UNUSED);
       }
       const position = keyPositions[at++];
       if (position >= 0) {
@@ -48,7 +50,7 @@ export class RowCells {
         if (--remaining === 0) return cells;
       } else if (position === OTHER_CASE) hasOtherCase = true;
     }
-    this.readRest(row, cells, hasOtherCase || this.inLowerCase.size < cells.length);
+    this.readRest(row, cells, hasOtherCase || this.foldedNames.size < cells.length);
     return cells;
   }
 

@@ -24,12 +24,13 @@ export class EntryCollector {
   constructor(private readonly dictionaryAsFactor: boolean | undefined) {}
 
   /** Adds the dictionaries of one batch's column. `factor` gives their entries the texts that it gives the rows. */
-  add({ name, info, entries: dictionaries }: Column, factor: TextValue, position: number): void {
+  add({ name, info, arrowData }: Column, factor: TextValue, position: number): void {
+    if (info.isOrderLost) return;
     const { texts, sources } = this.seen.get(name) ?? { texts: new Set<string>(), sources: new WeakSet() };
     this.seen.set(name, { texts, sources });
     const limit = this.dictionaryAsFactor || factor.isOrdered ? Infinity : MAX_SAMPLED_ENTRIES;
     const entries: string[] = [];
-    for (const data of dictionaries) {
+    for (const data of arrowData.flatMap(({ dictionary }) => dictionary?.data ?? [])) {
       if (sources.has(data)) continue;
       sources.add(data);
       const column = arrowColumn(info, [data], 0);

@@ -5,7 +5,7 @@ import { buildSpec } from './build-spec.js';
 import { mergeEntries } from './dictionary-entries.js';
 import { FitPass } from './fit-pass.js';
 import { KnownColumns } from './known-columns.js';
-import type { FindNotes } from './notes.js';
+import { type FindNotes, fitNotes } from './notes.js';
 import type { FitRules, LearnedByCall, Spec } from './spec.js';
 import type { Counts } from './stats-collector.js';
 import { Variables } from './variables.js';
@@ -71,7 +71,15 @@ export class FitSession {
     }
     if (!variables.isLastPass) return undefined;
     const finalVariables = variables.transforms.size > 0 ? resolve() : variables;
-    return buildSpec(finalVariables, counts, this.learned);
+    const spec = buildSpec(finalVariables, counts, this.learned);
+    const keepsMissingLabel = counts.some((part) => part.keepsMissingLabel);
+    this.findNotes = fitNotes.bind(null, spec, {
+      variables: finalVariables,
+      rows,
+      keepsMissingLabel,
+      entries: this.entries,
+    });
+    return spec;
   }
 }
 

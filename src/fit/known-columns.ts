@@ -14,7 +14,8 @@ import { SparkResolver } from '../formula/spark-terms.js';
 import type { Formula } from '../formula/tree.js';
 import { dateAdvice } from '../functions/dates/advice.js';
 
-const ENCODABLE: readonly ColumnType[] = ['number', 'boolean', 'string', 'vector'];
+/** The types of the columns that `.` stands for. */
+export const ENCODABLE: readonly ColumnType[] = ['number', 'boolean', 'string', 'vector'];
 
 /** The columns seen so far. In plain JavaScript data, a column or its type may appear only in a later batch. */
 export class KnownColumns implements NamedColumns {

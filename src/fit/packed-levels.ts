@@ -29,6 +29,13 @@ export function packedLevelsOf(factor: StringFactor): PackedText | undefined {
   return packedByFactor.get(factor);
 }
 
+/** Returns the first `count` levels, without creating the strings of the others. */
+export function firstLevels(factor: StringFactor, count: number): readonly string[] {
+  const text = packedByFactor.get(factor);
+  if (!text) return factor.levels.slice(0, count);
+  return unpackText({ ...text, offsets: text.offsets.subarray(0, count + 1) }, factor.column);
+}
+
 /** Returns `factor.levels.length` without creating the strings. */
 export function countOfLevels(factor: StringFactor): number {
   const text = packedByFactor.get(factor);

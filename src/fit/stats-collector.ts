@@ -6,7 +6,7 @@ import { vectorAttributes } from '../columns/ml-attr.js';
 import { nullColumn, PlainFrame } from '../columns/plain-frames.js';
 import { NameFinder } from '../formula/name-finder.js';
 import type { Reference } from '../formula/reference.js';
-import { eachWindow } from '../functions/call-column.js';
+import { CallColumn, eachWindow } from '../functions/call-column.js';
 import type { Accumulator } from '../functions/stateful-transform.js';
 import { EntryCollector, type EntryRun } from './dictionary-entries.js';
 import { inCountingOrder } from './known-columns.js';
@@ -28,10 +28,15 @@ export interface Counts {
   readonly samples: readonly (readonly [string, unknown])[];
   /** The entries of the dictionary columns, in dialect `r`. */
   readonly entries: readonly EntryRun[];
+  /** Whether a row was seen whose label is missing, and which encoding will keep. */
+  readonly keepsMissingLabel: boolean;
 }
 
 /** Rows are counted in blocks of this size, one column at a time, so that a column's table stays in the CPU cache. */
 export const BLOCK_ROWS = 2 ** 17;
+
+/** How many rows of a label that has no nulls are searched for NaN. */
+const SEARCHED_ROWS = 2 ** 14;
 
 /** Collects the `Counts` of batches whose columns and types agree. `FitPass` starts a new one when they change. */
 export class StatsCollector {
@@ -49,6 +54,7 @@ export class StatsCollector {
   private readonly numbers = new Float64Array(WINDOW_ROWS);
   private readonly entries: EntryCollector;
   private rows = 0;
+  private keepsMissingLabel = false;
 
   /** @param sizes The vector length of each column. It is shared with earlier collectors, and this one adds to it. */
   constructor(
@@ -90,9 +96,19 @@ export class StatsCollector {
     );
     for (const [name, factor] of variables.dictionaries)
       this.entries.add(inputs.get(name) as Column, factor, frame.firstRow);
+    const { response } = variables.resolved;
+    const labelInputs = response && variables.mayKeepMissingLabel ? variables.columnsOf(response) : [];
+    const label =
+      labelInputs.length > 0 && labelInputs.every((name) => frame.has(name)) && columns.get(response as Reference);
+    // Buffers that have no nulls are searched for NaN in the first rows only, as the fit would otherwise not read them.
+    const searchesAll = labelInputs.some((name) => mayHaveNulls(inputs.get(name) as Column));
     // Plain arrays are read even when there is nothing to count, so that mixed types are rejected at once.
-    const unchecked = frame instanceof PlainFrame ? [...inputs.values()].filter(holdsPlainNumbers) : [];
+    const unchecked =
+      frame instanceof PlainFrame
+        ? [...inputs.values()].filter((column) => column !== label && holdsPlainNumbers(column))
+        : [];
     return (first, rows) => {
+      if (label) this.searchLabel(label, first, searchesAll ? rows : Math.min(rows, SEARCHED_ROWS - this.rows));
       for (const [, accumulator] of this.accumulators)
         eachWindow((name) => inputs.get(name) as Column, first, rows, accumulator.add);
       for (let start = first; start < first + rows; start += BLOCK_ROWS) {
@@ -140,6 +156,7 @@ export class StatsCollector {
       classes: this.classes?.tally(),
       samples: this.accumulators.map(([call, accumulator]) => [call, accumulator.finish()]),
       entries: this.entries.runs,
+      keepsMissingLabel: this.keepsMissingLabel,
     };
   }
 
@@ -197,6 +214,21 @@ export class StatsCollector {
     });
   }
 
+  /** Looks for a missing label that will be kept. One that a function failed to compute is invalid instead. */
+  private searchLabel(label: Column, start: number, count: number): void {
+    const keepsAll = !(label instanceof CallColumn) || this.variables.rules.handleInvalid === 'keep';
+    this.eachWindow(count, (done, numbers) => {
+      if (label.type === 'string') {
+        this.keepsMissingLabel ||= markMissing(label, start + done, numbers.length, new Uint8Array(numbers.length));
+        return;
+      }
+      label.readNumbers(start + done, numbers.length, numbers, 0);
+      this.keepsMissingLabel ||=
+        numbers.includes(Number.NaN) &&
+        (keepsAll || numbers.some((cell, row) => Number.isNaN(cell) && label.valueAt(start + done + row) === null));
+    });
+  }
+
   /** Checks that all vectors have one length and records it. It marks invalid rows in `invalid` if that is given. */
   private measureVectors(column: Column, start: number, count: number, invalid: Uint8Array | undefined): void {
     let expected = this.sizes.get(column.name);
@@ -229,6 +261,11 @@ export class StatsCollector {
       classes.countNumbers(numbers, excluded?.subarray(done), label.info.numberFormat === 'integer');
     });
   }
+}
+
+/** Whether a column has nulls, or consists of plain JavaScript values, of which only reading can tell. */
+function mayHaveNulls({ arrowData, buffers }: Column): boolean {
+  return buffers.length === 0 || arrowData.some(({ nullCount }) => nullCount > 0);
 }
 
 /** Whether a non-string, non-vector column comes from plain JavaScript values, whose types only reading can check. */

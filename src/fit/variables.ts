@@ -20,6 +20,8 @@ import type { FitRules, LearnedByCall } from './spec.js';
  */
 export class Variables {
   readonly resolved: ResolvedFormula;
+  /** Matches the formula's names to the known columns. */
+  readonly finder: NameFinder;
   /** The factors of the terms, followed by the offsets. */
   readonly factors: readonly Reference[];
   /** The variables that are in no term, but whose missing values still count in dialect `r`. */
@@ -57,6 +59,7 @@ export class Variables {
       );
     const { text } = formula;
     const finder = new NameFinder(known);
+    this.finder = finder;
     const compiler = new CallCompiler({
       text,
       dialect,
@@ -126,6 +129,13 @@ export class Variables {
   isRFactor(reference: Reference): boolean {
     const value = this.valueOf(reference);
     return this.rules.dialect === 'r' && value?.type === 'string' && value.isFactor === true && !value.isDeclared;
+  }
+
+  /** Whether the last pass is under way, and a row whose label is missing would be neither dropped nor refused. */
+  get mayKeepMissingLabel(): boolean {
+    const { dialect, handleInvalid } = this.rules;
+    const keeps = this.indexesLabel ? handleInvalid === 'keep' : dialect !== 'r' || handleInvalid !== 'skip';
+    return keeps && this.isLastPass;
   }
 
   /** Lists the data columns that a variable reads. */

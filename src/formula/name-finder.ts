@@ -11,16 +11,22 @@ export interface NamedColumns {
   names(): readonly string[];
 }
 
-/** Looks a name up as Spark does: exactly, then ignoring case if that is unambiguous. */
+/** The form in which names are equal if they differ only in case, or in how Unicode stores their accents. */
+export function foldName(name: string): string {
+  return name.toLowerCase().normalize();
+}
+
+/** Looks a name up as Spark does: exactly, then ignoring case if that is unambiguous. Unicode form is ignored too. */
 export class NameFinder {
-  private byLowerCase: Map<string, string[]> | undefined;
+  private byFoldedName: Map<string, string[]> | undefined;
 
   constructor(private readonly table: NamedColumns) {}
 
   /** Returns the column's name as the table spells it, or undefined if none or several match. */
   find(name: string): string | undefined {
     if (this.table.has(name)) return name;
-    const matches = this.ignoringCase(name);
+    const similar = this.ignoringCase(name);
+    const matches = similar.length > 1 ? similar.filter((other) => other.normalize() === name.normalize()) : similar;
     return matches.length === 1 ? matches[0] : undefined;
   }
 
@@ -53,13 +59,13 @@ export class NameFinder {
   }
 
   private ignoringCase(name: string): readonly string[] {
-    if (!this.byLowerCase) {
-      this.byLowerCase = new Map();
+    if (!this.byFoldedName) {
+      this.byFoldedName = new Map();
       for (const column of this.table.names()) {
-        const key = column.toLowerCase();
-        this.byLowerCase.set(key, [...(this.byLowerCase.get(key) ?? []), column]);
+        const key = foldName(column);
+        this.byFoldedName.set(key, [...(this.byFoldedName.get(key) ?? []), column]);
       }
     }
-    return this.byLowerCase.get(name.toLowerCase()) ?? [];
+    return this.byFoldedName.get(foldName(name)) ?? [];
   }
 }

@@ -1,6 +1,8 @@
 // The implementation of `readBatches` and `readTable` that Node and browsers share.
+
 import { type RecordBatch, Table } from 'apache-arrow';
 import { emptyBatch } from '../columns/table-parts.js';
+import { foldName } from '../formula/name-finder.js';
 import type { ReadContext } from './format.js';
 import type { Host } from './host.js';
 import { checkReadOptions, type ReadOptions, type Source } from './read-options.js';
@@ -72,8 +74,8 @@ export function onceEach(onNote: ReadOptions['onNote']): ReadContext['note'] {
  * `names`, every column passes.
  */
 export function wantsAnyOf(names: readonly string[] | undefined): ReadContext['wants'] {
-  const wanted = new Set(names?.map((name) => name.toLowerCase()));
-  return (column) => !names || wanted.has(column.toLowerCase());
+  const wanted = new Set(names?.map((name) => foldName(name)));
+  return (column) => !names || wanted.has(foldName(column));
 }
 
 /** Collects batches into a table. There must be at least one. */

@@ -40,6 +40,8 @@ export interface TaskTotals {
   readonly stored: number;
   /** The count of skipped rows, by reason. */
   readonly skips: readonly (readonly [string, number])[];
+  /** The name of the response, if it is missing in a row that was written. */
+  readonly missingLabel: string | undefined;
 }
 
 /** The approximate limit on the size of one task's matrix. Its output stays in memory until it is written. */
@@ -85,11 +87,13 @@ export class BatchWriter {
     const { firstRow } = task;
     const batches: EncodedBatch[] = [];
     let [rows, stored] = [0, 0];
+    let missingLabel: string | undefined;
     try {
       const produce = this.producer.bind(new ArrowFrame(this.schema, [data], firstRow));
       for (const [start, count] of evenRanges(task.rows, this.batchRows)) {
         const produced = produce(task.start + start, count, this.allocateMatrixIn(arena, count));
         rows += produced.rowIndex.length;
+        missingLabel ??= produced.missingLabel;
         stored += produced.matrix?.values.length ?? 0;
         if (produced.rowIndex.length === 0) continue;
         const batch = await this.encodeBatch(this.withKeptColumns(produced, data, firstRow));
@@ -98,7 +102,7 @@ export class BatchWriter {
     } catch (error) {
       throw withFileLocation(error, (row) => ({ place, index: row - firstRow }));
     }
-    return { batches, rows, stored, skips: this.skips.take() };
+    return { batches, rows, stored, skips: this.skips.take(), missingLabel };
   }
 
   /**

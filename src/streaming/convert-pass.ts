@@ -1,4 +1,5 @@
 // The last pass of a run over files, which encodes the rows and writes the output. See file-run.ts for all passes.
+import { missingLabelNote } from '../fit/notes.js';
 import { schemaToStream } from '../io/arrow/streams.js';
 import { nodeHost } from '../io/node-host.js';
 import type { Selection } from '../io/table.js';
@@ -68,6 +69,8 @@ export async function convertPass(
       written.rows += result.rows;
       written.stored += result.stored;
       written.skips.add(result.skips);
+      // A fit over files does not read a numeric response, so only this pass sees what it lacks.
+      if (result.missingLabel !== undefined) context.note(missingLabelNote(result.missingLabel));
       yield* result.batches;
       spareBuffers.push(result.buffer);
     }

@@ -28,12 +28,12 @@ import type { OutputSettings } from './batch-writer.js';
 import { convertPass, type WriteTotals } from './convert-pass.js';
 import { countPass } from './count-pass.js';
 import { type Input, type InputFiles, inputForFormula, inputForModel } from './inputs.js';
+import { noteModel } from './model-notes.js';
 import type { ModelRun } from './model-run.js';
 import { withParsePass } from './parse-pass.js';
 import { PassContext, type PassOptions } from './pass-context.js';
 import { type Evaluation, scorePass } from './score-pass.js';
 import { StreamCopies } from './stream-copies.js';
-import { noteSuspiciousLevels } from './suspicious-levels.js';
 import { defaultThreads } from './thread-count.js';
 
 /** How to read the input files, and which resources the run may use. */
@@ -122,7 +122,7 @@ export class FileRun {
       if (this.rowsRead === 0) throw this.noRowsError();
       return counts;
     });
-    if (this.options.onNote) noteSuspiciousLevels(model.encoder.spec, this.rowsRead, this.context.note);
+    if (this.options.onNote) noteModel(model, this.context.note);
     return model;
   }
 

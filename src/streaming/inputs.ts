@@ -1,8 +1,8 @@
 // Opens input files as one table, and selects only the columns that a formula or a model needs.
 import { describeField } from '../columns/arrow-types.js';
 import type { ColumnInfo } from '../columns/column.js';
-import { quote } from '../errors.js';
-import { factorsOf, KnownColumns } from '../fit/known-columns.js';
+import { ENCODABLE, factorsOf, KnownColumns } from '../fit/known-columns.js';
+import { leftOutNote } from '../fit/notes.js';
 import { parseFormula } from '../formula/parse.js';
 import { namesIn, namesWithin } from '../formula/tree.js';
 import type { ReadContext } from '../io/format.js';
@@ -82,11 +82,12 @@ export async function inputForFormula(
   );
   const selection = await table.select([...used, ...hints.keys()], hints);
   for (const field of selection.schema.fields) {
-    const { name, type, holds } = describeField(field);
+    const info = describeField(field);
+    const { name, type, holds } = info;
     // The readers of text formats have already given their own note about such a column.
     const isNoted = field.metadata.size > 0 && !holds.startsWith('values');
-    if (['other', 'date', 'null'].includes(type) && used.has(name) && !mentioned.includes(name) && !isNoted) {
-      input.reading.note(`Column ${quote(name)} holds ${holds}, so "." leaves it out.`);
+    if (!ENCODABLE.includes(type) && used.has(name) && !mentioned.includes(name) && !isNoted) {
+      input.reading.note(leftOutNote(info));
     }
   }
   return { table, selection, hints, kept };

@@ -13,8 +13,8 @@ import { RFormula } from '../../stages/rformula/estimator.js';
 import { withFileLocation } from '../../streaming/error-location.js';
 import { withFileRun } from '../../streaming/file-run.js';
 import { kebabCase } from '../../streaming/flag-wording.js';
+import { noteModel } from '../../streaming/model-notes.js';
 import { SkipCounter } from '../../streaming/skip-counter.js';
-import { noteSuspiciousLevels } from '../../streaming/suspicious-levels.js';
 import {
   addExamples,
   addInputFlags,
@@ -117,7 +117,7 @@ async function trainClassifier(table: Table, formula: string, flags: Flags): Pro
 /** Prints notes about the levels, the count of skipped rows, and the model's metrics on its training data. */
 function report(model: FormulaFMClassificationModel, table: Table): void {
   const [{ encoder }, classifier] = model.innerStages;
-  noteSuspiciousLevels(encoder.spec, table.numRows, note);
+  noteModel(model, note);
   const skips = new SkipCounter();
   if (encoder.mode === 'skip') {
     // Training does not report why it skipped rows, so they are encoded once more to count the reasons.

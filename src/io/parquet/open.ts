@@ -1,5 +1,6 @@
 // The reader for Parquet files. `chunks` decodes with parquet-wasm, and threads read `parts` with `ParquetPartReader`.
-import { type Schema, tableFromIPC } from 'apache-arrow';
+import { DataType, type Field, Schema, Type, tableFromIPC } from 'apache-arrow';
+import { describeField, ORDER_LOST_KEY } from '../../columns/arrow-types.js';
 import { type ByteSource, damagedFileError, joinBytes, type LocalFile, startsWith, toRandomAccess } from '../bytes.js';
 import { batchOf, declaredColumns, type LocatedBatch, type OpenFile, type ReadContext } from '../format.js';
 import { type Part, splitGroup } from '../parts/part.js';
@@ -17,6 +18,17 @@ export function isParquet(head: Uint8Array): boolean {
   return startsWith(head, MAGIC);
 }
 
+/**
+ * Corrects a field for what Parquet keeps of a dictionary. Writers store the entries in their declared order only for
+ * strings. Those of other types come in the order of the rows, and booleans have no dictionary at all.
+ */
+function asStored(field: Field): Field {
+  const { type, metadata } = field;
+  if (!DataType.isDictionary(type) || describeField(field).type === 'string') return field;
+  if (type.dictionary.typeId === Type.Bool) return field.clone({ type: type.dictionary });
+  return field.clone({ metadata: new Map([...metadata, [ORDER_LOST_KEY, 'true']]) });
+}
+
 /** Opens a Parquet file, and reads its footer and schema. */
 export async function openParquet(bytes: ByteSource, { host }: ReadContext): Promise<OpenFile> {
   const { name: file } = bytes;
@@ -31,7 +43,8 @@ export async function openParquet(bytes: ByteSource, { host }: ReadContext): Pro
       MAGIC_BYTES,
       serializeFooter(groups.footer.with({ [FILE.rowGroups]: [], [FILE.rows]: 0 })),
     ]);
-    return tableFromIPC(parquet.readSchema(emptyFile).intoIPCStream()).schema;
+    const { fields, metadata } = tableFromIPC(parquet.readSchema(emptyFile).intoIPCStream()).schema;
+    return new Schema(fields.map(asStored), metadata);
   });
 
   async function* chunks(schema: Schema): AsyncGenerator<LocatedBatch> {

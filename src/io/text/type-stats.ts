@@ -1,10 +1,12 @@
 // Infers the type of a column of a text file. The CSV and JSON readers count the column's cells by kind in a
 // `TypeStats`, and `inferField` chooses the type from those counts and tells the user about doubtful cases.
+
 import { Bool, type DataType, Field, Float64, Int32, Int64, Null, Type, Utf8 } from 'apache-arrow';
 import { setOption } from '../../advice.js';
 import { listVectorType, sparseVectorType } from '../../columns/arrow-output.js';
 import { HOLDS_KEY } from '../../columns/arrow-types.js';
 import { formatCount, quote, RFormulaError } from '../../errors.js';
+import { LEFT_OUT } from '../../fit/notes.js';
 import type { TextType } from '../read-options.js';
 
 const KINDS = [
@@ -129,7 +131,7 @@ export function inferField(
   if (holds) {
     const example = stats.first(...(holds === 'dates' ? (['date'] as const) : (['list', 'vector', 'nested'] as const)));
     note(
-      `Column ${quote(name)} holds ${holds}, such as ${quote(example.text)}, so "." leaves it out. To use them as levels, ${typeAdvice(name, 'string')}.`,
+      `Column ${quote(name)} holds ${holds}, such as ${quote(example.text)}, ${LEFT_OUT}. To use them as levels, ${typeAdvice(name, 'string')}.`,
     );
   } else {
     const doubt = noteAboutText(name, stats, total);

@@ -7,8 +7,10 @@ import { withoutCarets } from './status-line.js';
 
 /** The params that are chosen from a list. */
 const CHOICES = ['dialect', 'handleInvalid', 'stringIndexerOrderType'] as const;
+/** The params that are turned on with a checkbox. */
+const SWITCHES = ['forceIndexLabel', 'dictionaryAsFactor'] as const;
 /** The params of `RFormula` that the editor has controls for. */
-export type Settings = Pick<RFormulaParams, 'formula' | 'forceIndexLabel' | (typeof CHOICES)[number]>;
+export type Settings = Pick<RFormulaParams, 'formula' | (typeof CHOICES | typeof SWITCHES)[number]>;
 
 const text = byId<HTMLTextAreaElement>('formula');
 const form = byId<HTMLFormElement>('params');
@@ -33,7 +35,8 @@ export function onEdit(listener: () => void): void {
 /** Returns the editor's current values. */
 export function settings(): Settings {
   const choices = Object.fromEntries(CHOICES.map((name) => [name, form[name].value]));
-  return { formula: text.value, ...choices, forceIndexLabel: form.forceIndexLabel.checked } as Settings;
+  const switches = Object.fromEntries(SWITCHES.map((name) => [name, form[name].checked]));
+  return { formula: text.value, ...choices, ...switches } as Settings;
 }
 
 /** Sets the given controls, and clears any error. It does not count as an edit. */
@@ -41,7 +44,7 @@ export function showSettings(shown: Partial<Settings>): void {
   const all = { ...settings(), ...shown };
   text.value = all.formula;
   for (const name of CHOICES) form[name].value = all[name];
-  form.forceIndexLabel.checked = all.forceIndexLabel;
+  for (const name of SWITCHES) form[name].checked = all[name];
   showError(undefined);
 }
 

@@ -31,6 +31,7 @@ export function showModel(preview: Preview): void {
     ? `The label is ${quote(response.column)}${classes ? `, indexed as ${classes}${more}` : ''}.`
     : 'There is no label.';
   byId('width').textContent = `${pluralize(numFeatures, 'feature')} from ${pluralize(terms.length, 'term')}. ${label}`;
+  byId('fit-notes').replaceChildren(...preview.notes.map((note) => createElement('li', note)));
   const lines = terms
     .slice(0, MAX_TERMS)
     .map((term, at) => [

@@ -15,6 +15,7 @@ const DEFAULT_SETTINGS: Partial<Settings> = {
   handleInvalid: 'error',
   stringIndexerOrderType: 'frequencyDesc',
   forceIndexLabel: false,
+  dictionaryAsFactor: false,
 };
 const COPIED_MS = 1500;
 

@@ -10,6 +10,8 @@ import type { RFormulaParams } from '../../stages/rformula/params.js';
 /** What the page shows of a model. */
 export interface Preview extends Pick<Outline, 'numFeatures' | 'response' | 'terms'> {
   readonly params: RFormulaParams;
+  /** What the fit noticed. */
+  readonly notes: readonly string[];
   /** The names of the first features. */
   readonly names: readonly string[];
   /** The first rows, encoded. If they cannot be encoded, `error` says why. */
@@ -40,6 +42,7 @@ export function previewOf(model: RFormulaModel, table: Table): Preview {
   const { numFeatures, response, terms } = outlineOf(model);
   return {
     params: model.params.all(),
+    notes: model.notes,
     numFeatures,
     response,
     terms,

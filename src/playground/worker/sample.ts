@@ -16,8 +16,12 @@ export function uniformAt(row: number, stream: number): number {
   return ((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32;
 }
 
-function strings(levels: readonly string[], codes: Int32Array): Vector {
-  const { offsets, bytes } = packText(levels);
+/** Makes a dictionary column. Its entries are sorted, so that it declares no order that plain text would not have. */
+function strings(levels: readonly string[], drawn: Int32Array): Vector {
+  const sorted = levels.toSorted();
+  const places = levels.map((level) => sorted.indexOf(level));
+  const codes = drawn.map((code) => places[code]);
+  const { offsets, bytes } = packText(sorted);
   const dictionary = makeVector(makeData({ type: new Utf8(), valueOffsets: offsets, data: bytes }));
   return makeVector(makeData({ type: new Dictionary(new Utf8(), new Int32()), data: codes, dictionary }));
 }

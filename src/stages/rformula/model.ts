@@ -20,6 +20,7 @@ import { frameOfSchema } from '../../ml/schema-frame.js';
 import { featureNames } from '../../plan/features.js';
 import { formulaColumnUse } from './column-use.js';
 import { InputInference } from './input-inference.js';
+import { sameNameNotes } from './name-notes.js';
 import type { TransformOptions } from './output.js';
 import { FormulaOutput } from './output.js';
 import { HasFormulaParams, type RFormulaParams, savedFormula } from './params.js';
@@ -137,7 +138,7 @@ export class RFormulaModel extends HasFormulaParams {
 
   /** What fit noticed that is legal but probably a mistake, each with its remedy. Notes are not saved. */
   get notes(): readonly string[] {
-    this.#notes ??= Object.freeze(this.#findNotes?.() ?? []);
+    this.#notes ??= Object.freeze(this.#findNotes ? [...this.#findNotes(), ...sameNameNotes(this)] : []);
     return this.#notes;
   }
 

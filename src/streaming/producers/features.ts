@@ -53,6 +53,8 @@ function formulaProducer(
   const result = encoder.binder().bind(columns).label && output.labelField();
   const offset = spec.offsets && offsetField();
   let spare: Matrix | undefined;
+  // Under `keep`, an indexed label has one more class for missing values.
+  const missingValue = spec.label?.classes?.length ?? Number.NaN;
   return {
     shape: {
       result,
@@ -79,7 +81,8 @@ function formulaProducer(
           offset && numberColumn(offset.name, matrix.offset as Float64Array),
         ];
         const columns = added.flatMap((column) => column?.chunk(0, matrix.numRows) ?? []);
-        return { rowIndex: matrix.rowIndex, columns, matrix };
+        const missingLabel = matrix.label?.includes(missingValue) ? spec.label?.column : undefined;
+        return { rowIndex: matrix.rowIndex, columns, matrix, missingLabel };
       };
     },
   };

@@ -21,6 +21,8 @@ export interface ProducedRows {
   readonly columns: readonly Data[];
   /** The features, or a classifier's probabilities. */
   readonly matrix: Matrix | undefined;
+  /** The name of the response, if it is missing in one of these rows. */
+  readonly missingLabel?: string;
 }
 
 /**
