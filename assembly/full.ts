@@ -1,8 +1,11 @@
-// The entry point of the full binary: the core, plus the functions that read and write files.
+// The entry point of the full binary: the core, plus the functions that train models, and read and write files.
 // src/kernel/file-exports.ts declares them to TypeScript, by name.
 export { appendTextCells, classifyNumberCells, classifyTexts } from './csv-block';
 export { blankCells, classifyCells, readNumberCells, readTextCells } from './csv-cells';
 export { splitRows } from './csv-rows';
+export { packRecords, unpackGradient } from './fm-records';
+export { accumulateRows, scoreRows, useRows } from './fm-rows';
+export { adamStep, descentStep } from './fm-steps';
 export * from './index';
 export { unpackLz4 } from './lz4';
 export { gatherEntries, readRuns, sumIfBelow } from './parquet-codes';

@@ -1,10 +1,7 @@
-// The entry point of the core binary, which fits, encodes and trains. src/kernel/exports.ts declares these functions to
+// The entry point of the core binary, which fits and encodes. src/kernel/exports.ts declares these functions to
 // TypeScript. Only the name ties the two together, so rename a function in both places.
 export { datePartOf, dateParts, daysBefore } from './calendar';
 export { denseColumns, denseRows } from './dense';
-export { packRecords, unpackGradient } from './fm-records';
-export { accumulateRows, scoreRows, useRows } from './fm-rows';
-export { adamStep, descentStep } from './fm-steps';
 export { countLevels, fillLevels, rehash, resolveMisses } from './level-table';
 export { findLevels, mapCodes } from './lookup';
 export { evaluatePieces, locatePieces, logAll, logOf } from './math';

@@ -73,6 +73,7 @@ export class FitSession {
     const finalVariables = variables.transforms.size > 0 ? resolve() : variables;
     const spec = buildSpec(finalVariables, counts, this.learned);
     const keepsMissingLabel = counts.some((part) => part.keepsMissingLabel);
+    // A closure would keep the counts alive for as long as the model lives.
     this.findNotes = fitNotes.bind(null, spec, {
       variables: finalVariables,
       rows,

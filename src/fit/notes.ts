@@ -7,6 +7,7 @@ import { formatCount, quote } from '../errors.js';
 import { rName } from '../formula/r-text.js';
 import type { Reference } from '../formula/reference.js';
 import { namesIn } from '../formula/tree.js';
+import { dateAdvice } from '../functions/dates/advice.js';
 import type { TextValue } from '../functions/values.js';
 import { ENCODABLE } from './known-columns.js';
 import { countOfLevels, firstLevels } from './packed-levels.js';
@@ -64,9 +65,9 @@ function leftOutColumns({ formula, known, finder }: Variables): ColumnInfo[] {
 export function leftOutNote({ name, type, holds }: ColumnInfo): string {
   const remedy =
     holds === TYPE_DESCRIPTIONS.date
-      ? `Add the parts that matter, such as month(${rName(name)})`
-      : `${type === 'null' ? 'Fill it' : 'Convert it to numbers or strings'}, or write "- ${rName(name)}"`;
-  return `Column ${quote(name)} holds ${holds}, ${LEFT_OUT}. ${remedy}.`;
+      ? dateAdvice(rName(name))
+      : `${type === 'null' ? 'Fill it' : 'Convert it to numbers or strings'}, or write "- ${rName(name)}".`;
+  return `Column ${quote(name)} holds ${holds}, ${LEFT_OUT}. ${remedy}`;
 }
 
 /** The note about a response whose missing values reach the output. */

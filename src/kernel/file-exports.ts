@@ -1,9 +1,45 @@
 import type { KernelExports } from './exports.js';
 
 /**
- * The functions that assembly/full.ts exports: the core's, and those for files. The notes on `KernelExports` apply.
+ * The functions that assembly/full.ts exports: the core's, and those for training and files. The notes on `KernelExports` apply.
  */
 export type FileExports = KernelExports & {
+  // Factorization machines: fm-records.ts, fm-rows.ts and fm-steps.ts.
+  packRecords(parameters: number, features: number, paddedFactors: number, records: number): void;
+  unpackGradient(gradient: number): void;
+  useRows(starts: number, indices: number, values: number, scratch: number): void;
+  scoreRows(rows: number, out: number): void;
+  accumulateRows(
+    rows: number,
+    labels: number,
+    ids: number,
+    logistic: boolean,
+    fraction: number,
+    salt: number,
+    withGradient: boolean,
+    totals: number,
+  ): void;
+  descentStep(
+    weights: number,
+    gradient: number,
+    length: number,
+    rows: number,
+    rate: number,
+    regParam: number,
+    totals: number,
+  ): void;
+  adamStep(
+    weights: number,
+    gradient: number,
+    moments: number,
+    length: number,
+    rows: number,
+    step: number,
+    stepSize: number,
+    regParam: number,
+    totals: number,
+  ): void;
+
   // CSV: csv-rows.ts, csv-cells.ts and csv-block.ts.
   splitRows(
     scan: number,

@@ -1,6 +1,7 @@
 // Runs a factorization machine (FM) in a kernel: scoring, gradients and solver steps. assembly/fm-rows.ts has the
 // formula.
-import { Block, type Kernel, roundUp } from './kernel.js';
+import type { FileKernel } from './file-kernel.js';
+import { Block, roundUp } from './kernel.js';
 import {
   RECORD_DOUBLES,
   RECORD_FACTORS,
@@ -95,7 +96,7 @@ export class FmKernel {
   private readonly values: Block<Float64Array>;
 
   constructor(
-    private readonly kernel: Kernel,
+    private readonly kernel: FileKernel,
     private readonly shape: FmShape,
   ) {
     this.weights = new Block(kernel, Float64Array, parameterLayout(shape).length);

@@ -1,4 +1,5 @@
-import { Block, type Kernel, roundUp } from './kernel.js';
+import type { FileKernel } from './file-kernel.js';
+import { Block, roundUp } from './kernel.js';
 import { RECORD_FACTORS } from './layout.js';
 
 /**
@@ -13,7 +14,7 @@ export class RowScorer {
   private readonly raw: Block<Float64Array>;
 
   constructor(
-    private readonly kernel: Kernel,
+    private readonly kernel: FileKernel,
     factorSize: number,
   ) {
     this.starts = new Block(kernel, Int32Array, 2);

@@ -1,4 +1,5 @@
 import { Encoder } from '../encode/encoder.js';
+import { type FileKernel, fullKernelModule } from '../kernel/file-kernel.js';
 import { FmKernel, type FmShape, type PassOptions, type PassTotals } from '../kernel/fm-kernel.js';
 import { borrowKernel, returnKernel } from '../kernel/lease.js';
 import type { FeatureRows } from '../ml/feature-rows.js';
@@ -8,7 +9,7 @@ import { BatchDeserializer, type SerializedBatch } from './serialized-batch.js';
 /** A worker's part of training a factorization machine. It encodes its rows once, and keeps them for all passes. */
 export class TrainJob {
   private readonly deserializer = new BatchDeserializer();
-  private readonly kernel = borrowKernel();
+  private readonly kernel = borrowKernel(fullKernelModule) as FileKernel;
   private readonly encoder: Encoder;
   private readonly fmKernel: FmKernel;
   private readonly parts: FeatureRows[] = [];

@@ -1,7 +1,9 @@
 // Scoring with a trained factorization machine, and the two forms of its weights.
 import { RFormulaError } from '../../errors.js';
+import { type FileKernel, fullKernelModule } from '../../kernel/file-kernel.js';
 import { FmKernel, parameterLayout, type SparseRows } from '../../kernel/fm-kernel.js';
 import { RowScorer } from '../../kernel/fm-row-scorer.js';
+import type { Kernel } from '../../kernel/kernel.js';
 import { KernelLease } from '../../kernel/lease.js';
 import type { SparseRow } from '../../plan/row-plan.js';
 import type { Trained } from './trainer.js';
@@ -37,17 +39,23 @@ export function parametersOf({ intercept, linear, factors }: Coefficients, facto
   return parameters;
 }
 
+interface LoadedWeights {
+  readonly fm: FmKernel;
+  readonly rowScorer: RowScorer;
+}
+
 /** Scores rows with trained weights. They stay loaded in a kernel between calls, until another model needs it. */
 export class Scorer {
-  private readonly lease: KernelLease<{ readonly fm: FmKernel; readonly rowScorer: RowScorer }>;
+  private readonly lease: KernelLease<LoadedWeights>;
 
   constructor(readonly trained: Trained) {
-    this.lease = new KernelLease((kernel) => {
-      const fm = new FmKernel(kernel, trained);
+    const load = (kernel: Kernel): LoadedWeights => {
+      const fm = new FmKernel(kernel as FileKernel, trained);
       fm.weights.view.set(trained.parameters);
       fm.useWeights();
-      return { fm, rowScorer: new RowScorer(kernel, trained.factorSize) };
-    });
+      return { fm, rowScorer: new RowScorer(kernel as FileKernel, trained.factorSize) };
+    };
+    this.lease = new KernelLease(load, undefined, fullKernelModule);
   }
 
   /** The raw score of one row of `count` values. It is not checked, and may not be finite. */

@@ -2,6 +2,7 @@
 
 import { optionName } from '../../advice.js';
 import { formatCount, RFormulaError } from '../../errors.js';
+import { type FileKernel, fullKernelModule } from '../../kernel/file-kernel.js';
 import {
   FmKernel,
   type FmShape,
@@ -11,7 +12,6 @@ import {
   recordsLength,
   type SparseRows,
 } from '../../kernel/fm-kernel.js';
-import type { Kernel } from '../../kernel/kernel.js';
 import { borrowKernel, returnKernel } from '../../kernel/lease.js';
 import { JavaRandom } from './java-random.js';
 import type { TrainingParams } from './params.js';
@@ -54,7 +54,7 @@ export function train(matrix: SparseRows, numFeatures: number, training: Trainin
 export class Trainer {
   readonly shape: FmShape;
   readonly machine: FmKernel;
-  private readonly kernel: Kernel;
+  private readonly kernel: FileKernel;
   /** Gives each iteration the number from which its sample of rows is drawn. */
   private readonly salts: JavaRandom;
   private readonly history: number[] = [];
@@ -73,7 +73,7 @@ export class Trainer {
       const message = `Training ${formatCount(numFeatures)} features with ${formatCount(training.factorSize)} factors each needs over 4 GiB for the weights. Lower ${optionName('factorSize')}, or use fewer features.`;
       throw new RFormulaError('LIMIT', message);
     }
-    this.kernel = borrowKernel();
+    this.kernel = borrowKernel(fullKernelModule) as FileKernel;
     this.machine = new FmKernel(this.kernel, this.shape);
     this.salts = new JavaRandom(training.seed);
     this.startWeights();
