@@ -12,6 +12,7 @@
 // R gives `a, c:a, a:b` instead (see r-terms.ts). The lists can grow exponentially, so spark-items.ts drops the items
 // that cannot affect the result. A `.` stays a placeholder until step 2, where dot-expander.ts replaces it.
 
+import { setOption } from '../advice.js';
 import { LIMITS } from '../errors.js';
 import { DotExpander } from './dot-expander.js';
 import { formulaError } from './formula-error.js';
@@ -46,7 +47,7 @@ export class SparkResolver extends Resolver {
 
   resolve(): ResolvedFormula {
     if (this.response?.call?.isImplied) {
-      const message = `The response must be one column or one call. Write ${this.response.name}, or set dialect to "r".`;
+      const message = `The response must be one column or one call. Write ${this.response.name}, or ${setOption('dialect', 'r')}.`;
       throw formulaError('FORMULA_SYNTAX', message, { text: this.formula.text, span: this.response.span });
     }
     const { items, intercept } = this.expandAll(this.formula.predictors);
