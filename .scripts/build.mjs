@@ -21,6 +21,7 @@ rmSync(inRoot('dist/core.wasm'));
 runNode('node_modules/typescript/bin/tsc');
 runNode('.scripts/bundle.mjs');
 runNode('.scripts/bundle-node.mjs', ...process.argv.slice(2));
+runNode('.scripts/pack-files.mjs');
 runNode('.scripts/save-bytecode.mjs');
 chmodSync(inRoot('dist/cli/main.js'), 0o755);
 writeFileSync(inRoot('dist/.built'), '');

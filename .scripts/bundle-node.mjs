@@ -4,8 +4,18 @@ import { join } from 'node:path';
 import { build } from 'rolldown';
 import { inRoot } from './run.mjs';
 
-/** Packages that stay outside the bundles. parquet-wasm has its own WASM file, and is loaded on first use. */
-const UNBUNDLED_PACKAGES = ['parquet-wasm'];
+/** What only an app's own bundle loads: the packed files, and the build of the Parquet library that goes with them. */
+const FOR_APP_BUNDLES = [/^#packed-/, 'parquet-wasm/esm'];
+
+/** A plugin for the worker. In an app's bundle it cannot import, and is sent the packed files in `workerData`. */
+const packedFilesFromParent = {
+  name: 'packed-files-from-parent',
+  resolveId: (id) => (id.startsWith('#packed-') ? `\0${id}` : undefined),
+  load(id) {
+    const key = { '\0#packed-parquet': 'parquet', '\0#packed-worker': 'script' }[id];
+    return key && `import { workerData } from 'node:worker_threads'; export default workerData.${key};`;
+  },
+};
 
 /**
  * A plugin that makes zstddec use its fallback for hosts without `fetch`. Node takes longer to load `fetch` than to
@@ -50,11 +60,12 @@ const asciiOnly = {
 /** The folders of the npm packages that went into a bundle. Their licences are collected at the end. */
 const packages = new Set();
 
-async function bundle(entries, output, { external = [], plugins = [] } = {}) {
+async function bundle(entries, output, { external = FOR_APP_BUNDLES, plugins = [] } = {}) {
   const built = await build({
     input: entries.map((entry) => inRoot(`dist/${entry}.js`)),
     platform: 'node',
-    external: [...UNBUNDLED_PACKAGES, ...external],
+    // Node's build of parquet-wasm reads its own WASM file, so it stays outside.
+    external: ['parquet-wasm', ...external],
     plugins: [...plugins, zstdWithoutFetch, asciiOnly],
     output: { minify, ...output },
   });
@@ -66,7 +77,7 @@ async function bundle(entries, output, { external = [], plugins = [] } = {}) {
 await bundle(
   ['index', 'io', 'parallel'],
   { dir: inRoot('dist/bundles'), format: 'esm' },
-  { external: [/^apache-arrow/], plugins: [keepModuleUrls('import.meta.url')] },
+  { external: [/^apache-arrow/, ...FOR_APP_BUNDLES], plugins: [keepModuleUrls('import.meta.url')] },
 );
 
 // The standalone programs (the Spark task, the command and the workers) include their own copy of Arrow.
@@ -79,7 +90,9 @@ for (const [entry, file] of [
   ['cli/main', 'bundles/main.cjs'],
 ]) {
   const plugins = [keepModuleUrls("module.require('node:url').pathToFileURL(__filename)")];
-  await bundle([entry], { ...oneFile(file, 'cjs'), strict: true, dynamicImportInCjs: false }, { plugins });
+  const options =
+    entry === 'node-worker' ? { external: [], plugins: [...plugins, packedFilesFromParent] } : { plugins };
+  await bundle([entry], { ...oneFile(file, 'cjs'), strict: true, dynamicImportInCjs: false }, options);
 }
 
 // The command's bundle replaces dist/cli/main.js. The package.json beside it tells Node that it is CommonJS.

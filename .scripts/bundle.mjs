@@ -3,13 +3,31 @@ import { cpSync, rmSync } from 'node:fs';
 import { build } from 'vite';
 import { inRoot } from './run.mjs';
 
-const bundle = (root, options) =>
+/**
+ * A plugin that has the Parquet library take its WASM from the packed copy, at a path relative to the bundle's assets.
+ * Each bundle would otherwise get a copy of its own, of five megabytes.
+ */
+const usePackedParquet = (path) => ({
+  name: 'use-packed-parquet',
+  enforce: 'pre',
+  resolveId: (id) => (id === '#packed-parquet' ? { id: path, external: true } : undefined),
+  transform(code, id) {
+    if (!id.endsWith('parquet_wasm.js')) return undefined;
+    const unpacker = JSON.stringify(inRoot('dist/io/parquet/packed-wasm.js'));
+    const ownFile = "new URL('parquet_wasm_bg.wasm', import.meta.url)";
+    if (!code.includes(ownFile)) throw new Error('parquet-wasm has changed how it finds its WASM.');
+    return `import { unpackParquetWasm } from ${unpacker};${code.replace(ownFile, 'unpackParquetWasm()')}`;
+  },
+});
+
+const bundle = (root, packedParquet, options) =>
   build({
     root: inRoot(root),
     configFile: false,
     base: './',
     logLevel: 'error',
-    worker: { format: 'es' },
+    plugins: [usePackedParquet(packedParquet)],
+    worker: { format: 'es', plugins: () => [usePackedParquet(packedParquet)] },
     // Inlined assets would need `data:` in a content security policy.
     build: { assetsInlineLimit: 0, modulePreload: false, emptyOutDir: false, ...options },
   });
@@ -18,7 +36,7 @@ for (const [name, entry] of [
   ['rformula', 'index'],
   ['rformula-all', 'all.browser'],
 ]) {
-  await bundle('dist', {
+  await bundle('dist', './parquet-wasm.js', {
     outDir: 'browser',
     license: { fileName: 'licenses.md' },
     rolldownOptions: {
@@ -30,6 +48,6 @@ for (const [name, entry] of [
 }
 
 cpSync(inRoot('src/playground'), inRoot('dist/playground'), { recursive: true });
-await bundle('dist/playground', { outDir: '../page' });
+await bundle('dist/playground', '../../browser/assets/parquet-wasm.js', { outDir: '../page' });
 cpSync(inRoot('dist/browser/licenses.md'), inRoot('dist/page/licenses.md'));
 rmSync(inRoot('dist/playground'), { recursive: true });

@@ -1,6 +1,7 @@
 // The entry `rformula/io` in Node. Readers and writers load on first use, so a program that only loads a model starts
 // fast.
 export { readBatches, readTable } from './io/node-read.js';
+export { initParquet } from './io/parquet/esm-library.js';
 export type { ReadOptions, Source, TextType } from './io/read-options.js';
 export { load, type SaveOptions, save } from './store/files.js';
 export {

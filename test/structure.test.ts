@@ -108,6 +108,7 @@ test('the package exports these, and no more: each must work in every later rele
     'show',
   ]);
   expect(await exported('rformula/io')).toEqual([
+    'initParquet',
     'load',
     'readBatches',
     'readTable',

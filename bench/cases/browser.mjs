@@ -2,8 +2,8 @@
 // one call into the page.
 import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { findBrowser, launchBrowser, serveFolders } from '../browsers.mjs';
 import { checkOutput } from '../check.mjs';
-import { findChromium, launchChromium, serveFolders } from '../chromium.mjs';
 import { CACHE, dataFile, WORKLOADS } from '../workloads.mjs';
 
 /** Runs in the page. It loads the data, defines `stream` for the timed runs, and returns the sums to check. */
@@ -23,7 +23,7 @@ async function prepareInPage({ file, formula }) {
 async function inChromium(rows) {
   const file = basename(dataFile('pairs', rows));
   const server = await serveFolders([fileURLToPath(new URL('../../dist/browser', import.meta.url)), CACHE]);
-  const browser = await launchChromium();
+  const browser = await launchBrowser('Chromium');
   const page = await browser.newPage();
   await page.goto(server.url);
   checkOutput('pairs', rows, await page.evaluate(prepareInPage, { file, formula: WORKLOADS.pairs.formula }));
@@ -34,4 +34,4 @@ async function inChromium(rows) {
   return Object.assign(run, { peakBytes: null, close: () => browser.close().then(server.close) });
 }
 
-export default findChromium() ? { 'pairs/streamed utf8, in Chromium': inChromium } : {};
+export default findBrowser('Chromium') ? { 'pairs/streamed utf8, in Chromium': inChromium } : {};

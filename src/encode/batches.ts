@@ -6,7 +6,7 @@ import { clamp, roundDown } from '../kernel/kernel.js';
 import type { Plan } from '../plan/compile.js';
 import type { Encoder } from './encoder.js';
 import type { Binder, Inputs } from './inputs.js';
-import type { BatchOptions, EncodeOptions } from './options.js';
+import type { AnyEncodeOptions, BatchOptions } from './options.js';
 
 /** The target size of a batch. One this small is still in the CPU cache when the caller reads it. */
 const BATCH_BYTES = 2 ** 19;
@@ -29,7 +29,7 @@ export function matrixRowBytes(plan: Plan, layout: 'dense' | 'csr'): number {
 }
 
 /** How many input rows to encode at a time, so that each matrix takes about `batchBytes`. */
-export function defaultBatchRows(plan: Plan, { layout = 'dense' }: EncodeOptions, batchBytes = BATCH_BYTES): number {
+export function defaultBatchRows(plan: Plan, { layout = 'dense' }: AnyEncodeOptions, batchBytes = BATCH_BYTES): number {
   // A CSC batch has an `indptr` entry for every column, a fixed cost that is best spread over many rows.
   if (layout === 'csc') return MAX_BATCH_ROWS;
   const rows = batchBytes / matrixRowBytes(plan, layout);
@@ -83,9 +83,9 @@ async function* boundFrames(
 export async function* encodeBatches(
   encoderFor: (first: Frame) => Encoder,
   batches: Batches,
-  options: EncodeOptions & BatchOptions,
+  options: AnyEncodeOptions & BatchOptions,
 ): AsyncGenerator<Matrix> {
-  const { layout, order, dtype, reuse, signal, onProgress } = options;
+  const { layout, order, dtype, labelDtype, reuse, signal, onProgress } = options;
   const checkAbort = abortChecker(signal);
   let { out } = options;
   signal?.throwIfAborted();
@@ -94,7 +94,7 @@ export async function* encodeBatches(
     for (let start = 0; start < frame.numRows; start += batchRows) {
       if (signal) await checkAbort();
       const rows = Math.min(batchRows, frame.numRows - start);
-      const matrix = encoder.encode(inputs, start, rows, { layout, order, dtype, out });
+      const matrix = encoder.encode(inputs, start, rows, { layout, order, dtype, labelDtype, out });
       out = reuse ? matrix : undefined;
       onProgress?.(frame.firstRow + start + rows);
       if (matrix.numRows > 0) yield matrix;

@@ -1,6 +1,6 @@
-import type { Matrix } from '../columns/matrix.js';
 import { allocate, formatCount } from '../errors.js';
 import type { Dtype, Values } from '../kernel/output-window.js';
+import type { AnyEncodeOptions } from './options.js';
 
 type ResultArray = Float64Array | Float32Array | Int32Array | Uint32Array;
 /** The keys of a Matrix that hold typed arrays. */
@@ -29,7 +29,7 @@ export class ResultBuffers {
    * @param inputs The memory of the input columns, which must not be overwritten.
    */
   constructor(
-    private readonly out: Matrix | undefined,
+    private readonly out: AnyEncodeOptions['out'],
     private readonly inputs: ReadonlySet<ArrayBufferLike>,
   ) {}
 

@@ -2,12 +2,13 @@ import type { Matrix } from '../columns/matrix.js';
 import { formatCount, LIMITS, RFormulaError } from '../errors.js';
 import type { HandleInvalid, Spec, StringFactor } from '../fit/spec.js';
 import { KernelLease } from '../kernel/lease.js';
+import type { Dtype } from '../kernel/output-window.js';
 import { compilePlan, type Plan } from '../plan/compile.js';
 import { ResultBuffers } from './buffers.js';
 import { DenseWriter } from './dense-writer.js';
 import { Binder, type Inputs } from './inputs.js';
 import { Levels, levelsOfFactor } from './levels.js';
-import type { EncodeOptions } from './options.js';
+import type { AnyEncodeOptions } from './options.js';
 import { Sources } from './sources.js';
 import { CscWriter, CsrWriter, checkStoredValues } from './sparse-writers.js';
 import { type CompiledModel, type LoadedRows, Workspace } from './workspace.js';
@@ -42,8 +43,8 @@ export class Encoder implements CompiledModel {
   }
 
   /** Encodes `rows` rows from `start` on. The caller must have validated the options. */
-  encode(inputs: Inputs, start: number, rows: number, options: EncodeOptions = {}): Matrix {
-    const { layout = 'dense', order = 'row', dtype = 'float64', out } = options;
+  encode(inputs: Inputs, start: number, rows: number, options: AnyEncodeOptions = {}): Matrix {
+    const { layout = 'dense', order = 'row', dtype = 'float64', labelDtype, out } = options;
     const { plan } = this;
     if (inputs.firstRow + start + rows > LIMITS.rows) {
       throw new RFormulaError(
@@ -90,9 +91,14 @@ export class Encoder implements CompiledModel {
         ...writer.finish(numRows),
         rowIndex: rowIndex.subarray(0, numRows),
       };
-      if (label) matrix.label = label.subarray(0, numRows);
-      if (offset) matrix.offset = offset.subarray(0, numRows);
+      if (label) matrix.label = inDtype(label.subarray(0, numRows), labelDtype);
+      if (offset) matrix.offset = inDtype(offset.subarray(0, numRows), labelDtype);
       return matrix;
     });
   }
+}
+
+/** Rounds labels or offsets to float32 if asked. Only the public methods ask, and their types then say so. */
+function inDtype(numbers: Float64Array, dtype: Dtype | undefined): Float64Array {
+  return dtype === 'float32' ? (new Float32Array(numbers) as unknown as Float64Array) : numbers;
 }

@@ -1,5 +1,5 @@
 // The options of `encode` and `encodeBatches`, and their validation.
-import type { Layout, Matrix } from '../columns/matrix.js';
+import type { Layout, Matrix, MatrixFor } from '../columns/matrix.js';
 import type { Dtype } from '../kernel/output-window.js';
 import { BOOLEAN, checkOptions, FUNCTION, oneOf, rule, SIGNAL, wholeNumberFrom } from './option-rules.js';
 
@@ -9,7 +9,7 @@ import { BOOLEAN, checkOptions, FUNCTION, oneOf, rule, SIGNAL, wholeNumberFrom }
  * @example
  * const matrix = model.encode(table, { layout: 'csr', dtype: 'float32' });
  */
-export interface EncodeOptions<L extends Layout = Layout, D extends Dtype = Dtype> {
+export interface EncodeOptions<L extends Layout = Layout, D extends Dtype = Dtype, LD extends Dtype = 'float64'> {
   /**
    * `'dense'` (the default) stores every cell, up to 4 GiB in all. `'csr'` and `'csc'` store only the cells that are
    * not zero, by row or by column. CSC takes two passes over the rows.
@@ -24,12 +24,17 @@ export interface EncodeOptions<L extends Layout = Layout, D extends Dtype = Dtyp
    * The type of the values: `'float64'` (the default) or `'float32'`. They are computed in float64 and rounded once.
    */
   dtype?: D;
+  /** The type of `label` and `offset`: `'float64'` (the default) or `'float32'`, which TensorFlow.js needs. */
+  labelDtype?: LD;
   /**
    * An earlier result whose arrays are overwritten if they fit, so do not use it afterwards. This saves allocating new
    * memory, which can cost more than the encoding itself. By default, new arrays are allocated.
    */
-  out?: Matrix;
+  out?: MatrixFor<Layout, Dtype, Dtype>;
 }
+
+/** The options of `encode`, whatever types they ask for. */
+export type AnyEncodeOptions = EncodeOptions<Layout, Dtype, Dtype>;
 
 /**
  * Options for encoding a stream of batches.
@@ -56,10 +61,13 @@ export interface BatchOptions {
   onProgress?: (rowsDone: number) => void;
 }
 
+const DTYPE = oneOf('float64', 'float32');
+
 const ENCODE_RULES = {
   layout: oneOf('dense', 'csr', 'csc'),
   order: oneOf('row', 'column'),
-  dtype: oneOf('float64', 'float32'),
+  dtype: DTYPE,
+  labelDtype: DTYPE,
   out: rule('a matrix that encode returned', (value) => ArrayBuffer.isView((value as Matrix | null)?.values)),
 };
 
@@ -72,11 +80,11 @@ const BATCH_RULES = {
 };
 
 /** Throws if an option of `encode` is unknown or has a wrong value. */
-export function checkEncodeOptions(options: EncodeOptions | undefined): void {
+export function checkEncodeOptions(options: AnyEncodeOptions | undefined): void {
   checkOptions(options, ENCODE_RULES);
 }
 
 /** Throws if an option of `encodeBatches` is unknown or has a wrong value. */
-export function checkBatchOptions(options: (EncodeOptions & BatchOptions) | undefined): void {
+export function checkBatchOptions(options: (AnyEncodeOptions & BatchOptions) | undefined): void {
   checkOptions(options, BATCH_RULES);
 }

@@ -2,7 +2,7 @@
 import type { SparseMatrix } from '../columns/matrix.js';
 import { isRow, type Row, RowsFrame } from '../columns/plain-frames.js';
 import { allocate, formatCount, LIMITS, quote, RFormulaError } from '../errors.js';
-import { OutputWindow } from '../kernel/output-window.js';
+import { OutputWindow, type Values } from '../kernel/output-window.js';
 import type { Encoder } from './encoder.js';
 import { RowLoader } from './row-loader.js';
 
@@ -18,7 +18,7 @@ export class RowEncoder {
   }
 
   /** Returns the row's features, in `out` if that is given, or null if the row is skipped. */
-  encode(row: object, out: Float64Array | undefined): Float64Array | null {
+  encode(row: object, out: Values | undefined): Values | null {
     checkRow(row);
     const values = out === undefined ? this.allocate() : checkedOut(out, this.encoder.plan.width);
     const { loader } = this;
@@ -40,7 +40,7 @@ export class RowEncoder {
     return allocate('the row', () => new Float64Array(width));
   }
 
-  private encodeAsTable(row: Row, values: Float64Array): Float64Array | null {
+  private encodeAsTable(row: Row, values: Values): Values | null {
     const matrix = sparseRow(this.encoder, row);
     if (matrix.numRows === 0) return null;
     values.fill(0);
@@ -88,11 +88,12 @@ export function sparseRow(encoder: Encoder, row: object): SparseMatrix<Float64Ar
   }) as SparseMatrix<Float64Array>;
 }
 
-/** Returns `out`, or throws if it is not a Float64Array of the right length. */
-function checkedOut(out: Float64Array, width: number): Float64Array {
-  const isFloat64 =
-    out instanceof Float64Array || (out as Float64Array | null)?.[Symbol.toStringTag] === 'Float64Array';
-  if (isFloat64 && out.length === width) return out;
-  const found = isFloat64 ? `one of ${formatCount(out.length)}` : quote(out);
-  throw new RFormulaError('INVALID_PARAM', `out must be a Float64Array of ${formatCount(width)} values, not ${found}.`);
+/** Returns `out`, or throws if it is not an array of floats of the right length. One from another realm passes. */
+function checkedOut(out: Values, width: number): Values {
+  const holdsFloats =
+    out instanceof Float64Array || ['Float32Array', 'Float64Array'].includes(out?.[Symbol.toStringTag]);
+  if (holdsFloats && out.length === width) return out;
+  const found = holdsFloats ? `one of ${formatCount(out.length)}` : quote(out);
+  const expected = `a Float32Array or a Float64Array of ${formatCount(width)} values`;
+  throw new RFormulaError('INVALID_PARAM', `out must be ${expected}, not ${found}.`);
 }

@@ -2,13 +2,13 @@ import { createRequire } from 'node:module';
 import { pipeline, Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { createGunzip } from 'node:zlib';
+import { runsFromPackage } from '../package-files.js';
 import type { Host } from './host.js';
 import { filesAtPath } from './node-files.js';
+import { discardEsmParquet, esmParquet } from './parquet/esm-library.js';
+import { unpackParquetWasm } from './parquet/packed-wasm.js';
 
 const GUNZIP_CHUNK_BYTES = 2 ** 18;
-
-// Unlike an import, a required module can be dropped and loaded again.
-const require = createRequire(import.meta.url);
 
 /** The `Host` for Node, where paths are those of the file system. */
 export const nodeHost: Host = {
@@ -16,8 +16,12 @@ export const nodeHost: Host = {
   // This uses zlib, because Node's DecompressionStream reads its whole source without waiting for its consumer.
   gunzip: (chunks) =>
     pipeline(Readable.from(chunks, { objectMode: false }), createGunzip({ chunkSize: GUNZIP_CHUNK_BYTES }), () => {}),
-  parquet: async () => createRequire(import.meta.url)('parquet-wasm'),
+  // Unlike an import, a required module can be dropped and loaded again. An app's bundle has nothing to require.
+  parquet: async () =>
+    runsFromPackage() ? createRequire(import.meta.url)('parquet-wasm') : esmParquet(unpackParquetWasm),
   discardParquet: () => {
+    if (!runsFromPackage()) return discardEsmParquet();
+    const require = createRequire(import.meta.url);
     delete require.cache[require.resolve('parquet-wasm')];
   },
 };

@@ -1,20 +1,6 @@
-import { RFormulaError } from '../errors.js';
-import type { Host, ParquetLibrary } from './host.js';
+import type { Host } from './host.js';
+import { discardEsmParquet, esmParquet } from './parquet/esm-library.js';
 import { chunksOf, download } from './sources.js';
-
-let parquet: Promise<ParquetLibrary> | undefined;
-let hasCrashed = false;
-
-async function startParquet(): Promise<ParquetLibrary> {
-  try {
-    const library = await import('parquet-wasm/esm');
-    await library.default();
-    return library as unknown as ParquetLibrary;
-  } catch (cause) {
-    parquet = undefined;
-    throw new RFormulaError('UNSUPPORTED', `The Parquet library could not be loaded: ${cause}`, { cause });
-  }
-}
 
 function gunzip(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
   const source = chunks[Symbol.asyncIterator]();
@@ -34,17 +20,6 @@ function gunzip(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
 export const webHost: Host = {
   filesAt: async (path) => [{ bytes: await download(new URL(path, globalThis.location?.href)) }],
   gunzip,
-  async parquet() {
-    // A browser cannot load a module a second time.
-    if (hasCrashed)
-      throw new RFormulaError(
-        'UNSUPPORTED',
-        'A damaged file has stopped the Parquet library. Reload the page, or start a new worker.',
-      );
-    parquet ??= startParquet();
-    return parquet;
-  },
-  discardParquet() {
-    hasCrashed = true;
-  },
+  parquet: () => esmParquet(),
+  discardParquet: discardEsmParquet,
 };

@@ -3,7 +3,7 @@ import type { Layout, Matrix, MatrixFor } from '../columns/matrix.js';
 import { toFrame } from '../columns/to-frame.js';
 import { Encoder } from '../encode/encoder.js';
 import { checkValue } from '../encode/option-rules.js';
-import { checkEncodeOptions, type EncodeOptions } from '../encode/options.js';
+import { type AnyEncodeOptions, checkEncodeOptions, type EncodeOptions } from '../encode/options.js';
 import { quote, RFormulaError } from '../errors.js';
 import { specOfColumn } from '../fit/infer-input-types.js';
 import { NameFinder } from '../formula/name-finder.js';
@@ -17,16 +17,16 @@ import { COLUMN_NAME } from './shared-params.js';
  * @example
  * const { values, indices, indptr } = matrixOf(await readTable('features.parquet'), 'features', { layout: 'csr' });
  */
-export function matrixOf<L extends Layout = 'dense', D extends Dtype = 'float64'>(
+export function matrixOf<L extends Layout = 'dense', D extends Dtype = 'float64', LD extends Dtype = 'float64'>(
   table: Data,
   column = 'features',
-  options?: EncodeOptions<L, D>,
-): MatrixFor<L, D> {
+  options?: EncodeOptions<L, D, LD>,
+): MatrixFor<L, D, LD> {
   checkValue('column', column, COLUMN_NAME);
   checkEncodeOptions(options);
   const frame = toFrame(table);
   const hasLabel = frame.has('label') && frame.describe('label').type === 'number';
-  return readVectors(frame, column, hasLabel ? 'label' : undefined, options) as MatrixFor<L, D>;
+  return readVectors(frame, column, hasLabel ? 'label' : undefined, options) as MatrixFor<L, D, LD>;
 }
 
 /** Copies a vector column into a matrix. The encoder does it, as for a formula whose only term is that column. */
@@ -34,7 +34,7 @@ export function readVectors(
   frame: Frame,
   column: string,
   labelColumn: string | undefined,
-  options?: EncodeOptions,
+  options?: AnyEncodeOptions,
 ): Matrix {
   const { name, type, holds } = frame.describe(new NameFinder(frame).require(column));
   if (type !== 'vector')

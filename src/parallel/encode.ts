@@ -4,7 +4,7 @@ import type { Matrix } from '../columns/matrix.js';
 import { defaultBatchRows, streamBinder } from '../encode/batches.js';
 import type { Encoder } from '../encode/encoder.js';
 import type { Binder } from '../encode/inputs.js';
-import type { BatchOptions, EncodeOptions } from '../encode/options.js';
+import type { AnyEncodeOptions, BatchOptions } from '../encode/options.js';
 import type { Connection } from './connection.js';
 import type { PoolJobs } from './jobs.js';
 import { buffersIn } from './messages.js';
@@ -27,7 +27,7 @@ export function encodeOnWorkers(
   workers: Workers,
   encoderFor: (first: Frame) => Encoder,
   batches: Batches,
-  options: EncodeOptions & BatchOptions,
+  options: AnyEncodeOptions & BatchOptions,
 ): AsyncGenerator<Matrix> {
   return shareWork(new SharedEncode(encoderFor, options), workers, batches, options.signal);
 }
@@ -36,13 +36,13 @@ class SharedEncode implements FrameJob<'encode', Matrix> {
   private encoder!: Encoder;
   private binder: Binder | undefined;
   /** The matrix that the next unshared step overwrites. It may be the caller's, so it never goes to a worker. */
-  private out: Matrix | undefined;
+  private out: AnyEncodeOptions['out'];
   /** Results of shared steps that the consumer has finished with, so their memory can be reused. */
   private readonly reusableMatrices: Matrix[] = [];
 
   constructor(
     private readonly encoderFor: (first: Frame) => Encoder,
-    private readonly options: EncodeOptions & BatchOptions,
+    private readonly options: AnyEncodeOptions & BatchOptions,
   ) {
     this.out = options.out;
   }
@@ -51,10 +51,10 @@ class SharedEncode implements FrameJob<'encode', Matrix> {
     this.encoder ??= this.encoderFor(frame);
     this.binder ??= streamBinder(this.encoder);
     const { encoder, options, reusableMatrices } = this;
-    const { layout, order, dtype, reuse } = options;
+    const { layout, order, dtype, labelDtype, reuse } = options;
     const inputs = this.binder.bind(frame);
     const batchRows = options.batchRows ?? defaultBatchRows(encoder.plan, options, BATCH_BYTES);
-    const send = (job: Remote, start: number, rows: number, format: EncodeOptions): Promise<Matrix> => {
+    const send = (job: Remote, start: number, rows: number, format: AnyEncodeOptions): Promise<Matrix> => {
       const [batch, transfers] = job.serialize(frame, inputs.names, start, rows);
       transfers.owned.push(...buffersIn(format.out));
       return job.call('encode', { batch, options: format }, transfers);
@@ -65,11 +65,12 @@ class SharedEncode implements FrameJob<'encode', Matrix> {
       canSend: () => isCheapToSerialize(frame, inputs.names),
       run: (start, rows, isShared) => {
         const out = isShared ? reusableMatrices.pop() : this.out;
-        const matrix = encoder.encode(inputs, start, rows, { layout, order, dtype, out });
+        const matrix = encoder.encode(inputs, start, rows, { layout, order, dtype, labelDtype, out });
         if (!isShared) this.out = reuse ? matrix : undefined;
         return matrix;
       },
-      send: (job, start, rows) => send(job, start, rows, { layout, order, dtype, out: reusableMatrices.pop() }),
+      send: (job, start, rows) =>
+        send(job, start, rows, { layout, order, dtype, labelDtype, out: reusableMatrices.pop() }),
       // Encoding one row makes the worker build its tables of levels.
       warmUp: (job, start) => send(job, start, 1, { layout: 'csr' }),
     };

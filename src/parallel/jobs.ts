@@ -2,7 +2,7 @@
 // calls to the job's methods until `release`.
 import type { Matrix } from '../columns/matrix.js';
 import { Encoder } from '../encode/encoder.js';
-import type { EncodeOptions } from '../encode/options.js';
+import type { AnyEncodeOptions } from '../encode/options.js';
 import type { FitPass } from '../fit/fit-pass.js';
 import type { HandleInvalid, LearnedByCall, Spec } from '../fit/spec.js';
 import type { Counts } from '../fit/stats-collector.js';
@@ -42,7 +42,7 @@ class EncodeJob {
     this.encoder = new Encoder(spec, mode, formulaText);
   }
 
-  encode({ batch, options }: { batch: SerializedBatch; options: EncodeOptions }): Matrix {
+  encode({ batch, options }: { batch: SerializedBatch; options: AnyEncodeOptions }): Matrix {
     return this.encoder.encode(
       this.encoder.binder().bind(this.deserializer.deserialize(batch)),
       0,

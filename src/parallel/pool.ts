@@ -21,6 +21,11 @@ import { MAX_WORKERS, WorkerSet } from './worker-set.js';
 export interface PoolOptions {
   /** The maximum number of workers, from 1 to 256. By default one for each core, up to 8. */
   workers?: number;
+  /**
+   * In a browser, where the bundle of `rformula/worker` is served. It is needed only with a bundler that does not find
+   * workers by itself, such as esbuild. Node has no use for it.
+   */
+  workerUrl?: string | URL;
 }
 
 /** One thread feeds all the workers, and cannot keep more than this many busy. */
@@ -39,7 +44,8 @@ export abstract class Pool {
       `a whole number from 1 to ${MAX_WORKERS}`,
       (value) => wholeNumberFrom(1).accepts(value) && Number(value) <= MAX_WORKERS,
     );
-    checkOptions(options, { workers });
+    const workerUrl = rule('a URL', (value) => typeof value === 'string' || value instanceof URL);
+    checkOptions(options, { workers, workerUrl });
     this.#size = options?.workers ?? Math.min(cores, MAX_DEFAULT_WORKERS);
     this.#set = new WorkerSet(spawn);
     // The calling thread fits and encodes too, and needs a core of its own.
@@ -71,11 +77,11 @@ export abstract class Pool {
    * @example
    * for await (const matrix of pool.encodeBatches(model, [table], { layout: 'csr' })) console.log(matrix.numRows);
    */
-  encodeBatches<L extends Layout = 'dense', D extends Dtype = 'float64'>(
+  encodeBatches<L extends Layout = 'dense', D extends Dtype = 'float64', LD extends Dtype = 'float64'>(
     model: RFormulaModel,
     batches: Batches,
-    options?: EncodeOptions<L, D> & BatchOptions,
-  ): AsyncIterable<MatrixFor<L, D>> {
+    options?: EncodeOptions<L, D, LD> & BatchOptions,
+  ): AsyncIterable<MatrixFor<L, D, LD>> {
     checkValue(
       'model',
       model,
@@ -83,7 +89,7 @@ export abstract class Pool {
     );
     checkBatchOptions(options);
     return encodeOnWorkers(this.#workers, (frame) => model.encoderFor(frame), batches, { ...options }) as AsyncIterable<
-      MatrixFor<L, D>
+      MatrixFor<L, D, LD>
     >;
   }
 

@@ -58,7 +58,7 @@ export class RowPlan {
   }
 
   /** Writes every column of the row to `out`. */
-  writeDense(out: Float64Array): void {
+  writeDense(out: Float64Array | Float32Array): void {
     this.runSteps();
     const { length } = out;
     const { terms, numbers, codes, copyCount } = this;

@@ -131,7 +131,7 @@ test("a dragged-in file of three million flights gives Spark's sums, and the pag
   const { params, expect: spark } = readJson('spark-flights.json');
   const { page, problems, press, see, cells } = await openPage(
     context,
-    await serveDuringTest([inRoot('dist/page'), dirname(FLIGHTS)]),
+    await serveDuringTest([inRoot('dist/page'), inRoot('dist'), dirname(FLIGHTS)]),
   );
   await page.evaluate(async (name) => {
     const dataTransfer = new DataTransfer();

@@ -192,14 +192,35 @@ describe('encodeBatches', () => {
   });
 });
 
+test('labelDtype gives the label and the offset as float32, and dtype alone does not', async () => {
+  const data = { y: [0.1, 2], x: [1, null], w: [0.3, 1] };
+  const model = new RFormula({ formula: 'y ~ x + offset(w)', dialect: 'r', handleInvalid: 'skip' }).fit(data);
+  const rounded = { label: Float32Array.of(0.1), offset: Float32Array.of(0.3) };
+  const labelsOf = ({ label, offset }) => ({ label, offset });
+  const first = model.encode(data, { dtype: 'float32' });
+  expect(labelsOf(first)).toEqual({ label: Float64Array.of(0.1), offset: Float64Array.of(0.3) });
+  expect(labelsOf(model.encode(data, { labelDtype: 'float32', out: first }))).toEqual(rounded);
+  const batches = [];
+  for await (const matrix of model.encodeBatches([data, data], { labelDtype: 'float32', reuse: true }))
+    batches.push(labelsOf(matrix));
+  expect(batches).toEqual([rounded, rounded]);
+});
+
 describe('encodeRow', () => {
   test('writes over out, which must fit', () => {
     const out = new Float64Array(6).fill(9);
     expect(MODEL.encodeRow({ x: 2, s: 'a' }, out)).toBe(out);
     expect([...out]).toEqual([2, 1, 0, 2, 0, 0]);
-    for (const wrong of [new Float64Array(5), new Float32Array(6), [], null]) {
+    for (const wrong of [new Float64Array(5), new Float32Array(5), new Int32Array(6), [], null]) {
       expect(thrownError(() => MODEL.encodeRow({ x: 2, s: 'a' }, wrong)).code).toBe('INVALID_PARAM');
     }
+  });
+
+  test('rounds into a Float32Array, as encode does under that dtype', () => {
+    const [row, out] = [{ x: 0.1, s: 'a' }, new Float32Array(6).fill(9)];
+    expect(MODEL.encodeRow(row, out)).toBe(out);
+    expect(out).toEqual(MODEL.encode([row], { dtype: 'float32' }).values);
+    expect(out[0]).toBe(Math.fround(0.1));
   });
 
   test('follows the rules of encode', () => {

@@ -1,18 +1,26 @@
 // Starts browsers and local servers for a test, and stops them when it ends.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { onTestFinished } from 'vitest';
-import { findChromium, launchChromium, serveFolders } from '../../bench/chromium.mjs';
+import { describe, onTestFinished } from 'vitest';
+import { findBrowser, launchBrowser, serveFolders } from '../../bench/browsers.mjs';
 import { COMMAND } from './command.js';
 import { skipOrFail } from './python.js';
 
+/** Defines the same tests once for each browser. Firefox is tested only where it is installed. */
+export function inEachBrowser(defineTests) {
+  describe('Chromium', defineTests);
+  describe.skipIf(!findBrowser('Firefox') && !process.env.RFORMULA_REQUIRE_ALL)('Firefox', defineTests);
+}
+
 /**
- * Opens a page in a new headless Chromium. `problems` collects the page's errors, and its requests to any host but the
- * local one.
+ * Opens a page in a new headless browser: the one that `inEachBrowser` has chosen, or else Chromium. `problems` collects
+ * the page's errors, and its requests to any host but the local one.
  */
 export async function newPage(context, options) {
-  if (!findChromium()) skipOrFail(context, 'This test needs Chromium: put it on the PATH, or set RFORMULA_CHROMIUM.');
-  const browser = await launchChromium();
+  const name = context.task.suite?.name === 'Firefox' ? 'Firefox' : 'Chromium';
+  if (!findBrowser(name))
+    skipOrFail(context, `This test needs ${name}: put it on the PATH, or set RFORMULA_${name.toUpperCase()}.`);
+  const browser = await launchBrowser(name);
   onTestFinished(() => browser.close());
   const page = await browser.newPage(options);
   const problems = [];

@@ -9,7 +9,8 @@ import { packageFile } from '../../package-files.js';
 import { addExamples, flagParser, toNumber } from '../flags.js';
 import { print, printStatus } from '../terminal.js';
 
-const PAGE = packageFile('dist/page/');
+/** The page's one file outside its own folder, from dist/. It is large, so it is shared with the browser bundles. */
+const PACKED_PARQUET = 'browser/assets/parquet-wasm.js';
 const LOOPBACK = '127.0.0.1';
 const MAX_PORT = 65535;
 const MEDIA_TYPES: Readonly<Record<string, string>> = {
@@ -17,7 +18,6 @@ const MEDIA_TYPES: Readonly<Record<string, string>> = {
   '.js': 'text/javascript',
   '.css': 'text/css',
   '.svg': 'image/svg+xml',
-  '.wasm': 'application/wasm',
   '.md': 'text/plain; charset=utf-8',
 };
 
@@ -37,13 +37,15 @@ export function addPlayground(program: Command): void {
 
 /** Reads all the page's files, keyed by URL path. Serving from this map means that no request can name another file. */
 function pageFiles(): Map<string, { type: string; body: Buffer }> {
-  const names = readdirSync(PAGE, { recursive: true, encoding: 'utf8' }).filter((name) => extname(name) in MEDIA_TYPES);
-  return new Map(
-    names.map((name) => [
-      `/${name.replaceAll('\\', '/')}`,
-      { type: MEDIA_TYPES[extname(name)], body: readFileSync(new URL(name, PAGE)) },
-    ]),
-  );
+  const entry = (folder: string, name: string): [string, { type: string; body: Buffer }] => [
+    `/${name.replaceAll('\\', '/')}`,
+    { type: MEDIA_TYPES[extname(name)], body: readFileSync(packageFile(folder + name)) },
+  ];
+  const names = readdirSync(packageFile('dist/page/'), { recursive: true, encoding: 'utf8' });
+  return new Map([
+    ...names.filter((name) => extname(name) in MEDIA_TYPES).map((name) => entry('dist/page/', name)),
+    entry('dist/', PACKED_PARQUET),
+  ]);
 }
 
 async function serve({ port = 0 }: { port?: number }): Promise<void> {

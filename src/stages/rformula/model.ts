@@ -11,7 +11,7 @@ import { formatCount, LIMITS, quote, RFormulaError } from '../../errors.js';
 import type { FindNotes } from '../../fit/notes.js';
 import { classValues, type Spec } from '../../fit/spec.js';
 import { suggest } from '../../formula/suggest.js';
-import type { Dtype } from '../../kernel/output-window.js';
+import type { Dtype, Values } from '../../kernel/output-window.js';
 import type { ColumnUse } from '../../ml/column-use.js';
 import { inputsOf, type ModelInput } from '../../ml/inputs.js';
 import type { Params } from '../../ml/params.js';
@@ -195,27 +195,32 @@ export class RFormulaModel extends HasFormulaParams {
   }
 
   /** Returns the features and the label as typed arrays: dense by default, or sparse with `layout: 'csr'` or `'csc'`. */
-  encode<L extends Layout = 'dense', D extends Dtype = 'float64'>(
+  encode<L extends Layout = 'dense', D extends Dtype = 'float64', LD extends Dtype = 'float64'>(
     data: Data,
-    options?: EncodeOptions<L, D>,
-  ): MatrixFor<L, D> {
+    options?: EncodeOptions<L, D, LD>,
+  ): MatrixFor<L, D, LD> {
     checkEncodeOptions(options);
     const frame = toFrame(data);
     const encoder = this.encoderFor(frame);
-    return encoder.encode(encoder.binder().bind(frame), 0, frame.numRows, options) as MatrixFor<L, D>;
+    return encoder.encode(encoder.binder().bind(frame), 0, frame.numRows, options) as MatrixFor<L, D, LD>;
   }
 
   /** Encodes any number of rows in bounded memory. A batch whose rows were all skipped is left out. */
-  encodeBatches<L extends Layout = 'dense', D extends Dtype = 'float64'>(
+  encodeBatches<L extends Layout = 'dense', D extends Dtype = 'float64', LD extends Dtype = 'float64'>(
     batches: Batches,
-    options?: EncodeOptions<L, D> & BatchOptions,
-  ): AsyncIterable<MatrixFor<L, D>> {
+    options?: EncodeOptions<L, D, LD> & BatchOptions,
+  ): AsyncIterable<MatrixFor<L, D, LD>> {
     checkBatchOptions(options);
-    return encodeBatches((frame) => this.encoderFor(frame), batches, { ...options }) as AsyncIterable<MatrixFor<L, D>>;
+    return encodeBatches((frame) => this.encoderFor(frame), batches, { ...options }) as AsyncIterable<
+      MatrixFor<L, D, LD>
+    >;
   }
 
+  /** Writes the features of one row to `out`, of `numFeatures` values, rounded to float32. Null if the row is skipped. */
+  encodeRow(row: object, out: Float32Array): Float32Array | null;
   /** Returns the features of one row, or null if it is skipped. They go into `out`, of `numFeatures` values, if given. */
-  encodeRow(row: object, out?: Float64Array): Float64Array | null {
+  encodeRow(row: object, out?: Float64Array): Float64Array | null;
+  encodeRow(row: object, out?: Values): Values | null {
     if (this.#inference.isPending && isRow(row)) this.encoderFor(toFrame([row]));
     const cache = this.#cache;
     cache.rowEncoder ??= new RowEncoder(cache.encoder);

@@ -1,10 +1,13 @@
-// A headless Chromium, and a server on loopback for the files that it is to load.
+// Headless browsers, and a server on loopback for the files that they are to load.
 import { once } from 'node:events';
 import { createReadStream, existsSync, statSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { delimiter, extname, join } from 'node:path';
 
-const EXECUTABLE_NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
+const EXECUTABLE_NAMES = {
+  Chromium: ['chromium', 'chromium-browser', 'google-chrome'],
+  Firefox: ['firefox-esr', 'firefox'],
+};
 const CONTENT_TYPES = {
   '.html': 'text/html',
   '.js': 'text/javascript',
@@ -14,17 +17,20 @@ const CONTENT_TYPES = {
   '.wasm': 'application/wasm',
 };
 
-/** The path of Chromium, from RFORMULA_CHROMIUM or the PATH, or undefined if there is none. */
-export const findChromium = () =>
-  process.env.RFORMULA_CHROMIUM ??
-  EXECUTABLE_NAMES.flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name))).find(
-    existsSync,
-  );
+/** The path of `'Chromium'` or `'Firefox'`, from RFORMULA_CHROMIUM or RFORMULA_FIREFOX, or else from the PATH. */
+export const findBrowser = (browser) =>
+  process.env[`RFORMULA_${browser.toUpperCase()}`] ??
+  EXECUTABLE_NAMES[browser]
+    .flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name)))
+    .find(existsSync);
 
-export async function launchChromium() {
+export async function launchBrowser(browser) {
   // Imported late, or it would count toward the peak memory of every other case.
-  const { chromium } = await import('playwright-core');
-  return chromium.launch({ executablePath: findChromium(), args: ['--disable-gpu', '--disable-quic'] });
+  const { chromium, firefox } = await import('playwright-core');
+  const executablePath = findBrowser(browser);
+  // This channel drives a stock Firefox. From 1.65 on, Playwright sends it a command that Firefox 153 does not know.
+  if (browser === 'Firefox') return firefox.launch({ executablePath, channel: 'moz-firefox' });
+  return chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
 }
 
 /**
