@@ -1,6 +1,6 @@
 import type { Host } from './host.js';
 import { discardEsmParquet, esmParquet } from './parquet/esm-library.js';
-import { chunksOf, download } from './sources.js';
+import { chunksOf, download, fetchUrl } from './sources.js';
 
 function gunzip(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
   const source = chunks[Symbol.asyncIterator]();
@@ -18,7 +18,8 @@ function gunzip(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
 
 /** The `Host` for browsers, where a path is a URL relative to the page. */
 export const webHost: Host = {
-  filesAt: async (path) => [{ bytes: await download(new URL(path, globalThis.location?.href)) }],
+  filesAt: async (path) => [{ bytes: await download(new URL(path, globalThis.location?.href), webHost) }],
+  download: fetchUrl,
   gunzip,
   parquet: () => esmParquet(),
   discardParquet: discardEsmParquet,

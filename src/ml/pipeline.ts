@@ -6,7 +6,9 @@ import { extendTable, partsOf } from '../columns/table-parts.js';
 import { toFrame } from '../columns/to-frame.js';
 import { checkOptions, checkValue, rule } from '../encode/option-rules.js';
 import { type ColumnUse, chainedColumnUse } from './column-use.js';
+import { evaluateModel } from './evaluate.js';
 import { inputsOf, type ModelInput } from './inputs.js';
+import type { Metrics } from './metrics.js';
 import { notesOf } from './notes.js';
 import { newUid, TEXT } from './params.js';
 import { type PipelineRow, type RowResult, transformRowBy } from './pipeline-row.js';
@@ -145,6 +147,16 @@ export class PipelineModel {
     if (first) return rest.reduce((table, stage) => stage.transform(table), first.transform(data));
     const frame = toFrame(data);
     return extendTable(partsOf(frame), allRows(frame.numRows), []);
+  }
+
+  /**
+   * Measures the last stage that predicts, on data that has the response.
+   *
+   * @example
+   * const { accuracy, baseline } = model.evaluate(heldOut);
+   */
+  evaluate(data: Data): Metrics {
+    return evaluateModel(this, data);
   }
 
   /**

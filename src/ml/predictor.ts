@@ -6,11 +6,22 @@ import { allRows } from '../columns/matrix.js';
 import type { NewColumn } from '../columns/table-parts.js';
 import { toFrame } from '../columns/to-frame.js';
 import type { ColumnUse, OutputColumn } from './column-use.js';
-import { type FeatureRows, readAnyFeatureRows, readFeatureRows, rowOfVector } from './feature-rows.js';
+import { evaluateModel } from './evaluate.js';
+import {
+  type FeatureRows,
+  readAnyFeatureRows,
+  readFeatureRows,
+  readNumberColumn,
+  requireLabelColumn,
+  rowOfVector,
+} from './feature-rows.js';
+import type { Metrics } from './metrics.js';
 import { classIndexColumn, integerColumn, numberColumn, vectorColumn, withOutputs } from './output-columns.js';
 import { checkOutputNames } from './output-names.js';
 import type { Params } from './params.js';
 import { denseVector, type PipelineRow, type RowResult } from './pipeline-row.js';
+import { checkClassLabels, checkLabels } from './row-checks.js';
+import { type ScoredRows, scoredClasses, scoredLogOdds } from './scored-rows.js';
 
 /** The params of every predictor. An output column with an empty name is left out. */
 export interface PredictorParams {
@@ -33,13 +44,13 @@ export interface PredictorOutput {
   readonly isInteger?: boolean;
 }
 
-/** The values of each output, row after row. One whose column is turned off may be left out, except the prediction. */
+/** The values of each output, row after row. A variance or a leaf whose column is turned off may be left out. */
 export type Scores = { readonly prediction: Float64Array } & { readonly [Name in OutputName]?: Float64Array };
 
 type NamedOutput = PredictorOutput & { readonly column: string };
 
 /** A model that predicts from one vector of `numFeatures` numbers. It is immutable. */
-export abstract class Predictor<P extends PredictorParams> {
+export abstract class Predictor<P extends PredictorParams, Figures = Metrics> {
   abstract readonly kind: string;
   readonly uid: string;
   readonly numFeatures: number;
@@ -67,12 +78,23 @@ export abstract class Predictor<P extends PredictorParams> {
    */
   abstract score(rows: FeatureRows): Scores;
 
+  /** Plain JSON, which `fromJSON` reads. */
+  abstract toJSON(): object;
+
   /**
    * Whether a feature may be NaN or infinite. Where the model does arithmetic on it, such a row is refused.
    * @internal
    */
   get takesNonFinite(): boolean {
     return false;
+  }
+
+  /**
+   * Whether the prediction can be compared with a label. A cluster's number cannot.
+   * @internal
+   */
+  get predictsLabel(): boolean {
+    return true;
   }
 
   /** @internal */
@@ -128,6 +150,26 @@ export abstract class Predictor<P extends PredictorParams> {
     return this.scoreVector(features).prediction[0];
   }
 
+  /** Measures the model on data with the features and label columns. */
+  evaluate(data: Data): Figures {
+    return evaluateModel(this, data) as Figures;
+  }
+
+  /** @internal */
+  scoreLabelled(frame: Frame): ScoredRows {
+    const rows = this.readRows(frame);
+    const labelCol = requireLabelColumn(frame, this.getLabelCol());
+    const labels = readNumberColumn(frame, labelCol);
+    const labelled = { label: labels, rowIndex: rows.rowIndex };
+    const numClasses = this.outputs().find(({ name }) => name === 'prediction')?.numClasses;
+    if (numClasses === undefined) checkLabels(labelled, labelCol, false);
+    else checkClassLabels(labelled, labelCol, numClasses);
+    const scores = this.score(rows);
+    if (numClasses === undefined) return { labels, predictions: scores.prediction };
+    const logOdds = this.logOddsOf(scores);
+    return logOdds ? scoredLogOdds(labels, scores.prediction, logOdds) : scoredClasses(labels, scores, numClasses);
+  }
+
   /** A line for each param, with its meaning, its default and its current value. */
   explainParams(): string {
     return this.#params.explain();
@@ -151,6 +193,14 @@ export abstract class Predictor<P extends PredictorParams> {
    */
   protected readRow(row: PipelineRow): FeatureRows | undefined {
     return rowOfVector(row.vector(this.#featuresCol), this.numFeatures, this.takesNonFinite);
+  }
+
+  /**
+   * The log-odds of class 1, if the model has them. A loss computed from them is exact even where a probability rounds to 0.
+   * @internal
+   */
+  protected logOddsOf(_scores: Scores): Float64Array | undefined {
+    return undefined;
   }
 
   /** @internal */
