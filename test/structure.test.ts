@@ -82,7 +82,8 @@ test('a family of stages uses no other but the formula, and the store uses none'
 
 test('leaving a part out of a stage is a type error', () => {
   const flags = ['--ignoreConfig', '--noEmit', '--strict', '--skipLibCheck', '--module', 'nodenext', '--types', 'node'];
-  const args = [inRoot('node_modules/typescript/bin/tsc'), ...flags, inRoot('test/incomplete-stages.ts')];
+  const files = ['test/incomplete-stages.ts', 'src/packed-files.d.ts'].map(inRoot);
+  const args = [inRoot('node_modules/typescript/bin/tsc'), ...flags, ...files];
   expect(spawnSync(process.execPath, args, { encoding: 'utf8' })).toMatchObject({ status: 0, stdout: '' });
 });
 

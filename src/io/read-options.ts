@@ -4,7 +4,7 @@ import { BOOLEAN, checkOptions, FUNCTION, oneOf, rule, wholeNumberFrom } from '.
 import { LIMITS } from '../errors.js';
 
 /** Where a table's bytes come from. A string is the path of a file or a folder in Node, and a URL in a browser. */
-export type Source = string | URL | Uint8Array | Blob | ReadableStream<Uint8Array>;
+export type Source = string | URL | Uint8Array | ArrayBuffer | Blob | ReadableStream<Uint8Array>;
 
 /** The values of the `format` option. */
 export const READ_FORMATS = ['parquet', 'arrow', 'csv', 'tsv', 'json', 'jsonl', 'libsvm'] as const;

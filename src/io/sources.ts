@@ -46,6 +46,7 @@ async function filesOf(source: Source, host: Host): Promise<SourceFile[]> {
 }
 
 function byteSourceOf(source: Exclude<Source, string | URL>): ByteSource {
+  if (source instanceof ArrayBuffer) return byteSourceOf(new Uint8Array(source));
   if (source instanceof Blob)
     return sourceOfRandomAccess(randomAccessOfBlob(source), 'name' in source ? quote(source.name) : 'the blob');
   if (ArrayBuffer.isView(source)) {

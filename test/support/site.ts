@@ -28,9 +28,11 @@ export async function answerOf(context, folders, headers, beforeLoad) {
   const { page, problems } = await newPage(context);
   if (beforeLoad) await page.addInitScript(beforeLoad);
   await page.goto(await serveDuringTest(folders, headers));
+  // Firefox logs a refusal to compile WASM even when the page catches it.
+  const faults = () => problems.filter((text) => !text.includes('settings blocked WebAssembly'));
   await expect
-    .poll(async () => problems.length > 0 || page.evaluate(() => 'answer' in globalThis), { timeout: 90_000 })
+    .poll(async () => faults().length > 0 || page.evaluate(() => 'answer' in globalThis), { timeout: 90_000 })
     .toBe(true);
-  expect(problems).toEqual([]);
+  expect(faults()).toEqual([]);
   return page.evaluate(() => globalThis.answer);
 }

@@ -35,6 +35,7 @@ export function initParquet(wasm: string | object): void {
 /**
  * Returns the library, and starts it on the first call.
  * @param findWasm gives the WASM if the user has not. Without either, the library fetches the file beside its script.
+ * @internal Left out of the published types, since the library's own need the DOM's.
  */
 export async function esmParquet(findWasm?: () => Promise<object>): Promise<ParquetLibrary> {
   // An ES module cannot be loaded a second time.
