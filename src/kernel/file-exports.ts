@@ -1,7 +1,7 @@
 import type { KernelExports } from './exports.js';
 
 /**
- * The functions that assembly/full.ts exports: the core's, and those for files. The notes on `KernelExports` apply.
+ * The functions that assembly/full.ts exports: the core's, and those for files and trees. The notes on `KernelExports` apply.
  */
 export type FileExports = KernelExports & {
   // CSV: csv-rows.ts, csv-cells.ts and csv-block.ts.
@@ -77,4 +77,16 @@ export type FileExports = KernelExports & {
   codeIntegers(values: number, count: number, slots: number, entries: number, codes: number): number;
   codeDoubles(values: number, count: number, slots: number, entries: number, codes: number): number;
   packSnappy(bytes: number, length: number, step: number, table: number, out: number): number;
+
+  // Decision trees: trees.ts.
+  scoreTrees(
+    model: number,
+    rows: number,
+    starts: number,
+    indices: number,
+    values: number,
+    codes: number,
+    leaves: number,
+    sums: number,
+  ): void;
 };

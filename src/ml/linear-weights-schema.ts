@@ -1,11 +1,6 @@
 import * as v from 'valibot';
 import type { Weights } from './linear-weights.js';
-import { finiteNumbers } from './saved-stage.js';
-
-const intercept = v.union([
-  v.pipe(v.number(), v.finite()),
-  v.pipe(v.picklist(['Infinity', '-Infinity']), v.transform(Number)),
-]);
+import { finiteNumbers, numberOrInfinity } from './saved-stage.js';
 
 /** Checks the saved weights of a linear model. The arrays are copied, since the model freezes them. */
 export const weightsSchema: v.GenericSchema<unknown, Weights> = v.pipe(
@@ -16,7 +11,7 @@ export const weightsSchema: v.GenericSchema<unknown, Weights> = v.pipe(
         v.transform((own) => [...own]),
       ),
     ),
-    intercepts: v.pipe(v.array(intercept), v.nonEmpty()),
+    intercepts: v.pipe(v.array(numberOrInfinity), v.nonEmpty()),
   }),
   v.check(
     ({ coefficients, intercepts }) =>

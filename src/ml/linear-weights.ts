@@ -1,6 +1,7 @@
 // The weights of a linear model, and how they score rows.
 import { RFormulaError } from '../errors.js';
 import type { FeatureRows } from './feature-rows.js';
+import { savedNumber } from './saved.js';
 
 /** One or more linear functions of the same features. A multinomial model has one for each class, and any other has one. */
 export interface Weights {
@@ -10,11 +11,11 @@ export interface Weights {
   readonly intercepts: readonly number[];
 }
 
-/** The weights as they are saved. JSON has no infinity, so such an intercept becomes text. */
+/** The weights as they are saved. */
 export function savedWeights({ coefficients, intercepts }: Weights): object {
   return {
     coefficients: coefficients.map((own) => [...own]),
-    intercepts: intercepts.map((value) => (Number.isFinite(value) ? value : String(value))),
+    intercepts: intercepts.map(savedNumber),
   };
 }
 

@@ -23,15 +23,20 @@ export function numberColumn(name: string, values: Float64Array, mlAttr?: string
   };
 }
 
-/** A column of 32-bit integers, with no nulls. It shares the memory of `values`. */
-export function integerColumn(name: string, values: Int32Array): NewColumn {
+const nominalMlAttr = (numClasses: number): string => JSON.stringify({ type: 'nominal', num_vals: numClasses });
+
+/** A column of 32-bit integers, with no nulls, which may be the numbers of classes. It shares the memory of `values`. */
+export function integerColumn(name: string, values: Int32Array, numClasses?: number): NewColumn {
   const type = new Int32();
-  return { field: outputField(name, type), chunk: (from, to) => makeData({ type, data: values.subarray(from, to) }) };
+  return {
+    field: outputField(name, type, numClasses === undefined ? undefined : nominalMlAttr(numClasses)),
+    chunk: (from, to) => makeData({ type, data: values.subarray(from, to) }),
+  };
 }
 
 /** A classifier's predictions as class numbers from 0, marked as nominal as Spark marks them. */
 export function classIndexColumn(name: string, classes: Float64Array, numClasses: number): NewColumn {
-  return numberColumn(name, classes, JSON.stringify({ type: 'nominal', num_vals: numClasses }));
+  return numberColumn(name, classes, nominalMlAttr(numClasses));
 }
 
 /** A classifier's predictions as values of the response. Each of `classes` is an index into `labels`. */

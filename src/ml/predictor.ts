@@ -228,6 +228,6 @@ function roleOf(name: OutputName): OutputColumn['role'] {
 
 function columnOf({ column, width, numClasses, isInteger }: NamedOutput, values: Float64Array): NewColumn {
   if (width !== undefined) return vectorColumn(column, values, width);
-  if (isInteger) return integerColumn(column, Int32Array.from(values));
+  if (isInteger) return integerColumn(column, Int32Array.from(values), numClasses);
   return numClasses === undefined ? numberColumn(column, values) : classIndexColumn(column, values, numClasses);
 }

@@ -22,6 +22,12 @@ export const finiteNumbers = v.custom<number[]>(
   'finite numbers were expected',
 );
 
+/** A number that may be infinite, as `savedNumber` writes it. */
+export const numberOrInfinity = v.union([
+  v.pipe(v.number(), v.finite()),
+  v.pipe(v.picklist(['Infinity', '-Infinity']), v.transform(Number)),
+]);
+
 /** Checks a part of a saved model. `name` is what the error calls that part. */
 export function parseSaved<T>(schema: v.GenericSchema<unknown, T>, value: unknown, name: string): T {
   const result = v.safeParse(schema, value, { abortEarly: true });

@@ -19,3 +19,6 @@ export function savedStages(owner: StageBase, stages: readonly StageBase[], cont
   const version = saved.reduce((newest, { formatVersion }) => Math.max(newest, formatVersion), ownVersion);
   return savedForm(owner, { params: {}, stages: saved, ...contents }, version);
 }
+
+/** A number as it is saved. JSON has no infinity, so that becomes text. */
+export const savedNumber = (value: number): number | string => (Number.isFinite(value) ? value : String(value));

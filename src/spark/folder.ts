@@ -22,8 +22,11 @@ const MIN_SPARK_VERSION = 3;
 const MAX_DEPTH = 50;
 const MAX_REASON_LENGTH = 200;
 
+/** The classes that PySpark can save by itself, each with Spark's class whose folder has the same layout. */
+const PYTHON_CLASSES = new Map([['pyspark.ml.classification.OneVsRestModel', 'classification.OneVsRestModel']]);
+
 const paramMap = v.record(v.string(), v.unknown());
-const metadataSchema = v.object({
+const metadataSchema = v.looseObject({
   class: v.string(),
   uid: v.string(),
   sparkVersion: v.string(),
@@ -40,10 +43,13 @@ export class SparkFolder {
 
   private constructor(
     readonly path: string,
-    private readonly metadata: Omit<v.InferOutput<typeof metadataSchema>, 'sparkVersion'>,
+    private readonly metadata: Pick<
+      v.InferOutput<typeof metadataSchema>,
+      'class' | 'uid' | 'paramMap' | 'defaultParamMap'
+    >,
     private readonly depth: number,
   ) {
-    this.className = metadata.class.replace(`${PACKAGE}.`, '');
+    this.className = PYTHON_CLASSES.get(metadata.class) ?? metadata.class.replace(`${PACKAGE}.`, '');
     this.uid = metadata.uid;
   }
 
@@ -77,6 +83,17 @@ export class SparkFolder {
   /** These params, each checked against its schema. */
   params<Entries extends v.ObjectEntries>(entries: Entries): v.InferOutput<v.ObjectSchema<Entries, undefined>> {
     return parsePart(v.object(entries), this.pick(Object.keys(entries)), join(this.path, 'metadata'));
+  }
+
+  /** These fields of the metadata, such as `numClasses`, each checked against its schema. They are no params. */
+  fields<Entries extends v.ObjectEntries>(entries: Entries): v.InferOutput<v.ObjectSchema<Entries, undefined>> {
+    return parsePart(v.object(entries), this.metadata, join(this.path, 'metadata'));
+  }
+
+  /** All the rows of the Parquet files in the subfolder of this name, each checked against the schema. */
+  async rows<T>(name: string, schema: v.GenericSchema<unknown, T>): Promise<T[]> {
+    const part = join(this.path, name);
+    return parsePart(v.array(schema), await readRows(part), part);
   }
 
   /** These columns of the stage's one row of data, each checked against its schema. */
