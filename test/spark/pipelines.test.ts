@@ -9,6 +9,7 @@ const PENDING = [
   'hash-interact-slice',
   'impute-bucket-scale-linear',
   'index-encode-scale-logistic',
+  'one-vs-rest',
   'random-forest-classifier',
   'scalers-pca',
   'train-validation-split',
