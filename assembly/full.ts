@@ -1,4 +1,4 @@
-// The entry point of the full binary: the core, plus the functions that train models, and read and write files.
+// The entry point of the full binary: the core, plus the functions for files and for models.
 // src/kernel/file-exports.ts declares them to TypeScript, by name.
 export { appendTextCells, classifyNumberCells, classifyTexts } from './csv-block';
 export { blankCells, classifyCells, readNumberCells, readTextCells } from './csv-cells';
@@ -12,3 +12,4 @@ export { gatherEntries, readRuns, sumIfBelow } from './parquet-codes';
 export { codeDoubles, codeIntegers, highestInteger } from './parquet-dictionary';
 export { packSnappy } from './snappy';
 export { measureViews, packViews } from './string-views';
+export { scoreTrees } from './trees';
