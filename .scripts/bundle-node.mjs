@@ -69,8 +69,34 @@ await bundle(
   { external: [/^apache-arrow/], plugins: [keepModuleUrls('import.meta.url')] },
 );
 
-// The standalone programs (the Spark task, the command and the workers) include their own copy of Arrow.
 const oneFile = (file, format) => ({ file: inRoot(`dist/${file}`), format, codeSplitting: false });
+
+/**
+ * Libraries that few runs need, each with the name of its own bundle and the exports that we use. Within the command's
+ * bundle they would slow every start.
+ */
+const LAZY_LIBRARIES = [
+  ['hucre/xlsx', 'xlsx', 'readXlsx, streamXlsxRows'],
+  ['@zip.js/zip.js/lib/zip-core-custom.js', 'zip', 'Reader, ZipReader'],
+  ['@openpgp/unbzip2-stream', 'bzip2', 'default'],
+  ['zstddec/stream', 'zstd', 'ZSTDDecoder'],
+];
+for (const [library, name, exports] of LAZY_LIBRARIES) {
+  writeFileSync(inRoot(`dist/${name}.js`), `export { ${exports} } from '${library}';`);
+  await bundle([name], oneFile(`bundles/${name}.cjs`, 'cjs'));
+  rmSync(inRoot(`dist/${name}.js`));
+}
+
+/** A plugin that loads those libraries from their own bundles, by a path that holds from any folder of dist/. */
+const lazyLibraries = {
+  name: 'lazy-libraries',
+  resolveId(id) {
+    const [, name] = LAZY_LIBRARIES.find(([library]) => library === id) ?? [];
+    return name && { id: `../bundles/${name}.cjs`, external: true };
+  },
+};
+
+// The standalone programs (the Spark task, the command and the workers) include their own copy of Arrow.
 await bundle(['cluster/task'], oneFile('cluster/task.js', 'esm'));
 for (const [entry, file] of [
   ['cli/program', 'bundles/program.cjs'],
@@ -78,7 +104,7 @@ for (const [entry, file] of [
   ['node-worker-main', 'bundles/worker-main.cjs'],
   ['cli/main', 'bundles/main.cjs'],
 ]) {
-  const plugins = [keepModuleUrls("module.require('node:url').pathToFileURL(__filename)")];
+  const plugins = [keepModuleUrls("module.require('node:url').pathToFileURL(__filename)"), lazyLibraries];
   await bundle([entry], { ...oneFile(file, 'cjs'), strict: true, dynamicImportInCjs: false }, { plugins });
 }
 

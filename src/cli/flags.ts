@@ -87,7 +87,7 @@ export function formulaFrom(formula: string, flags: FormulaFlags): RFormula {
 /** The help for a `<model>` argument. */
 export const MODEL_HELP = 'a saved model: a JSON file, or a folder saved by Spark';
 /** The help for an `<input...>` argument. */
-export const INPUT_HELP = 'Parquet, Arrow, CSV, JSON or libsvm files, folders of them, or - for standard input';
+export const INPUT_HELP = 'Parquet, Arrow, Excel, CSV, JSON or libsvm files, folders of them, or - for standard input';
 
 /** Adds the flags that say how to read the input, and `--threads`, whose help names `threadsByDefault`. */
 export function addInputFlags(
@@ -112,6 +112,7 @@ export function addInputFlags(
       'the lines above the table in a CSV file',
       flagParser(READ_RULES.skipLines, toNumber),
     )
+    .option('--sheet <name>', 'the sheet of an Excel workbook, by its name or its position from 1')
     .option(
       '--num-features <count>',
       'the width of the vectors in a libsvm file',

@@ -29,7 +29,9 @@ export async function withInput<T>(
   }
   const { format, delimiter, decimal, encoding, nullValues, types, header, skipLines, numFeatures, threads } = flags;
   const options = { format, delimiter, decimal, encoding, nullValues, types, header, skipLines, numFeatures, threads };
-  return withCleanUp(clearProgress, () => work(files.flat(), { ...options, onNote: note, onPass: showProgress }));
+  return withCleanUp(clearProgress, () =>
+    work(files.flat(), { ...options, sheet: flags.sheet, onNote: note, onPass: showProgress }),
+  );
 }
 
 /** Fits a formula to files, for `fit` and `explain`. */

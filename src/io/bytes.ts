@@ -114,7 +114,11 @@ export function decodedSource(
   readsAhead = false,
 ): ByteSource {
   const chunks = (reuse = false): AsyncIterable<Uint8Array> => decode(source.chunks(reuse && !readsAhead));
-  if (!source.repeatable) return sourceOfStream(chunks(), source.name);
+  return source.repeatable ? sourceOfGenerator(chunks, source.name) : sourceOfStream(chunks(), source.name);
+}
+
+/** Wraps a function that yields the same bytes on every call as a repeatable source. */
+export function sourceOfGenerator(chunks: ByteSource['chunks'], name: string): ByteSource {
   async function start(length: number): Promise<Uint8Array> {
     const first = [];
     let size = 0;
@@ -125,7 +129,7 @@ export function decodedSource(
     }
     return joinBytes(first);
   }
-  return { name: source.name, repeatable: true, start, chunks };
+  return { name, repeatable: true, start, chunks };
 }
 
 /**

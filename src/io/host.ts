@@ -12,6 +12,9 @@ export interface SourceFile {
   readonly partition?: ReadonlyMap<string, string>;
 }
 
+/** Unpacks a compressed file as its bytes come. It throws if they are cut off or damaged. */
+export type Decompress = (chunks: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>;
+
 /** A server's answer, once its headers have come. */
 export interface Download {
   readonly status: number;
@@ -28,7 +31,8 @@ export interface Host {
   /** Lists the files at a path: one file, or in Node all the data files of a folder. */
   filesAt(path: string | URL): Promise<SourceFile[]>;
   download(url: URL): Promise<Download>;
-  gunzip(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array>;
+  readonly gunzip: Decompress;
+  readonly unzstd: Decompress;
   /** Loads the Parquet library. It is five megabytes of WASM, so it is loaded on first use. */
   parquet(): Promise<ParquetLibrary>;
   /**

@@ -5,6 +5,7 @@ import { createGunzip } from 'node:zlib';
 import type { Host } from './host.js';
 import { nodeDownload } from './node-download.js';
 import { filesAtPath } from './node-files.js';
+import { nodeUnzstd } from './packed/node-zstd.js';
 
 const GUNZIP_CHUNK_BYTES = 2 ** 18;
 
@@ -18,6 +19,7 @@ export const nodeHost: Host = {
   // This uses zlib, because Node's DecompressionStream reads its whole source without waiting for its consumer.
   gunzip: (chunks) =>
     pipeline(Readable.from(chunks, { objectMode: false }), createGunzip({ chunkSize: GUNZIP_CHUNK_BYTES }), () => {}),
+  unzstd: nodeUnzstd,
   parquet: async () => createRequire(import.meta.url)('parquet-wasm'),
   discardParquet: () => {
     delete require.cache[require.resolve('parquet-wasm')];

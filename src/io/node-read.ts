@@ -5,8 +5,9 @@ import { checkReadOptions, type ReadOptions, type Source } from './read-options.
 import { listOfSources } from './sources.js';
 
 /**
- * Reads a whole Parquet, Arrow, CSV, JSON or libsvm file into memory, as an Arrow table. The format is detected from
- * the content, and gzip is unpacked. For a file that may not fit in memory, use `readBatches`.
+ * Reads a whole Parquet, Arrow, Excel, CSV, JSON or libsvm file into memory, as an Arrow table. The format is detected
+ * from the content, and gzip, zstd, bzip2 and zip are unpacked. For a file that may not fit in memory, use
+ * `readBatches`.
  *
  * @param source A path, URL, bytes, Blob or stream. Several sources, or a folder, make one table.
  * @example

@@ -41,6 +41,11 @@ export interface ReadOptions {
   header?: boolean;
   /** The number of lines to skip above a CSV file's table. By default a title above the header is detected. */
   skipLines?: number;
+  /**
+   * The sheet of an Excel workbook, by its name or by its position from 1. By default it is the first that is not hidden
+   * and has cells.
+   */
+  sheet?: string | number;
   /** The width of a libsvm file's vectors. By default it is the largest index, which takes a pass to find. */
   numFeatures?: number;
   /**
@@ -77,6 +82,10 @@ export const READ_RULES = {
   ),
   header: BOOLEAN,
   skipLines: wholeNumberFrom(0),
+  sheet: rule(
+    'the name of a sheet, or its position from 1',
+    (value) => typeof value === 'string' || wholeNumberFrom(1).accepts(value),
+  ),
   numFeatures: rule(
     'a whole number from 1 to 2^31 - 1',
     (value) => wholeNumberFrom(1).accepts(value) && Number(value) <= LIMITS.features,

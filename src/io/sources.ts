@@ -81,6 +81,18 @@ export async function* chunksOf(stream: ReadableStream<Uint8Array>): AsyncGenera
   }
 }
 
+/** Wraps chunks as a stream. Each is copied, because their source may reuse its memory. */
+export function streamOf(chunks: AsyncIterator<Uint8Array>): ReadableStream<Uint8Array> {
+  return new ReadableStream({
+    async pull(controller) {
+      const { done, value } = await chunks.next();
+      if (done) controller.close();
+      else controller.enqueue(new Uint8Array(value));
+    },
+    cancel: async () => void (await chunks.return?.()),
+  });
+}
+
 /** Passes chunks on, and turns a failure into a BAD_FILE error that has the source's name. */
 async function* withNamedErrors(chunks: AsyncIterable<Uint8Array>, name: string): AsyncGenerator<Uint8Array> {
   try {

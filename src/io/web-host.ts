@@ -1,6 +1,7 @@
 import { RFormulaError } from '../errors.js';
 import type { Host, ParquetLibrary } from './host.js';
-import { chunksOf, download, fetchUrl } from './sources.js';
+import { webUnzstd } from './packed/web-zstd.js';
+import { chunksOf, download, fetchUrl, streamOf } from './sources.js';
 
 let parquet: Promise<ParquetLibrary> | undefined;
 let hasCrashed = false;
@@ -17,16 +18,7 @@ async function startParquet(): Promise<ParquetLibrary> {
 }
 
 function gunzip(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
-  const source = chunks[Symbol.asyncIterator]();
-  const compressed = new ReadableStream({
-    async pull(controller) {
-      const { done, value } = await source.next();
-      if (done) controller.close();
-      // The chunk is copied, because the source may reuse its memory.
-      else controller.enqueue(value.slice());
-    },
-    cancel: async () => void (await source.return?.()),
-  });
+  const compressed: ReadableStream = streamOf(chunks[Symbol.asyncIterator]());
   return chunksOf(compressed.pipeThrough(new DecompressionStream('gzip')));
 }
 
@@ -35,6 +27,7 @@ export const webHost: Host = {
   filesAt: async (path) => [{ bytes: await download(new URL(path, globalThis.location?.href), webHost) }],
   download: fetchUrl,
   gunzip,
+  unzstd: webUnzstd,
   async parquet() {
     // A browser cannot load a module a second time.
     if (hasCrashed)

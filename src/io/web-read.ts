@@ -5,8 +5,9 @@ import type { ReadOptions, Source } from './read-options.js';
 import { webHost } from './web-host.js';
 
 /**
- * Reads a whole Parquet, Arrow, CSV, JSON or libsvm file into memory, as an Arrow table. The format is detected from
- * the content, and gzip is unpacked. For a file that may not fit in memory, use `readBatches`.
+ * Reads a whole Parquet, Arrow, Excel, CSV, JSON or libsvm file into memory, as an Arrow table. The format is detected
+ * from the content, and gzip, zstd, bzip2 and zip are unpacked. For a file that may not fit in memory, use
+ * `readBatches`.
  *
  * @param source A URL, bytes, Blob, File or stream. Several sources make one table.
  * @example

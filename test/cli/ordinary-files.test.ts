@@ -13,11 +13,6 @@ const PENDING = [
   'unused-int128.parquet',
   'unused-int128.arrow',
   'unused-run-ends.arrow',
-  'table.xlsx',
-  'table.csv.zst',
-  'table.csv.zip',
-  'table.csv.bz2',
-  'table.orc',
   // Text and folders.
   'version-ids.csv',
   'pandas-shuffled-index.json',
