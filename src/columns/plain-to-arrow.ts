@@ -12,6 +12,9 @@ import { toOwnArrowData } from './to-own-arrow.js';
 /** The kinds of value that have an Arrow type. Error messages use these words. */
 type Kind = 'numbers' | 'strings' | 'booleans' | 'dates' | 'lists' | 'objects';
 
+/** The type of JavaScript's numbers. Its identity tells them from numbers that were declared to be doubles. */
+export const PLAIN_NUMBERS = new arrow.Float64();
+
 /** The limit on nested lists and objects. A cell that is deeper most likely contains itself. */
 const MAX_DEPTH = 32;
 
@@ -113,7 +116,7 @@ function numberCellsToArrow(cells: readonly (number | bigint | null)[], base: Ba
   }
   const data = new Float64Array(cells.length);
   for (let row = 0; row < cells.length; row++) data[row] = Number(cells[row] ?? 0);
-  return arrow.makeData({ ...base, type: new arrow.Float64(), data });
+  return arrow.makeData({ ...base, type: PLAIN_NUMBERS, data });
 }
 
 function listCellsToArrow(cells: readonly unknown[], base: BaseProps, position: Position): arrow.Data {

@@ -3,13 +3,11 @@ import { checkLevelCount, mergeTallies, orderLevels, type Tally } from '../colum
 import { LIMITS } from '../errors.js';
 import type { FunctionDefinition } from './arguments.js';
 import { asTexts } from './as-texts.js';
-import { murmur3 } from './murmur.js';
+import { sparkBucket } from './murmur.js';
 import type { StatefulTransform } from './stateful-transform.js';
 import { levelsOf, type TextValue } from './values.js';
 
 const OTHER_LEVEL = '__other';
-/** The seed of Spark's `HashingTF`. Saved models depend on it. */
-const HASH_SEED = 42;
 
 /** `hashed(x, buckets)`, which replaces each value with the bucket of its hash. It learns nothing. */
 export const hashed: FunctionDefinition = {
@@ -31,9 +29,7 @@ export const hashed: FunctionDefinition = {
       },
       read(window) {
         const all = levels();
-        return x
-          .read(window)
-          .map((text) => (text === null ? null : all[((murmur3(text, HASH_SEED) % buckets) + buckets) % buckets]));
+        return x.read(window).map((text) => (text === null ? null : all[sparkBucket(text, buckets)]));
       },
     };
   },

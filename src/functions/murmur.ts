@@ -6,7 +6,15 @@ const buffer = new Uint8Array(2 ** 12);
 const rotate = (bits: number, by: number): number => (bits << by) | (bits >>> (32 - by));
 const scramble = (word: number): number => Math.imul(rotate(Math.imul(word, 0xcc9e2d51), 15), 0x1b873593);
 
-/** Hashes a text's UTF-8 bytes with MurmurHash3 (x86, 32 bits), for `hashed()`. The result is signed. */
+/** The seed of Spark's `HashingTF` and `FeatureHasher`. Saved models depend on it. */
+const SPARK_SEED = 42;
+
+/** The bucket, from 0, into which Spark hashes a text. */
+export function sparkBucket(text: string, buckets: number): number {
+  return ((murmur3(text, SPARK_SEED) % buckets) + buckets) % buckets;
+}
+
+/** Hashes a text's UTF-8 bytes with MurmurHash3 (x86, 32 bits). The result is signed. */
 export function murmur3(text: string, seed: number): number {
   const bytes =
     text.length * MAX_BYTES_PER_UNIT <= buffer.length ? buffer : new Uint8Array(text.length * MAX_BYTES_PER_UNIT);

@@ -77,6 +77,11 @@ export class FileTable {
     return [...this.columnsByName.keys()];
   }
 
+  /** Whether the column's type is inferred from text, as in CSV, and not declared by its file. */
+  isText(name: string): boolean {
+    return this.columnsByName.get(name)?.field === undefined;
+  }
+
   /** Whether the column is left out unless it is named, as row labels are. */
   isHidden(name: string): boolean {
     return this.columnsByName.get(name)?.hidden !== undefined;

@@ -13,15 +13,30 @@ export interface InputColumn {
   readonly needsFinite?: boolean;
   /** Set on a column that data may lack, such as the response, since only the label comes from it. */
   readonly isOptional?: boolean;
+  /** The output that an optional column gives. A later stage that reads it makes this column required. */
+  readonly neededFor?: string;
+  /** Set on a vector of which it matters whether a zero is stored, so that it must be laid out as `transform` does it. */
+  readonly seesStoredZeros?: boolean;
+  /** Set where integers give other results than doubles. Numbers from a text file are then marked with `FROM_TEXT_KEY`. */
+  readonly seesIntegers?: boolean;
   /** Where a formula names the column, for the error that says that it is missing. */
   readonly mention?: { readonly text: string; readonly span: Span | undefined };
 }
+
+/** The key of the field metadata which says that a column's type was not declared, but inferred from text. */
+export const FROM_TEXT_KEY = 'rformula.fromText';
 
 /** A column that a model adds. */
 export interface OutputColumn {
   readonly name: string;
   /** `features` is any vector that a later stage may learn from, and `other` any single value with no role of its own. */
   readonly role: 'features' | 'label' | 'offset' | 'rawPrediction' | 'probability' | 'prediction' | 'other';
+  /** The input whose form it has. It is a vector, and so has its role, only if that one is. */
+  readonly shapedLike?: string;
+  /** The text of each index, on a column that holds indices or is made from them. */
+  readonly labels?: readonly string[];
+  /** The column of indices that this one gives as text. */
+  readonly textOf?: string;
 }
 
 export interface ColumnUse {
@@ -38,7 +53,13 @@ export function chainedColumnUse(uses: readonly ColumnUse[]): ColumnUse {
     for (const column of use.reads) if (!added.has(column.name)) reads.push(column);
     adds.push(...use.adds);
   }
-  return { reads, adds };
+  const needed = new Set<string | undefined>();
+  const isNeeded = ({ isOptional, neededFor }: InputColumn): boolean => !isOptional || needed.has(neededFor);
+  for (const use of uses.toReversed()) for (const column of use.reads) if (isNeeded(column)) needed.add(column.name);
+  return {
+    reads: reads.map((column) => (column.isOptional && isNeeded(column) ? { ...column, isOptional: false } : column)),
+    adds,
+  };
 }
 
 /** The params in which a predictor names its columns. An output with an empty name is left out. */

@@ -3,6 +3,7 @@
 //
 // `transformRow` need only handle ordinary rows. For any other it answers 'fallback', and the row then goes through
 // `transform` from the first stage on. That is where errors are raised, and where stages see each other's metadata.
+import type { ArrowFrame } from '../columns/arrow-frame.js';
 import type { Row } from '../columns/plain-frames.js';
 import type { VectorValue } from '../columns/vector-chunks.js';
 
@@ -23,7 +24,14 @@ export interface RowTransformer {
 export class PipelineRow {
   private readonly added = new Map<string, AddedCell>();
 
-  constructor(private readonly input: Row) {}
+  /**
+   * @param sample is what `transform` gave for an earlier row. It has the type and the metadata of every column, which
+   *   a row lacks. A stage that needs those falls back while there is none.
+   */
+  constructor(
+    private readonly input: Row,
+    readonly sample?: ArrowFrame,
+  ) {}
 
   /** The cell of exactly this name. If it is undefined, fall back: the row may have it in another letter case. */
   get(column: string): unknown {

@@ -1,5 +1,6 @@
 // `predictRow` for any model that consists of stages. pipeline-row.ts explains how a row passes through them.
 import type { Table } from 'apache-arrow';
+import type { ArrowFrame } from '../columns/arrow-frame.js';
 import { type Row, RowsFrame } from '../columns/plain-frames.js';
 import { toFrame } from '../columns/to-frame.js';
 import type { VectorValue } from '../columns/vector-chunks.js';
@@ -25,6 +26,8 @@ export class RowRunner {
   private readonly reads: readonly InputColumn[];
   /** The keys of the result, each with the column that it comes from. */
   private readonly outputs: readonly { key: string; column: string }[];
+  /** The last row that went through `transform`, with all its columns. */
+  private sample: ArrowFrame | undefined;
 
   constructor(private readonly model: ModelBase) {
     const { reads, adds } = model.columnUse;
@@ -42,13 +45,14 @@ export class RowRunner {
   /** The result for one row, or null if a stage skips it. */
   predict(input: object): RowPrediction | null {
     checkRow(input);
-    const row = new PipelineRow(input);
+    const row = new PipelineRow(input, this.sample);
     const outcome = this.model.transformRow?.(row) ?? 'fallback';
     if (outcome === 'done') return this.result((column) => row.addedCell(column));
     if (outcome === 'skipped') return null;
     const table = this.transformAsTable(input);
     if (table.numRows === 0) return null;
-    const frame = toFrame(table);
+    const frame = toFrame(table) as ArrowFrame;
+    this.sample = frame;
     return this.result((column) => (frame.has(column) ? (frame.column(column).valueAt(0) as AddedCell) : undefined));
   }
 

@@ -28,7 +28,9 @@ function cellsOf(data: arrow.Data): unknown[] {
     return each((row) => texts[row]);
   }
   const inner = children.map(cellsOf);
-  if (typeId === arrow.Type.List) return each((row) => inner[0].slice(valueOffsets[row], valueOffsets[row + 1]));
+  // A map is a list of entries, each with a `key` and a `value`.
+  if (typeId === arrow.Type.List || typeId === arrow.Type.Map)
+    return each((row) => inner[0].slice(valueOffsets[row], valueOffsets[row + 1]));
   if (typeId === arrow.Type.Struct)
     return each((row) =>
       Object.fromEntries(data.type.children.map(({ name }: arrow.Field, at: number) => [name, inner[at][row]])),

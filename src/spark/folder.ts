@@ -9,9 +9,9 @@
  */
 import { existsSync } from 'node:fs';
 import { readdir, readFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
 import * as v from 'valibot';
-import { printable, quote, RFormulaError } from '../errors.js';
+import { pluralize, printable, quote, RFormulaError } from '../errors.js';
 import { throwFileError } from '../io/node-files.js';
 import { quotePath } from '../io/sources.js';
 import { readRows } from './data-row.js';
@@ -22,8 +22,17 @@ const MIN_SPARK_VERSION = 3;
 const MAX_DEPTH = 50;
 const MAX_REASON_LENGTH = 200;
 
+/** The classes that PySpark can save by itself, each with Spark's class whose folder has the same layout. */
+const PYTHON_CLASSES = new Map([
+  ['pyspark.ml.classification.OneVsRestModel', 'classification.OneVsRestModel'],
+  ['pyspark.ml.pipeline.Pipeline', 'Pipeline'],
+  ['pyspark.ml.pipeline.PipelineModel', 'PipelineModel'],
+  ['pyspark.ml.tuning.CrossValidatorModel', 'tuning.CrossValidatorModel'],
+  ['pyspark.ml.tuning.TrainValidationSplitModel', 'tuning.TrainValidationSplitModel'],
+]);
+
 const paramMap = v.record(v.string(), v.unknown());
-const metadataSchema = v.object({
+const metadataSchema = v.looseObject({
   class: v.string(),
   uid: v.string(),
   sparkVersion: v.string(),
@@ -40,10 +49,13 @@ export class SparkFolder {
 
   private constructor(
     readonly path: string,
-    private readonly metadata: Omit<v.InferOutput<typeof metadataSchema>, 'sparkVersion'>,
+    private readonly metadata: Pick<
+      v.InferOutput<typeof metadataSchema>,
+      'class' | 'uid' | 'paramMap' | 'defaultParamMap'
+    >,
     private readonly depth: number,
   ) {
-    this.className = metadata.class.replace(`${PACKAGE}.`, '');
+    this.className = PYTHON_CLASSES.get(metadata.class) ?? metadata.class.replace(`${PACKAGE}.`, '');
     this.uid = metadata.uid;
   }
 
@@ -77,6 +89,17 @@ export class SparkFolder {
   /** These params, each checked against its schema. */
   params<Entries extends v.ObjectEntries>(entries: Entries): v.InferOutput<v.ObjectSchema<Entries, undefined>> {
     return parsePart(v.object(entries), this.pick(Object.keys(entries)), join(this.path, 'metadata'));
+  }
+
+  /** These fields of the metadata, such as `numClasses`, each checked against its schema. They are no params. */
+  fields<Entries extends v.ObjectEntries>(entries: Entries): v.InferOutput<v.ObjectSchema<Entries, undefined>> {
+    return parsePart(v.object(entries), this.metadata, join(this.path, 'metadata'));
+  }
+
+  /** All the rows of the Parquet files in the subfolder of this name, each checked against the schema. */
+  async rows<T>(name: string, schema: v.GenericSchema<unknown, T>): Promise<T[]> {
+    const part = join(this.path, name);
+    return parsePart(v.array(schema), await readRows(part), part);
   }
 
   /** These columns of the stage's one row of data, each checked against its schema. */
@@ -119,11 +142,15 @@ export class SparkFolder {
     return new RFormulaError('UNSUPPORTED', `${quotePath(this.path)} ${predicate}.`);
   }
 
-  /** The error for a stage of a class that we do not have. */
-  unknownClassError(): RFormulaError {
+  /** The error for stages of classes that we do not have. Each is this one, or lies inside it. */
+  unknownClassError(stages: readonly SparkFolder[] = [this]): RFormulaError {
+    const lines = stages.map(({ metadata, path }) => {
+      const place = path === this.path ? '' : `, in ${relative(this.path, path)}`;
+      return `  ${printable(`${metadata.class.slice(0, MAX_REASON_LENGTH)}${place}`)}\n`;
+    });
     return this.unsupportedError(
-      `holds a stage of the class "${printable(this.metadata.class.slice(0, MAX_REASON_LENGTH))}", which rformula cannot run. ` +
-        'It runs RFormula, factorization machines, linear and logistic regression models, and pipelines of these',
+      `holds ${pluralize(stages.length, 'stage')} that rformula cannot run:\n${lines.join('')}` +
+        'Do that work before the data reaches the model, and save the pipeline without it. docs/spark.md lists the stages that run',
     );
   }
 }

@@ -4,3 +4,8 @@ import { RFormulaError } from '../errors.js';
 export function notForSpark(reason: string): RFormulaError {
   return new RFormulaError('UNSUPPORTED', `This cannot be saved for Spark: ${reason}. Save it as JSON instead.`);
 }
+
+/** The `write` of a stage that we read from Spark's folder, but do not write. */
+export function onlyRead({ kind }: { readonly kind: string }): never {
+  throw notForSpark(`rformula only reads Spark's ${kind}`);
+}

@@ -48,6 +48,6 @@ export interface StageSummary {
 export interface SummaryContext {
   /** A name for each of a model's features: the one that the formula before it gives, or else `#0`, `#1` and so on. */
   featureNames(numFeatures: number): readonly string[];
-  /** The summary of a stage that lies inside this one. `previous` is the stage before that one, if any. */
+  /** The summary of a stage that lies inside this one. `previous` is by default the stage before this one. */
   summarizeInner(stage: Stage, previous?: StageBase): StageSummary;
 }

@@ -2,18 +2,22 @@
 // Only loading, saving and the command line import the registry, so an app's bundle holds just the stages that it names.
 import type { Stage } from '../ml/stage.js';
 import type { StageDefinition } from './definition.js';
+import { FEATURE_STAGES } from './features/definitions.js';
 import { FM_STAGES } from './fm/definitions.js';
 import { GENERALIZED_LINEAR_STAGES } from './generalized-linear/definitions.js';
 import { LINEAR_STAGES } from './linear/definitions.js';
 import { PIPELINE_STAGES } from './pipeline/definitions.js';
 import { RFORMULA_STAGES } from './rformula/definitions.js';
+import { TUNING_STAGES } from './tuning/definitions.js';
 
 export const STAGES = {
+  ...FEATURE_STAGES,
   ...FM_STAGES,
   ...GENERALIZED_LINEAR_STAGES,
   ...LINEAR_STAGES,
   ...PIPELINE_STAGES,
   ...RFORMULA_STAGES,
+  ...TUNING_STAGES,
 };
 
 type Registered = { [Kind in keyof typeof STAGES]: ReturnType<(typeof STAGES)[Kind]['restore']> };

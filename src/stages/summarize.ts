@@ -11,6 +11,7 @@ export function summarize(stage: Stage, previous?: StageBase): StageSummary {
     const named = previous as { numFeatures?: number; featureNames?: readonly string[] } | undefined;
     return (named?.numFeatures === length && named.featureNames) || Array.from({ length }, (_, index) => `#${index}`);
   };
-  const { data, text } = definitionOf(stage.kind).summarize(stage, { featureNames, summarizeInner: summarize });
+  const summarizeInner = (inner: Stage, own = previous): StageSummary => summarize(inner, own);
+  const { data, text } = definitionOf(stage.kind).summarize(stage, { featureNames, summarizeInner });
   return { data: { kind: stage.kind, ...data }, text };
 }

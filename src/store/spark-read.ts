@@ -9,6 +9,7 @@ import { definitionOf, STAGES } from '../stages/registry.js';
  * @param check is called on each stage that holds no others, so that a fault in one can be reported with its own folder.
  */
 export async function readSparkFolder(path: string, check: (json: object, path: string) => void): Promise<object> {
+  const unknown: SparkFolder[] = [];
   async function readStage(folder: SparkFolder, newParams?: object): Promise<object> {
     for (const kind of Object.keys(STAGES) as Stage['kind'][]) {
       const { spark } = definitionOf(kind);
@@ -18,7 +19,16 @@ export async function readSparkFolder(path: string, check: (json: object, path: 
       if (!fields.stages) check(json, folder.path);
       return json;
     }
-    throw folder.unknownClassError();
+    // Reading goes on, so that one error can name all such stages.
+    unknown.push(folder);
+    return {};
   }
-  return readStage(await SparkFolder.open(path));
+  const root = await SparkFolder.open(path);
+  const json = await readStage(root).catch((error) => {
+    // A stage that holds an unknown one may fail for the lack of it.
+    if (unknown.length === 0) throw error;
+    return {};
+  });
+  if (unknown.length > 0) throw root.unknownClassError(unknown);
+  return json;
 }

@@ -10,7 +10,7 @@ import type { SourceFile } from '../io/host.js';
 import { wantsAnyOf } from '../io/read.js';
 import type { TextType } from '../io/read-options.js';
 import { FileTable, type Selection, type TypeHints } from '../io/table.js';
-import { chainedColumnUse } from '../ml/column-use.js';
+import { chainedColumnUse, FROM_TEXT_KEY } from '../ml/column-use.js';
 import type { RFormula } from '../stages/rformula/estimator.js';
 import type { ModelRun } from './model-run.js';
 
@@ -120,7 +120,11 @@ export async function inputForModel(
     used.push(name);
     if (type && type !== 'vector') hints.set(name, type === 'date' ? 'string' : type);
   }
-  return { table, selection: await table.select([...used, ...kept], hints), hints, kept };
+  const selection = await table.select([...used, ...kept], hints);
+  const marked = reads.flatMap(({ name, seesIntegers }) => (seesIntegers && table.finder.find(name)) || []);
+  for (const { name, metadata } of selection.schema.fields)
+    if (marked.includes(name) && table.isText(name)) metadata.set(FROM_TEXT_KEY, 'true');
+  return { table, selection, hints, kept };
 }
 
 function keptColumns(table: FileTable, keep: readonly string[]): string[] {

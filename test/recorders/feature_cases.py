@@ -2,11 +2,12 @@
 
 from math import inf
 
-from pipeline_case import Case, sample_table, with_cells
+from pipeline_case import Case, column, sample_table, with_cells
 from pyspark.ml import Pipeline
 from pyspark.ml import feature as f
 from pyspark.ml.classification import LogisticRegression
 from pyspark.ml.evaluation import RegressionEvaluator
+from pyspark.ml.linalg import Vectors
 from pyspark.ml.regression import LinearRegression
 from pyspark.ml.tuning import CrossValidator, ParamGridBuilder, TrainValidationSplit
 
@@ -52,7 +53,7 @@ def cases():
                 one(f.OneHotEncoder, "k", "kHot", dropLast=False, **keep),
                 join(f.VectorAssembler, "sHot x kHot ti b", "all", **keep),
             ],
-            [own for own in with_cells(dirty, churn={0: None, 1: 1.7}) if own["name"] != "tier"],
+            [own for own in with_cells(dirty, churn={1: 1.7}) if own["name"] != "tier"],
         ),
         "features-numbers": Case(
             [
@@ -63,7 +64,7 @@ def cases():
                 each(f.Bucketizer, "x k", "xBand kBand", splitsArray=[[-inf, 0, inf], [0, 1, 1e7]], **keep),
                 each(f.QuantileDiscretizer, "x z", "xPart zPart", numBucketsArray=[4, 2], **keep),
                 each(f.Binarizer, "x z", "xUp zUp", thresholds=[-0.5, 0.0]),
-                one(f.Binarizer, "k", "kUp", threshold=1.0),
+                one(f.Binarizer, "spend", "much", threshold=10.0),
                 join(f.FeatureHasher, "s k b x z t", "hashed", numFeatures=7),
                 join(f.FeatureHasher, "s k kMean x z", "levels", numFeatures=101, categoricalCols=["k", "kMean", "x"]),
             ],
@@ -116,6 +117,34 @@ def cases():
                 join(f.Interaction, "k spend", "product"),
             ],
             rows(spend={0: NAN, 1: 0.0}, k={2: 8}, v={3: [0, 0, 0]}),
+        ),
+        "features-neighbours": Case(
+            [
+                join(f.FeatureHasher, "s t x", "h", numFeatures=8),
+                join(f.VectorAssembler, "x z k v", "all"),
+                one(f.ElementwiseProduct, "v", "weighted", scalingVec=Vectors.dense([2, 0, -0.5])),
+                one(f.ElementwiseProduct, "h", "masked", scalingVec=Vectors.sparse(8, {1: 2, 4: 1, 6: -1})),
+                one(f.PolynomialExpansion, "v", "cubic", degree=3),
+                one(f.PolynomialExpansion, "h", "square"),
+                f.VarianceThresholdSelector(featuresCol="all", outputCol="varied", varianceThreshold=1.2),
+                f.ChiSqSelector(featuresCol="v", outputCol="related", labelCol="churn", numTopFeatures=2),
+                f.UnivariateFeatureSelector(featuresCol="h", outputCol="best", labelCol="spend")
+                .setFeatureType("continuous")
+                .setLabelType("continuous")
+                .setSelectionThreshold(3),
+            ]
+        ),
+        "features-after-formula": Case(
+            [
+                f.RFormula(formula="tier ~ s + t + w + z", labelCol="class"),
+                one(f.VectorIndexer, "features", "indexed", maxCategories=3, **keep),
+                one(f.VectorSlicer, "indexed", "sliced", names=["w", "t_q"]),
+                join(f.Interaction, "sliced x", "crossed"),
+                LogisticRegression(featuresCol="crossed", labelCol="class", maxIter=3),
+                one(f.IndexToString, "class", "text"),
+            ],
+            [*sample_table(12), column("w", "double", [0.0, 1.0, 2.0] * 4)],
+            [*sample_table(60), column("w", "double", [1.0, 2.0] * 30)],
         ),
         "features-skip": Case(
             [

@@ -4,15 +4,11 @@ import { expectSparkPipeline, unpackCases } from '../support/spark-pipelines.js'
 
 /** The cases that have a stage which we cannot run yet. */
 const PENDING = [
-  'cross-validator',
   'cross-validator-inside',
   'decision-tree-classifier',
   'decision-tree-regressor',
   'gbt-classifier',
   'gbt-regressor',
-  'hash-interact-slice',
-  'impute-bucket-scale-linear',
-  'index-encode-scale-logistic',
   'kmeans',
   'linear-svc',
   'multilayer-perceptron',
@@ -21,8 +17,6 @@ const PENDING = [
   'one-vs-rest',
   'random-forest-classifier',
   'random-forest-regressor',
-  'scalers-pca',
-  'train-validation-split',
   'vector-indexer-forest',
 ];
 

@@ -35,7 +35,8 @@ function snapped(own, spark) {
 function cellsIn(table, name) {
   const column = table.getChild(name);
   if (!column) throw new Error(`There is no column ${name}.`);
-  return column.type.children ? rowsOf(matrixOf({ [name]: column }, name)) : [...column];
+  if (!column.type.children) return [...column];
+  return [...column].map((cell, row) => cell && rowsOf(matrixOf({ [name]: column.slice(row, row + 1) }, name))[0]);
 }
 
 function expectTable(model, { apply, rows, expect: spark, mlAttr = {} }) {
@@ -48,7 +49,7 @@ function expectTable(model, { apply, rows, expect: spark, mlAttr = {} }) {
   for (const [name, attribute] of Object.entries(mlAttr)) {
     const own = table.schema.fields.find((field) => field.name === name).metadata.get('ml_attr');
     // We may say more than Spark, which leaves the metadata of some columns out.
-    if (attribute) expect(JSON.parse(own ?? 'null'), `ml_attr of ${name}`).toEqual(attribute);
+    if (attribute) expect(JSON.parse(own ?? '{}'), `ml_attr of ${name}`).toEqual(attribute);
   }
 }
 
@@ -83,6 +84,7 @@ export async function expectSparkPipeline(folder) {
     return;
   }
   for (const model of [loaded, first]) expectTable(model, recorded);
-  // One of these has seen a table, and the other has not.
-  for (const model of [first, second]) expectRows(model, recorded);
+  // Only a table shows which columns are integers, so an Imputer must have seen one. The JSON keeps what it showed.
+  const hasImputer = JSON.stringify(second).includes('"ImputerModel"');
+  for (const model of [first, hasImputer ? fromJSON(JSON.stringify(first)) : second]) expectRows(model, recorded);
 }

@@ -1,0 +1,97 @@
+// Makes the definition of a feature stage from the little that differs between them.
+import * as v from 'valibot';
+import { printable, quote } from '../../errors.js';
+import type { ColumnUse, InputColumn, OutputColumn } from '../../ml/column-use.js';
+import { damagedModelError, parseSaved } from '../../ml/saved-stage.js';
+import type { SparkFolder } from '../../spark/folder.js';
+import { onlyRead } from '../../spark/not-for-spark.js';
+import type { StageDefinition } from '../definition.js';
+import { type Feature, FeatureModel } from './feature-model.js';
+
+type Parsed<Entries extends v.ObjectEntries> = v.InferOutput<v.ObjectSchema<Entries, undefined>>;
+
+interface FeatureParts<Params extends v.ObjectEntries, Learned extends v.ObjectEntries> {
+  /** The schemas of the params that bear on `transform`, under Spark's names. They are built on first use. */
+  params(): Params;
+  /** The schemas of what the stage has learned, in our saved form. */
+  data?(): Learned;
+  /** Reads what the stage has learned from Spark's folder, where that is not just the columns that `data` lists. */
+  readData?(folder: SparkFolder, params: Record<string, unknown>): Promise<object>;
+  /** It may throw `damagedModelError`, if the parts do not fit together. */
+  create(params: Parsed<Params>, data: Parsed<Learned>, kind: string): Feature;
+}
+
+/** For each param of several columns, the one that Spark has for a single column. We keep only the first. */
+const SINGLE_FORMS = { inputCols: 'inputCol', outputCols: 'outputCol', splitsArray: 'splits', thresholds: 'threshold' };
+
+/** @param kind is the name of Spark's class. */
+export function defineFeature<Kind extends string, Params extends v.ObjectEntries, Learned extends v.ObjectEntries>(
+  kind: Kind,
+  parts: FeatureParts<Params, Learned>,
+): StageDefinition<FeatureModel<Kind>> {
+  return {
+    restore(saved) {
+      const params = parseSaved(v.object(parts.params()), saved.params, 'params');
+      const data = parts.data && saved.field('data', v.object(parts.data()));
+      const feature = parts.create(params, data as Parsed<Learned>, kind);
+      const names = feature.adds.map(({ name }) => name);
+      checkSaved(new Set(names).size === names.length, 'two of its outputs have the same name');
+      return new FeatureModel(kind, saved.uid, data ? { params, data } : { params }, feature);
+    },
+    summarize(stage) {
+      const { reads, adds, describe } = stage.columnUse;
+      const { params, data } = stage.toJSON() as { params: Record<string, unknown>; data?: object };
+      const list = (columns: readonly { name: string }[]): string => columns.map(({ name }) => quote(name)).join(', ');
+      const settings = Object.entries(params)
+        .filter(([name, value]) => !/Cols?$/.test(name) && !Array.isArray(value))
+        .map(([name, value]) => printable(`${name}: ${value}`));
+      const columns = `reads ${list(reads)}${adds.length > 0 ? `; adds ${list(adds)}` : ''}`;
+      return {
+        data: { params, ...data },
+        text: [columns, settings.join(', '), describe?.()].filter(Boolean).join('\n'),
+      };
+    },
+    spark: {
+      className: `feature.${kind}`,
+      async read(folder) {
+        const params = readParams(folder, Object.keys(parts.params()));
+        if (!parts.data) return { params };
+        return { params, data: await (parts.readData?.(folder, params) ?? folder.data(parts.data())) };
+      },
+      write: onlyRead,
+    },
+  };
+}
+
+function readParams(folder: SparkFolder, names: readonly string[]): Record<string, unknown> {
+  const params = folder.pick(names);
+  if (!names.includes('outputCols') || 'inputCols' in params) return params;
+  for (const [many, one] of Object.entries(SINGLE_FORMS))
+    if (names.includes(many)) params[many] = [folder.pick([one])[one]];
+  return params;
+}
+
+/** Throws `BAD_FILE` unless a saved stage meets the condition. */
+export function checkSaved(condition: boolean, reason: string): void {
+  if (!condition) throw damagedModelError(reason);
+}
+
+/** The columns of a stage that makes a vector from a vector, of `size` cells if that is fixed. */
+export function vectorToVector(params: { inputCol: string; outputCol: string }, size?: number): ColumnUse {
+  return {
+    reads: [{ name: params.inputCol, type: 'vector', size }],
+    adds: [{ name: params.outputCol, role: 'features' }],
+  };
+}
+
+/** The columns of a stage that makes one from each input. It also checks that each of `lists` has an item for each. */
+export function columnForEach(
+  { inputCols, outputCols }: { inputCols: readonly string[]; outputCols: readonly string[] },
+  type: InputColumn['type'],
+  role: OutputColumn['role'],
+  ...lists: readonly (readonly unknown[])[]
+): ColumnUse {
+  const isPaired = [outputCols, ...lists].every(({ length }) => length === inputCols.length);
+  checkSaved(isPaired, 'its lists differ in length from inputCols');
+  return { reads: inputCols.map((name) => ({ name, type })), adds: outputCols.map((name) => ({ name, role })) };
+}

@@ -1,0 +1,182 @@
+// The one class of all feature stages. What differs between them is a `Feature`, which works in two steps: it plans its
+// outputs from the types and the metadata of its inputs, and each output then computes its values from rows.
+import type { Table } from 'apache-arrow';
+import { type DataType, Field, Schema, Type } from '../../columns/arrow.js';
+import { ArrowFrame } from '../../columns/arrow-frame.js';
+import { sparseVectorType } from '../../columns/arrow-output.js';
+import { ML_ATTR } from '../../columns/arrow-types.js';
+import type { Data } from '../../columns/frame.js';
+import { allRows } from '../../columns/matrix.js';
+import { outputField } from '../../columns/output-field.js';
+import { PLAIN_NUMBERS } from '../../columns/plain-to-arrow.js';
+import { extendTable, type NewColumn, partsOf, type TableParts } from '../../columns/table-parts.js';
+import { toFrame } from '../../columns/to-frame.js';
+import { RFormulaError } from '../../errors.js';
+import { NameFinder } from '../../formula/name-finder.js';
+import type { ColumnUse } from '../../ml/column-use.js';
+import { numberColumn } from '../../ml/output-columns.js';
+import { checkIsFree } from '../../ml/output-names.js';
+import type { PipelineRow, RowResult } from '../../ml/pipeline-row.js';
+import { savedForm } from '../../ml/saved.js';
+import { describeInput, type Input, isSameInput } from './input.js';
+import { cellOf, columnOf, type Output } from './output.js';
+import type { Rows } from './rows.js';
+import { toSavedValue } from './saved-values.js';
+import { SingleRow, UNPLANNED_CELL } from './single-row.js';
+import { TableRows } from './table-rows.js';
+
+/** @internal */
+export interface Feature extends ColumnUse {
+  /** Checks the inputs, which are those of `reads`, and says what to do. An optional one that is absent is undefined. */
+  plan(inputs: readonly Input[]): FeaturePlan;
+  /** What `rformula summary` prints after the names of the columns. */
+  describe?(): string;
+  /** Whether the outputs are the inputs with some values changed, so that they keep their type and may replace them. */
+  readonly editsInputs?: boolean;
+}
+
+/** @internal */
+export interface FeaturePlan {
+  /** Runs first. It may skip or refuse rows. */
+  check?(rows: Rows): void;
+  readonly outputs: readonly Output[];
+  /** New metadata for one of the inputs. */
+  readonly described?: { readonly name: string; readonly mlAttr: string };
+}
+
+/** A plan, and the inputs that it was made for. */
+interface Planned {
+  readonly inputs: readonly (Input | undefined)[];
+  readonly plan: FeaturePlan;
+}
+
+/** A feature stage of Spark ML, such as a `StringIndexerModel` or a `VectorAssembler`, from `load`. It only transforms. */
+export class FeatureModel<Kind extends string> {
+  readonly #settings: object;
+  readonly #feature: Feature;
+  #last: Planned | undefined;
+  /** What single rows use, as long as they come with the same `sample`. */
+  #forRows: (Planned & { readonly sample: ArrowFrame; readonly rows: SingleRow }) | undefined;
+
+  /** @internal */
+  constructor(
+    /** The name of its class in Spark. */
+    readonly kind: Kind,
+    readonly uid: string,
+    settings: { params: object; data?: object },
+    feature: Feature,
+  ) {
+    this.#settings = settings;
+    this.#feature = feature;
+    Object.freeze(this);
+  }
+
+  /** @internal */
+  get columnUse(): Feature {
+    return this.#feature;
+  }
+
+  /** The input's rows that are not skipped, with the stage's columns added. */
+  transform(data: Data): Table {
+    const given = toFrame(data);
+    const parts = partsOf(given);
+    const frame = new ArrowFrame(parts.schema, parts.batches as ArrowFrame['batches'], 0);
+    const inputs = this.#inputsIn(frame);
+    if (frame.numRows === 0 && inputs.some((input) => input?.type === 'vector' && input.size === undefined))
+      return extendTable(parts, allRows(0), this.#unsizedColumns(inputs));
+    const plan = this.#planFor(inputs);
+    const { editsInputs } = this.#feature;
+    const replaced = plan.outputs.flatMap(({ name }, at) => (editsInputs && name === inputs[at]?.name ? name : []));
+    for (const { name } of plan.outputs) if (!replaced.includes(name)) checkIsFree(frame, name);
+    const rows = new TableRows(this.kind, frame);
+    plan.check?.(rows);
+    const results = plan.outputs.map((output) => output.compute(rows));
+    const { skipped } = rows;
+    const kept = skipped && allRows(frame.numRows).filter((row) => skipped[row] === 0);
+    const columns = plan.outputs.map((output, at) =>
+      columnOf(output, results[at], kept, editsInputs ? keptType(frame, inputs[at] as Input) : undefined),
+    );
+    const table = extendTable(edited(parts, replaced, plan.described), kept ?? allRows(frame.numRows), columns);
+    return replaced.length > 0 ? table.select([...new Set([...frame.names(), ...table.schema.names])]) : table;
+  }
+
+  /** @internal */
+  transformRow(row: PipelineRow): RowResult {
+    const { sample } = row;
+    if (!sample) return 'fallback';
+    try {
+      if (this.#forRows?.sample !== sample) {
+        const inputs = this.#inputsIn(sample);
+        this.#forRows = { sample, inputs, plan: this.#planFor(inputs), rows: new SingleRow(this.kind) };
+      }
+      const { inputs, plan, rows } = this.#forRows;
+      for (let at = 0; at < inputs.length; at++)
+        if (!inputs[at] && row.get(this.#feature.reads[at].name) !== undefined) return 'fallback';
+      rows.load(row);
+      plan.check?.(rows);
+      for (const output of plan.outputs) row.set(output.name, cellOf(output, output.compute(rows)));
+      return rows.skipped ? 'skipped' : 'done';
+    } catch (error) {
+      if (error === UNPLANNED_CELL || error instanceof RFormulaError) return 'fallback';
+      throw error;
+    }
+  }
+
+  toString(): string {
+    return `${this.kind}: uid=${this.uid}`;
+  }
+
+  /** Plain JSON, which `fromJSON` reads. */
+  toJSON(): object {
+    return savedForm(this, toSavedValue(this.#settings) as object, 2);
+  }
+
+  #inputsIn(frame: ArrowFrame): Planned['inputs'] {
+    const finder = new NameFinder(frame);
+    return this.#feature.reads.map(({ name, isOptional }) => {
+      const found = isOptional ? finder.find(name) : finder.require(name);
+      return found === undefined ? undefined : describeInput(frame, found);
+    });
+  }
+
+  /** The outputs for a table of no rows, where only a row could show the size of a vector. They have no size either. */
+  #unsizedColumns(inputs: Planned['inputs']): NewColumn[] {
+    return this.#feature.adds.map(({ name, role, shapedLike }, at) => {
+      const isVector = shapedLike === undefined ? role === 'features' : inputs[at]?.type === 'vector';
+      return {
+        ...numberColumn(name, new Float64Array()),
+        ...(isVector && { field: outputField(name, sparseVectorType()) }),
+      };
+    });
+  }
+
+  /** The last plan is kept, since batch after batch has the same columns. */
+  #planFor(inputs: Planned['inputs']): FeaturePlan {
+    if (this.#last?.inputs.every((input, at) => isSameInput(input, inputs[at]))) return this.#last.plan;
+    this.#last = { inputs, plan: this.#feature.plan(inputs as Input[]) };
+    return this.#last.plan;
+  }
+}
+
+/** The type that an edited column keeps, unless it becomes doubles. */
+function keptType(frame: ArrowFrame, { name, type: holds, numberFormat, untyped }: Input): DataType | undefined {
+  if (untyped || holds === 'null') return PLAIN_NUMBERS;
+  const { type } = frame.schema.fields[frame.names().indexOf(name)];
+  const plain: DataType = type.typeId === Type.Dictionary ? type.dictionary : type;
+  return numberFormat === 'integer' || plain.ArrayType === Float32Array ? plain : undefined;
+}
+
+/** A table without the `replaced` columns, and with new metadata on the `described` one. */
+function edited(parts: TableParts, replaced: readonly string[], described: FeaturePlan['described']): TableParts {
+  if (replaced.length === 0 && !described) return parts;
+  const { fields, metadata } = parts.schema;
+  const stays = (_: unknown, at: number): boolean => !replaced.includes(fields[at].name);
+  const withMlAttr = (field: Field): Field =>
+    field.name === described?.name
+      ? new Field(field.name, field.type, field.nullable, new Map([...field.metadata, [ML_ATTR, described.mlAttr]]))
+      : field;
+  return {
+    schema: new Schema(fields.filter(stays).map(withMlAttr), metadata),
+    batches: parts.batches.map(({ length, children }) => ({ length, children: children.filter(stays) })),
+  };
+}

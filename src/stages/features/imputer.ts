@@ -1,0 +1,64 @@
+// ImputerModel, which fills in missing numbers.
+import * as v from 'valibot';
+import { javaText } from '../../columns/java-text.js';
+import { columnForEach, defineFeature } from './define-feature.js';
+import { checkType, type Input } from './input.js';
+import { holdsIntegers, numberTypes } from './number-types.js';
+import { numberOutput } from './output.js';
+import type { Rows } from './rows.js';
+import { double, doubles, eachToOne, texts } from './saved-values.js';
+import { listsText } from './summary-text.js';
+import type { Numbers } from './values.js';
+
+export const imputer = defineFeature('ImputerModel', {
+  params: () => ({ ...eachToOne(), missingValue: double(), ...numberTypes() }),
+  data: () => ({ surrogates: doubles() }),
+  async readData(folder, { inputCols }) {
+    if (!v.is(texts(), inputCols)) throw folder.damagedError('its inputCols are no names');
+    const names = inputCols as string[];
+    const row = await folder.data(Object.fromEntries(names.map((name) => [name, double()])));
+    return { surrogates: names.map((name) => row[name]) };
+  },
+  create: (params, { surrogates }, kind) => ({
+    adds: columnForEach(params, 'number', 'other', surrogates).adds,
+    reads: params.inputCols.map((name) => ({ name, type: 'number', seesIntegers: true })),
+    editsInputs: true,
+    describe: () =>
+      listsText(
+        params.inputCols,
+        'fill',
+        surrogates.map((fill) => [fill]),
+      ),
+    plan: (inputs) => ({
+      outputs: inputs.map((input, at) => {
+        checkType(kind, input, ['number']);
+        return numberOutput(params.outputCols[at], undefined, (rows) => {
+          const numbers = rows.numbers(input);
+          // Spark infers integers for a column of a text file that has only whole numbers.
+          const isInteger =
+            holdsIntegers(params, params.inputCols[at], input) ?? (input.untyped === 'text' && areWhole(numbers));
+          return fillIn(rows, numbers, params.missingValue, castTo(input, isInteger, surrogates[at]));
+        });
+      }),
+    }),
+  }),
+});
+
+const areWhole = ({ values }: Numbers): boolean => values.every((value) => !(Math.abs(value % 1) > 0));
+
+/** Spark casts the fill to the type of its column. */
+function castTo({ numberFormat }: Input, isInteger: boolean, fill: number): number {
+  if (isInteger) return Math.trunc(fill) || 0;
+  if (typeof numberFormat === 'number') return Number(javaText(fill, numberFormat));
+  return numberFormat === 'float' ? Math.fround(fill) : fill;
+}
+
+function fillIn(rows: Rows, { values, missing }: Numbers, missingValue: number, fill: number): Numbers {
+  const filled = rows.doubles(rows.count);
+  const fillsNaN = Number.isNaN(missingValue);
+  for (let row = 0; row < filled.length; row++) {
+    const value = values[row];
+    filled[row] = (fillsNaN ? Number.isNaN(value) : value === missingValue || missing?.[row]) ? fill : value;
+  }
+  return { values: filled };
+}

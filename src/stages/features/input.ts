@@ -1,0 +1,92 @@
+// What a feature stage knows of a column before it reads any value: its type, its size and Spark's metadata.
+import { Type } from '../../columns/arrow.js';
+import type { ArrowFrame } from '../../columns/arrow-frame.js';
+import { type ColumnInfo, NULL_VECTOR, type VectorChunk } from '../../columns/column.js';
+import { type Attribute, numberAttribute, vectorAttributes } from '../../columns/ml-attr.js';
+import { PLAIN_NUMBERS } from '../../columns/plain-to-arrow.js';
+import { formatCount, quote, RFormulaError } from '../../errors.js';
+import { FROM_TEXT_KEY } from '../../ml/column-use.js';
+
+/** A column that a stage reads. The `size` of vectors is undefined only if no row and no metadata shows it. */
+export interface Input extends ColumnInfo {
+  /** Whether the column is of Spark's vector struct, whose rows may leave zeros out. */
+  readonly isSparse: boolean;
+  /** Where numbers are from, if that cannot tell integers from doubles. */
+  readonly untyped?: 'javascript' | 'text';
+}
+
+/** Describes a column, which must exist. */
+export function describeInput(frame: ArrowFrame, name: string): Input {
+  const given = frame.describe(name);
+  // A column of nulls has no type of its own, but a VectorSizeHint may have described it.
+  const info =
+    given.type === 'null' && given.mlAttr?.includes('"num_attrs"') ? { ...given, type: 'vector' as const } : given;
+  const { type, metadata } = frame.schema.fields[frame.names().indexOf(name)];
+  const untyped = type === PLAIN_NUMBERS ? 'javascript' : metadata.has(FROM_TEXT_KEY) ? 'text' : undefined;
+  if (info.type !== 'vector') return { ...info, isSparse: false, untyped };
+  const isSparse = type.typeId === Type.Struct;
+  return { ...info, isSparse, size: info.size ?? statedSize(info) ?? firstSize(frame, name) };
+}
+
+/** Finds the size without parsing the metadata, which can name many thousands of cells. */
+function statedSize(info: ColumnInfo): number | undefined {
+  const size = /"num_attrs":(\d+)}$/.exec(info.mlAttr?.slice(-32) ?? '')?.[1];
+  return size === undefined ? vectorAttributes(info).size : Number(size);
+}
+
+function firstSize(frame: ArrowFrame, name: string): number | undefined {
+  let size = NULL_VECTOR;
+  frame.column(name).eachChunk<VectorChunk>(0, frame.numRows, (chunk, _, rows) => {
+    for (let row = 0; row < rows && size === NULL_VECTOR; row++) size = chunk.sizeAt(row);
+  });
+  return size === NULL_VECTOR ? undefined : size;
+}
+
+/** Whether a stage would plan the same for both. */
+export function isSameInput(a: Input | undefined, b: Input | undefined): boolean {
+  const keys = ['name', 'type', 'numberFormat', 'size', 'isSparse', 'untyped', 'mlAttr'] as const;
+  return keys.every((key) => a?.[key] === b?.[key]);
+}
+
+/** Throws unless the column has one of these types. One with only missing values has any. */
+export function checkType(kind: string, { name, type, holds }: Input, types: readonly string[]): void {
+  if (type === 'null' || types.includes(type)) return;
+  const message = `Column ${quote(name)} holds ${holds}, but the ${kind} needs ${types.map((each) => `${each}s`).join(' or ')}.`;
+  throw new RFormulaError('COLUMN_TYPE', message, { column: name });
+}
+
+/** Throws unless the vectors have the size that a stage was fitted on. */
+export function checkSize(kind: string, { name, size }: Input, fitted: number): void {
+  if (size === undefined || size === fitted) return;
+  const message = `The vectors in column ${quote(name)} have length ${formatCount(size)}, but the ${kind} needs ${formatCount(fitted)}.`;
+  throw new RFormulaError('VECTOR_LENGTH', message, { column: name });
+}
+
+/** The attribute of each cell of a vector, or undefined if the metadata has only its size, or nothing. */
+export function cellAttributes(input: Input): Attribute[] | undefined {
+  const { size, cells } = vectorAttributes(input);
+  if (cells.length === 0) return undefined;
+  if (size !== input.size) {
+    const message = `The ml_attr metadata of column ${quote(input.name)} describes ${size} cells, but its vectors have ${input.size}.`;
+    throw new RFormulaError('VECTOR_LENGTH', message, { column: input.name });
+  }
+  const all = new Array<Attribute>(size as number).fill(NUMERIC);
+  for (const cell of cells) all[cell.idx as number] = cell;
+  return all;
+}
+
+/** The attribute of a column of numbers. */
+export function scalarAttribute(input: Input): Attribute {
+  return numberAttribute(input) ?? NUMERIC;
+}
+
+/** The attribute of a plain number. */
+export const NUMERIC: Attribute = { type: 'numeric' };
+
+/**
+ * Whether dense vectors stand for rows of which Spark stores some as sparse. Its assembler, and so its formula, picks the
+ * smaller form for each row, and names the cells. That changes results, as some stages pass over a zero that is not stored.
+ */
+export function isCompressedInSpark({ isSparse, mlAttr }: Input): boolean {
+  return !isSparse && mlAttr !== undefined && mlAttr.includes('"attrs"');
+}

@@ -1,0 +1,108 @@
+// StringIndexerModel, which turns values into the indices of their labels, and IndexToString, which turns them back.
+import * as v from 'valibot';
+import { javaText } from '../../columns/java-text.js';
+import { quote, RFormulaError } from '../../errors.js';
+import { type HandleInvalid, UNKNOWN_LEVEL } from '../../fit/spec.js';
+import { CODE_NULL } from '../../kernel/layout.js';
+import { checkSaved, columnForEach, defineFeature } from './define-feature.js';
+import { checkType, type Input, scalarAttribute } from './input.js';
+import { LevelFinder } from './level-finder.js';
+import { numberOutput } from './output.js';
+import type { Rows } from './rows.js';
+import { eachToOne, handleInvalid, oneToOne, texts } from './saved-values.js';
+import { listsText, listText } from './summary-text.js';
+import type { Numbers } from './values.js';
+
+export const stringIndexer = defineFeature('StringIndexerModel', {
+  params: () => ({ ...eachToOne(), handleInvalid: handleInvalid() }),
+  data: () => ({ labelsArray: v.array(texts()) }),
+  create(params, { labelsArray }, kind) {
+    const { inputCols, outputCols, handleInvalid: mode } = params;
+    const { adds } = columnForEach(params, undefined, 'other', labelsArray);
+    checkSaved(
+      labelsArray.every((labels) => new Set(labels).size === labels.length),
+      'a label occurs twice',
+    );
+    const finder = new LevelFinder(labelsArray);
+    return {
+      // Spark passes over a column that is absent, since it may be the response.
+      reads: inputCols.map((name, at) => ({
+        name,
+        type: areDoubles(labelsArray[at]) ? 'number' : 'string',
+        isOptional: true,
+        neededFor: outputCols[at],
+      })),
+      adds: adds.map((column, at) => ({ ...column, labels: labelsArray[at] })),
+      describe: () => listsText(inputCols, 'labels', labelsArray),
+      plan: (inputs) => ({
+        outputs: inputs.flatMap((input, at) => {
+          if (!input) return [];
+          checkType(kind, input, ['string', 'number', 'boolean']);
+          const [name, labels] = [outputCols[at], labelsArray[at]];
+          const vals = mode === 'keep' ? [...labels, UNKNOWN_LEVEL] : labels;
+          return numberOutput(name, { vals, type: 'nominal', name }, (rows) =>
+            toIndices(rows, input, rows.codes(input, finder, at), labels.length, mode),
+          );
+        }),
+      }),
+    };
+  },
+});
+
+/** Spark keeps only the text of a label. One such as "1.0" was a number, which a file may write as 1. */
+const areDoubles = (labels: readonly string[]): boolean =>
+  labels.some((text) => text.includes('.')) && labels.every((text) => javaText(Number(text)) === text);
+
+function toIndices(rows: Rows, input: Input, codes: Int32Array, numLabels: number, mode: HandleInvalid): Numbers {
+  const values = rows.doubles(rows.count);
+  for (let row = 0; row < values.length; row++) {
+    if (codes[row] >= 0) values[row] = codes[row];
+    else if (mode === 'keep') values[row] = numLabels;
+    else if (mode === 'skip') rows.skip(row);
+    else if (codes[row] === CODE_NULL)
+      throw rows.error('MISSING_VALUE', input, row, `column ${quote(input.name)} has no value`, 'keep', 'skip');
+    else {
+      const problem = `column ${quote(input.name)} has the unseen value ${quote(rows.valueAt(input, row))}`;
+      throw rows.error('UNSEEN_LEVEL', input, row, problem, 'keep', 'skip');
+    }
+  }
+  return { values };
+}
+
+export const indexToString = defineFeature('IndexToString', {
+  params: () => ({ ...oneToOne(), labels: v.optional(texts(), []) }),
+  create: ({ inputCol, outputCol, labels: own }, _, kind) => ({
+    reads: [{ name: inputCol, type: 'number' }],
+    adds: [{ name: outputCol, role: 'other', labels: own, textOf: inputCol }],
+    describe: () => `labels: ${own.length > 0 ? listText(own) : "those of the input's metadata"}`,
+    plan([input]) {
+      checkType(kind, input, ['number']);
+      const labels = own.length > 0 ? own : scalarAttribute(input).vals;
+      if (!labels?.length) {
+        const message = `The ${kind} has no labels, and the ml_attr metadata of column ${quote(input.name)} has none either.`;
+        throw new RFormulaError('COLUMN_TYPE', message, { column: input.name });
+      }
+      return {
+        outputs: [
+          { type: 'string', name: outputCol, labels, compute: (rows) => labelIndices(rows, input, labels.length) },
+        ],
+      };
+    },
+  }),
+});
+
+function labelIndices(rows: Rows, input: Input, numLabels: number): Numbers {
+  const { values: given, missing } = rows.numbers(input);
+  const values = rows.doubles(rows.count);
+  for (let row = 0; row < values.length; row++) {
+    values[row] = missing?.[row] ? 0 : Math.trunc(given[row]);
+    if (!(values[row] >= 0 && values[row] < numLabels))
+      throw rows.error(
+        'UNSEEN_LEVEL',
+        input,
+        row,
+        `${given[row]} in column ${quote(input.name)} is the index of no label`,
+      );
+  }
+  return { values, missing };
+}
