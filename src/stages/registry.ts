@@ -2,6 +2,7 @@
 // Only loading, saving and the command line import the registry, so an app's bundle holds just the stages that it names.
 import type { Stage } from '../ml/stage.js';
 import type { StageDefinition } from './definition.js';
+import { FEATURE_STAGES } from './features/definitions.js';
 import { FM_STAGES } from './fm/definitions.js';
 import { GENERALIZED_LINEAR_STAGES } from './generalized-linear/definitions.js';
 import { K_MEANS_STAGES } from './k-means/definitions.js';
@@ -14,8 +15,10 @@ import { PIPELINE_STAGES } from './pipeline/definitions.js';
 import { RFORMULA_STAGES } from './rformula/definitions.js';
 import { SPARKR_STAGES } from './sparkr/definitions.js';
 import { TREE_STAGES } from './trees/definitions.js';
+import { TUNING_STAGES } from './tuning/definitions.js';
 
 export const STAGES = {
+  ...FEATURE_STAGES,
   ...FM_STAGES,
   ...GENERALIZED_LINEAR_STAGES,
   ...K_MEANS_STAGES,
@@ -28,6 +31,7 @@ export const STAGES = {
   ...RFORMULA_STAGES,
   ...SPARKR_STAGES,
   ...TREE_STAGES,
+  ...TUNING_STAGES,
 };
 
 type Registered = { [Kind in keyof typeof STAGES]: ReturnType<(typeof STAGES)[Kind]['restore']> };
