@@ -6,6 +6,7 @@ import { runsFromPackage } from '../package-files.js';
 import type { Host } from './host.js';
 import { nodeDownload } from './node-download.js';
 import { filesAtPath } from './node-files.js';
+import { nodeUnzstd } from './packed/node-zstd.js';
 import { discardEsmParquet, esmParquet } from './parquet/esm-library.js';
 import { unpackParquetWasm } from './parquet/packed-wasm.js';
 
@@ -18,6 +19,7 @@ export const nodeHost: Host = {
   // This uses zlib, because Node's DecompressionStream reads its whole source without waiting for its consumer.
   gunzip: (chunks) =>
     pipeline(Readable.from(chunks, { objectMode: false }), createGunzip({ chunkSize: GUNZIP_CHUNK_BYTES }), () => {}),
+  unzstd: nodeUnzstd,
   // Unlike an import, a required module can be dropped and loaded again. An app's bundle has nothing to require.
   parquet: async () =>
     runsFromPackage() ? createRequire(import.meta.url)('parquet-wasm') : esmParquet(unpackParquetWasm),
