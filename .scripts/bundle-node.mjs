@@ -57,6 +57,12 @@ const asciiOnly = {
   },
 };
 
+/** A plugin that gives the library the readers of polars and DuckDB, which no other bundle needs. */
+const nodeTables = {
+  name: 'node-tables',
+  resolveId: (path) => (path.endsWith('/node-tables.js') ? inRoot('dist/columns/node-tables.node.js') : undefined),
+};
+
 /** The folders of the npm packages that went into a bundle. Their licences are collected at the end. */
 const packages = new Set();
 
@@ -77,7 +83,7 @@ async function bundle(entries, output, { external = FOR_APP_BUNDLES, plugins = [
 await bundle(
   ['index', 'io', 'parallel'],
   { dir: inRoot('dist/bundles'), format: 'esm' },
-  { external: [/^apache-arrow/, ...FOR_APP_BUNDLES], plugins: [keepModuleUrls('import.meta.url')] },
+  { external: [/^apache-arrow/, ...FOR_APP_BUNDLES], plugins: [nodeTables, keepModuleUrls('import.meta.url')] },
 );
 
 const oneFile = (file, format) => ({ file: inRoot(`dist/${file}`), format, codeSplitting: false });

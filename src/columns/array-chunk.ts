@@ -1,4 +1,5 @@
 // Reads a column of ordinary JavaScript values, which comes from an array or from one key of an array of row objects.
+import type { Vector } from 'apache-arrow';
 import { quote } from '../errors.js';
 import { isDate, type VectorCell, vectorOf } from './cells.js';
 import {
@@ -10,6 +11,7 @@ import {
   type StringsChunk,
   type VectorChunk,
 } from './column.js';
+import type { BigIntArray, NumberArray } from './to-double.js';
 import { malformedVectorError, writeDenseIndices, writeSparseIndices } from './vector-chunks.js';
 
 /** A sequence of JavaScript values: an array, or the values of one key in an array of row objects. */
@@ -18,6 +20,9 @@ export interface Cells {
   at(row: number): unknown;
   slice(start: number, end: number): readonly unknown[];
 }
+
+/** The values of one column, in the form in which the user gave them. */
+export type PlainColumn = Cells | NumberArray | BigIntArray | Vector;
 
 /** A sequence of `length` nulls. It allocates only the slices that are read. */
 export function nullCells(length: number): Cells {

@@ -17,7 +17,8 @@ export function isArrowSchema(value: unknown): value is Schema {
 /** Whether a value is an Arrow `Table` or `RecordBatch`, from any copy of Arrow. */
 export function isArrowTable(value: unknown): value is Table | RecordBatch {
   const data = value as Partial<Table & RecordBatch> | null | undefined;
-  return isArrowSchema(data?.schema) && (Array.isArray(data.batches) || Array.isArray(data.data?.children));
+  // The schema comes last, because asking a polars data frame for its own can throw.
+  return (Array.isArray(data?.batches) || Array.isArray(data?.data?.children)) && isArrowSchema(data.schema);
 }
 
 /** The data of each record batch: a struct with one child for each column. */
@@ -35,6 +36,8 @@ export class ArrowFrame implements Frame {
     readonly batches: readonly ArrowData[],
     readonly firstRow: number,
     readonly mayOmitColumns = false,
+    /** The user's own table or record batch, if the frame was made from one. */
+    readonly input?: Table | RecordBatch,
   ) {
     this.numRows = batches.reduce((rows, { length }) => rows + length, 0);
     this.indices = indexByName(this.names());

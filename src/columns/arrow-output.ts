@@ -82,3 +82,10 @@ export function nullsOf(
   const nullBitmap = packBits(length, (row) => !isNull(row) || ++nullCount === 0);
   return nullCount === 0 ? { nullCount } : { nullCount, nullBitmap };
 }
+
+/** Data of any type with no rows. */
+export function emptyData(type: DataType): ArrowData {
+  const children = (type.children ?? []).map((child) => emptyData(child.type));
+  const props = { type, length: 0, nullCount: 0, children, child: children[0] };
+  return makeData(props);
+}

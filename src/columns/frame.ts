@@ -14,7 +14,8 @@ export interface ArrowTableLike {
  *
  * - an Arrow `Table` or `RecordBatch`;
  * - an object or `Map` of columns of equal length, each an array, a typed array or an Arrow vector;
- * - an array of row objects.
+ * - an array of row objects;
+ * - a table of arquero, flechette or nodejs-polars, or a result of DuckDB.
  *
  * Null and undefined are missing values, and a cell that is an array of numbers is a vector. The table is read in place
  * and never changed.

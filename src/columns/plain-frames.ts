@@ -1,19 +1,20 @@
 // The Frames for tables made of plain JavaScript values: an object of columns, or an array of row objects.
-import type { Field, Vector } from 'apache-arrow';
+import type { Field } from 'apache-arrow';
 import { formatCount, quote, RFormulaError } from '../errors.js';
-import { ArrayChunk, type Cells, nullCells } from './array-chunk.js';
+import { ArrayChunk, type Cells, nullCells, type PlainColumn } from './array-chunk.js';
 import { arrowColumn, isArrowTable } from './arrow-frame.js';
 import { describeField } from './arrow-types.js';
 import { isArray, isArrowVector, typeOfCell } from './cells.js';
 import { Column, type ColumnInfo, TYPE_DESCRIPTIONS } from './column.js';
+import { fromFlechette, isFlechetteColumn } from './flechette.js';
 import type { Frame } from './frame.js';
+import { NODE_TABLES } from './node-tables.js';
 import { typedArrayChunk } from './number-chunks.js';
 import type { BigIntArray, NumberArray } from './to-double.js';
 
 /** One row of a table, with a key for each column. */
 export type Row = Readonly<Record<string, unknown>>;
-/** The values of one column, in the form in which the user gave them. */
-export type PlainColumn = Cells | NumberArray | BigIntArray | Vector;
+export type { PlainColumn };
 
 /** Whether a column is a typed array. It also recognizes one from another realm. */
 export function isTypedArray(column: PlainColumn): column is NumberArray | BigIntArray {
@@ -21,22 +22,35 @@ export function isTypedArray(column: PlainColumn): column is NumberArray | BigIn
 }
 
 /**
- * What the two Frames below share. A column of JavaScript values takes the type of its first value that is not null.
+ * What the Frames of all but Arrow's tables share. A column of JavaScript values takes the type of its first value that is not null.
  */
 export abstract class PlainFrame implements Frame {
   abstract readonly numRows: number;
   abstract readonly mayOmitColumns: boolean;
   private readonly infos = new Map<string, ColumnInfo>();
+  private readonly sources = new Map<string, PlainColumn>();
 
   constructor(readonly firstRow: number) {}
 
   abstract has(name: string): boolean;
   abstract names(): readonly string[];
-  /** The values of a column, which must exist. */
-  abstract source(name: string): PlainColumn;
+  /** The values of a column, which must exist, as the table holds them. It is called once for each column. */
+  protected abstract given(name: string): PlainColumn;
+
+  /** The values of a column, which must exist. Those that another library wraps in its own classes are unwrapped. */
+  source(name: string): PlainColumn {
+    const source = this.sources.get(name) ?? unwrapped(this.given(name));
+    this.sources.set(name, source);
+    return source;
+  }
+
+  /** The Arrow metadata of a column, for a table that has such. */
+  metadataOf(_name: string): Map<string, string> | undefined {
+    return undefined;
+  }
 
   describe(name: string): ColumnInfo {
-    const info = this.infos.get(name) ?? describeSource(name, this.source(name));
+    const info = this.infos.get(name) ?? describeSource(name, this.source(name), this.metadataOf(name));
     this.infos.set(name, info);
     return info;
   }
@@ -69,14 +83,30 @@ function firstValue(cells: Cells): unknown {
   return null;
 }
 
-function describeSource(name: string, source: PlainColumn): ColumnInfo {
-  if (isArrowVector(source)) return describeField({ name, type: source.type } as Field);
+/** Turns a column of flechette into an Arrow vector, and cells such as DuckDB's decimals into plain values. */
+function unwrapped(column: PlainColumn): PlainColumn {
+  if (isFlechetteColumn(column)) return fromFlechette(column);
+  const { plainCell } = NODE_TABLES;
+  if (!plainCell || isArrowVector(column) || isTypedArray(column)) return column;
+  const first = firstValue(column);
+  return Object.is(plainCell(first), first) ? column : column.slice(0, column.length).map(plainCell);
+}
+
+function describeSource(name: string, source: PlainColumn, metadata?: Map<string, string>): ColumnInfo {
+  if (isArrowVector(source)) return describeField({ name, type: source.type, metadata } as Field);
   if (isTypedArray(source)) {
     const tag: string = source[Symbol.toStringTag];
     const numberFormat = tag === 'Float64Array' ? 'double' : tag.startsWith('Float') ? 'float' : 'integer';
     return { name, type: 'number', holds: TYPE_DESCRIPTIONS.number, numberFormat };
   }
   const first = firstValue(source);
+  // The rows of an Arrow table hold a decimal as an array of words, which would be taken for a vector.
+  if (ArrayBuffer.isView(first) && Symbol.for('isArrowBigNum') in first)
+    return {
+      name,
+      type: 'other',
+      holds: "decimals from Arrow's rows, which lack their scale (pass the table itself, not its rows)",
+    };
   const type = typeOfCell(first);
   if (type === 'other') return { name, type, holds: `values such as ${quote(first)}` };
   const numberFormat = typeof first === 'bigint' ? 'integer' : 'double';
@@ -119,7 +149,7 @@ export class ObjectFrame extends PlainFrame {
     return [...this.columns.keys()];
   }
 
-  source(name: string): PlainColumn {
+  protected given(name: string): PlainColumn {
     return this.columns.get(name) as PlainColumn;
   }
 }
@@ -178,7 +208,7 @@ export class RowsFrame extends PlainFrame {
     return this.keys;
   }
 
-  source(name: string): Cells {
+  protected given(name: string): Cells {
     const { rows } = this;
     const inherited = name in Object.prototype;
     const at = (row: number): unknown => (inherited && !Object.hasOwn(rows[row], name) ? undefined : rows[row][name]);

@@ -2,12 +2,12 @@
 import { quote } from '../errors.js';
 import { mixedTypesError } from './array-chunk.js';
 import * as arrow from './arrow.js';
-import { nullsOf, packBits } from './arrow-output.js';
+import { emptyData, nullsOf, packBits } from './arrow-output.js';
 import { isArrowVector, isDate, listOf } from './cells.js';
 import { cellError, type Origin } from './column.js';
 import { packText } from './packed-text.js';
 import { isRow, isTypedArray, type PlainColumn, type Row } from './plain-frames.js';
-import { toOwnArrowData } from './to-own-arrow.js';
+import { toOwnArrowData, toOwnArrowType } from './to-own-arrow.js';
 
 /** The kinds of value that have an Arrow type. Error messages use these words. */
 type Kind = 'numbers' | 'strings' | 'booleans' | 'dates' | 'lists' | 'objects';
@@ -29,7 +29,8 @@ interface Position {
 
 /** Converts a column to one or more runs of Arrow data. Typed arrays and Arrow vectors are shared, not copied. */
 export function plainToArrow(column: PlainColumn, origin: Origin): arrow.Data[] {
-  if (isArrowVector(column)) return column.data.map(toOwnArrowData);
+  if (isArrowVector(column))
+    return column.length > 0 ? column.data.map(toOwnArrowData) : [emptyData(toOwnArrowType(column.type))];
   if (!isTypedArray(column))
     return [cellsToArrow(column.slice(0, column.length), { origin, rowOf: (row) => row, depth: 0 })];
   // A typed array from another realm fails Arrow's `instanceof`, and a clamped one has no Arrow type.

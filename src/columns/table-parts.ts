@@ -2,7 +2,10 @@
 
 import { type Data as ArrowData, Field, makeData, RecordBatch, Schema, Struct, Table } from './arrow.js';
 import { ArrowFrame } from './arrow-frame.js';
+import { emptyData } from './arrow-output.js';
 import type { Frame } from './frame.js';
+import { NODE_TABLES } from './node-tables.js';
+import { acceptBeside, acceptBesideTable } from './other-arrow.js';
 import type { PlainFrame } from './plain-frames.js';
 import { plainToArrow } from './plain-to-arrow.js';
 import { takeRows } from './take.js';
@@ -23,19 +26,27 @@ export interface NewColumn {
 /** Converts a frame to Arrow batches. Arrow data and typed arrays are shared, and other values are copied. */
 export function partsOf(frame: Frame): TableParts {
   if (!(frame instanceof ArrowFrame)) return plainParts(frame as PlainFrame);
-  const batches = frame.batches.map(({ length, children }) => ({ length, children: children.map(toOwnArrowData) }));
+  if (frame.input) acceptBesideTable(frame.input);
+  // Arrow leaves the dictionaries of an empty batch half made, so such a batch is not converted.
+  const batches = frame.batches
+    .filter(({ length }) => length > 0)
+    .map(({ length, children }) => ({ length, children: children.map(toOwnArrowData) }));
   return { schema: withFields(frame.schema, []), batches };
 }
 
 /** A copy of a schema, with more fields at its end. */
 export function withFields(schema: Schema, added: readonly Field[]): Schema {
+  acceptBeside(schema, Schema);
+  NODE_TABLES.acceptInCommonJS?.();
   return new Schema([...schema.fields.map(toOwnArrowField), ...added], new Map(schema.metadata));
 }
 
 function plainParts(frame: PlainFrame): TableParts {
   const names = frame.names();
   const columns = names.map((column) => plainToArrow(frame.source(column), { column, firstRow: frame.firstRow }));
-  const schema = new Schema(names.map((name, index) => new Field(name, columns[index][0].type, true)));
+  const schema = new Schema(
+    names.map((name, index) => new Field(name, columns[index][0].type, true, frame.metadataOf(name))),
+  );
   // Arrow vectors can come in chunks, each column with its own boundaries, so a batch ends at every boundary.
   const batches = [];
   for (let done = 0; done < frame.numRows; ) {
@@ -88,10 +99,5 @@ export function extendTable(parts: TableParts, rowIndex: Uint32Array, added: rea
  * no batch at all.
  */
 export function emptyBatch(schema: Schema): RecordBatch {
-  const empty = ({ type }: Field): ArrowData => {
-    const children = (type.children ?? []).map(empty);
-    const props = { type, length: 0, nullCount: 0, children, child: children[0] };
-    return makeData(props);
-  };
-  return new RecordBatch(schema, empty(new Field('', new Struct(schema.fields))) as ArrowData<Struct>);
+  return new RecordBatch(schema, emptyData(new Struct(schema.fields)) as ArrowData<Struct>);
 }

@@ -39,7 +39,7 @@ export function takeRows(data: ArrowData, rows: Uint32Array, origin: Origin): Ar
 }
 
 /** Copies the given rows of a typed array in which each row takes `stride` elements. */
-function gather<T extends Int32Array>(source: T, rows: Uint32Array, stride: number): T {
+export function gather<T extends Int32Array>(source: T, rows: Uint32Array, stride: number): T {
   const taken = new (source.constructor as new (length: number) => T)(rows.length * stride);
   for (let row = 0, to = 0; row < rows.length; row++) {
     for (let from = rows[row] * stride, end = from + stride; from < end; from++) taken[to++] = source[from];

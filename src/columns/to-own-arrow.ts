@@ -4,9 +4,10 @@ import { RFormulaError } from '../errors.js';
 import * as arrow from './arrow.js';
 import { Type } from './arrow.js';
 import { BINARY_VIEW, LARGE_LIST, UTF8_VIEW } from './arrow-types.js';
+import { acceptBeside, isOf } from './other-arrow.js';
 
 /** Our copy's class for a type id, or undefined if the installed version lacks that type. */
-function classOf(typeId: number): { prototype: arrow.DataType } | undefined {
+export function classOf(typeId: number): { prototype: arrow.DataType } | undefined {
   const classes: Record<number, { prototype: arrow.DataType } | undefined> = {
     [Type.Null]: arrow.Null,
     [Type.Int]: arrow.Int,
@@ -43,8 +44,12 @@ const converted = new WeakMap<object, object>();
 /** Returns `original` if it already belongs to our copy, and otherwise the cached result of `make`. */
 function convertOnce<T extends object>(original: T, ownClass: { prototype: object }, make: () => T): T {
   // Newer copies of Arrow answer `instanceof` for one another, though their internals can differ.
-  if (Object.prototype.isPrototypeOf.call(ownClass.prototype, original)) return original;
-  if (!converted.has(original)) converted.set(original, make());
+  if (isOf(original, ownClass)) return original;
+  if (!converted.has(original)) {
+    // What is converted goes into a result, which the user may hand back to the copy that it came from.
+    acceptBeside(original, ownClass);
+    converted.set(original, make());
+  }
   return converted.get(original) as T;
 }
 
@@ -57,7 +62,8 @@ export function toOwnArrowField(field: arrow.Field): arrow.Field {
   );
 }
 
-function toOwnArrowType(type: arrow.DataType): arrow.DataType {
+/** The same type as an object of our copy of Arrow. */
+export function toOwnArrowType(type: arrow.DataType): arrow.DataType {
   return convertOnce(type, arrow.DataType, () => {
     const ownClass = classOf(type.typeId);
     if (!ownClass)

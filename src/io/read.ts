@@ -1,6 +1,7 @@
 // The implementation of `readBatches` and `readTable` that Node and browsers share.
 
 import { type RecordBatch, Table } from 'apache-arrow';
+import { NODE_TABLES } from '../columns/node-tables.js';
 import { emptyBatch } from '../columns/table-parts.js';
 import { foldName } from '../formula/name-finder.js';
 import type { ReadContext } from './format.js';
@@ -30,6 +31,7 @@ export class FileBatches implements AsyncIterable<RecordBatch> {
   /** Opens the files and determines the schema of the requested columns. */
   async select(): Promise<Selection> {
     if (this.#selection) return this.#selection;
+    NODE_TABLES.acceptInCommonJS?.();
     const { columns, onNote, ...options } = this.#options;
     const files = await filesOfAll(this.#sources, this.#host);
     try {

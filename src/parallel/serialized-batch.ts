@@ -144,7 +144,7 @@ class DeserializedFrame extends PlainFrame {
     return [...this.columns.keys()];
   }
 
-  source(name: string): PlainColumn {
+  protected given(name: string): PlainColumn {
     return this.columns.get(name)?.cells ?? nullCells(this.numRows);
   }
 

@@ -22,6 +22,20 @@ export function chunkOf(values, type) {
   return builder.finish().flush();
 }
 
+/** The values as a dictionary of the given entries, which is how R, pandas and polars store a factor. */
+export function factorOf(values, entries, { ordered = false, type = new arrow.Utf8() } = {}) {
+  const codes = values.map((value) => (value === null ? null : entries.indexOf(value)));
+  const { values: data, nullBitmap, nullCount } = chunkOf(codes, new arrow.Int32());
+  return arrow.makeData({
+    type: new arrow.Dictionary(type, new arrow.Int32(), null, ordered),
+    dictionary: new arrow.Vector([chunkOf(entries, type)]),
+    length: values.length,
+    data,
+    nullBitmap,
+    nullCount,
+  });
+}
+
 /** A one-batch table from `[name, chunk, metadata]` entries, which may repeat a name or use `__proto__`. */
 export function tableFromChunks(entries) {
   const fields = entries.map(([name, chunk, metadata]) => new arrow.Field(name, chunk.type, true, metadata));
@@ -33,12 +47,14 @@ export function tableFromChunks(entries) {
 /** A one-batch table from an object of chunks by column name. */
 export const tableOf = (chunks) => tableFromChunks(Object.entries(chunks));
 
-/** The table of a recorded case. `types` replaces some of the usual Arrow types. */
+/** The table of a recorded case. `types` replaces some of the usual Arrow types. A column with `levels` is a dictionary. */
 export function arrowTable(columns, types = {}) {
   return tableFromChunks(
     columns.map((column) => [
       column.name,
-      chunkOf(cellsOf(column), { ...TYPES, ...types }[column.type]()),
+      column.levels
+        ? factorOf(column.values, column.levels, { ordered: column.ordered, type: TYPES[column.type]() })
+        : chunkOf(cellsOf(column), { ...TYPES, ...types }[column.type]()),
       column.mlAttr && new Map([['ml_attr', JSON.stringify(column.mlAttr)]]),
     ]),
   );
