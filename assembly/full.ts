@@ -1,5 +1,5 @@
-// The entry point of the full binary: the core, plus the functions that read and write files.
-// src/kernel/file-exports.ts declares them to TypeScript, by name.
+// The entry point of the full binary: the core, plus the functions that read and write files and that fit regressions.
+// src/kernel/file-exports.ts and regression-exports.ts declare them to TypeScript, by name.
 export { appendTextCells, classifyNumberCells, classifyTexts } from './csv-block';
 export { blankCells, classifyCells, readNumberCells, readTextCells } from './csv-cells';
 export { splitRows } from './csv-rows';
@@ -9,3 +9,6 @@ export { gatherEntries, readRuns, sumIfBelow } from './parquet-codes';
 export { codeDoubles, codeIntegers, highestInteger } from './parquet-dictionary';
 export { packSnappy } from './snappy';
 export { measureViews, packViews } from './string-views';
+export { addCrossProducts, addResponseProducts, addToTriangle } from './regression-sums';
+export { dot, fillTile, multiplyTile, scaleTile, useTile } from './regression-tile';
+export { weighLinear, weighLogistic, weighPoisson } from './regression-weights';

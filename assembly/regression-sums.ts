@@ -1,0 +1,147 @@
+// Adds a tile's rows to the sums from which a regression is solved. regression-tile.ts describes the tile. Each sum is
+// an array of doubles with `size` entries, or a square of them: one for each feature, and one for the working response.
+import { BLOCK_COLUMNS } from '../src/kernel/regression-layout';
+import { addProduct, sumLanes } from './lanes';
+import { F64, getF64, getI32, setF64, V128 } from './memory';
+import {
+  addMultiple,
+  COLUMN_BYTES,
+  denseAt,
+  denseColumn,
+  denseCount,
+  dot,
+  sparseAt,
+  sparseColumnsAt,
+} from './regression-tile';
+
+function addAt(sums: usize, index: i32, value: f64): void {
+  setF64(sums, index, getF64(sums, index) + value);
+}
+
+/** Adds the product of each column with the working response. */
+export function addResponseProducts(rows: i32, sparseCount: i32, sums: usize): void {
+  const response = denseAt(denseCount);
+  for (let index = 0; index <= denseCount; index++)
+    addAt(sums, denseColumn(index), dot(denseAt(index), response, rows));
+  for (let term = 0; term < sparseCount; term++) addSparseProducts(term, response, rows, 1, sums);
+}
+
+/**
+ * Adds the product of each pair of columns. It goes to one of the pair's two cells, so the caller must add the square
+ * to its transpose, leaving out the diagonal.
+ */
+export function addCrossProducts(rows: i32, sparseCount: i32, size: i32, square: usize): void {
+  // The dense loop takes two rows at a time.
+  for (let index = 0; index <= denseCount; index++) setF64(denseAt(index), rows, 0);
+  for (let first = 0; first <= denseCount; first += BLOCK_COLUMNS)
+    for (let second = 0; second <= first; second += BLOCK_COLUMNS) addBlock(first, second, rows, size, square);
+  for (let term = 0; term < sparseCount; term++) {
+    for (let index = 0; index <= denseCount; index++)
+      addSparseProducts(term, denseAt(index), rows, 1, square + <usize>(denseColumn(index) * size) * F64);
+    addSparseProducts(term, sparseAt(term), rows, size + 1, square);
+    for (let other = 0; other < term; other++) addPairProducts(term, other, rows, size, square);
+  }
+}
+
+/** Adds the products of three dense columns with three others. The nine sums stay in registers. */
+function addBlock(first: i32, second: i32, rows: i32, size: i32, square: usize): void {
+  let sum00 = f64x2.splat(0);
+  let sum01 = sum00;
+  let sum02 = sum00;
+  let sum10 = sum00;
+  let sum11 = sum00;
+  let sum12 = sum00;
+  let sum20 = sum00;
+  let sum21 = sum00;
+  let sum22 = sum00;
+  let left = denseAt(first);
+  let right = denseAt(second);
+  for (const end = left + <usize>rows * F64; left < end; left += V128, right += V128) {
+    const right0 = v128.load(right);
+    const right1 = v128.load(right, COLUMN_BYTES);
+    const right2 = v128.load(right, 2 * COLUMN_BYTES);
+    const left0 = v128.load(left);
+    sum00 = addProduct(sum00, left0, right0);
+    sum01 = addProduct(sum01, left0, right1);
+    sum02 = addProduct(sum02, left0, right2);
+    const left1 = v128.load(left, COLUMN_BYTES);
+    sum10 = addProduct(sum10, left1, right0);
+    sum11 = addProduct(sum11, left1, right1);
+    sum12 = addProduct(sum12, left1, right2);
+    const left2 = v128.load(left, 2 * COLUMN_BYTES);
+    sum20 = addProduct(sum20, left2, right0);
+    sum21 = addProduct(sum21, left2, right1);
+    sum22 = addProduct(sum22, left2, right2);
+  }
+  addBlockRow(first, second, sum00, sum01, sum02, size, square);
+  addBlockRow(first + 1, second, sum10, sum11, sum12, size, square);
+  addBlockRow(first + 2, second, sum20, sum21, sum22, size, square);
+}
+
+/** Stores one column's sums with three others. A block on the diagonal has each pair twice, and one is left out. */
+function addBlockRow(index: i32, second: i32, sum0: v128, sum1: v128, sum2: v128, size: i32, square: usize): void {
+  if (index > denseCount) return;
+  const start = denseColumn(index) * size;
+  addAt(square, start + denseColumn(second), sumLanes(sum0));
+  if (second + 1 <= index) addAt(square, start + denseColumn(second + 1), sumLanes(sum1));
+  if (second + 2 <= index) addAt(square, start + denseColumn(second + 2), sumLanes(sum2));
+}
+
+/** Adds each row's value of a sparse term, times its number in `others`, to `sums[column * step]`. */
+function addSparseProducts(term: i32, others: usize, rows: i32, step: i32, sums: usize): void {
+  const values = sparseAt(term);
+  const columns = sparseColumnsAt(term);
+  for (let row = 0; row < rows; row++)
+    addAt(sums, getI32(columns, row) * step, getF64(values, row) * getF64(others, row));
+}
+
+/** Adds the products of two sparse terms: one multiply and one add for each row, whatever their levels. */
+function addPairProducts(term: i32, other: i32, rows: i32, size: i32, square: usize): void {
+  const values = sparseAt(term);
+  const columns = sparseColumnsAt(term);
+  const otherValues = sparseAt(other);
+  const otherColumns = sparseColumnsAt(other);
+  for (let row = 0; row < rows; row++) {
+    const cell = getI32(columns, row) * size + getI32(otherColumns, row);
+    addAt(square, cell, getF64(values, row) * getF64(otherValues, row));
+  }
+}
+
+/**
+ * Updates R, the upper triangle of a QR decomposition of all rows so far, with the tile's rows. `scratch` holds `size`
+ * columns, in which the tile is first written out in full.
+ */
+export function addToTriangle(rows: i32, sparseCount: i32, size: i32, square: usize, scratch: usize): void {
+  memory.fill(scratch, 0, <usize>size * COLUMN_BYTES);
+  for (let index = 0; index <= denseCount; index++)
+    memory.copy(scratch + <usize>denseColumn(index) * COLUMN_BYTES, denseAt(index), <usize>rows * F64);
+  for (let term = 0; term < sparseCount; term++) {
+    const columns = sparseColumnsAt(term);
+    for (let row = 0; row < rows; row++)
+      addAt(scratch + <usize>getI32(columns, row) * COLUMN_BYTES, row, getF64(sparseAt(term), row));
+  }
+  for (let column = 0; column < size; column++) {
+    const diagonal = square + <usize>(column * size + column) * F64;
+    reflect(diagonal, scratch + <usize>column * COLUMN_BYTES, size - column, rows);
+  }
+}
+
+/**
+ * Applies the Householder reflection that moves a column of the tile into R's diagonal cell. It changes the `count`
+ * columns from that one on: their cells in that row of R, and their `values`.
+ */
+function reflect(diagonal: usize, values: usize, count: i32, rows: i32): void {
+  const squares = dot(values, values, rows);
+  // Squares this small have lost digits to underflow, and would give a reflection that is not orthogonal.
+  if (squares < f64.MIN_NORMAL_VALUE / f64.EPSILON) return;
+  const old = load<f64>(diagonal);
+  const length = copysign(sqrt(old * old + squares), old);
+  const head = old + length;
+  store<f64>(diagonal, -length);
+  for (let later = 1; later < count; later++) {
+    const others = values + <usize>later * COLUMN_BYTES;
+    const change = (getF64(diagonal, later) + dot(values, others, rows) / head) / length;
+    addAt(diagonal, later, -change * head);
+    if (change !== 0) addMultiple(others, values, -change, rows);
+  }
+}

@@ -1,0 +1,141 @@
+// Connects a regression to the formula language: the `RFormula` that learns its levels, and the Spec that loads its rows.
+import { Encoder } from '../../encode/encoder.js';
+import { quote, RFormulaError } from '../../errors.js';
+import type { Factor, Label, Spec, StringFactor } from '../../fit/spec.js';
+import { formulaError } from '../../formula/formula-error.js';
+import { parseFormula } from '../../formula/parse.js';
+import type { Call } from '../../formula/tree.js';
+import { RFormula } from '../rformula/estimator.js';
+import { isBinomial, type Settings } from './options.js';
+
+/** A regression whose formula has been fitted. It is plain data, from which any thread can load the rows. */
+export interface Design {
+  readonly settings: Settings;
+  readonly spec: Spec;
+}
+
+/**
+ * A formula's response is one column, so `cbind(successes, failures)` is fitted as `pmax (successes, failures)`. That
+ * reads the same columns, is missing in the same rows, and is as long, so that every span still holds.
+ */
+const [COUNTS, COUNTS_STAND_IN] = ['cbind', 'pmax '];
+
+/** The response, if it is `cbind(successes, failures)`. */
+export function countsCall(formula: string): Call | undefined {
+  const { response } = parseFormula(formula);
+  return response?.kind === 'call' && response.name === COUNTS ? response : undefined;
+}
+
+/** The estimator that learns the levels of a regression's formula. It throws if the response cannot be the model's. */
+export function formulaToFit(settings: Settings): RFormula {
+  const { formula: text, handleInvalid, dictionaryAsFactor } = settings;
+  const { response, predictors } = parseFormula(text);
+  if (!response) {
+    const message = 'A regression needs a response on the left of "~", as in "y ~ x".';
+    throw formulaError('FORMULA_SYNTAX', message, { text, span: predictors.span });
+  }
+  const counts = countsCall(text);
+  if (counts && (counts.args.length !== 2 || counts.args.some(({ name }) => name) || !isBinomial(settings))) {
+    const message = 'A response can be cbind(successes, failures) only, and only in a glm of a binomial family.';
+    throw formulaError('FORMULA_SYNTAX', message, { text, span: counts.span });
+  }
+  const formula = counts ? text.replace(COUNTS, COUNTS_STAND_IN) : text;
+  return new RFormula({ formula, dialect: 'r', handleInvalid, dictionaryAsFactor });
+}
+
+/** The response as the formula writes it. */
+export function responseText({ formula }: Settings): string {
+  const span = parseFormula(formula).response?.span;
+  return formula.slice(span?.start, span?.end);
+}
+
+/** Words an error of the formula for a regression, which cannot keep invalid rows, and has `cbind`. */
+export function regressionError(error: unknown, { formula }: Settings): unknown {
+  if (!(error instanceof RFormulaError)) return error;
+  let message = error.message.replace(/to "keep" to encode it as \w+, or /, '');
+  if (formula.trimStart().startsWith(COUNTS)) message = message.replaceAll(`${COUNTS_STAND_IN}(`, `${COUNTS}(`);
+  return message === error.message ? error : new RFormulaError(error.code, message, { ...error, cause: error });
+}
+
+/** Runs `work`, and words its errors with `regressionError`. */
+export function withRegressionErrors<T>(settings: Settings, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw regressionError(error, settings);
+  }
+}
+
+/** An encoder whose window also holds the response and the weights, with the number slots in which they are. */
+export interface FittingEncoder {
+  readonly encoder: Encoder;
+  readonly offsets: readonly number[];
+  /** One slot for numbers, and two for `cbind`. A factor has none: it is in the last code slot. */
+  readonly response: readonly number[];
+  readonly weights: number | undefined;
+}
+
+/**
+ * Adds the response and the weights to the Spec as further offsets. They are then loaded like any input, and a row in
+ * which one is missing is refused or skipped.
+ */
+export function fittingEncoder({ settings, spec }: Design): FittingEncoder {
+  const { label, offsets = [] } = spec;
+  const { weights, handleInvalid, formula } = settings;
+  const response = responseFactors(settings, label as Label);
+  const added: Factor[] = [...response];
+  if (weights !== undefined) added.push({ name: weights, column: weights, type: 'number' });
+  const loaded: Spec = {
+    ...spec,
+    factors: [...spec.factors, ...added],
+    offsets: [...offsets, ...added.map((_, at) => spec.factors.length + at)],
+    label: response.length > 0 ? undefined : label,
+  };
+  const encoder = new Encoder(loaded, handleInvalid, formula);
+  const slots = [...encoder.plan.offsets];
+  return { encoder, offsets: slots.splice(0, offsets.length), response: slots.splice(0, response.length), weights: slots[0] };
+}
+
+function responseFactors(settings: Settings, label: Label): Factor[] {
+  const { formula } = settings;
+  const counts = countsCall(formula)?.args.map(({ value: { span } }): Factor => {
+    const name = formula.slice(span.start, span.end);
+    return { name, column: name, span, call: `as.numeric(${name})`, type: 'number' };
+  });
+  if (counts) return counts;
+  const { classes, type, ...source } = label;
+  if (!classes) return [{ ...source, type: type === 'boolean' ? type : 'number' }];
+  if (isBinomial(settings)) return [];
+  const message = `The response ${quote(label.name)} has levels, so it needs a glm of the family "binomial". If it is meant as numbers, write as.numeric(as.character(${label.name})).`;
+  throw formulaError('COLUMN_TYPE', message, { text: formula, span: label.span, column: label.column });
+}
+
+/**
+ * Drops the levels that no row has, as R's `model.frame` does. Returns the Spec itself if there are none.
+ * @param used has a 1 for each level that some row has: one array for each code slot of the fitting encoder.
+ */
+export function withUsedLevels(design: Design, used: readonly Uint8Array[], note: (text: string) => void): Spec {
+  const { spec, settings } = design;
+  const { codes } = fittingEncoder(design).encoder.plan;
+  const factors = [...spec.factors];
+  let { label } = spec;
+  for (const [slot, { factor: index }] of codes.entries()) {
+    const factor = factors[index] as StringFactor;
+    // In R a boolean is no factor, so its unused value gives an aliased column.
+    if (factor.isLogical || !used[slot].includes(0)) continue;
+    const levels = factor.levels.filter((_, code) => used[slot][code]);
+    if (levels.length < 2 && spec.terms.some(({ contrasted }) => contrasted?.includes(index))) {
+      const message = `In the rows that are used, ${quote(factor.name)} has only the level ${quote(levels[0])}, so it gives no feature. Leave it out, or fit on more rows.`;
+      throw formulaError('TOO_FEW_LEVELS', message, { text: settings.formula, span: factor.span, column: factor.column });
+    }
+    const { contrast, ...rest } = factor;
+    const keepsContrast = contrast?.kind === 'poly';
+    if (contrast && !keepsContrast)
+      note(`Some levels of ${quote(factor.name)} are in no row, so as in R it has treatment contrasts instead of its own.`);
+    factors[index] = { ...rest, levels, ...(keepsContrast && { contrast }) };
+  }
+  const usedClasses = used[codes.length];
+  if (label?.classes && usedClasses.includes(0)) label = { ...label, classes: label.classes.filter((_, code) => usedClasses[code]) };
+  const isSame = label === spec.label && factors.every((factor, at) => factor === spec.factors[at]);
+  return isSame ? spec : { ...spec, factors, label };
+}

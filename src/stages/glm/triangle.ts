@@ -1,0 +1,99 @@
+// The linear algebra of a regression, on lower triangles that are stored row after row.
+//
+// The factor L, with L L' = X'WX, has a row for each feature and a last one for the working response. That last row
+// holds the "effects": the square of each is the sum of squares that its feature explains beyond those before it.
+// An aliased feature has a column of zeros, but its row still says how the features before it combine to give it.
+import { allocate } from '../../errors.js';
+
+/** Where a row starts. */
+export const rowStart = (row: number): number => (row * (row + 1)) / 2;
+/** Where a row's diagonal cell is. */
+export const diagonalAt = (row: number): number => rowStart(row) + row;
+
+/** The sum of the products of `length` numbers from each of two arrays. */
+export function dot(left: Float64Array, leftAt: number, right: Float64Array, rightAt: number, length: number): number {
+  // Four sums, since each addition must wait for the one before.
+  let [first, second, third, fourth, at] = [0, 0, 0, 0, 0];
+  for (; at + 4 <= length; at += 4) {
+    first += left[leftAt + at] * right[rightAt + at];
+    second += left[leftAt + at + 1] * right[rightAt + at + 1];
+    third += left[leftAt + at + 2] * right[rightAt + at + 2];
+    fourth += left[leftAt + at + 3] * right[rightAt + at + 3];
+  }
+  for (; at < length; at++) first += left[leftAt + at] * right[rightAt + at];
+  return first + second + (third + fourth);
+}
+
+export const sumOfSquares = (numbers: Float64Array): number => dot(numbers, 0, numbers, 0, numbers.length);
+
+/** The first `length` cells of a row, as a view. */
+export function rowOf(lower: Float64Array, row: number, length = row): Float64Array {
+  return lower.subarray(rowStart(row), rowStart(row) + length);
+}
+
+/** Replaces `numbers` by x, where L x = `numbers`. It uses as many of L's rows as there are numbers. */
+export function solveLower(lower: Float64Array, numbers: Float64Array): Float64Array {
+  for (let row = 0; row < numbers.length; row++) {
+    const diagonal = lower[diagonalAt(row)];
+    numbers[row] = diagonal === 0 ? 0 : (numbers[row] - dot(lower, rowStart(row), numbers, 0, row)) / diagonal;
+  }
+  return numbers;
+}
+
+/** Replaces `numbers` by x, where L' x = `numbers`. */
+export function solveUpper(lower: Float64Array, numbers: Float64Array): Float64Array {
+  for (let row = numbers.length - 1; row >= 0; row--) {
+    const [start, diagonal] = [rowStart(row), lower[diagonalAt(row)]];
+    const value = diagonal === 0 ? 0 : numbers[row] / diagonal;
+    numbers[row] = value;
+    if (value !== 0) for (let column = 0; column < row; column++) numbers[column] -= lower[start + column] * value;
+  }
+  return numbers;
+}
+
+/** Makes L the factor of L L' + v v', by Givens rotations. `vector` is v, and is used up. */
+function addVector(lower: Float64Array, vector: Float64Array): void {
+  for (let column = 0; column < vector.length; column++) {
+    if (vector[column] === 0) continue;
+    const length = Math.hypot(lower[diagonalAt(column)], vector[column]);
+    const [cosine, sine] = [lower[diagonalAt(column)] / length, vector[column] / length];
+    for (let row = column, at = diagonalAt(column); row < vector.length; at += ++row) {
+      const old = lower[at];
+      lower[at] = cosine * old + sine * vector[row];
+      vector[row] = cosine * vector[row] - sine * old;
+    }
+  }
+}
+
+/** Returns a column of L, and leaves zeros in its place. */
+function takeColumn(lower: Float64Array, column: number, size: number): Float64Array {
+  const vector = new Float64Array(size);
+  for (let row = column, at = diagonalAt(column); row < size; at += ++row) [vector[row], lower[at]] = [lower[at], 0];
+  return vector;
+}
+
+/** Merges the factor of some other rows into `lower`. It uses up `other`. */
+export function addTriangle(lower: Float64Array, other: Float64Array, size: number): void {
+  for (let column = 0; column < size; column++) addVector(lower, takeColumn(other, column, size));
+}
+
+/** Makes a feature aliased, and the rest of L what it would have been without that feature. */
+export function dropFeature(lower: Float64Array, feature: number, size: number): void {
+  const vector = takeColumn(lower, feature, size);
+  vector[feature] = 0;
+  addVector(lower, vector);
+}
+
+/**
+ * The inverse of the first `width` rows of L, with zeros for aliased features. With M this inverse, the coefficients'
+ * covariance is M'M times the dispersion.
+ */
+export function invertLower(lower: Float64Array, width: number): Float64Array {
+  const inverse = allocate('the covariance', () => new Float64Array(rowStart(width)));
+  for (let row = 0; row < width; row++) {
+    const unit = rowOf(inverse, row, row + 1);
+    unit[row] = 1;
+    solveUpper(lower, unit);
+  }
+  return inverse;
+}
