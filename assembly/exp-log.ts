@@ -14,13 +14,35 @@ const TWO_TO_52 = 4503599627370496.0;
 /** 1/13!, 1/12!, ..., 1/0!: the series of exp(r). */
 const EXP_TERMS = 14;
 const EXP_SERIES = memory.data<f64>([
-  1.0 / 6227020800.0, 1.0 / 479001600, 1.0 / 39916800, 1.0 / 3628800, 1.0 / 362880, 1.0 / 40320, 1.0 / 5040, 1.0 / 720,
-  1.0 / 120, 1.0 / 24, 1.0 / 6, 0.5, 1, 1,
+  1.0 / 6227020800.0,
+  1.0 / 479001600,
+  1.0 / 39916800,
+  1.0 / 3628800,
+  1.0 / 362880,
+  1.0 / 40320,
+  1.0 / 5040,
+  1.0 / 720,
+  1.0 / 120,
+  1.0 / 24,
+  1.0 / 6,
+  0.5,
+  1,
+  1,
 ]);
 /** 2/21, 2/19, ..., 2/1: the series in s^2 of log((1 + s) / (1 - s)) / s. */
 const LOG_TERMS = 11;
 const LOG_SERIES = memory.data<f64>([
-  2.0 / 21, 2.0 / 19, 2.0 / 17, 2.0 / 15, 2.0 / 13, 2.0 / 11, 2.0 / 9, 2.0 / 7, 2.0 / 5, 2.0 / 3, 2,
+  2.0 / 21,
+  2.0 / 19,
+  2.0 / 17,
+  2.0 / 15,
+  2.0 / 13,
+  2.0 / 11,
+  2.0 / 9,
+  2.0 / 7,
+  2.0 / 5,
+  2.0 / 3,
+  2,
 ]);
 
 /** Replaces each number, which must be from -708 to 709, by its exponential. `powers` is scratch space. */
@@ -32,7 +54,10 @@ export function expEach(numbers: usize, rows: i32, powers: usize): void {
     const rounded = addProduct(rounder, x, f64x2.splat(Math.LOG2E));
     const exponent = f64x2.sub(rounder, rounded);
     v128.store(powers + at, i64x2.shl(rounded, FRACTION_BITS));
-    v128.store(numbers + at, addProduct(addProduct(x, exponent, f64x2.splat(LN2_HIGH)), exponent, f64x2.splat(LN2_LOW)));
+    v128.store(
+      numbers + at,
+      addProduct(addProduct(x, exponent, f64x2.splat(LN2_HIGH)), exponent, f64x2.splat(LN2_LOW)),
+    );
   }
   sumSeries(EXP_SERIES, EXP_TERMS, numbers, bytes);
   for (let at: usize = 0; at < bytes; at += V128)

@@ -74,6 +74,9 @@ export function weighPoisson(rows: i32, eta: usize, y: usize, weights: usize, ro
 /** Writes the exponential of each linear predictor, after moving it into the range that `expEach` takes. */
 function boundedExp(rows: i32, eta: usize, scratch: usize): void {
   for (let at: usize = 0; at < <usize>rows * F64; at += V128)
-    v128.store(scratch + at, f64x2.pmin(f64x2.pmax(v128.load(eta + at), f64x2.splat(-EXP_LIMIT)), f64x2.splat(EXP_LIMIT)));
+    v128.store(
+      scratch + at,
+      f64x2.pmin(f64x2.pmax(v128.load(eta + at), f64x2.splat(-EXP_LIMIT)), f64x2.splat(EXP_LIMIT)),
+    );
   expEach(scratch, rows, scratch + COLUMN_BYTES);
 }

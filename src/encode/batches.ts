@@ -39,7 +39,7 @@ export function defaultBatchRows(plan: Plan, { layout = 'dense' }: EncodeOptions
 }
 
 /** Returns a function to await between steps of long work. It lets timers run now and then, and throws once aborted. */
-function abortChecker(signal: AbortSignal | undefined): () => Promise<void> {
+export function abortChecker(signal: AbortSignal | undefined): () => Promise<void> {
   let lastYield = performance.now();
   return async () => {
     if (signal && performance.now() - lastYield > MAX_BLOCKING_MS) {

@@ -156,7 +156,10 @@ export class RegressionTile {
 
 /** The columns of the Plan's terms that have no levels, in the order of those terms. */
 function numericFeatures(words: Int32Array): number[] {
-  const terms = Array.from({ length: words[layout.PLAN_TERM_COUNT] }, (_, at) => layout.PLAN_WORDS + at * layout.TERM_WORDS);
+  const terms = Array.from(
+    { length: words[layout.PLAN_TERM_COUNT] },
+    (_, at) => layout.PLAN_WORDS + at * layout.TERM_WORDS,
+  );
   return terms
     .filter((term) => words[term + layout.TERM_CODES] === words[layout.PLAN_ZEROS_SLOT])
     .map((term) => words[term + layout.TERM_START]);

@@ -4,6 +4,7 @@ import type { Stage } from '../ml/stage.js';
 import type { StageDefinition } from './definition.js';
 import { FM_STAGES } from './fm/definitions.js';
 import { GENERALIZED_LINEAR_STAGES } from './generalized-linear/definitions.js';
+import { GLM_STAGES } from './glm/definitions.js';
 import { LINEAR_STAGES } from './linear/definitions.js';
 import { PIPELINE_STAGES } from './pipeline/definitions.js';
 import { RFORMULA_STAGES } from './rformula/definitions.js';
@@ -11,6 +12,7 @@ import { RFORMULA_STAGES } from './rformula/definitions.js';
 export const STAGES = {
   ...FM_STAGES,
   ...GENERALIZED_LINEAR_STAGES,
+  ...GLM_STAGES,
   ...LINEAR_STAGES,
   ...PIPELINE_STAGES,
   ...RFORMULA_STAGES,

@@ -93,7 +93,12 @@ export function fittingEncoder({ settings, spec }: Design): FittingEncoder {
   };
   const encoder = new Encoder(loaded, handleInvalid, formula);
   const slots = [...encoder.plan.offsets];
-  return { encoder, offsets: slots.splice(0, offsets.length), response: slots.splice(0, response.length), weights: slots[0] };
+  return {
+    encoder,
+    offsets: slots.splice(0, offsets.length),
+    response: slots.splice(0, response.length),
+    weights: slots[0],
+  };
 }
 
 function responseFactors(settings: Settings, label: Label): Factor[] {
@@ -126,16 +131,23 @@ export function withUsedLevels(design: Design, used: readonly Uint8Array[], note
     const levels = factor.levels.filter((_, code) => used[slot][code]);
     if (levels.length < 2 && spec.terms.some(({ contrasted }) => contrasted?.includes(index))) {
       const message = `In the rows that are used, ${quote(factor.name)} has only the level ${quote(levels[0])}, so it gives no feature. Leave it out, or fit on more rows.`;
-      throw formulaError('TOO_FEW_LEVELS', message, { text: settings.formula, span: factor.span, column: factor.column });
+      throw formulaError('TOO_FEW_LEVELS', message, {
+        text: settings.formula,
+        span: factor.span,
+        column: factor.column,
+      });
     }
     const { contrast, ...rest } = factor;
     const keepsContrast = contrast?.kind === 'poly';
     if (contrast && !keepsContrast)
-      note(`Some levels of ${quote(factor.name)} are in no row, so as in R it has treatment contrasts instead of its own.`);
+      note(
+        `Some levels of ${quote(factor.name)} are in no row, so as in R it has treatment contrasts instead of its own.`,
+      );
     factors[index] = { ...rest, levels, ...(keepsContrast && { contrast }) };
   }
   const usedClasses = used[codes.length];
-  if (label?.classes && usedClasses.includes(0)) label = { ...label, classes: label.classes.filter((_, code) => usedClasses[code]) };
+  if (label?.classes && usedClasses.includes(0))
+    label = { ...label, classes: label.classes.filter((_, code) => usedClasses[code]) };
   const isSame = label === spec.label && factors.every((factor, at) => factor === spec.factors[at]);
   return isSame ? spec : { ...spec, factors, label };
 }

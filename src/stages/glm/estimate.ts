@@ -5,7 +5,7 @@ import { familyOf } from '../../ml/glm-families.js';
 import { LINKS } from '../../ml/glm-links.js';
 import { compilePlan } from '../../plan/compile.js';
 import { featureNames } from '../../plan/features.js';
-import { countsCall, type Design, withUsedLevels } from './design.js';
+import { type Design, withUsedLevels } from './design.js';
 import type { Estimates } from './estimates.js';
 import { logLikelihood, needsRowLikelihood } from './likelihood.js';
 import { isBinomial } from './options.js';
@@ -16,7 +16,7 @@ import { dot, invertLower, rowStart } from './triangle.js';
 
 type Note = (text: string) => void;
 /** The estimates that `lm` and `glm` each find in their own way. */
-type Found = Omit<Estimates, 'coefficients' | 'inverseFactor' | 'numRows' | 'numSkipped' | 'isClassifier'> & { solution: Solution };
+type Found = Omit<Estimates, 'coefficients' | 'inverseFactor' | 'numRows' | 'numSkipped'> & { solution: Solution };
 
 /** Quartiles need all the residuals in memory, so a fit on more rows goes without. */
 const MAX_QUARTILE_ROWS = 100_000;
@@ -39,9 +39,13 @@ export function* estimate(given: Design, note: Note): Steps<{ design: Design; es
   const { isAliased } = solution;
   const aliased = namesWhere(design, (feature) => isAliased[feature] === 1);
   if (aliased.count > 0)
-    note(`${pluralize(aliased.count, 'coefficient')} cannot be estimated, since earlier columns explain ${aliased.count === 1 ? 'its column' : 'their columns'}: ${aliased.text}. Predictions count ${aliased.count === 1 ? 'it' : 'them'} as 0.`);
+    note(
+      `${pluralize(aliased.count, 'coefficient')} cannot be estimated, since earlier columns explain ${aliased.count === 1 ? 'its column' : 'their columns'}: ${aliased.text}. Predictions count ${aliased.count === 1 ? 'it' : 'them'} as 0.`,
+    );
   if (survey.rowsWeighted <= isAliased.length - aliased.count)
-    note('There are no residual degrees of freedom: the model has as many coefficients as rows, so its fit says nothing. Use fewer terms, or more rows.');
+    note(
+      'There are no residual degrees of freedom: the model has as many coefficients as rows, so its fit says nothing. Use fewer terms, or more rows.',
+    );
   const estimates: Estimates = {
     ...found,
     coefficients: uncentred(solution.coefficients, problem.centres),
@@ -49,7 +53,6 @@ export function* estimate(given: Design, note: Note): Steps<{ design: Design; es
     inverseFactor: inverseFactorOf(solution, problem.centres),
     numRows: survey.rowsWeighted,
     numSkipped: survey.rowsRead - survey.rowsKept,
-    isClassifier: isBinomial(settings) && survey.isBinary && !countsCall(settings.formula),
   };
   if (![estimates.coefficients, estimates.inverseFactor].every((numbers) => numbers.every(Number.isFinite)))
     throw new RFormulaError('DIVERGED', 'The coefficients overflow. Bring the columns to more similar scales.');
@@ -60,7 +63,12 @@ function* surveyUsedLevels(design: Design, note: Note): Steps<{ design: Design; 
   const survey = yield* surveyRows(design);
   const { rowsRead, rowsKept, rowsWeighted } = survey;
   if (rowsWeighted === 0) {
-    const reason = rowsKept > 0 ? 'every row has a weight of 0' : rowsRead > 0 ? `all ${formatCount(rowsRead)} have a missing value, and were skipped` : 'the data has none';
+    const reason =
+      rowsKept > 0
+        ? 'every row has a weight of 0'
+        : rowsRead > 0
+          ? `all ${formatCount(rowsRead)} have a missing value, and were skipped`
+          : 'the data has none';
     throw new RFormulaError('INVALID_LABEL', `There are no rows to fit on: ${reason}.`);
   }
   const spec = withUsedLevels(design, survey.usedLevels, note);
@@ -122,11 +130,17 @@ function* estimateGlm(design: Design, problem: Problem, note: Note): Steps<Found
   const needsFinal = !familyOf(settings.family).hasFixedDispersion || needsRowLikelihood(settings, survey);
   const { pearson, logLik } = needsFinal ? yield* run({ coefficients, final: { previous } }) : solution.sums;
   if (!converged)
-    note(`The fit did not converge in ${pluralize(iterations, 'iteration')}, so its figures are not final. Raise ${optionName('maxIter')}, or look for separation.`);
+    note(
+      `The fit did not converge in ${pluralize(iterations, 'iteration')}, so its figures are not final. Raise ${optionName('maxIter')}, or look for separation.`,
+    );
   if (solution.isAtBoundary)
-    note(`The fit stopped at the edge of the means that its family allows, so its standard errors may mislead. Try another ${optionName('link')}.`);
+    note(
+      `The fit stopped at the edge of the means that its family allows, so its standard errors may mislead. Try another ${optionName('link')}.`,
+    );
   if (survey.hasFractions)
-    note(`Some counts in the response are not whole numbers, so the log-likelihood and AIC mean little. The family "quasi${settings.family}" takes such counts.`);
+    note(
+      `Some counts in the response are not whole numbers, so the log-likelihood and AIC mean little. The family "quasi${settings.family}" takes such counts.`,
+    );
   yield* noteSeparation(design, problem, solution, note);
   return {
     solution,
@@ -152,21 +166,33 @@ function* nullDevianceOf(design: Design, problem: Problem, solution: Solution): 
  * Notes means at the end of their range, as R does. The deviance can also settle long before any mean gets that far,
  * while each step still moves some rows. R is silent then, and prints coefficients that are really infinite.
  */
-function* noteSeparation(design: Design, { settings, run }: Problem, solution: IteratedSolution, note: Note): Steps<void> {
+function* noteSeparation(
+  design: Design,
+  { settings, run }: Problem,
+  solution: IteratedSolution,
+  note: Note,
+): Steps<void> {
   const { coefficients, previous, sums } = solution;
   const isShare = isBinomial(settings);
   if (!isShare && !settings.family.endsWith('poisson')) return;
   const means = [sums.minEta, sums.maxEta].map(LINKS[settings.link].inverse);
   if (means.some((mean) => mean < EXTREME_MEAN || (isShare && mean > 1 - EXTREME_MEAN))) {
-    note(`Fitted ${isShare ? 'probabilities numerically 0 or 1' : 'rates numerically 0'} occurred. If that is separation, where the features predict some responses perfectly, the largest coefficients are really infinite.`);
+    note(
+      `Fitted ${isShare ? 'probabilities numerically 0 or 1' : 'rates numerically 0'} occurred. If that is separation, where the features predict some responses perfectly, the largest coefficients are really infinite.`,
+    );
     return;
   }
   if (!previous || !solution.converged) return;
   const direction = coefficients.map((coefficient, feature) => coefficient - previous[feature]);
-  const unsettled = namesWhere(design, (feature) => Math.abs(direction[feature]) > UNSETTLED_SHARE * Math.abs(coefficients[feature]));
+  const unsettled = namesWhere(
+    design,
+    (feature) => Math.abs(direction[feature]) > UNSETTLED_SHARE * Math.abs(coefficients[feature]),
+  );
   if (unsettled.count === 0) return;
   if ((yield* run({ coefficients, direction, sums: 'gradient' })).maxAlongDirection > RUNAWAY_STEP)
-    note(`There is separation: the features predict some responses perfectly, so these coefficients grow without limit and their tests mean nothing: ${unsettled.text}. Merge or drop the levels in which the response never varies.`);
+    note(
+      `There is separation: the features predict some responses perfectly, so these coefficients grow without limit and their tests mean nothing: ${unsettled.text}. Merge or drop the levels in which the response never varies.`,
+    );
 }
 
 /** How many features pass a test, and the first few of their names. */
@@ -184,6 +210,7 @@ function uncentred(coefficients: Float64Array, centres: Float64Array): Float64Ar
 
 function inverseFactorOf({ lower }: Solution, centres: Float64Array): Float64Array {
   const inverse = invertLower(lower, centres.length);
-  for (let row = 1; row < centres.length; row++) inverse[rowStart(row)] -= dot(inverse, rowStart(row), centres, 0, row + 1);
+  for (let row = 1; row < centres.length; row++)
+    inverse[rowStart(row)] -= dot(inverse, rowStart(row), centres, 0, row + 1);
   return inverse;
 }

@@ -59,7 +59,8 @@ export class Factorizer {
   *factor({ cells, rows }: Sums, coefficients: Float64Array | undefined): Steps<Float64Array> {
     const lower = cells as Float64Array;
     if (!lower.every(Number.isFinite)) {
-      const message = 'The squares of the features or of the response overflow. Divide the largest columns by a constant.';
+      const message =
+        'The squares of the features or of the response overflow. Divide the largest columns by a constant.';
       throw new RFormulaError('DIVERGED', message);
     }
     if (this.sums === 'triangle') return this.dropAliased(lower);
@@ -72,7 +73,8 @@ export class Factorizer {
       (isWellConditioned || (!isCheap && (yield* this.isAccurate(weakest.direction, coefficients)))) &&
       (!doubt || (!isCheap && (yield* this.isNull(doubt, lower, coefficients))));
     if (isSound) {
-      for (let feature = 0; feature < this.width; feature++) this.isAliased[feature] = Number(lower[diagonalAt(feature)] === 0);
+      for (let feature = 0; feature < this.width; feature++)
+        this.isAliased[feature] = Number(lower[diagonalAt(feature)] === 0);
       return lower;
     }
     this.sums = 'triangle';
@@ -110,7 +112,8 @@ export class Factorizer {
       if (this.isAliased[feature] || squares[feature] <= limit) continue;
       const isClear = left > CLEAR_SHARE * squares[feature];
       const combination = isClear ? new Float64Array() : solveUpper(lower, row.slice());
-      const noise = ROUNDING * combination.reduce((sum, times, at) => sum + times * times * squares[at], squares[feature]);
+      const noise =
+        ROUNDING * combination.reduce((sum, times, at) => sum + times * times * squares[at], squares[feature]);
       if (left > Math.max(noise, limit)) lower[diagonalAt(feature)] = Math.sqrt(left);
       else if (left + noise > limit && !isClear) {
         const scale = irregular(feature) / Math.sqrt(limit);
@@ -128,13 +131,24 @@ export class Factorizer {
    * features to a vector that is as short as it can be for their lengths. By the factor, its length is 1.
    */
   private weakestDirection(lower: Float64Array, squares: Float64Array): { condition: number; direction: Float64Array } {
-    let direction: Float64Array = squares.map((square, feature) => (square > 0 ? irregular(feature) / Math.sqrt(square) : 0));
+    let direction: Float64Array = squares.map((square, feature) =>
+      square > 0 ? irregular(feature) / Math.sqrt(square) : 0,
+    );
     for (let step = 0; step < CONDITION_STEPS; step++) {
-      const image = solveLower(lower, direction.map((value, feature) => value * squares[feature]));
+      const image = solveLower(
+        lower,
+        direction.map((value, feature) => value * squares[feature]),
+      );
       const length = Math.sqrt(sumOfSquares(image)) || 1;
-      direction = solveUpper(lower, image.map((value) => value / length));
+      direction = solveUpper(
+        lower,
+        image.map((value) => value / length),
+      );
     }
-    return { condition: direction.reduce((sum, value, feature) => sum + value * value * squares[feature], 0), direction };
+    return {
+      condition: direction.reduce((sum, value, feature) => sum + value * value * squares[feature], 0),
+      direction,
+    };
   }
 
   /** Whether the rows agree that the features times `direction` have a length of 1. */
@@ -144,7 +158,11 @@ export class Factorizer {
   }
 
   /** Whether the features times `direction` are shorter than 1, once the direction's own rounding errors are corrected. */
-  private *isNull(direction: Float64Array, lower: Float64Array, coefficients: Float64Array | undefined): Steps<boolean> {
+  private *isNull(
+    direction: Float64Array,
+    lower: Float64Array,
+    coefficients: Float64Array | undefined,
+  ): Steps<boolean> {
     for (let pass = 0; pass < ALIAS_TEST_PASSES; pass++) {
       const cells = (yield* this.run({ coefficients, direction, sums: 'gradient' })).cells as Float64Array;
       if (cells[this.width] < 1) return true;

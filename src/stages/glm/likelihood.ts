@@ -13,7 +13,8 @@ export function likelihoodTermOf({ family }: Settings): ((y: number, weight: num
   if (family === 'Gamma' || family === 'inverse.gaussian') return (y, weight) => weight * Math.log(y);
   if (family !== 'poisson') return undefined;
   const cached = Float64Array.from({ length: CACHED_COUNTS }, (_, count) => logPoissonAtMean(count));
-  return (y, weight) => (Number.isInteger(y) ? weight * (y < CACHED_COUNTS ? cached[y] : logPoissonAtMean(y)) : -Infinity);
+  return (y, weight) =>
+    Number.isInteger(y) ? weight * (y < CACHED_COUNTS ? cached[y] : logPoissonAtMean(y)) : -Infinity;
 }
 
 /** The log of the probability of a count, if it is also the mean. */
@@ -32,7 +33,8 @@ const roundToEven = (value: number): number => (value % 1 === 0.5 ? 2 * Math.rou
 export function binomialLikelihood(y: number, mean: number, weight: number, trials: number): number {
   const successes = roundToEven(trials * y);
   const failures = roundToEven(trials) - successes;
-  const logChoose = successes * failures === 0 ? 0 : -Math.log(successes + failures + 1) - logBeta(successes + 1, failures + 1);
+  const logChoose =
+    successes * failures === 0 ? 0 : -Math.log(successes + failures + 1) - logBeta(successes + 1, failures + 1);
   return (weight / trials) * (logChoose + successes * Math.log(mean) + failures * Math.log1p(-mean));
 }
 

@@ -102,8 +102,12 @@ export class ModelRows {
   private inputArrays(cellCounts: readonly number[]): ArrayBufferView[] {
     const { numbers, codes, cells } = this.workspace.input;
     return [
-      ...[...numbers, ...codes, ...cells.flatMap(({ starts, ends }) => [starts, ends])].map(({ view }) => view.subarray(0, this.count)),
-      ...cells.flatMap(({ indices, values }, slot) => [indices, values].map(({ view }) => view.subarray(0, cellCounts[slot]))),
+      ...[...numbers, ...codes, ...cells.flatMap(({ starts, ends }) => [starts, ends])].map(({ view }) =>
+        view.subarray(0, this.count),
+      ),
+      ...cells.flatMap(({ indices, values }, slot) =>
+        [indices, values].map(({ view }) => view.subarray(0, cellCounts[slot])),
+      ),
     ];
   }
 

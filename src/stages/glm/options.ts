@@ -1,6 +1,16 @@
 // The options of `lm` and `glm`, their checks, and the settings that they become once defaults are filled in.
 import { optionName } from '../../advice.js';
-import { BOOLEAN, checkOptions, checkValue, FUNCTION, oneOf, type Rule, rule, SIGNAL, wholeNumberFrom } from '../../encode/option-rules.js';
+import {
+  BOOLEAN,
+  checkOptions,
+  checkValue,
+  FUNCTION,
+  oneOf,
+  type Rule,
+  rule,
+  SIGNAL,
+  wholeNumberFrom,
+} from '../../encode/option-rules.js';
 import type { BatchOptions } from '../../encode/options.js';
 import { RFormulaError } from '../../errors.js';
 import { FAMILY_NAMES, type FamilyName, familyNameOf, familyOf } from '../../ml/glm-families.js';
@@ -76,7 +86,11 @@ export function settingsOf(
   options: GlmOptions | undefined,
   otherRules?: Readonly<Record<string, Rule>>,
 ): Settings {
-  checkValue('The formula', formula, rule('a string such as "y ~ x"', (value) => typeof value === 'string'));
+  checkValue(
+    'The formula',
+    formula,
+    rule('a string such as "y ~ x"', (value) => typeof value === 'string'),
+  );
   checkOptions(options, { ...(method === 'lm' ? LM_RULES : GLM_RULES), ...otherRules });
   const { weights, handleInvalid = 'error', dictionaryAsFactor = true, variancePower } = options ?? {};
   const { maxIter = GLM_DEFAULTS.maxIter, tol = GLM_DEFAULTS.tol } = options ?? {};

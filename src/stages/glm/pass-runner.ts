@@ -45,18 +45,25 @@ export class PassRunner {
   }
 
   /** Adds the rows of a table. */
-  addFrame(frame: Frame, { onPacked, onInvalid }: FrameOptions = {}): void {
+  addFrame(frame: Frame, options?: FrameOptions): void {
+    this.open(frame, options)(0, frame.numRows);
+  }
+
+  /** Finds the columns in a table, and returns a function that adds a range of its rows to the current pass. */
+  open(frame: Frame, { onPacked, onInvalid }: FrameOptions = {}): (first: number, count: number) => void {
     const { rows, surveyor, tile } = this;
     const inputs = { ...rows.bind(frame), onInvalid };
-    for (let start = 0; start < frame.numRows; ) {
-      const taken = rows.load(inputs, start, frame.numRows - start);
-      if (surveyor) {
-        surveyor.add(frame.firstRow + start, taken);
-        if (tile && !surveyor.survey.sample) surveyor.takeSample(tile);
-      } else this.summer?.add();
-      if (onPacked && rows.count > 0) onPacked(rows.pack());
-      start += taken;
-    }
+    return (first, count) => {
+      for (let start = first; start < first + count; ) {
+        const taken = rows.load(inputs, start, first + count - start);
+        if (surveyor) {
+          surveyor.add(frame.firstRow + start, taken);
+          if (tile && !surveyor.survey.sample) surveyor.takeSample(tile);
+        } else this.summer?.add();
+        if (onPacked && rows.count > 0) onPacked(rows.pack());
+        start += taken;
+      }
+    };
   }
 
   /** Adds rows that the survey packed, on this thread or another. */

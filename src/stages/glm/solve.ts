@@ -48,7 +48,8 @@ const DEVIANCE_FLOOR = 0.1;
 
 export function problemOf(settings: Settings, survey: Survey): Problem {
   const centres = survey.sample?.centres as Float64Array;
-  const run: RunSums = (pass) => sumRows({ ...pass, kind: 'sums', centres, isBinary: survey.isBinary }, survey.rowsKept);
+  const run: RunSums = (pass) =>
+    sumRows({ ...pass, kind: 'sums', centres, isBinary: survey.isBinary }, survey.rowsKept);
   return { settings, survey, centres, run };
 }
 
@@ -90,11 +91,16 @@ export function* solveLeastSquares(
  * @param usedWidth leaves out all features from this one on.
  * @param start gives the means to start from, instead of the family's own.
  */
-export function* iterate({ settings, centres, run }: Problem, usedWidth: number, start?: Float64Array): Steps<IteratedSolution> {
+export function* iterate(
+  { settings, centres, run }: Problem,
+  usedWidth: number,
+  start?: Float64Array,
+): Steps<IteratedSolution> {
   const { maxIter, tol } = settings;
   const tolerance = Math.max(Math.min(ALIAS_TOLERANCE, tol / GLM_TOLERANCE_DIVISOR), MIN_ALIAS_TOLERANCE);
   const factorizer = new Factorizer(run, centres, tolerance, usedWidth);
-  const isSettled = (change: number, deviance: number): boolean => Math.abs(change) / (Math.abs(deviance) + DEVIANCE_FLOOR) < tol;
+  const isSettled = (change: number, deviance: number): boolean =>
+    Math.abs(change) / (Math.abs(deviance) + DEVIANCE_FLOOR) < tol;
   let previous = start;
   let before = yield* run({ coefficients: previous, sums: factorizer.sums });
   if (!isUsable(before)) throw noValidMeans(settings, 'at the start');
@@ -103,12 +109,14 @@ export function* iterate({ settings, centres, run }: Problem, usedWidth: number,
     const { isAliased } = factorizer;
     const coefficients = stepFrom(previous, lower, isAliased);
     // The effects predict the fall in deviance. If that is small, this step is likely the last, and needs no products.
-    const isLikelyLast = iterations === maxIter || isSettled(sumOfSquares(rowOf(lower, centres.length)), before.deviance);
+    const isLikelyLast =
+      iterations === maxIter || isSettled(sumOfSquares(rowOf(lower, centres.length)), before.deviance);
     const pass = { coefficients, sums: isLikelyLast ? undefined : factorizer.sums };
     let sums = yield* run(pass);
     let halvings = 0;
     while (!isUsable(sums)) {
-      if (!previous || iterations === 1 || ++halvings > maxIter) throw noValidMeans(settings, `in iteration ${iterations}`);
+      if (!previous || iterations === 1 || ++halvings > maxIter)
+        throw noValidMeans(settings, `in iteration ${iterations}`);
       for (const [at, old] of previous.entries()) coefficients[at] = (coefficients[at] + old) / 2;
       sums = yield* run(pass);
     }

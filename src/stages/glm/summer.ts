@@ -43,7 +43,9 @@ export class Summer {
     const doubles = (length: number): Block<Float64Array> => new Block(kernel, Float64Array, length);
     this.family = familyOf(settings.family, settings.variancePower);
     this.link = LINKS[settings.link];
-    this.starts = Float64Array.from({ length: CACHED_STARTS }, (_, y) => this.link.link(this.family.startingMean(y, 1)));
+    this.starts = Float64Array.from({ length: CACHED_STARTS }, (_, y) =>
+      this.link.link(this.family.startingMean(y, 1)),
+    );
     [this.coefficients, this.otherCoefficients] = [doubles(tile.centres.length), doubles(tile.centres.length)];
     [this.eta, this.roots, this.zeros] = [doubles(TILE_STRIDE), doubles(TILE_STRIDE), doubles(TILE_STRIDE)];
     this.scratch = doubles(SCRATCH_COLUMNS * TILE_STRIDE);
@@ -54,7 +56,13 @@ export class Summer {
     const { settings } = this;
     this.pass = pass;
     const totals = { rows: 0, deviance: 0, maxAlongDirection: 0, pearson: 0, logLik: 0, fittedSquares: 0 };
-    this.sums = { ...totals, isValid: true, minEta: Infinity, maxEta: -Infinity, residuals: pass.keepsResiduals ? [] : undefined };
+    this.sums = {
+      ...totals,
+      isValid: true,
+      minEta: Infinity,
+      maxEta: -Infinity,
+      residuals: pass.keepsResiduals ? [] : undefined,
+    };
     if (isLeastSquares(settings)) this.kernelWeigh = 'weighLinear';
     else if (isBinomial(settings) && settings.link === 'logit' && pass.isBinary) this.kernelWeigh = 'weighLogistic';
     else if (settings.family.endsWith('poisson') && settings.link === 'log') this.kernelWeigh = 'weighPoisson';
@@ -174,7 +182,8 @@ export class Summer {
 
   private addFittedSquares(first: number, centre: number): void {
     const [eta, weights] = [this.eta.view, this.rows.weights.view];
-    for (let row = 0; row < this.tile.rows; row++) this.sums.fittedSquares += weights[first + row] * (eta[row] - centre) ** 2;
+    for (let row = 0; row < this.tile.rows; row++)
+      this.sums.fittedSquares += weights[first + row] * (eta[row] - centre) ** 2;
   }
 
   private useDirection(first: number): void {

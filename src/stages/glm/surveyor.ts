@@ -78,7 +78,12 @@ export class Surveyor {
       for (let row = 0; row < count; row++) {
         if (values[row] >= 0 && values[row] < Infinity) continue;
         const source = this.sourceOf(slot);
-        throw this.error(code, row, `the ${what} ${quote(source.name)} is ${values[row]}, but it must be finite, and 0 or more.`, source);
+        throw this.error(
+          code,
+          row,
+          `the ${what} ${quote(source.name)} is ${values[row]}, but it must be finite, and 0 or more.`,
+          source,
+        );
       }
     };
     if (slots.weights !== undefined) check(slots.weights, 'MISSING_VALUE', 'weight');
@@ -103,10 +108,18 @@ export class Surveyor {
       if (!family.isValidResponse(y)) throw this.responseError(row, this.rangeProblem());
       if (checksStart) {
         const eta = link.link(family.startingMean(y, weight));
-        if (!Number.isFinite(eta)) throw this.responseError(row, `the link ${quote(link.name)} cannot start from that. Drop such rows, or choose another ${optionName('link')}`);
+        if (!Number.isFinite(eta))
+          throw this.responseError(
+            row,
+            `the link ${quote(link.name)} cannot start from that. Drop such rows, or choose another ${optionName('link')}`,
+          );
       }
       if (weight !== 1 && !Number.isInteger(weight)) survey.hasWholeWeights = false;
-      if (isCount ? !Number.isInteger(y) : isShare && (weight !== 1 || !survey.isBinary) && isFraction(y * (trials ? trials[row] : weight)))
+      if (
+        isCount
+          ? !Number.isInteger(y)
+          : isShare && (weight !== 1 || !survey.isBinary) && isFraction(y * (trials ? trials[row] : weight))
+      )
         survey.hasFractions = true;
       weighted++;
       weightSum += weight;
@@ -139,7 +152,11 @@ export class Surveyor {
       throw this.error('MISSING_VALUE', row, message, source);
     };
     for (const [slot, block] of workspace.input.numbers.entries()) {
-      if (slots.response.includes(slot) || Number.isFinite(this.kernel.exports.dot(block.address, block.address, count))) continue;
+      if (
+        slots.response.includes(slot) ||
+        Number.isFinite(this.kernel.exports.dot(block.address, block.address, count))
+      )
+        continue;
       const row = block.view.subarray(0, count).findIndex((value) => !Number.isFinite(value));
       if (row >= 0) refuse(row, block.view[row], this.sourceOf(slot));
     }
@@ -147,7 +164,8 @@ export class Surveyor {
       const [first, last, cells] = [starts.view, ends.view, values.view];
       for (let row = 0; row < count; row++)
         for (let cell = first[row]; cell < last[row]; cell++)
-          if (!Number.isFinite(cells[cell])) refuse(row, cells[cell], encoder.spec.factors[encoder.plan.cells[slot].factor]);
+          if (!Number.isFinite(cells[cell]))
+            refuse(row, cells[cell], encoder.spec.factors[encoder.plan.cells[slot].factor]);
     }
   }
 
