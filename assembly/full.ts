@@ -1,5 +1,11 @@
+<<<<<<< HEAD
 // The entry point of the full binary: the core, plus the functions that read and write files and that fit regressions.
 // src/kernel/file-exports.ts and regression-exports.ts declare them to TypeScript, by name.
+=======
+// The entry point of the full binary: the core, plus the functions that read and write files, and walk trees.
+// src/kernel/file-exports.ts declares them to TypeScript, by name.
+>>>>>>> main
+
 export { appendTextCells, classifyNumberCells, classifyTexts } from './csv-block';
 export { blankCells, classifyCells, readNumberCells, readTextCells } from './csv-cells';
 export { splitRows } from './csv-rows';
@@ -12,3 +18,4 @@ export { dot, fillTile, multiplyTile, scaleTile, useTile } from './regression-ti
 export { weighLinear, weighLogistic, weighPoisson } from './regression-weights';
 export { packSnappy } from './snappy';
 export { measureViews, packViews } from './string-views';
+export { scoreTrees } from './trees';
