@@ -1,10 +1,5 @@
-<<<<<<< HEAD
-// The entry point of the full binary: the core, plus the functions that read and write files and that fit regressions.
-// src/kernel/file-exports.ts and regression-exports.ts declare them to TypeScript, by name.
-=======
-// The entry point of the full binary: the core, plus the functions that read and write files, and walk trees.
-// src/kernel/file-exports.ts declares them to TypeScript, by name.
->>>>>>> main
+// The entry point of the full binary: the core, plus the functions that read and write files, walk trees and fit
+// regressions. Files named `-exports.ts` in src/kernel/ declare them to TypeScript, by name.
 
 export { appendTextCells, classifyNumberCells, classifyTexts } from './csv-block';
 export { blankCells, classifyCells, readNumberCells, readTextCells } from './csv-cells';

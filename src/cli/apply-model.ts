@@ -5,7 +5,7 @@ import { quotePath } from '../io/sources.js';
 import { flatStages, type Model } from '../ml/stage.js';
 import { load } from '../store/files.js';
 import type { OutputKind } from '../streaming/model-run.js';
-import { planRun } from '../streaming/model-run.js';
+import { planRun, withHandleInvalid } from '../streaming/model-run.js';
 import { addInputFlags, handleInvalidOption, INPUT_HELP, type InputFlags, MODEL_HELP, UsageError } from './flags.js';
 import { addOutputFlags, Output, type OutputFlags } from './outputs.js';
 
@@ -44,7 +44,7 @@ async function run(modelPath: string, paths: readonly string[], flags: Flags, ou
     );
   const { handleInvalid } = flags;
   const stages = planRun(loaded, outputKind, quotePath(modelPath)).stages.map((stage) =>
-    handleInvalid && stage.kind === 'RFormulaModel' ? stage.copy({ handleInvalid }) : stage,
+    handleInvalid ? withHandleInvalid(stage, handleInvalid) : stage,
   );
   await output.write({ stages, output: outputKind }, paths, flags);
 }

@@ -10,6 +10,7 @@ import { addExplain } from './commands/explain.js';
 import { addFit } from './commands/fit.js';
 import { addPlayground } from './commands/playground.js';
 import { addPredict } from './commands/predict.js';
+import { addGlm, addLm } from './commands/regress.js';
 import { addSummary } from './commands/summary.js';
 import { addTrain } from './commands/train.js';
 import { addTransform } from './commands/transform.js';
@@ -32,6 +33,8 @@ function makeProgram(version: string): Command {
     addFit,
     addTransform,
     addExplain,
+    addLm,
+    addGlm,
     addTrain,
     addPredict,
     addEvaluate,

@@ -8,6 +8,7 @@ import type { HandleInvalid, LearnedByCall, Spec } from '../fit/spec.js';
 import type { Counts } from '../fit/stats-collector.js';
 import { RFormula } from '../stages/rformula/estimator.js';
 import type { RFormulaParams } from '../stages/rformula/params.js';
+import { RegressionJob } from './regression-job.js';
 import { BatchDeserializer, type SerializedBatch } from './serialized-batch.js';
 import { TrainJob } from './train-job.js';
 
@@ -57,5 +58,5 @@ class EncodeJob {
 }
 
 /** The job classes, by the `kind` that a request names. */
-export const JOBS = { fit: FitJob, encode: EncodeJob, train: TrainJob };
+export const JOBS = { fit: FitJob, encode: EncodeJob, train: TrainJob, regress: RegressionJob };
 export type PoolJobs = typeof JOBS;

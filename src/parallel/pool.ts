@@ -8,11 +8,14 @@ import { clamp } from '../kernel/kernel.js';
 import type { Dtype } from '../kernel/output-window.js';
 import { FM_CLASSIFIER_RULES, type FMClassifierOptions } from '../stages/fm/fm-classifier.js';
 import type { FormulaFMClassificationModel } from '../stages/fm/formula-model.js';
+import type { GlmModel } from '../stages/glm/model.js';
+import { type GlmOptions, type RegressionOptions, settingsOf } from '../stages/glm/options.js';
 import { RFormula } from '../stages/rformula/estimator.js';
 import { RFormulaModel } from '../stages/rformula/model.js';
 import type { Connection, Spawn } from './connection.js';
 import { encodeOnWorkers } from './encode.js';
 import { fitOnWorkers } from './fit.js';
+import { regressOnWorkers } from './regress.js';
 import type { Workers } from './share-work.js';
 import { trainOnWorkers } from './train.js';
 import { MAX_WORKERS, WorkerSet } from './worker-set.js';
@@ -108,6 +111,29 @@ export abstract class Pool {
   ): Promise<FormulaFMClassificationModel> {
     checkOptions(options, { ...FM_CLASSIFIER_RULES, signal: SIGNAL });
     return trainOnWorkers(this.#connect(), data, formula, { ...options });
+  }
+
+  /**
+   * Fits like `lm`, with a share of the rows copied to each worker. Sums are taken in another order, so the last digits
+   * can differ from one thread's. `options.signal` cancels the fit.
+   *
+   * @example
+   * const model = await pool.lm(table, 'price ~ rooms * city');
+   */
+  async lm(data: Data, formula: string, options?: RegressionOptions & { signal?: AbortSignal }): Promise<GlmModel> {
+    const settings = settingsOf('lm', formula, options, { signal: SIGNAL });
+    return regressOnWorkers(this.#connect(), data, settings, options?.signal);
+  }
+
+  /**
+   * Fits like `glm`, in the manner of `pool.lm`.
+   *
+   * @example
+   * const model = await pool.glm(table, 'clicked ~ country * hour', { family: 'binomial' });
+   */
+  async glm(data: Data, formula: string, options?: GlmOptions & { signal?: AbortSignal }): Promise<GlmModel> {
+    const settings = settingsOf('glm', formula, options, { signal: SIGNAL });
+    return regressOnWorkers(this.#connect(), data, settings, options?.signal);
   }
 
   /**

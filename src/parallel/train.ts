@@ -1,7 +1,6 @@
 // The implementation of `WorkerPool.fmClassifier`. The worker's side is train-job.ts.
-import type { Data, Frame } from '../columns/frame.js';
+import type { Data } from '../columns/frame.js';
 import { toFrame } from '../columns/to-frame.js';
-import type { Encoder } from '../encode/encoder.js';
 import { allocate } from '../errors.js';
 import type { PassOptions, PassTotals } from '../kernel/fm-kernel.js';
 import type { FMClassifierOptions } from '../stages/fm/fm-classifier.js';
@@ -10,10 +9,10 @@ import type { FormulaFMClassificationModel } from '../stages/fm/formula-model.js
 import { Trainer } from '../stages/fm/trainer.js';
 import type { Connection } from './connection.js';
 import { fitOnWorkers } from './fit.js';
-import { inOrder, TASKS_PER_WORKER, type Task, unlessAborted } from './in-order.js';
+import { unlessAborted } from './in-order.js';
 import type { PoolJobs } from './jobs.js';
 import { RemoteJob } from './remote-job.js';
-import { rowsPerBatch } from './serialized-batch.js';
+import { shareRows } from './share-rows.js';
 import { TransferList } from './transfer-list.js';
 
 type Job = RemoteJob<PoolJobs, 'train'>;
@@ -41,7 +40,8 @@ export async function trainOnWorkers(
       new RemoteJob<PoolJobs, 'train'>(connection, 'train', { spec, mode, formulaText, shape: trainer.shape }),
   );
   try {
-    for await (const _ of inOrder(shareRows(jobs, encoder, frame), () => TASKS_PER_WORKER * jobs.length, signal));
+    const { names } = encoder.binder().bind(frame);
+    await shareRows(jobs, frame, names, signal, (job, batch, transfers) => job.call('add', batch, transfers));
     const vectors: Float64Array[] = jobs.map(() =>
       allocate('the weights', () => new Float64Array(trainer.machine.weights.length)),
     );
@@ -52,18 +52,6 @@ export async function trainOnWorkers(
   } finally {
     trainer.release();
     for (const job of jobs) job.release();
-  }
-}
-
-/** Sends batches to the workers in rotation, not to whichever is free, so that sums have the same order every run. */
-async function* shareRows(jobs: readonly Job[], encoder: Encoder, frame: Frame): AsyncGenerator<Task<void>> {
-  const { names } = encoder.binder().bind(frame);
-  const rounds = Math.ceil(frame.numRows / jobs.length / rowsPerBatch(names));
-  const step = Math.ceil(frame.numRows / (rounds * jobs.length));
-  for (let start = 0, turn = 0; start < frame.numRows; start += step, turn++) {
-    const job = jobs[turn % jobs.length];
-    const [batch, transfers] = job.serialize(frame, names, start, Math.min(step, frame.numRows - start));
-    yield { result: job.call('add', batch, transfers) };
   }
 }
 

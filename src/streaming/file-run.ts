@@ -4,6 +4,7 @@
 //     count     to fit: reads the columns that have something to count, and spills them too
 //     convert   reads the other columns, takes the rest from the spill, and makes the output's bytes
 //     score     in place of convert, to measure a model: reads in the same way, and adds up the metrics
+//     regress   in place of convert, for `lm` and `glm`: reads in the same way once, and then passes over the spill
 //
 // The spill is temporary storage that all threads can read, so each byte of input is decoded only once. The calling
 // thread hands out the parts of the input, merges the counts and writes the encoded batches in order. In between, it
@@ -22,6 +23,9 @@ import { givenLabelColumn } from '../ml/evaluate.js';
 import type { Holdout } from '../ml/random-split.js';
 import type { Model } from '../ml/stage.js';
 import { unlessAborted } from '../parallel/in-order.js';
+import type { GlmModel } from '../stages/glm/model.js';
+import type { Settings } from '../stages/glm/options.js';
+import { regressionSteps } from '../stages/glm/regress.js';
 import type { RFormula } from '../stages/rformula/estimator.js';
 import type { RFormulaModel } from '../stages/rformula/model.js';
 import type { OutputSettings } from './batch-writer.js';
@@ -31,7 +35,9 @@ import { type Input, type InputFiles, inputForFormula, inputForModel } from './i
 import type { ModelRun } from './model-run.js';
 import { withParsePass } from './parse-pass.js';
 import { PassContext, type PassOptions } from './pass-context.js';
+import { regressionPasses } from './regression-passes.js';
 import { type Evaluation, scorePass } from './score-pass.js';
+import type { SkipCounter } from './skip-counter.js';
 import { StreamCopies } from './stream-copies.js';
 import { noteSuspiciousLevels } from './suspicious-levels.js';
 import { defaultThreads } from './thread-count.js';
@@ -124,6 +130,16 @@ export class FileRun {
     });
     if (this.options.onNote) noteSuspiciousLevels(model.encoder.spec, this.rowsRead, this.context.note);
     return model;
+  }
+
+  /** Fits `lm` or `glm` to the input, whose formula `fit` has fitted. */
+  async regress(
+    settings: Settings,
+    formula: RFormulaModel,
+    { selection }: Input,
+  ): Promise<{ model: GlmModel; skips: SkipCounter }> {
+    const { result, skips } = await regressionPasses(this.context, regressionSteps(settings, formula), selection);
+    return { model: result, skips };
   }
 
   /** Runs the input through the model, and writes the result to `target`. */

@@ -18,6 +18,7 @@ import { RFormula } from '../stages/rformula/estimator.js';
 import type { RFormulaParams } from '../stages/rformula/params.js';
 import { BatchWriter, type OutputSettings, TASK_BYTES, type TaskTotals } from './batch-writer.js';
 import type { OutputKind } from './model-run.js';
+import { WorkerRegressionJob } from './regression-job.js';
 import { WorkerScoreJob } from './score-job.js';
 import type { SerializedStage } from './serialized-stage.js';
 import { deserializeStage } from './serialized-stage.js';
@@ -173,7 +174,7 @@ export interface ConvertSetup {
 }
 
 /** The jobs of all passes, with the constructors that a worker calls on a setup. */
-export const FILE_JOBS: Readonly<Record<'parse' | 'count' | 'convert' | 'score', JobClasses[string]>> = {
+export const FILE_JOBS: Readonly<Record<'parse' | 'count' | 'convert' | 'score' | 'regression', JobClasses[string]>> = {
   parse: class extends ParseJob {
     constructor(spill: SpillHandle) {
       super(new Spill(spill));
@@ -190,6 +191,7 @@ export const FILE_JOBS: Readonly<Record<'parse' | 'count' | 'convert' | 'score',
     }
   },
   score: WorkerScoreJob,
+  regression: WorkerRegressionJob,
   convert: class extends ConvertJob {
     constructor({ spill, stages, output, schema, settings }: ConvertSetup) {
       const run = { stages: stages.map(deserializeStage), output };

@@ -3,9 +3,8 @@
 import { RFormulaError } from '../errors.js';
 import type { HandleInvalid } from '../fit/spec.js';
 import type { OutputColumn } from '../ml/column-use.js';
-import { stagesToEvaluate } from '../ml/evaluate.js';
+import { type EvaluatedModel, stagesToEvaluate } from '../ml/evaluate.js';
 import { flatStages, type Model } from '../ml/stage.js';
-import type { RFormulaModel } from '../stages/rformula/model.js';
 import { vectorFormula } from '../stages/rformula/vector-formula.js';
 
 /** What a run writes. */
@@ -50,13 +49,14 @@ export function planRun(model: Model, output: OutputKind, name: string): ModelRu
  * @param handleInvalid replaces that of each formula.
  */
 export function planEvaluation(model: Model, handleInvalid?: HandleInvalid): Model[] {
-  const stages = stagesToEvaluate(model);
-  if (!handleInvalid) return stages as Model[];
-  return stages.map((stage) =>
-    stage.kind === 'RFormulaModel'
-      ? (stage as RFormulaModel).copy({ handleInvalid })
-      : ((stage.withHandleInvalid?.(handleInvalid) ?? stage) as Model),
-  );
+  const stages = stagesToEvaluate(model) as Model[];
+  return handleInvalid ? stages.map((stage) => withHandleInvalid(stage, handleInvalid)) : stages;
+}
+
+/** The stage with another `handleInvalid`, if it is a formula or holds one of its own. */
+export function withHandleInvalid(stage: Model, handleInvalid: HandleInvalid): Model {
+  if (stage.kind === 'RFormulaModel') return stage.copy({ handleInvalid });
+  return ((stage as EvaluatedModel).withHandleInvalid?.(handleInvalid) ?? stage) as Model;
 }
 
 /** Puts a formula in front of a lone predictor, to read the input's vectors. `handleInvalid` can then apply to them. */

@@ -12,7 +12,7 @@ import type { FILE_JOBS, Timing } from './jobs.js';
 import { type RowsTask, rowCountOf } from './tasks.js';
 
 /** What a pass is doing, as the progress bar shows it. */
-export type Activity = 'Scanning' | 'Reading' | 'Fitting' | 'Encoding' | 'Scoring';
+export type Activity = 'Scanning' | 'Reading' | 'Fitting' | 'Encoding' | 'Scoring' | `Pass ${number}`;
 
 /** How to cancel a run and follow its progress. */
 export interface PassOptions {

@@ -1,8 +1,12 @@
 // Connects a regression to the formula language: the `RFormula` that learns its levels, and the Spec that loads its rows.
+import type { Frame } from '../../columns/frame.js';
+import { nullColumn } from '../../columns/plain-frames.js';
 import { Encoder } from '../../encode/encoder.js';
+import type { Binder, Inputs } from '../../encode/inputs.js';
 import { quote, RFormulaError } from '../../errors.js';
 import type { Factor, Label, Spec, StringFactor } from '../../fit/spec.js';
 import { formulaError } from '../../formula/formula-error.js';
+import { NameFinder } from '../../formula/name-finder.js';
 import { parseFormula } from '../../formula/parse.js';
 import type { Call } from '../../formula/tree.js';
 import { RFormula } from '../rformula/estimator.js';
@@ -99,6 +103,26 @@ export function fittingEncoder({ settings, spec }: Design): FittingEncoder {
     response: slots.splice(0, response.length),
     weights: slots[0],
   };
+}
+
+/** Finds a fitting encoder's columns in a table. To the binder alone, a response with levels is optional. */
+export function bindForFit({ spec, sources }: Encoder, binder: Binder, frame: Frame, settings: Settings): Inputs {
+  const { formula: text, weights } = settings;
+  const finder = new NameFinder(frame);
+  if (weights !== undefined)
+    checkWeightsType(frame, frame.mayOmitColumns ? finder.find(weights) : finder.require(weights));
+  if (spec.label && !frame.mayOmitColumns)
+    for (const { column, span } of sources.inputsOf(spec.label)) finder.require(column, { text, span });
+  const inputs = binder.bind(frame);
+  return spec.label && !inputs.label ? { ...inputs, label: nullColumn(spec.label.column, frame) } : inputs;
+}
+
+function checkWeightsType(frame: Frame, column: string | undefined): void {
+  const info = column === undefined ? undefined : frame.describe(column);
+  if (!info || ['number', 'boolean', 'null'].includes(info.type)) return;
+  throw new RFormulaError('COLUMN_TYPE', `Column ${quote(column)} holds ${info.holds}, but weights must be numbers.`, {
+    column,
+  });
 }
 
 function responseFactors(settings: Settings, label: Label): Factor[] {

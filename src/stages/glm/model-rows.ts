@@ -1,12 +1,10 @@
 // A window of a regression's rows in the kernel: the inputs of its features, and each row's response, weight and offset.
 import type { Frame } from '../../columns/frame.js';
-import { nullColumn } from '../../columns/plain-frames.js';
 import type { Encoder } from '../../encode/encoder.js';
 import type { Binder, Inputs } from '../../encode/inputs.js';
 import { Workspace } from '../../encode/workspace.js';
-import { NameFinder } from '../../formula/name-finder.js';
 import { Block, type Kernel, roundUp } from '../../kernel/kernel.js';
-import { type Design, type FittingEncoder, fittingEncoder } from './design.js';
+import { bindForFit, type Design, type FittingEncoder, fittingEncoder } from './design.js';
 
 /** The start of packed rows, and of each array in them, is a multiple of this. */
 const ALIGNMENT = Float64Array.BYTES_PER_ELEMENT;
@@ -29,7 +27,10 @@ export class ModelRows {
   readonly trials: Float64Array | undefined;
   private readonly binder: Binder;
 
-  constructor(kernel: Kernel, design: Design) {
+  constructor(
+    kernel: Kernel,
+    private readonly design: Design,
+  ) {
     const { encoder, ...slots } = fittingEncoder(design);
     [this.encoder, this.slots] = [encoder, slots];
     this.binder = encoder.binder(true);
@@ -48,12 +49,7 @@ export class ModelRows {
 
   /** Finds the model's columns in a table. */
   bind(frame: Frame): Inputs {
-    const { spec, sources, formulaText: text } = this.encoder;
-    // Unlike other inputs, a label is optional to the binder.
-    const needed = spec.label && !frame.mayOmitColumns ? sources.inputsOf(spec.label) : [];
-    for (const { column, span } of needed) new NameFinder(frame).require(column, { text, span });
-    const inputs = this.binder.bind(frame);
-    return spec.label && !inputs.label ? { ...inputs, label: nullColumn(spec.label.column, frame) } : inputs;
+    return bindForFit(this.encoder, this.binder, frame, this.design.settings);
   }
 
   /** Throws if a needed column was in none of the tables. Row objects may leave one out until a later batch. */
