@@ -1,18 +1,10 @@
 import type { Host } from './host.js';
+import { webUnzstd } from './packed/web-zstd.js';
 import { discardEsmParquet, esmParquet } from './parquet/esm-library.js';
-import { chunksOf, download, fetchUrl } from './sources.js';
+import { chunksOf, download, fetchUrl, streamOf } from './sources.js';
 
 function gunzip(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
-  const source = chunks[Symbol.asyncIterator]();
-  const compressed = new ReadableStream({
-    async pull(controller) {
-      const { done, value } = await source.next();
-      if (done) controller.close();
-      // The chunk is copied, because the source may reuse its memory.
-      else controller.enqueue(value.slice());
-    },
-    cancel: async () => void (await source.return?.()),
-  });
+  const compressed: ReadableStream = streamOf(chunks[Symbol.asyncIterator]());
   return chunksOf(compressed.pipeThrough(new DecompressionStream('gzip')));
 }
 
@@ -21,6 +13,7 @@ export const webHost: Host = {
   filesAt: async (path) => [{ bytes: await download(new URL(path, globalThis.location?.href), webHost) }],
   download: fetchUrl,
   gunzip,
+  unzstd: webUnzstd,
   parquet: () => esmParquet(),
   discardParquet: discardEsmParquet,
 };
