@@ -4,6 +4,7 @@ export const LINE_FEED: u32 = 0x0a;
 export const RETURN: u32 = 0x0d;
 export const SPACE: u32 = 0x20;
 export const QUOTE: u32 = 0x22;
+export const HASH: u32 = 0x23;
 export const APOSTROPHE: u32 = 0x27;
 export const PLUS: u32 = 0x2b;
 export const COMMA: u32 = 0x2c;

@@ -12,6 +12,7 @@ import {
   CLASS_BOOLEAN,
   CLASS_COMMA,
   CLASS_EMPTY,
+  CLASS_ERROR,
   CLASS_GROUPED,
   CLASS_INT32,
   CLASS_INT64,
@@ -30,6 +31,7 @@ import {
 import {
   byteAt,
   COMMA,
+  HASH,
   LETTER_A,
   LETTER_E,
   LETTER_Z,
@@ -64,8 +66,8 @@ const NA: u64 = 0x616e;
 const N_SLASH_A: u64 = 0x612f6e;
 const HASH_N_SLASH_A: u64 = 0x612f6e23;
 const NULL: u64 = 0x6c6c756e;
-const TRUE: u64 = 0x65757274;
-const FALSE: u64 = 0x65736c6166;
+export const TRUE: u64 = 0x65757274;
+export const FALSE: u64 = 0x65736c6166;
 const NAN: u64 = 0x6e616e;
 const INF: u64 = 0x666e69;
 const INFINITY: u64 = 0x7974696e69666e69;
@@ -100,8 +102,28 @@ export function selectText(first: usize, last: usize, isQuoted: bool): void {
   while (start < end && byteAt(end - 1) === SPACE) end--;
 }
 
-/** Classifies text that is not written in digits: a null word, a boolean, NaN, an infinity or any other word. */
-function classOfWord(): i32 {
+let errorTexts: usize = 0;
+
+/** Sets the texts of a spreadsheet's error cells. Each follows a byte with its length, and a 0 ends the list. */
+export function setErrorTexts(address: usize): void {
+  errorTexts = address;
+}
+
+/** Tells whether the selected text is one of the error texts, which all start with #. */
+function isErrorText(): bool {
+  if (byteAt(start) !== HASH) return false;
+  for (let at = errorTexts; byteAt(at) !== 0; at += 1 + <usize>byteAt(at)) {
+    if (<usize>byteAt(at) === end - start && memory.compare(at + 1, start, end - start) === 0) return true;
+  }
+  return false;
+}
+
+/**
+ * Classifies text that is not written in digits: an error cell, a null word, a boolean, NaN, an infinity or any other
+ * word.
+ */
+export function classOfWord(): i32 {
+  if (inline.always(isErrorText())) return CLASS_ERROR;
   const word = lowerCaseWord(start, end);
   if (word === NA || word === N_SLASH_A || word === HASH_N_SLASH_A || word === NULL) return CLASS_NULL_WORD;
   wordValue = word === TRUE ? 1 : 0;
@@ -216,7 +238,7 @@ export function readNumberCells(
       if (Number.isNaN(value)) outcome = OUTCOME_UNROUNDED;
     } else {
       const cellClass = classOfWord();
-      if (cellClass === CLASS_NULL_WORD) outcome = OUTCOME_MISSING;
+      if (cellClass === CLASS_NULL_WORD || cellClass === CLASS_ERROR) outcome = OUTCOME_MISSING;
       else if (cellClass === CLASS_WORD) outcome = OUTCOME_NOT_A_NUMBER;
       else value = wordValue;
     }
@@ -250,8 +272,8 @@ export function copyText(cell: usize, to: usize, escapeByte: u32): usize {
 }
 
 /**
- * Copies the cells' texts end to end, and returns how many are missing. An empty cell is missing, and with `bareNulls`
- * so is a null word such as NA that has no quotes.
+ * Copies the cells' texts end to end, and returns how many are missing. An empty cell is missing. With `bareNulls` so
+ * is a null word such as NA that has no quotes, and with `errorNulls` an error cell.
  */
 export function readTextCells(
   cells: usize,
@@ -259,6 +281,7 @@ export function readTextCells(
   rows: i32,
   escapeByte: u32,
   bareNulls: bool,
+  errorNulls: bool,
   offsets: usize,
   bytes: usize,
   outcomes: usize,
@@ -269,9 +292,11 @@ export function readTextCells(
   for (let row = 0; row < rows; row++, cells += <usize>width * CELL_BYTES) {
     const size = getI32(cells, CELL_SIZE);
     const length = <usize>(size & CELL_LENGTH_MASK);
-    start = <usize>getI32(cells, CELL_START);
-    end = start + length;
-    const isMissing = length === 0 || (bareNulls && (size & CELL_QUOTED) === 0 && classOfWord() === CLASS_NULL_WORD);
+    inline.always(selectCell(cells));
+    const isMissing =
+      length === 0 ||
+      (bareNulls && (size & CELL_QUOTED) === 0 && classOfWord() === CLASS_NULL_WORD) ||
+      (errorNulls && inline.always(isErrorText()));
     if (isMissing) missing++;
     else to = inline.always(copyText(cells, to, escapeByte));
     store<u8>(outcomes + <usize>row, <u8>(isMissing ? OUTCOME_MISSING : OUTCOME_VALUE));

@@ -1,8 +1,9 @@
 // The entry point of the full binary: the core, plus the functions that read and write files.
 // src/kernel/file-exports.ts declares them to TypeScript, by name.
 export { appendTextCells, classifyNumberCells, classifyTexts } from './csv-block';
-export { blankCells, classifyCells, readNumberCells, readTextCells } from './csv-cells';
+export { blankCells, classifyCells, readNumberCells, readTextCells, setErrorTexts } from './csv-cells';
 export { splitRows } from './csv-rows';
+export { countPlainCells } from './csv-spelling';
 export * from './index';
 export { unpackLz4 } from './lz4';
 export { gatherEntries, readRuns, sumIfBelow } from './parquet-codes';

@@ -112,6 +112,7 @@ export function addInputFlags(
       'the lines above the table in a CSV file',
       flagParser(READ_RULES.skipLines, toNumber),
     )
+    .option('--short-rows', 'a row of a CSV file may lack its last cells, which are then missing')
     .option(
       '--num-features <count>',
       'the width of the vectors in a libsvm file',

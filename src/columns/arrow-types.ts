@@ -24,8 +24,8 @@ export const UTF8_VIEW: number = 24;
 /** The key of the field metadata in which Spark describes a column. See `ml-attr.ts`. */
 export const ML_ATTR = 'ml_attr';
 /**
- * The key of the field metadata that a file reader sets on strings that should not be used as levels. Its value says
- * what they are instead, such as "dates".
+ * The key of the field metadata that a file reader sets on a column that is not what its type suggests. Its value says
+ * what it holds instead, such as "dates".
  */
 export const HOLDS_KEY = 'rformula.holds';
 
@@ -39,7 +39,7 @@ export const DENSE_VECTOR = 1;
 /** Describes an Arrow field from its type and metadata alone, without reading any value. */
 export function describeField({ name, type, metadata }: Field): ColumnInfo {
   const holds = metadata?.get(HOLDS_KEY);
-  if (holds) return { name, type: 'other', holds, isText: true };
+  if (holds) return { name, type: 'other', holds, isText: type.typeId === Type.Utf8 };
   const columnType = columnTypeOf(type);
   const { typeId, timezone } = ((type as Dictionary).dictionary ?? type) as Timestamp;
   return {

@@ -2,6 +2,7 @@
 // returns an `OpenFile`. The functions at the end build the batches and columns that an `OpenFile` gives.
 import { type Data, type Field, makeData, RecordBatch, type Schema, Struct } from 'apache-arrow';
 import type { Host } from './host.js';
+import { isPandasIndex, pandasIndexNote, pandasMetadataOf, withPeriodsMarked } from './pandas-columns.js';
 import type { Part } from './parts/part.js';
 import type { ReadOptions } from './read-options.js';
 import type { CsvScan, CsvScanRequest } from './text/csv-scan.js';
@@ -16,6 +17,8 @@ export interface ReadContext extends Omit<ReadOptions, 'columns' | 'onNote'> {
   note(text: string): void;
   /** Whether a column of a text file will be read as strings, whatever its cells look like. */
   wantsText?(column: string): boolean;
+  /** Whether the caller needs to know if a text file's column reads back as it is written. See text/spelling.ts. */
+  checksSpelling?(column: string): boolean;
   /** Replaces the CSV reader's own first pass with one that runs on threads and keeps the parsed cells. */
   scanCsv?(request: CsvScanRequest, context: ReadContext): Promise<CsvScan>;
   /** Called during a text file's first pass with the number of rows scanned so far. */
@@ -32,6 +35,8 @@ export interface FileColumn {
   readonly name: string;
   /** Set on a column that is read only when it is requested by name. The text is the note that explains why. */
   readonly hidden?: string;
+  /** Set on a column that comes from the name of a folder. */
+  readonly isPartition?: boolean;
   /** The type that the file declares. */
   readonly field?: Field;
   /** Returns the counts from which the type of a text file's column is inferred. */
@@ -57,7 +62,7 @@ export interface LocatedBatch {
 export interface OpenFile {
   readonly name: string;
   readonly columns: readonly FileColumn[];
-  /** Whether a column that the file lacks is read as missing values instead of being an error. It is set for JSON. */
+  /** Whether the reader itself gives missing values for a column that it has not seen. It is set for JSON. */
   readonly mayOmitColumns?: boolean;
   /** The number of rows, if it is known before they are read. */
   readonly rows?: number;
@@ -87,12 +92,11 @@ export function selectColumns(batch: RecordBatch, schema: Schema): RecordBatch {
 }
 
 /** Lists the columns of a file that declares its types. Those in which pandas saves its row labels are hidden. */
-export function declaredColumns({ fields }: Schema): FileColumn[] {
-  return fields.map((field) => ({
+export function declaredColumns(schema: Schema): FileColumn[] {
+  const pandas = pandasMetadataOf(schema);
+  return schema.fields.map((field) => ({
     name: field.name,
-    field,
-    hidden: /^__index_level_\d+__$/.test(field.name)
-      ? `Column "${field.name}" holds the row labels of pandas, so it is left out unless it is named.`
-      : undefined,
+    field: withPeriodsMarked(field, pandas),
+    hidden: isPandasIndex(field.name, pandas) ? pandasIndexNote(field.name) : undefined,
   }));
 }

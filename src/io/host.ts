@@ -10,6 +10,8 @@ export interface SourceFile {
   readonly bytes: ByteSource;
   /** The values that its folders give to every row, as in `year=2024/`. */
   readonly partition?: ReadonlyMap<string, string>;
+  /** What the user should know about the listing that it came from, such as files beside it that were left out. */
+  readonly note?: string;
 }
 
 /** A server's answer, once its headers have come. */

@@ -1,10 +1,10 @@
-// Opens a path in Node as sources of bytes. The path can be a file, a pipe, or a folder of part files.
+// Opens a path in Node as sources of bytes. The path can be a file, a pipe, a folder of part files, or a glob.
 import { createReadStream, type Stats } from 'node:fs';
-import { open, readdir, realpath, stat } from 'node:fs/promises';
-import { join } from 'node:path';
-import { allocate, printable, RFormulaError } from '../errors.js';
+import { open, stat } from 'node:fs/promises';
+import { allocate, pluralize, printable, RFormulaError } from '../errors.js';
 import { type ByteSource, type RandomAccess, sourceOfRandomAccess, sourceOfStream } from './bytes.js';
 import type { SourceFile } from './host.js';
+import { isGlob, type Listing, listFolder, listGlob } from './node-listing.js';
 import { quotePath } from './sources.js';
 
 /** Plain wording for the system's common error codes. */
@@ -40,13 +40,14 @@ export function throwFileError(action: Action, path: string): (cause: unknown) =
 
 /** Lists the files that a path stands for. It reads none of their content yet. */
 export async function filesAtPath(path: string): Promise<SourceFile[]> {
-  const stats = await stat(path).catch(throwFileError('read', path));
+  const fail = (cause: NodeJS.ErrnoException): never => throwFileError('read', cause.path ?? path)(cause);
+  // A file may have a name such as `data[1].csv`, so a path is a glob only if nothing has that name.
+  const stats = await stat(path).catch((cause) => (isGlob(path) ? undefined : throwFileError('read', path)(cause)));
+  if (!stats) return sourcesOf(await listGlob(path).catch(fail), path, 'there is no such file, and none matches it');
   if (stats.isFile()) return [{ bytes: sourceOfRandomAccess(randomAccessOfFile(path, stats), quotePath(path)) }];
   // A pipe or a device has no size and cannot seek, so it is read as a stream.
   if (!stats.isDirectory()) return [{ bytes: sourceOfPipe(createReadStream(path), path) }];
-  const files = await partFiles(path, new Map(), []).catch(throwFileError('read', path));
-  if (files.length > 0) return files;
-  throw fileError('read', path, new Error('it is a folder with no data files in it'));
+  return sourcesOf(await listFolder(path).catch(fail), path, 'it is a folder with no data files in it');
 }
 
 /** Wraps a pipe, such as standard input, as a source whose errors name the path. */
@@ -90,39 +91,14 @@ function randomAccessOfFile(path: string, { size, mtimeMs }: Stats): RandomAcces
   };
 }
 
-/**
- * Lists a folder's data files as Spark does: it skips hidden and empty files, and each `name=value` folder adds a
- * column. `ancestors` holds the real paths of the enclosing folders, to detect a loop of links.
- */
-async function partFiles(folder: string, partition: Map<string, string>, ancestors: string[]): Promise<SourceFile[]> {
-  const real = await realpath(folder);
-  if (ancestors.includes(real)) throw fileError('read', folder, new Error('it links to a folder that holds it'));
-  const names = await readdir(folder);
-  if (names.includes('_delta_log')) {
-    const message = `${quotePath(folder)} is a Delta table, whose folder also holds deleted rows. Export it as Parquet first.`;
-    throw new RFormulaError('UNSUPPORTED', message);
-  }
-  const files: SourceFile[] = [];
-  for (const name of names.filter((entry) => !/^(\.|_[^=]*$)/.test(entry)).sort(compareNaturally)) {
-    const path = join(folder, name);
-    const stats = await stat(path).catch(throwFileError('read', path));
-    if (stats.isDirectory()) {
-      const [, column, value] = /^([^=]+)=(.*)$/s.exec(name) ?? [];
-      const deeper = column ? new Map([...partition, [unescapePath(column), unescapePath(value)]]) : partition;
-      for (const file of await partFiles(path, deeper, [...ancestors, real])) files.push(file);
-    } else if (stats.size > 0) {
-      files.push({ bytes: sourceOfRandomAccess(randomAccessOfFile(path, stats), quotePath(path)), partition });
-    }
-  }
-  return files;
-}
-
-function unescapePath(text: string): string {
-  return text.replace(/(%[0-9a-f]{2})+/gi, (escapes) => Buffer.from(escapes.replaceAll('%', ''), 'hex').toString());
-}
-
-/** Compares names with their digits as numbers, so that `part-2` comes before `part-10`. */
-function compareNaturally(a: string, b: string): number {
-  const [first, second] = [a, b].map((name) => name.replace(/\d+/g, (digits) => digits.padStart(20, '0')));
-  return first < second ? -1 : Number(first > second);
+/** Turns what a folder or a glob holds into sources. The first has the note about the files that were left out. */
+function sourcesOf({ files, unfinished }: Listing, path: string, emptiness: string): SourceFile[] {
+  const others = unfinished.length > 1 ? ` and ${pluralize(unfinished.length - 1, 'other file')}` : '';
+  const leftOut = unfinished[0] && `${quotePath(unfinished[0])}${others}, whose name shows that it is not finished`;
+  if (files.length === 0) throw fileError('read', path, new Error(emptiness + (leftOut ? ` but ${leftOut}` : '')));
+  return files.map(({ path: file, stats, partition }, at) => ({
+    bytes: sourceOfRandomAccess(randomAccessOfFile(file, stats), quotePath(file)),
+    partition,
+    note: at === 0 && leftOut ? `Left out ${leftOut}.` : undefined,
+  }));
 }

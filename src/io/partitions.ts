@@ -1,33 +1,36 @@
 // Adds partition columns: a folder such as `year=2024/` gives the files in it a column `year` that is 2024 in every
-// row.
+// row. The values are typed as Spark types them: `01` and `1.0` are numbers, while `true` and `NA` are text.
 import { type Data, type Field, Schema, Type } from 'apache-arrow';
 import { takeRows } from '../columns/take.js';
-import { batchOf, type FileColumn, type LocatedBatch, type OpenFile } from './format.js';
+import { batchOf, type FileColumn, type LocatedBatch, type OpenFile, type ReadContext } from './format.js';
+import { keptName } from './kept-names.js';
 import type { Part } from './parts/part.js';
 import { columnOfValues, kindOfValue } from './text/json-cells.js';
+import { NumberLiteral } from './text/json-values.js';
+import { spellingOf } from './text/spelling.js';
 import { cellTypeError, type ExampleCell, TypeStats } from './text/type-stats.js';
-import { WordClassifier } from './text/words.js';
+import { kindOfWord, WordClassifier } from './text/words.js';
 
 /** How Hive and Spark write a missing value in a folder's name. */
 const HIVE_NULL = '__HIVE_DEFAULT_PARTITION__';
 
+const INTEGER = /^[-+]?\d+$/;
+const REAL = /^(?:[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|NaN|-?Infinity)$/;
+
 /** Returns the file with a constant column for each entry of `partition`, unless it has a column of that name. */
-export function withPartition(file: OpenFile, partition: ReadonlyMap<string, string>): OpenFile {
-  const added = new Map([...partition].filter(([name]) => !file.columns.some((column) => column.name === name)));
-  if (added.size === 0) return file;
-  const columns = [...added].map(
-    ([name, text]): FileColumn => ({
-      name,
-      typeStats: async () => {
-        const stats = new TypeStats();
-        const value =
-          text === String(Number(text)) ? Number(text) : /^(?:true|false)$/.test(text) ? text === 'true' : text;
-        if (text !== HIVE_NULL)
-          stats.add(kindOfValue(value, new WordClassifier()), 1, () => exampleOf(text, file.name));
-        return stats;
-      },
-    }),
+export function withPartition(
+  file: OpenFile,
+  partition: ReadonlyMap<string, string>,
+  { nullValues = [] }: ReadContext,
+): OpenFile {
+  const entries = [...partition]
+    .filter(([name]) => !file.columns.some((column) => column.name === name))
+    .map(([name, text]) => [name, text === '' || nullValues.includes(text) ? HIVE_NULL : text] as const);
+  if (entries.length === 0) return file;
+  const columns = entries.map(
+    ([name, text]): FileColumn => ({ name, isPartition: true, typeStats: async () => statsOf(text, file.name) }),
   );
+  const added = new Map([...entries, ...entries.map(([name, text]) => [keptName(name), text] as const)]);
   const ownColumns = ({ fields }: Schema): Schema => new Schema(fields.filter(({ name }) => !added.has(name)));
   async function* chunks(schema: Schema): AsyncGenerator<LocatedBatch> {
     for await (const { batch, place } of file.chunks(ownColumns(schema))) {
@@ -58,11 +61,26 @@ export function withPartition(file: OpenFile, partition: ReadonlyMap<string, str
   };
 }
 
+function statsOf(text: string, file: string): TypeStats {
+  const stats = new TypeStats();
+  if (text === HIVE_NULL) return stats;
+  const integer = INTEGER.test(text) && kindOfValue(integerOf(text), new WordClassifier());
+  stats.add(integer || (REAL.test(text) ? 'real' : kindOfWord(text)), 1, () => exampleOf(text, file));
+  stats.spelling = spellingOf(text);
+  return stats;
+}
+
+/** The value of digits, without losing any. */
+function integerOf(text: string): number | NumberLiteral {
+  return Number.isSafeInteger(Number(text)) ? Number(text) : new NumberLiteral(String(BigInt(text)));
+}
+
 /** Makes a column of the field's type that has a folder's value, `text`, in every row. */
 export function partitionColumn(field: Field, text: string, length: number, file: string): Data {
   const isNull = text === HIVE_NULL || field.typeId === Type.Null;
-  const one = columnOfValues([isNull ? null : text], field, () => {
-    throw cellTypeError(field.name, field.type, exampleOf(text, file));
+  const value = field.typeId === Type.Int && INTEGER.test(text) ? integerOf(text) : text;
+  const one = columnOfValues([isNull ? null : value], field, () => {
+    throw cellTypeError(field, exampleOf(text, file));
   });
   return takeRows(one, new Uint32Array(length), { column: field.name, firstRow: 0 });
 }

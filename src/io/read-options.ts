@@ -24,7 +24,7 @@ export interface ReadOptions {
   columns?: readonly string[];
   /** The file's format. By default it is detected from the content, and not from the name. */
   format?: (typeof READ_FORMATS)[number];
-  /** The ASCII character between the cells of a CSV file. By default it is detected among tab, `;`, `,` and `|`. */
+  /** The ASCII character between the cells of a CSV file. By default it is detected among tab, `;`, `,`, `|` and space. */
   delimiter?: string;
   /** The decimal mark of a CSV file's numbers; detected by default. The other of the two marks can group thousands. */
   decimal?: '.' | ',';
@@ -41,6 +41,8 @@ export interface ReadOptions {
   header?: boolean;
   /** The number of lines to skip above a CSV file's table. By default a title above the header is detected. */
   skipLines?: number;
+  /** Whether a row of a CSV file may lack its last cells, which are then missing. By default that is an error. */
+  shortRows?: boolean;
   /** The width of a libsvm file's vectors. By default it is the largest index, which takes a pass to find. */
   numFeatures?: number;
   /**
@@ -77,6 +79,7 @@ export const READ_RULES = {
   ),
   header: BOOLEAN,
   skipLines: wholeNumberFrom(0),
+  shortRows: BOOLEAN,
   numFeatures: rule(
     'a whole number from 1 to 2^31 - 1',
     (value) => wholeNumberFrom(1).accepts(value) && Number(value) <= LIMITS.features,

@@ -1,20 +1,24 @@
-// Presents one or more open files as one table, in which every file has the same columns and each column has one type.
-import { type Field, Schema, Type } from 'apache-arrow';
-import { describeField } from '../columns/arrow-types.js';
+// Presents one or more open files as one table. It has the columns of all of them, each with one type.
+import { Schema } from 'apache-arrow';
 import { indexByName } from '../columns/frame.js';
-import { quote, RFormulaError } from '../errors.js';
 import { NameFinder } from '../formula/name-finder.js';
+import { Conversion, converted } from './conversion.js';
 import { openFile } from './detect.js';
-import type { FileColumn, LocatedBatch, OpenFile, ReadContext } from './format.js';
+import type { FileColumn, LocatedBatch, ReadContext } from './format.js';
 import type { SourceFile } from './host.js';
+import { keptName } from './kept-names.js';
+import { unnamedColumnNote } from './pandas-columns.js';
 import { withPartition } from './partitions.js';
 import type { Part } from './parts/part.js';
 import type { TextType } from './read-options.js';
-import { inferField, TypeStats } from './text/type-stats.js';
+import { type ResolvedColumn, TableColumn, type TableFile } from './table-column.js';
+import { checkResponse, type TypeHint } from './text/infer-field.js';
 
 /** Some columns of a table, ready to be read. */
 export interface Selection {
   readonly schema: Schema;
+  /** The names of the fields to copy to the output. */
+  readonly kept: readonly string[];
   /** The number of rows, or undefined if it is not known before they are read. */
   readonly rows: number | undefined;
   chunks(): AsyncIterable<LocatedBatch>;
@@ -25,44 +29,37 @@ export interface Selection {
   parts(read: Schema): AsyncIterable<Part | LocatedBatch>;
 }
 
-/**
- * How the caller will use columns of text files, by name: as a given type, or `carried`, which means that the column is
- * only copied to the output and must lose no digit.
- */
-export type TypeHints = ReadonlyMap<string, TextType | 'carried'>;
+/** How the caller will use columns of text files, by name. */
+export type TypeHints = ReadonlyMap<string, TypeHint>;
 
 /** The columns of some files. `select` chooses some of them and determines their types. */
 export class FileTable {
   /** Resolves a name that the user wrote to the files' spelling of it. */
   readonly finder: NameFinder;
-  /** The columns of each file, by name. */
-  private readonly columnsByFile: readonly ReadonlyMap<string, FileColumn>[];
   /** The table's columns by name, each from the first file that has it. */
   private readonly columnsByName = new Map<string, FileColumn>();
 
   private constructor(
-    private readonly files: readonly OpenFile[],
+    private readonly files: readonly TableFile[],
     private readonly context: ReadContext,
   ) {
-    this.columnsByFile = files.map(({ columns }) => new Map(columns.map((column) => [column.name, column])));
     for (const { columns } of files)
-      for (const column of columns)
-        if (!this.columnsByName.has(column.name)) this.columnsByName.set(column.name, column);
+      for (const [name, column] of columns) if (!this.columnsByName.has(name)) this.columnsByName.set(name, column);
     this.finder = new NameFinder({ has: (name) => this.columnsByName.has(name), names: () => this.names });
   }
 
   /** Opens the files in order. For a text file, that includes its first pass. */
   static async open(sources: readonly SourceFile[], context: ReadContext): Promise<FileTable> {
-    const files: OpenFile[] = [];
-    for (const { bytes, partition } of sources) {
-      const before = files.reduce((sum, { rows = 0 }) => sum + rows, 0);
-      const file = await openFile(bytes, {
-        ...context,
-        onScanProgress: (rows) => context.onScanProgress?.(before + rows),
-      });
-      files.push(partition ? withPartition(file, partition) : file);
+    const files = [];
+    let rowsBefore = 0;
+    for (const { bytes, partition, note } of sources) {
+      if (note) context.note(note);
+      const onScanProgress = (rows: number): void => context.onScanProgress?.(rowsBefore + rows);
+      const file = await openFile(bytes, { ...context, onScanProgress });
+      files.push({ file: partition ? withPartition(file, partition, context) : file, isRepeatable: bytes.repeatable });
+      rowsBefore += file.rows ?? 0;
     }
-    return new FileTable(files, context);
+    return new FileTable(matchColumns(files), context);
   }
 
   /** Returns the same table with only these columns. */
@@ -84,79 +81,90 @@ export class FileTable {
 
   /**
    * Lists the columns that are read by default, and any hidden ones in `named`. It gives a note for each that is left
-   * out.
+   * out, and for each that probably should be.
    */
   defaultNames(named: readonly string[] = []): string[] {
-    const isLeftOut = ({ name, hidden }: FileColumn): boolean => hidden !== undefined && !named.includes(name);
-    for (const column of this.columnsByName.values()) if (isLeftOut(column)) this.context.note(column.hidden as string);
-    return [...this.columnsByName.values()].filter((column) => !isLeftOut(column)).map(({ name }) => name);
+    const isNamed = new Set(named);
+    for (const [name, { hidden }] of this.columnsByName) {
+      const note = isNamed.has(name) ? undefined : (hidden ?? unnamedColumnNote(name));
+      if (note) this.context.note(note);
+    }
+    return this.names.filter((name) => isNamed.has(name) || !this.isHidden(name));
   }
 
-  /** Prepares to read the named columns, in the order of the files. `names` must be spelled as the files spell them. */
-  async select(names: readonly string[], hints: TypeHints = new Map()): Promise<Selection> {
-    const { files } = this;
-    const chosen = new Set(names);
+  /** Throws if a response is read as text although it was meant to hold numbers, unless its type was asked for. */
+  async checkResponse(name: string): Promise<void> {
+    const column = new TableColumn(name, this.files);
+    if (column.isText && !this.askedTypes().has(name)) checkResponse(name, await column.typeStats());
+  }
+
+  /**
+   * Prepares to read the named columns, in the order of the files. Names must be spelled as the files spell them.
+   * @param kept lists columns to copy to the output. Those of text files are added as fields with a `keptName`.
+   */
+  async select(
+    names: readonly string[],
+    hints: TypeHints = new Map(),
+    kept: readonly string[] = [],
+  ): Promise<Selection> {
+    const { files, context } = this;
+    const copied = new Set(kept.filter((name) => new TableColumn(name, files).isText));
+    const chosen = new Set([...names, ...kept.filter((name) => !copied.has(name))]);
     // This throws if a file has two columns with a chosen name.
-    for (const { columns } of files) indexByName(columns.map(({ name }) => name).filter((name) => chosen.has(name)));
-    const asked = new Map(
-      Object.entries(this.context.types ?? {}).map(([name, type]) => [this.finder.require(name), type]),
+    for (const { file } of files)
+      indexByName(file.columns.map(({ name }) => name).filter((name) => chosen.has(name) || copied.has(name)));
+    const asked = this.askedTypes();
+    const resolve = (name: string, hint: TypeHint | undefined, isKept: boolean): Promise<ResolvedColumn> =>
+      new TableColumn(name, files).resolve(asked.get(name), hint, isKept, context.note);
+    const columns: ResolvedColumn[] = [];
+    for (const name of this.names) if (chosen.has(name)) columns.push(await resolve(name, hints.get(name), false));
+    for (const name of copied) columns.push(await resolve(name, 'kept', true));
+    const schema = new Schema(
+      columns.map(({ field }) => field),
+      files[0].file.metadata,
     );
-    const fields = [];
-    for (const name of this.names)
-      if (chosen.has(name)) fields.push(await this.fieldFor(name, asked.get(name), hints.get(name)));
-    const schema = new Schema(fields, files[0].metadata);
-    const counts = files.map(({ rows }) => rows);
+    const readers = files.map(({ file }, at) => {
+      const differing = columns.filter(({ field, ownFields }) => ownFields[at] !== field);
+      const own = new Map(differing.map(({ field, ownFields }) => [field.name, ownFields[at]]));
+      return own.size === 0 ? file : converted(file, new Conversion(own));
+    });
+    const counts = files.map(({ file }) => file.rows);
     return {
       schema,
+      kept: kept.map((name) => (copied.has(name) ? keptName(name) : name)),
       rows: counts.includes(undefined) ? undefined : (counts as number[]).reduce((sum, rows) => sum + rows, 0),
       async *chunks() {
-        for (const file of files) yield* file.chunks(schema);
+        for (const reader of readers) yield* reader.chunks(schema);
       },
       async *parts(read) {
-        for (const file of files) yield* file.parts?.(schema) ?? file.chunks(read);
+        for (const reader of readers) yield* reader.parts?.(schema) ?? reader.chunks(read);
       },
     };
   }
 
-  /**
-   * Determines one column's type across all the files, and throws if they disagree. `asked` comes from the `types`
-   * option.
-   */
-  private async fieldFor(
-    name: string,
-    asked: TextType | undefined,
-    hint: TextType | 'carried' | undefined,
-  ): Promise<Field> {
-    const stats = new TypeStats();
-    const declared: [OpenFile, Field][] = [];
-    let textFile: OpenFile | undefined;
-    for (const [index, file] of this.files.entries()) {
-      const column = this.columnsByFile[index].get(name);
-      if (!column && !file.mayOmitColumns) {
-        const other = this.files[this.columnsByFile.findIndex((columns) => columns.has(name))];
-        throw new RFormulaError(
-          'COLUMN_NOT_FOUND',
-          `Column ${quote(name)} is in ${other.name}, but not in ${file.name}. Files that make one table need the same columns.`,
-          { column: name },
-        );
-      }
-      if (column?.field) declared.push([file, column.field]);
-      else textFile ??= file;
-      if (column?.typeStats) stats.merge(await column.typeStats());
-    }
-    // A libsvm file shows only the largest index that it uses, so the widest file goes first and gives the field.
-    declared.sort(([a], [b]) => (b.minVectorWidth ?? 0) - (a.minVectorWidth ?? 0));
-    if (textFile) declared.push([textFile, inferField(name, stats, asked ?? hint, this.context.note)]);
-    const [[firstFile, first]] = declared;
-    const [otherFile, other] = declared.find(([, { type }]) => String(type) !== String(first.type)) ?? [];
-    if (other) {
-      const message = `Column ${quote(name)} has the type ${first.type} in ${firstFile.name}, but ${other.type} in ${otherFile?.name}. Files that make one table need the same types.`;
-      throw new RFormulaError('COLUMN_TYPE', message, { column: name });
-    }
-    if (asked && !textFile && first.typeId !== Type.Null && describeField(first).type !== asked) {
-      const message = `Column ${quote(name)} has the type ${first.type} in ${firstFile.name}. Only the columns of CSV and JSON files can be given another.`;
-      throw new RFormulaError('COLUMN_TYPE', message, { column: name });
-    }
-    return declared.some(([, { nullable }]) => nullable) && !first.nullable ? first.clone({ nullable: true }) : first;
+  /** The `types` option, by the files' spelling of each name. */
+  private askedTypes(): Map<string, TextType> {
+    return new Map(Object.entries(this.context.types ?? {}).map(([name, type]) => [this.finder.require(name), type]));
   }
+}
+
+/**
+ * Matches the columns of the files by name. One that differs only in case from a column of an earlier file is that
+ * column, as in DuckDB and Spark, unless its own file has both.
+ */
+function matchColumns(files: readonly Omit<TableFile, 'columns'>[]): TableFile[] {
+  const known = new Set<string>();
+  const byLowerCase = new Map<string, string>();
+  return files.map((entry) => {
+    const own = new Set(entry.file.columns.map(({ name }) => name));
+    const columns = new Map<string, FileColumn>();
+    for (const column of entry.file.columns) {
+      const like = known.has(column.name) ? undefined : byLowerCase.get(column.name.toLowerCase());
+      const name = like === undefined || own.has(like) || columns.has(like) ? column.name : like;
+      columns.set(name, column);
+      known.add(name);
+      byLowerCase.set(name.toLowerCase(), name);
+    }
+    return { ...entry, columns };
+  });
 }

@@ -55,7 +55,7 @@ export const MAX_CELL_BYTES = 0x4000000;
 
 // A cell's class says what its text could be. It is one of these values, combined with the two flags below.
 export const CLASS_EMPTY = 0;
-/** NA, N/A, #N/A or null, in any case. */
+/** NA, N/A or null, in any case. */
 export const CLASS_NULL_WORD = 1;
 /** The word true or false, in any case. */
 export const CLASS_BOOLEAN = 2;
@@ -77,6 +77,8 @@ export const CLASS_COMMA = 10;
 export const CLASS_AMBIGUOUS_POINT = 11;
 /** A number whose comma could be either: `1,234`. */
 export const CLASS_AMBIGUOUS_COMMA = 12;
+/** A spreadsheet's error cell, such as #DIV/0!. It is a missing value, also among text. */
+export const CLASS_ERROR = 13;
 /** The bits of a class without its flags. */
 export const CLASS_MASK = 15;
 /** A flag: the cell was in quotes. */
@@ -85,6 +87,9 @@ export const CLASS_QUOTED = 16;
 export const CLASS_GROUPED = 32;
 /** The number of possible classes, with their flags. */
 export const CLASS_COUNT = 64;
+
+/** A decimal with up to this many digits reads back from a double as it was written. */
+export const EXACT_DIGITS = 15;
 
 // The outcome of converting one cell.
 export const OUTCOME_VALUE = 0;

@@ -5,9 +5,10 @@
 // last row waits for the next block. For example, with two columns:
 //
 //     append("1,a\n2,b\n3,")   split(false) gives 2 rows, and "3," is pending
-//                              readNumbers(0, '.') gives 1, 2, and readText(1, false) gives "ab" with offsets 0, 1, 2
+//                              readNumbers(0, '.') gives 1, 2, and readText(1) gives "ab" with offsets 0, 1, 2
 //     append("c")              split(true) gives the last row: 3, c
 import * as layout from './csv-layout.js';
+import { packedErrorTexts } from './error-cells.js';
 import { borrowFileKernel, returnFileKernel } from './file-kernel.js';
 import { Block } from './kernel.js';
 import { powersOfTen } from './powers-of-ten.js';
@@ -88,6 +89,7 @@ export class CsvScanner {
     this.offsets = new Block(kernel, Int32Array, rows + 1);
     this.values = new Block(kernel, Float64Array, rows);
     this.nullValues = rules.nullValues.map((value) => this.copyIn(new TextEncoder().encode(value)));
+    kernel.exports.setErrorTexts(this.copyIn(packedErrorTexts()).address);
     const scan = this.scan.view.fill(0);
     scan[layout.SCAN_DELIMITER] = rules.delimiter.charCodeAt(0);
     scan[layout.SCAN_QUOTING] = rules.quoting;
@@ -226,8 +228,25 @@ export class CsvScanner {
     return { nonValueCount: others, outcomes: rowStatus.view.subarray(0, rows), values: values.view.subarray(0, rows) };
   }
 
-  /** Reads a column as packed strings. With `bareNulls`, a word such as NA is missing unless it has quotes. */
-  readText(column: number, bareNulls: boolean): Outcomes & { offsets: Int32Array; bytes: Uint8Array } {
+  /**
+   * Returns the first row, from `from` on, whose cell might be written otherwise once it is read as a number or a
+   * boolean, or `rows` if there is none. Integers of up to `integerDigits` digits are taken to be exact.
+   */
+  findUnplainCell(column: number, from: number, integerDigits: number): number {
+    const { width } = this.rules;
+    const address = this.cellAddress(from * width + column);
+    return from + this.kernel.exports.countPlainCells(address, width, this.rows - from, integerDigits);
+  }
+
+  /**
+   * Reads a column as packed strings. With `bareNulls`, a word such as NA is missing unless it has quotes. With
+   * `errorNulls`, an error cell such as #REF! is missing.
+   */
+  readText(
+    column: number,
+    bareNulls = false,
+    errorNulls = true,
+  ): Outcomes & { offsets: Int32Array; bytes: Uint8Array } {
     const { rowStatus, offsets, packedText, rows } = this;
     packedText.reserve(this.splitText.length);
     const others = this.kernel.exports.readTextCells(
@@ -236,6 +255,7 @@ export class CsvScanner {
       rows,
       this.escapeCharacter.charCodeAt(0),
       bareNulls,
+      errorNulls,
       offsets.address,
       packedText.address,
       rowStatus.address,

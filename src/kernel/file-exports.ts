@@ -4,7 +4,7 @@ import type { KernelExports } from './exports.js';
  * The functions that assembly/full.ts exports: the core's, and those for files. The notes on `KernelExports` apply.
  */
 export type FileExports = KernelExports & {
-  // CSV: csv-rows.ts, csv-cells.ts and csv-block.ts.
+  // CSV: csv-rows.ts, csv-cells.ts, csv-block.ts and csv-spelling.ts.
   splitRows(
     scan: number,
     text: number,
@@ -14,6 +14,8 @@ export type FileExports = KernelExports & {
     cells: number,
     lines: number,
   ): number;
+  setErrorTexts(address: number): void;
+  countPlainCells(cells: number, width: number, rows: number, integerDigits: number): number;
   blankCells(cells: number, count: number, text: number, length: number): void;
   classifyCells(cells: number, width: number, rows: number, classes: number, counts: number): void;
   classifyNumberCells(
@@ -40,6 +42,7 @@ export type FileExports = KernelExports & {
     rows: number,
     escapeByte: number,
     bareNulls: boolean,
+    errorNulls: boolean,
     offsets: number,
     bytes: number,
     outcomes: number,

@@ -7,6 +7,8 @@ export interface InputColumn {
   readonly name: string;
   /** What the column must hold. It is absent where the model takes several types, or does not know. */
   readonly type?: 'number' | 'boolean' | 'string' | 'date' | 'vector';
+  /** The levels that a column of strings is matched to, where the model knows them. */
+  readonly levels?: readonly string[];
   /** The length of a vector, where the model knows it. */
   readonly size?: number;
   /** Set on a vector in which the model refuses NaN and infinity. */

@@ -5,6 +5,7 @@ import { indexByName } from '../columns/frame.js';
 import type { Matrix } from '../columns/matrix.js';
 import { takeRows } from '../columns/take.js';
 import { quote, RFormulaError } from '../errors.js';
+import { ownName } from '../io/kept-names.js';
 import { nodeHost } from '../io/node-host.js';
 import type { Arena } from '../io/parts/arena.js';
 import type { FormatName } from '../io/write/format-names.js';
@@ -28,7 +29,7 @@ import type { RowsTask, SourceRows } from './tasks.js';
 /** What to write. It is plain data, so that it can be sent to workers. */
 export interface OutputSettings extends TransformOptions {
   readonly format: FormatName;
-  /** The input columns to copy to the output. */
+  /** The input columns to copy to the output. A `BatchWriter` takes the names of their fields in its schema. */
   readonly kept: readonly string[];
   readonly dtype: Dtype;
 }
@@ -69,8 +70,9 @@ export class BatchWriter {
     this.format = FORMATS[format];
     this.producer = createProducer(run, schema, { layout: this.format.layout, vectors, dtype }, this.skips);
     this.keptIndices = kept.map((name) => schema.names.indexOf(name));
-    this.shape = { kept: this.keptIndices.map((index) => schema.fields[index]), ...this.producer.shape };
-    checkNames(this.shape, kept);
+    const keptFields = this.keptIndices.map((index, at) => schema.fields[index].clone({ name: ownName(kept[at]) }));
+    this.shape = { kept: keptFields, ...this.producer.shape };
+    checkNames(this.shape, kept.map(ownName));
     this.encodeBatch = this.format.batchEncoder(this.shape, nodeHost);
     this.taskRows = Math.ceil(TASK_BYTES / Math.max(1, this.producer.rowBytes));
     this.batchRows = this.producer.batchRows(this.format.batchBytes);

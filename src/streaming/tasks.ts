@@ -1,6 +1,7 @@
 // A task is the range of input rows that one thread handles at a time. This file defines tasks and reads their rows.
 import { type Data, makeData, RecordBatchReader, type Schema, Struct } from 'apache-arrow';
 import { batchToStream } from '../io/arrow/streams.js';
+import { Conversion } from '../io/conversion.js';
 import type { LocatedBatch, Place } from '../io/format.js';
 import { nodeHost } from '../io/node-host.js';
 import { toDeclaredType } from '../io/parts/column-data.js';
@@ -97,9 +98,12 @@ export class TaskReader {
     if (this.last?.index === index) return this.last.rows;
     this.last = undefined;
     const { fields } = this.schema;
-    const { columns, ...rest } = await (shouldSpill
-      ? this.parts.readAndSpill(source, fields)
-      : this.parts.read(source, fields));
+    const conversion = source.conversion && Conversion.from(source.conversion);
+    const toRead = conversion?.fieldsToRead(fields) ?? fields;
+    const { columns: own, ...rest } = await (shouldSpill
+      ? this.parts.readAndSpill(source, toRead)
+      : this.parts.read(source, toRead));
+    const columns = conversion?.apply(own, fields, source.rows, source.file) ?? own;
     const children = fields.map(({ name, type }, at) =>
       this.kept.includes(name) ? toDeclaredType(columns[at], type, name) : columns[at],
     );

@@ -66,7 +66,7 @@ export function toDeclaredType(data: Data, type: DataType, column: string): Data
 const MAX_TEXT_BYTES = 2 ** 31 - 1;
 
 /** Expands a dictionary-coded string column into a Utf8 column. */
-function expandDictionary(data: Data, column: string): Data {
+export function expandDictionary(data: Data, column: string): Data {
   const { length, nullCount, nullBitmap } = data;
   const indices = new DictionaryIndices(data, { column, firstRow: 0 });
   const entries = new Int32Array(length);

@@ -20,6 +20,14 @@ export interface SpilledColumn {
   readonly dictionary?: number;
 }
 
+/** A `Conversion` as plain data: the table's names for some columns, and which of them the file has, and as what. */
+export interface PlainConversion {
+  readonly names: readonly string[];
+  readonly isPresent: readonly boolean[];
+  /** An Arrow stream whose schema has the file's field for each name. */
+  readonly schema: Uint8Array;
+}
+
 interface PartBase {
   /** The name of the file, for messages. */
   readonly file: string;
@@ -28,6 +36,8 @@ interface PartBase {
   readonly rows: number;
   /** The column values that come from the file's folder names, as in `year=2024/`. They apply to every row. */
   readonly partition?: ReadonlyMap<string, string>;
+  /** Set if the file's columns differ from the table's. All else in the part is in terms of the file's. */
+  readonly conversion?: PlainConversion;
   /** The columns that are in the spill and need not be decoded again, by name. */
   readonly spilled?: ReadonlyMap<string, SpilledColumn>;
 }

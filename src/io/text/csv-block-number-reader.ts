@@ -54,7 +54,7 @@ export class BlockNumberReader {
     const { decimal } = this;
     if (guessFor(counts, decimal) !== decimal) return undefined;
     const count = (...classes: number[]): number => countOfClasses(counts, ...classes);
-    const missing = count(layout.CLASS_EMPTY, layout.CLASS_NULL_WORD);
+    const missing = count(layout.CLASS_EMPTY, layout.CLASS_NULL_WORD, layout.CLASS_ERROR);
     const values = this.values.subarray(0, this.rows);
     const holds = this.narrowestType(counts, values);
     const isNarrow = TYPES_BY_WIDTH.indexOf(holds) <= TYPES_BY_WIDTH.indexOf('int32');
@@ -83,7 +83,7 @@ export class BlockNumberReader {
 
   private narrowestType(counts: Float64Array, values: Float64Array): (typeof TYPES_BY_WIDTH)[number] {
     if (counts[layout.CLASS_EMPTY] === this.rows) return 'empty';
-    let others = this.rows - countOfClasses(counts, layout.CLASS_EMPTY);
+    let others = this.rows - countOfClasses(counts, layout.CLASS_EMPTY, layout.CLASS_ERROR);
     for (const [width, cellClass] of [
       ['null', layout.CLASS_NULL_WORD],
       ['boolean', layout.CLASS_BOOLEAN],
@@ -98,6 +98,9 @@ export class BlockNumberReader {
 
   private missingNumbers(): Nulls {
     const { classes } = this;
-    return nullsOf(this.rows, (row) => (classes[row] & layout.CLASS_MASK) <= layout.CLASS_NULL_WORD);
+    return nullsOf(this.rows, (row) => {
+      const baseClass = classes[row] & layout.CLASS_MASK;
+      return baseClass <= layout.CLASS_NULL_WORD || baseClass === layout.CLASS_ERROR;
+    });
   }
 }

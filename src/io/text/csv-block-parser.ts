@@ -13,6 +13,7 @@ import { MAX_DICTIONARY_KERNEL_BYTES } from '../parts/spilled-columns.js';
 import { BlockNumberReader } from './csv-block-number-reader.js';
 import { BlockTextReader, type CodingBuffers } from './csv-block-text-reader.js';
 import { ClassCounter, type ClassCounts, cellsOfSplit } from './csv-classes.js';
+import type { CsvColumnStats } from './csv-column-stats.js';
 import { type Guess, type GuessedColumn, guessFor } from './csv-guesses.js';
 import { type CsvLayout, rowsInCache, type Split, splitPending } from './csv-rows.js';
 import { wrongEncodingError } from './encoding.js';
@@ -25,8 +26,8 @@ export interface BlockTask {
   /** Its `firstLine` is the block's first line, as far as that was known when the task was made. */
   readonly layout: CsvLayout;
   readonly isHeaderQuoted: boolean;
-  /** The columns to scan: the position of each, the lead of its `WordClassifier` so far, and how to read it. */
-  readonly columns: readonly { readonly index: number; readonly wordLead: number; readonly guess: Guess }[];
+  /** The columns to scan: the position of each, its word lead and its spelling so far, and how to read it. */
+  readonly columns: readonly (Pick<CsvColumnStats, 'index' | 'wordLead' | 'spelling'> & { readonly guess: Guess })[];
   /** Whether to spill the values. If not, only the classes are counted. */
   readonly keepsCells: boolean;
 }
@@ -65,7 +66,7 @@ export class CsvBlockParser {
     const { layout, keepsCells } = task;
     const state = this.stateFor(task);
     const { scanner } = state;
-    const counters = task.columns.map(({ wordLead }) => new ClassCounter(layout.file, wordLead));
+    const counters = task.columns.map((column) => new ClassCounter(layout.file, column));
     let readers: (BlockNumberReader | BlockTextReader)[] | undefined;
     const lineOfRow: number[] = [];
     let [lines, emptyRows] = [0, 0];
@@ -77,6 +78,7 @@ export class CsvBlockParser {
       if (scanner.rows === 0) continue;
       if (keepsCells) readers ??= task.columns.map((column) => readerFor(state, column));
       for (const [at, { index }] of task.columns.entries()) {
+        counters[at].checkSpelling(scanner, index);
         const cells = readers ? readers[at].add(split) : cellsOfSplit(split, index);
         if (cells) counters[at].add(cells);
       }

@@ -49,9 +49,10 @@ export async function scanInBlocks(
     isLast,
     layout: { file, rules, start: 0, firstLine },
     isHeaderQuoted: isQuoted,
-    columns: columnStats.map(({ index, wordLead, counts }, at) => ({
+    columns: columnStats.map(({ index, wordLead, spelling, counts }, at) => ({
       index,
       wordLead,
+      spelling,
       guess: isText[at] ? 'text' : guessFor(counts, context.decimal ?? '.'),
     })),
     keepsCells: willBeRead,

@@ -124,9 +124,13 @@ export class BlockTextReader {
     const [offsets, classes] = [this.offsets.view, this.classes.view];
     // Quoted spaces also have the class "empty" but are a string, so this tests the length and not the class.
     const isNull = (row: number): boolean =>
-      offsets[row] === offsets[row + 1] || (bareNulls === true && classes[row] === layout.CLASS_NULL_WORD);
-    const nulls = bareNulls || countOfClasses(counts, layout.CLASS_EMPTY) > 0 ? nullsOf(rows, isNull) : NO_NULLS;
+      offsets[row] === offsets[row + 1] ||
+      (bareNulls === true && classes[row] === layout.CLASS_NULL_WORD) ||
+      (classes[row] & layout.CLASS_MASK) === layout.CLASS_ERROR;
+    const hasErrors = countOfClasses(counts, layout.CLASS_ERROR) > 0;
+    const nulls =
+      bareNulls || hasErrors || countOfClasses(counts, layout.CLASS_EMPTY) > 0 ? nullsOf(rows, isNull) : NO_NULLS;
     const spilled = spillCodes(spill, arena, this.buffers.codes.view.subarray(0, rows), nulls, entries);
-    return { spilled, holds: 'text', hasBareNulls: bareNulls };
+    return { spilled, holds: 'text', hasBareNulls: bareNulls, hasErrors };
   }
 }

@@ -1,10 +1,10 @@
 // Cuts a CSV file's text into blocks that threads can parse in parallel. A block ends after a line feed if one is near.
 // That line feed may lie inside quotes, which only parsing can tell, so csv-block-scan.ts checks each cut.
 import { clamp } from '../../kernel/kernel.js';
-import { type ByteSource, joinBytes, type LocalFile, type RandomAccess, startsWith } from '../bytes.js';
+import { type ByteSource, joinBytes, type LocalFile, type RandomAccess } from '../bytes.js';
 import type { TextBlock } from '../parts/part.js';
 import type { CsvHeader } from './csv-header.js';
-import { UTF8_BOM } from './encoding.js';
+import { lengthOfBom } from './encoding.js';
 
 const LINE_FEED = 10;
 const MAX_BLOCK_BYTES = 2 ** 23;
@@ -54,9 +54,8 @@ async function* fileRanges(
   firstRowAt: number,
   size: number,
 ): AsyncGenerator<[TextBlock, boolean]> {
-  const hasMark = startsWith(await stored.read(0, Math.min(stored.size, UTF8_BOM.length)), UTF8_BOM);
   const search = new Uint8Array(SEARCH_BYTES);
-  let start = firstRowAt + (hasMark ? UTF8_BOM.length : 0);
+  let start = firstRowAt + (await lengthOfBom(stored));
   while (start + size + SEARCH_BYTES < stored.size) {
     const end = start + size + bytesToLineEnd(await stored.read(start + size, start + size + SEARCH_BYTES, search));
     yield [{ source, start, end }, false];

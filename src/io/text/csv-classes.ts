@@ -1,8 +1,10 @@
 // Counts one column's cells by class, over some rows. The kernel gives each cell a class, such as "int32" or "word",
 // with flags for quotes and thousands separators (see kernel/csv-layout.ts). `CsvColumnStats` adds up the counts.
 import * as layout from '../../kernel/csv-layout.js';
-import type { CellClasses } from '../../kernel/csv-scanner.js';
+import type { CellClasses, CsvScanner } from '../../kernel/csv-scanner.js';
 import type { Split } from './csv-rows.js';
+import { countMoney, type MoneyCounts } from './money.js';
+import { type Spelling, spellingAfter } from './spelling.js';
 import type { CellKind, ExampleCell } from './type-stats.js';
 import { WordClassifier, type WordLead } from './words.js';
 
@@ -14,6 +16,10 @@ export interface ClassCounts {
   readonly examples: Map<number, ExampleCell>;
   /** The cells of the class "word", divided into dates, amounts and other words, in order of first appearance. */
   readonly words: Map<CellKind, { count: number; readonly example: ExampleCell }>;
+  /** The cells of the class "word" that are amounts of money. They are not among `words`. */
+  readonly money: MoneyCounts;
+  /** Whether the cells read back as they are written, or undefined if that is not checked. */
+  spelling: Spelling | undefined;
   /** How the lead of the column's `WordClassifier` changed over these rows. */
   readonly lead: WordLead;
 }
@@ -41,14 +47,21 @@ export class ClassCounter {
   readonly result: ClassCounts;
   private readonly classifier: WordClassifier;
 
-  /** @param startLead The lead of the column's `WordClassifier` before these rows. */
+  /** @param before What is known of the column before these rows: its `WordClassifier`'s lead, and its spelling. */
   constructor(
     private readonly file: string,
-    startLead = 0,
+    { wordLead, spelling }: { readonly wordLead: number; readonly spelling: Spelling | undefined },
   ) {
-    this.classifier = new WordClassifier(startLead);
+    this.classifier = new WordClassifier(wordLead);
+    const counts = new Float64Array(layout.CLASS_COUNT);
     const { lead } = this.classifier;
-    this.result = { counts: new Float64Array(layout.CLASS_COUNT), examples: new Map(), words: new Map(), lead };
+    this.result = { counts, examples: new Map(), words: new Map(), money: new Map(), spelling, lead };
+  }
+
+  /** Looks at the spelling of the cells that the scanner has just split, if this column's is checked. */
+  checkSpelling(scanner: CsvScanner, column: number): void {
+    const { result } = this;
+    if (result.spelling !== undefined) result.spelling = spellingAfter(result.spelling, scanner, column);
   }
 
   add({ classes, counts, textAt, lineAt }: ClassifiedCells): void {
@@ -67,7 +80,8 @@ export class ClassCounter {
       const count = classifier.hasGivenUp ? words : 1;
       const kind = classifier.hasGivenUp ? 'word' : classifier.kindOf(textAt(row));
       const known = result.words.get(kind);
-      if (known) known.count += count;
+      if (kind === 'money') countMoney(result.money, classifier.money, () => exampleAt(row));
+      else if (known) known.count += count;
       else result.words.set(kind, { count, example: exampleAt(row) });
       words -= count;
     }
@@ -90,7 +104,9 @@ export function countOfClasses(counts: ArrayLike<number>, ...classes: readonly n
 export function hasBareNulls(counts: Float64Array, isHeaderQuoted: boolean): boolean {
   let [quoted, bare] = [0, 0];
   for (const [cellClass, count] of counts.entries()) {
-    if ((cellClass & layout.CLASS_MASK) === layout.CLASS_EMPTY || cellClass === layout.CLASS_NULL_WORD) continue;
+    const baseClass = cellClass & layout.CLASS_MASK;
+    if (baseClass === layout.CLASS_EMPTY || baseClass === layout.CLASS_ERROR || cellClass === layout.CLASS_NULL_WORD)
+      continue;
     if (cellClass & layout.CLASS_QUOTED) quoted += count;
     else bare += count;
   }

@@ -1,16 +1,19 @@
 // Adds up what the first pass finds in one column of a CSV file, and works out the column's decimal mark.
 
 import { setOption } from '../../advice.js';
-import { quote, RFormulaError } from '../../errors.js';
+import { quote } from '../../errors.js';
 import * as layout from '../../kernel/csv-layout.js';
 import { type ClassCounts, countOfClasses, hasBareNulls } from './csv-classes.js';
 import type { DecimalMark } from './csv-column.js';
-import { type CellKind, describeCell, type ExampleCell, TypeStats } from './type-stats.js';
+import { addMoney, countOfMoney, firstAmbiguous, type MoneyCounts } from './money.js';
+import { joinSpellings, PLAIN, type Spelling } from './spelling.js';
+import { ambiguousMarkError, type CellKind, describeCell, type ExampleCell, TypeStats } from './type-stats.js';
 import { MAX_WORD_LEAD } from './words.js';
 
 /** The kind of each class of cell whose kind does not depend on the decimal mark. */
 const KIND_OF_CLASS: ReadonlyMap<number, CellKind> = new Map([
   [layout.CLASS_NULL_WORD, 'nullWord'],
+  [layout.CLASS_ERROR, 'error'],
   [layout.CLASS_BOOLEAN, 'boolean'],
   [layout.CLASS_ZERO_PADDED, 'padded'],
   [layout.CLASS_INT32, 'int32'],
@@ -31,8 +34,17 @@ export class CsvColumnStats {
   private readonly words = new TypeStats();
   /** The lead that a `WordClassifier` would have after all the rows so far. */
   wordLead = 0;
+  /** The cells of the class "word" that are amounts of money. */
+  readonly money: MoneyCounts = new Map();
+  /** Whether the cells so far read back as they are written, or undefined if that is not checked. */
+  spelling: Spelling | undefined;
 
-  constructor(readonly index: number) {}
+  constructor(
+    readonly index: number,
+    checksSpelling: boolean,
+  ) {
+    this.spelling = checksSpelling ? PLAIN : undefined;
+  }
 
   /**
    * Whether a block's counts are valid here. A block parsed on a thread starts from a guessed word lead. Its counts are
@@ -45,7 +57,7 @@ export class CsvColumnStats {
   }
 
   /** Adds the counts of the next rows. `lineShift` is added to the line numbers of their examples. */
-  add({ counts, examples, words, lead }: ClassCounts, lineShift = 0): void {
+  add({ counts, examples, words, money, spelling, lead }: ClassCounts, lineShift = 0): void {
     const moved = (example: ExampleCell): ExampleCell => ({ ...example, line: example.line + lineShift });
     for (const [cellClass, example] of examples) {
       if (this.counts[cellClass] === 0) this.examples.set(cellClass, moved(example));
@@ -54,6 +66,13 @@ export class CsvColumnStats {
     const hasGivenUp = this.wordLead > MAX_WORD_LEAD;
     for (const [kind, { count, example }] of words)
       this.words.add(hasGivenUp ? 'word' : kind, count, () => moved(example));
+    for (const [key, amounts] of money) {
+      const known = this.money.get(key);
+      if (hasGivenUp) this.words.add('word', amounts.count, () => moved(amounts.example));
+      else if (known) known.count += amounts.count;
+      else this.money.set(key, { ...amounts, example: moved(amounts.example) });
+    }
+    if (spelling !== undefined) this.spelling = joinSpellings(this.spelling ?? PLAIN, spelling);
     if (!hasGivenUp) this.wordLead += lead.end - lead.start;
   }
 
@@ -62,22 +81,29 @@ export class CsvColumnStats {
     return this.countOf(layout.CLASS_EMPTY) === this.counts.reduce((sum, count) => sum + count);
   }
 
+  /** The number of cells that are numbers only with this decimal mark. */
+  countWith(mark: DecimalMark): number {
+    return this.countOf(mark === '.' ? layout.CLASS_POINT : layout.CLASS_COMMA) + countOfMoney(this.money, mark);
+  }
+
   /** The decimal mark that the column's own cells show most often, or undefined if none shows one. */
   get decimal(): DecimalMark | undefined {
-    const [points, commas] = [this.countOf(layout.CLASS_POINT), this.countOf(layout.CLASS_COMMA)];
+    const [points, commas] = [this.countWith('.'), this.countWith(',')];
     return points + commas === 0 ? undefined : points >= commas ? '.' : ',';
   }
 
   /** Whether it has no more words than decimal numbers, so that its mark says something about the other columns. */
   get isNumeric(): boolean {
-    return this.countOf(layout.CLASS_WORD) <= this.countOf(layout.CLASS_POINT) + this.countOf(layout.CLASS_COMMA);
+    return this.countOf(layout.CLASS_WORD) - countOfMoney(this.money) <= this.countWith('.') + this.countWith(',');
   }
 
   /** The first cell such as `1,234`, which could be 1.234 or 1234, if no other cell of the column tells which. */
   get ambiguous(): ExampleCell | undefined {
     return this.decimal
       ? undefined
-      : (this.firstOf(layout.CLASS_AMBIGUOUS_COMMA) ?? this.firstOf(layout.CLASS_AMBIGUOUS_POINT));
+      : (this.firstOf(layout.CLASS_AMBIGUOUS_COMMA) ??
+          this.firstOf(layout.CLASS_AMBIGUOUS_POINT) ??
+          firstAmbiguous(this.money));
   }
 
   /** Whether an unquoted word such as NA means a missing value, even if the column is read as text. */
@@ -103,13 +129,10 @@ export class CsvColumnStats {
       if (kind) stats.add(kind, this.counts[cellClass], () => example);
     }
     const { ambiguous } = this;
-    if (ambiguous && !decimal) {
-      const [mark, other] = ambiguous.text.includes(',') ? [',', '.'] : ['.', ','];
-      const message =
-        `Column ${quote(name)}: ${describeCell(ambiguous)} could be ${Number(ambiguous.text.replace(mark, '.'))} or ${Number(ambiguous.text.replace(mark, ''))}, and no other number in the file tells which. ` +
-        `For the first, ${setOption('decimal', mark)}; for the second, ${setOption('decimal', other)}.`;
-      stats.numberError = new RFormulaError('BAD_FILE', message, { column: name });
-    }
+    if (ambiguous && !decimal) stats.numberError = ambiguousMarkError(name, ambiguous);
+    const overruled = this.decimal === ',' && decimal === '.' && !isGiven && this.firstOf(layout.CLASS_COMMA);
+    if (overruled)
+      stats.textNote = `Column ${quote(name)} is read as text: ${describeCell(overruled)} is no number, since other columns show that the decimal mark is a point. If it is a comma, ${setOption('decimal', ',')}.`;
     const comma =
       decimal === ',' ? (this.firstOf(layout.CLASS_COMMA) ?? this.firstOf(layout.CLASS_AMBIGUOUS_COMMA)) : undefined;
     const grouped =
@@ -121,6 +144,8 @@ export class CsvColumnStats {
         `Column ${quote(name)} is read as numbers with ${conventions.join(' and ')}, as in ${describeCell((grouped ?? comma) as ExampleCell)}.`,
       );
     }
+    stats.spelling = this.spelling ?? PLAIN;
+    addMoney(stats, name, this.money, decimal);
     return stats;
   }
 

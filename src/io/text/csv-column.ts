@@ -8,6 +8,8 @@ export interface CsvColumn {
   /** The column's position in the file, from 0. */
   readonly index: number;
   readonly decimal: DecimalMark;
+  /** The currency sign that the column's numbers may have. */
+  readonly sign: string | undefined;
   /** Whether an unquoted word such as NA means a missing value, even if the column is read as text. */
   readonly hasBareNulls: boolean;
 }

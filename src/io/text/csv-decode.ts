@@ -3,8 +3,10 @@ import { type Data, type Field, type Int, makeData, type Schema, Type, type Utf8
 import { nullsOf, packBits } from '../../columns/arrow-output.js';
 import { OUTCOME_MISSING, OUTCOME_NOT_A_NUMBER, OUTCOME_UNROUNDED } from '../../kernel/csv-layout.js';
 import { batchOf, type LocatedBatch, type Place } from '../format.js';
+import { isKeptName } from '../kept-names.js';
 import type { CsvColumn, DecimalMark } from './csv-column.js';
 import type { Split } from './csv-rows.js';
+import { valueOfMoney } from './money.js';
 import { cellTypeError } from './type-stats.js';
 
 /**
@@ -28,8 +30,12 @@ function nullsAmong(outcomes: Uint8Array, others: number): ReturnType<typeof nul
   return others === 0 ? { nullCount: 0 } : nullsOf(outcomes.length, (row) => outcomes[row] === OUTCOME_MISSING);
 }
 
-function textColumn({ scanner }: Split, { index, hasBareNulls }: CsvColumn, { type }: Field<Utf8>): Data {
-  const { offsets, bytes, outcomes, nonValueCount: others } = scanner.readText(index, hasBareNulls);
+function* rowsWith(outcomes: Uint8Array, outcome: number): Generator<number> {
+  for (let row = outcomes.indexOf(outcome); row >= 0; row = outcomes.indexOf(outcome, row + 1)) yield row;
+}
+
+function textColumn({ scanner }: Split, { index, hasBareNulls }: CsvColumn, { name, type }: Field<Utf8>): Data {
+  const { offsets, bytes, outcomes, nonValueCount: others } = scanner.readText(index, hasBareNulls, !isKeptName(name));
   return makeData({
     type,
     length: scanner.rows,
@@ -42,15 +48,16 @@ function textColumn({ scanner }: Split, { index, hasBareNulls }: CsvColumn, { ty
 /** Decodes a column of numbers, of booleans, or of only missing values. */
 function numberColumn(
   { scanner, firstLine }: Split,
-  { index, decimal }: CsvColumn,
-  { name, type }: Field,
+  { index, decimal, sign }: CsvColumn,
+  field: Field,
   file: string,
 ): Data {
+  const { type } = field;
   const { values, outcomes, nonValueCount: others } = scanner.readNumbers(index, decimal);
   const { rows: length } = scanner;
   const plainText = (row: number): string => withoutSeparators(scanner.cell(row, index).text, decimal);
   const reject = (row: number): never => {
-    throw cellTypeError(name, type, {
+    throw cellTypeError(field, {
       text: scanner.cell(row, index).text,
       file,
       line: firstLine + scanner.lines[row],
@@ -61,10 +68,11 @@ function numberColumn(
       if (outcomes[row] !== OUTCOME_MISSING && !fits(values[row], row)) reject(row);
   };
   if (others > 0) {
-    if (outcomes.includes(OUTCOME_NOT_A_NUMBER)) reject(outcomes.indexOf(OUTCOME_NOT_A_NUMBER));
+    const currency = sign && type.typeId === Type.Float ? { sign, decimal } : undefined;
+    for (const row of rowsWith(outcomes, OUTCOME_NOT_A_NUMBER))
+      values[row] = valueOfMoney(scanner.cell(row, index).text, currency) ?? reject(row);
     // JavaScript parses the few numbers that the kernel cannot round.
-    for (let row = outcomes.indexOf(OUTCOME_UNROUNDED); row >= 0; row = outcomes.indexOf(OUTCOME_UNROUNDED, row + 1))
-      values[row] = Number(plainText(row));
+    for (const row of rowsWith(outcomes, OUTCOME_UNROUNDED)) values[row] = Number(plainText(row));
   }
   const base = { type, length, ...nullsAmong(outcomes, others && Number(outcomes.includes(OUTCOME_MISSING))) };
   if (type.typeId === Type.Float) return makeData({ ...base, data: values.slice() });

@@ -2,6 +2,7 @@
 // as text. This file makes the guess, and later checks whether the spilled values agree with the column's final type.
 import { type Field, type Int, Type } from '../../columns/arrow.js';
 import * as layout from '../../kernel/csv-layout.js';
+import { isKeptName } from '../kept-names.js';
 import type { SpilledColumn } from '../parts/part.js';
 import { NO_CHUNK } from '../parts/spilled-dictionary.js';
 import { countOfClasses } from './csv-classes.js';
@@ -24,6 +25,8 @@ export interface GuessedColumn {
   /** The settings that the block was read with. Each is set only if some cell depends on it. */
   readonly decimal?: DecimalMark;
   readonly hasBareNulls?: boolean;
+  /** Whether error cells of a text column were read as missing, which is wrong for a kept one. */
+  readonly hasErrors?: boolean;
 }
 
 /**
@@ -39,12 +42,13 @@ export function guessFor(counts: ArrayLike<number>, otherwise: Guess): Guess {
 
 /** Returns the spilled column if it equals what decoding the block as this field would give, or else undefined. */
 export function spilledIfRight(
-  { spilled, holds, decimal, hasBareNulls }: GuessedColumn,
-  { type }: Field,
+  { spilled, holds, decimal, hasBareNulls, hasErrors }: GuessedColumn,
+  { name, type }: Field,
   column: CsvColumn,
 ): SpilledColumn | undefined {
   if (type.typeId === Type.Utf8) {
     if (holds === 'empty') return { ...spilled, dictionary: NO_CHUNK };
+    if (hasErrors && isKeptName(name)) return undefined;
     return holds === 'text' && (hasBareNulls ?? column.hasBareNulls) === column.hasBareNulls ? spilled : undefined;
   }
   if (holds === 'text' || (decimal ?? column.decimal) !== column.decimal) return undefined;

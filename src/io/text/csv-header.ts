@@ -19,11 +19,11 @@
 
 import { optionName, setOption } from '../../advice.js';
 import { formatCount, quote, RFormulaError } from '../../errors.js';
-import * as layout from '../../kernel/csv-layout.js';
-import { CsvScanner } from '../../kernel/csv-scanner.js';
 import type { ByteSource } from '../bytes.js';
 import type { ReadOptions } from '../read-options.js';
+import { withoutLikelyFootnotes } from './csv-footnotes.js';
 import type { CsvLayout } from './csv-rows.js';
+import { countFilledCells, isNumeric, isValue, type Row, SAMPLE_ROWS, sampleRows } from './csv-sample.js';
 import { START_BYTES } from './encoding.js';
 import { kindOfWord } from './words.js';
 
@@ -33,27 +33,16 @@ export interface CsvHeader extends CsvLayout {
   readonly names: readonly string[];
   /** Whether every name is in quotes, as R writes them. */
   readonly isQuoted: boolean;
+  /** The first rows of the table. */
+  readonly sample: readonly Row[];
   /** Notes for the user about guesses that may be wrong. */
   readonly notes: readonly string[];
 }
 
-/** One row of the sample, with its cells trimmed. */
-interface Row {
-  readonly cells: readonly string[];
-  readonly isQuoted: boolean;
-  readonly line: number;
-  /** The offset of the byte after the row, and the line on which that byte lies. */
-  readonly end: number;
-  readonly endLine: number;
-}
-
 /** The delimiters to try. On a tie the first wins, so the comma, which often occurs inside cells, comes late. */
 const DELIMITERS = ['\t', ';', ',', '|'];
-const SAMPLE_ROWS = 200;
-const SAMPLE_CELLS = 50_000;
 /** The search for a header and one row stops growing its sample past this size. */
 const MAX_SAMPLE_BYTES = 2 ** 27;
-const MAX_COLUMNS = 2 ** 20;
 /** Excel reads a first line such as `sep=;` as the delimiter. */
 const DELIMITER_LINE = /^"?sep=(?!["\r\n])(\p{ASCII})"?\1*(?:\r\n?|\n)/iu;
 
@@ -66,10 +55,15 @@ export async function findHeader(text: ByteSource, options: ReadOptions, quoting
       DELIMITER_LINE.exec(new TextDecoder().decode(start.subarray(0, length / 256))) ?? [];
     const skipped = options.skipLines ?? Number(delimiterLine !== '');
     const given = options.delimiter ?? declaredDelimiter;
-    const candidates = (given ? [given] : DELIMITERS).map((delimiter) => {
+    const candidateFor = (delimiter: string): Candidate => {
       const rows = sampleRows(start, startOfLine(start, skipped), skipped + 1, delimiter, quoting, isWhole);
-      return new Candidate(delimiter, rows, options.skipLines === undefined && options.header !== false);
-    });
+      const mayHaveTitle = options.skipLines === undefined && options.header !== false;
+      return new Candidate(delimiter, withoutLikelyFootnotes(rows), mayHaveTitle);
+    };
+    const candidates = (given ? [given] : DELIMITERS).map(candidateFor);
+    // Spaces are in so many cells that they are tried only if no other delimiter makes a table.
+    const spaced = given || candidates.some(({ isTable }) => isTable) ? undefined : candidateFor(' ');
+    if (spaced?.isSpacedTable) candidates.unshift(spaced);
     // A header and one row are needed to tell the layout, so read more if they may be longer than the sample.
     if (!isWhole && candidates.every(({ rows }) => rows.length < 2) && hasFewLines(start, skipped + 2)) continue;
     const best = candidates.reduce((a, b) => (b.score > a.score ? b : a));
@@ -98,51 +92,6 @@ function startOfLine(text: Uint8Array, skipped: number): number {
   return at;
 }
 
-/** Splits the first rows with one delimiter. They may differ in width, and the sample ends at a malformed row. */
-function sampleRows(
-  text: Uint8Array,
-  from: number,
-  firstLine: number,
-  delimiter: string,
-  quoting: number,
-  isWhole: boolean,
-): Row[] {
-  const width = Math.min(text.length + 2, MAX_COLUMNS);
-  const scanner = new CsvScanner({ delimiter, quoting, width, minWidth: layout.ANY_WIDTH, nullValues: [] }, 1);
-  const rows: Row[] = [];
-  try {
-    scanner.append(text.subarray(from));
-    for (
-      let line = firstLine, cellCount = 0;
-      rows.length < SAMPLE_ROWS && (cellCount < SAMPLE_CELLS || rows.length < 3) && scanner.split(isWhole) > 0;
-    ) {
-      const cells = Array.from({ length: Math.min(width, scanner.state(layout.SCAN_CELL_COUNT)) }, (_, column) =>
-        scanner.cell(0, column),
-      );
-      const endLine = line + scanner.state(layout.SCAN_LINE);
-      const isQuoted = cells.every(({ quoted }) => quoted);
-      rows.push({
-        cells: cells.map((cell) => cell.text.trim()),
-        isQuoted,
-        line: line + scanner.lines[0],
-        end: text.length - scanner.pending,
-        endLine,
-      });
-      line = endLine;
-      cellCount += cells.length;
-    }
-  } finally {
-    scanner.release();
-  }
-  return rows;
-}
-
-const isNumeric = (cell: string): boolean => /^[-+]?[.,]?\d[\d.,]*(?:e[-+]?\d+)?$/i.test(cell);
-/** Whether a cell looks like data and not like a name: a number, a boolean or a date. */
-const isValue = (cell: string): boolean =>
-  isNumeric(cell) || /^(?:true|false)$/i.test(cell) || kindOfWord(cell) === 'date';
-const countFilledCells = ({ cells }: Row): number => cells.filter((cell) => cell !== '').length;
-
 /**
  * One possible reading of the first rows: how a delimiter splits them, where the header then is, and how well it fits.
  */
@@ -155,6 +104,8 @@ class Candidate {
   readonly hasRowNames: boolean;
   /** The candidate with the highest score is chosen. */
   readonly score: number;
+  /** Whether there are several columns, and rows below the header that all fit it. */
+  readonly isTable: boolean;
 
   constructor(
     readonly delimiter: string,
@@ -186,12 +137,25 @@ class Candidate {
         Number(this.hasRowNames || cells.at(-1) === '' || header.cells.at(-1) === ''),
     );
     const share = body.length === 0 ? 1 : fitting.length / body.length;
+    this.isTable = headerWidth + Number(this.hasRowNames) > 1 && body.length > 0 && share === 1;
     // Several columns score about 2 to 3, and a single column about 0 to 1, by the share of rows that fit the header.
     // The small terms only break ties: for the earlier header, or among single columns for the comma.
     this.score =
       headerWidth + Number(this.hasRowNames) > 1
         ? 2 + share - this.headerAt / SAMPLE_ROWS ** 2
         : share + Number(delimiter === ',') / SAMPLE_ROWS ** 2;
+  }
+
+  /**
+   * Whether the rows, split at spaces, are a table as R's `write.table` writes it, and not one column of phrases. Its
+   * names must be in quotes, or else each row must have numbers.
+   */
+  get isSpacedTable(): boolean {
+    const [header, ...body] = this.rows;
+    if (!this.isTable || this.headerAt > 0) return false;
+    const hasNumbers = ({ cells }: Row): boolean =>
+      cells.filter((cell) => isNumeric(cell) || cell === 'NA').length >= (cells.length > 2 ? 1 : 2);
+    return header.isQuoted || (!header.cells.some((cell) => /[,;|\t]/.test(cell)) && body.every(hasNumbers));
   }
 
   /**
@@ -254,16 +218,19 @@ function headerOf(
     delimiter,
     quoting,
     width,
-    minWidth: requiredCells,
+    minWidth: options.shortRows ? 1 : requiredCells,
     nullValues: options.nullValues ?? [],
   });
   if (options.header === false) {
-    const names = header.cells.map((_, column) => `_c${column}`);
-    return { file, rules: rulesFor(names.length, names.length), ...top, names, isQuoted: false, notes: [] };
+    const width = Math.max(...(options.shortRows ? rows : [header]).map(({ cells }) => cells.length));
+    const names = Array.from({ length: width }, (_, column) => `_c${column}`);
+    return { file, rules: rulesFor(width, width), ...top, names, isQuoted: false, sample: rows, notes: [] };
   }
   const names = hasRowNames ? ['', ...header.cells] : header.cells;
   const notes = [];
   const place = `line ${formatCount(header.line)} of ${file}`;
+  if (delimiter === ' ' && !options.delimiter && !header.isQuoted)
+    notes.push(`${file} is read with spaces between its cells. If it has one column, ${setOption('delimiter', ',')}.`);
   if (headerAt > 0)
     notes.push(
       `The header is taken from ${place}, and the text above it is left out. If that is wrong, set ${optionName('skipLines')}.`,
@@ -274,5 +241,6 @@ function headerOf(
       `The header, on ${place}, has the number ${quote(value)} as a name. If the file has no header, ${setOption('header', false)}.`,
     );
   const rules = rulesFor(names.length, names.findLastIndex((name) => name !== '') + 1);
-  return { file, rules, start: header.end, firstLine: header.endLine, names, isQuoted: header.isQuoted, notes };
+  const { end: start, endLine: firstLine, isQuoted } = header;
+  return { file, rules, start, firstLine, names, isQuoted, sample: rows.slice(headerAt + 1), notes };
 }

@@ -8,6 +8,7 @@
 // So chunks are appended to the scanner, which splits only whole rows and keeps the rest as `pending`. After chunk 1 it
 // can give the row on line 1, and keeps `2,"Rome,`. After chunk 2 it scans that row again from its start, and gives the
 // rows that begin on lines 2 and 4. Cells stay in the kernel as ranges of bytes until a caller reads a column.
+import { setOption } from '../../advice.js';
 import { formatCount, RFormulaError } from '../../errors.js';
 import * as layout from '../../kernel/csv-layout.js';
 import { CsvScanner, maxSplitRows, type RowRules } from '../../kernel/csv-scanner.js';
@@ -117,7 +118,7 @@ function checkFault(scanner: CsvScanner, { file, rules }: CsvLayout, line: numbe
   const expected = found < rules.width ? rules.minWidth : rules.width;
   const advice =
     found < rules.width
-      ? 'The file may be cut off, or the line may be no part of the table'
+      ? `The file may be cut off. If rows leave out their last cells, ${setOption('shortRows')}`
       : `Put quotes around a cell that holds ${JSON.stringify(rules.delimiter)}`;
   throw new RFormulaError(
     'BAD_FILE',

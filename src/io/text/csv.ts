@@ -6,11 +6,11 @@
 //     1;1,5;01234
 //     2;NA;90210
 //
-// 1. csv-header.ts finds the delimiter `;` and the three names.
+// 1. csv-header.ts finds the delimiter `;` and the three names, and csv-footer.ts takes off any footnotes.
 // 2. The first pass splits the rows (csv-rows.ts) and counts each column's cells by class (csv-classes.ts). `id` has
 //    two small integers, `price` a number with a decimal comma and a word for a missing value, and `zip` an integer and
 //    digits with a leading zero.
-// 3. The counts give the types (csv-column-stats.ts, type-stats.ts): Int32, Float64 with a decimal comma, and Utf8,
+// 3. The counts give the types (csv-column-stats.ts, infer-field.ts): Int32, Float64 with a decimal comma, and Utf8,
 //    because a number would lose the zero.
 // 4. Each later pass splits the rows again, and converts the cells to those types (csv-decode.ts).
 //
@@ -22,10 +22,13 @@ import { formatCount } from '../../errors.js';
 import { QUOTING_BACKSLASH, QUOTING_DOUBLE, QUOTING_NONE, SCAN_EMPTY_ROWS } from '../../kernel/csv-layout.js';
 import type { ByteSource } from '../bytes.js';
 import type { FileColumn, LocatedBatch, OpenFile, ReadContext } from '../format.js';
+import { ownName } from '../kept-names.js';
 import { ClassCounter, cellsOfSplit } from './csv-classes.js';
-import type { CsvColumn, DecimalMark } from './csv-column.js';
+import type { CsvColumn } from './csv-column.js';
 import { CsvColumnStats } from './csv-column-stats.js';
+import { DecimalMarks } from './csv-decimal-mark.js';
 import { decodeSplit } from './csv-decode.js';
+import { withoutFootnotes } from './csv-footer.js';
 import { type CsvHeader, findHeader } from './csv-header.js';
 import { rowsInCache, StrayQuoteError, splitsOf } from './csv-rows.js';
 import type { CsvScan } from './csv-scan.js';
@@ -43,7 +46,7 @@ export async function openCsv(text: ByteSource, context: ReadContext): Promise<O
       const header = await findHeader(text, context, quoting);
       // Only files with tabs are commonly written with no quoting at all.
       if (quoting === QUOTING_NONE && header.rules.delimiter !== '\t') break;
-      return await new CsvFile(text, header, context).open();
+      return await new CsvFile(await withoutFootnotes(text, header, context.note), header, context).open();
     } catch (error) {
       if (!stray && !(error instanceof StrayQuoteError)) throw error;
       stray ??= error as StrayQuoteError;
@@ -67,6 +70,7 @@ class CsvFile implements OpenFile {
   private readonly statsByIndex = new Map<number, CsvColumnStats>();
   /** How to read each column, by name. `typeStats` adds the entry, so it must be called before a column is read. */
   private readonly csvColumns = new Map<string, CsvColumn>();
+  private readonly marks: DecimalMarks;
 
   constructor(
     private readonly text: ByteSource,
@@ -74,25 +78,29 @@ class CsvFile implements OpenFile {
     private readonly context: ReadContext,
   ) {
     this.name = text.name;
+    this.marks = new DecimalMarks(header, () => this.allColumnStats());
   }
 
   /** Makes the first pass and lists the columns. */
   async open(): Promise<this> {
     const { names, notes, rules } = this.header;
     const { wants, note } = this.context;
-    // Spark's names for columns that have none.
-    const nameAt = (index: number): string => names[index] || `_c${index}`;
-    const wanted = [...names.keys()].filter((index) => wants(nameAt(index)));
+    // pandas writes a column with no name for each level of its index.
+    const firstNamed = Math.max(
+      1,
+      names.findIndex((name) => name !== ''),
+    );
+    const wanted = [...names.keys()].filter((index) => wants(this.nameAt(index)));
     const { rows, emptyRows, parts } = await this.scanColumns(wanted, true);
     this.rows = rows;
     this.parts = parts && ((schema) => parts(schema, this.columnsOf(schema)));
     this.columns = names.flatMap((given, index): FileColumn[] => {
-      const [name, stats] = [nameAt(index), this.statsByIndex.get(index) as CsvColumnStats];
+      const [name, stats] = [this.nameAt(index), this.statsByIndex.get(index) as CsvColumnStats];
       // A delimiter at the end of each line makes a column with no name and no values, which is dropped.
       if (given === '' && index > 0 && stats?.isEmpty !== false) return [];
       const hidden =
-        given === '' && index === 0
-          ? `The first column has no name, so it is taken for row labels and left out. ${askForColumn(name)}.`
+        given === '' && index < firstNamed
+          ? `${index === 0 ? 'The first column' : `Column ${index + 1}`} has no name, so it is taken for row labels and left out. ${askForColumn(name)}.`
           : undefined;
       return [{ name, hidden, typeStats: () => this.typeStats(name, index) }];
     });
@@ -115,7 +123,7 @@ class CsvFile implements OpenFile {
   }
 
   private columnsOf({ fields }: Schema): CsvColumn[] {
-    return fields.map(({ name }) => this.csvColumns.get(name) as CsvColumn);
+    return fields.map(({ name }) => this.csvColumns.get(ownName(name)) as CsvColumn);
   }
 
   /**
@@ -124,15 +132,19 @@ class CsvFile implements OpenFile {
    */
   private async scanColumns(indices: readonly number[], willBeRead: boolean): Promise<CsvScan> {
     const { text, header, context } = this;
-    const columnStats = indices.map((index) => new CsvColumnStats(index));
+    const columnStats = indices.map(
+      (index) => new CsvColumnStats(index, context.checksSpelling?.(this.nameAt(index)) ?? false),
+    );
     for (const stats of columnStats) this.statsByIndex.set(stats.index, stats);
     if (context.scanCsv && text.repeatable) return context.scanCsv({ text, header, columnStats, willBeRead }, context);
-    const counters = indices.map(() => new ClassCounter(this.name));
+    const counters = columnStats.map((stats) => new ClassCounter(this.name, stats));
     const { chunks, isWhole } = await textForFirstPass(text, true);
     let [rows, emptyRows] = [0, 0];
     for await (const split of splitsOf(chunks, header, { isWhole, maxRows: rowsInCache(header.rules) })) {
-      if (split.scanner.rows > 0)
-        for (const [at, index] of indices.entries()) counters[at].add(cellsOfSplit(split, index));
+      for (const [at, index] of split.scanner.rows > 0 ? indices.entries() : []) {
+        counters[at].checkSpelling(split.scanner, index);
+        counters[at].add(cellsOfSplit(split, index));
+      }
       rows += split.scanner.rows;
       emptyRows += split.scanner.state(SCAN_EMPTY_ROWS);
       context.onScanProgress?.(rows);
@@ -144,30 +156,28 @@ class CsvFile implements OpenFile {
   /** Decides a column's decimal mark, and returns the counts from which its type is inferred. */
   private async typeStats(name: string, index: number): Promise<TypeStats> {
     const stats = this.statsByIndex.get(index) as CsvColumnStats;
-    const decimal = this.context.decimal ?? stats.decimal ?? (await this.decimalOfFile(stats));
+    const isPartial = this.rows === undefined;
+    const decimal = this.context.decimal ?? (await this.marks.of(stats, isPartial));
+    const typeStats = stats.toTypeStats(name, decimal, this.context.decimal !== undefined);
+    typeStats.isPartial = isPartial;
     this.csvColumns.set(name, {
       index,
       decimal: decimal ?? '.',
+      sign: typeStats.currency?.sign,
       hasBareNulls: stats.hasBareNulls(this.header.isQuoted),
     });
-    const typeStats = stats.toTypeStats(name, decimal, this.context.decimal !== undefined);
-    typeStats.isPartial = this.rows === undefined;
     return typeStats;
   }
 
-  /**
-   * Finds the decimal mark for a column whose own cells do not show it, or returns undefined if it stays ambiguous. It
-   * may scan columns that were not requested, because the answer must not depend on which columns are read.
-   */
-  private async decimalOfFile({ ambiguous }: CsvColumnStats): Promise<DecimalMark | undefined> {
+  /** Returns the statistics of every column, after a pass over those that were not requested. */
+  private async allColumnStats(): Promise<CsvColumnStats[]> {
     const unseen = [...this.header.names.keys()].filter((index) => !this.statsByIndex.has(index));
-    if (!ambiguous && this.rows !== undefined) return '.';
     if (unseen.length > 0) await this.scanColumns(unseen, false);
-    const marks = new Set(
-      [...this.statsByIndex.values()].flatMap(({ isNumeric, decimal }) => (isNumeric && decimal ? [decimal] : [])),
-    );
-    if (marks.size === 1) return [...marks][0];
-    // Most programs mean a fraction by 1.234, but those that put semicolons between cells may mean thousands.
-    return ambiguous && (ambiguous.text.includes(',') || this.header.rules.delimiter === ';') ? undefined : '.';
+    return [...this.statsByIndex.values()];
+  }
+
+  /** A column's name. One that has none gets the name that Spark gives it. */
+  private nameAt(index: number): string {
+    return this.header.names[index] || `_c${index}`;
   }
 }

@@ -2,14 +2,14 @@
 
 import { optionName } from '../../advice.js';
 import { formatCount, RFormulaError } from '../../errors.js';
-import { type ByteSource, decodedSource, joinBytes, startsWith, viewOf } from '../bytes.js';
+import { type ByteSource, decodedSource, joinBytes, type RandomAccess, startsWith, viewOf } from '../bytes.js';
 
 /** The size of the sample from which a CSV file's layout, and a stream's encoding and types, are inferred. */
 export const START_BYTES = 2 ** 20;
 /** The size of the sample from which a text's format is detected. */
 const FORMAT_BYTES = 2 ** 16;
 /** The byte-order mark of UTF-8, with one character for each byte. */
-export const UTF8_BOM = '\xef\xbb\xbf';
+const UTF8_BOM = '\xef\xbb\xbf';
 const BYTE_ORDER_MARKS = [
   [UTF8_BOM, 'utf-8'],
   ['\xff\xfe\0\0', 'utf-32'],
@@ -80,6 +80,11 @@ export async function withUtf8<T>(
 /** Returns the start of UTF-8 text as a string, for detecting its format. */
 export async function startOfText(text: ByteSource): Promise<string> {
   return new TextDecoder().decode((await text.start(FORMAT_BYTES)).subarray(0, FORMAT_BYTES));
+}
+
+/** Returns the length of the byte-order mark with which a file of UTF-8 starts, or 0. */
+export async function lengthOfBom(stored: RandomAccess): Promise<number> {
+  return startsWith(await stored.read(0, Math.min(stored.size, UTF8_BOM.length)), UTF8_BOM) ? UTF8_BOM.length : 0;
 }
 
 function markedEncoding(start: Uint8Array): string | undefined {

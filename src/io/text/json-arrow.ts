@@ -1,8 +1,10 @@
 // Turns the cells of a JSON key into an Arrow column.
 import { type Data, type Field, type Int, makeData, Type } from 'apache-arrow';
 import { nullsOf, packBits } from '../../columns/arrow-output.js';
+import { HASH } from '../ascii.js';
 import { columnOfValues } from './json-cells.js';
 import { BOOLEAN, type JsonColumn, NUMBER, STRING } from './json-column.js';
+import type { Currency } from './money.js';
 
 /**
  * Converts one key's cells to an Arrow column of `length` rows. `column` is undefined if no row has a value. `reject`
@@ -13,19 +15,21 @@ export function arrowColumnOf(
   length: number,
   field: Field,
   reject: (row: number, value: unknown) => never,
+  currency?: Currency,
 ): Data {
   const direct = column && directColumn(column, length, field);
   if (direct) return direct;
   const values = new Array<unknown>(length).fill(null);
   if (column) for (let cell = 0; cell < column.count; cell++) values[column.rowOf(cell)] = column.valueAt(cell);
-  return columnOfValues(values, field, (row) => reject(row, values[row]));
+  return columnOfValues(values, field, (row) => reject(row, values[row]), currency);
 }
 
 /** The fast path, for cells that all have the field's type already. The result may share their memory. */
 function directColumn(column: JsonColumn, length: number, { type }: Field): Data | undefined {
   const { allTags } = column;
   const base = () => ({ type, length, ...nullsIn(column, length) });
-  if (type.typeId === Type.Utf8 && allTags === STRING)
+  // Text with a # may have error cells, which are missing values.
+  if (type.typeId === Type.Utf8 && allTags === STRING && !hasCellStartingWithHash(column))
     return makeData({ ...base(), valueOffsets: offsetsByRow(column, length), data: column.text });
   if (type.typeId === Type.Bool && allTags === BOOLEAN) {
     const flags = numbersByRow(column, length);
@@ -36,6 +40,11 @@ function directColumn(column: JsonColumn, length: number, { type }: Field): Data
   if (type.typeId === Type.Int && (type as Int).bitWidth === 32)
     return makeData({ ...base(), data: new Int32Array(numbersByRow(column, length)) });
   return undefined;
+}
+
+function hasCellStartingWithHash({ count, offsets, text }: JsonColumn): boolean {
+  for (let cell = 0; cell < count; cell++) if (text[offsets[cell]] === HASH) return true;
+  return false;
 }
 
 function nullsIn({ rows, count }: JsonColumn, length: number): ReturnType<typeof nullsOf> {

@@ -3,7 +3,10 @@ import { type Data, type Field, Float64, type Int, makeData, Type } from 'apache
 import { nullsOf, packBits } from '../../columns/arrow-output.js';
 import { DENSE_VECTOR, SPARSE_VECTOR } from '../../columns/arrow-types.js';
 import { packText } from '../../columns/packed-text.js';
-import { LongInteger, NestedText } from './json-values.js';
+import { isErrorCell } from '../../kernel/error-cells.js';
+import { isKeptName } from '../kept-names.js';
+import { NestedText, NumberLiteral } from './json-values.js';
+import { type Currency, valueOfMoney } from './money.js';
 import type { CellKind } from './type-stats.js';
 import type { WordClassifier } from './words.js';
 
@@ -13,7 +16,7 @@ const NUMERAL = /^\s*[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?\s*$/i;
 const NON_FINITE = /^(?:NaN|-?Infinity)$/;
 
 const isNumberOrNull = (value: unknown): boolean =>
-  typeof value === 'number' || value === null || value instanceof LongInteger;
+  typeof value === 'number' || value === null || value instanceof NumberLiteral;
 /** Whether a value is an array of only numbers and nulls. */
 export const isList = (value: unknown): value is unknown[] => Array.isArray(value) && value.every(isNumberOrNull);
 
@@ -48,9 +51,11 @@ export function kindOfNumber(value: number): CellKind {
 export function kindOfValue(value: unknown, classifier: WordClassifier): CellKind {
   if (typeof value === 'number') return kindOfNumber(value);
   if (typeof value === 'boolean') return 'boolean';
-  if (value instanceof LongInteger)
+  if (value instanceof NumberLiteral && !value.isInteger) return kindOfNumber(Number(value.digits));
+  if (value instanceof NumberLiteral)
     return BigInt.asIntN(64, BigInt(value.digits)) === BigInt(value.digits) ? 'int64' : 'longInteger';
   if (typeof value !== 'string') return isList(value) ? 'list' : isVector(value as object) ? 'vector' : 'nested';
+  if (isErrorCell(value)) return 'error';
   if (NULL_WORD.test(value)) return 'nullWord';
   if (NUMERAL.test(value)) return /^0\d+$/.test(value) ? 'padded' : 'numeral';
   return NON_FINITE.test(value) ? 'real' : classifier.kindOf(value);
@@ -58,7 +63,7 @@ export function kindOfValue(value: unknown, classifier: WordClassifier): CellKin
 
 /** Returns a value as it appears in a column of strings or in a message. */
 export function textOfValue(value: unknown): string {
-  if (value instanceof LongInteger) return value.digits;
+  if (value instanceof NumberLiteral) return value.digits;
   if (value instanceof NestedText) return value.text;
   try {
     return typeof value === 'object' ? JSON.stringify(value) : String(value);
@@ -69,7 +74,7 @@ export function textOfValue(value: unknown): string {
 
 function numberOf(value: unknown): number | undefined {
   if (typeof value === 'number' || typeof value === 'boolean') return Number(value);
-  if (value instanceof LongInteger) return Number(value.digits);
+  if (value instanceof NumberLiteral) return Number(value.digits);
   if (typeof value !== 'string') return undefined;
   if (/^(?:true|false)$/i.test(value)) return Number(value.toLowerCase() === 'true');
   return NUMERAL.test(value) || NON_FINITE.test(value) ? Number(value) : undefined;
@@ -77,13 +82,25 @@ function numberOf(value: unknown): number | undefined {
 
 /**
  * Converts values to an Arrow column of the field's type. `reject` is called for one that does not fit, and must throw.
+ * @param currency is that of the amounts of money that a column of numbers may hold.
  */
-export function columnOfValues(values: readonly unknown[], { type }: Field, reject: (row: number) => never): Data {
+export function columnOfValues(
+  values: readonly unknown[],
+  { name, type }: Field,
+  reject: (row: number) => never,
+  currency?: Currency,
+): Data {
   const { length } = values;
-  const isText = type.typeId === Type.Utf8;
-  const cells = isText
-    ? values
-    : values.map((value) => (typeof value === 'string' && NULL_WORD.test(value) ? null : value));
+  const [isText, isKept] = [type.typeId === Type.Utf8, isKeptName(name)];
+  const cells = values.map((value, row) => {
+    if (typeof value === 'string') {
+      if (isText) return !isKept && isErrorCell(value) ? null : value;
+      return NULL_WORD.test(value) || isErrorCell(value) ? null : (valueOfMoney(value, currency) ?? value);
+    }
+    if (!(value instanceof NumberLiteral) || (value.isInteger && type.typeId !== Type.Float)) return value;
+    // Only the start of a stream can have given a kept column a type that would change this number.
+    return !isKept ? Number(value.digits) : isText ? value : reject(row);
+  });
   const base = { type, length, ...nullsOf(length, (row) => cells[row] === null) };
   const converted = <T>(convert: (value: unknown) => T | undefined, missing: T): T[] =>
     cells.map((value, row) => (value === null ? missing : (convert(value) ?? reject(row))));
@@ -133,7 +150,7 @@ export function columnOfValues(values: readonly unknown[], { type }: Field, reje
 
 function int64Of(value: unknown): bigint | undefined {
   const exact =
-    value instanceof LongInteger
+    value instanceof NumberLiteral
       ? BigInt(value.digits)
       : Number.isSafeInteger(numberOf(value))
         ? BigInt(numberOf(value) as number)

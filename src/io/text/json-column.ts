@@ -3,7 +3,7 @@
 //     header | numbers | rows | offsets | tags | text
 //
 // Missing cells are left out. `rows` is there only if some are, and `numbers` and `offsets` only if a cell needs them.
-import { LongInteger } from './json-values.js';
+import { NumberLiteral } from './json-values.js';
 
 // The tags, which say what a cell holds. Each is one bit, so their union tells what a whole column holds.
 
@@ -13,14 +13,14 @@ export const NUMBER = 1;
 export const BOOLEAN = 2;
 /** A string, stored as UTF-8. */
 export const STRING = 4;
-/** A `LongInteger`, stored as the text of its digits. */
-export const LONG = 8;
+/** A `NumberLiteral`, stored as the text of its digits. */
+export const LITERAL = 8;
 /** A value that stays a JavaScript value: an array, an object, or a string that UTF-8 cannot hold. */
 export const OTHER = 16;
 
 const WITH_NUMBER = NUMBER | BOOLEAN | OTHER;
 /** The tags of the cells that are stored as text. */
-export const WITH_TEXT = STRING | LONG;
+export const WITH_TEXT = STRING | LITERAL;
 
 /** The header has four 32-bit words: the counts of cells, of rows and of bytes of text, and the union of the tags. */
 const HEADER_WORDS = 4;
@@ -100,8 +100,8 @@ export class JsonColumn {
         return this.numbers[cell] === 1;
       case STRING:
         return this.textAt(cell);
-      case LONG:
-        return new LongInteger(this.textAt(cell));
+      case LITERAL:
+        return new NumberLiteral(this.textAt(cell));
       default:
         return this.others[this.numbers[cell]];
     }

@@ -2,9 +2,12 @@
 // group is the records that end in one chunk of the file.
 import { ByteBuffer } from '../byte-buffer.js';
 import { viewOf } from '../bytes.js';
+import type { ReadContext } from '../format.js';
 import { doubled } from './doubled.js';
-import { BOOLEAN, JsonColumn, LONG, NUMBER, OTHER, STRING, WITH_TEXT } from './json-column.js';
-import { LongInteger } from './json-values.js';
+import { BOOLEAN, JsonColumn, LITERAL, NUMBER, OTHER, STRING, WITH_TEXT } from './json-column.js';
+import { membersOf } from './json-members.js';
+import { NumberLiteral } from './json-values.js';
+import { REWRITTEN, spellingOf } from './spelling.js';
 
 /** Some JSON records, as columns. */
 export interface JsonRows {
@@ -19,7 +22,11 @@ export interface JsonGroup extends JsonRows {
   /** All keys, wanted or not, in the order in which they were met. */
   readonly keys: readonly string[];
   /** Some records as objects: the first of the group, and each in which a key first has a value. */
-  readonly parsed: readonly { readonly record: Record<string, unknown>; readonly line: number }[];
+  readonly parsed: readonly {
+    readonly record: Record<string, unknown>;
+    readonly text: string;
+    readonly line: number;
+  }[];
   /** Whether the last record that was parsed as an object lies in a top-level array. */
   readonly isInArray: boolean;
 }
@@ -38,6 +45,8 @@ export class Key {
   constructor(
     readonly index: number,
     readonly isWanted: boolean,
+    /** Whether a number that would be written otherwise, such as 1.10, is held as its text. */
+    readonly keepsSpelling: boolean,
   ) {}
 }
 
@@ -69,14 +78,16 @@ export class GroupBuilder {
   private others: unknown[] = [];
   private lines: number[] = [];
   private parsed: JsonGroup['parsed'][number][] = [];
+  private readonly checksSpelling: ReadContext['checksSpelling'];
   private readonly nullStrings: ReadonlySet<string>;
   private readonly nullBytes: readonly Uint8Array[];
   private readonly nullNumbers: readonly number[];
 
   constructor(
     private readonly wants: (key: string) => boolean,
-    nullValues: readonly string[] = [],
+    { nullValues = [], checksSpelling }: Pick<ReadContext, 'nullValues' | 'checksSpelling'>,
   ) {
+    this.checksSpelling = checksSpelling;
     this.nullStrings = new Set(nullValues);
     this.nullBytes = nullValues
       .filter((text) => !LONE_SURROGATE.test(text))
@@ -98,10 +109,11 @@ export class GroupBuilder {
     return this.text.bytes.subarray(0, chunk.length);
   }
 
-  /** Adds the number that has been put in `numbers[count]`. */
-  addNumber(key: Key): void {
-    if (this.nullNumbers.length === 0 || !this.nullNumbers.includes(this.numbers[this.count]))
-      this.addCell(key, NUMBER, 0, 0);
+  /** Adds the number that has been put in `numbers[count]`. Give its `text` if the key keeps its spelling. */
+  addNumber(key: Key, text?: string): void {
+    if (this.nullNumbers.length > 0 && this.nullNumbers.includes(this.numbers[this.count])) return;
+    if (text !== undefined && spellingOf(text) === REWRITTEN) this.addText(key, LITERAL, text);
+    else this.addCell(key, NUMBER, 0, 0);
   }
 
   /** Adds the string that lies from `start` up to `end` in `text`. */
@@ -109,14 +121,14 @@ export class GroupBuilder {
     if (this.nullBytes.length === 0 || !this.isNullText(start, end)) this.addCell(key, STRING, start, end);
   }
 
-  /** Adds a cell of any kind. */
-  addValue(key: Key, value: unknown): void {
+  /** Adds a cell of any kind. Give its `text` if the key keeps its spelling. */
+  addValue(key: Key, value: unknown, text?: string): void {
     if (value === null || !key.isWanted || (typeof value === 'string' && this.nullStrings.has(value))) return;
     if (typeof value === 'number' || typeof value === 'boolean') {
       this.numbers[this.count] = Number(value);
-      if (typeof value === 'number') this.addNumber(key);
+      if (typeof value === 'number') this.addNumber(key, text);
       else this.addCell(key, BOOLEAN, 0, 0);
-    } else if (value instanceof LongInteger) this.addText(key, LONG, value.digits);
+    } else if (value instanceof NumberLiteral) this.addText(key, LITERAL, value.digits);
     else if (typeof value === 'string' && !LONE_SURROGATE.test(value)) this.addText(key, STRING, value);
     else this.addCell(key, OTHER, this.others.length, this.others.push(value));
   }
@@ -126,22 +138,26 @@ export class GroupBuilder {
     this.lines.push(line);
   }
 
-  /**
-   * Adds a parsed record as a row. Keys are added only here, so they keep the order that a JavaScript object gives
-   * them.
-   */
-  addRecord(record: Record<string, unknown>, line: number): void {
+  /** Adds a record, which was parsed from `text`, as a row. Keys are added only here, in the order of the text. */
+  addRecord(record: Record<string, unknown>, text: string, line: number): void {
     let mustKeep = this.parsed.length === 0;
-    for (const name in record) {
+    let members: Map<string, string> | undefined;
+    const texts = (): Map<string, string> => {
+      members ??= new Map(membersOf(text));
+      return members;
+    };
+    const names = Object.keys(record);
+    // An object lists the keys that are integers first.
+    for (const name of /^\d+$/.test(names[0]) ? texts().keys() : names) {
       const key = this.keys.get(name) ?? this.addKey(name);
       const value = record[name];
       if (value !== null && !key.hasValue) {
         key.hasValue = true;
         mustKeep = true;
       }
-      this.addValue(key, value);
+      this.addValue(key, value, key.keepsSpelling && typeof value === 'number' ? texts().get(name) : undefined);
     }
-    if (mustKeep) this.parsed.push({ record, line });
+    if (mustKeep) this.parsed.push({ record, text, line });
     this.endRow(line);
   }
 
@@ -156,7 +172,7 @@ export class GroupBuilder {
   }
 
   private addKey(name: string): Key {
-    const key = new Key(this.keys.size, this.wants(name));
+    const key = new Key(this.keys.size, this.wants(name), this.checksSpelling?.(name) ?? false);
     this.keys.set(name, key);
     return key;
   }

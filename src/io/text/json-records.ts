@@ -87,8 +87,8 @@ class RecordFinder {
         );
       if (this.depth > 0) this.held.push(piece.slice());
       else {
-        const record = this.parse(this.held.length > 0 ? joinBytes([...this.held.splice(0), piece]) : piece);
-        builder.addRecord(record, this.firstLine);
+        const text = decoder.decode(this.held.length > 0 ? joinBytes([...this.held.splice(0), piece]) : piece);
+        builder.addRecord(this.parse(text), text, this.firstLine);
         isInArray = this.isInArray;
         this.heldBytes = 0;
       }
@@ -154,8 +154,7 @@ class RecordFinder {
     return Math.min(at, chunk.length);
   }
 
-  private parse(bytes: Uint8Array): Record<string, unknown> {
-    const text = decoder.decode(bytes);
+  private parse(text: string): Record<string, unknown> {
     try {
       return parseRecord(text);
     } catch (cause) {

@@ -23,7 +23,7 @@ import {
 } from '../ascii.js';
 import { readDecimal } from './decimal.js';
 import type { GroupBuilder, Key } from './json-group.js';
-import { LongInteger, parseCell } from './json-values.js';
+import { NumberLiteral, parseCell } from './json-values.js';
 
 /** Returned in place of an offset when the record must be left to `parseRecord`. */
 const GIVE_UP = -1;
@@ -43,6 +43,11 @@ const decoder = new TextDecoder();
 
 function isAt(bytes: Uint8Array, at: number, spelling: Uint8Array): boolean {
   for (let index = 0; index < spelling.length; index++) if (bytes[at + index] !== spelling[index]) return false;
+  return true;
+}
+
+function areDigits(bytes: Uint8Array, start: number, end: number): boolean {
+  for (let at = start; at < end; at++) if (bytes[at] < ZERO || bytes[at] > NINE) return false;
   return true;
 }
 
@@ -167,9 +172,10 @@ export class RecordScanner {
     const end = readDecimal(bytes, start, builder.numbers, builder.count);
     if (end < 0) return GIVE_UP;
     const isLarge = Math.abs(builder.numbers[builder.count]) > Number.MAX_SAFE_INTEGER;
-    const text = isLarge && decoder.decode(bytes.subarray(start, end));
-    if (text && INTEGER.test(text)) builder.addValue(key, new LongInteger(text));
-    else builder.addNumber(key);
+    const needsText = isLarge || (key.keepsSpelling && !areDigits(bytes, start, end));
+    const text = needsText ? decoder.decode(bytes.subarray(start, end)) : undefined;
+    if (isLarge && INTEGER.test(text as string)) builder.addValue(key, new NumberLiteral(text as string));
+    else builder.addNumber(key, key.keepsSpelling ? text : undefined);
     return end;
   }
 

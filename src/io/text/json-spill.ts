@@ -2,7 +2,7 @@
 //
 // A column's block is stored as it is. Of its `others`, lists and vectors are stored as numbers, and any other nested
 // value as its text. Each group also has a directory there, so memory holds only two numbers for a group.
-import { type Field, type Schema, Type } from 'apache-arrow';
+import { type DataType, Type } from 'apache-arrow';
 import { DENSE_VECTOR, SPARSE_VECTOR } from '../../columns/arrow-types.js';
 import { isList, isVector, type SparkVector, textOfValue } from './json-cells.js';
 import { JsonColumn } from './json-column.js';
@@ -48,14 +48,14 @@ export class SpilledGroups {
     this.directories.push(this.writeJson(directory));
   }
 
-  /** Whether reading this field from the spill gives the same column, or the same error, as parsing the text again. */
-  canRestore({ name, type }: Field): boolean {
+  /** Whether reading a column as this type from the spill gives the same column, or the same error, as parsing the text again. */
+  canRestore(name: string, type: DataType): boolean {
     return this.possibleTypes.get(name)?.includes(type.typeId) ?? true;
   }
 
-  /** Reads the groups back in order, with only the schema's columns. */
-  *read(schema: Schema): Generator<JsonRows> {
-    const names = new Set(schema.names);
+  /** Reads the groups back in order, with only these columns. */
+  *read(wanted: readonly string[]): Generator<JsonRows> {
+    const names = new Set(wanted);
     for (const extent of this.directories) {
       const directory = this.readJson<Directory>(extent);
       const columns = new Map<string, JsonColumn>();

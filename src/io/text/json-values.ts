@@ -1,8 +1,16 @@
 // Parses JSON text into values. Beyond the standard, it takes NaN and Infinity, and keeps the digits of long integers.
 
-/** An integer too large for a double to hold exactly, kept as its digits. */
-export class LongInteger {
+/**
+ * A number that is held as its text: an integer too large for a double to hold exactly, or in a kept column any number
+ * that would be written otherwise, such as 1.10.
+ */
+export class NumberLiteral {
   constructor(readonly digits: string) {}
+
+  /** Whether it is written as an integer, and so is a long one. */
+  get isInteger(): boolean {
+    return /^-?\d+$/.test(this.digits);
+  }
 
   toJSON(): string {
     return this.digits;
@@ -52,6 +60,6 @@ function parseLeniently(text: string): Record<string, unknown> {
   if (marked.length === text.length) return JSON.parse(text);
   return JSON.parse(marked, (_, value) => {
     const digits = value?.[MARK];
-    return typeof digits !== 'string' ? value : /^-?\d+$/.test(digits) ? new LongInteger(digits) : Number(digits);
+    return typeof digits !== 'string' ? value : /^-?\d+$/.test(digits) ? new NumberLiteral(digits) : Number(digits);
   });
 }

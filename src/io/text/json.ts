@@ -4,6 +4,8 @@ import type { Schema } from 'apache-arrow';
 import { formatCount, quote, RFormulaError } from '../../errors.js';
 import type { ByteSource } from '../bytes.js';
 import { batchOf, type FileColumn, type LocatedBatch, type OpenFile, type ReadContext } from '../format.js';
+import { ownName } from '../kept-names.js';
+import { pandasIndexNote } from '../pandas-columns.js';
 import { textForFirstPass } from './encoding.js';
 import { arrowColumnOf } from './json-arrow.js';
 import { textOfValue } from './json-cells.js';
@@ -11,7 +13,8 @@ import { JsonColumnStats } from './json-column-stats.js';
 import { GroupBuilder, type JsonGroup, type JsonRows } from './json-group.js';
 import { groupsOf } from './json-records.js';
 import { SpilledGroups } from './json-spill.js';
-import { rowsOfTableObject } from './json-table-object.js';
+import { type TableObject, tableOfObject } from './json-table-object.js';
+import { parseRecord } from './json-values.js';
 import { cellTypeError, TypeStats, typeAdvice } from './type-stats.js';
 
 /**
@@ -41,23 +44,28 @@ export async function openJson(text: ByteSource, context: ReadContext): Promise<
       throw new RFormulaError('LIMIT', `${file} has more than ${formatCount(MAX_KEYS)} distinct keys.`);
     statsByKey.set(name, context.wants(name) ? new JsonColumnStats(file, !isWhole) : undefined);
   };
-  const builder = new GroupBuilder((name) => context.wants(name), context.nullValues);
-  const noteTable = (): void =>
-    context.note(`${file} is one JSON object, which is read as a whole table and not as one row.`);
+  const builder = new GroupBuilder((name) => context.wants(name), context);
+  let indexColumns: readonly string[] = [];
+  const onTable = (table: TableObject): void => {
+    const shape = table.isByRow ? 'a table with a row for each key' : 'a whole table';
+    context.note(`${file} is one JSON object, which is read as ${shape} and not as one row.`);
+    indexColumns = table.indexColumns ?? [];
+  };
   let rows = 0;
-  for await (const group of unwrapTableObject(groupsOf(start, file, builder, isWhole), isWhole, builder, noteTable)) {
+  for await (const group of unwrapTableObject(groupsOf(start, file, builder, isWhole), isWhole, builder, onTable)) {
     for (const key of group.keys) addKey(key);
     for (const [key, cells] of group.columns) statsByKey.get(key)?.add(cells, group.lines);
     spilled?.add(group);
     rows += group.lines.length;
     context.onScanProgress?.(rows);
   }
+  for (const [name, stats] of statsByKey) stats?.finish(name, context.decimal);
   // A stream's start may lack a key that the caller knows of.
   if (!isWhole) for (const name of Object.keys(context.types ?? {})) addKey(name);
 
   async function* parseAgain(schema: Schema): AsyncGenerator<JsonRows> {
-    const names = new Set(schema.names);
-    const builder = new GroupBuilder((name) => names.has(name), context.nullValues);
+    const names = new Set(namesOf(schema));
+    const builder = new GroupBuilder((name) => names.has(name), context);
     const groups = groupsOf(text.chunks(true), file, builder);
     for await (const group of isWhole ? unwrapTableObject(groups, true, builder) : groups) {
       if (!isWhole) checkKeys(group);
@@ -67,13 +75,16 @@ export async function openJson(text: ByteSource, context: ReadContext): Promise<
 
   async function* chunks(schema: Schema): AsyncGenerator<LocatedBatch> {
     let firstRow = 0;
-    const canRestore = spilled && schema.fields.every((field) => spilled.canRestore(field) && wasScanned(field.name));
-    for await (const { columns, lines } of canRestore ? spilled.read(schema) : parseAgain(schema)) {
-      const children = schema.fields.map((field) =>
-        arrowColumnOf(columns.get(field.name), lines.length, field, (row, value) => {
-          throw cellTypeError(field.name, field.type, { text: textOfValue(value), file, line: lines[row] });
-        }),
-      );
+    const names = namesOf(schema);
+    const canRestore =
+      spilled && schema.fields.every(({ type }, at) => spilled.canRestore(names[at], type) && wasScanned(names[at]));
+    for await (const { columns, lines } of canRestore ? spilled.read(names) : parseAgain(schema)) {
+      const children = schema.fields.map((field, at) => {
+        const reject = (row: number, value: unknown): never => {
+          throw cellTypeError(field, { text: textOfValue(value), file, line: lines[row] });
+        };
+        return arrowColumnOf(columns.get(names[at]), lines.length, field, reject, statsByKey.get(names[at])?.currency);
+      });
       yield { batch: batchOf(schema, lines.length, children), place: { file, firstRow, lines } };
       firstRow += lines.length;
     }
@@ -99,11 +110,15 @@ export async function openJson(text: ByteSource, context: ReadContext): Promise<
   const columns = [...statsByKey].map(
     ([name, column]): FileColumn => ({
       name,
+      hidden: indexColumns.includes(name) ? pandasIndexNote(name) : undefined,
       typeStats: async () => column?.typeStats ?? new TypeStats(),
     }),
   );
   return { name: file, columns, mayOmitColumns: true, rows: isWhole ? rows : undefined, chunks };
 }
+
+/** The keys that a schema's fields read. */
+const namesOf = ({ fields }: Schema): string[] => fields.map(({ name }) => ownName(name));
 
 /**
  * Passes the groups through, unless the file is one top-level object that holds a table. Then it yields that table's
@@ -113,7 +128,7 @@ async function* unwrapTableObject(
   groups: AsyncIterable<JsonGroup>,
   isWhole: boolean,
   builder: GroupBuilder,
-  onTable?: () => void,
+  onTable?: (table: TableObject) => void,
 ): AsyncGenerator<JsonGroup> {
   let onlyGroup: JsonGroup | undefined;
   let isFirst = true;
@@ -124,11 +139,11 @@ async function* unwrapTableObject(
     if (!onlyGroup) yield group;
   }
   if (!onlyGroup) return;
-  const [{ record, line }] = onlyGroup.parsed;
-  const records = isWhole ? rowsOfTableObject(record) : undefined;
-  if (!records) return yield onlyGroup;
-  onTable?.();
+  const [{ record, text, line }] = onlyGroup.parsed;
+  const table = isWhole ? tableOfObject(text, record) : undefined;
+  if (!table) return yield onlyGroup;
+  onTable?.(table);
   builder.start(new Uint8Array());
-  for (const row of records) builder.addRecord(row, line);
+  for (const row of table.rows) builder.addRecord(parseRecord(row), row, line);
   yield builder.finish(false);
 }

@@ -1,13 +1,14 @@
-// Infers the type of a column of a text file. The CSV and JSON readers count the column's cells by kind in a
-// `TypeStats`, and `inferField` chooses the type from those counts and tells the user about doubtful cases.
-import { Bool, type DataType, Field, Float64, Int32, Int64, Null, Type, Utf8 } from 'apache-arrow';
+// The CSV and JSON readers count a column's cells by kind in a `TypeStats`, from which infer-field.ts chooses its type.
+// The errors about cells that do not fit a type are here too.
+import { type Field, Type } from 'apache-arrow';
 import { setOption } from '../../advice.js';
-import { listVectorType, sparseVectorType } from '../../columns/arrow-output.js';
-import { HOLDS_KEY } from '../../columns/arrow-types.js';
 import { formatCount, quote, RFormulaError } from '../../errors.js';
+import { isKeptName, ownName } from '../kept-names.js';
 import type { TextType } from '../read-options.js';
+import { joinSpellings, PLAIN, type Spelling } from './spelling.js';
 
-const KINDS = [
+/** Every `CellKind`. */
+export const KINDS = [
   'int32',
   'int64',
   'longInteger',
@@ -15,9 +16,11 @@ const KINDS = [
   'padded',
   'boolean',
   'nullWord',
+  'error',
   'word',
   'date',
   'amount',
+  'money',
   'numeral',
   'list',
   'vector',
@@ -29,7 +32,9 @@ const KINDS = [
  * - `longInteger`: an integer beyond 64 bits.
  * - `padded`: digits with a leading zero, such as 007.
  * - `nullWord`: a word for a missing value, such as NA.
- * - `amount`: a number with a unit, such as $5.
+ * - `error`: a spreadsheet's error cell, such as #DIV/0!.
+ * - `amount`: a number with a unit, such as 12%.
+ * - `money`: a number with a currency sign. money.ts counts these apart, and adds each as a `real` or an `amount`.
  * - `numeral`: a number that JSON holds as a string.
  * - `list`, `vector` and `nested`: a JSON array of numbers, Spark's vector struct, and any other array or object.
  */
@@ -53,6 +58,14 @@ export class TypeStats {
   numberError: RFormulaError | undefined;
   /** Whether only the start of a stream was counted, so that later cells may differ. */
   isPartial = false;
+  /** Whether the file itself tells numbers from text, as JSON does. */
+  hasTypedCells = false;
+  /** Whether the cells read back as they are written. It is known only for a column of `ReadContext.checksSpelling`. */
+  spelling: Spelling = PLAIN;
+  /** The sign of the amounts of money that were counted as numbers, and the first of them. */
+  currency: { readonly sign: string; readonly example: ExampleCell } | undefined;
+  /** A note to give if the column is read as text, in place of the usual one. */
+  textNote: string | undefined;
 
   /** Counts `count` cells of a kind. `example` is called only for the first of that kind. */
   add(kind: CellKind, count: number, example: () => ExampleCell): void {
@@ -66,6 +79,14 @@ export class TypeStats {
     this.numberNotes.push(...other.numberNotes);
     this.numberError ??= other.numberError;
     this.isPartial ||= other.isPartial;
+    this.hasTypedCells ||= other.hasTypedCells;
+    this.spelling = joinSpellings(this.spelling, other.spelling);
+    this.textNote ??= other.textNote;
+    this.currency ??= other.currency;
+    if (this.currency && other.currency && this.currency.sign !== other.currency.sign) {
+      const message = `The files have amounts in two currencies: ${describeCell(this.currency.example)}, and ${describeCell(other.currency.example)}. Convert them to one.`;
+      this.numberError ??= new RFormulaError('COLUMN_TYPE', message);
+    }
     return this;
   }
 
@@ -81,9 +102,6 @@ export class TypeStats {
   }
 }
 
-const NUMBERS = ['int32', 'int64', 'longInteger', 'real'] as const;
-const VALUES = KINDS.filter((kind) => kind !== 'nullWord');
-
 /** Describes a cell for a message, as in `"abc" on line 3 of "a.csv"`. */
 export function describeCell({ text, file, line }: ExampleCell): string {
   return `${quote(text)} on line ${formatCount(line)} of ${file}`;
@@ -94,76 +112,14 @@ export function typeAdvice(column: string, type: TextType): string {
   return setOption('types', [column, type]);
 }
 
-/**
- * Chooses the Arrow field of a column from its counts, and calls `note` if the choice may surprise the user.
- * @param asked A type that the caller requires, or `carried` for a column that is only copied and must lose no digit.
- */
-export function inferField(
-  name: string,
-  stats: TypeStats,
-  asked: TextType | 'carried' | undefined,
-  note: (text: string) => void,
-): Field {
-  const field = (type: DataType, holds?: string): Field =>
-    new Field(name, type, true, new Map(holds ? [[HOLDS_KEY, holds]] : []));
-  const total = stats.count(...VALUES);
-  const only = (...kinds: readonly CellKind[]): boolean => total > 0 && stats.count(...kinds) === total;
-  const isCarriedAsText = asked === 'carried' && (stats.numberError || stats.count('longInteger') > 0 || total === 0);
-  if (asked === 'string' || isCarriedAsText) return field(new Utf8());
-  if (asked === 'boolean' || (asked !== 'number' && only('boolean'))) return field(new Bool());
-  if (asked === 'number' || only(...NUMBERS)) {
-    if (stats.numberError) throw stats.numberError;
-    for (const text of stats.numberNotes.slice(0, 1)) note(text);
-    if (only('int32', 'int64') && stats.count('int64') > 0) return field(new Int64());
-    return field(only('int32') && !stats.isPartial ? new Int32() : new Float64());
-  }
-  if (total === 0) return field(new Null());
-  if (only('list', 'vector')) return field(only('list') ? listVectorType() : sparseVectorType());
-  if (asked === 'carried') return field(new Utf8());
-  const holds =
-    stats.count('list', 'vector', 'nested') > 0
-      ? 'nested values'
-      : stats.count('date') > total / 2
-        ? 'dates'
-        : undefined;
-  if (holds) {
-    const example = stats.first(...(holds === 'dates' ? (['date'] as const) : (['list', 'vector', 'nested'] as const)));
-    note(
-      `Column ${quote(name)} holds ${holds}, such as ${quote(example.text)}, so "." leaves it out. To use them as levels, ${typeAdvice(name, 'string')}.`,
-    );
-  } else {
-    const doubt = noteAboutText(name, stats, total);
-    if (doubt) note(doubt);
-  }
-  return field(new Utf8(), holds);
-}
-
-/** Returns a note if a column that is read as text was probably meant to hold numbers or booleans. */
-function noteAboutText(name: string, stats: TypeStats, total: number): string | undefined {
-  const opening = `Column ${quote(name)} is read as text`;
-  const mostly = (...kinds: readonly CellKind[]): boolean => stats.count(...kinds) >= total / 2;
-  const others = (kinds: readonly CellKind[]): CellKind[] => VALUES.filter((kind) => !kinds.includes(kind));
-  const asNumbers = `To read numbers, ${typeAdvice(name, 'number')}.`;
-  if (stats.count(...NUMBERS, 'padded', 'numeral') === total) {
-    if (stats.count('padded') === 0)
-      return `${opening}, since ${describeCell(stats.first('numeral'))} is in quotes. ${asNumbers}`;
-    // A column of mostly zero-padded identifiers is expected to be text, and needs no note.
-    return mostly('padded')
-      ? undefined
-      : `${opening}, since ${describeCell(stats.first('padded'))} starts with a zero. ${asNumbers}`;
-  }
-  for (const [noun, kinds] of [
-    ['numbers', [...NUMBERS, 'padded', 'numeral']],
-    ['booleans', ['boolean']],
-  ] as const) {
-    if (!mostly(...kinds)) continue;
-    const example = stats.first(...others(kinds));
-    const count = total - stats.count(...kinds);
-    const rest = count > 1 ? ` and ${formatCount(count - 1)} more` : '';
-    return `${opening}, though it holds ${noun} but for ${describeCell(example)}${rest}. To make that missing, ${setOption('nullValues', [example.text])}.`;
-  }
-  if (!mostly('amount', ...NUMBERS)) return undefined;
-  return `${opening}, since its numbers have units, as ${describeCell(stats.first('amount'))} does. Take them off to read numbers.`;
+/** Returns the error for a cell such as `1,234`, when nothing shows whether its mark is a decimal one. */
+export function ambiguousMarkError(column: string, cell: ExampleCell): RFormulaError {
+  const number = cell.text.replace(/[^-\d.,]|\.(?!\d)/g, '');
+  const [mark, other] = number.includes(',') ? [',', '.'] : ['.', ','];
+  const message =
+    `Column ${quote(column)}: ${describeCell(cell)} could be ${Number(number.replace(mark, '.'))} or ${Number(number.replace(mark, ''))}, and no other number in the file tells which. ` +
+    `For the first, ${setOption('decimal', mark)}; for the second, ${setOption('decimal', other)}.`;
+  return new RFormulaError('BAD_FILE', message, { column });
 }
 
 /**
@@ -177,8 +133,9 @@ const EXPECTED_CELLS: Partial<Record<Type, string>> = {
 };
 
 /** Returns the error for a cell that cannot be read as its column's type. */
-export function cellTypeError(column: string, type: DataType, example: ExampleCell): RFormulaError {
-  const expected = EXPECTED_CELLS[type.typeId];
+export function cellTypeError({ name, type }: Field, example: ExampleCell): RFormulaError {
+  const column = ownName(name);
+  const expected = isKeptName(name) ? undefined : EXPECTED_CELLS[type.typeId];
   const problem = expected ? `is not ${expected}` : 'does not fit what the start of the stream showed';
   const message = `Column ${quote(column)}: ${describeCell(example)} ${problem}. To make it missing, ${setOption('nullValues', [example.text])}; to read the column as text, ${typeAdvice(column, 'string')}.`;
   return new RFormulaError('COLUMN_TYPE', message, { column });

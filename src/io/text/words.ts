@@ -1,5 +1,6 @@
 // Tells dates and amounts from other text, so that the user can be told about such columns. A date is only recognised
 // and never parsed, so it does not matter whether 01/02/2024 is in January or February.
+import { type Money, moneyOf } from './money.js';
 import type { CellKind } from './type-stats.js';
 
 const MONTH =
@@ -29,14 +30,15 @@ const AMOUNT = `^(?:[-+−(]?(?:\\p{Sc}|[A-Z]{1,2}\\$|USD|EUR|GBP|CHF)\\s?${DIGI
 /** Longer text is never taken for a date or an amount. */
 const MAX_MATCH_LENGTH = 80;
 /** A quick test for what is neither a date nor an amount: text with no digit, or a name such as x1. */
-const PLAIN_WORD = /^(?:\D*|(?!USD|EUR|GBP|CHF)[a-zA-Z_]\w*)$/;
+const PLAIN_WORD = /^(?:\D*|(?!USD|EUR|GBP|CHF|JPY|kr\d)[a-zA-Z_]\w*)$/;
+const isPlainWord = (text: string): boolean => text.length > MAX_MATCH_LENGTH || PLAIN_WORD.test(text);
 
 /** The patterns are compiled on first use, since that takes over 10 ms and most files have no cell that needs them. */
 let patterns: { readonly date: RegExp; readonly amount: RegExp } | undefined;
 
 /** Classifies a cell that is not a number as a date, an amount such as $5 or 12%, or a plain word. */
 export function kindOfWord(text: string): Extract<CellKind, 'date' | 'amount' | 'word'> {
-  if (text.length > MAX_MATCH_LENGTH || PLAIN_WORD.test(text)) return 'word';
+  if (isPlainWord(text)) return 'word';
   patterns ??= { date: new RegExp(WHOLE_DATE, 'iu'), amount: new RegExp(AMOUNT, 'u') };
   return patterns.date.test(text.trim()) ? 'date' : patterns.amount.test(text) ? 'amount' : 'word';
 }
@@ -61,7 +63,7 @@ export const MAX_WORD_LEAD = 200;
 export class WordClassifier {
   readonly lead: WordLead;
   /** The last answer, kept because neighbouring cells are often equal. */
-  private last: { text: string; kind: CellKind } | undefined;
+  private last: { text: string; kind: CellKind; money: Money | undefined } | undefined;
 
   constructor(startLead = 0) {
     this.lead = { start: startLead, highest: startLead, end: startLead };
@@ -71,9 +73,17 @@ export class WordClassifier {
     return this.lead.end > MAX_WORD_LEAD;
   }
 
+  /** The amount in the last cell whose kind was `money`. */
+  get money(): Money {
+    return this.last?.money as Money;
+  }
+
   kindOf(text: string): CellKind {
     if (this.hasGivenUp) return 'word';
-    if (this.last?.text !== text) this.last = { text, kind: kindOfWord(text) };
+    if (this.last?.text !== text) {
+      const money = isPlainWord(text) ? undefined : moneyOf(text);
+      this.last = { text, kind: money ? 'money' : kindOfWord(text), money };
+    }
     const { lead } = this;
     lead.end += this.last.kind === 'word' ? 1 : -1;
     lead.highest = Math.max(lead.highest, lead.end);

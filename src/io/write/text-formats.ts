@@ -84,7 +84,7 @@ function appendDenseRow(
 
 /** Matches text that a spreadsheet would run as a formula. An apostrophe in front keeps it text. */
 const FORMULA_START = /^\s*[=+\-@]|^[\t\r]/;
-const PLAIN_NUMBER = /^[-+]?[\d.]+(?:e[-+]?\d+)?$/i;
+const PLAIN_NUMBER = /^[-+]?[$€£]?[\d.,]+(?:e[-+]?\d+)?$/i;
 /**
  * Matches text that must be quoted, including text that would mislead a reader that guesses the delimiter or trims
  * cells.

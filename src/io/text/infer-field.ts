@@ -1,0 +1,167 @@
+// Chooses the type of a column of a text file from the counts of its cells, and tells the user about doubtful cases.
+import { Bool, type DataType, Field, Float64, Int32, Int64, Null, Utf8 } from 'apache-arrow';
+import { setOption } from '../../advice.js';
+import { listVectorType, sparseVectorType } from '../../columns/arrow-output.js';
+import { HOLDS_KEY } from '../../columns/arrow-types.js';
+import { formatCount, pluralize, quote, RFormulaError } from '../../errors.js';
+import { NUMERALS_KEY } from '../kept-names.js';
+import type { TextType } from '../read-options.js';
+import { PLAIN, REWRITTEN } from './spelling.js';
+import { type CellKind, describeCell, KINDS, type TypeStats, typeAdvice } from './type-stats.js';
+
+/**
+ * How the caller will use a column: as a given type, or as one of these.
+ * - `unused`: it is not encoded, so it must cause no note and no error.
+ * - `kept`: it is copied to the output, so every cell must come out as it went in.
+ * - `levels`: it is matched to a model's levels. Numbers are read as numbers, which match both "2" and "2.0".
+ * - `spelledLevels`: the same, where a level such as "1.10" can be found only by its text.
+ */
+export type TypeHint = TextType | 'unused' | 'kept' | 'levels' | 'spelledLevels';
+
+const NUMBERS = ['int32', 'int64', 'longInteger', 'real'] as const;
+const NUMERALS = [...NUMBERS, 'padded', 'numeral'] as const;
+const NESTED = ['list', 'vector', 'nested'] as const;
+const VALUES = KINDS.filter((kind) => kind !== 'nullWord' && kind !== 'error');
+
+/** Whether the column has values, and all are of these kinds. */
+const hasOnly = (stats: TypeStats, ...kinds: readonly CellKind[]): boolean =>
+  stats.count(...kinds) > 0 && stats.count(...kinds) === stats.count(...VALUES);
+
+/** Chooses the Arrow field of a column from its counts, and calls `note` if the choice may surprise the user. */
+export function inferField(
+  name: string,
+  stats: TypeStats,
+  hint: TypeHint | undefined,
+  note: (text: string) => void,
+): Field {
+  const field = (type: DataType, ...metadata: [string, string][]): Field =>
+    new Field(name, type, true, new Map(metadata));
+  if (hint === 'unused' || hint === 'kept') {
+    const type = readsBack(stats) ? ownType(stats) : undefined;
+    if (type) return field(type);
+    return stats.hasTypedCells && hasOnly(stats, ...NUMBERS) && stats.count('nullWord', 'error') === 0
+      ? field(new Utf8(), [NUMERALS_KEY, 'true'])
+      : field(new Utf8());
+  }
+  if (stats.count('error') > 0) {
+    note(
+      `Column ${quote(name)} has ${pluralize(stats.count('error'), 'error cell')} of a spreadsheet, read as missing, such as ${describeCell(stats.first('error'))}.`,
+    );
+  }
+  const asked = hint === 'levels' || hint === 'spelledLevels' ? typeForLevels(stats, hint) : hint;
+  if (asked === 'string') return field(new Utf8());
+  if (asked === 'boolean') return field(new Bool());
+  if (asked === 'number' || hasOnly(stats, ...NUMBERS)) {
+    if (stats.numberError) throw stats.numberError;
+    for (const text of stats.numberNotes.slice(0, 1)) note(text);
+    return field(numberType(stats));
+  }
+  if (stats.count(...VALUES) === 0) return field(new Null());
+  const type = ownType(stats);
+  if (type) return field(type);
+  const holds =
+    stats.count(...NESTED) > 0 ? 'nested values' : stats.count('date') > stats.count(...VALUES) / 2 ? 'dates' : '';
+  if (!holds) {
+    const doubt = stats.textNote ?? noteAboutText(name, stats);
+    if (doubt) note(doubt);
+    return field(new Utf8());
+  }
+  const example = holds === 'dates' ? stats.first('date') : stats.first(...NESTED);
+  note(
+    `Column ${quote(name)} holds ${holds}, such as ${quote(example.text)}, so "." leaves it out. To use them as levels, ${typeAdvice(name, 'string')}.`,
+  );
+  return field(new Utf8(), [HOLDS_KEY, holds]);
+}
+
+/** The type that all the column's values have, or undefined if only text can hold them. */
+function ownType(stats: TypeStats): DataType | undefined {
+  if (hasOnly(stats, 'boolean')) return new Bool();
+  if (hasOnly(stats, ...NUMBERS)) return numberType(stats);
+  if (hasOnly(stats, 'list')) return listVectorType();
+  return hasOnly(stats, 'list', 'vector') ? sparseVectorType() : undefined;
+}
+
+function numberType(stats: TypeStats): DataType {
+  if (hasOnly(stats, 'int32', 'int64') && stats.count('int64') > 0) return new Int64();
+  return hasOnly(stats, 'int32') && !stats.isPartial ? new Int32() : new Float64();
+}
+
+/** Whether every cell is known to be written again as it is, once it has been read as `ownType`. */
+function readsBack(stats: TypeStats): boolean {
+  // Any later cell of a stream of CSV may be one that would not.
+  if ((stats.isPartial && !stats.hasTypedCells) || stats.spelling === REWRITTEN) return false;
+  return stats.count('longInteger') === 0 && (stats.spelling === PLAIN || hasOnly(stats, 'int32', 'int64'));
+}
+
+/**
+ * How to read a column whose cells are matched to a model's levels. `readTable` gives numbers and booleans as such, and
+ * they then match by value, so they are read the same way here unless that could miss a level that the text has.
+ */
+function typeForLevels(stats: TypeStats, hint: 'levels' | 'spelledLevels'): TextType {
+  const isExact = stats.hasTypedCells || readsBack(stats);
+  if (hint === 'spelledLevels' && (!isExact || stats.isPartial || stats.count('nullWord') > 0)) return 'string';
+  if (hasOnly(stats, 'boolean')) return 'boolean';
+  return hasOnly(stats, 'int32', 'int64', 'real') && !stats.numberError ? 'number' : 'string';
+}
+
+/** Names the first cell that is of none of these kinds, and counts the others. */
+function describeOthers(stats: TypeStats, kinds: readonly CellKind[]): { text: string; advice: string } {
+  const others = VALUES.filter((kind) => !kinds.includes(kind));
+  const [example, count] = [stats.first(...others), stats.count(...others)];
+  return {
+    text: describeCell(example) + (count > 1 ? ` and ${formatCount(count - 1)} more` : ''),
+    advice: `To make that missing, ${setOption('nullValues', [example.text])}`,
+  };
+}
+
+/** Returns a note if a column that is read as text was probably meant to hold numbers or booleans. */
+function noteAboutText(name: string, stats: TypeStats): string | undefined {
+  const opening = `Column ${quote(name)} is read as text`;
+  const mostly = (...kinds: readonly CellKind[]): boolean => stats.count(...kinds) >= stats.count(...VALUES) / 2;
+  const asNumbers = `To read numbers, ${typeAdvice(name, 'number')}.`;
+  if (hasOnly(stats, ...NUMERALS)) {
+    if (stats.count('padded') === 0)
+      return `${opening}, since ${describeCell(stats.first('numeral'))} is in quotes. ${asNumbers}`;
+    // A column of mostly zero-padded identifiers is expected to be text, and needs no note.
+    return mostly('padded')
+      ? undefined
+      : `${opening}, since ${describeCell(stats.first('padded'))} starts with a zero. ${asNumbers}`;
+  }
+  for (const [noun, kinds] of [
+    ['numbers', NUMERALS],
+    ['booleans', ['boolean']],
+  ] as const) {
+    if (!mostly(...kinds)) continue;
+    const { text, advice } = describeOthers(stats, kinds);
+    return `${opening}, though it holds ${noun} but for ${text}. ${advice}.`;
+  }
+  if (!mostly('amount', ...NUMBERS)) return undefined;
+  return `${opening}, since its numbers have units, as ${describeCell(stats.first('amount'))} does. Take them off to read numbers.`;
+}
+
+/**
+ * Throws if a response would be read as text although most of its cells are numbers. Its label would be the index of a
+ * class, which looks like a number but has nothing to do with the one in the file.
+ */
+export function checkResponse(name: string, stats: TypeStats): void {
+  const isMost = (...kinds: readonly CellKind[]): boolean => stats.count(...kinds) > stats.count(...VALUES) / 2;
+  const refuse = (problem: string, advice: string): never => {
+    const message = `The response ${quote(name)} ${problem}. ${advice}; to take each value as a class, ${typeAdvice(name, 'string')}.`;
+    throw new RFormulaError('COLUMN_TYPE', message, { column: name });
+  };
+  // Digits with a zero in front are codes, which are classes.
+  if (hasOnly(stats, ...NUMBERS) || (stats.count('padded') > 0 && hasOnly(stats, ...NUMERALS))) return;
+  if (hasOnly(stats, ...NUMERALS)) {
+    const cell = describeCell(stats.first('numeral'));
+    refuse(`has numbers in quotes, such as ${cell}`, `To read numbers, ${typeAdvice(name, 'number')}`);
+  }
+  if (isMost(...NUMBERS, 'numeral')) {
+    const { text, advice } = describeOthers(stats, NUMERALS);
+    refuse(`holds numbers but for ${text}`, advice);
+  }
+  // Other units, as in "3 star" or "30 days", often name classes.
+  if (isMost(...NUMBERS, 'amount') && /[%‰(\p{Sc}]/u.test(stats.first('amount').text)) {
+    const cell = describeCell(stats.first('amount'));
+    refuse(`has numbers with units, such as ${cell}`, 'To read numbers, take the units off');
+  }
+}
