@@ -2,6 +2,7 @@
 import type { SourceFile } from '../io/host.js';
 import { withCleanUp } from '../io/interrupts.js';
 import { filesAtPath, sourceOfPipe } from '../io/node-files.js';
+import { READ_RULES } from '../io/read-options.js';
 import type { RFormulaModel } from '../stages/rformula/model.js';
 import { type RunOptions, withFileRun } from '../streaming/file-run.js';
 import { type FormulaFlags, formulaFrom, type InputFlags, UsageError } from './flags.js';
@@ -27,8 +28,8 @@ export async function withInput<T>(
         : await filesAtPath(path),
     );
   }
-  const { format, delimiter, decimal, encoding, nullValues, types, header, skipLines, numFeatures, threads } = flags;
-  const options = { format, delimiter, decimal, encoding, nullValues, types, header, skipLines, numFeatures, threads };
+  const names = [...Object.keys(READ_RULES), 'threads'];
+  const options: InputFlags = Object.fromEntries(Object.entries(flags).filter(([name]) => names.includes(name)));
   return withCleanUp(clearProgress, () => work(files.flat(), { ...options, onNote: note, onPass: showProgress }));
 }
 

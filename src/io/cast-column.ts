@@ -37,7 +37,7 @@ export function nullColumn(type: DataType, length: number): Data {
   );
   const buffers = [zeros(valueOffsets, length + 1), zeros(values, childLength), new Uint8Array(Math.ceil(length / 8))];
   const entries = (type as Dictionary).dictionary && new Vector([nullColumn((type as Dictionary).dictionary, 0)]);
-  return new Data(type, 0, length, length, buffers as Data['buffers'], children, entries);
+  return new Data(type, 0, length, length, buffers as unknown as Data['buffers'], children, entries);
 }
 
 /** Converts a column of `file` to the field's type. It throws rather than change a value. */
@@ -57,7 +57,8 @@ export function castColumn(data: Data, { name, type }: Field, file: string): Dat
     throw new RFormulaError('COLUMN_TYPE', message, { column: name });
   };
   if (type.typeId === Type.Timestamp || (type.typeId === Type.Int && isBigIntArray(data.values))) {
-    const factor = 1000n ** BigInt(type.typeId === Type.Int ? 0 : (type as Timestamp).unit - data.type.unit);
+    const factor =
+      1000n ** BigInt(type.typeId === Type.Int ? 0 : (type as Timestamp).unit - (data.type as Timestamp).unit);
     const values = new BigInt64Array(length);
     for (let row = 0; row < length; row++) {
       values[row] = data.values[row] * factor;
@@ -88,7 +89,7 @@ function toUtf8(data: Data, origin: Origin): Data {
     const offsets = Int32Array.from(valueOffsets.subarray(0, length + 1), Number);
     return makeData({ type, length, nullCount, nullBitmap, valueOffsets: offsets, data: values });
   }
-  if (data.typeId === Type.Dictionary && data.type.dictionary.typeId === Type.Utf8)
+  if (data.typeId === Type.Dictionary && (data.type as Dictionary).dictionary.typeId === Type.Utf8)
     return expandDictionary(data.offset === 0 ? data : copyOf(data, origin), origin.column);
   const chunk = arrowTextChunk(data, origin);
   const texts = Array.from({ length }, (_, row) => chunk.valueAt(row) as string | null);

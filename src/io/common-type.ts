@@ -30,7 +30,7 @@ export function commonType(types: readonly DataType[]): DataType | undefined {
     return new Dictionary(new Utf8(), new Int32(), undefined, isOrdered);
   }
   if (types.every(({ typeId }) => typeId === Type.Int || typeId === Type.Bool)) {
-    const fitsInt32 = ({ bitWidth = 1, isSigned }: Int): boolean => bitWidth < 32 || (bitWidth === 32 && isSigned);
+    const fitsInt32 = ({ bitWidth = 8, isSigned }: Int): boolean => bitWidth < 32 || (bitWidth === 32 && isSigned);
     return (types as Int[]).every(fitsInt32) ? new Int32() : new Int64();
   }
   if (types.every((type) => areLikeDecimals(first, type)))

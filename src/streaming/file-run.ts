@@ -129,11 +129,11 @@ export class FileRun {
   /** Runs the input through the model, and writes the result to `target`. */
   write(
     run: ModelRun,
-    { selection, kept }: Input,
+    { withKept }: Input,
     options: Omit<OutputSettings, 'kept'>,
     target: Target,
   ): Promise<WriteTotals> {
-    return convertPass(this.context, run, selection, { ...options, kept }, target);
+    return convertPass(this.context, run, withKept, { ...options, kept: withKept.kept }, target);
   }
 
   /** Reads all the rows into memory, for work such as training that passes over them many times. */

@@ -1,5 +1,6 @@
 // Opens input files as one table, and selects only the columns that a formula or a model needs.
-import { describeField } from '../columns/arrow-types.js';
+import { Schema } from '../columns/arrow.js';
+import { describeField, HOLDS_KEY } from '../columns/arrow-types.js';
 import type { ColumnInfo } from '../columns/column.js';
 import { quote } from '../errors.js';
 import { factorsOf, KnownColumns } from '../fit/known-columns.js';
@@ -7,11 +8,13 @@ import { parseFormula } from '../formula/parse.js';
 import { namesIn, namesWithin } from '../formula/tree.js';
 import type { ReadContext } from '../io/format.js';
 import type { SourceFile } from '../io/host.js';
+import { PERIODS } from '../io/pandas-columns.js';
 import { wantsAnyOf } from '../io/read.js';
-import type { TextType } from '../io/read-options.js';
-import { FileTable, type Selection, type TypeHints } from '../io/table.js';
+import { FileTable, type Selection } from '../io/table.js';
+import type { TypeHint } from '../io/text/infer-field.js';
 import { chainedColumnUse } from '../ml/column-use.js';
 import type { RFormula } from '../stages/rformula/estimator.js';
+import { hintFor } from './model-hints.js';
 import type { ModelRun } from './model-run.js';
 
 /** The files to open, and how to read them. */
@@ -25,29 +28,30 @@ export interface InputFiles {
 /** The opened files, and the columns to read from them. */
 export interface Input {
   readonly table: FileTable;
-  /** The columns of the formula or the model, and the kept ones. */
+  /** The columns of the formula or the model. */
   readonly selection: Selection;
-  /** For some columns, the type to read text as, or 'carried' if the column is not encoded. */
-  readonly hints: TypeHints;
-  /** The columns to copy to the output, spelled as in the files, in the order in which the user listed them. */
-  readonly kept: readonly string[];
+  /** The same rows in the same parts, with the kept columns too. */
+  readonly withKept: Selection;
 }
 
 /**
  * Opens the files as one table.
  * @param names lists the columns that may be needed, or is undefined if any may be.
+ * @param spelled lists the columns of which it must be known whether they read back as they are written.
  * @param stringColumns lists the columns that are already known to be needed as strings.
  */
 async function openTable(
   { files, reading, columns }: InputFiles,
   names: readonly string[] | undefined,
+  spelled: readonly string[],
   stringColumns: readonly string[] = [],
 ): Promise<FileTable> {
   const declaredStrings = Object.entries(reading.types ?? {}).flatMap(([name, type]) =>
     type === 'string' ? name : [],
   );
   const wantsText = wantsAnyOf([...declaredStrings, ...stringColumns]);
-  const table = await FileTable.open(files, { ...reading, wants: wantsAnyOf(names ?? columns), wantsText });
+  const [wants, checksSpelling] = [wantsAnyOf(names ?? columns), wantsAnyOf(spelled)];
+  const table = await FileTable.open(files, { ...reading, wants, wantsText, checksSpelling });
   return columns ? table.only(columns) : table;
 }
 
@@ -64,7 +68,7 @@ export async function inputForFormula(
   // This throws for an invalid function call before any file is read.
   estimator.variables(new KnownColumns(), true);
   const { names, hasDot } = namesIn(formula);
-  const table = await openTable(input, hasDot ? undefined : [...names, ...keep]);
+  const table = await openTable(input, hasDot ? undefined : [...names, ...keep], keep);
   const kept = keptColumns(table, keep);
   const mentioned = names.flatMap((name) => table.finder.find(name) ?? []);
   const candidates = hasDot ? table.defaultNames([...mentioned, ...kept]) : table.names;
@@ -77,19 +81,24 @@ export async function inputForFormula(
       call ? namesWithin(call).flatMap(({ name }) => table.finder.find(name) ?? []) : column,
     ),
   );
-  const hints = new Map(
-    [...mentioned, ...kept].filter((name) => !used.has(name)).map((name) => [name, 'carried'] as const),
+  if (response && !response.call && !estimator.getForceIndexLabel()) await table.checkResponse(response.column);
+  const hints = new Map(mentioned.filter((name) => !used.has(name)).map((name) => [name, 'unused'] as const));
+  const withKept = await table.select([...used, ...hints.keys()], hints, kept);
+  // The fit must not see a column that is only kept, or `.` would take it.
+  const { fields, metadata } = withKept.schema;
+  const schema = new Schema(
+    fields.filter(({ name }) => used.has(name) || hints.has(name)),
+    metadata,
   );
-  const selection = await table.select([...used, ...hints.keys()], hints);
-  for (const field of selection.schema.fields) {
+  for (const field of schema.fields) {
     const { name, type, holds } = describeField(field);
     // The readers of text formats have already given their own note about such a column.
-    const isNoted = field.metadata.size > 0 && !holds.startsWith('values');
+    const isNoted = field.metadata.has(HOLDS_KEY) && holds !== PERIODS;
     if (['other', 'date', 'null'].includes(type) && used.has(name) && !mentioned.includes(name) && !isNoted) {
       input.reading.note(`Column ${quote(name)} holds ${holds}, so "." leaves it out.`);
     }
   }
-  return { table, selection, hints, kept };
+  return { table, selection: { ...withKept, schema }, withKept };
 }
 
 /**
@@ -107,20 +116,20 @@ export async function inputForModel(
   const width = reads.find(({ name, size }) => name === 'features' && size)?.size;
   const reading = { ...input.reading, numFeatures: input.reading.numFeatures ?? width };
   const names = reads.map(({ name }) => name);
-  const stringColumns = reads.flatMap(({ name, type, isOptional }) =>
-    (type === 'string' || type === 'date') && !isOptional ? name : [],
-  );
-  const table = await openTable({ ...input, reading }, [...names, ...keep], stringColumns);
-  const kept = keptColumns(table, keep);
-  const hints = new Map<string, TextType | 'carried'>(kept.map((name) => [name, 'carried']));
+  const wanted = reads.map((read) => ({ ...read, hint: hintFor(read, stages) }));
+  const namesWith = (hint: TypeHint): string[] => wanted.flatMap((read) => (read.hint === hint ? read.name : []));
+  const spelled = [...keep, ...namesWith('spelledLevels')];
+  const table = await openTable({ ...input, reading }, [...names, ...keep], spelled, namesWith('string'));
+  const hints = new Map<string, TypeHint>();
   const used = [];
-  for (const { name: wanted, type, isOptional, mention } of reads) {
-    const name = isOptional ? table.finder.find(wanted) : table.finder.require(wanted, mention);
+  for (const { name: given, hint, isOptional, mention } of wanted) {
+    const name = isOptional ? table.finder.find(given) : table.finder.require(given, mention);
     if (name === undefined) continue;
     used.push(name);
-    if (type && type !== 'vector') hints.set(name, type === 'date' ? 'string' : type);
+    if (hint) hints.set(name, hint);
   }
-  return { table, selection: await table.select([...used, ...kept], hints), hints, kept };
+  const selection = await table.select(used, hints, keptColumns(table, keep));
+  return { table, selection, withKept: selection };
 }
 
 function keptColumns(table: FileTable, keep: readonly string[]): string[] {

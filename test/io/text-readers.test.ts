@@ -6,6 +6,7 @@ import { columnOfValues, kindOfValue, textOfValue } from '../../src/io/text/json
 import { JsonColumnStats } from '../../src/io/text/json-column-stats.js';
 import { RecordScanner } from '../../src/io/text/json-scanner.js';
 import { LibsvmParser } from '../../src/io/text/libsvm-rows.js';
+import { countMoney } from '../../src/io/text/money.js';
 import type { TypeStats } from '../../src/io/text/type-stats.js';
 import { WordClassifier } from '../../src/io/text/words.js';
 import { readTable } from '../../src/io.js';
@@ -77,14 +78,17 @@ describe('JSON', () => {
       for (let cell = 0; cell < column.count; cell++) {
         const value = column.valueAt(cell);
         const example = () => ({ text: textOfValue(value), file: 'the file', line: lines[column.rowOf(cell)] });
-        this.typeStats.add(kindOfValue(value, sorters.get(this.typeStats)), 1, example);
+        const sorter = sorters.get(this.typeStats);
+        const kind = kindOfValue(value, sorter);
+        if (kind === 'money') countMoney(this.money, sorter.money, example);
+        else this.typeStats.add(kind, 1, example);
       }
     });
     await vi.mocked(arrowColumnOf).withImplementation(
-      (column, length, field, refuse) => {
+      (column, length, field, refuse, currency) => {
         const values = new Array(length).fill(null);
         for (let cell = 0; cell < column?.count; cell++) values[column.rowOf(cell)] = column.valueAt(cell);
-        return columnOfValues(values, field, (row) => refuse(row, values[row]));
+        return columnOfValues(values, field, (row) => refuse(row, values[row]), currency);
       },
       async () => expect(await outcomes(jsonOutcome)).toEqual(fast),
     );

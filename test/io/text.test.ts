@@ -129,9 +129,11 @@ test('a stream that is refused at its start is cancelled', async () => {
 
 describe('several files', () => {
   test('have one type for each column, and may order them differently', async () => {
-    const { path } = commandSandbox({ 'a.csv': 'x,s\n1,7\n', 'b.csv': 's,x\nq,2.5\n', 'c.csv': 'x,t\n1,2\n' });
+    const { path } = commandSandbox({ 'a.csv': 'x,s\n1,7\n', 'b.csv': 's,x\nq,2.5\n', 'c.csv': 'u,t\n1,2\n' });
     expect((await read([path('a.csv'), path('b.csv')])).columns).toEqual({ x: [1, 2.5], s: ['7', 'q'] });
-    await expect(read([path('a.csv'), path('c.csv')])).rejects.toThrow(/"s" is in .*a.csv", but not in .*c.csv"/);
+    await expect(read([path('a.csv'), path('c.csv')])).rejects.toThrow(
+      /"x" is in .*a.csv", but not in .*c.csv", and they have no column in common/,
+    );
   });
 
   test('in a folder are read as Spark reads them', async () => {

@@ -13,10 +13,16 @@ import { type CellKind, describeCell, KINDS, type TypeStats, typeAdvice } from '
  * How the caller will use a column: as a given type, or as one of these.
  * - `unused`: it is not encoded, so it must cause no note and no error.
  * - `kept`: it is copied to the output, so every cell must come out as it went in.
- * - `levels`: it is matched to a model's levels. Numbers are read as numbers, which match both "2" and "2.0".
- * - `spelledLevels`: the same, where a level such as "1.10" can be found only by its text.
  */
-export type TypeHint = TextType | 'unused' | 'kept' | 'levels' | 'spelledLevels';
+export type TypeHint = TextType | 'unused' | 'kept' | LevelsHint;
+
+/**
+ * The hints for a column that is matched to a model's levels, by what those are.
+ * - `numberLevels`: all are numbers that their value finds, as 2 finds both "2" and "2.0".
+ * - `mixedLevels`: some are such numbers, and the others are words.
+ * - `spelledLevels`: some may be found only by their text, as "1.10" and "NA" are.
+ */
+type LevelsHint = 'numberLevels' | 'mixedLevels' | 'spelledLevels';
 
 const NUMBERS = ['int32', 'int64', 'longInteger', 'real'] as const;
 const NUMERALS = [...NUMBERS, 'padded', 'numeral'] as const;
@@ -48,7 +54,8 @@ export function inferField(
       `Column ${quote(name)} has ${pluralize(stats.count('error'), 'error cell')} of a spreadsheet, read as missing, such as ${describeCell(stats.first('error'))}.`,
     );
   }
-  const asked = hint === 'levels' || hint === 'spelledLevels' ? typeForLevels(stats, hint) : hint;
+  const asked =
+    hint === 'numberLevels' || hint === 'mixedLevels' || hint === 'spelledLevels' ? typeForLevels(stats, hint) : hint;
   if (asked === 'string') return field(new Utf8());
   if (asked === 'boolean') return field(new Bool());
   if (asked === 'number' || hasOnly(stats, ...NUMBERS)) {
@@ -97,9 +104,10 @@ function readsBack(stats: TypeStats): boolean {
  * How to read a column whose cells are matched to a model's levels. `readTable` gives numbers and booleans as such, and
  * they then match by value, so they are read the same way here unless that could miss a level that the text has.
  */
-function typeForLevels(stats: TypeStats, hint: 'levels' | 'spelledLevels'): TextType {
+function typeForLevels(stats: TypeStats, hint: LevelsHint): TextType {
   const isExact = stats.hasTypedCells || readsBack(stats);
-  if (hint === 'spelledLevels' && (!isExact || stats.isPartial || stats.count('nullWord') > 0)) return 'string';
+  if (hint !== 'numberLevels' && stats.isPartial) return 'string';
+  if (hint === 'spelledLevels' && (!isExact || stats.count('nullWord') > 0)) return 'string';
   if (hasOnly(stats, 'boolean')) return 'boolean';
   return hasOnly(stats, 'int32', 'int64', 'real') && !stats.numberError ? 'number' : 'string';
 }

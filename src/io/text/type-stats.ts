@@ -135,7 +135,7 @@ const EXPECTED_CELLS: Partial<Record<Type, string>> = {
 /** Returns the error for a cell that cannot be read as its column's type. */
 export function cellTypeError({ name, type }: Field, example: ExampleCell): RFormulaError {
   const column = ownName(name);
-  const expected = isKeptName(name) ? undefined : EXPECTED_CELLS[type.typeId];
+  const expected = isKeptName(name) ? undefined : EXPECTED_CELLS[type.typeId as Type];
   const problem = expected ? `is not ${expected}` : 'does not fit what the start of the stream showed';
   const message = `Column ${quote(column)}: ${describeCell(example)} ${problem}. To make it missing, ${setOption('nullValues', [example.text])}; to read the column as text, ${typeAdvice(column, 'string')}.`;
   return new RFormulaError('COLUMN_TYPE', message, { column });
