@@ -4,7 +4,7 @@ import { BOOLEAN, checkOptions, FUNCTION, oneOf, rule, wholeNumberFrom } from '.
 import { LIMITS } from '../errors.js';
 
 /** Where a table's bytes come from. A string is the path of a file or a folder in Node, and a URL in a browser. */
-export type Source = string | URL | Uint8Array | Blob | ReadableStream<Uint8Array>;
+export type Source = string | URL | Uint8Array | ArrayBuffer | Blob | ReadableStream<Uint8Array>;
 
 /** The values of the `format` option. */
 export const READ_FORMATS = ['parquet', 'arrow', 'csv', 'tsv', 'json', 'jsonl', 'libsvm'] as const;
@@ -43,6 +43,11 @@ export interface ReadOptions {
   skipLines?: number;
   /** Whether a row of a CSV file may lack its last cells, which are then missing. By default that is an error. */
   shortRows?: boolean;
+  /**
+   * The sheet of an Excel workbook, by its name or by its position from 1. By default it is the first that is not hidden
+   * and has cells.
+   */
+  sheet?: string | number;
   /** The width of a libsvm file's vectors. By default it is the largest index, which takes a pass to find. */
   numFeatures?: number;
   /**
@@ -80,6 +85,10 @@ export const READ_RULES = {
   header: BOOLEAN,
   skipLines: wholeNumberFrom(0),
   shortRows: BOOLEAN,
+  sheet: rule(
+    'the name of a sheet, or its position from 1',
+    (value) => typeof value === 'string' || wholeNumberFrom(1).accepts(value),
+  ),
   numFeatures: rule(
     'a whole number from 1 to 2^31 - 1',
     (value) => wholeNumberFrom(1).accepts(value) && Number(value) <= LIMITS.features,

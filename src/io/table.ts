@@ -74,6 +74,11 @@ export class FileTable {
     return [...this.columnsByName.keys()];
   }
 
+  /** Whether the column's type is inferred from text, as in CSV, and not declared by its file. */
+  isText(name: string): boolean {
+    return new TableColumn(name, this.files).isText;
+  }
+
   /** Whether the column is left out unless it is named, as row labels are. */
   isHidden(name: string): boolean {
     return this.columnsByName.get(name)?.hidden !== undefined;
@@ -108,7 +113,7 @@ export class FileTable {
     kept: readonly string[] = [],
   ): Promise<Selection> {
     const { files, context } = this;
-    const copied = new Set(kept.filter((name) => new TableColumn(name, files).isText));
+    const copied = new Set(kept.filter((name) => this.isText(name)));
     const chosen = new Set([...names, ...kept.filter((name) => !copied.has(name))]);
     // This throws if a file has two columns with a chosen name.
     for (const { file } of files)
