@@ -2,8 +2,8 @@
 import { Schema } from '../columns/arrow.js';
 import { describeField, HOLDS_KEY } from '../columns/arrow-types.js';
 import type { ColumnInfo } from '../columns/column.js';
-import { quote } from '../errors.js';
-import { factorsOf, KnownColumns } from '../fit/known-columns.js';
+import { ENCODABLE, factorsOf, KnownColumns } from '../fit/known-columns.js';
+import { leftOutNote } from '../fit/notes.js';
 import { parseFormula } from '../formula/parse.js';
 import { namesIn, namesWithin } from '../formula/tree.js';
 import type { ReadContext } from '../io/format.js';
@@ -91,11 +91,12 @@ export async function inputForFormula(
     metadata,
   );
   for (const field of schema.fields) {
-    const { name, type, holds } = describeField(field);
+    const info = describeField(field);
+    const { name, type, holds } = info;
     // The readers of text formats have already given their own note about such a column.
     const isNoted = field.metadata.has(HOLDS_KEY) && holds !== PERIODS;
-    if (['other', 'date', 'null'].includes(type) && used.has(name) && !mentioned.includes(name) && !isNoted) {
-      input.reading.note(`Column ${quote(name)} holds ${holds}, so "." leaves it out.`);
+    if (!ENCODABLE.includes(type) && used.has(name) && !mentioned.includes(name) && !isNoted) {
+      input.reading.note(leftOutNote(info));
     }
   }
   return { table, selection: { ...withKept, schema }, withKept };
