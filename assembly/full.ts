@@ -1,8 +1,9 @@
 // The entry point of the full binary: the core, plus the functions for files and for models.
 // Files named `-exports.ts` in src/kernel/ declare them to TypeScript, by name.
 export { appendTextCells, classifyNumberCells, classifyTexts } from './csv-block';
-export { blankCells, classifyCells, readNumberCells, readTextCells } from './csv-cells';
+export { blankCells, classifyCells, readNumberCells, readTextCells, setErrorTexts } from './csv-cells';
 export { splitRows } from './csv-rows';
+export { countPlainCells } from './csv-spelling';
 export { packRecords, unpackGradient } from './fm-records';
 export { accumulateRows, scoreRows, useRows } from './fm-rows';
 export { adamStep, descentStep } from './fm-steps';

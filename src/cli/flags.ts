@@ -115,6 +115,7 @@ export function addInputFlags(
       'the lines above the table in a CSV file',
       flagParser(READ_RULES.skipLines, toNumber),
     )
+    .option('--short-rows', 'a row of a CSV file may lack its last cells, which are then missing')
     .option('--sheet <name>', 'the sheet of an Excel workbook, by its name or its position from 1')
     .option(
       '--num-features <count>',

@@ -40,7 +40,7 @@ export type FileExports = KernelExports & {
     totals: number,
   ): void;
 
-  // CSV: csv-rows.ts, csv-cells.ts and csv-block.ts.
+  // CSV: csv-rows.ts, csv-cells.ts, csv-block.ts and csv-spelling.ts.
   splitRows(
     scan: number,
     text: number,
@@ -50,6 +50,8 @@ export type FileExports = KernelExports & {
     cells: number,
     lines: number,
   ): number;
+  setErrorTexts(address: number): void;
+  countPlainCells(cells: number, width: number, rows: number, integerDigits: number): number;
   blankCells(cells: number, count: number, text: number, length: number): void;
   classifyCells(cells: number, width: number, rows: number, classes: number, counts: number): void;
   classifyNumberCells(
@@ -76,6 +78,7 @@ export type FileExports = KernelExports & {
     rows: number,
     escapeByte: number,
     bareNulls: boolean,
+    errorNulls: boolean,
     offsets: number,
     bytes: number,
     outcomes: number,
