@@ -2,6 +2,7 @@
 import browser from './cases/browser.mjs';
 import files from './cases/files.mjs';
 import fm from './cases/fm.mjs';
+import forest from './cases/forest.mjs';
 import formulas from './cases/formulas.mjs';
 import latency from './cases/latency.mjs';
 import scale from './cases/scale.mjs';
@@ -12,7 +13,17 @@ import workloads from './cases/workloads.mjs';
  * The cases by name. A case takes a row count, prepares its data, checks its output, and returns the function to time.
  * That function may carry `peakBytes`, if the work runs in another process, and `close`.
  */
-export const CASES = { ...workloads, ...browser, ...workers, ...formulas, ...fm, ...latency, ...files, ...scale };
+export const CASES = {
+  ...workloads,
+  ...browser,
+  ...workers,
+  ...formulas,
+  ...fm,
+  ...forest,
+  ...latency,
+  ...files,
+  ...scale,
+};
 
 const startingWith = (prefix) => Object.keys(CASES).filter((name) => name.startsWith(prefix));
 
@@ -23,6 +34,7 @@ const startingWith = (prefix) => Object.keys(CASES).filter((name) => name.starts
 export const IN_TURNS = [
   startingWith('row/'),
   startingWith('start/'),
+  startingWith('forest/10,000 rows'),
   ...startingWith('pool/').flatMap((name) =>
     name.endsWith(', pool') ? [startingWith(name.slice(0, -'pool'.length))] : [],
   ),

@@ -2,6 +2,7 @@
 // on the same data.
 import { spawn, spawnSync } from 'node:child_process';
 import { createInterface } from 'node:readline';
+import { forestCheck, forestFolder } from './cases/forest.mjs';
 import { checkOutput } from './check.mjs';
 import { checkTraining, FM_PARAMS, fmRows } from './check-fm.mjs';
 import { clicksFile, FILE_FORMATS } from './data-files.mjs';
@@ -65,6 +66,11 @@ function sparkTraining(rows) {
   return checkAndTime(PYTHON, [inPeers('peer.py'), JSON.stringify(job)], (output) => checkTraining(rows, output));
 }
 
+async function sparkForest(rows) {
+  const job = { peer: 'Spark forest', file: dataFile('pairs', rows), model: forestFolder() };
+  return checkAndTime(PYTHON, [inPeers('peer.py'), JSON.stringify(job)], await forestCheck(rows));
+}
+
 /** A case for R's `model.matrix`. Base R reads no Arrow, so the columns are passed in a raw binary file. */
 function modelMatrix({ name, formula, numbers, strings, check }) {
   return (rows) => {
@@ -106,5 +112,6 @@ export function peerCases() {
   }
   for (const format of FILE_FORMATS) cases[`file/${format}, pandas with formulaic`] = fileToFile(format);
   if (hasJava) cases['fm/Spark'] = sparkTraining;
+  if (hasJava) cases['forest/Spark'] = sparkForest;
   return { ...cases, ...routeCases() };
 }

@@ -59,6 +59,12 @@ export function ratiosOf(results) {
       time('fm/from the formula, 1 worker') / time('fm/from the formula, 2 workers'),
       1.5,
     ),
+    atLeast('forest: Spark / batches', best('forest/Spark') / time('forest/batches'), 3),
+    atMost(
+      'forest: predictRow / a batch',
+      time('forest/10,000 rows, predictRow') / time('forest/10,000 rows, one batch'),
+      5,
+    ),
     atLeast('clicks: polars by hand / fresh', best('clicks/polars by hand') / time('clicks/fresh utf8'), 2),
     // These are whole processes that run alternately, so both sides are given their best time.
     ...ROUTES.flatMap(({ name, copies }) => {

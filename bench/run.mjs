@@ -44,6 +44,9 @@ const all = {
   ...(peers && peerCases()),
 };
 
+// Spark trains the forest, so there is none to score without it.
+if (!all['forest/Spark']) for (const name of Object.keys(all)) if (name.startsWith('forest/')) delete all[name];
+
 // The cases of a workload run together, so that a temporary slowdown is likely to affect both sides of a ratio.
 const groupOf = (name) => name.split('/')[0];
 // The file-to-file routes come first, as a long run may be cut short.

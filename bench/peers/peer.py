@@ -204,6 +204,21 @@ def run_spark_fm(job, table):
     return run, lambda: {"objectiveHistory": run().summary().objectiveHistory}
 
 
+def run_spark_forest(job, table):
+    from pyspark.ml import PipelineModel
+    from pyspark.ml.functions import vector_to_array
+    from pyspark.sql.functions import count, sum
+
+    frame = cached_in_spark(table.drop_columns("y"))
+    scored = PipelineModel.load(job["model"]).transform(frame).select("probability", "prediction")
+
+    def check():
+        totals = scored.select(count("prediction"), sum(vector_to_array("probability")[1])).first()
+        return {"numRows": totals[0], "sum": totals[1]}
+
+    return lambda: scored.write.format("noop").mode("overwrite").save(), check
+
+
 # Each takes the job and its table, and returns two functions: one to time, and one that describes its output.
 PEERS = {
     "formulaic": run_formulaic,
@@ -214,6 +229,7 @@ PEERS = {
     "Spark": run_spark,
     "Spark with rformula": lambda job, table: run_spark(job, table, with_adapter),
     "Spark FM": run_spark_fm,
+    "Spark forest": run_spark_forest,
 }
 
 

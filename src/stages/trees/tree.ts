@@ -1,5 +1,6 @@
 // A decision tree as it is saved, and the checks that make it safe to walk.
 import * as v from 'valibot';
+import { pluralize } from '../../errors.js';
 import { damagedModelError, finiteNumbers } from '../../ml/saved-stage.js';
 
 /** A split on categories, which are the whole numbers below `numCategories`. */
@@ -104,7 +105,8 @@ export function checkTrees(trees: readonly Tree[], numFeatures: number, width: n
     const count = splits.length;
     if ([features, left, right, gains].some(({ length }) => length !== count))
       throw fault('the lists of its nodes differ in length');
-    if (leaves.length !== (count + 1) * width) throw fault(`${count + 1} leaves need ${width} values each`);
+    if (leaves.length !== (count + 1) * width)
+      throw fault(`${count + 1} leaves need ${pluralize(width, 'value')} each`);
     // There are as many children as nodes below the root. So if none has two parents, each has one.
     const hasParent = new Uint8Array(2 * count + 1);
     const adopt = (child: number, parent: number): void => {

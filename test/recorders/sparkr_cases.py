@@ -1,0 +1,132 @@
+"""Cases for the folders of SparkR's write.ml. SparkR only calls these classes of Spark's, so it is not needed itself."""
+
+from pipeline_case import Case, sample_table, with_cells
+from pyspark.sql import DataFrame
+
+# Stands for the training data among the arguments.
+DATA = object()
+
+
+class Wrapper:
+    """Fits one of the classes in org.apache.spark.ml.r, and then saves it and runs it as a model."""
+
+    def __init__(self, name, *args):
+        self.name, self.args = name, args
+
+    def fit(self, frame):
+        spark = frame.sparkSession
+
+        def to_java(arg):
+            if not isinstance(arg, list):
+                return frame._jdf if arg is DATA else arg
+            gateway = spark.sparkContext._gateway
+            array = gateway.new_array(gateway.jvm.int if isinstance(arg[0], int) else gateway.jvm.double, len(arg))
+            for index, value in enumerate(arg):
+                array[index] = value
+            return array
+
+        self.fitted = getattr(spark._jvm.org.apache.spark.ml.r, f"{self.name}Wrapper").fit(*map(to_java, self.args))
+        return self
+
+    def save(self, path):
+        self.fitted.save(path)
+
+    def transform(self, frame):
+        return DataFrame(self.fitted.transform(frame._jdf), frame.sparkSession)
+
+
+def cases():
+    classes, two_classes, numbers = "tier ~ s + x + z", "churn ~ s + x + z", "spend ~ s + x + z"
+    # From maxDepth to cacheNodeIds, in the order of each class's arguments.
+    tree = (3, 16)
+    limits = (1, 0.0, 10)
+    memory = (256, False)
+    forest, boosted = (*limits, "auto", "7", 1.0, *memory), (*tree, 2, 0.1, *limits)
+    no_bounds = (0, 0, None, None, None, None)
+    unseen = with_cells(sample_table(12), s={0: "new"})
+    taken_names = [
+        {**own, "name": {"z": "features", "k": "label"}.get(own["name"], own["name"])} for own in sample_table(60)
+    ]
+    wrappers = {
+        "glm": (
+            "GeneralizedLinearRegression",
+            numbers,
+            DATA,
+            "gamma",
+            "log",
+            1e-6,
+            3,
+            None,
+            0.0,
+            0.0,
+            1.0,
+            "alphabetDesc",
+            "z",
+        ),
+        "lm": (
+            "LinearRegression",
+            DATA,
+            numbers,
+            5,
+            0.0,
+            0.0,
+            1e-6,
+            True,
+            "auto",
+            None,
+            2,
+            "squaredError",
+            1.35,
+            "frequencyDesc",
+        ),
+        "logit": (
+            "LogisticRegression",
+            DATA,
+            two_classes,
+            0.1,
+            0.0,
+            3,
+            1e-6,
+            "auto",
+            True,
+            [0.3],
+            None,
+            2,
+            *no_bounds,
+            "error",
+        ),
+        "forest-numbers": ("RandomForestRegressor", DATA, numbers, *tree, 3, "variance", *forest, True),
+        "boosted-classes": ("GBTClassifier", DATA, two_classes, *boosted, "logistic", "7", 1.0, *memory, "error"),
+        "boosted-numbers": ("GBTRegressor", DATA, numbers, *boosted, "squared", "7", 1.0, *memory),
+        "tree-classes": ("DecisionTreeClassifier", DATA, classes, *tree, "gini", *limits, "7", *memory, "error"),
+        "tree-numbers": ("DecisionTreeRegressor", DATA, numbers, *tree, "variance", *limits, "7", *memory),
+        "svc": ("LinearSVC", DATA, two_classes, 0.1, 2, 1e-6, True, 0.0, None, 2, "error"),
+        "bayes": ("NaiveBayes", "tier ~ s + t", DATA, 1.0, "error"),
+        "perceptron": (
+            "MultilayerPerceptronClassifier",
+            DATA,
+            "tier ~ x + z",
+            128,
+            [2, 3],
+            "l-bfgs",
+            2,
+            1e-6,
+            0.03,
+            "7",
+            None,
+            "error",
+        ),
+        "k-means": ("KMeans", DATA, "~ x + z", 3, 2, "random", "7", 2, 1e-4),
+    }
+    forest_classes = (*tree, 3, "gini", *forest)
+    return {
+        **{f"sparkr-{name}": Case(Wrapper(*args)) for name, args in wrappers.items()},
+        "sparkr-forest-classes": Case(
+            Wrapper("RandomForestClassifier", DATA, classes, *forest_classes, "keep", True), unseen
+        ),
+        "sparkr-taken-names": Case(
+            Wrapper("RandomForestClassifier", DATA, "tier ~ x + features + label", *forest_classes, "skip", True),
+            taken_names,
+            taken_names,
+        ),
+    }
