@@ -46,6 +46,7 @@ async function filesOf(source: Source, host: Host): Promise<SourceFile[]> {
 }
 
 function byteSourceOf(source: Exclude<Source, string | URL>): ByteSource {
+  if (source instanceof ArrayBuffer) return byteSourceOf(new Uint8Array(source));
   if (source instanceof Blob)
     return sourceOfRandomAccess(randomAccessOfBlob(source), 'name' in source ? quote(source.name) : 'the blob');
   if (ArrayBuffer.isView(source)) {
@@ -79,6 +80,18 @@ export async function* chunksOf(stream: ReadableStream<Uint8Array>): AsyncGenera
   } finally {
     await reader.cancel().catch(() => {});
   }
+}
+
+/** Wraps chunks as a stream. Each is copied, because their source may reuse its memory. */
+export function streamOf(chunks: AsyncIterator<Uint8Array>): ReadableStream<Uint8Array> {
+  return new ReadableStream({
+    async pull(controller) {
+      const { done, value } = await chunks.next();
+      if (done) controller.close();
+      else controller.enqueue(new Uint8Array(value));
+    },
+    cancel: async () => void (await chunks.return?.()),
+  });
 }
 
 /** Passes chunks on, and turns a failure into a BAD_FILE error that has the source's name. */
