@@ -20,6 +20,8 @@ from spark_cases import ROW_NUMBER, cells_of, start_spark, to_frame
 
 MODULES = [
     "feature_cases",
+    "model_cases",
+    "sparkr_cases",
 ]
 
 

@@ -28,8 +28,8 @@ class Wrapper:
         self.fitted = getattr(spark._jvm.org.apache.spark.ml.r, f"{self.name}Wrapper").fit(*map(to_java, self.args))
         return self
 
-    def save(self, path):
-        self.fitted.save(path)
+    def write(self):
+        return self.fitted.write()
 
     def transform(self, frame):
         return DataFrame(self.fitted.transform(frame._jdf), frame.sparkSession)
