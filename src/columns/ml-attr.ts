@@ -111,7 +111,9 @@ export function vectorMlAttr(size: number, cells?: readonly Attribute[]): string
     attrs[cell.type] ??= [];
     // Spark lists cells under their type, so the cell's own `type` is dropped: JSON leaves out what is undefined.
     attrs[cell.type].push(
-      Object.keys(cell).length === 3 ? { name: cell.name, idx: cell.idx } : { ...cell, type: undefined },
+      cell.name !== undefined && Object.keys(cell).length === 3
+        ? { name: cell.name, idx: cell.idx }
+        : { ...cell, type: undefined },
     );
   }
   return JSON.stringify({ attrs, num_attrs: size });

@@ -6,7 +6,7 @@ import { denseVectorType, doublesToArrow, vectorsToArrow } from '../columns/arro
 import type { Column } from '../columns/column.js';
 import type { Frame } from '../columns/frame.js';
 import type { Matrix } from '../columns/matrix.js';
-import { vectorMlAttr } from '../columns/ml-attr.js';
+import { type Attribute, vectorMlAttr } from '../columns/ml-attr.js';
 import { outputField } from '../columns/output-field.js';
 import { plainToArrow } from '../columns/plain-to-arrow.js';
 import { extendTable, type NewColumn, partsOf } from '../columns/table-parts.js';
@@ -50,9 +50,14 @@ export function classValueColumn(name: string, classes: Uint32Array, labels: rea
 }
 
 /** A column of dense vectors of `numCols` numbers each. It shares the memory of `values`, which go row by row. */
-export function vectorColumn(name: string, values: Float64Array, numCols: number): NewColumn {
+export function vectorColumn(
+  name: string,
+  values: Float64Array,
+  numCols: number,
+  cells?: readonly Attribute[],
+): NewColumn {
   return {
-    field: outputField(name, denseVectorType(numCols), vectorMlAttr(numCols)),
+    field: outputField(name, denseVectorType(numCols), vectorMlAttr(numCols, cells)),
     chunk: (from, to) => vectorsToArrow({ layout: 'dense', numCols, values }, from, to),
   };
 }

@@ -3,6 +3,7 @@
 import type { Table } from 'apache-arrow';
 import type { Data, Frame } from '../columns/frame.js';
 import { allRows } from '../columns/matrix.js';
+import type { Attribute } from '../columns/ml-attr.js';
 import type { NewColumn } from '../columns/table-parts.js';
 import { toFrame } from '../columns/to-frame.js';
 import type { ColumnUse, OutputColumn } from './column-use.js';
@@ -15,11 +16,13 @@ import {
   requireLabelColumn,
   rowOfVector,
 } from './feature-rows.js';
+import { inputsOf, type ModelInput } from './inputs.js';
 import type { Metrics } from './metrics.js';
 import { classIndexColumn, integerColumn, numberColumn, vectorColumn, withOutputs } from './output-columns.js';
 import { checkOutputNames } from './output-names.js';
 import type { Params } from './params.js';
 import { denseVector, type PipelineRow, type RowResult } from './pipeline-row.js';
+import { type RowPrediction, RowRunner } from './predict-row.js';
 import { checkClassLabels, checkLabels } from './row-checks.js';
 import { type ScoredRows, scoredClasses, scoredLogOdds } from './scored-rows.js';
 
@@ -38,7 +41,9 @@ export interface PredictorOutput {
   readonly name: OutputName;
   /** The length of a vector. A single number has none. */
   readonly width?: number;
-  /** Set on a prediction that is the number of a class. */
+  /** The `ml_attr` of a vector's cells, where Spark gives them any. */
+  readonly cells?: readonly Attribute[];
+  /** Set on the number of a class, or of a leaf: how many there are. */
   readonly numClasses?: number;
   /** Set on a whole number that Spark stores as an integer. */
   readonly isInteger?: boolean;
@@ -57,6 +62,7 @@ export abstract class Predictor<P extends PredictorParams, Figures = Metrics> {
   readonly #params: Params<P>;
   readonly #featuresCol: string;
   #namedOutputs: readonly NamedOutput[] | undefined;
+  #rowRunner: RowRunner | undefined;
 
   /** @internal */
   protected constructor(uid: string, params: Params<P>, numFeatures: number) {
@@ -110,6 +116,11 @@ export abstract class Predictor<P extends PredictorParams, Figures = Metrics> {
     };
   }
 
+  /** The columns that the model needs from the data, each with its type. */
+  get inputs(): readonly ModelInput[] {
+    return inputsOf(this.columnUse);
+  }
+
   getFeaturesCol(): string {
     return this.#featuresCol;
   }
@@ -148,6 +159,12 @@ export abstract class Predictor<P extends PredictorParams, Figures = Metrics> {
   /** The prediction for one feature vector. A classifier gives the number of the class, from 0. */
   predict(features: ArrayLike<number>): number {
     return this.scoreVector(features).prediction[0];
+  }
+
+  /** The cells that `transform` adds, for one row object that has the features as an array. */
+  predictRow(row: object): RowPrediction {
+    this.#rowRunner ??= new RowRunner(this);
+    return this.#rowRunner.predict(row) as RowPrediction;
   }
 
   /** Measures the model on data with the features and label columns. */
@@ -226,8 +243,8 @@ function roleOf(name: OutputName): OutputColumn['role'] {
   return name === 'rawPrediction' || name === 'probability' || name === 'prediction' ? name : 'other';
 }
 
-function columnOf({ column, width, numClasses, isInteger }: NamedOutput, values: Float64Array): NewColumn {
-  if (width !== undefined) return vectorColumn(column, values, width);
+function columnOf({ column, width, cells, numClasses, isInteger }: NamedOutput, values: Float64Array): NewColumn {
+  if (width !== undefined) return vectorColumn(column, values, width, cells);
   if (isInteger) return integerColumn(column, Int32Array.from(values), numClasses);
   return numClasses === undefined ? numberColumn(column, values) : classIndexColumn(column, values, numClasses);
 }

@@ -18,8 +18,7 @@ export const ONE_VS_REST_STAGES: StageDefinitions<OneVsRestModel> = {
       return new OneVsRestModel(uid, DEFAULT_ONE_VS_REST_PARAMS.with(params), scorers);
     },
     summarize({ models, numFeatures, numClasses }, context) {
-      const features = { numFeatures, featureNames: context.featureNames(numFeatures) };
-      const summaries = models.map((model) => context.summarizeInner(model as Stage, { ...model, ...features }));
+      const summaries = models.map((model) => context.summarizeInner(model as Stage));
       return {
         data: { numFeatures, numClasses, models: summaries.map(({ data }) => data) },
         text: summaries.map(({ text }, at) => `Class ${at} against the rest: ${models[at].kind}\n${text}`).join('\n'),

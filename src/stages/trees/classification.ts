@@ -83,7 +83,7 @@ export class TreeClassificationModel<Kind extends TreeClassifierKind> extends Cl
 
   /** @internal */
   protected override outputs(): PredictorOutput[] {
-    return [...super.outputs(), leafOutput(this)];
+    return [...super.outputs(), leafOutput(this.kind, this.#ensemble.trees)];
   }
 
   /** @internal */

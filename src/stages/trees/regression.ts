@@ -84,7 +84,7 @@ export class TreeRegressionModel<Kind extends TreeRegressorKind> extends Predict
   /** @internal */
   protected outputs(): PredictorOutput[] {
     const variance = this.kind === 'DecisionTreeRegressionModel' ? [{ name: 'variance' } as const] : [];
-    return [{ name: 'prediction' }, ...variance, leafOutput(this)];
+    return [{ name: 'prediction' }, ...variance, leafOutput(this.kind, this.#ensemble.trees)];
   }
 
   /** @internal */
