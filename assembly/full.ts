@@ -1,8 +1,9 @@
 // The entry point of the full binary: the core, plus the functions for files and for models.
-// src/kernel/file-exports.ts declares them to TypeScript, by name.
+// Files named `-exports.ts` in src/kernel/ declare them to TypeScript, by name.
 export { appendTextCells, classifyNumberCells, classifyTexts } from './csv-block';
-export { blankCells, classifyCells, readNumberCells, readTextCells } from './csv-cells';
+export { blankCells, classifyCells, readNumberCells, readTextCells, setErrorTexts } from './csv-cells';
 export { splitRows } from './csv-rows';
+export { countPlainCells } from './csv-spelling';
 export { packRecords, unpackGradient } from './fm-records';
 export { accumulateRows, scoreRows, useRows } from './fm-rows';
 export { adamStep, descentStep } from './fm-steps';
@@ -10,6 +11,9 @@ export * from './index';
 export { unpackLz4 } from './lz4';
 export { gatherEntries, readRuns, sumIfBelow } from './parquet-codes';
 export { codeDoubles, codeIntegers, highestInteger } from './parquet-dictionary';
+export { addCrossProducts, addResponseProducts, addToTriangle } from './regression-sums';
+export { dot, fillTile, multiplyTile, scaleTile, useTile } from './regression-tile';
+export { weighLinear, weighLogistic, weighPoisson } from './regression-weights';
 export { packSnappy } from './snappy';
 export { measureViews, packViews } from './string-views';
 export { scoreTrees } from './trees';

@@ -5,6 +5,7 @@ import type { StageDefinition } from './definition.js';
 import { FEATURE_STAGES } from './features/definitions.js';
 import { FM_STAGES } from './fm/definitions.js';
 import { GENERALIZED_LINEAR_STAGES } from './generalized-linear/definitions.js';
+import { GLM_STAGES } from './glm/definitions.js';
 import { K_MEANS_STAGES } from './k-means/definitions.js';
 import { LINEAR_STAGES } from './linear/definitions.js';
 import { LINEAR_SVC_STAGES } from './linear-svc/definitions.js';
@@ -21,6 +22,7 @@ export const STAGES = {
   ...FEATURE_STAGES,
   ...FM_STAGES,
   ...GENERALIZED_LINEAR_STAGES,
+  ...GLM_STAGES,
   ...K_MEANS_STAGES,
   ...LINEAR_STAGES,
   ...LINEAR_SVC_STAGES,
