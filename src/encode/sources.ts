@@ -71,7 +71,8 @@ function compileSaved(
     describe: ({ name }, isNeeded) => {
       const input = inputs.get(name);
       if (!input && isNeeded) throw mismatchError();
-      const dictionary = input?.isFactor && 'unordered';
+      // Fit has checked what only an ordered factor may do, and the Spec has the contrasts.
+      const dictionary = input?.isFactor && 'ordered';
       return input && { ...input, name: input.column, holds: TYPE_DESCRIPTIONS[input.type], dictionary };
     },
   });

@@ -100,7 +100,7 @@ function dictionaryNote(reference: Reference, factor: Factor, { variables, entri
   // Of the calls, only those that pass a column's levels on, such as factor(g), would follow its dictionary.
   const column = value ? value.isFactor && !value.levels && value.column : reference.column;
   const declared = column && variables.dictionaries.get(column);
-  if (!declared || variables.rules.dictionaryAsFactor || value?.isOrdered === true) return undefined;
+  if (!declared || variables.rules.dictionaryAsFactor || (declared.isOrdered && value?.isOrdered)) return undefined;
   if (factor.type === 'string' && !(declared.isOrdered && !factor.contrast)) {
     const levels = new Set(factor.levels);
     const used = [...(entries.get(column) ?? [])].filter((entry) => levels.has(entry));

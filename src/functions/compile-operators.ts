@@ -2,7 +2,7 @@
 import { quote } from '../errors.js';
 import type { Chain, Operand, Operator } from '../formula/tree.js';
 import type { CompileContext } from './arguments.js';
-import { textsOf } from './as-texts.js';
+import { levelText, textsOf } from './as-texts.js';
 import { constantsOf } from './constants.js';
 import { compileDateChain } from './dates/operators.js';
 import { ARITHMETIC, combine } from './operators.js';
@@ -44,10 +44,32 @@ export function compileChain(chain: Chain, context: CompileContext): SingleValue
   const values = operands.map((node) => context.valueOf(node));
   if (/^[-+<>=!]/.test(text) && values.some(({ type }) => type === 'date'))
     return compileDateChain(chain, values, context, (numbers) => combineAll(numbers, operators));
+  const factorAt = values.length === 2 ? values.findIndex(isDeclared) : -1;
+  if (/^[<>]/.test(text) && (values[factorAt] as TextValue | undefined)?.isOrdered)
+    return combineAll(rankedSides(operands, factorAt, context), operators);
   if ((text === '==' || text === '!=') && values.some(({ type }) => type === 'string' || type === 'basis'))
-    return compileTextEquality(values, operators[0], context);
+    return compileTextEquality(factorAt < 0 ? values : values.map(numbersAsLevels), operators[0], context);
   const numbers = values.map((value, at) => context.numbersOf(operands[at], value));
   return combineAll(numbers, operators);
+}
+
+const isDeclared = (value: OperandValue): boolean => value.type === 'string' && value.isDeclared === true;
+
+/** R compares a factor with numbers and booleans by the texts of its levels. */
+function numbersAsLevels(value: OperandValue): OperandValue {
+  return value.type === 'number' || value.type === 'boolean' ? textsOf(value, 'r') : value;
+}
+
+/** Compiles an ordered factor and one of its levels, as in `rank > "mid"`, as their places among the levels. */
+function rankedSides(operands: readonly Operand[], factorAt: number, context: CompileContext): NumberValue[] {
+  const [factor, other] = [operands[factorAt], operands[1 - factorAt]];
+  const codes = context.numbersOf({ kind: 'call', name: 'unclass', args: [{ value: factor }], span: factor.span });
+  const [level = null, ...more] = constantsOf(other) ?? [];
+  const code = level === null || more.length > 0 ? -1 : (codes.codedLevels?.indexOf(levelText(level, 'r')) ?? 0);
+  if (code < 0)
+    throw context.error('UNSEEN_LEVEL', 'An ordered factor must be compared with one of its levels.', other.span);
+  const place = context.numbersOf({ kind: 'literal', value: code + 1, span: other.span });
+  return factorAt === 0 ? [codes, place] : [place, codes];
 }
 
 /** Applies operators of equal precedence to numbers, from the left. */
@@ -87,7 +109,10 @@ function compileTextEquality(
 
 /** Compiles `x %in% c(...)`. As in R, the result is true or false even where `x` is missing. */
 function compileMembership(node: Operand, list: Operand, context: CompileContext): NumberValue {
-  const [given, constants] = [context.valueOf(node), constantsOf(list)];
+  const given = context.valueOf(node);
+  const constants = constantsOf(list)?.map((value) =>
+    isDeclared(given) && value !== null ? levelText(value, 'r') : value,
+  );
   const x = given.type === 'date' ? textsOf(given, context.dialect) : given;
   if (!constants)
     throw context.error('FORMULA_SYNTAX', 'A list such as c("a", "b") must follow "%in%" here.', list.span);

@@ -31,7 +31,7 @@ function codesOf(call: Arguments, x: TextValue): NumberValue {
     });
   const codes = new Map(levels?.map((level, at) => [level, at + 1]));
   // Until the levels are learned, the value only has to be missing in the right rows.
-  return mapTexts(x, (text) => (levels ? (codes.get(text) ?? Number.NaN) : 1));
+  return { ...mapTexts(x, (text) => (levels ? (codes.get(text) ?? Number.NaN) : 1)), codedLevels: levels };
 }
 
 /** Compiles the argument `x` as numbers: a factor gives its codes, and other text the number that it spells. */

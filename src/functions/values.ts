@@ -29,6 +29,8 @@ export interface NumberValue {
   readonly type: 'number' | 'boolean' | 'null';
   /** The name of the input column, if the cells are that column's, unchanged. */
   readonly column?: string;
+  /** If the numbers are the codes of a factor, from 1: its levels, once they are known. */
+  readonly codedLevels?: readonly string[];
   /** Set if the value is an in-place change of one input column. Encoding a single row calls it instead of `read`. */
   readonly changeColumn?: (cells: Float64Array) => void;
   /** Computes the cells into `out`, which has one for each row. */

@@ -1,8 +1,10 @@
 // The base of predictors that give a probability for each class.
+
 import { type ClassifierParams, checkThresholdCount, classifierOutputs } from './class-scores.js';
 import type { ClassifierMetrics, WithBaseline } from './metrics.js';
 import { Params, type ParamTable } from './params.js';
 import { Predictor, type PredictorOutput } from './predictor.js';
+import { checkOneArgument } from './second-argument.js';
 import { COLUMN_PARAMS, SCORE_COLUMN_PARAMS, THRESHOLDS_PARAM } from './shared-params.js';
 
 export const CLASSIFIER_PARAMS: ParamTable<ClassifierParams> = {
@@ -38,6 +40,7 @@ export abstract class Classifier<P extends ClassifierParams> extends Predictor<P
 
   /** The probability of each class for one feature vector. */
   predictProbability(features: ArrayLike<number>): number[] {
+    checkOneArgument('predictProbability', arguments);
     return [...(this.scoreVector(features).probability as Float64Array)];
   }
 

@@ -10,10 +10,12 @@ import { evaluateModel } from './evaluate.js';
 import { inputsOf, type ModelInput } from './inputs.js';
 import type { Metrics } from './metrics.js';
 import { notesOf } from './notes.js';
+import { withOffset } from './offset-rule.js';
 import { newUid, TEXT } from './params.js';
 import { type PipelineRow, type RowResult, transformRowBy } from './pipeline-row.js';
 import { type RowPrediction, RowRunner } from './predict-row.js';
 import { savedStages } from './saved.js';
+import { checkOneArgument } from './second-argument.js';
 import { isStage, type Model, requireClass, STAGE, type Stage, type StageClass } from './stage.js';
 
 const STAGES = rule('an array of estimators and models', (value) => Array.isArray(value) && value.every(isStage));
@@ -33,6 +35,7 @@ export class Pipeline {
   readonly stages: readonly Stage[];
 
   constructor(params?: { stages: readonly Stage[]; uid?: string }) {
+    checkOneArgument('new Pipeline', arguments);
     checkOptions(params, { stages: STAGES, uid: TEXT }, 'param');
     this.uid = params?.uid ?? newUid('pipeline');
     this.stages = Object.freeze([...(params?.stages ?? [])]);
@@ -54,21 +57,38 @@ export class Pipeline {
     return new Pipeline({ uid: this.uid, stages: [...this.stages, stage] });
   }
 
-  /** Fits each estimator. A stage that is already a model is kept as it is. */
+  /**
+   * Fits each estimator. A stage that is already a model is kept as it is. After a formula with an `offset()`, a
+   * predictor gets it as its `offsetCol`, and one that has no such param is refused.
+   */
   fit(data: Data): PipelineModel {
+    checkOneArgument('fit', arguments);
+    return this.fitAfter([], data);
+  }
+
+  /**
+   * Fits the stages to data that has been through the models `earlier`, those of any pipelines that hold this one.
+   * @internal
+   */
+  fitAfter(earlier: readonly Model[], data: Data): PipelineModel {
     const lastEstimator = this.stages.findLastIndex((stage) => 'fit' in stage);
+    const models: Model[] = [];
     let input = data;
-    const models = this.stages.map((stage, index) => {
-      const model = 'fit' in stage ? stage.fit(input) : stage;
+    for (const [index, given] of this.stages.entries()) {
+      const before = [...earlier, ...models];
+      const stage = withOffset(given, before);
+      const model =
+        stage instanceof Pipeline ? stage.fitAfter(before, input) : 'fit' in stage ? stage.fit(input) : stage;
       // After the last estimator nothing learns from the output, so it is not computed.
       if (index < lastEstimator) input = model.transform(input);
-      return model;
-    });
+      models.push(model);
+    }
     return PipelineModel.of(this.uid, models);
   }
 
   /** Fits, and then transforms the same data. */
   fitTransform(data: Data): Table {
+    checkOneArgument('fitTransform', arguments);
     return this.fit(data).transform(data);
   }
 
@@ -143,6 +163,7 @@ export class PipelineModel {
 
   /** Runs the data through each stage in turn. The result has the input's columns, and those that each stage adds. */
   transform(data: Data): Table {
+    checkOneArgument('transform', arguments);
     const [first, ...rest] = this.innerStages;
     if (first) return rest.reduce((table, stage) => stage.transform(table), first.transform(data));
     const frame = toFrame(data);
@@ -156,6 +177,7 @@ export class PipelineModel {
    * const { accuracy, baseline } = model.evaluate(heldOut);
    */
   evaluate(data: Data): Metrics {
+    checkOneArgument('evaluate', arguments);
     return evaluateModel(this, data);
   }
 
@@ -167,6 +189,7 @@ export class PipelineModel {
    * const { prediction, probability } = model.predictRow({ country: 'US', hour: 18 });
    */
   predictRow(row: object): RowPrediction | null {
+    checkOneArgument('predictRow', arguments);
     this.#rowRunner ??= new RowRunner(this);
     return this.#rowRunner.predict(row);
   }

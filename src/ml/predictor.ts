@@ -1,5 +1,6 @@
 // The base of models that predict from one column of vectors, as Spark ML's do. A subclass lists its outputs and scores
 // a matrix of rows. Tables, single rows and single vectors are all handled here.
+
 import type { Table } from 'apache-arrow';
 import type { Data, Frame } from '../columns/frame.js';
 import { allRows } from '../columns/matrix.js';
@@ -25,6 +26,7 @@ import { denseVector, type PipelineRow, type RowResult } from './pipeline-row.js
 import { type RowPrediction, RowRunner } from './predict-row.js';
 import { checkClassLabels, checkLabels } from './row-checks.js';
 import { type ScoredRows, scoredClasses, scoredLogOdds } from './scored-rows.js';
+import { checkOneArgument } from './second-argument.js';
 
 /** The params of every predictor. An output column with an empty name is left out. */
 export interface PredictorParams {
@@ -135,6 +137,7 @@ export abstract class Predictor<P extends PredictorParams, Figures = Metrics> {
 
   /** The input's columns, then the model's: `prediction`, after a classifier's `rawPrediction` and `probability`. */
   transform(data: Data): Table {
+    checkOneArgument('transform', arguments);
     const frame = toFrame(data);
     const outputs = this.#outputs;
     checkOutputNames(frame, Object.fromEntries(outputs.map(({ name, column }) => [`${name}Col`, column])));
@@ -158,17 +161,20 @@ export abstract class Predictor<P extends PredictorParams, Figures = Metrics> {
 
   /** The prediction for one feature vector. A classifier gives the number of the class, from 0. */
   predict(features: ArrayLike<number>): number {
+    checkOneArgument('predict', arguments);
     return this.scoreVector(features).prediction[0];
   }
 
   /** The cells that `transform` adds, for one row object that has the features as an array. */
   predictRow(row: object): RowPrediction {
+    checkOneArgument('predictRow', arguments);
     this.#rowRunner ??= new RowRunner(this);
     return this.#rowRunner.predict(row) as RowPrediction;
   }
 
   /** Measures the model on data with the features and label columns. */
   evaluate(data: Data): Figures {
+    checkOneArgument('evaluate', arguments);
     return evaluateModel(this, data) as Figures;
   }
 

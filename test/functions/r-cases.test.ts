@@ -41,3 +41,21 @@ test.each(OMITTING)('under na.omit %i: %s', async (_, formula, recorded) => {
   const oneByOne = await estimator.fitBatches(plainRows(recorded.fit).map((row) => [row]));
   expectMatches(oneByOne, recorded);
 });
+
+test.each(named(readCases('r-factors.jsonl')))('declared factors %i: %s', async (_, formula, recorded) => {
+  const estimator = new RFormula(formula, { dialect: 'r', handleInvalid: 'skip', dictionaryAsFactor: true });
+  const table = arrowTable(recorded.fit);
+  const model = estimator.fit(table);
+  // R numbers the classes of a factor from 1.
+  const label = recorded.expect.label.map((value) => (model.labels ? value - 1 : value));
+  const expected = { ...recorded, expect: { ...recorded.expect, label } };
+  expectMatches(fromJSON(JSON.stringify(model)), expected);
+  expectMatches(await estimator.fitBatches([table.slice(0, 1), table.slice(1, 6), table.slice(6)]), expected);
+  expectNear(
+    plainRows(recorded.apply).map((row) => model.encodeRow(row)),
+    recorded.expect.applied,
+  );
+  // Later data is matched by value, whatever its own dictionaries declare.
+  const reversed = recorded.apply.map((column) => ({ ...column, levels: column.levels?.toReversed(), ordered: false }));
+  expectNear(rowsOf(model.encode(arrowTable(reversed))), recorded.expect.applied);
+});

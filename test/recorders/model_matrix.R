@@ -7,8 +7,9 @@ texts <- function(x) listed(encodeString(x, quote = '"'))
 numbers <- function(x) listed(ifelse(is.finite(x), sprintf("%.17g", x), paste0('"', sub("Inf", "Infinity", x), '"')))
 rows <- function(x) listed(vapply(seq_len(nrow(x)), function(row) numbers(x[row, ]), ""))
 
-answer <- function(formula, fit, apply) {
-  frame <- model.frame(as.formula(formula), fit, na.action = na.omit)
+# With `drop`, levels that no row has are dropped, as `lm` drops them.
+answer <- function(formula, fit, apply, drop) {
+  frame <- model.frame(as.formula(formula), fit, na.action = na.omit, drop.unused.levels = drop)
   terms <- attr(frame, "terms")
   fitted <- model.matrix(terms, frame)
   fields <- c(

@@ -7,6 +7,7 @@ import type { GlmModel } from '../../stages/glm/model.js';
 import { GLM_DEFAULTS, GLM_RULES, type GlmOptions, type Settings, settingsOf } from '../../stages/glm/options.js';
 import { summaryData } from '../../stages/glm/summary.js';
 import { type FileRun, withFileRun } from '../../streaming/file-run.js';
+import { noteModel } from '../../streaming/model-notes.js';
 import { planEvaluation } from '../../streaming/model-run.js';
 import type { Evaluation } from '../../streaming/score-pass.js';
 import { evaluationData, evaluationText, holdoutOption } from '../evaluation.js';
@@ -103,7 +104,7 @@ async function regress(method: Settings['method'], formula: string, paths: strin
     (output === STANDARD_STREAM ? printStatus : print)(text);
   }
   // Notes come last, where a long table cannot push them out of sight.
-  for (const text of model.notes) note(text);
+  noteModel(model, note);
   if (output !== undefined)
     await saveModel(
       model,

@@ -1,6 +1,7 @@
 // The reader for Parquet files. `chunks` decodes with parquet-wasm, and threads read `parts` with `ParquetPartReader`.
 import { DataType, type Field, Schema, Type, tableFromIPC } from 'apache-arrow';
 import { describeField, ORDER_LOST_KEY } from '../../columns/arrow-types.js';
+import { quote } from '../../errors.js';
 import { type ByteSource, damagedFileError, joinBytes, type LocalFile, startsWith, toRandomAccess } from '../bytes.js';
 import { batchOf, declaredColumns, type LocatedBatch, type OpenFile, type ReadContext } from '../format.js';
 import { type Part, splitGroup } from '../parts/part.js';
@@ -20,32 +21,47 @@ export function isParquet(head: Uint8Array): boolean {
 
 /**
  * Corrects a field for what Parquet keeps of a dictionary. Writers store the entries in their declared order only for
- * strings. Those of other types come in the order of the rows, and booleans have no dictionary at all.
+ * strings, and only in dictionary pages. Any others come in the order of the rows, and booleans have no dictionary.
  */
-function asStored(field: Field): Field {
-  const { type, metadata } = field;
-  if (!DataType.isDictionary(type) || describeField(field).type === 'string') return field;
+function asStored(field: Field, groups: RowGroups, { wants, note }: ReadContext): Field {
+  const { name, type, metadata } = field;
+  if (!DataType.isDictionary(type)) return field;
   if (type.dictionary.typeId === Type.Bool) return field.clone({ type: type.dictionary });
+  const isText = describeField(field).type === 'string';
+  if (isText && groups.hasDictionaryPages(name)) return field;
+  if (isText && type.isOrdered && wants(name))
+    note(
+      `Column ${quote(name)} was saved without its dictionary, so the order of its levels is lost. To give it, write ordered(x, levels = c(...)).`,
+    );
   return field.clone({ metadata: new Map([...metadata, [ORDER_LOST_KEY, 'true']]) });
 }
 
 /** Opens a Parquet file, and reads its footer and schema. */
-export async function openParquet(bytes: ByteSource, { host }: ReadContext): Promise<OpenFile> {
+export async function openParquet(bytes: ByteSource, context: ReadContext): Promise<OpenFile> {
+  const { host } = context;
   const { name: file } = bytes;
   const fail = (cause: unknown): never => {
     throw damagedFileError(file, 'Parquet', cause);
   };
   const stored = await toRandomAccess(bytes);
   const groups = await RowGroups.read(stored).catch(fail);
-  const declared = await withParquet(host, file, (parquet) => {
+  const { fields, metadata } = await withParquet(host, file, (parquet) => {
     // The library derives the Arrow schema from a file that has this footer and no rows.
     const emptyFile = joinBytes([
       MAGIC_BYTES,
       serializeFooter(groups.footer.with({ [FILE.rowGroups]: [], [FILE.rows]: 0 })),
     ]);
-    const { fields, metadata } = tableFromIPC(parquet.readSchema(emptyFile).intoIPCStream()).schema;
-    return new Schema(fields.map(asStored), metadata);
+    return tableFromIPC(parquet.readSchema(emptyFile).intoIPCStream()).schema;
   });
+  let declared: Schema;
+  try {
+    declared = new Schema(
+      fields.map((field) => asStored(field, groups, context)),
+      metadata,
+    );
+  } catch (cause) {
+    return fail(cause);
+  }
 
   async function* chunks(schema: Schema): AsyncGenerator<LocatedBatch> {
     let firstRow = 0;

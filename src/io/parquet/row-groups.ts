@@ -4,7 +4,7 @@ import { allocate } from '../../errors.js';
 import { schemaToStream } from '../arrow/streams.js';
 import { base64Of, type RandomAccess, readWithin } from '../bytes.js';
 import { extentOf, MAGIC, MAGIC_BYTES, movedGroup, readFooter, serializeFooter } from './footer.js';
-import { ARROW_SCHEMA_KEY, ELEMENT, FILE, GROUP, PAIR } from './ids.js';
+import { ARROW_SCHEMA_KEY, CHUNK, COLUMN, ELEMENT, ENCODING, FILE, GROUP, PAIR } from './ids.js';
 import { ThriftStruct } from './thrift.js';
 
 /** One top-level column of the schema, with all that is nested in it. */
@@ -52,6 +52,15 @@ export class RowGroups {
       if (leaves.length === 0) throw new Error('a column has no values of any type');
       return leaves.map((leaf) => all[leaf]);
     });
+  }
+
+  /** Whether a flat column has a dictionary page in any group. */
+  hasDictionaryPages(name: string): boolean {
+    const hasPage = (chunk: ThriftStruct): boolean =>
+      [ENCODING.dictionary, ENCODING.plainDictionary].some((id) =>
+        chunk.struct(CHUNK.metadata).lists(COLUMN.encodings, id),
+      );
+    return this.groups.length === 0 || this.groups.some((_, group) => this.chunks(group, [name]).some(hasPage));
   }
 
   /** Estimates the decoded size of the named columns in a group. */

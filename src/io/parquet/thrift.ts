@@ -45,6 +45,11 @@ export class ThriftStruct {
     return this.get(id, STRUCT) as ThriftStruct;
   }
 
+  /** Whether a field that is a list of numbers has this one. */
+  lists(id: number, value: number): boolean {
+    return this.has(id) && (this.get(id, LIST) as List).items.includes(value);
+  }
+
   /** Reads a list of structs. An absent field reads as an empty list. */
   structs(id: number): readonly ThriftStruct[] {
     const { type, items } = this.has(id) ? (this.get(id, LIST) as List) : { type: STRUCT, items: [] };

@@ -1,5 +1,6 @@
 // The one class of all feature stages. What differs between them is a `Feature`, which works in two steps: it plans its
 // outputs from the types and the metadata of its inputs, and each output then computes its values from rows.
+
 import type { Table } from 'apache-arrow';
 import { type DataType, Field, Schema, Type } from '../../columns/arrow.js';
 import { ArrowFrame } from '../../columns/arrow-frame.js';
@@ -18,6 +19,7 @@ import { numberColumn } from '../../ml/output-columns.js';
 import { checkIsFree } from '../../ml/output-names.js';
 import type { PipelineRow, RowResult } from '../../ml/pipeline-row.js';
 import { savedForm } from '../../ml/saved.js';
+import { checkOneArgument } from '../../ml/second-argument.js';
 import { describeInput, type Input, isSameInput } from './input.js';
 import { cellOf, columnOf, type Output } from './output.js';
 import type { Rows } from './rows.js';
@@ -78,6 +80,7 @@ export class FeatureModel<Kind extends string> {
 
   /** The input's rows that are not skipped, with the stage's columns added. */
   transform(data: Data): Table {
+    checkOneArgument('transform', arguments);
     const given = toFrame(data);
     const parts = partsOf(given);
     const frame = new ArrowFrame(parts.schema, parts.batches as ArrowFrame['batches'], 0);

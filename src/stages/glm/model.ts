@@ -11,6 +11,7 @@ import type { Metrics } from '../../ml/metrics.js';
 import type { PipelineRow, RowResult } from '../../ml/pipeline-row.js';
 import { savedForm } from '../../ml/saved.js';
 import type { ScoredRows } from '../../ml/scored-rows.js';
+import { checkOneArgument } from '../../ml/second-argument.js';
 import { printedAs } from '../../ml/weights-text.js';
 import { RFormula } from '../rformula/estimator.js';
 import type { RFormulaModel } from '../rformula/model.js';
@@ -169,11 +170,13 @@ export class GlmModel {
 
   /** The same as `predict`, so that the model can be a stage of a pipeline. */
   transform(data: Data): Table {
+    checkOneArgument('transform', arguments);
     return this.predict(data);
   }
 
   /** The predicted mean for one row, or null if the row is skipped. For a binomial model it is a probability. */
   predictRow(row: object): { prediction: number } | null {
+    checkOneArgument('predictRow', arguments);
     try {
       const eta = this.#scorer.scoreRow(row);
       return eta === undefined ? null : { prediction: LINKS[this.settings.link].inverse(eta) };
@@ -196,6 +199,7 @@ export class GlmModel {
    * where every response is one outcome. Every row counts once, whatever its weight.
    */
   evaluate(data: Data): Metrics {
+    checkOneArgument('evaluate', arguments);
     return evaluateModel(this, data);
   }
 

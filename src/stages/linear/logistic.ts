@@ -12,6 +12,7 @@ import { marginsOf, type Weights } from '../../ml/linear-weights.js';
 import type { ClassifierMetrics, WithBaseline } from '../../ml/metrics.js';
 import { Params } from '../../ml/params.js';
 import type { PredictorOutput, Scores } from '../../ml/predictor.js';
+import { checkOneArgument } from '../../ml/second-argument.js';
 import { COLUMN_PARAMS, FROM_ZERO, SCORE_COLUMN_PARAMS, THRESHOLDS_PARAM } from '../../ml/shared-params.js';
 import { LinearModel, type LinearRegressionParams } from './linear-model.js';
 
@@ -117,6 +118,7 @@ export class LogisticRegressionModel extends LinearModel<LogisticRegressionParam
 
   /** The probability of each class for one feature vector. */
   predictProbability(features: ArrayLike<number>): number[] {
+    checkOneArgument('predictProbability', arguments);
     return [...(this.scoreVector(features).probability as Float64Array)];
   }
 

@@ -13,6 +13,7 @@ import { Variables } from '../../fit/variables.js';
 import { parseFormula } from '../../formula/parse.js';
 import { type Params, takeUid } from '../../ml/params.js';
 import { frameOfSchema } from '../../ml/schema-frame.js';
+import { checkOneArgument, secondArgument } from '../../ml/second-argument.js';
 import { RFormulaModel } from './model.js';
 import type { TransformOptions } from './output.js';
 import { addsLabel, addsOffset, offsetField } from './output-names.js';
@@ -89,6 +90,7 @@ export class RFormula extends HasFormulaParams {
 
   /** Checks names and types without data. The width is not known before fit, so features are `List<Float64>`. */
   transformSchema(schema: Schema): Schema {
+    checkOneArgument('transformSchema', arguments);
     const frame = frameOfSchema(schema);
     const variables = this.variables(KnownColumns.of(frame));
     const { response, offsets } = variables.resolved;
@@ -106,7 +108,7 @@ export class RFormula extends HasFormulaParams {
    * @param params are set for this fit alone, as in `copy(params).fit(data)`.
    */
   fit(data: Data, params?: Partial<RFormulaParams>): RFormulaModel {
-    if (params !== undefined) return this.copy(params).fit(data);
+    if (secondArgument(arguments) !== undefined) return this.copy(params).fit(data);
     const [session, frame] = [this.startFit(), toFrame(data)];
     let spec: Spec | undefined;
     // One pass is enough, unless a function needs what another has learned, as in `poly(scale(x), 2)`.
@@ -125,7 +127,7 @@ export class RFormula extends HasFormulaParams {
   /** Equal to `fit` on all the rows, but holds only one batch at a time. */
   async fitBatches(batches: Batches, params?: Partial<RFormulaParams>): Promise<RFormulaModel> {
     // It fits a copy, so that a setter called while the batches arrive changes nothing.
-    return this.copy(params).fitInPasses(async (session) => {
+    return this.copy(typeof params === 'number' ? undefined : params).fitInPasses(async (session) => {
       const pass = session.startPass(isRepeatable(batches));
       try {
         for await (const frame of toFrames(batches)) pass.add(frame);

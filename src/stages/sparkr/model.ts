@@ -7,6 +7,7 @@ import type { PipelineModel } from '../../ml/pipeline.js';
 import type { PipelineRow, RowResult } from '../../ml/pipeline-row.js';
 import { type RowPrediction, RowRunner } from '../../ml/predict-row.js';
 import { savedStages } from '../../ml/saved.js';
+import { checkOneArgument } from '../../ml/second-argument.js';
 import type { Model } from '../../ml/stage.js';
 
 /**
@@ -56,17 +57,20 @@ export class SparkRModel<Kind extends string> {
 
   /** What SparkR's `predict` gives: the input's columns, a classifier's scores, and `prediction`, a class being text. */
   predict(data: Data): Table {
+    checkOneArgument('predict', arguments);
     const table = this.pipeline.transform(data);
     return table.selectAt(table.schema.fields.flatMap(({ name }, at) => (this.#hidden.has(name) ? [] : at)));
   }
 
   /** The same as `predict`, so that the model can be a stage of a pipeline. */
   transform(data: Data): Table {
+    checkOneArgument('transform', arguments);
     return this.predict(data);
   }
 
   /** The scores and the prediction for one row object, or null if the row is skipped. */
   predictRow(row: object): RowPrediction | null {
+    checkOneArgument('predictRow', arguments);
     this.#rowRunner ??= new RowRunner(this);
     return this.#rowRunner.predict(row);
   }
@@ -78,6 +82,7 @@ export class SparkRModel<Kind extends string> {
 
   /** Measures the model on data that has the response. */
   evaluate(data: Data): Metrics {
+    checkOneArgument('evaluate', arguments);
     return this.pipeline.evaluate(data);
   }
 

@@ -7,6 +7,7 @@ import { PipelineModel } from '../../ml/pipeline.js';
 import type { PipelineRow, RowResult } from '../../ml/pipeline-row.js';
 import type { RowPrediction } from '../../ml/predict-row.js';
 import { savedStages } from '../../ml/saved.js';
+import { checkOneArgument } from '../../ml/second-argument.js';
 import type { Model, Stage } from '../../ml/stage.js';
 
 /**
@@ -51,16 +52,19 @@ export class TunedModel<Kind extends string> {
 
   /** The input's columns, and those that the best model adds. */
   transform(data: Data): Table {
+    checkOneArgument('transform', arguments);
     return this.#pipeline.transform(data);
   }
 
   /** Scores one row object, as `PipelineModel.predictRow` does. */
   predictRow(row: object): RowPrediction | null {
+    checkOneArgument('predictRow', arguments);
     return this.#pipeline.predictRow(row);
   }
 
   /** Measures the best model, on data that has the response. */
   evaluate(data: Data): Metrics {
+    checkOneArgument('evaluate', arguments);
     return this.#pipeline.evaluate(data);
   }
 
