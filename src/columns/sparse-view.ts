@@ -2,7 +2,8 @@ import type { Data as ArrowData } from 'apache-arrow';
 import { SPARSE_VECTOR, VECTOR_FIELDS } from './arrow-types.js';
 import type { SparseMatrix } from './matrix.js';
 
-type CsrArrays = Pick<SparseMatrix<Float64Array>, 'numCols' | 'indptr' | 'indices' | 'values'>;
+/** The arrays of a CSR matrix of doubles. */
+export type CsrArrays = Pick<SparseMatrix<Float64Array>, 'numCols' | 'indptr' | 'indices' | 'values'>;
 
 /**
  * Views an Arrow column of sparse vectors as a CSR matrix, without copying it.

@@ -1,5 +1,6 @@
 // Reads the features column of a table, for a model to train on or to score.
 import { ArrowFrame } from '../columns/arrow-frame.js';
+import { denseToSparse } from '../columns/dense-to-sparse.js';
 import type { Frame } from '../columns/frame.js';
 import { allRows, type SparseMatrix } from '../columns/matrix.js';
 import { vectorAttributes } from '../columns/ml-attr.js';
@@ -38,7 +39,7 @@ export function readAnyFeatureRows(
 ): FeatureRows {
   const column = new NameFinder(frame).require(featuresCol);
   const rows =
-    rowsInPlace(frame, column, labelCol) ?? (readVectors(frame, column, labelCol, { layout: 'csr' }) as FeatureRows);
+    rowsOfOutput(frame, column, labelCol) ?? (readVectors(frame, column, labelCol, { layout: 'csr' }) as FeatureRows);
   if (width !== undefined && rows.numCols !== width) {
     const message = `The vectors in column ${quote(column)} have length ${formatCount(rows.numCols)}, but the model was trained on ${formatCount(width)} features.`;
     throw new RFormulaError('VECTOR_LENGTH', message, { column });
@@ -71,11 +72,11 @@ function denseIndices(width: number): Int32Array {
   return ascending.length === width ? ascending : ascending.subarray(0, width);
 }
 
-/** The rows without a copy, if the column is one chunk of sparse vectors, as a formula's output is. */
-function rowsInPlace(frame: Frame, column: string, labelCol: string | undefined): FeatureRows | undefined {
+/** The fast way to the rows, for a column that is laid out as a formula's output is. Sparse rows are not copied. */
+function rowsOfOutput(frame: Frame, column: string, labelCol: string | undefined): FeatureRows | undefined {
   const info = frame.describe(column);
   const chunks = frame instanceof ArrowFrame && info.type === 'vector' ? frame.columnData(column) : [];
-  const cells = chunks.length === 1 ? sparseView(chunks[0]) : undefined;
+  const cells = (chunks.length === 1 ? sparseView(chunks[0]) : undefined) ?? denseToSparse(chunks);
   if (!cells || (vectorAttributes(info).size ?? cells.numCols) !== cells.numCols) return undefined;
   const { numRows } = frame;
   const rows: FeatureRows = { layout: 'csr', numRows, ...cells, rowIndex: allRows(numRows) };

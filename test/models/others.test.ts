@@ -1,8 +1,9 @@
 // What Spark's recorded answers do not show of the models that only score: their refusals, and their hard inputs.
 import { describe, expect, test } from 'vitest';
-import { fromJSON, matrixOf } from '../../src/index.js';
+import { fromJSON, matrixOf, RFormula } from '../../src/index.js';
 import { rowsOf, thrownError } from '../support/matrices.js';
 import { savedStage, stump } from '../support/saved-trees.js';
+import { chunkOf, tableOf } from '../support/tables.js';
 
 const kMeans = (centers, distanceMeasure = 'euclidean') => savedStage('KMeansModel', { centers, distanceMeasure });
 const svc = (coefficients, params = {}) =>
@@ -122,4 +123,21 @@ describe('damaged JSON is BAD_FILE', () => {
       message: expect.stringContaining(message),
     });
   });
+});
+
+test("a formula's dense vectors are read as plain arrays are, in slices, in several batches and beside a null", () => {
+  const v = [
+    [0, 0, 0],
+    [1, -0, 2],
+    [0, 3, 0],
+    [4, 5, 6],
+    [0, 0, 7],
+  ];
+  const model = fromJSON(svc([[1, 10, 100]]));
+  const margins = (data) => rowsOf(matrixOf(model.transform(data), 'rawPrediction')).map(([, margin]) => margin);
+  const table = new RFormula('~ v').fit({ v }).transform({ v }, { vectors: 'dense' });
+  expect(margins({ features: v })).toEqual([0, 201, 30, 654, 700]);
+  expect(margins(table.slice(3).concat(table.slice(1, 3), table))).toEqual([654, 700, 201, 30, 0, 201, 30, 654, 700]);
+  const withNull = tableOf({ features: chunkOf([v[1], null], table.getChild('features').type) });
+  expect(thrownError(() => margins(withNull))).toMatchObject({ code: 'MISSING_VALUE', row: 1 });
 });
