@@ -31,10 +31,16 @@ function cellsOf(data: arrow.Data): unknown[] {
   // A map is a list of entries, each with a `key` and a `value`.
   if (typeId === arrow.Type.List || typeId === arrow.Type.Map)
     return each((row) => inner[0].slice(valueOffsets[row], valueOffsets[row + 1]));
-  if (typeId === arrow.Type.Struct)
-    return each((row) =>
-      Object.fromEntries(data.type.children.map(({ name }: arrow.Field, at: number) => [name, inner[at][row]])),
-    );
+  if (typeId === arrow.Type.Struct) {
+    const names: string[] = data.type.children.map(({ name }: arrow.Field) => name);
+    // A forest has a row for each node, and copying an object of the right shape is much faster than building one.
+    const blank = Object.fromEntries(names.map((name) => [name, null]));
+    return each((row) => {
+      const cells: Record<string, unknown> = { ...blank };
+      for (let at = 0; at < names.length; at++) cells[names[at]] = inner[at][row];
+      return cells;
+    });
+  }
   return [...new arrow.Vector([data])];
 }
 
