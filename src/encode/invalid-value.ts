@@ -5,6 +5,7 @@ import type { Column } from '../columns/column.js';
 import { quote, RFormulaError } from '../errors.js';
 import type { Factor, Label } from '../fit/spec.js';
 import { CallColumn } from '../functions/call-column.js';
+import { DATE_TEXT_ADVICE } from '../functions/dates/advice.js';
 
 const MAX_INPUTS_SHOWN = 4;
 
@@ -20,9 +21,11 @@ export function invalidValueError(source: Factor | Label, column: Column, row: n
   const unseen = hasLevels(source) && value !== null && !Number.isNaN(value);
   const missing =
     value === null ? 'has no value' : source.type === 'vector' ? 'has a vector with a missing value in it' : 'is NaN';
+  const hasDateText =
+    column instanceof CallColumn && column.dateInputs.some((input) => typeof input.valueAt(row) === 'string');
   const details = { column: column.name, row: column.origin.firstRow + row, span: source.span };
   const message =
-    `Row ${details.row}: ${unseen ? `${quote(value)} in ${name} was not seen during fit` : `${name} ${missing}`}${inputsText(column, row)}.\n` +
+    `Row ${details.row}: ${unseen ? `${quote(value)} in ${name} was not seen during fit` : `${name} ${missing}`}${inputsText(column, row)}.${hasDateText && !unseen ? DATE_TEXT_ADVICE : ''}\n` +
     `Set ${optionName('handleInvalid')} to "keep" to encode it as ${hasLevels(source) ? 'unknown' : 'NaN'}, or to "skip" to drop such rows.`;
   return new RFormulaError(unseen ? 'UNSEEN_LEVEL' : 'MISSING_VALUE', message, details);
 }

@@ -8,6 +8,7 @@ import { quote, type RFormulaError, type RFormulaErrorCode } from '../errors.js'
 import { formulaError } from '../formula/formula-error.js';
 import { deparse, rName } from '../formula/r-text.js';
 import type { Reference } from '../formula/reference.js';
+import { DATE_TEXT_ADVICE } from '../functions/dates/advice.js';
 import { levelsOf, type TextValue, usedLevelsOf } from '../functions/values.js';
 import { MergedCounts } from './merged-counts.js';
 import { countOfLevels, packedFactor } from './packed-levels.js';
@@ -107,7 +108,7 @@ class SpecBuilder implements FittedFactors {
     if (count + unknown > Number(dropReason !== undefined)) return;
     const problem =
       count === 0
-        ? 'has no value to count, so it gives no feature. Leave it out.'
+        ? `has no value to count, so it gives no feature.${this.variables.calls.get(reference.column)?.dateTexts.size ? DATE_TEXT_ADVICE : ' Leave it out.'}`
         : `has only the level ${quote(factor.levels[0])}, and ${dropReason}, so it gives no feature. Leave it out, or fit on more rows.`;
     throw this.error('TOO_FEW_LEVELS', reference, problem);
   }

@@ -39,7 +39,7 @@ export function eachWindow(
 /** Creates the column of a compiled call over a frame. `open` returns each input column. */
 export function callColumn(
   name: string,
-  { value, inputs }: CompiledCall,
+  { value, inputs, dateTexts }: CompiledCall,
   frame: Frame,
   open: (input: CallInput) => Column,
 ): Column {
@@ -53,16 +53,21 @@ export function callColumn(
     new CallChunk(value, columns, frame.numRows),
     frame.firstRow,
     buffers,
+    inputs.flatMap(({ column, type }) =>
+      type === 'date' || dateTexts.has(column) ? (columns.get(column) as Column) : [],
+    ),
   );
 }
 
 /** A column with a single chunk, which computes a call. */
 export class CallColumn extends Column {
+  /** @param dateInputs The inputs that the call reads as dates, and parses if they hold text. */
   constructor(
     info: ColumnInfo,
     readonly chunk: CallChunk,
     firstRow: number,
     buffers: readonly ArrayBufferLike[],
+    readonly dateInputs: readonly Column[],
   ) {
     super(info, [chunk], firstRow, buffers);
   }

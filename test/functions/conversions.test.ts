@@ -39,3 +39,24 @@ test.each([
   const estimator = new RFormula({ formula, dialect: 'r' });
   for (const stage of [estimator, estimator.fit(data)]) expect(stage.toJSON()).toMatchObject({ formatVersion });
 });
+
+test.each([
+  ['np.log(x)', 'log(x)'],
+  ['np.log1p(x + 1)', 'log1p(x + 1)'],
+  ['np.where(x > 1, 1, 0)', 'ifelse(x > 1, 1, 0)'],
+  ['np.power(x + 1, 2)', 'I((x + 1)^2)'],
+  ['center(x)', 'scale(x, scale = FALSE)'],
+  ['standardize(x)', 'scale(x)'],
+  ['Q("a b")', '`a b`'],
+  ['C(t, Sum)', 'C(t, contr.sum)'],
+  ['C(t, Treatment("9"))', 'relevel(factor(t), "9")'],
+  ["C(t, Treatment(reference='9'))", 'relevel(factor(t), "9")'],
+  ['C(t, Treatment(1))', 'relevel(factor(t), 2)'],
+])("patsy's %s gets an error that gives %s, which works", (theirs, ours) => {
+  const table = { ...data, 'a b': data.n };
+  for (const dialect of ['spark', 'r']) {
+    const error = thrownError(() => new RFormula(`y ~ ${theirs}`, { dialect }).fit(table));
+    expect(error).toMatchObject({ code: 'FORMULA_SYNTAX', message: expect.stringContaining(`Write ${ours}`) });
+  }
+  expect(new RFormula(`y ~ ${ours}`, { dialect: 'r' }).fit(table).numFeatures).toBeGreaterThan(1);
+});

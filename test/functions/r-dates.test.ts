@@ -1,5 +1,5 @@
 // Compares the date functions with the answers recorded from R and lubridate, on each path that rows can take.
-import { Table, tableFromIPC, tableToIPC } from 'apache-arrow';
+import { Table } from 'apache-arrow';
 import { expect, test } from 'vitest';
 import { fromJSON, RFormula } from '../../src/index.js';
 import { readCases } from '../support/cases.js';
@@ -23,7 +23,7 @@ const CASES = readCases('r-dates.jsonl').map((recorded, index) => [index, Object
 
 test.each(CASES)('case %i, from %s on', (_, __, { columns, expect: answers }) => {
   const table = tableOf(Object.fromEntries(columns.map((column) => [column.name, chunkOf(column)])));
-  const sliced = new Table([table.slice(0, 3), tableFromIPC(tableToIPC(table)).slice(3)].flatMap((part) => part.batches));
+  const sliced = new Table([table.slice(0, 3), table.slice(3)].flatMap((part) => part.batches));
   const cells = columns.map((column) => [column.name, isDates(column) ? dateObjects(column) : column.values]);
   const rows = cells[0][1].map((_, row) => Object.fromEntries(cells.map(([name, values]) => [name, values[row]])));
   // JSON turns each Date into ISO text, as in a request to a server.

@@ -59,7 +59,14 @@ const instantCases = [undefined, 'UTC', ...ZONES].map((zone, at) => {
   const other = `with_tz(d, "${pick(ZONES)}")`;
   return {
     columns: [timestamps('d', Object.keys(TICKS)[at % 4], zone, seconds)],
-    calls: [...partsOf('d'), 'd', `hour(${other})`, `minute(${other})`, `yday(${other})`, `as.Date(d, tz = "${zone ?? 'UTC'}")`],
+    calls: [
+      ...partsOf('d'),
+      'd',
+      `hour(${other})`,
+      `minute(${other})`,
+      `yday(${other})`,
+      `as.Date(d, tz = "${zone ?? 'UTC'}")`,
+    ],
   };
 });
 
@@ -75,7 +82,7 @@ const dayCases = ['date32', 'date64'].map((type) => ({
 }));
 
 const FORMATS = [
-  ...['%d/%m/%Y', '%m/%d/%y', '%Y%m%d', '%e %B %Y', '%b %d, %Y', '%A %d %b %Y', '%Y-%j', '%F %T', '%D %R'],
+  ...['%d/%m/%Y', '%m/%d/%y', '%Y%m%d', '%e %B %Y', '%b %d, %Y', '%A %d %b %Y', '%Y-%j', '%F %T', '%y/%m/%d %R'],
   ...['%d.%m.%Y %H:%M', '%m/%d/%Y %I:%M:%S %p', '%Y-%m-%dT%H:%M:%S%z', '%Y%m%d%H%M%S', '%d%%%m (%Y)'],
 ];
 const formatCases = FORMATS.map((format) => {
@@ -94,7 +101,9 @@ const formatCases = FORMATS.map((format) => {
 
 const otherCases = [
   {
-    columns: [texts(['1/2/2024', ' 1/ 2/2024', '29/02/2023', '29/02/2024', '00/01/2024', '1/13/2024', '1/2/2024 and more'])],
+    columns: [
+      texts(['1/2/2024', ' 1/ 2/2024', '29/02/2023', '29/02/2024', '00/01/2024', '1/13/2024', '1/2/2024 and more']),
+    ],
     calls: ['as.Date(s, "%d/%m/%Y")', 'month(as.Date(s, format = "%m/%d/%Y"))'],
   },
   {
@@ -130,19 +139,31 @@ const list = (values) => `c(${values.map((value) => (value === null ? 'NA' : JSO
 function columnText({ type, zone = 'UTC', values }) {
   if (type.startsWith('date')) return `.Date(${list(values)})`;
   if (!(type in TICKS)) return list(values);
-  const seconds = (ticks) => Number(BigInt(ticks) / TICKS[type]) + Number(BigInt(ticks) % TICKS[type]) / Number(TICKS[type]);
+  const seconds = (ticks) =>
+    Number(BigInt(ticks) / TICKS[type]) + Number(BigInt(ticks) % TICKS[type]) / Number(TICKS[type]);
   return `.POSIXct(${list(values.map((ticks) => ticks && seconds(ticks)))}, "${zone}")`;
 }
 
 function askR(lines) {
-  const input = ['suppressMessages(library(lubridate))', 'item <- function(x) if (is.character(x)) shQuote(x, "cmd") else ifelse(is.na(x), "null", sprintf("%.17g", x))', 'say <- function(x) cat("[", paste(item(x), collapse = ","), "]\\n")', ...lines, ''].join('\n');
+  const input = [
+    'suppressMessages(library(lubridate))',
+    'item <- function(x) if (is.character(x)) shQuote(x, "cmd") else ifelse(is.na(x), "null", sprintf("%.17g", x))',
+    'say <- function(x) cat("[", paste(item(x), collapse = ","), "]\\n")',
+    ...lines,
+    '',
+  ].join('\n');
   const env = { ...process.env, LC_ALL: 'C.UTF-8', TZ: 'UTC' };
   const output = execFileSync('R', ['--no-echo', '--no-save'], { input, encoding: 'utf8', env });
-  return output.trim().split('\n').map((line) => JSON.parse(line));
+  return output
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
 }
 
 const printed = askR(
-  formatCases.map(({ printed: { seconds, format, zone } }) => `say(format(.POSIXct(${list(seconds)}, "${zone}"), "${format}"))`),
+  formatCases.map(
+    ({ printed: { seconds, format, zone } }) => `say(format(.POSIXct(${list(seconds)}, "${zone}"), "${format}"))`,
+  ),
 );
 for (const [at, { columns }] of formatCases.entries()) columns[0].values.unshift(...printed[at]);
 

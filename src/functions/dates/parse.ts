@@ -66,12 +66,11 @@ const CODES: Readonly<Record<string, string>> = {
   p: '[ap]m',
   z: ` *(?:${OFFSET})`,
 };
-/** The codes that stand for others. */
+/** The codes that stand for others. `%D` is left out, since R prints it with the month first but reads it otherwise. */
 const ALIASES: Readonly<Record<string, string>> = {
   F: '%Y-%m-%d',
   T: '%H:%M:%S',
   R: '%H:%M',
-  D: '%m/%d/%y',
   e: '%d',
   k: '%H',
   l: '%I',
