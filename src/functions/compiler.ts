@@ -198,15 +198,14 @@ export class CallCompiler implements CompileContext {
   /** Looks a function up in the table, and lets it compile the call. */
   private apply(call: Call): OperandValue {
     const name = functionName(call);
+    const ours = patsySpelling(call, (known) => FUNCTIONS.has(known));
+    if (ours) throw this.error('FORMULA_SYNTAX', `This is Python's spelling. Write ${ours}.`, call.span);
     const definition = FUNCTIONS.get(name);
     if (!definition) {
-      const ours = patsySpelling(call, (known) => FUNCTIONS.has(known));
       const advice =
         name === 'c'
           ? ' A list can only be a setting, such as breaks.'
-          : ours
-            ? ` Write ${ours}.`
-            : suggest(name, FUNCTIONS.keys()) || ` They know ${[...FUNCTIONS.keys()].join(', ')}.`;
+          : suggest(name, FUNCTIONS.keys()) || ` They know ${[...FUNCTIONS.keys()].join(', ')}.`;
       throw this.error('FORMULA_SYNTAX', `${quote(name)} is not a function that formulas know.${advice}`, call.span);
     }
     if (definition.isROnly && this.dialect !== 'r')

@@ -2,12 +2,10 @@
 
 import { optionName } from '../advice.js';
 import { formatCount, quote } from '../errors.js';
-import { deparse } from '../formula/r-text.js';
 import { suggest } from '../formula/suggest.js';
 import { Arguments, type FunctionDefinition } from './arguments.js';
 import { asTexts, levelText } from './as-texts.js';
 import { CONTRAST_KINDS, POLYNOMIAL, TREATMENT } from './contrasts.js';
-import { patsyContrast } from './patsy.js';
 import { levelsOf, type TextValue, usedLevelsOf } from './values.js';
 
 /** Reads an optional constant list, such as `c("a", "b")`, as the texts of levels. */
@@ -121,8 +119,7 @@ export const contrasts: FunctionDefinition = {
       : (x.contrast ?? TREATMENT).kind;
     if (!kind) {
       const names = CONTRAST_KINDS.map((name) => `contr.${name}`);
-      const ours = node && patsyContrast(node, deparse(call.node('object')));
-      const advice = ours ? ` Write ${ours}.` : suggest(spelling as string, names) || ` They are ${names.join(', ')}.`;
+      const advice = suggest(spelling as string, names) || ` They are ${names.join(', ')}.`;
       throw call.context.error(
         'FORMULA_SYNTAX',
         `These are no contrasts that C() knows.${advice}`,

@@ -19,7 +19,7 @@ const RENAMED: ReadonlyMap<string, string> = new Map(
  * Returns our spelling of one of patsy's contrasts, such as `Sum` or `Treatment("b")`, or undefined for anything else.
  * @param factor The text of the factor that it codes.
  */
-export function patsyContrast(node: Operand, factor: string): string | undefined {
+function patsyContrast(node: Operand, factor: string): string | undefined {
   if (!('name' in node) || !/^(?:Treatment|Sum|Helmert|Poly)$/.test(node.name)) return undefined;
   const base = node.kind === 'call' && node.name === 'Treatment' ? node.args[0]?.value : undefined;
   // patsy counts levels from 0, and R from 1.
@@ -27,13 +27,16 @@ export function patsyContrast(node: Operand, factor: string): string | undefined
   return ref ? `relevel(factor(${factor}), ${ref})` : `C(${factor}, contr.${node.name.toLowerCase()})`;
 }
 
+const asOperand = (node: Operand): string => (node.kind === 'chain' || node.kind === 'unary' ? `(${deparse(node)})` : deparse(node));
+
 /** Returns our spelling of a call to one of patsy's or NumPy's functions, or undefined if there is none. */
 export function patsySpelling(call: Call, isKnown: (name: string) => boolean): string | undefined {
   const name = call.name.replace(/^(?:np|numpy|math)\./, '');
   const [first, second] = call.args.map(({ value }) => value);
+  if (name === 'C') return second && patsyContrast(second, deparse(first));
   if (name === 'Q' && first?.kind === 'literal') return rName(String(first.value));
   if (name === 'center' && first) return `scale(${deparse(first)}, scale = FALSE)`;
-  if (name === 'power' && second) return `I(${deparse(first)}^${deparse(second)})`;
+  if (name === 'power' && second) return `I(${[first, second].map(asOperand).join('^')})`;
   const ours = RENAMED.get(name) ?? name;
-  return isKnown(ours) ? deparse({ ...call, name: ours }) : patsyContrast(call, 'x');
+  return ours !== call.name && isKnown(ours) ? deparse({ ...call, name: ours }) : patsyContrast(call, 'x');
 }

@@ -14,6 +14,7 @@ export interface ModelInput {
 export function inputsOf({ reads }: ColumnUse): readonly ModelInput[] {
   const inputs = new Map<string, ModelInput>();
   for (const { name, type = 'number', isOptional } of reads)
-    if (!isOptional && !inputs.has(name)) inputs.set(name, Object.freeze({ name, type }));
+    // Text that one term reads as dates must stay text if another needs that.
+    if (!isOptional && (inputs.get(name)?.type ?? 'date') === 'date') inputs.set(name, Object.freeze({ name, type }));
   return Object.freeze([...inputs.values()]);
 }

@@ -46,7 +46,7 @@ test.each([
   ['np.where(x > 1, 1, 0)', 'ifelse(x > 1, 1, 0)'],
   ['np.power(x + 1, 2)', 'I((x + 1)^2)'],
   ['center(x)', 'scale(x, scale = FALSE)'],
-  ['standardize(x)', 'scale(x)'],
+  ['standardize(n)', 'scale(n)'],
   ['Q("a b")', '`a b`'],
   ['C(t, Sum)', 'C(t, contr.sum)'],
   ['C(t, Treatment("9"))', 'relevel(factor(t), "9")'],

@@ -4,7 +4,7 @@ import { runInNewContext } from 'node:vm';
 import * as arrow from 'apache-arrow';
 import * as oldArrow from 'apache-arrow-17';
 import { describe, expect, test, vi } from 'vitest';
-import { fromJSON, RFormula } from '../../src/index.js';
+import { fromJSON, matrixOf, RFormula } from '../../src/index.js';
 import { dateChunk } from '../support/dates.js';
 import { rowsOf, thrownError } from '../support/matrices.js';
 import { seededRandom } from '../support/random.js';
@@ -14,7 +14,7 @@ import { chunkOf, dictionaryOf, tableOf } from '../support/tables.js';
 const TEXTS = ['2024-03-10T06:30:00Z', '2024-03-10T07:30:00Z', '1969-12-31T23:59:59Z'];
 const DATES = TEXTS.map((text) => new Date(text));
 const timestamps = (zone, dates = DATES) => tableOf({ d: dateChunk({ type: 'ms', zone, values: dates.map(Number) }) });
-const fit = (terms, data, params = {}) => new RFormula(`~ 0 + ${terms}`, params).fit(data);
+const fitted = (terms, data, params = {}) => new RFormula(`~ 0 + ${terms}`, params).fit(data);
 const valuesOf = (terms, data, params = {}) => [...fit(terms, data, params).encode(data).values];
 const R = { dialect: 'r' };
 const KEEP = { handleInvalid: 'keep' };
@@ -76,14 +76,14 @@ describe('the forms of a date', () => {
     ],
     ['an Arrow vector', { d: arrow.vectorFromArray(DATES) }],
     ['the oldest Arrow', oldArrow.tableFromIPC(arrow.tableToIPC(timestamps()))],
-  ])('%s are on the clock of UTC, and a model of them takes every other form', (_, data) => {
+  ])('%s: the clock is UTC, and a model takes every other form', (_, data) => {
     for (const params of [{}, R, { ...R, dictionaryAsFactor: true }]) {
-      const model = fromJSON(JSON.stringify(fit('hour(d)', data, params)));
+      const model = fromJSON(JSON.stringify(fitted('hour(d)', data, params)));
       expect(model.inputs).toEqual([{ name: 'd', type: 'date' }]);
       for (const later of [data, { d: DATES }, { d: TEXTS }, timestamps()])
         expect([...model.encode(later).values]).toEqual([6, 7, 23]);
       expect([DATES[0], TEXTS[1]].map((d) => model.encodeRow({ d })[0])).toEqual([6, 7]);
-      expect([...model.transform(data).getChild('features')].map((vector) => vector.values.get(0))).toEqual([6, 7, 23]);
+      expect([...matrixOf(model.transform(data)).values]).toEqual([6, 7, 23]);
     }
   });
 
@@ -92,7 +92,7 @@ describe('the forms of a date', () => {
     ['+05:30', [12, 13, 5]],
     ['-0800', [22, 23, 15]],
   ])('a column in %s keeps its clock for later Date objects, but not for a column with its own', (zone, hours) => {
-    const model = fromJSON(JSON.stringify(fit('hour(d)', timestamps(zone))));
+    const model = fromJSON(JSON.stringify(fitted('hour(d)', timestamps(zone))));
     for (const later of [timestamps(zone), { d: DATES }, { d: TEXTS }])
       expect([...model.encode(later).values]).toEqual(hours);
     expect(model.encodeRow({ d: '2024-03-10 09:00' })[0]).toBe(9);
@@ -124,7 +124,7 @@ describe('the forms of a date', () => {
     '2024-03-10 14:30 EST',
   ])('the text %j is invalid', (text) => {
     const data = { d: [TEXTS[0], text] };
-    const model = fit('hour(d)', data);
+    const model = fitted('hour(d)', data);
     expect(thrownError(() => model.encode(data))).toMatchObject({ code: 'MISSING_VALUE', row: 1 });
     expect(() => model.encodeRow({ d: text })).toThrow(`"d" is "${text}". Dates that are not ISO 8601 need a format`);
     expect(valuesOf('hour(d)', data, { handleInvalid: 'skip' })).toEqual([6]);
@@ -141,7 +141,7 @@ describe('the forms of a date', () => {
     const data = { d: [null, new Date(Number.NaN), DATES[0]] };
     expect(valuesOf('hour(d)', data, KEEP)).toEqual([Number.NaN, Number.NaN, 6]);
     expect(valuesOf('ifelse(is.na(d), -1, hour(d))', data)).toEqual([-1, -1, 6]);
-    expect(() => fit('hour(d)', data).encodeRow({ d: data.d[1] })).toThrow('"d" is an invalid date');
+    expect(() => fitted('hour(d)', data).encodeRow({ d: data.d[1] })).toThrow('"d" is an invalid date');
   });
 
   test('numbers with a format are read as their digits', () => {
@@ -156,7 +156,7 @@ describe('a date by itself', () => {
   });
 
   test('keeps the unit that it had at fit', () => {
-    const model = fromJSON(JSON.stringify(fit('d', days, R)));
+    const model = fromJSON(JSON.stringify(fitted('d', days, R)));
     expect([model.featureNames, model.inputs]).toEqual([['d'], [{ name: 'd', type: 'date' }]]);
     for (const later of [{ d: DATES }, { d: TEXTS }, timestamps()])
       expect([...model.encode(later).values]).toEqual([19792, 19792, -1]);
@@ -175,18 +175,18 @@ describe('a date by itself', () => {
 
   test.each(['spark', 'r'])('is left out of "." with a note, and its gaps drop no row, in dialect %s', (dialect) => {
     const data = { x: [1, 2], d: [DATES[0], null] };
-    expect(fit('.', data, { dialect }).notes).toEqual([expect.stringMatching(/"d".*dates/)]);
+    expect(fitted('.', data, { dialect }).notes).toEqual([expect.stringMatching(/"d".*dates/)]);
     for (const terms of ['.', '. - d'])
       expect(valuesOf(terms, data, { dialect, handleInvalid: 'skip' })).toEqual([1, 2]);
   });
 });
 
 test("factor() has a level for each day on the column's clock, and as.character() keeps the time", () => {
-  expect(fit('factor(d)', { d: DATES }, R).featureNames).toEqual(['factor(d)1969-12-31', 'factor(d)2024-03-10']);
-  const model = fit('factor(d)', timestamps('America/Los_Angeles'), R);
+  expect(fitted('factor(d)', { d: DATES }, R).featureNames).toEqual(['factor(d)1969-12-31', 'factor(d)2024-03-10']);
+  const model = fitted('factor(d)', timestamps('America/Los_Angeles'), R);
   expect(model.featureNames).toEqual(['factor(d)1969-12-31', 'factor(d)2024-03-09']);
   expect([...model.encodeRow({ d: '2024-03-09' })]).toEqual([0, 1]);
-  expect(fit('as.character(d)', { d: DATES }, R).featureNames[0]).toBe('as.character(d)1969-12-31 23:59:59');
+  expect(fitted('as.character(d)', { d: DATES }, R).featureNames[0]).toBe('as.character(d)1969-12-31 23:59:59');
   expect(valuesOf('I(d %in% c("2024-03-10"))', { d: DATES })).toEqual([1, 1, 0]);
 });
 
@@ -198,7 +198,7 @@ test.each([
   ['hour(d) + d', 'string'],
   ['is.na(d)', 'string'],
 ])('%s on text takes a %s', (terms, type) => {
-  const model = fit(terms, { d: TEXTS });
+  const model = fitted(terms, { d: TEXTS });
   expect(model.inputs).toEqual([{ name: 'd', type }]);
   const encodeDate = () => model.encodeRow({ d: DATES[0] });
   if (type === 'date') expect(encodeDate()).toEqual(model.encodeRow({ d: TEXTS[0] }));
@@ -221,9 +221,18 @@ test.each([
 });
 
 test('a number in place of a date is refused, as it could count any unit', () => {
-  const model = fit('hour(d) + factor(wday(d))', { d: DATES });
+  const model = fitted('hour(d) + factor(wday(d))', { d: DATES });
   for (const encode of [() => model.encode({ d: [1e12] }), () => model.encodeRow({ d: 1e12 })])
     expect(encode).toThrow('holds numbers, but the model was fitted on dates');
+});
+
+test("text beside a timestamp is on the column's clock, where R takes the machine's", () => {
+  expect(valuesOf('I(d >= "2024-03-10")', timestamps('America/Los_Angeles'))).toEqual([0, 0, 0]);
+  expect(valuesOf('I(d >= "2024-03-10 03:00")', timestamps('America/Toronto'))).toEqual([0, 1, 0]);
+});
+
+test('the difference of two times is in seconds, where R picks a unit', () => {
+  expect(valuesOf('I(d - e)', { d: DATES.slice(1, 2), e: DATES.slice(0, 1) })).toEqual([3600]);
 });
 
 test('a column with an unknown zone is refused', () => {
@@ -237,7 +246,7 @@ test.each([
   ['factor(s)', 1],
   ['. - d', 1],
 ])('~ %s is saved as version %i', (terms, formatVersion) => {
-  expect(fit(terms, { d: DATES, s: TEXTS }, R).toJSON()).toMatchObject({ formatVersion });
+  expect(fitted(terms, { d: DATES, s: TEXTS }, R).toJSON()).toMatchObject({ formatVersion });
 });
 
 test('a saved model with dates opens, and keeps their zone and unit', () => {

@@ -71,6 +71,14 @@ export function checkedSchema({ metadata }: Message): Uint8Array {
   return framed(metadata);
 }
 
+/** Returns the time zone of each field of a schema message. It is empty unless the field is a timestamp with one. */
+export function timeZonesOf(metadata: Uint8Array): string[] {
+  return headerOf(metadata, SCHEMA_MESSAGE).tables(SCHEMA.fields).map((field) => {
+    const zone = field.byte(FIELD.typeId) === Type.Timestamp && field.table(FIELD.type)?.vector(TIME_ZONE, 1);
+    return zone ? new TextDecoder().decode(metadata.subarray(zone.start, zone.start + zone.length)) : '';
+  });
+}
+
 /** The location of one buffer of a record batch. */
 export interface BufferRegion {
   /** The index in the schema of the top-level column that the buffer belongs to. */
