@@ -1,5 +1,6 @@
 // The list of all benchmark cases that time rformula itself. peers.mjs has those that time other programs.
 import browser from './cases/browser.mjs';
+import dates from './cases/dates.mjs';
 import files from './cases/files.mjs';
 import fm from './cases/fm.mjs';
 import formulas from './cases/formulas.mjs';
@@ -12,7 +13,17 @@ import workloads from './cases/workloads.mjs';
  * The cases by name. A case takes a row count, prepares its data, checks its output, and returns the function to time.
  * That function may carry `peakBytes`, if the work runs in another process, and `close`.
  */
-export const CASES = { ...workloads, ...browser, ...workers, ...formulas, ...fm, ...latency, ...files, ...scale };
+export const CASES = {
+  ...workloads,
+  ...browser,
+  ...workers,
+  ...formulas,
+  ...fm,
+  ...latency,
+  ...files,
+  ...dates,
+  ...scale,
+};
 
 const startingWith = (prefix) => Object.keys(CASES).filter((name) => name.startsWith(prefix));
 
@@ -23,6 +34,7 @@ const startingWith = (prefix) => Object.keys(CASES).filter((name) => name.starts
 export const IN_TURNS = [
   startingWith('row/'),
   startingWith('start/'),
+  startingWith('dates/'),
   ...startingWith('pool/').flatMap((name) =>
     name.endsWith(', pool') ? [startingWith(name.slice(0, -'pool'.length))] : [],
   ),

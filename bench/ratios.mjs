@@ -93,6 +93,11 @@ export function ratiosOf(results) {
       ];
     }),
     atMost('1 GB of csv to a file on 2 threads: peak MB', peak('file/1 GB of csv, 2 threads') / 1e6, 500),
+    atMost(
+      'flights: date functions / ready-made columns',
+      time('dates/with functions') / time('dates/ready-made columns'),
+      1.3,
+    ),
     atMost('encodeRow / by hand', time('row/encodeRow') / time('row/by hand'), 5),
     atMost('encodeRow: with functions / without', time('row/with functions') / time('row/the same columns without'), 3),
     atMost('--version / Node alone', time('start/--version') / time('start/node alone'), 1.5),

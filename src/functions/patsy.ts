@@ -27,7 +27,8 @@ function patsyContrast(node: Operand, factor: string): string | undefined {
   return ref ? `relevel(factor(${factor}), ${ref})` : `C(${factor}, contr.${node.name.toLowerCase()})`;
 }
 
-const asOperand = (node: Operand): string => (node.kind === 'chain' || node.kind === 'unary' ? `(${deparse(node)})` : deparse(node));
+const asOperand = (node: Operand): string =>
+  node.kind === 'chain' || node.kind === 'unary' ? `(${deparse(node)})` : deparse(node);
 
 /** Returns our spelling of a call to one of patsy's or NumPy's functions, or undefined if there is none. */
 export function patsySpelling(call: Call, isKnown: (name: string) => boolean): string | undefined {

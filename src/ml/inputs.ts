@@ -13,8 +13,8 @@ export interface ModelInput {
  */
 export function inputsOf({ reads }: ColumnUse): readonly ModelInput[] {
   const inputs = new Map<string, ModelInput>();
+  // Text that one term reads as dates must stay text if another needs that.
   for (const { name, type = 'number', isOptional } of reads)
-    // Text that one term reads as dates must stay text if another needs that.
     if (!isOptional && (inputs.get(name)?.type ?? 'date') === 'date') inputs.set(name, Object.freeze({ name, type }));
   return Object.freeze([...inputs.values()]);
 }

@@ -15,7 +15,7 @@ const TEXTS = ['2024-03-10T06:30:00Z', '2024-03-10T07:30:00Z', '1969-12-31T23:59
 const DATES = TEXTS.map((text) => new Date(text));
 const timestamps = (zone, dates = DATES) => tableOf({ d: dateChunk({ type: 'ms', zone, values: dates.map(Number) }) });
 const fitted = (terms, data, params = {}) => new RFormula(`~ 0 + ${terms}`, params).fit(data);
-const valuesOf = (terms, data, params = {}) => [...fit(terms, data, params).encode(data).values];
+const valuesOf = (terms, data, params = {}) => [...fitted(terms, data, params).encode(data).values];
 const R = { dialect: 'r' };
 const KEEP = { handleInvalid: 'keep' };
 
@@ -160,7 +160,7 @@ describe('a date by itself', () => {
     expect([model.featureNames, model.inputs]).toEqual([['d'], [{ name: 'd', type: 'date' }]]);
     for (const later of [{ d: DATES }, { d: TEXTS }, timestamps()])
       expect([...model.encode(later).values]).toEqual([19792, 19792, -1]);
-    expect([...fit('d', { d: DATES }, R).encode(days).values]).toEqual([19792 * 86400, -86400]);
+    expect([...fitted('d', { d: DATES }, R).encode(days).values]).toEqual([19792 * 86400, -86400]);
   });
 
   test('can be in an interaction, and be the response', () => {

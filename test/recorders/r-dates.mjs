@@ -127,7 +127,14 @@ const otherCases = [
     ],
     calls: [
       ...['as.numeric(d - e)', 'I(d > e)', 'I(d == "2000-01-01")', 'I(d >= as.Date("1990-06-01"))', 'year(d - 365)'],
-      ...['I(t >= as.POSIXct("2000-01-01", tz = "America/New_York"))', 'hour(t + 3600)', 'as.numeric(t)', 'unclass(d)', 'as.integer(d)', 'pmax(d, e)'],
+      ...[
+        'I(t >= as.POSIXct("2000-01-01", tz = "America/New_York"))',
+        'hour(t + 3600)',
+        'as.numeric(t)',
+        'unclass(d)',
+        'as.integer(d)',
+        'pmax(d, e)',
+      ],
       ...['ifelse(is.na(d), 0, d)', 'ifelse(is.na(t), 12, hour(t))', 'as.numeric(factor(d))', 'scale(d)'],
       'I(as.character(d) %in% "2000-01-01")',
     ],

@@ -73,10 +73,12 @@ export function checkedSchema({ metadata }: Message): Uint8Array {
 
 /** Returns the time zone of each field of a schema message. It is empty unless the field is a timestamp with one. */
 export function timeZonesOf(metadata: Uint8Array): string[] {
-  return headerOf(metadata, SCHEMA_MESSAGE).tables(SCHEMA.fields).map((field) => {
-    const zone = field.byte(FIELD.typeId) === Type.Timestamp && field.table(FIELD.type)?.vector(TIME_ZONE, 1);
-    return zone ? new TextDecoder().decode(metadata.subarray(zone.start, zone.start + zone.length)) : '';
-  });
+  return headerOf(metadata, SCHEMA_MESSAGE)
+    .tables(SCHEMA.fields)
+    .map((field) => {
+      const zone = field.byte(FIELD.typeId) === Type.Timestamp && field.table(FIELD.type)?.vector(TIME_ZONE, 1);
+      return zone ? new TextDecoder().decode(metadata.subarray(zone.start, zone.start + zone.length)) : '';
+    });
 }
 
 /** The location of one buffer of a record batch. */

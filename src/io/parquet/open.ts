@@ -7,6 +7,7 @@ import { decodeRows, MAX_CALLS_PER_GROUP, withParquet } from './decode.js';
 import { MAGIC, MAGIC_BYTES, serializeFooter } from './footer.js';
 import { FILE } from './ids.js';
 import { RowGroups } from './row-groups.js';
+import { withWrittenZones } from './time-zones.js';
 
 /** A row group that is larger than this once decoded is split over several library calls. */
 const TARGET_CALL_BYTES = 2 ** 25;
@@ -31,7 +32,7 @@ export async function openParquet(bytes: ByteSource, { host }: ReadContext): Pro
       MAGIC_BYTES,
       serializeFooter(groups.footer.with({ [FILE.rowGroups]: [], [FILE.rows]: 0 })),
     ]);
-    return tableFromIPC(parquet.readSchema(emptyFile).intoIPCStream()).schema;
+    return withWrittenZones(tableFromIPC(parquet.readSchema(emptyFile).intoIPCStream()).schema, groups.footer);
   });
 
   async function* chunks(schema: Schema): AsyncGenerator<LocatedBatch> {

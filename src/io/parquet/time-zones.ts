@@ -20,7 +20,9 @@ export function withWrittenZones(schema: Schema, footer: ThriftStruct): Schema {
   const message = Uint8Array.from(atob(pair.text(PAIR.value)), (character) => character.charCodeAt(0));
   const zones = timeZonesOf(message.subarray(viewOf(message).getInt32(0, true) === -1 ? 2 * WORD_BYTES : 0));
   const fields = schema.fields.map((field, at) =>
-    DataType.isTimestamp(field.type) && zones[at] ? field.clone({ type: new Timestamp(field.type.unit, zones[at]) }) : field,
+    DataType.isTimestamp(field.type) && zones[at]
+      ? field.clone({ type: new Timestamp(field.type.unit, zones[at]) })
+      : field,
   );
   return new Schema(fields, schema.metadata);
 }
