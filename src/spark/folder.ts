@@ -9,9 +9,9 @@
  */
 import { existsSync } from 'node:fs';
 import { readdir, readFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
 import * as v from 'valibot';
-import { printable, quote, RFormulaError } from '../errors.js';
+import { pluralize, printable, quote, RFormulaError } from '../errors.js';
 import { throwFileError } from '../io/node-files.js';
 import { quotePath } from '../io/sources.js';
 import { readRows } from './data-row.js';
@@ -23,7 +23,13 @@ const MAX_DEPTH = 50;
 const MAX_REASON_LENGTH = 200;
 
 /** The classes that PySpark can save by itself, each with Spark's class whose folder has the same layout. */
-const PYTHON_CLASSES = new Map([['pyspark.ml.classification.OneVsRestModel', 'classification.OneVsRestModel']]);
+const PYTHON_CLASSES = new Map([
+  ['pyspark.ml.classification.OneVsRestModel', 'classification.OneVsRestModel'],
+  ['pyspark.ml.pipeline.Pipeline', 'Pipeline'],
+  ['pyspark.ml.pipeline.PipelineModel', 'PipelineModel'],
+  ['pyspark.ml.tuning.CrossValidatorModel', 'tuning.CrossValidatorModel'],
+  ['pyspark.ml.tuning.TrainValidationSplitModel', 'tuning.TrainValidationSplitModel'],
+]);
 
 const paramMap = v.record(v.string(), v.unknown());
 const metadataSchema = v.looseObject({
@@ -136,11 +142,15 @@ export class SparkFolder {
     return new RFormulaError('UNSUPPORTED', `${quotePath(this.path)} ${predicate}.`);
   }
 
-  /** The error for a stage of a class that we do not have. */
-  unknownClassError(): RFormulaError {
+  /** The error for stages of classes that we do not have. Each is this one, or lies inside it. */
+  unknownClassError(stages: readonly SparkFolder[] = [this]): RFormulaError {
+    const lines = stages.map(({ metadata, path }) => {
+      const place = path === this.path ? '' : `, in ${relative(this.path, path)}`;
+      return `  ${printable(`${metadata.class.slice(0, MAX_REASON_LENGTH)}${place}`)}\n`;
+    });
     return this.unsupportedError(
-      `holds a stage of the class "${printable(this.metadata.class.slice(0, MAX_REASON_LENGTH))}", which rformula cannot run. ` +
-        'It runs RFormula, factorization machines, linear and logistic regression models, and pipelines of these',
+      `holds ${pluralize(stages.length, 'stage')} that rformula cannot run:\n${lines.join('')}` +
+        'Do that work before the data reaches the model, and save the pipeline without it. docs/spark.md lists the stages that run',
     );
   }
 }
