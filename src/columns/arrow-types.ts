@@ -24,10 +24,12 @@ export const UTF8_VIEW: number = 24;
 /** The key of the field metadata in which Spark describes a column. See `ml-attr.ts`. */
 export const ML_ATTR = 'ml_attr';
 /**
- * The key of the field metadata that a file reader sets on strings that should not be used as levels. Its value says
- * what they are instead, such as "dates".
+ * The key of the field metadata that a file reader sets on a column that is not what its type suggests. Its value says
+ * what it holds instead, such as "dates".
  */
 export const HOLDS_KEY = 'rformula.holds';
+/** The key of the field metadata that a file reader sets on a dictionary whose entries are in no declared order. */
+export const ORDER_LOST_KEY = 'rformula.orderLost';
 
 /** The children of the struct in which Spark keeps a vector, in order. */
 export const VECTOR_FIELDS = ['type', 'size', 'indices', 'values'] as const;
@@ -39,7 +41,7 @@ export const DENSE_VECTOR = 1;
 /** Describes an Arrow field from its type and metadata alone, without reading any value. */
 export function describeField({ name, type, metadata }: Field): ColumnInfo {
   const holds = metadata?.get(HOLDS_KEY);
-  if (holds) return { name, type: 'other', holds, isText: true };
+  if (holds) return { name, type: 'other', holds, isText: type.typeId === Type.Utf8 };
   const columnType = columnTypeOf(type);
   const { typeId, timezone } = ((type as Dictionary).dictionary ?? type) as Timestamp;
   return {
@@ -50,7 +52,10 @@ export function describeField({ name, type, metadata }: Field): ColumnInfo {
     ...(columnType === 'date' && { isDay: (typeId as Type) === Type.Date, zone: timezone || 'UTC' }),
     mlAttr: metadata?.get(ML_ATTR),
     size: type.typeId === Type.FixedSizeList ? (type as FixedSizeList).listSize : undefined,
-    ...(type.typeId === Type.Dictionary && { dictionary: (type as Dictionary).isOrdered ? 'ordered' : 'unordered' }),
+    ...(type.typeId === Type.Dictionary && {
+      dictionary: (type as Dictionary).isOrdered ? 'ordered' : 'unordered',
+      isOrderLost: metadata?.has(ORDER_LOST_KEY),
+    }),
   };
 }
 

@@ -1,7 +1,7 @@
 // Presents a call such as `log(x)` as a Column, whose cells are computed when they are read.
 import { Column, type ColumnInfo, type NumberChunk, type StringsChunk, TYPE_DESCRIPTIONS } from '../columns/column.js';
 import type { Frame } from '../columns/frame.js';
-import { readStrings, type Strings } from '../columns/read-strings.js';
+import { mapStrings, readStrings, type Strings } from '../columns/read-strings.js';
 import type { CallInput, CompiledCall } from './compiler.js';
 import type { BasisValue, TextValue, Value, Window } from './values.js';
 
@@ -20,6 +20,7 @@ function windowOf(column: ColumnLookup, start: number, rows: number): Window {
     rows,
     readNumbers: (name, out) => void column(name).readNumbers(start, rows, out, 0),
     readStrings: (name) => readStrings(column(name), start, rows),
+    mapStrings: (name, numberOf, out) => mapStrings(column(name), start, numberOf, out),
     describeDates: (name) => ({ ...column(name).info, type: column(name).type }),
     valueAt: (name, row) => column(name).valueAt(start + row),
   };

@@ -12,6 +12,8 @@ export interface Window {
   readonly rows: number;
   readNumbers(column: string, out: Float64Array): void;
   readStrings(column: string): Strings;
+  /** A faster way to turn a column's strings into numbers, which a single row lacks. A null gives NaN. */
+  mapStrings?(column: string, numberOf: (text: string) => number, out: Float64Array): void;
   /** Tells how these rows hold a column of dates, which can differ from how the fitted data did. */
   describeDates(column: string): DatesInfo;
   /** Returns one cell as the data holds it, which is slow. Rows are counted from the window's start. */
@@ -137,6 +139,7 @@ export function mapTexts(texts: TextValue, numberOf: (text: string) => number): 
   return {
     type: 'number',
     read(window, out) {
+      if (texts.column !== undefined && window.mapStrings) return window.mapStrings(texts.column, numberOf, out);
       const cells = texts.read(window);
       for (let row = 0; row < out.length; row++) {
         const text = cells[row];

@@ -1,10 +1,46 @@
 import type { KernelExports } from './exports.js';
 
 /**
- * The functions that assembly/full.ts exports: the core's, and those for files and trees. The notes on `KernelExports` apply.
+ * The functions that assembly/full.ts exports: the core's, and those for files and models. The notes on `KernelExports` apply.
  */
 export type FileExports = KernelExports & {
-  // CSV: csv-rows.ts, csv-cells.ts and csv-block.ts.
+  // Factorization machines: fm-records.ts, fm-rows.ts and fm-steps.ts.
+  packRecords(parameters: number, features: number, paddedFactors: number, records: number): void;
+  unpackGradient(gradient: number): void;
+  useRows(starts: number, indices: number, values: number, scratch: number): void;
+  scoreRows(rows: number, out: number): void;
+  accumulateRows(
+    rows: number,
+    labels: number,
+    ids: number,
+    logistic: boolean,
+    fraction: number,
+    salt: number,
+    withGradient: boolean,
+    totals: number,
+  ): void;
+  descentStep(
+    weights: number,
+    gradient: number,
+    length: number,
+    rows: number,
+    rate: number,
+    regParam: number,
+    totals: number,
+  ): void;
+  adamStep(
+    weights: number,
+    gradient: number,
+    moments: number,
+    length: number,
+    rows: number,
+    step: number,
+    stepSize: number,
+    regParam: number,
+    totals: number,
+  ): void;
+
+  // CSV: csv-rows.ts, csv-cells.ts, csv-block.ts and csv-spelling.ts.
   splitRows(
     scan: number,
     text: number,
@@ -14,6 +50,8 @@ export type FileExports = KernelExports & {
     cells: number,
     lines: number,
   ): number;
+  setErrorTexts(address: number): void;
+  countPlainCells(cells: number, width: number, rows: number, integerDigits: number): number;
   blankCells(cells: number, count: number, text: number, length: number): void;
   classifyCells(cells: number, width: number, rows: number, classes: number, counts: number): void;
   classifyNumberCells(
@@ -40,6 +78,7 @@ export type FileExports = KernelExports & {
     rows: number,
     escapeByte: number,
     bareNulls: boolean,
+    errorNulls: boolean,
     offsets: number,
     bytes: number,
     outcomes: number,

@@ -5,6 +5,7 @@ import { indexByName } from '../columns/frame.js';
 import type { Matrix } from '../columns/matrix.js';
 import { takeRows } from '../columns/take.js';
 import { quote, RFormulaError } from '../errors.js';
+import { ownName } from '../io/kept-names.js';
 import { nodeHost } from '../io/node-host.js';
 import type { Arena } from '../io/parts/arena.js';
 import type { FormatName } from '../io/write/format-names.js';
@@ -28,7 +29,7 @@ import type { RowsTask, SourceRows } from './tasks.js';
 /** What to write. It is plain data, so that it can be sent to workers. */
 export interface OutputSettings extends TransformOptions {
   readonly format: FormatName;
-  /** The input columns to copy to the output. */
+  /** The input columns to copy to the output. A `BatchWriter` takes the names of their fields in its schema. */
   readonly kept: readonly string[];
   readonly dtype: Dtype;
 }
@@ -40,6 +41,8 @@ export interface TaskTotals {
   readonly stored: number;
   /** The count of skipped rows, by reason. */
   readonly skips: readonly (readonly [string, number])[];
+  /** The name of the response, if it is missing in a row that was written. */
+  readonly missingLabel: string | undefined;
 }
 
 /** The approximate limit on the size of one task's matrix. Its output stays in memory until it is written. */
@@ -69,8 +72,9 @@ export class BatchWriter {
     this.format = FORMATS[format];
     this.producer = createProducer(run, schema, { layout: this.format.layout, vectors, dtype }, this.skips);
     this.keptIndices = kept.map((name) => schema.names.indexOf(name));
-    this.shape = { kept: this.keptIndices.map((index) => schema.fields[index]), ...this.producer.shape };
-    checkNames(this.shape, kept);
+    const keptFields = this.keptIndices.map((index, at) => schema.fields[index].clone({ name: ownName(kept[at]) }));
+    this.shape = { kept: keptFields, ...this.producer.shape };
+    checkNames(this.shape, kept.map(ownName));
     this.encodeBatch = this.format.batchEncoder(this.shape, nodeHost);
     this.taskRows = Math.ceil(TASK_BYTES / Math.max(1, this.producer.rowBytes));
     this.batchRows = this.producer.batchRows(this.format.batchBytes);
@@ -85,11 +89,13 @@ export class BatchWriter {
     const { firstRow } = task;
     const batches: EncodedBatch[] = [];
     let [rows, stored] = [0, 0];
+    let missingLabel: string | undefined;
     try {
       const produce = this.producer.bind(new ArrowFrame(this.schema, [data], firstRow));
       for (const [start, count] of evenRanges(task.rows, this.batchRows)) {
         const produced = produce(task.start + start, count, this.allocateMatrixIn(arena, count));
         rows += produced.rowIndex.length;
+        missingLabel ??= produced.missingLabel;
         stored += produced.matrix?.values.length ?? 0;
         if (produced.rowIndex.length === 0) continue;
         const batch = await this.encodeBatch(this.withKeptColumns(produced, data, firstRow));
@@ -98,7 +104,7 @@ export class BatchWriter {
     } catch (error) {
       throw withFileLocation(error, (row) => ({ place, index: row - firstRow }));
     }
-    return { batches, rows, stored, skips: this.skips.take() };
+    return { batches, rows, stored, skips: this.skips.take(), missingLabel };
   }
 
   /**

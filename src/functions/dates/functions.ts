@@ -5,7 +5,7 @@ import { takeDatePart } from '../../kernel/math.js';
 import type { Arguments, FunctionDefinition } from '../arguments.js';
 import { textsOf } from '../as-texts.js';
 import { type DateValue, mapInPlace, type NumberValue, type SingleValue } from '../values.js';
-import { type DateParser, formatParser, isoParser } from './parse.js';
+import { type DateParser, formatParser, isoParser, parseIso } from './parse.js';
 import { columnDates, daysOf, inZone, numberDates, parsedDates, readingsOf } from './values.js';
 import { findZone, UTC, type Zone } from './zone.js';
 
@@ -15,7 +15,7 @@ const WEEK_DAYS = 7;
 function asDates(
   call: Arguments,
   x: SingleValue,
-  parse: DateParser = isoParser(),
+  parse: DateParser = parseIso,
   zone = UTC,
   hasFormat = false,
 ): DateValue {
@@ -58,7 +58,7 @@ function conversion(isDay: boolean): FunctionDefinition {
       const zone = zoneNamed(call, tz ?? '');
       const parse =
         format === undefined ? isoParser(true, isDay) : formatParser(format, (problem) => call.error(problem));
-      const origin = isoParser(true)(call.text('origin') ?? '1970-01-01', UTC);
+      const origin = isoParser(true)(call.text('origin') ?? '1970-01-01');
       if (Number.isNaN(origin)) throw call.error('needs an origin such as "1970-01-01".');
       let x = call.single('x');
       if (x.type === 'number' && format !== undefined) x = textsOf(x, 'spark');

@@ -26,7 +26,7 @@ export function compileDateChain(
   const numbers = values.map((value, at): NumberValue => {
     const node = operands[at];
     if (value.type !== 'date' && value.type !== 'string') return context.numbersOf(node, value);
-    if (node.kind === 'literal' && Number.isNaN(parse(String(node.value), UTC)))
+    if (node.kind === 'literal' && Number.isNaN(parse(String(node.value))))
       throw context.error(
         'FORMULA_SYNTAX',
         `${quote(node.value)} is no date. Write one such as "2024-03-10".`,

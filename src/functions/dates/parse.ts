@@ -1,17 +1,20 @@
 // Reads dates from text: ISO 8601, or any layout that a format of R's `strptime` describes.
-import { addFraction } from '../../columns/to-double.js';
+import { addFraction, POWERS_OF_TEN } from '../../columns/to-double.js';
 import { DAY_SECONDS } from '../../kernel/date-layout.js';
 import { daysBefore } from '../../kernel/math.js';
-import { offsetIn, type Zone } from './zone.js';
+import { offsetIn, UTC, type Zone } from './zone.js';
 
-/** Returns a text's instant in seconds since 1970, or NaN if it is no date. Text with no offset is read in `zone`. */
-export type DateParser = (text: string, zone: Zone) => number;
+/** Returns a text's instant in seconds since 1970, or NaN if it is no date. Text with no offset is read in `zone`, or UTC. */
+export type DateParser = (text: string, zone?: Zone) => number;
 
 const OFFSET = String.raw`Z|UTC|[+-](?:[01]\d|2[0-3])(?::?[0-5]\d)?`;
 const ISO = new RegExp(
   String.raw`^\s*(\d{4})(-?)(\d\d)\2(\d\d)(?:[T ](\d\d)(?::?(\d\d)(?::?(\d\d(?:[.,]\d+)?))?)? ?(${OFFSET})?)?\s*$`,
   'i',
 );
+/** The layouts that nearly all programs write, in which each part has a fixed position. */
+const COMMON_ISO = /^\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?Z?)?$/;
+const ZERO = 48;
 /** What R also reads without a format: slashes, and numbers without their leading zero. The year still comes first. */
 const YEAR_FIRST = /^\s*(\d{4})([-/])(\d\d?)\2(\d\d?)(?: (\d\d?):(\d\d?)(?::(\d\d?(?:\.\d+)?))?)?\s*$/;
 
@@ -29,10 +32,29 @@ function timeOfDay(hour: number, minute: number, second: number): number {
   return (hour < 24 || seconds === DAY_SECONDS) && minute < 60 && second < 61 ? seconds : Number.NaN;
 }
 
-function instantOf(day: number, time: number, offset: string | undefined, zone: Zone): number {
-  const whole = day + Math.floor(time);
-  const start = offset === undefined ? zone.instantOf(whole) : whole - offsetIn(offset);
-  return addFraction(start, time % 1);
+/** The instant of a time on a day. An offset that the text gave counts in place of the zone. */
+function instantOf(day: number, time: number, offset: string | undefined, zone = UTC): number {
+  const second = Math.floor(time);
+  const start = offset === undefined ? zone.instantOf(day + second) : day + second - offsetIn(offset);
+  return addFraction(start, time - second);
+}
+
+/** Reads the digits of a text from `start` up to `end` as a number. */
+function digitsAt(text: string, start: number, end: number): number {
+  let number = 0;
+  for (let at = start; at < end; at++) number = 10 * number + text.charCodeAt(at) - ZERO;
+  return number;
+}
+
+/** Parses a text that matches `COMMON_ISO`. Reading its digits by position is several times as fast as capturing them. */
+function parseCommonIso(text: string, zone: Zone | undefined): number {
+  const day = startOfDay(digitsAt(text, 0, 4), digitsAt(text, 5, 7), digitsAt(text, 8, 10));
+  if (text.length === 10) return instantOf(day, 0, undefined, zone);
+  const isUtc = text.endsWith('Z');
+  const end = text.length - Number(isUtc);
+  const second = digitsAt(text, 17, 19) + (end > 20 ? digitsAt(text, 20, end) / POWERS_OF_TEN[end - 20] : 0);
+  const time = timeOfDay(digitsAt(text, 11, 13), digitsAt(text, 14, 16), second);
+  return instantOf(day, time, undefined, isUtc ? UTC : zone);
 }
 
 /**
@@ -42,6 +64,7 @@ function instantOf(day: number, time: number, offset: string | undefined, zone: 
  */
 export function isoParser(isLenient = false, dropsTime = false): DateParser {
   return (text, zone) => {
+    if ((!dropsTime || text.length === 10) && COMMON_ISO.test(text)) return parseCommonIso(text, zone);
     const match = ISO.exec(text) ?? (isLenient && YEAR_FIRST.exec(text));
     if (!match) return Number.NaN;
     const day = startOfDay(Number(match[1]), Number(match[3]), Number(match[4]));
@@ -49,6 +72,9 @@ export function isoParser(isLenient = false, dropsTime = false): DateParser {
     return dropsTime && time >= 0 ? instantOf(day, 0, undefined, zone) : instantOf(day, time, match[8], zone);
   };
 }
+
+/** Parses ISO 8601, as the date functions do with text. */
+export const parseIso = isoParser();
 
 const MONTHS =
   'jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?';

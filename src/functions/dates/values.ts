@@ -2,7 +2,7 @@
 import { quote, RFormulaError } from '../../errors.js';
 import { DAY_SECONDS } from '../../kernel/date-layout.js';
 import { type DateValue, mapInPlace, mapTexts, type NumberValue, type TextValue, type Value } from '../values.js';
-import { type DateParser, isoParser } from './parse.js';
+import { type DateParser, isoParser, parseIso } from './parse.js';
 import { findZone, UTC, type Zone } from './zone.js';
 
 function zoneOfColumn(column: string, name: string): Zone {
@@ -14,15 +14,8 @@ function zoneOfColumn(column: string, name: string): Zone {
 
 /** Reads text as instants. Text with no offset is on the clock of `zone`. */
 export function parsedDates(texts: TextValue, parse: DateParser, zone: Zone): DateValue {
-  // Neighbouring rows often have the same text.
-  let lastText = '';
-  let lastInstant = Number.NaN;
-  const { read } = mapTexts(texts, (text) => {
-    if (text !== lastText) lastInstant = parse(text, zone);
-    lastText = text;
-    return lastInstant;
-  });
-  return inZone({ read }, zone);
+  // Calls that pass on the same function share its answers for a dictionary.
+  return inZone(mapTexts(texts, zone === UTC ? parse : (text) => parse(text, zone)), zone);
 }
 
 /**
@@ -30,7 +23,7 @@ export function parsedDates(texts: TextValue, parse: DateParser, zone: Zone): Da
  * `Date` objects cannot name one, and are on the clock of `zone`.
  */
 export function columnDates(column: string, parse: DateParser, zone: Zone): DateValue {
-  const fromText = parsedDates({ type: 'string', read: (window) => window.readStrings(column) }, parse, zone);
+  const fromText = parsedDates({ type: 'string', column, read: (window) => window.readStrings(column) }, parse, zone);
   return {
     type: 'date',
     read(window, out) {
@@ -44,7 +37,7 @@ export function columnDates(column: string, parse: DateParser, zone: Zone): Date
 
 /** Reads a column that held dates at fit. If those were whole days, later data gives its days too. */
 export function fittedDates(column: string, zone: string, isDay: boolean | undefined): DateValue {
-  const dates = columnDates(column, isoParser(false, isDay), zoneOfColumn(column, zone));
+  const dates = columnDates(column, isDay ? isoParser(false, true) : parseIso, zoneOfColumn(column, zone));
   if (!isDay) return dates;
   const days = daysOf(dates);
   return { ...days, read: (window, out) => (window.describeDates(column).isDay ? dates : days).read(window, out) };

@@ -39,6 +39,7 @@ export class Zone {
 
   /** Returns the instant of a reading. One that the clocks skipped gives NaN, and one that they repeated its first time. */
   instantOf(reading: number): number {
+    if (typeof this.rule === 'number') return reading - this.rule;
     const earlier = this.offsetAt(reading - DAY_SECONDS);
     if (this.offsetAt(reading - earlier) === earlier) return reading - earlier;
     const later = this.offsetAt(reading + DAY_SECONDS);

@@ -29,6 +29,7 @@ export const stringIndexer = defineFeature('StringIndexerModel', {
       reads: inputCols.map((name, at) => ({
         name,
         type: areDoubles(labelsArray[at]) ? 'number' : 'string',
+        levels: labelsArray[at],
         isOptional: true,
         neededFor: outputCols[at],
       })),
