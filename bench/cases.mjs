@@ -3,6 +3,7 @@ import browser from './cases/browser.mjs';
 import dates from './cases/dates.mjs';
 import files from './cases/files.mjs';
 import fm from './cases/fm.mjs';
+import forest from './cases/forest.mjs';
 import formulas from './cases/formulas.mjs';
 import latency from './cases/latency.mjs';
 import scale from './cases/scale.mjs';
@@ -19,6 +20,7 @@ export const CASES = {
   ...workers,
   ...formulas,
   ...fm,
+  ...forest,
   ...latency,
   ...files,
   ...dates,
@@ -35,6 +37,7 @@ export const IN_TURNS = [
   startingWith('row/'),
   startingWith('start/'),
   startingWith('dates/'),
+  startingWith('forest/10,000 rows'),
   ...startingWith('pool/').flatMap((name) =>
     name.endsWith(', pool') ? [startingWith(name.slice(0, -'pool'.length))] : [],
   ),
