@@ -24,7 +24,7 @@ const WORD_RANGE = 2 ** 32;
 /** Below this many values, a loop is faster than making a subarray to copy from. */
 const MIN_BULK_COPY = 16;
 /** The powers of ten that a double holds exactly: up to 10^22. */
-export const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 /** A double holds a 64-bit integer exactly if the magnitude of its high word is below this. */
 const EXACT_HIGH_WORD = 2 ** 21;
 

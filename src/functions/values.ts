@@ -1,6 +1,6 @@
 // The values that the compiler turns operands into. Each has a type, and computes its cells a window of rows at a time.
 import type { ColumnInfo } from '../columns/column.js';
-import type { Strings } from '../columns/read-strings.js';
+import type { Strings, TextToNumber } from '../columns/read-strings.js';
 import type { Contrast } from './contrasts.js';
 import type { Zone } from './dates/zone.js';
 
@@ -13,7 +13,7 @@ export interface Window {
   readNumbers(column: string, out: Float64Array): void;
   readStrings(column: string): Strings;
   /** A faster way to turn a column's strings into numbers, which a single row lacks. A null gives NaN. */
-  mapStrings?(column: string, numberOf: (text: string) => number, out: Float64Array): void;
+  mapStrings?(column: string, numberOf: TextToNumber, out: Float64Array): void;
   /** Tells how these rows hold a column of dates, which can differ from how the fitted data did. */
   describeDates(column: string): DatesInfo;
   /** Returns one cell as the data holds it, which is slow. Rows are counted from the window's start. */
@@ -135,7 +135,7 @@ export function mapInPlace(
 }
 
 /** Returns a value with the number that `numberOf` gives for each text. It is missing where the text is. */
-export function mapTexts(texts: TextValue, numberOf: (text: string) => number): NumberValue {
+export function mapTexts(texts: TextValue, numberOf: TextToNumber): NumberValue {
   return {
     type: 'number',
     read(window, out) {

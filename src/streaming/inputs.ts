@@ -2,8 +2,9 @@
 import { Schema } from '../columns/arrow.js';
 import { describeField, HOLDS_KEY } from '../columns/arrow-types.js';
 import type { ColumnInfo } from '../columns/column.js';
+import { quote } from '../errors.js';
 import { ENCODABLE, factorsOf, KnownColumns } from '../fit/known-columns.js';
-import { leftOutNote } from '../fit/notes.js';
+import { LEFT_OUT, leftOutNote } from '../fit/notes.js';
 import { parseFormula } from '../formula/parse.js';
 import { namesIn, namesWithin } from '../formula/tree.js';
 import type { ReadContext } from '../io/format.js';
@@ -68,7 +69,13 @@ export async function inputForFormula(
   // This throws for an invalid function call before any file is read.
   estimator.variables(new KnownColumns(), true);
   const { names, hasDot } = namesIn(formula);
-  const table = await openTable(input, hasDot ? undefined : [...names, ...keep], keep);
+  // A reader says of dates that "." leaves them out, which is beside the point for a column that the formula names.
+  const isBesideThePoint = (text: string): boolean =>
+    text.includes(LEFT_OUT) &&
+    names.some((name) => text.toLowerCase().startsWith(`column ${quote(name.toLowerCase())} `));
+  const note = (text: string): void => (isBesideThePoint(text) ? undefined : input.reading.note(text));
+  const reading = { ...input.reading, note };
+  const table = await openTable({ ...input, reading }, hasDot ? undefined : [...names, ...keep], keep);
   const kept = keptColumns(table, keep);
   const mentioned = names.flatMap((name) => table.finder.find(name) ?? []);
   const candidates = hasDot ? table.defaultNames([...mentioned, ...kept]) : table.names;

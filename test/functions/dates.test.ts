@@ -254,3 +254,23 @@ test('a saved model with dates opens, and keeps their zone and unit', () => {
   expect(model.featureNames).toEqual(['(Intercept)', 'd', 'factor(hour(t))3', 'month(as.Date(s, "%d/%m/%Y"))']);
   expect(rowsOf(model.encode([{ d: '1970-01-11', t: DATES[1], s: '01/02/2024' }]))).toEqual([[1, 10, 1, 2]]);
 });
+
+test('the shortcut for common ISO text agrees with the general parser, on damaged text too', () => {
+  const random = seededRandom(2);
+  const pick = (items) => items[Math.floor(random() * items.length)];
+  const texts = Array.from({ length: 4000 }, (_, at) => {
+    const iso = new Date((random() - 0.4) * 4e12).toISOString();
+    const ending = pick(['', '.', '.5', '.123456', '.999999999', '.1234567891']) + pick(['', 'Z', '+05:30', '-23:59']);
+    const text = at % 5 === 0 ? iso.slice(0, 10) : iso.slice(0, 19).replace('T', pick('T ')) + ending;
+    const place = Math.floor(random() * text.length);
+    return at % 2 ? text : text.slice(0, place) + pick(['', ...'0123456789-+:./TZxİ']) + text.slice(place + 1);
+  });
+  for (const terms of ['as.numeric(as.POSIXct(d, tz = "Europe/Oslo"))', 'as.numeric(as.Date(d))']) {
+    // A space in front keeps a text from the shortcut.
+    const expected = valuesOf(terms, { d: texts.map((text) => ` ${text}`) }, KEEP);
+    expect(expected.filter(Number.isFinite).length).toBeGreaterThan(texts.length / 2);
+    for (const type of [new arrow.Utf8(), dictionaryOf()])
+      expect(valuesOf(terms, tableOf({ d: chunkOf(texts, type) }), KEEP)).toEqual(expected);
+    expect(valuesOf(terms, { d: texts }, KEEP)).toEqual(expected);
+  }
+});

@@ -4,21 +4,16 @@ import * as layout from '../../kernel/date-layout.js';
 import { takeDatePart } from '../../kernel/math.js';
 import type { Arguments, FunctionDefinition } from '../arguments.js';
 import { textsOf } from '../as-texts.js';
-import { type DateValue, mapInPlace, type NumberValue, type SingleValue } from '../values.js';
-import { type DateParser, formatParser, isoParser, parseIso } from './parse.js';
-import { columnDates, daysOf, inZone, numberDates, parsedDates, readingsOf } from './values.js';
+import { type DateValue, mapInPlace, mapTexts, type NumberValue, type SingleValue } from '../values.js';
+import { formatParser } from './parse-format.js';
+import { isoParser, parseIso } from './parse-iso.js';
+import { columnDates, daysOf, inZone, numberDates, readingsOf } from './values.js';
 import { findZone, UTC, type Zone } from './zone.js';
 
 const WEEK_DAYS = 7;
 
 /** Takes a value as dates, and parses it if it is text. */
-function asDates(
-  call: Arguments,
-  x: SingleValue,
-  parse: DateParser = parseIso,
-  zone = UTC,
-  hasFormat = false,
-): DateValue {
+function asDates(call: Arguments, x: SingleValue, parse = parseIso, zone = UTC, hasFormat = false): DateValue {
   if (x.type === 'date') return x;
   if (x.type === 'null') return inZone(x, zone);
   if (x.type !== 'string')
@@ -27,7 +22,7 @@ function asDates(
       'COLUMN_TYPE',
     );
   if (x.dates) return x.dates;
-  if (x.column === undefined || hasFormat) return parsedDates(x, parse, zone);
+  if (x.column === undefined || hasFormat) return inZone(mapTexts(x, parse), zone);
   call.context.allowDates(x.column, true);
   return columnDates(x.column, parse, zone);
 }
@@ -57,8 +52,10 @@ function conversion(isDay: boolean): FunctionDefinition {
       if (!isDay && format?.includes('%') === false && tz?.includes('%') !== false) [format, tz] = [tz, format];
       const zone = zoneNamed(call, tz ?? '');
       const parse =
-        format === undefined ? isoParser(true, isDay) : formatParser(format, (problem) => call.error(problem));
-      const origin = isoParser(true)(call.text('origin') ?? '1970-01-01');
+        format === undefined
+          ? isoParser(zone, true, isDay)
+          : formatParser(format, zone, (problem) => call.error(problem));
+      const origin = isoParser(UTC, true)(call.text('origin') ?? '1970-01-01');
       if (Number.isNaN(origin)) throw call.error('needs an origin such as "1970-01-01".');
       let x = call.single('x');
       if (x.type === 'number' && format !== undefined) x = textsOf(x, 'spark');

@@ -1,11 +1,13 @@
 // Dates under `+`, `-` and the comparisons. As in R, the arithmetic is on days, or on seconds if any date has a time.
+
+import type { TextToNumber } from '../../columns/read-strings.js';
 import { quote } from '../../errors.js';
 import type { Chain } from '../../formula/tree.js';
 import type { CompileContext } from '../arguments.js';
-import type { DateValue, NumberValue, OperandValue } from '../values.js';
-import { isoParser } from './parse.js';
-import { dateNumbers, numberDates, parsedDates } from './values.js';
-import { UTC } from './zone.js';
+import { type DateValue, mapTexts, type NumberValue, type OperandValue } from '../values.js';
+import { isoParser } from './parse-iso.js';
+import { dateNumbers, inZone, numberDates } from './values.js';
+import { UTC, type Zone } from './zone.js';
 
 /**
  * Compiles a sum or a comparison in which some operand is a date. A date plus a number is a date, and the difference of
@@ -20,20 +22,25 @@ export function compileDateChain(
   combine: (numbers: NumberValue[]) => NumberValue,
 ): NumberValue | DateValue {
   const timed = values.find((value) => value.type === 'date' && !value.isDay) as DateValue | undefined;
-  const parse = isoParser(true, !timed);
   let zone = UTC;
+  const parsers = new Map<Zone, TextToNumber>();
+  const parser = (): TextToNumber =>
+    parsers.get(zone) ?? (parsers.set(zone, isoParser(zone, true, !timed)).get(zone) as TextToNumber);
   let dateCount = 0;
   const numbers = values.map((value, at): NumberValue => {
     const node = operands[at];
     if (value.type !== 'date' && value.type !== 'string') return context.numbersOf(node, value);
-    if (node.kind === 'literal' && Number.isNaN(parse(String(node.value))))
+    if (node.kind === 'literal' && Number.isNaN(parser()(String(node.value))))
       throw context.error(
         'FORMULA_SYNTAX',
         `${quote(node.value)} is no date. Write one such as "2024-03-10".`,
         node.span,
       );
     dateCount += operators[at - 1]?.text === '-' ? -1 : 1;
-    const dates = value.type === 'date' ? value : parsedDates(value, (text) => parse(text, zone), UTC);
+    const dates =
+      value.type === 'date'
+        ? value
+        : inZone({ read: (window, out) => mapTexts(value, parser()).read(window, out) }, UTC);
     if (!timed) return dateNumbers({ ...dates, isDay: true });
     return {
       type: 'number',

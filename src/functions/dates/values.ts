@@ -1,8 +1,10 @@
 // Makes dates from columns and from text, and turns them into days, numbers and text.
+
+import type { TextToNumber } from '../../columns/read-strings.js';
 import { quote, RFormulaError } from '../../errors.js';
 import { DAY_SECONDS } from '../../kernel/date-layout.js';
-import { type DateValue, mapInPlace, mapTexts, type NumberValue, type TextValue, type Value } from '../values.js';
-import { type DateParser, isoParser, parseIso } from './parse.js';
+import { type DateValue, mapInPlace, mapTexts, type NumberValue, type Value } from '../values.js';
+import { isoParser } from './parse-iso.js';
 import { findZone, UTC, type Zone } from './zone.js';
 
 function zoneOfColumn(column: string, name: string): Zone {
@@ -12,24 +14,18 @@ function zoneOfColumn(column: string, name: string): Zone {
   throw new RFormulaError('COLUMN_TYPE', message, { column });
 }
 
-/** Reads text as instants. Text with no offset is on the clock of `zone`. */
-export function parsedDates(texts: TextValue, parse: DateParser, zone: Zone): DateValue {
-  // Calls that pass on the same function share its answers for a dictionary.
-  return inZone(mapTexts(texts, zone === UTC ? parse : (text) => parse(text, zone)), zone);
-}
-
 /**
  * Reads a column that may hold dates in one table and text in the next. An Arrow column is on its own clock. Text and
  * `Date` objects cannot name one, and are on the clock of `zone`.
  */
-export function columnDates(column: string, parse: DateParser, zone: Zone): DateValue {
-  const fromText = parsedDates({ type: 'string', column, read: (window) => window.readStrings(column) }, parse, zone);
+export function columnDates(column: string, parse: TextToNumber, zone: Zone): DateValue {
+  const fromText = mapTexts({ type: 'string', column, read: (window) => window.readStrings(column) }, parse);
   return {
     type: 'date',
     read(window, out) {
       const { type, zone: own } = window.describeDates(column);
-      if (type === 'string') return fromText.read(window, out);
-      window.readNumbers(column, out);
+      if (type === 'string') fromText.read(window, out);
+      else window.readNumbers(column, out);
       return own === undefined ? zone : zoneOfColumn(column, own);
     },
   };
@@ -37,7 +33,8 @@ export function columnDates(column: string, parse: DateParser, zone: Zone): Date
 
 /** Reads a column that held dates at fit. If those were whole days, later data gives its days too. */
 export function fittedDates(column: string, zone: string, isDay: boolean | undefined): DateValue {
-  const dates = columnDates(column, isDay ? isoParser(false, true) : parseIso, zoneOfColumn(column, zone));
+  const clock = zoneOfColumn(column, zone);
+  const dates = columnDates(column, isoParser(clock, false, isDay), clock);
   if (!isDay) return dates;
   const days = daysOf(dates);
   return { ...days, read: (window, out) => (window.describeDates(column).isDay ? dates : days).read(window, out) };

@@ -12,7 +12,7 @@ const MAX_CACHED_SPANS = 2 ** 17;
 const FIXED_ZONE = /^(?:GMT)?[+-]\d\d:?\d\d$/;
 const OFFSET = /([+-])(\d\d):?(\d\d)?:?(\d\d)?$/;
 
-/** Returns the seconds of the offset that a text ends with, such as "-05:00", or 0 if it has none. */
+/** Returns the seconds of the offset that a text ends with, such as "-05:00", or 0 for one such as "Z". */
 export function offsetIn(text: string): number {
   const [, sign, hours = 0, minutes = 0, seconds = 0] = OFFSET.exec(text) ?? [];
   return (sign === '-' ? -1 : 1) * (3600 * Number(hours) + 60 * Number(minutes) + Number(seconds));

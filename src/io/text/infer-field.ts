@@ -5,6 +5,8 @@ import { listVectorType, sparseVectorType } from '../../columns/arrow-output.js'
 import { HOLDS_KEY } from '../../columns/arrow-types.js';
 import { formatCount, pluralize, quote, RFormulaError } from '../../errors.js';
 import { LEFT_OUT } from '../../fit/notes.js';
+import { rName } from '../../formula/r-text.js';
+import { dateAdvice } from '../../functions/dates/advice.js';
 import { NUMERALS_KEY } from '../kept-names.js';
 import type { TextType } from '../read-options.js';
 import { PLAIN, REWRITTEN } from './spelling.js';
@@ -76,7 +78,7 @@ export function inferField(
   }
   const example = holds === 'dates' ? stats.first('date') : stats.first(...NESTED);
   note(
-    `Column ${quote(name)} holds ${holds}, such as ${quote(example.text)}, ${LEFT_OUT}. To use them as levels, ${typeAdvice(name, 'string')}.`,
+    `Column ${quote(name)} holds ${holds}, such as ${quote(example.text)}, ${LEFT_OUT}. ${holds === 'dates' ? `${dateAdvice(rName(name))} ` : ''}To use them as levels, ${typeAdvice(name, 'string')}.`,
   );
   return field(new Utf8(), [HOLDS_KEY, holds]);
 }
