@@ -4,7 +4,7 @@ import { CODE_NULL } from '../kernel/layout.js';
 import { KernelLease } from '../kernel/lease.js';
 import type { PackedText } from '../kernel/level-table.js';
 import { TextWindow } from '../kernel/text-window.js';
-import type { Column, DictionaryChunk, EntriesChunk, TextChunk, Utf8Chunk } from './column.js';
+import type { Column, DictionaryChunk, TextChunk, Utf8Chunk } from './column.js';
 import { badOffsetsError } from './offsets.js';
 import { unpackText } from './packed-text.js';
 
@@ -20,9 +20,9 @@ export interface TextToNumber {
 
 const lease = new KernelLease((kernel) => new TextWindow(kernel));
 /** The decoded entries of each dictionary. */
-const entryTexts = new WeakMap<object, (string | null)[]>();
+const entryTexts = new WeakMap<object, Strings>();
 /** For each function that `mapStrings` has been given, its numbers for the entries of each dictionary. */
-const entryNumbers = new WeakMap<object, WeakMap<object, number[]>>();
+const entryNumbers = new WeakMap<object, WeakMap<object, Float64Array>>();
 
 /** Returns `count` rows from `start` on as strings. Numbers and booleans go through `String`, and NaN becomes null. */
 export function readStrings(column: Column, start: number, count: number): Strings {
@@ -36,7 +36,7 @@ export function readStrings(column: Column, start: number, count: number): Strin
   column.eachChunk<TextChunk>(start, count, (chunk, from, rows) => {
     if (chunk.encoding === 'utf8') decode(chunk, from, rows, strings);
     else if (chunk.encoding === 'dictionary') {
-      const entries = entriesOf(chunk, entryTexts, (run, texts) => decode(run, 0, run.length, texts));
+      const entries = textsOfEntries(chunk);
       const codes = entryIndices(chunk, from, rows);
       for (let row = 0; row < rows; row++) strings.push(codes[row] === CODE_NULL ? null : entries[codes[row]]);
     } else for (const cell of chunk.readStrings(from, rows)) strings.push(cell ?? null);
@@ -47,16 +47,14 @@ export function readStrings(column: Column, start: number, count: number): Strin
 /** Fills `out` with the number for each string from row `start` on, and with NaN for a null. */
 export function mapStrings(column: Column, start: number, numberOf: TextToNumber, out: Float64Array): void {
   column.eachChunk<TextChunk>(start, out.length, (chunk, from, rows, done) => {
-    if (chunk.encoding === 'utf8') mapBytes(chunk, from, rows, numberOf, out, done);
+    if (chunk.encoding === 'utf8') mapBytes(chunk, from, numberOf, out.subarray(done, done + rows));
     else if (chunk.encoding === 'dictionary') {
-      const cache = entryNumbers.get(numberOf) ?? new WeakMap();
-      entryNumbers.set(numberOf, cache);
-      const entries = entriesOf<number>(chunk, cache, (run, numbers) =>
-        mapBytes(run, 0, run.length, numberOf, numbers, 0),
-      );
+      const entries = numbersOfEntries(chunk, numberOf);
       const codes = entryIndices(chunk, from, rows);
-      for (let row = 0; row < rows; row++)
-        out[done + row] = codes[row] === CODE_NULL ? Number.NaN : entries[codes[row]];
+      for (let row = 0; row < rows; row++) {
+        if (codes[row] === CODE_NULL) out[done + row] = Number.NaN;
+        else out[done + row] = entries[codes[row]];
+      }
     } else {
       for (const [row, text] of readStrings(column, start + done, rows).entries())
         out[done + row] = text === null ? Number.NaN : numberOf(text);
@@ -95,45 +93,53 @@ function decode(chunk: Utf8Chunk, from: number, count: number, out: (string | nu
   });
 }
 
-/** Writes the numbers for the rows of a UTF-8 chunk to `out`. It decodes a window only if `ofBytes` leaves a row open. */
-function mapBytes(
-  chunk: Utf8Chunk,
-  from: number,
-  count: number,
-  numberOf: TextToNumber,
-  out: number[] | Float64Array,
-  at: number,
-): void {
-  eachPacked(chunk, from, count, (packed, marks, done) => {
+/** Fills `out` from the rows of a UTF-8 chunk, and returns it. It makes strings only where `ofBytes` gives no answer. */
+function mapBytes(chunk: Utf8Chunk, from: number, numberOf: TextToNumber, out: Float64Array): Float64Array {
+  out.fill(Number.NaN);
+  eachPacked(chunk, from, out.length, (packed, marks, done) => {
     const { offsets, bytes } = packed;
     let texts: string[] | undefined;
     for (let row = 0; row < marks.length; row++) {
-      let number = numberOf.ofBytes ? numberOf.ofBytes(bytes, offsets[row], offsets[row + 1]) : Number.NaN;
-      if (marks[row] === CODE_NULL) number = Number.NaN;
-      else if (Number.isNaN(number)) {
-        texts ??= unpackText(packed, chunk.origin.column);
-        number = numberOf(texts[row]);
-      }
-      out[at + done + row] = number;
+      if (marks[row] === CODE_NULL) continue;
+      if (numberOf.ofBytes) out[done + row] = numberOf.ofBytes(bytes, offsets[row], offsets[row + 1]);
+      if (!Number.isNaN(out[done + row])) continue;
+      texts ??= unpackText(packed, chunk.origin.column);
+      out[done + row] = numberOf(texts[row]);
     }
+  });
+  return out;
+}
+
+/** Returns what a cache holds for a key, and makes it first if need be. */
+function cached<T>(cache: WeakMap<object, T>, key: object, make: () => T): T {
+  if (!cache.has(key)) cache.set(key, make());
+  return cache.get(key) as T;
+}
+
+/** Decodes a dictionary's entries. */
+function textsOfEntries({ dictionary }: DictionaryChunk): Strings {
+  return cached(entryTexts, dictionary.identity, () => {
+    const texts: (string | null)[] = [];
+    for (const { text } of dictionary.chunks) decode(text, 0, text.length, texts);
+    return texts;
   });
 }
 
 /** Converts a dictionary's entries. A file's dictionary grows from part to part, so each run of them is cached too. */
-function entriesOf<T>(
-  { dictionary }: DictionaryChunk,
-  cache: WeakMap<object, T[]>,
-  convert: (run: Utf8Chunk, out: T[]) => void,
-): T[] {
-  const convertRun = ({ identity, text }: EntriesChunk): T[] => {
-    const entries = cache.get(identity) ?? [];
-    if (!cache.has(identity)) convert(text, entries);
-    cache.set(identity, entries);
-    return entries;
-  };
-  const all = cache.get(dictionary.identity) ?? ([] as T[]).concat(...dictionary.chunks.map(convertRun));
-  cache.set(dictionary.identity, all);
-  return all;
+function numbersOfEntries({ dictionary }: DictionaryChunk, numberOf: TextToNumber): Float64Array {
+  const cache = cached(entryNumbers, numberOf, () => new WeakMap());
+  return cached(cache, dictionary.identity, () => {
+    const all = new Float64Array(dictionary.chunks.reduce((size, { text }) => size + text.length, 0));
+    let at = 0;
+    for (const { identity, text } of dictionary.chunks) {
+      all.set(
+        cached(cache, identity, () => mapBytes(text, 0, numberOf, new Float64Array(text.length))),
+        at,
+      );
+      at += text.length;
+    }
+    return all;
+  });
 }
 
 /** Returns the index of each row's entry, or `CODE_NULL`. */

@@ -48,7 +48,8 @@ function parseCommon(bytes: Uint8Array, start: number, end: number, zone: Zone):
   )
     return Number.NaN;
   let at = start + TIME_LENGTH;
-  let [ticks, perSecond] = [pairAt(bytes, start + 17), 1];
+  let ticks = pairAt(bytes, start + 17);
+  let perSecond = 1;
   if (bytes[at] === DOT) {
     for (let next = at + 1; next < end && digitAt(bytes, next) >= 0 && perSecond < 1e9; at = ++next) {
       ticks = 10 * ticks + digitAt(bytes, next);
@@ -63,9 +64,9 @@ function parseCommon(bytes: Uint8Array, start: number, end: number, zone: Zone):
 function offsetAt(bytes: Uint8Array, at: number, end: number): number {
   if (end - at === 1 && bytes[at] === Z) return 0;
   const sign = bytes[at] === PLUS ? 1 : bytes[at] === DASH ? -1 : Number.NaN;
-  const [hours, minutes] = [pairAt(bytes, at + 1), pairAt(bytes, at + 4)];
+  const hours = pairAt(bytes, at + 1);
   const isOffset = end - at === OFFSET_LENGTH && bytes[at + 3] === COLON && hours < 24;
-  return isOffset ? sign * timeOfDay(hours, minutes, 0) : Number.NaN;
+  return isOffset ? sign * timeOfDay(hours, pairAt(bytes, at + 4), 0) : Number.NaN;
 }
 
 /**
