@@ -99,6 +99,20 @@ test('the nodes may come in any order', async () => {
   expect((await load(folder)).toJSON()).toEqual(before);
 });
 
+// Spark 4.3 gave these, for the three most important features of each model.
+test.each([
+  ['decision-tree-classifier', { 8: 0.1683480615803278, 11: 0.38142398811445016, 12: 0.15057543484885202 }],
+  ['random-forest-classifier', { 6: 0.22900140856480897, 10: 0.22581100162089618, 13: 0.1767243594438477 }],
+  ['gbt-regressor', { 6: 0.1666634791158535, 9: 0.1490834754706229, 10: 0.2068067412706365 }],
+])('the importances of %s are those of Spark', async (name, spark) => {
+  const { featureImportances } = await load(copyOfModel(name));
+  expectNear(
+    Object.keys(spark).map((feature) => featureImportances[feature]),
+    Object.values(spark),
+    1e-12,
+  );
+});
+
 describe('the commands', () => {
   const ndjson = (rows) => rows.map((row) => `${JSON.stringify(row)}\n`).join('');
 

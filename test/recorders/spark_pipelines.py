@@ -25,6 +25,12 @@ MODULES = [
 ]
 
 
+def ml_attr_of(field):
+    """By mistake, Spark 3.5's GBTRegressionModel gives its prediction the metadata of the features. That is left out."""
+    attribute = field.metadata.get("ml_attr")
+    return None if field.dataType.typeName() == "double" and "num_attrs" in (attribute or {}) else attribute
+
+
 def record(spark, case, folder):
     estimator = Pipeline(stages=case.stages) if isinstance(case.stages, list) else case.stages
     model = estimator.fit(to_frame(spark, case.fit).cache())
@@ -43,7 +49,7 @@ def record(spark, case, folder):
         "apply": case.apply,
         "rows": [row[ROW_NUMBER] for row in rows],
         "expect": {field.name: [cells_of(row[field.name]) for row in rows] for field in fields},
-        "mlAttr": {field.name: field.metadata.get("ml_attr") for field in fields},
+        "mlAttr": {field.name: ml_attr_of(field) for field in fields},
     }
 
 
