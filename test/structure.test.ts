@@ -82,7 +82,7 @@ test('a family of stages uses no other but the formula, and the store uses none'
 
 test('leaving a part out of a stage is a type error', () => {
   const flags = ['--ignoreConfig', '--noEmit', '--strict', '--skipLibCheck', '--module', 'nodenext', '--types', 'node'];
-  const files = ['test/incomplete-stages.ts', 'src/packed-files.d.ts'].map(inRoot);
+  const files = ['test/incomplete-stages.ts', 'src/packed-files.d.ts', 'src/io/packed/unbzip2-stream.d.ts'].map(inRoot);
   const args = [inRoot('node_modules/typescript/bin/tsc'), ...flags, ...files];
   expect(spawnSync(process.execPath, args, { encoding: 'utf8' })).toMatchObject({ status: 0, stdout: '' });
 });

@@ -9,6 +9,7 @@ import {
   type Float,
   Precision,
   type Timestamp,
+  TimestampMillisecond,
   Type,
 } from './arrow.js';
 import { type ColumnInfo, type ColumnType, type NumberFormat, TYPE_DESCRIPTIONS } from './column.js';
@@ -31,6 +32,9 @@ export const HOLDS_KEY = 'rformula.holds';
 /** The key of the field metadata that a file reader sets on a dictionary whose entries are in no declared order. */
 export const ORDER_LOST_KEY = 'rformula.orderLost';
 
+/** The type of a column made from `Date` objects. Like them it has no clock of its own, for a pipeline's later stages. */
+export const PLAIN_DATES = new TimestampMillisecond();
+
 /** The children of the struct in which Spark keeps a vector, in order. */
 export const VECTOR_FIELDS = ['type', 'size', 'indices', 'values'] as const;
 /** The value of the struct's `type` field for a sparse vector. */
@@ -49,7 +53,10 @@ export function describeField({ name, type, metadata }: Field): ColumnInfo {
     type: columnType,
     holds: columnType === 'other' ? `values of type ${type}` : TYPE_DESCRIPTIONS[columnType],
     numberFormat: columnType === 'number' ? numberFormatOf(type) : undefined,
-    ...(columnType === 'date' && { isDay: (typeId as Type) === Type.Date, zone: timezone || 'UTC' }),
+    ...(columnType === 'date' && {
+      isDay: (typeId as Type) === Type.Date,
+      zone: type === PLAIN_DATES ? undefined : timezone || 'UTC',
+    }),
     mlAttr: metadata?.get(ML_ATTR),
     size: type.typeId === Type.FixedSizeList ? (type as FixedSizeList).listSize : undefined,
     ...(type.typeId === Type.Dictionary && {

@@ -3,6 +3,7 @@ import { quote } from '../errors.js';
 import { mixedTypesError } from './array-chunk.js';
 import * as arrow from './arrow.js';
 import { emptyData, nullsOf, packBits } from './arrow-output.js';
+import { PLAIN_DATES } from './arrow-types.js';
 import { isArrowVector, isDate, listOf } from './cells.js';
 import { cellError, type Origin } from './column.js';
 import { packText } from './packed-text.js';
@@ -84,7 +85,7 @@ function cellsToArrow(cells: readonly unknown[], position: Position): arrow.Data
       const times = Array.from(cells, (cell) => (cell as Date | null)?.getTime() ?? Number.NaN);
       const data = BigInt64Array.from(times, (time) => BigInt(time || 0));
       const nulls = nullsOf(length, (row) => Number.isNaN(times[row]));
-      return arrow.makeData({ length, ...nulls, type: new arrow.TimestampMillisecond(), data });
+      return arrow.makeData({ length, ...nulls, type: PLAIN_DATES, data });
     }
     case 'lists':
       return listCellsToArrow(cells, base, position);

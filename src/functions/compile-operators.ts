@@ -1,6 +1,6 @@
 // Compiles the operators inside a call, such as those of `I(-a + b)`. The arithmetic itself is in operators.ts.
 import { quote } from '../errors.js';
-import type { Chain, Operand, Operator } from '../formula/tree.js';
+import { type Chain, namesWithin, type Operand, type Operator } from '../formula/tree.js';
 import type { CompileContext } from './arguments.js';
 import { textsOf } from './as-texts.js';
 import { constantsOf } from './constants.js';
@@ -42,7 +42,11 @@ export function compileChain(chain: Chain, context: CompileContext): SingleValue
   const [{ text }] = operators;
   if (text === '%in%') return compileMembership(operands[0], operands[1], context);
   const values = operands.map((node) => context.valueOf(node));
-  if (/^[-+<>=!]/.test(text) && values.some(({ type }) => type === 'date'))
+  const takesDates = /^[-+<>=!]/.test(text);
+  // A column with no value so far may yet hold dates, so the result's type is not known either. It is missing anyway.
+  if (takesDates && values.some(({ type }, at) => type === 'null' && namesWithin(operands[at]).length > 0))
+    return { type: ARITHMETIC.has(text) ? 'null' : 'boolean', read: (_, out) => void out.fill(Number.NaN) };
+  if (takesDates && values.some(({ type }) => type === 'date'))
     return compileDateChain(chain, values, context, (numbers) => combineAll(numbers, operators));
   if ((text === '==' || text === '!=') && values.some(({ type }) => type === 'string' || type === 'basis'))
     return compileTextEquality(values, operators[0], context);

@@ -36,6 +36,23 @@ async function openPage(context, url, options) {
   };
 }
 
+test('a column of dates joins the formula through a function, on the clock of any zone', async (context) => {
+  const { page, problems, see, pick, download } = await openPage(context);
+  await pick('trips.csv', 'y,when,km\n1,2024-03-10 06:30:00,3\n0,2024-03-10 07:30:00,5\n1,1969-12-31 23:59:59,8\n');
+  await see('3 rows, 3 columns');
+  await page.locator('#columns button', { hasText: 'when' }).click();
+  expect(await page.inputValue('#formula')).toBe('y ~ . + factor(wday(when))');
+  await page.fill('#formula', 'y ~ wday(when) + hour(with_tz(when, "America/New_York")) + km');
+  await see('3 features');
+  await page.selectOption('#format', 'csv');
+  expect(
+    String(await download('Download the matrix'))
+      .split('\n')
+      .slice(1),
+  ).toEqual(['1,1,1,3', '0,1,3,5', '1,4,18,8', '']);
+  expect(problems).toEqual([]);
+});
+
 test('from a file to a download, recovering from a bad formula and a bad file', async (context) => {
   const { page, problems, press, see, pick, download, cells } = await openPage(context);
   await pick('people.csv', CSV);

@@ -95,6 +95,8 @@ describe('the forms of a date', () => {
     const model = fromJSON(JSON.stringify(fitted('hour(d)', timestamps(zone))));
     for (const later of [timestamps(zone), { d: DATES }, { d: TEXTS }])
       expect([...model.encode(later).values]).toEqual(hours);
+    const first = new RFormula('~ x', { featuresCol: 'first' }).fit({ x: [1] });
+    expect([...matrixOf(model.transform(first.transform({ d: DATES, x: [1, 2, 3] }))).values]).toEqual(hours);
     expect(model.encodeRow({ d: '2024-03-10 09:00' })[0]).toBe(9);
     expect([...model.encode(timestamps('Asia/Tokyo')).values]).toEqual([15, 16, 8]);
   });
@@ -233,6 +235,12 @@ test("text beside a timestamp is on the column's clock, where R takes the machin
 
 test('the difference of two times is in seconds, where R picks a unit', () => {
   expect(valuesOf('I(d - e)', { d: DATES.slice(1, 2), e: DATES.slice(0, 1) })).toEqual([3600]);
+});
+
+test('batches of rows may start without their dates', async () => {
+  const formula = new RFormula('~ year(d + 86400) + I(d > "2000-01-01") + factor(month(d - 1))', KEEP);
+  const batches = [[{ d: null }], DATES.map((d) => ({ d }))];
+  expect((await formula.fitBatches(batches)).toJSON()).toEqual(formula.fit(batches.flat()).toJSON());
 });
 
 test('a column with an unknown zone is refused', () => {

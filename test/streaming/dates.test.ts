@@ -26,7 +26,7 @@ const TABLE = tableOf({
   x: chunkOf(SECONDS, new arrow.Float64()),
 });
 const FORMULAS = [
-  new RFormula('~ factor(hour(t)) + factor(wday(d)) + factor(quarter(s)) + yday(m) + d', {
+  new RFormula('~ factor(hour(t)) + factor(wday(d)) + factor(quarter(s)) + yday(m + 60) + I(t > "1970-06-01") + d', {
     dialect: 'r',
     handleInvalid: 'skip',
   }),

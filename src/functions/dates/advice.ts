@@ -2,7 +2,7 @@
 
 /** Names the functions that make features of dates. `dates` is their text in a formula. */
 export function dateAdvice(dates: string): string {
-  return `Use a part, such as factor(wday(${dates})), year(), month() or hour(), or as.numeric(${dates}).`;
+  return `Use a part, such as factor(wday(${dates})), year(), month() or hour(), or as.numeric(as.Date(${dates})).`;
 }
 
 /** Follows a message about a missing value, if a date function may have made it from text. */

@@ -1,4 +1,5 @@
 // The view of the loaded table, and the controls that pick files and say how to read them.
+import { TYPE_DESCRIPTIONS } from '../../columns/column.js';
 import { pluralize } from '../../errors.js';
 import type { ReadOptions } from '../../io/read-options.js';
 import type { TableSummary } from '../worker/session.js';
@@ -62,7 +63,7 @@ export function showData(name: string, { rows, columns, notes }: TableSummary): 
       createElement('span', holds.replace('values of type ', '')),
     );
     button.title = 'Add to the formula';
-    button.addEventListener('click', () => addToFormula(column));
+    button.addEventListener('click', () => addToFormula(column, holds === TYPE_DESCRIPTIONS.date));
     return createElement('li', button);
   });
   if (columns.length > MAX_COLUMNS)

@@ -68,10 +68,11 @@ export function showError(error: { message: string; code?: string; span?: Span }
 const quoteName = (name: string): string =>
   /^[a-z][\w.]*$/i.test(name) ? name : `\`${name.replace(/[`\\]/g, '\\$&')}\``;
 
-/** Appends a column to the formula, with a `+` if one is needed. */
-export function addToFormula(name: string): void {
+/** Appends a column to the formula, with a `+` if one is needed. Dates come as their day of the week, unless in a call. */
+export function addToFormula(name: string, isDates: boolean): void {
   const before = text.value.trimEnd();
-  text.value = `${before}${/[-+*:~(]$|^$/.test(before) ? '' : ' +'} ${quoteName(name)}`.trimStart();
+  const term = isDates && !/\w\($/.test(before) ? `factor(wday(${quoteName(name)}))` : quoteName(name);
+  text.value = `${before}${/[-+*:~(]$|^$/.test(before) ? '' : ' +'} ${term}`.trimStart();
   text.dispatchEvent(new Event('input'));
 }
 
