@@ -193,7 +193,7 @@ class DictionaryTextChunk implements DictionaryChunk {
     this.indices.validity.fillNulls(from, count, CODE_NULL, codes, at);
   }
 
-  readCodes(from: number, count: number, byEntry: Int32Array, codes: Int32Array, at: number): void {
+  readCodes(from: number, count: number, byEntry: Int32Array | undefined, codes: Int32Array, at: number): void {
     this.indices.read(from, count, codes, at, byEntry);
   }
 

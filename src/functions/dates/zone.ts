@@ -12,7 +12,7 @@ const MAX_CACHED_SPANS = 2 ** 17;
 const FIXED_ZONE = /^(?:GMT)?[+-]\d\d:?\d\d$/;
 const OFFSET = /([+-])(\d\d):?(\d\d)?:?(\d\d)?$/;
 
-/** Returns the seconds of the offset that a text ends with, such as "-05:00", or 0 if it has none. */
+/** Returns the seconds of the offset that a text ends with, such as "-05:00", or 0 for one such as "Z". */
 export function offsetIn(text: string): number {
   const [, sign, hours = 0, minutes = 0, seconds = 0] = OFFSET.exec(text) ?? [];
   return (sign === '-' ? -1 : 1) * (3600 * Number(hours) + 60 * Number(minutes) + Number(seconds));
@@ -39,6 +39,7 @@ export class Zone {
 
   /** Returns the instant of a reading. One that the clocks skipped gives NaN, and one that they repeated its first time. */
   instantOf(reading: number): number {
+    if (typeof this.rule === 'number') return reading - this.rule;
     const earlier = this.offsetAt(reading - DAY_SECONDS);
     if (this.offsetAt(reading - earlier) === earlier) return reading - earlier;
     const later = this.offsetAt(reading + DAY_SECONDS);

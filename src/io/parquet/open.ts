@@ -9,6 +9,7 @@ import { decodeRows, MAX_CALLS_PER_GROUP, withParquet } from './decode.js';
 import { MAGIC, MAGIC_BYTES, serializeFooter } from './footer.js';
 import { FILE } from './ids.js';
 import { RowGroups } from './row-groups.js';
+import { withWrittenZones } from './time-zones.js';
 
 /** A row group that is larger than this once decoded is split over several library calls. */
 const TARGET_CALL_BYTES = 2 ** 25;
@@ -45,23 +46,16 @@ export async function openParquet(bytes: ByteSource, context: ReadContext): Prom
   };
   const stored = await toRandomAccess(bytes);
   const groups = await RowGroups.read(stored).catch(fail);
-  const { fields, metadata } = await withParquet(host, file, (parquet) => {
+  const declared = await withParquet(host, file, (parquet) => {
     // The library derives the Arrow schema from a file that has this footer and no rows.
     const emptyFile = joinBytes([
       MAGIC_BYTES,
       serializeFooter(groups.footer.with({ [FILE.rowGroups]: [], [FILE.rows]: 0 })),
     ]);
-    return tableFromIPC(parquet.readSchema(emptyFile).intoIPCStream()).schema;
+    const { fields, metadata } = tableFromIPC(parquet.readSchema(emptyFile).intoIPCStream()).schema;
+    const corrected = fields.map((field) => asStored(field, groups, context));
+    return withWrittenZones(new Schema(corrected, metadata), groups.footer);
   });
-  let declared: Schema;
-  try {
-    declared = new Schema(
-      fields.map((field) => asStored(field, groups, context)),
-      metadata,
-    );
-  } catch (cause) {
-    return fail(cause);
-  }
 
   async function* chunks(schema: Schema): AsyncGenerator<LocatedBatch> {
     let firstRow = 0;
