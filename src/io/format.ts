@@ -1,6 +1,6 @@
 // The interface between the readers of the formats and the code that uses them. A reader takes a `ReadContext` and
 // returns an `OpenFile`. The functions at the end build the batches and columns that an `OpenFile` gives.
-import { type Data, type Field, makeData, RecordBatch, type Schema, Struct } from 'apache-arrow';
+import { type Data, type Field, makeData, RecordBatch, Schema, Struct } from 'apache-arrow';
 import type { Host } from './host.js';
 import { isPandasIndex, pandasIndexNote, pandasMetadataOf, withPeriodsMarked } from './pandas-columns.js';
 import type { Part } from './parts/part.js';
@@ -76,9 +76,15 @@ export interface OpenFile {
   readonly parts?: (schema: Schema) => AsyncIterable<Part>;
 }
 
+/** Arrow's constructor searches all the fields for each field, so a wider batch is put together without it. */
+const MAX_CONSTRUCTED_COLUMNS = 100;
+
 /** Makes a record batch of `length` rows from one Arrow column for each field. Nothing is copied. */
 export function batchOf(schema: Schema, length: number, children: Data[]): RecordBatch {
-  return new RecordBatch(schema, makeData({ type: new Struct(schema.fields), length, nullCount: 0, children }));
+  const data = makeData({ type: new Struct(schema.fields), length, nullCount: 0, children });
+  const needsNoPadding = children.length === schema.fields.length && children.every((child) => child?.length === length);
+  if (!needsNoPadding || children.length <= MAX_CONSTRUCTED_COLUMNS) return new RecordBatch(schema, data);
+  return Object.assign(batchOf(new Schema(), 0, []), { schema, data });
 }
 
 /** Returns a batch with the schema's columns, taken by name from `batch`. Nothing is copied. */

@@ -103,7 +103,8 @@ export function countOfClasses(counts: ArrayLike<number>, ...classes: readonly n
  */
 export function hasBareNulls(counts: Float64Array, isHeaderQuoted: boolean): boolean {
   let [quoted, bare] = [0, 0];
-  for (const [cellClass, count] of counts.entries()) {
+  for (let cellClass = 0; cellClass < counts.length; cellClass++) {
+    const count = counts[cellClass];
     const baseClass = cellClass & layout.CLASS_MASK;
     if (baseClass === layout.CLASS_EMPTY || baseClass === layout.CLASS_ERROR || cellClass === layout.CLASS_NULL_WORD)
       continue;

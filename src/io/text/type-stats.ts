@@ -49,7 +49,7 @@ export interface ExampleCell {
 
 /** The number of a column's cells of each kind, with the first example of each. */
 export class TypeStats {
-  private readonly counts = Object.fromEntries(KINDS.map((kind) => [kind, 0])) as Record<CellKind, number>;
+  private readonly counts = new Map<CellKind, number>();
   /** The first cell of each kind, in order of appearance. */
   private readonly examples = new Map<CellKind, ExampleCell>();
   /** Notes to give only if the column is read as numbers. */
@@ -69,13 +69,15 @@ export class TypeStats {
 
   /** Counts `count` cells of a kind. `example` is called only for the first of that kind. */
   add(kind: CellKind, count: number, example: () => ExampleCell): void {
-    if (count > 0 && this.counts[kind] === 0) this.examples.set(kind, example());
-    this.counts[kind] += count;
+    if (count === 0) return;
+    const before = this.counts.get(kind) ?? 0;
+    if (before === 0) this.examples.set(kind, example());
+    this.counts.set(kind, before + count);
   }
 
   /** Adds all that `other` holds, such as the same column of another file. */
   merge(other: TypeStats): this {
-    for (const [kind, example] of other.examples) this.add(kind, other.counts[kind], () => example);
+    for (const [kind, example] of other.examples) this.add(kind, other.count(kind), () => example);
     this.numberNotes.push(...other.numberNotes);
     this.numberError ??= other.numberError;
     this.isPartial ||= other.isPartial;
@@ -92,7 +94,9 @@ export class TypeStats {
 
   /** Returns the number of cells of any of these kinds. */
   count(...kinds: readonly CellKind[]): number {
-    return kinds.reduce((sum, kind) => sum + this.counts[kind], 0);
+    let sum = 0;
+    for (const [kind, count] of this.counts) if (kinds.includes(kind)) sum += count;
+    return sum;
   }
 
   /** Returns the earliest cell of any of these kinds. There must be one. */
