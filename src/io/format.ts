@@ -82,7 +82,8 @@ const MAX_CONSTRUCTED_COLUMNS = 100;
 /** Makes a record batch of `length` rows from one Arrow column for each field. Nothing is copied. */
 export function batchOf(schema: Schema, length: number, children: Data[]): RecordBatch {
   const data = makeData({ type: new Struct(schema.fields), length, nullCount: 0, children });
-  const needsNoPadding = children.length === schema.fields.length && children.every((child) => child?.length === length);
+  const needsNoPadding =
+    children.length === schema.fields.length && children.every((child) => child?.length === length);
   if (!needsNoPadding || children.length <= MAX_CONSTRUCTED_COLUMNS) return new RecordBatch(schema, data);
   return Object.assign(batchOf(new Schema(), 0, []), { schema, data });
 }

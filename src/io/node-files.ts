@@ -94,11 +94,12 @@ function randomAccessOfFile(path: string, { size, mtimeMs }: Stats): RandomAcces
 /** Turns what a folder or a glob holds into sources. The first has the note about the files that were left out. */
 function sourcesOf({ files, unfinished }: Listing, path: string, emptiness: string): SourceFile[] {
   const others = unfinished.length > 1 ? ` and ${pluralize(unfinished.length - 1, 'other file')}` : '';
-  const leftOut = unfinished[0] && `${quotePath(unfinished[0])}${others}, whose name shows that it is not finished`;
-  if (files.length === 0) throw fileError('read', path, new Error(emptiness + (leftOut ? ` but ${leftOut}` : '')));
+  const leftOut = unfinished[0] && `${quotePath(unfinished[0])}${others}`;
+  if (files.length === 0)
+    throw fileError('read', path, new Error(emptiness + (leftOut ? `, but for the unfinished ${leftOut}` : '')));
   return files.map(({ path: file, stats, partition }, at) => ({
     bytes: sourceOfRandomAccess(randomAccessOfFile(file, stats), quotePath(file)),
     partition,
-    note: at === 0 && leftOut ? `Left out ${leftOut}.` : undefined,
+    note: at === 0 && leftOut ? `Left out as unfinished, going by the name: ${leftOut}.` : undefined,
   }));
 }

@@ -101,7 +101,8 @@ async function addEntry(
 ): Promise<void> {
   const name = parse(path).base;
   const stats = await stat(path);
-  const [, column, value] = (stats.isDirectory() && /^([^=]+)=(.*)$/s.exec(name)) || [];
+  // A folder that a glob names is read as if a shell had passed it, so its own name gives no column.
+  const [, column, value] = (stats.isDirectory() && ancestors.length > 0 && /^([^=]+)=(.*)$/s.exec(name)) || [];
   if (column) {
     const deeper = new Map([...partition, [unescapePath(column), unescapePath(value)]]);
     await addFolder(listing, path, deeper, ancestors);

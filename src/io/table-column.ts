@@ -66,7 +66,10 @@ export class TableColumn {
   ): Promise<ResolvedColumn> {
     const { name, files, columns } = this;
     const hasText = columns.some((column) => column?.typeStats);
-    const inferred = hasText ? inferField(name, await this.typeStats(), asked ?? hint, note) : undefined;
+    // What another file declares to be text is text, even if all the cells of a CSV file look like numbers.
+    const declared = columns.some((column) => column?.field && describeField(column.field).type === 'string');
+    const use = asked ?? (declared ? 'string' : hint);
+    const inferred = hasText ? inferField(name, await this.typeStats(), use, note) : undefined;
     const named = (field: Field, own: string): Field =>
       isKept ? field.clone({ name: keptName(own) }) : own === field.name ? field : field.clone({ name: own });
     const own = columns.map((column, at) => {

@@ -113,12 +113,13 @@ export class FileTable {
     kept: readonly string[] = [],
   ): Promise<Selection> {
     const { files, context } = this;
-    const copied = new Set(kept.filter((name) => this.isText(name)));
+    const asked = this.askedTypes();
+    // A column that the user asks for as numbers or booleans is kept as those.
+    const copied = new Set(kept.filter((name) => this.isText(name) && (asked.get(name) ?? 'string') === 'string'));
     const chosen = new Set([...names, ...kept.filter((name) => !copied.has(name))]);
     // This throws if a file has two columns with a chosen name.
     for (const { file } of files)
       indexByName(file.columns.map(({ name }) => name).filter((name) => chosen.has(name) || copied.has(name)));
-    const asked = this.askedTypes();
     const resolve = (name: string, hint: TypeHint | undefined, isKept: boolean): Promise<ResolvedColumn> =>
       new TableColumn(name, files).resolve(asked.get(name), hint, isKept, context.note);
     const columns: ResolvedColumn[] = [];

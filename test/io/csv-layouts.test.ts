@@ -18,6 +18,7 @@ describe('footnotes', () => {
     '* provisional\n** estimated\n',
     '# exported by a script\n',
     '(2 rows)\n',
+    '```\n',
   ])('%j is left out, with a note', async (footnote) => {
     for (const text of [TABLE + footnote, `\ufeff${TABLE}${footnote}`.replaceAll('\n', '\r\n')]) {
       const { columns, notes } = await readBothWays(fileOf(text));
@@ -82,6 +83,13 @@ test.each(['Total,4,5', 'GRAND TOTAL,4,5\n\nSource: made up', 'All,4,5\n', '"Sum
   },
 );
 
+test('a last row of sums gets the note without a label', async () => {
+  expect((await readBothWays(fileOf(`${TABLE}Bath,0.25,1\n,4.25,6\n`))).notes).toMatch(
+    /has the sums of the rows above/,
+  );
+  expect((await readBothWays(fileOf(`${TABLE}Bath,0.25,1\n,4.25,7\n`))).notes).toBe('');
+});
+
 test('short rows are refused, naming the option with which their last cells are missing', async () => {
   const path = fileOf('y;n;remark\n1.5;3\n2.5;2;ok\n3.5\n4.5;4\n');
   await expect(readColumns(path)).rejects.toThrow(/line 2 .* set shortRows/);
@@ -116,6 +124,8 @@ describe("R's write.table", () => {
     ['s y\n1 a 1.5\n2 b NA\n', { s: ['a', 'b'], y: [1.5, null] }],
     ['s y\n1 a 1,5\n2 b 2,5\n', { s: ['a', 'b'], y: [1.5, 2.5] }],
     ['full name\nAda King\nAlan Turing\n', { 'full name': ['Ada King', 'Alan Turing'] }],
+    ['"name"\nAda King\nAlan Turing\n', { name: ['Ada King', 'Alan Turing'] }],
+    ['full address\n1 High St\n2 Low Rd\n', { 'full address': ['1 High St', '2 Low Rd'] }],
     ['body weight\n70 kg\n80 kg\n', { 'body weight': ['70 kg', '80 kg'] }],
   ])('%j', async (text, columns) => {
     expect((await readBothWays(fileOf(text))).columns).toEqual(columns);

@@ -70,6 +70,8 @@ describe.each(Object.entries(WRITERS))('parts in %s', (_, write) => {
   test.each([
     [['a', 'b'], new Utf8()],
     [['a', 'b'], categories(new Int8())],
+    [['a', 'b'], new LargeUtf8()],
+    [['a', 'b'], new arrow.Utf8View()],
     [[true, false], new arrow.Bool()],
     [[1n, 2n], new Int64()],
   ])('give missing values beside %s where a file lacks the column or its values', async (values, type) => {
@@ -122,6 +124,11 @@ test('parts of several formats unify by name, in any case', async () => {
   for (const threads of [1, 2]) expect((await readAndKeep(folder, threads)).columns).toEqual(columns);
 });
 
+test('digits in CSV are text if another file declares text', async () => {
+  const folder = folderOf({ '0.csv': 'n,x\n1,1.10\n', '1.arrow': WRITERS.Arrow({ n, x: [['a', '7'], new Utf8()] }) });
+  expect((await readAndKeep(folder)).columns.x).toEqual(['1.10', 'a', '7']);
+});
+
 describe('partition folders', () => {
   const partitioned = (values) => folderOf(Object.fromEntries(values.map((value) => [`k=${value}/0.csv`, 'n\n1\n'])));
 
@@ -135,6 +142,10 @@ describe('partition folders', () => {
     [['false', 'true'], ['false', 'true'], 'Utf8'],
   ])('%j are read as Spark reads them', async (values, cells, type) => {
     expect(await readBothWays(partitioned(values))).toMatchObject({ columns: { k: cells }, types: { k: type } });
+  });
+
+  test('give no column if a glob names them, as with a shell', async () => {
+    expect((await readColumns(join(partitioned(['1', '2']), 'k=*'))).columns).toEqual({ n: [1, 1] });
   });
 
   test('are kept as they are written', async () => {
@@ -156,7 +167,9 @@ test('unfinished files are left out, with a note', async () => {
   const { columns, notes } = await readBothWays(folderOf({ ...unfinished, '0.part': 'n\n1\n', 'a.csv': 'n\n2\n' }));
   expect(columns.n).toEqual([1, 2]);
   expect(notes).toMatch(/b\.csv\._COPYING_" and 5 other files/);
-  await expect(readColumns(folderOf(unfinished))).rejects.toThrow(/no data files in it but .*_COPYING_/);
+  await expect(readColumns(folderOf(unfinished))).rejects.toThrow(
+    /no data files in it, but for the unfinished .*_COPYING_/,
+  );
 });
 
 describe('a glob', () => {

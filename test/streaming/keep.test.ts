@@ -69,6 +69,11 @@ describe.each([
       ]);
   });
 
+  test('a column whose type is given is kept as that type', async () => {
+    const output = await transformed('~ n', fileOf(write(['1.10', '2'])), 'csv', { keep, types: { id: 'number' } });
+    expect(idsInCsv(output)).toEqual(['1.1', '2']);
+  });
+
   test('keeping a column changes none of its levels, and keeps its error cells', async () => {
     const path = fileOf(write(['"a"', '1.0', '"#REF!"', '"a"']));
     const formula = new RFormula('~ id').setHandleInvalid('keep');

@@ -4,9 +4,9 @@ import { formatCount, quote } from '../../errors.js';
 import { QUOTING_NONE } from '../../kernel/csv-layout.js';
 import { LINE_FEED, RETURN } from '../ascii.js';
 import { type ByteSource, joinBytes, type RandomAccess } from '../bytes.js';
-import { FootnoteRules, totalLabelOf } from './csv-footnotes.js';
+import { endsWithSums, FootnoteRules, totalLabelOf } from './csv-footnotes.js';
 import type { CsvHeader } from './csv-header.js';
-import { countFilledCells } from './csv-sample.js';
+import { countFilledCells, SAMPLE_ROWS } from './csv-sample.js';
 import { lengthOfBom, wrongEncodingError } from './encoding.js';
 import { isLineEnd } from './lines.js';
 
@@ -87,8 +87,12 @@ function examineTail(tail: Uint8Array, isWhole: boolean, header: CsvHeader, note
 
   const lastRow = seen.slice(footnoteLines).find((line) => !isBlank(line));
   const label = totalLabelOf(lastRow?.cells ?? []);
-  if (label)
-    note(`The last row of ${file} is called ${quote(label)}. If it holds totals, take it out: it is read as data.`);
+  // Sums can be checked only in a table so short that the sample has all of it.
+  const hasSums = isWhole && sample.length < SAMPLE_ROWS - 1 && endsWithSums(sample);
+  if (label || hasSums) {
+    const sign = label ? `is called ${quote(label)}` : 'has the sums of the rows above it';
+    note(`The last row of ${file} ${sign}. If it holds totals, take it out: it is read as data.`);
+  }
   if (footnoteLines === 0) return 0;
 
   const footnotes = tail.subarray(seen[footnoteLines - 1].start);

@@ -9,15 +9,18 @@
 // A last line with too few cells may also be a row that was cut off, which must be an error. So text is a footnote only
 // if it cannot be a row, and either a blank line sets it apart or it starts as footnotes do.
 import type { RowRules } from '../../kernel/csv-scanner.js';
-import { countFilledCells, isValue, type Row } from './csv-sample.js';
+import { countFilledCells, isNumeric, isValue, type Row } from './csv-sample.js';
 
-/** The starts of footnotes, of comments, and of the counts of rows that database clients print. */
+/** The starts of footnotes and comments, the count of rows that a database client prints, and the end of a code fence. */
 const FOOTNOTE_START =
-  /^(?:(?:[*†‡]+|#+ |©|\(?\d\) |\[\d\]) ?\S*[a-z]|\(\d+ rows?(?: affected)?\)$|(?:data )?(?:sources?|notes?|footnotes?|quellen?|fuentes?|fonte|bron) ?\d? ?:)/i;
+  /^(?:```$|(?:[*†‡]+|#+ |©|\(?\d\) |\[\d\]) ?\S*[a-z]|\(\d+ rows?(?: affected)?\)$|(?:data )?(?:sources?|notes?|footnotes?|quellen?|fuentes?|fonte|bron) ?\d? ?:)/i;
 const TOTAL =
   /^(?:(?:grand |sub-?)?total(?:s|e|es)?\b|(?:sum|summe|gesamt\w*|insgesamt|totaal|all|合[计計]|итого):?$)/i;
 /** The label of a row of totals stands in one of this many first cells. */
 const LABEL_CELLS = 3;
+/** A row with no such label is taken for totals only under this many numbers, and if it is this near their sum. */
+const MIN_SUMMED = 3;
+const SUM_TOLERANCE = 1e-9;
 
 const isMarked = (cells: readonly string[]): boolean => FOOTNOTE_START.test(cells.find((cell) => cell !== '') ?? '');
 
@@ -93,4 +96,19 @@ export class FootnoteRules {
 export function totalLabelOf(cells: readonly string[]): string | undefined {
   const label = cells.slice(0, LABEL_CELLS).find((cell) => TOTAL.test(cell));
   return label && cells.some((cell) => /\d/.test(cell)) ? label : undefined;
+}
+
+/** Whether each number in the last of some rows is the sum of those above it, by more than chance. */
+export function endsWithSums(rows: readonly Row[]): boolean {
+  const numberIn = (cell = ''): number => (isNumeric(cell) ? Number(cell.replace(/^([-+]?\d*),(\d+)$/, '$1.$2')) : 0);
+  const [above, last] = [rows.slice(0, -1), rows.at(-1)?.cells ?? []];
+  const isSum = (column: number): boolean => {
+    const terms = above.map(({ cells }) => numberIn(cells[column])).filter((term) => term !== 0);
+    const sum = terms.reduce((a, b) => a + b, 0);
+    return terms.length >= MIN_SUMMED && Math.abs(sum / numberIn(last[column]) - 1) < SUM_TOLERANCE;
+  };
+  const columns = [...last.keys()].filter((column) => isNumeric(last[column]));
+  // One sum may be chance, unless the row also lacks a cell that all the others have.
+  const lacksCell = last.some((cell, column) => cell === '' && above.every(({ cells }) => cells[column]));
+  return columns.length > (lacksCell ? 0 : 1) && columns.every(isSum);
 }

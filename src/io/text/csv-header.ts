@@ -153,9 +153,11 @@ class Candidate {
   get isSpacedTable(): boolean {
     const [header, ...body] = this.rows;
     if (!this.isTable || this.headerAt > 0) return false;
+    if (header.isQuoted) return header.cells.length > 1 || body.every(({ startsQuoted }) => startsQuoted);
     const hasNumbers = ({ cells }: Row): boolean =>
-      cells.filter((cell) => isNumeric(cell) || cell === 'NA').length >= (cells.length > 2 ? 1 : 2);
-    return header.isQuoted || (!header.cells.some((cell) => /[,;|\t]/.test(cell)) && body.every(hasNumbers));
+      cells.slice(Number(this.hasRowNames)).filter((cell) => isNumeric(cell) || cell === 'NA').length >=
+      (cells.length > 2 ? 1 : 2);
+    return !header.cells.some((cell) => /[,;|\t]/.test(cell)) && body.every(hasNumbers);
   }
 
   /**

@@ -7,7 +7,9 @@ import { kindOfWord } from './words.js';
 /** One row of the sample, with its cells trimmed. */
 export interface Row {
   readonly cells: readonly string[];
+  /** Whether all its cells are in quotes, and whether the first is. */
   readonly isQuoted: boolean;
+  readonly startsQuoted: boolean;
   readonly line: number;
   /** The offset of the byte after the row, and the line on which that byte lies. */
   readonly end: number;
@@ -45,6 +47,7 @@ export function sampleRows(
       rows.push({
         cells: cells.map((cell) => cell.text.trim()),
         isQuoted,
+        startsQuoted: cells[0].quoted,
         line: line + scanner.lines[0],
         end: text.length - scanner.pending,
         endLine,

@@ -46,7 +46,7 @@ export function inferField(
   if (hint === 'unused' || hint === 'kept') {
     const type = readsBack(stats) ? ownType(stats) : undefined;
     if (type) return field(type);
-    return stats.hasTypedCells && hasOnly(stats, ...NUMBERS) && stats.count('nullWord', 'error') === 0
+    return stats.hasTypedCells && hasOnly(stats, ...NUMBERS)
       ? field(new Utf8(), [NUMERALS_KEY, 'true'])
       : field(new Utf8());
   }
@@ -107,7 +107,7 @@ function readsBack(stats: TypeStats): boolean {
  */
 function typeForLevels(stats: TypeStats, hint: LevelsHint): TextType {
   const isExact = stats.hasTypedCells || readsBack(stats);
-  if (hint !== 'numberLevels' && stats.isPartial) return 'string';
+  if (stats.currency || (hint !== 'numberLevels' && stats.isPartial)) return 'string';
   if (hint === 'spelledLevels' && (!isExact || stats.count('nullWord') > 0)) return 'string';
   if (hasOnly(stats, 'boolean')) return 'boolean';
   return hasOnly(stats, 'int32', 'int64', 'real') && !stats.numberError ? 'number' : 'string';

@@ -23,7 +23,8 @@ export function membersOf(text: string): Member[] {
     } else if (character === '}' || character === ']') {
       if (--depth === 0) endMember(at);
     } else if (depth === 1 && character === ':') {
-      key = JSON.parse(text.slice(start, at));
+      const quoted = text.slice(start, at).trim();
+      key = quoted.includes('\\') ? JSON.parse(quoted) : quoted.slice(1, -1);
       start = at + 1;
     } else if (depth === 1 && character === ',') endMember(at);
   }

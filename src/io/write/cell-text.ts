@@ -14,7 +14,6 @@ import { describeField } from '../../columns/arrow-types.js';
 import { Validity } from '../../columns/validity.js';
 import { quote, RFormulaError } from '../../errors.js';
 import { bytesIn } from '../bytes.js';
-import { NUMERALS_KEY } from '../kept-names.js';
 
 /** Converts the cells of one field to strings. */
 export interface CellFormatter {
@@ -50,7 +49,7 @@ export function cellFormatter(field: Field): CellFormatter {
     throw new RFormulaError('COLUMN_TYPE', message, { column: name });
   }
   return {
-    isString: info.type === 'string' && !field.metadata.has(NUMERALS_KEY),
+    isString: info.type === 'string',
     of: (data) => {
       const column = arrowColumn(info, [data], 0);
       return (row) => {

@@ -8,6 +8,7 @@ import { offsetReader } from '../../columns/offsets.js';
 import { Validity } from '../../columns/validity.js';
 import { byteSet, QUOTE, SPACE } from '../ascii.js';
 import type { ByteBuffer } from '../byte-buffer.js';
+import { NUMERALS_KEY } from '../kept-names.js';
 import { cellFormatter, numberText } from './cell-text.js';
 import { appendNumber } from './number-bytes.js';
 
@@ -30,12 +31,16 @@ const PLAIN_BYTES = byteSet(/(?![",;|\\])[ -~]/);
 /** Characters that CSV output also treats specially, but only at the start of a string. */
 const SPECIAL_STARTS = byteSet(/[ =+\-@]/);
 
+const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:e[-+]?\d+)?$/i;
+
 /** Returns a function that makes the `CellWriter` for each chunk of a field. Throws if the field has no text form. */
 export function cellWriter(field: Field, style: CellStyle, out: ByteBuffer): (data: Data) => CellWriter {
   const { isString, of } = cellFormatter(field);
   const origin = { column: field.name, firstRow: 0 };
   return (data) => {
     const textAt = of(data);
+    if (field.metadata.has(NUMERALS_KEY))
+      return (row) => out.appendText(style.format(textAt(row), isString && !JSON_NUMBER.test(textAt(row) ?? '')));
     const writeFast = isString ? stringWriter(data, origin, style, out) : numberWriter(data, origin, out);
     return (row) => {
       if (!writeFast?.(row)) out.appendText(style.format(textAt(row), isString));
