@@ -102,7 +102,8 @@ export function selectColumns(batch: RecordBatch, schema: Schema): RecordBatch {
 export function declaredColumns(schema: Schema): FileColumn[] {
   const pandas = pandasMetadataOf(schema);
   return schema.fields.map((field) => ({
-    name: field.name,
+    // Arrow allows a field to have no name.
+    name: field.name ?? '',
     field: withPeriodsMarked(field, pandas),
     hidden: isPandasIndex(field.name, pandas) ? pandasIndexNote(field.name) : undefined,
   }));
