@@ -21,11 +21,15 @@ export { FormulaFMClassificationModel } from './stages/fm/formula-model.js';
 export { FMClassificationModel, FMRegressionModel } from './stages/fm/models.js';
 export type { FMClassifierParams, FMRegressorParams, TrainingParams } from './stages/fm/params.js';
 export type { FMSummary, TrainingSummary } from './stages/fm/summary.js';
+export { GeneralizedLinearRegression } from './stages/generalized-linear/estimator.js';
 export { GeneralizedLinearRegressionModel } from './stages/generalized-linear/model.js';
 export type { GeneralizedLinearRegressionParams } from './stages/generalized-linear/params.js';
+export type { ElasticNetParams } from './stages/linear/elastic-net-estimator.js';
 export type { LinearRegressionParams } from './stages/linear/linear-model.js';
 export { LogisticRegressionModel, type LogisticRegressionParams } from './stages/linear/logistic.js';
+export { LogisticRegression, type LogisticRegressionEstimatorParams } from './stages/linear/logistic-estimator.js';
 export { LinearRegressionModel } from './stages/linear/regression.js';
+export { LinearRegression, type LinearRegressionEstimatorParams } from './stages/linear/regression-estimator.js';
 // This brings in no code. It has the compiler load the registry, which defines the type `Stage`.
 export type {} from './stages/registry.js';
 export { RFormula } from './stages/rformula/estimator.js';

@@ -64,6 +64,21 @@ export type FileExports = KernelExports & {
     counts: number,
   ): void;
 
+  // Spark's linear estimators: packed-rows.ts and logistic-loss.ts.
+  usePackedRows(
+    dense: number,
+    denseWidth: number,
+    unitStarts: number,
+    unitSlots: number,
+    valuedStarts: number,
+    valuedSlots: number,
+    values: number,
+  ): void;
+  multiplyPackedRows(first: number, count: number, coefficients: number, intercept: number, out: number): void;
+  addPackedRows(first: number, count: number, scales: number, sums: number): number;
+  addPackedProducts(count: number, weights: number, products: number, width: number): void;
+  logisticSlopes(margins: number, labels: number, weights: number, rows: number, scratch: number): number;
+
   // Arrow files: lz4.ts and string-views.ts.
   unpackLz4(block: number, length: number, out: number, written: number, capacity: number): number;
   measureViews(views: number, rows: number, validity: number, buffers: number, starts: number, ends: number): number;

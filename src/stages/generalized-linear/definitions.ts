@@ -6,11 +6,21 @@ import { weightsSchema } from '../../ml/linear-weights-schema.js';
 import { vectorRow, vectorSchema } from '../../spark/linalg.js';
 import { VECTOR } from '../../spark/types.js';
 import type { StageDefinitions } from '../definition.js';
+import { estimatorSummary } from '../estimator-summary.js';
+import { linearEstimatorFormat } from '../linear-estimator-format.js';
 import { summarizeLinearModel } from '../linear-summary.js';
+import { GeneralizedLinearRegression } from './estimator.js';
 import { GeneralizedLinearRegressionModel } from './model.js';
 import { DEFAULT_GLR_PARAMS } from './params.js';
 
-export const GENERALIZED_LINEAR_STAGES: StageDefinitions<GeneralizedLinearRegressionModel> = {
+export const GENERALIZED_LINEAR_STAGES: StageDefinitions<
+  GeneralizedLinearRegression | GeneralizedLinearRegressionModel
+> = {
+  GeneralizedLinearRegression: {
+    restore: ({ uid, params }) => new GeneralizedLinearRegression({ ...params, uid }),
+    summarize: estimatorSummary,
+    spark: linearEstimatorFormat('regression.GeneralizedLinearRegression', DEFAULT_GLR_PARAMS.names()),
+  },
   GeneralizedLinearRegressionModel: {
     restore: ({ uid, params, field }) =>
       GeneralizedLinearRegressionModel.of(uid, DEFAULT_GLR_PARAMS.with(params), field('weights', weightsSchema)),

@@ -62,12 +62,14 @@ export interface Distribution {
   readonly link: Link;
   /** The mean that a linear predictor stands for, moved into the family's range. */
   meanOf(eta: number): number;
+  /** How fast the mean grows with the linear predictor, at a mean. */
+  slopeAt(mean: number): number;
 }
 
 /** R's inverses of these two stop a little short of 0. Spark's go all the way, and the family's range then limits them. */
-const UNLIMITED_INVERSES: Readonly<Record<string, (eta: number) => number>> = {
-  log: Math.exp,
-  logit: (eta) => 1 / (1 + Math.exp(-eta)),
+const UNLIMITED_LINKS: Readonly<Record<string, Pick<Link, 'inverse'> & Pick<Distribution, 'slopeAt'>>> = {
+  log: { inverse: Math.exp, slopeAt: (mean) => mean },
+  logit: { inverse: (eta) => 1 / (1 + Math.exp(-eta)), slopeAt: (mean) => mean * (1 - mean) },
 };
 
 /** The family and the link of these params. It throws if Spark does not allow the two together. */
@@ -75,8 +77,11 @@ export function distributionOf(params: GeneralizedLinearRegressionParams): Distr
   const family = familyOf(familyNameOf(params.family) as FamilyName, params.variancePower);
   const link =
     family.name === 'tweedie' ? powerLink(params.linkPower ?? 1 - params.variancePower) : namedLink(family, params);
-  const inverse = UNLIMITED_INVERSES[link.name] ?? link.inverse;
-  return { family, link, meanOf: (eta) => family.project(inverse(eta)) };
+  const { inverse, slopeAt } = UNLIMITED_LINKS[link.name] ?? {
+    inverse: link.inverse,
+    slopeAt: (mean) => link.derivative(link.link(mean)),
+  };
+  return { family, link, slopeAt, meanOf: (eta) => family.project(inverse(eta)) };
 }
 
 function namedLink({ name, defaultLink }: Family, params: GeneralizedLinearRegressionParams): Link {

@@ -15,11 +15,14 @@ export const DEFAULT_LINEAR_PARAMS = new Params<LinearRegressionParams>(COLUMN_P
 
 /** What the two linear models share. They are immutable. */
 export abstract class LinearModel<P extends LinearRegressionParams, Figures> extends Predictor<P, Figures> {
+  /** What fitting noticed, such as no convergence, each with its remedy. Notes are not saved. */
+  readonly notes: readonly string[];
   readonly #weights: Weights;
 
   /** @internal */
-  protected constructor(uid: string, params: Params<P>, weights: Weights) {
+  protected constructor(uid: string, params: Params<P>, weights: Weights, notes: readonly string[]) {
     super(uid, params, weights.coefficients[0].length);
+    this.notes = Object.freeze([...notes]);
     this.#weights = frozenWeights(weights);
   }
 

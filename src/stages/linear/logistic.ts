@@ -10,7 +10,7 @@ import {
 import type { FeatureRows } from '../../ml/feature-rows.js';
 import { marginsOf, type Weights } from '../../ml/linear-weights.js';
 import type { ClassifierMetrics, WithBaseline } from '../../ml/metrics.js';
-import { Params } from '../../ml/params.js';
+import { Params, type ParamTable } from '../../ml/params.js';
 import type { PredictorOutput, Scores } from '../../ml/predictor.js';
 import { COLUMN_PARAMS, FROM_ZERO, SCORE_COLUMN_PARAMS, THRESHOLDS_PARAM } from '../../ml/shared-params.js';
 import { LinearModel, type LinearRegressionParams } from './linear-model.js';
@@ -25,7 +25,7 @@ export interface LogisticRegressionParams extends LinearRegressionParams {
   thresholds: readonly number[] | undefined;
 }
 
-export const DEFAULT_LOGISTIC_PARAMS = new Params<LogisticRegressionParams>({
+export const LOGISTIC_PARAMS: ParamTable<LogisticRegressionParams> = {
   ...COLUMN_PARAMS,
   ...SCORE_COLUMN_PARAMS,
   threshold: {
@@ -34,15 +34,35 @@ export const DEFAULT_LOGISTIC_PARAMS = new Params<LogisticRegressionParams>({
     rule: rule('a number from 0 to 1', (value) => FROM_ZERO.accepts(value) && (value as number) <= 1),
   },
   ...THRESHOLDS_PARAM,
-});
+};
 
-/** A binary or multinomial logistic regression that was trained in Spark. It only scores; `load` gives one. */
+export const DEFAULT_LOGISTIC_PARAMS = new Params(LOGISTIC_PARAMS);
+
+type ThresholdParams = Pick<LogisticRegressionParams, 'threshold' | 'thresholds'>;
+
+/** The probability above which a binary model predicts 1. */
+export function thresholdOf({ threshold, thresholds }: ThresholdParams): number {
+  return thresholds?.length === 2 ? 1 / (1 + thresholds[0] / thresholds[1]) : threshold;
+}
+
+/** The params, less `threshold` if there is `thresholds`. Spark refuses the two together, unless they agree. */
+export function withOneThreshold(params: Partial<ThresholdParams>): object {
+  const { threshold, ...others } = params;
+  return others.thresholds ? others : params;
+}
+
+/** A fitted `LogisticRegression`, binary or multinomial, from here or from Spark. */
 export class LogisticRegressionModel extends LinearModel<LogisticRegressionParams, WithBaseline<ClassifierMetrics>> {
   readonly kind = 'LogisticRegressionModel';
 
   /** @internal */
-  static of(uid: string, params: Params<LogisticRegressionParams>, weights: Weights): LogisticRegressionModel {
-    const model = new LogisticRegressionModel(uid, params, weights);
+  static of(
+    uid: string,
+    params: Params<LogisticRegressionParams>,
+    weights: Weights,
+    notes: readonly string[] = [],
+  ): LogisticRegressionModel {
+    const model = new LogisticRegressionModel(uid, params, weights, notes);
     checkThresholdCount(model.getThresholds(), model.numClasses);
     Object.freeze(model);
     return model;
@@ -82,8 +102,7 @@ export class LogisticRegressionModel extends LinearModel<LogisticRegressionParam
 
   /** The probability above which a binary model predicts 1. It follows from `thresholds`, if that is set. */
   getThreshold(): number {
-    const { thresholds } = this.params.values;
-    return thresholds?.length === 2 ? 1 / (1 + thresholds[0] / thresholds[1]) : this.params.get('threshold');
+    return thresholdOf({ threshold: this.params.get('threshold'), thresholds: this.params.values.thresholds });
   }
 
   getThresholds(): readonly number[] | undefined {
@@ -124,7 +143,7 @@ export class LogisticRegressionModel extends LinearModel<LogisticRegressionParam
   copy(extra?: Partial<LogisticRegressionParams>): LogisticRegressionModel {
     const { thresholds, ...others } = this.params.values;
     const kept = extra?.threshold === undefined ? this.params : DEFAULT_LOGISTIC_PARAMS.with(others);
-    return LogisticRegressionModel.of(this.uid, kept.with(extra), this.weights);
+    return LogisticRegressionModel.of(this.uid, kept.with(extra), this.weights, this.notes);
   }
 
   #isBinary(): boolean {

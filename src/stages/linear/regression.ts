@@ -6,14 +6,19 @@ import type { Params } from '../../ml/params.js';
 import type { PredictorOutput, Scores } from '../../ml/predictor.js';
 import { LinearModel, type LinearRegressionParams } from './linear-model.js';
 
-/** A linear regression that was trained in Spark. It only scores; `load` gives one. */
+/** A fitted `LinearRegression`, from here or from Spark. */
 export class LinearRegressionModel extends LinearModel<LinearRegressionParams, WithBaseline<RegressionMetrics>> {
   readonly kind = 'LinearRegressionModel';
 
   /** @internal */
-  static of(uid: string, params: Params<LinearRegressionParams>, weights: Weights): LinearRegressionModel {
+  static of(
+    uid: string,
+    params: Params<LinearRegressionParams>,
+    weights: Weights,
+    notes: readonly string[] = [],
+  ): LinearRegressionModel {
     if (weights.intercepts.length > 1) throw new RFormulaError('INVALID_PARAM', 'A regression has one intercept.');
-    const model = new LinearRegressionModel(uid, params, weights);
+    const model = new LinearRegressionModel(uid, params, weights, notes);
     Object.freeze(model);
     return model;
   }
@@ -39,6 +44,6 @@ export class LinearRegressionModel extends LinearModel<LinearRegressionParams, W
 
   /** A model with the same uid and weights. `extra` can rename columns. */
   copy(extra?: Partial<LinearRegressionParams>): LinearRegressionModel {
-    return LinearRegressionModel.of(this.uid, this.params.with(extra), this.weights);
+    return LinearRegressionModel.of(this.uid, this.params.with(extra), this.weights, this.notes);
   }
 }

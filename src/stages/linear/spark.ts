@@ -5,7 +5,7 @@ import { matrixRow, matrixSchema, vectorRow, vectorSchema } from '../../spark/li
 import { MATRIX, VECTOR } from '../../spark/types.js';
 import type { SparkFormat } from '../definition.js';
 import { DEFAULT_LINEAR_PARAMS } from './linear-model.js';
-import { DEFAULT_LOGISTIC_PARAMS, type LogisticRegressionModel } from './logistic.js';
+import { DEFAULT_LOGISTIC_PARAMS, type LogisticRegressionModel, withOneThreshold } from './logistic.js';
 import type { LinearRegressionModel } from './regression.js';
 
 export const LINEAR_REGRESSION_FORMAT: SparkFormat<LinearRegressionModel> = {
@@ -47,10 +47,8 @@ export const LOGISTIC_REGRESSION_FORMAT: SparkFormat<LogisticRegressionModel> = 
     };
   },
   write(model) {
-    const { threshold, ...others } = model.params.all();
     return {
-      // Spark refuses a model that has both `threshold` and `thresholds`, unless they agree.
-      params: others.thresholds ? others : { ...others, threshold },
+      params: withOneThreshold(model.params.all()),
       doubleParams: ['threshold', 'thresholds'],
       data: {
         numClasses: ['integer', model.numClasses],

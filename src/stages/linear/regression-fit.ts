@@ -1,0 +1,65 @@
+// Fits Spark's `LinearRegression`. Its two solvers differ in their penalty too: "normal" takes the variances of the rows
+// as they are, and "l-bfgs" takes them as those of a sample.
+import { type Design, type LinearFit, type LinearFunction, withDesign } from '../../ml/solvers/design.js';
+import { fitByGradient, type Loss } from '../../ml/solvers/gradient-fit.js';
+import {
+  checkNormalWidth,
+  dependentFeaturesNote,
+  leastSquares,
+  MAX_NORMAL_FEATURES,
+} from '../../ml/solvers/least-squares.js';
+import { momentsOf, sampleCorrection, sumOf } from '../../ml/solvers/moments.js';
+import { elasticNet, labelDeviation } from '../../ml/solvers/penalty.js';
+import type { TrainingRows } from '../../ml/solvers/training-rows.js';
+import type { ElasticNetParams } from './elastic-net-estimator.js';
+
+export function fitLinearRegression(rows: TrainingRows, params: ElasticNetParams & { solver: string }): LinearFit {
+  const { solver } = params;
+  if (solver === 'normal') checkNormalWidth(rows.numCols, 'The solver "normal"', 'Set solver to "l-bfgs".');
+  const isNormal = solver !== 'l-bfgs' && rows.numCols <= MAX_NORMAL_FEATURES;
+  return withDesign(rows, params.fitIntercept, (design) => {
+    const fitted = isNormal ? solveDirectly(design, params) : solveByGradient(design, params);
+    return { weights: design.weightsOf([fitted]), notes: design.notes };
+  });
+}
+
+function solveDirectly(design: Design, params: ElasticNetParams): LinearFunction {
+  const { label, weights } = design.rows;
+  const penalty = elasticNet(params, 1, labelDeviation(label, weights, 1, params));
+  const fitted = leastSquares(design, label, weights, penalty, params);
+  if (!fitted.isUnique) design.notes.push(dependentFeaturesNote());
+  return fitted;
+}
+
+function solveByGradient(design: Design, params: ElasticNetParams): LinearFunction {
+  const { label, weights } = design.rows;
+  const correction = sampleCorrection(weights);
+  const unit = labelDeviation(label, weights, correction, params);
+  const { l1, l2 } = elasticNet(params, correction, unit)(design.variances);
+  // The label is measured from its mean and in its deviations, so that `tol` means the same in any units.
+  const centre = params.fitIntercept ? momentsOf(label, weights).mean : 0;
+  const loss = squaredLoss(
+    label.map((y) => (y - centre) / unit),
+    weights,
+  );
+  const [{ coefficients, intercept }] = fitByGradient(design, loss, { l1: l1.map((own) => own / unit), l2 }, params);
+  return { coefficients: coefficients.map((own) => own * unit), intercept: centre + intercept * unit };
+}
+
+/** Half the squared error. Where there is an intercept, the mean of the targets is 0. */
+function squaredLoss(targets: Float64Array, weights: Float64Array): Loss {
+  const scale = 1 / sumOf(weights);
+  return {
+    intercepts: [0],
+    curvature: 1,
+    slopes({ view: margins }, first, count) {
+      let loss = 0;
+      for (let at = 0; at < count; at++) {
+        const error = margins[at] - targets[first + at];
+        margins[at] = scale * weights[first + at] * error;
+        loss += margins[at] * error;
+      }
+      return loss / 2;
+    },
+  };
+}
