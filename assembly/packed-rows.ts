@@ -58,7 +58,8 @@ export function multiplyPackedRows(first: i32, count: i32, coefficients: usize, 
     const end = unitsOf(row + 1);
     for (; unit + 3 * I32 < end; unit += 4 * I32) {
       even += load<f64>(coefficients + load<usize>(unit)) + load<f64>(coefficients + load<usize>(unit, I32));
-      odd += load<f64>(coefficients + load<usize>(unit, 2 * I32)) + load<f64>(coefficients + load<usize>(unit, 3 * I32));
+      odd +=
+        load<f64>(coefficients + load<usize>(unit, 2 * I32)) + load<f64>(coefficients + load<usize>(unit, 3 * I32));
     }
     for (; unit < end; unit += I32) even += load<f64>(coefficients + load<usize>(unit));
     for (let cell = getI32(valuedStarts, row), last = getI32(valuedStarts, row + 1); cell < last; cell++)

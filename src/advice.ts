@@ -14,6 +14,7 @@ export interface Wording {
   optionName(option: string): string;
   setOption(option: string, value?: OptionValue): string;
   askForColumn(column: string): string;
+  askForTraining(kind: 'classifier' | 'regressor'): string;
 }
 
 let wording: Wording | undefined;
@@ -39,4 +40,9 @@ export function setOption(option: string, value?: OptionValue): string {
 /** A sentence, without its full stop, that says how to get a column that is left out by default. */
 export function askForColumn(column: string): string {
   return wording?.askForColumn(column) ?? `To read it, ask for ${quote(column)}`;
+}
+
+/** Advises training the other kind of factorization machine, as a clause in lower case. */
+export function askForTraining(kind: 'classifier' | 'regressor'): string {
+  return wording?.askForTraining(kind) ?? `use ${kind === 'classifier' ? 'fmClassifier' : 'fmRegressor'}`;
 }

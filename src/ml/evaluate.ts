@@ -8,7 +8,7 @@ import { RFormulaError } from '../errors.js';
 import type { HandleInvalid } from '../fit/spec.js';
 import { NameFinder } from '../formula/name-finder.js';
 import { chainedColumnUse } from './column-use.js';
-import { readNumberColumn } from './feature-rows.js';
+import { readNumberColumn, requireLabelColumn, rowsWithLabel } from './feature-rows.js';
 import { inInputRows } from './input-rows.js';
 import { type Metrics, metricsOf } from './metrics.js';
 import { numberColumn } from './output-columns.js';
@@ -23,6 +23,7 @@ export interface EvaluatedModel extends ModelBase {
   readonly predictsLabel?: boolean;
   /** The column of labels. A model that holds its own formula has none, and reads the response. */
   getLabelCol?(): string;
+  getHandleInvalid?(): string;
   /** On a model that holds its own formula: a copy in which that formula treats invalid rows in this way. */
   withHandleInvalid?(handleInvalid: HandleInvalid): EvaluatedModel;
   /** The stages of a model that only holds others. */
@@ -72,7 +73,14 @@ export function scoreStages(stages: readonly EvaluatedModel[], frame: Frame): Sc
   // A stage adds no label where the data lacks the response, so that is the column to ask for.
   if (labelCol !== undefined && new NameFinder(output).find(labelCol) === undefined)
     for (const { name, mention } of reads) new NameFinder(frame).require(name, mention);
-  return output.numRows === 0 ? NO_ROWS : inInputRows(rowNumbers(), () => score(output));
+  // A formula that skips keeps a row whose numeric response is missing, as Spark's does. Such a row cannot be measured.
+  const skipsLabel = (stage: EvaluatedModel): boolean =>
+    stage.getLabelCol?.() === labelCol && stage.getHandleInvalid?.() === 'skip';
+  if (labelCol !== undefined && before.some(skipsLabel)) {
+    const labels = readNumberColumn(output, requireLabelColumn(output, labelCol));
+    if (labels.includes(Number.NaN)) table = extendTable(partsOf(output), rowsWithLabel(labels), []);
+  }
+  return table.numRows === 0 ? NO_ROWS : inInputRows(rowNumbers(), () => score(toFrame(table)));
 }
 
 /** The named columns that the frame has, and the rows' numbers. No other column is passed on, so no name can clash. */

@@ -125,3 +125,34 @@ export function readNumberColumn(frame: Frame, name: string): Float64Array {
   frame.column(name).readNumbers(0, frame.numRows, values, 0);
   return values;
 }
+
+/** The places of the labels that are not missing. */
+export function rowsWithLabel(labels: Float64Array): Uint32Array {
+  return allRows(labels.length).filter((row) => !Number.isNaN(labels[row]));
+}
+
+/** Copies the rows at these ascending places. */
+export function selectRows(rows: FeatureRows, places: Uint32Array): FeatureRows {
+  const indptr = new Int32Array(places.length + 1);
+  const [indices, values] = [new Int32Array(rows.indices.length), new Float64Array(rows.values.length)];
+  let length = 0;
+  for (let at = 0; at < places.length; at++) {
+    for (let cell = rows.indptr[places[at]]; cell < rows.indptr[places[at] + 1]; cell++) {
+      indices[length] = rows.indices[cell];
+      values[length++] = rows.values[cell];
+    }
+    indptr[at + 1] = length;
+  }
+  const pick = (perRow?: Float64Array): Float64Array | undefined =>
+    perRow && new Float64Array(places).map((place) => perRow[place]);
+  return {
+    ...rows,
+    numRows: places.length,
+    indptr,
+    indices: indices.subarray(0, length),
+    values: values.subarray(0, length),
+    rowIndex: places.map((place) => rows.rowIndex[place]),
+    label: pick(rows.label),
+    offset: pick(rows.offset),
+  };
+}

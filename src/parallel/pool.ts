@@ -6,8 +6,9 @@ import { type BatchOptions, checkBatchOptions, type EncodeOptions } from '../enc
 import { RFormulaError } from '../errors.js';
 import { clamp } from '../kernel/kernel.js';
 import type { Dtype } from '../kernel/output-window.js';
-import { FM_CLASSIFIER_RULES, type FMClassifierOptions } from '../stages/fm/fm-classifier.js';
-import type { FormulaFMClassificationModel } from '../stages/fm/formula-model.js';
+import { classifierPlan, FM_CLASSIFIER_RULES, type FMClassifierOptions } from '../stages/fm/fm-classifier.js';
+import { FM_REGRESSOR_RULES, type FMRegressorOptions, regressorPlan } from '../stages/fm/fm-regressor.js';
+import type { FormulaFMClassificationModel, FormulaFMRegressionModel } from '../stages/fm/formula-model.js';
 import { RFormula } from '../stages/rformula/estimator.js';
 import { RFormulaModel } from '../stages/rformula/model.js';
 import type { Connection, Spawn } from './connection.js';
@@ -107,7 +108,24 @@ export abstract class Pool {
     options?: FMClassifierOptions & { signal?: AbortSignal },
   ): Promise<FormulaFMClassificationModel> {
     checkOptions(options, { ...FM_CLASSIFIER_RULES, signal: SIGNAL });
-    return trainOnWorkers(this.#connect(), data, formula, { ...options });
+    const { signal, ...own } = { ...options };
+    return trainOnWorkers(this.#connect(), data, (frame) => classifierPlan(frame, formula, own), signal);
+  }
+
+  /**
+   * Trains like `fmRegressor`, in the way of this pool's `fmClassifier`.
+   *
+   * @example
+   * const model = await pool.fmRegressor(table, 'rating ~ user + item', { stepSize: 0.05 });
+   */
+  async fmRegressor(
+    data: Data,
+    formula: string,
+    options?: FMRegressorOptions & { signal?: AbortSignal },
+  ): Promise<FormulaFMRegressionModel> {
+    checkOptions(options, { ...FM_REGRESSOR_RULES, signal: SIGNAL });
+    const { signal, ...own } = { ...options };
+    return trainOnWorkers(this.#connect(), data, (frame) => regressorPlan(frame, formula, own), signal);
   }
 
   /**

@@ -2,7 +2,7 @@ import { Encoder } from '../encode/encoder.js';
 import { FmKernel, type FmShape, type PassOptions, type PassTotals } from '../kernel/fm-kernel.js';
 import { borrowKernel, returnKernel } from '../kernel/lease.js';
 import type { FeatureRows } from '../ml/feature-rows.js';
-import { checkKnownClasses, formulaRows } from '../stages/rformula/feature-rows.js';
+import { formulaRows, withValidLabels } from '../stages/rformula/feature-rows.js';
 import { BatchDeserializer, type SerializedBatch } from './serialized-batch.js';
 
 /** A worker's part of training a factorization machine. It encodes its rows once, and keeps them for all passes. */
@@ -18,12 +18,12 @@ export class TrainJob {
     this.fmKernel = new FmKernel(this.kernel, shape);
   }
 
-  /** Encodes a batch of training rows, and keeps it. */
-  add(batch: SerializedBatch): void {
+  /** Encodes a batch of training rows, and keeps it. Returns how many were not skipped. */
+  add(batch: SerializedBatch): number {
     const { encoder } = this;
     const rows = formulaRows(encoder, encoder.binder().bind(this.deserializer.deserialize(batch)), 0, batch.numRows);
-    checkKnownClasses(encoder, rows);
-    this.parts.push(rows);
+    this.parts.push(withValidLabels(encoder, rows));
+    return this.parts[this.parts.length - 1].numRows;
   }
 
   /** Runs one pass over this worker's rows. `vector` arrives with the weights, and returns with the gradient. */

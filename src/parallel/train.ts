@@ -1,12 +1,11 @@
-// The implementation of `WorkerPool.fmClassifier`. The worker's side is train-job.ts.
+// The implementation of `WorkerPool.fmClassifier` and `fmRegressor`. The worker's side is train-job.ts.
 import type { Data, Frame } from '../columns/frame.js';
 import { toFrame } from '../columns/to-frame.js';
 import type { Encoder } from '../encode/encoder.js';
 import { allocate } from '../errors.js';
 import type { PassOptions, PassTotals } from '../kernel/fm-kernel.js';
-import type { FMClassifierOptions } from '../stages/fm/fm-classifier.js';
-import { ClassifierSetup, formulaToFit } from '../stages/fm/fm-classifier.js';
-import type { FormulaFMClassificationModel } from '../stages/fm/formula-model.js';
+import { noRowsError } from '../ml/row-checks.js';
+import type { TrainingPlan } from '../stages/fm/formula-training.js';
 import { Trainer } from '../stages/fm/trainer.js';
 import type { Connection } from './connection.js';
 import { fitOnWorkers } from './fit.js';
@@ -22,18 +21,17 @@ type Job = RemoteJob<PoolJobs, 'train'>;
  * Fits the formula, then trains. Each worker holds a share of the rows and sums their gradients. This thread adds up
  * those sums and updates the weights.
  */
-export async function trainOnWorkers(
+export async function trainOnWorkers<Model>(
   connections: readonly Connection[],
   data: Data,
-  formula: string,
-  { signal, ...options }: FMClassifierOptions & { signal?: AbortSignal },
-): Promise<FormulaFMClassificationModel> {
+  planFor: (frame: Frame) => TrainingPlan<Model>,
+  signal: AbortSignal | undefined,
+): Promise<Model> {
   const frame = toFrame(data);
-  const setup = new ClassifierSetup(
-    await fitOnWorkers(connections, formulaToFit(frame, formula, options), [data], signal),
-    options,
-  );
-  const { encoder, numFeatures } = setup.formula;
+  const plan = planFor(frame);
+  const fitted = await fitOnWorkers(connections, plan.formula, [data], signal);
+  const setup = plan.start(fitted);
+  const { encoder, numFeatures } = fitted;
   const { spec, mode, formulaText } = encoder;
   const trainer = new Trainer(numFeatures, setup.training);
   const jobs = connections.map(
@@ -41,7 +39,10 @@ export async function trainOnWorkers(
       new RemoteJob<PoolJobs, 'train'>(connection, 'train', { spec, mode, formulaText, shape: trainer.shape }),
   );
   try {
-    for await (const _ of inOrder(shareRows(jobs, encoder, frame), () => TASKS_PER_WORKER * jobs.length, signal));
+    let numRows = 0;
+    for await (const kept of inOrder(shareRows(jobs, encoder, frame), () => TASKS_PER_WORKER * jobs.length, signal))
+      numRows += kept;
+    if (numRows === 0) throw noRowsError(spec.label?.column);
     const vectors: Float64Array[] = jobs.map(() =>
       allocate('the weights', () => new Float64Array(trainer.machine.weights.length)),
     );
@@ -56,7 +57,7 @@ export async function trainOnWorkers(
 }
 
 /** Sends batches to the workers in rotation, not to whichever is free, so that sums have the same order every run. */
-async function* shareRows(jobs: readonly Job[], encoder: Encoder, frame: Frame): AsyncGenerator<Task<void>> {
+async function* shareRows(jobs: readonly Job[], encoder: Encoder, frame: Frame): AsyncGenerator<Task<number>> {
   const { names } = encoder.binder().bind(frame);
   const rounds = Math.ceil(frame.numRows / jobs.length / rowsPerBatch(names));
   const step = Math.ceil(frame.numRows / (rounds * jobs.length));

@@ -18,6 +18,7 @@ const FLAG_WORDING: Wording = {
     return addFlag(kebabCase(option), typeof value === 'object' ? listItem(value.join('=')) : String(value));
   },
   askForColumn: (column) => `To carry it along, ${addFlag('keep', listItem(column))}`,
+  askForTraining: (kind) => `${kind === 'regressor' ? 'add' : 'leave out'} --regress`,
 };
 
 /** Words advice as flags, on this thread and on the workers that it starts. */

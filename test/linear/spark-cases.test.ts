@@ -7,13 +7,13 @@ import { arrowTable } from '../support/tables.js';
 
 const TOLERANCE = 1e-5;
 
-function fit({ estimator, formula, params }, columns) {
+function fitted({ estimator, formula, params }, columns) {
   const stages = [new library.RFormula(formula), new library[estimator](params)];
   return new library.Pipeline({ stages }).fit(arrowTable(columns));
 }
 
 test.each(readCases('spark-estimators.jsonl'))('$name', (recorded) => {
-  const [formula, model] = fit(recorded, recorded.columns).stages;
+  const [formula, model] = fitted(recorded, recorded.columns).stages;
   const { features, labels, ...weights } = recorded.expect;
   expect(formula.featureNames).toEqual(features);
   if (labels) expect(formula.labels).toEqual(labels);
@@ -27,10 +27,10 @@ describe('corners', () => {
     '%s %s %s',
     (...[, , , recorded]) => {
       if (recorded.error) {
-        expect(() => fit(recorded, columns)).toThrow(library.RFormulaError);
+        expect(() => fitted(recorded, columns)).toThrow(library.RFormulaError);
         return;
       }
-      const model = library.fromJSON(JSON.stringify(fit(recorded, columns)));
+      const model = library.fromJSON(JSON.stringify(fitted(recorded, columns)));
       const { coefficients, intercepts } = model.stages[1].toJSON().weights;
       expectNear([coefficients, intercepts], [recorded.coefficients, recorded.intercepts], TOLERANCE);
       const predictions = model.transform(arrowTable(columns)).getChild('prediction').toArray();

@@ -66,8 +66,11 @@ describe('a pipeline', () => {
   test('names the response, and the row of the input, when something is missing', () => {
     const model = fitted('y ~ g + x', new FMRegressor({ maxIter: 3 }));
     expect(() => model.evaluate({ g: ['a'], x: [1], label: [1] })).toThrow(/Column "y" is not in the data/);
-    expect(() => model.evaluate({ g: ['new', 'a', 'b'], x: [1, 2, 3], y: [1, 2, null] })).toThrow(
-      /^Row 2: .* is missing/,
+    expect(() => model.evaluate({ g: ['new', 'a', 'a', 'b'], x: [1, 2, 2, 3], y: [1, null, 2, 1 / 0] })).toThrow(
+      /^Row 3: .* is Infinity/,
+    );
+    expect(model.evaluate({ g: ['a', 'b'], x: [2, 3], y: [2, null] })).toEqual(
+      model.evaluate([{ g: 'a', x: 2, y: 2 }]),
     );
     expect(() => model.evaluate({ g: ['new'], x: [1], y: [1] })).toThrow(/no rows/);
     expect(() => new Pipeline({ stages: [new RFormula('y ~ x')] }).fit(data).evaluate(data)).toThrow(

@@ -64,7 +64,9 @@ export class Design {
     packRows(kernel, rows, this.layout);
     this.perRow = rowBlock(kernel, rows.weights);
     this.perSlot = new Block(kernel, Float64Array, this.width);
-    const constant = fitIntercept ? -1 : moments.means.findIndex((mean, at) => mean !== 0 && moments.variances[at] === 0);
+    const constant = fitIntercept
+      ? -1
+      : moments.means.findIndex((mean, at) => mean !== 0 && moments.variances[at] === 0);
     if (constant >= 0)
       this.notes.push(
         `The feature ${quote(rows.nameOf(constant))} is constant, so as in Spark its coefficient is 0. For an intercept, leave ${optionName('fitIntercept')} on.`,

@@ -3,7 +3,7 @@ import type { Frame } from '../../columns/frame.js';
 import { vectorAttributes } from '../../columns/ml-attr.js';
 import { quote, RFormulaError } from '../../errors.js';
 import { NameFinder } from '../../formula/name-finder.js';
-import { type FeatureRows, readLabelledRows, readRowNumbers } from '../feature-rows.js';
+import { type FeatureRows, readLabelledRows, readRowNumbers, selectRows } from '../feature-rows.js';
 
 /** At least one row, each with a finite label and a weight above 0. `rowIndex` has their numbers in the input. */
 export interface TrainingRows extends FeatureRows {
@@ -36,32 +36,7 @@ export function readTrainingRows(frame: Frame, columns: TrainingColumns): Traini
   };
   if (!weightCol || !all.weights.includes(0)) return all;
   const kept = all.rowIndex.filter((row) => all.weights[row] > 0);
-  if (kept.length > 0) return selectRows(all, kept);
+  if (kept.length > 0) return { ...all, ...selectRows(all, kept), weights: all.weights.filter((weight) => weight > 0) };
   const message = `Every weight in column ${quote(weightCol)} is 0, so there are no rows to fit.`;
   throw new RFormulaError('INVALID_LABEL', message, { column: weightCol });
-}
-
-function selectRows(rows: TrainingRows, kept: Uint32Array): TrainingRows {
-  const indptr = new Int32Array(kept.length + 1);
-  const [indices, values] = [new Int32Array(rows.indices.length), new Float64Array(rows.values.length)];
-  let length = 0;
-  for (let at = 0; at < kept.length; at++) {
-    for (let cell = rows.indptr[kept[at]]; cell < rows.indptr[kept[at] + 1]; cell++) {
-      indices[length] = rows.indices[cell];
-      values[length++] = rows.values[cell];
-    }
-    indptr[at + 1] = length;
-  }
-  const pick = (perRow: Float64Array): Float64Array => new Float64Array(kept).map((row) => perRow[row]);
-  return {
-    ...rows,
-    numRows: kept.length,
-    indptr,
-    indices,
-    values,
-    rowIndex: kept,
-    label: pick(rows.label),
-    weights: pick(rows.weights),
-    offset: rows.offset && pick(rows.offset),
-  };
 }

@@ -1,5 +1,6 @@
 // The view that trains a factorization machine, and shows its loss curve and metrics.
 import { formatCount, pluralize } from '../../errors.js';
+import { isNoBetterThanBaseline, metricRows } from '../../ml/metrics-text.js';
 import type { Progress } from '../task.js';
 import type { TrainingSettings } from '../worker/training.js';
 import type { WorkerClient } from '../worker-client.js';
@@ -7,8 +8,7 @@ import { byId, clearedCanvas, download, showTable } from './dom.js';
 import { StatusLine } from './status-line.js';
 
 const [CURVE_WIDTH, CURVE_HEIGHT, MARGIN] = [960, 360, 20];
-const DECIMALS = 4;
-const MEASURES = { 'Log loss': 'logLoss', Accuracy: 'accuracy', 'Area under ROC': 'areaUnderROC' } as const;
+const LOSS_DIGITS = 4;
 
 const statusLine = new StatusLine('train-job');
 
@@ -22,7 +22,7 @@ export function clearTraining(): void {
 export function train(client: WorkerClient): Promise<void> {
   const fields = [...new FormData(byId<HTMLFormElement>('training'))];
   const training = Object.fromEntries(
-    fields.map(([name, value]) => [name, Number(value)]),
+    fields.map(([name, value]) => [name, name === 'kind' ? value : Number(value)]),
   ) as unknown as TrainingSettings;
   const losses: number[] = [];
   const onIteration = ({ done, loss }: Progress): string => {
@@ -35,19 +35,25 @@ export function train(client: WorkerClient): Promise<void> {
   byId('scored').hidden = true;
   return statusLine.run('Training…', onIteration, async (task) => {
     const { heldOut, training: seen, model } = await client.call('train', training, task);
-    const lines = Object.entries(MEASURES).map(([name, key]) => [
+    const onTraining = new Map(metricRows(seen).map(([name, value]) => [name, value]));
+    const lines = metricRows(heldOut).map(([name, value, baseline]) => [
       name,
-      ...[seen, heldOut].map((own) => own[key].toFixed(DECIMALS)),
+      onTraining.get(name) ?? '',
+      value,
+      baseline,
     ]);
     showTable(
       'scores',
-      ['Measure', 'Training', 'Held out'],
-      [['Rows', formatCount(seen.rows), formatCount(heldOut.rows)], ...lines],
+      ['Measure', 'Training', 'Held out', 'Baseline'],
+      [['rows', formatCount(seen.rows), formatCount(heldOut.rows), ''], ...lines],
     );
-    byId('save-classifier').onclick = () => download('classifier.json', model);
+    const noun = heldOut.rmse === undefined ? 'classifier' : 'regressor';
+    byId('save-trained').textContent = `Download the ${noun}`;
+    byId('save-trained').onclick = () => download(`${noun}.json`, model);
     byId('scored').hidden = false;
-    const advice =
-      heldOut.logLoss > Math.LN2 ? ' It does worse than a coin toss: wrap numbers in scale(), or lower stepSize.' : '';
+    const advice = isNoBetterThanBaseline(heldOut)
+      ? ' It does no better than the baseline: wrap numbers in scale(), or lower stepSize.'
+      : '';
     return `Trained for ${pluralize(losses.length - 1, 'iteration')}.${advice}`;
   });
 }
@@ -63,6 +69,6 @@ function drawCurve(losses: readonly number[], iterations: number): void {
     );
   }
   Object.assign(context, { strokeStyle: '#4c78e0', lineWidth: 5, lineJoin: 'round' }).stroke();
-  const [first, last] = [losses[0], losses[losses.length - 1]].map((loss) => loss.toPrecision(DECIMALS));
+  const [first, last] = [losses[0], losses[losses.length - 1]].map((loss) => loss.toPrecision(LOSS_DIGITS));
   byId('curve-note').textContent = `Training loss by iteration, from ${first} to ${last}.`;
 }

@@ -105,7 +105,7 @@ export class Session {
   }
 
   train(training: TrainingSettings, task: Task): Promise<TrainingResult> {
-    return trainAndScore((this.#model as RFormulaModel).getFormula(), this.#table, training, task);
+    return trainAndScore(this.#model as RFormulaModel, this.#table, training, task);
   }
 
   #use(model: RFormulaModel): Preview {

@@ -4,15 +4,20 @@ import { damagedModelError, type SavedStage } from '../../ml/saved-stage.js';
 import type { StageDefinitions, StageSummary, SummaryContext } from '../definition.js';
 import { estimatorSummary } from '../estimator-summary.js';
 import { FMClassifier, FMRegressor } from './estimators.js';
-import { FormulaFMClassificationModel } from './formula-model.js';
+import { FormulaFMClassificationModel, FormulaFMRegressionModel } from './formula-model.js';
 import { FMClassificationModel, FMRegressionModel } from './models.js';
 import { DEFAULT_CLASSIFIER_PARAMS, DEFAULT_REGRESSOR_PARAMS, restoreSeed } from './params.js';
-import { estimatorFormat, modelFormat, SPARKR_CLASSIFIER_FORMAT } from './spark.js';
+import { estimatorFormat, modelFormat, SPARKR_CLASSIFIER_FORMAT, SPARKR_REGRESSOR_FORMAT } from './spark.js';
 import { coefficientsText } from './summary.js';
 import { fmWeightsSchema } from './weights-schema.js';
 
 export const FM_STAGES: StageDefinitions<
-  FMClassifier | FMRegressor | FMClassificationModel | FMRegressionModel | FormulaFMClassificationModel
+  | FMClassifier
+  | FMRegressor
+  | FMClassificationModel
+  | FMRegressionModel
+  | FormulaFMClassificationModel
+  | FormulaFMRegressionModel
 > = {
   FMClassifier: {
     restore: ({ uid, params }) => new FMClassifier({ ...restoreSeed(params), uid }),
@@ -46,13 +51,31 @@ export const FM_STAGES: StageDefinitions<
   },
   FormulaFMClassificationModel: {
     restore: restoreFormulaClassifier,
-    summarize(model) {
-      const [formula, summary] = [model.innerStages[0].getFormula(), model.summary()];
-      return { data: { formula, ...summary }, text: `${printable(formula)}\n${summary}` };
-    },
+    summarize: summarizeFormulaModel,
     spark: SPARKR_CLASSIFIER_FORMAT,
   },
+  FormulaFMRegressionModel: {
+    restore: restoreFormulaRegressor,
+    summarize: summarizeFormulaModel,
+    spark: SPARKR_REGRESSOR_FORMAT,
+  },
 };
+
+function summarizeFormulaModel(model: FormulaFMClassificationModel | FormulaFMRegressionModel): StageSummary {
+  const [formula, summary] = [model.innerStages[0].getFormula(), model.summary()];
+  return { data: { formula, ...summary }, text: `${printable(formula)}\n${summary}` };
+}
+
+function restoreFormulaRegressor(saved: SavedStage): FormulaFMRegressionModel {
+  const [formula, regressor] = saved.innerStages();
+  const widthsMatch =
+    formula?.kind === 'RFormulaModel' &&
+    regressor?.kind === 'FMRegressionModel' &&
+    formula.numFeatures === regressor.numFeatures;
+  if (!widthsMatch || !formula.encoder.spec.label || formula.encoder.spec.offsets)
+    throw damagedModelError('its formula and its regressor do not belong together');
+  return FormulaFMRegressionModel.of(saved.uid, formula, regressor);
+}
 
 function restoreFormulaClassifier(saved: SavedStage): FormulaFMClassificationModel {
   const [formula, classifier] = saved.innerStages();

@@ -3,10 +3,11 @@ import * as v from 'valibot';
 import { UNKNOWN_LEVEL } from '../../fit/spec.js';
 import { newUid } from '../../ml/params.js';
 import { matrixRow, matrixSchema, vectorRow, vectorSchema } from '../../spark/linalg.js';
+import type { SparkStage } from '../../spark/stage-files.js';
 import { MATRIX, VECTOR } from '../../spark/types.js';
 import type { SparkFormat } from '../definition.js';
 import type { FMClassifier, FMRegressor } from './estimators.js';
-import type { FormulaFMClassificationModel } from './formula-model.js';
+import type { FormulaFMClassificationModel, FormulaFMRegressionModel } from './formula-model.js';
 import type { FMClassificationModel, FMRegressionModel } from './models.js';
 
 const doubleParams = ['regParam', 'miniBatchFraction', 'initStd', 'stepSize', 'tol', 'thresholds'];
@@ -47,6 +48,33 @@ export function modelFormat(
   };
 }
 
+/** Reads the formula and the machine from what SparkR's `write.ml` saves. */
+const readWrapper: SparkFormat<unknown>['read'] = async (folder, readInner) => {
+  const pipeline = await folder.inner('pipeline');
+  const [formula, machine] = await pipeline.stages();
+  if (!machine) throw pipeline.damagedError('it has no factorization machine');
+  const stages = [await readInner(formula), await readInner(machine, { predictionCol: 'prediction' })];
+  return { uid: machine.uid, params: {}, stages };
+};
+
+/** What a wrapper of SparkR's holds beside its fields. */
+function wrappedPipeline(stages: readonly SparkStage[]): SparkStage['inner'] {
+  return { pipeline: { className: 'PipelineModel', uid: newUid('pipeline'), params: {}, stages } };
+}
+
+/** What SparkR's `write.ml` saves for `spark.fmRegressor`: a pipeline of the formula and the regressor. */
+export const SPARKR_REGRESSOR_FORMAT: SparkFormat<FormulaFMRegressionModel> = {
+  className: 'r.FMRegressorWrapper',
+  read: readWrapper,
+  write({ innerStages: [formula, regressor], inputs }, writeInner) {
+    // SparkR drops the features from its output, but shows the label, so that keeps its name where it can.
+    const isLabelTaken = inputs.some(({ name }) => name === 'label');
+    const columns = { featuresCol: newUid('features'), labelCol: isLabelTaken ? newUid('label') : 'label' };
+    const stages = [writeInner(formula.copy(columns)), writeInner(regressor.copy(columns))];
+    return { params: { features: formula.featureNames }, inner: wrappedPipeline(stages) };
+  },
+};
+
 /** SparkR's name for the column of the predicted class, before that becomes text. */
 const CLASS_COLUMN = 'pred_label_idx';
 
@@ -56,13 +84,7 @@ const CLASS_COLUMN = 'pred_label_idx';
  */
 export const SPARKR_CLASSIFIER_FORMAT: SparkFormat<FormulaFMClassificationModel> = {
   className: 'r.FMClassifierWrapper',
-  async read(folder, readInner) {
-    const pipeline = await folder.inner('pipeline');
-    const [formula, classifier] = await pipeline.stages();
-    if (!classifier) throw pipeline.damagedError('it has no classifier');
-    const stages = [await readInner(formula), await readInner(classifier, { predictionCol: 'prediction' })];
-    return { uid: classifier.uid, params: {}, stages };
-  },
+  read: readWrapper,
   write({ innerStages: [formula, classifier] }, writeInner) {
     // The names are random because the input may itself have columns called "features" and "label".
     const columns = { featuresCol: newUid('features'), labelCol: newUid('label') };
@@ -79,7 +101,7 @@ export const SPARKR_CLASSIFIER_FORMAT: SparkFormat<FormulaFMClassificationModel>
     ];
     return {
       params: { features: formula.featureNames, labels },
-      inner: { pipeline: { className: 'PipelineModel', uid: newUid('pipeline'), params: {}, stages } },
+      inner: wrappedPipeline(stages),
     };
   },
 };

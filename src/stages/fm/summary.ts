@@ -12,20 +12,29 @@ export interface TrainingSummary {
   totalIterations: number;
 }
 
-/** A trained classifier in full. `features`, `linear` and `factors` line up. Printing it gives a table. */
-export interface FMSummary extends TrainingSummary {
+/** A trained regressor in full. `features`, `linear` and `factors` line up. Printing it gives a table. */
+export interface FMRegressionSummary extends TrainingSummary {
   /** The name of each feature. */
   features: string[];
-  /** The two classes, in the order of `probability`: the more frequent first. */
-  labels: ClassValue[];
   intercept: number;
   /** The linear weight of each feature. */
   linear: number[];
   /** For each feature, its `factorSize` factors. */
   factors: number[][];
-  numClasses: number;
   numFeatures: number;
   factorSize: number;
+}
+
+/** A trained classifier in full. `features`, `linear` and `factors` line up. Printing it gives a table. */
+export interface FMSummary extends FMRegressionSummary {
+  /** The two classes, in the order of `probability`: the more frequent first. */
+  labels: ClassValue[];
+  numClasses: number;
+}
+
+/** What `console.log` prints for an `FMRegressionSummary`. */
+export function regressionSummaryText(summary: FMRegressionSummary): string {
+  return `Factorization machine: the score is the prediction, and the objective its mean squared error.\n${coefficientsText(summary)}`;
 }
 
 /** What `console.log` prints for an `FMSummary`. */

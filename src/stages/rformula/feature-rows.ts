@@ -5,8 +5,8 @@ import type { Encoder } from '../../encode/encoder.js';
 import type { Inputs } from '../../encode/inputs.js';
 import { quote, RFormulaError } from '../../errors.js';
 import type { Label } from '../../fit/spec.js';
-import type { FeatureRows } from '../../ml/feature-rows.js';
-import { checkFinite } from '../../ml/row-checks.js';
+import { type FeatureRows, rowsWithLabel, selectRows } from '../../ml/feature-rows.js';
+import { checkFinite, checkLabels } from '../../ml/row-checks.js';
 import { featureName } from '../../plan/features.js';
 
 /** Encodes `count` rows from `start` on, and checks them. It reuses the memory of `out`, if given. */
@@ -30,8 +30,22 @@ export function checkedRows({ spec, mode, plan }: Encoder, rows: FeatureRows): F
   return rows;
 }
 
+/** The rows to train on or to measure. It throws on a missing label, unless the formula skips invalid rows. */
+export function withValidLabels(encoder: Encoder, encoded: FeatureRows): FeatureRows {
+  const { column, classes } = encoder.spec.label as Label;
+  if (classes) {
+    checkKnownClasses(encoder, encoded);
+    return encoded;
+  }
+  const labels = encoded.label as Float64Array;
+  const isSkipping = encoder.mode === 'skip' && labels.includes(Number.NaN);
+  const rows = isSkipping ? selectRows(encoded, rowsWithLabel(labels)) : encoded;
+  checkLabels(rows, column, false);
+  return rows;
+}
+
 /** Throws on a null or unseen label. Under `keep` that gets an extra class, which no model can learn or be measured on. */
-export function checkKnownClasses({ spec }: Encoder, { label, rowIndex }: FeatureRows): void {
+function checkKnownClasses({ spec }: Encoder, { label, rowIndex }: FeatureRows): void {
   const { column, classes = [] } = spec.label as Label;
   const at = label?.indexOf(classes.length) ?? -1;
   if (at < 0) return;
