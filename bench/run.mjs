@@ -10,6 +10,7 @@ import { Command, InvalidArgumentError } from 'commander';
 import { CASES, IN_TURNS } from './cases.mjs';
 import { expectedFile } from './check.mjs';
 import { historyFile } from './check-fm.mjs';
+import { optimumFile } from './check-logistic.mjs';
 import { formulaSumsFile } from './formulas.mjs';
 import { peerCases } from './peers.mjs';
 import { CASE_HEADER, caseLine, chart, ratioTable } from './report.mjs';
@@ -44,6 +45,9 @@ const all = {
   ...(peers && peerCases()),
 };
 
+// Spark trains the forest, so there is none to score without it.
+if (!all['forest/Spark']) for (const name of Object.keys(all)) if (name.startsWith('forest/')) delete all[name];
+
 // The cases of a workload run together, so that a temporary slowdown is likely to affect both sides of a ratio.
 const groupOf = (name) => name.split('/')[0];
 // The file-to-file routes come first, as a long run may be cut short.
@@ -62,6 +66,7 @@ for (const name of names) {
   // The expected results are cached here, so that computing them does not count toward a case's peak memory.
   if (groupOf(name) in WORKLOADS) expectedFile(groupOf(name), rows);
   if (groupOf(name) === 'fm') historyFile(rows);
+  if (groupOf(name) === 'logistic') optimumFile(rows);
   if (name.startsWith('r: ')) formulaSumsFile(rows);
   results[name] = await all[name](rows);
   console.log(caseLine(name, results[name]));

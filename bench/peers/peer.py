@@ -16,6 +16,7 @@ import pyarrow.feather
 
 RUNS = 3
 SLOW_SECONDS = 15
+LOGISTIC_TOLS = {"Spark": 1e-6, "scikit-learn": 1e-6}
 
 
 def describe(matrix, coding):
@@ -204,6 +205,52 @@ def run_spark_fm(job, table):
     return run, lambda: {"objectiveHistory": run().summary().objectiveHistory}
 
 
+def run_spark_forest(job, table):
+    from pyspark.ml import PipelineModel
+    from pyspark.ml.functions import vector_to_array
+    from pyspark.sql.functions import count, sum
+
+    frame = cached_in_spark(table.drop_columns("y"))
+    scored = PipelineModel.load(job["model"]).transform(frame).select("probability", "prediction")
+
+    def check():
+        totals = scored.select(count("prediction"), sum(vector_to_array("probability")[1])).first()
+        return {"numRows": totals[0], "sum": totals[1]}
+
+    return lambda: scored.write.format("noop").mode("overwrite").save(), check
+
+
+def run_spark_logistic(job, table):
+    from pyspark.ml.classification import LogisticRegression
+
+    encoded = with_spark_rformula(cached_in_spark(table), job["formula"]).select("features", "label").cache()
+    encoded.count()
+
+    def run():
+        return LogisticRegression(**job["params"], tol=LOGISTIC_TOLS["Spark"], maxIter=1000).fit(encoded)
+
+    return run, lambda: {"objective": run().summary.objectiveHistory[-1]}
+
+
+def run_scikit_learn_logistic(job, table):
+    import polars as pl
+    from sklearn.linear_model import LogisticRegression
+
+    matrix = clicks_by_hand(pl.from_arrow(table), job["numbers"], list(job["strings"]))
+    labels, penalty = table["y"].to_numpy(), job["params"]["regParam"]
+
+    def run():
+        model = LogisticRegression(C=1 / (penalty * len(labels)), tol=LOGISTIC_TOLS["scikit-learn"], max_iter=1000)
+        return model.fit(matrix, labels)
+
+    def check():
+        model = run()
+        loss = np.logaddexp(0, (1 - 2 * labels) * model.decision_function(matrix)).mean()
+        return {"objective": loss + penalty / 2 * np.sum(model.coef_**2)}
+
+    return run, check
+
+
 # Each takes the job and its table, and returns two functions: one to time, and one that describes its output.
 PEERS = {
     "formulaic": run_formulaic,
@@ -214,6 +261,9 @@ PEERS = {
     "Spark": run_spark,
     "Spark with rformula": lambda job, table: run_spark(job, table, with_adapter),
     "Spark FM": run_spark_fm,
+    "Spark logistic": run_spark_logistic,
+    "scikit-learn logistic": run_scikit_learn_logistic,
+    "Spark forest": run_spark_forest,
 }
 
 

@@ -24,7 +24,7 @@ export interface ReadOptions {
   columns?: readonly string[];
   /** The file's format. By default it is detected from the content, and not from the name. */
   format?: (typeof READ_FORMATS)[number];
-  /** The ASCII character between the cells of a CSV file. By default it is detected among tab, `;`, `,` and `|`. */
+  /** The ASCII character between the cells of a CSV file. By default it is detected among tab, `;`, `,`, `|` and space. */
   delimiter?: string;
   /** The decimal mark of a CSV file's numbers; detected by default. The other of the two marks can group thousands. */
   decimal?: '.' | ',';
@@ -41,6 +41,8 @@ export interface ReadOptions {
   header?: boolean;
   /** The number of lines to skip above a CSV file's table. By default a title above the header is detected. */
   skipLines?: number;
+  /** Whether a row of a CSV file may lack its last cells, which are then missing. By default that is an error. */
+  shortRows?: boolean;
   /**
    * The sheet of an Excel workbook, by its name or by its position from 1. By default it is the first that is not hidden
    * and has cells.
@@ -82,6 +84,7 @@ export const READ_RULES = {
   ),
   header: BOOLEAN,
   skipLines: wholeNumberFrom(0),
+  shortRows: BOOLEAN,
   sheet: rule(
     'the name of a sheet, or its position from 1',
     (value) => typeof value === 'string' || wholeNumberFrom(1).accepts(value),

@@ -18,9 +18,9 @@ import { RFormula } from '../../stages/rformula/estimator.js';
 import { withFileLocation } from '../../streaming/error-location.js';
 import { withFileRun } from '../../streaming/file-run.js';
 import { kebabCase } from '../../streaming/flag-wording.js';
+import { noteModel } from '../../streaming/model-notes.js';
 import type { Evaluation } from '../../streaming/score-pass.js';
 import { SkipCounter } from '../../streaming/skip-counter.js';
-import { noteSuspiciousLevels } from '../../streaming/suspicious-levels.js';
 import { evaluationText, holdoutOption } from '../evaluation.js';
 import {
   addExamples,
@@ -155,7 +155,7 @@ async function trainModel(table: Table, formula: string, flags: Flags): Promise<
 function report(model: Trained, table: Table): void {
   const [{ encoder }, machine] = model.innerStages;
   const evaluation = evaluationOf(model, table);
-  noteSuspiciousLevels(encoder.spec, table.numRows, note);
+  noteModel(model, note);
   const skips = new SkipCounter();
   if (encoder.mode === 'skip') {
     // Training does not report why it skipped rows, so they are encoded once more to count the reasons.

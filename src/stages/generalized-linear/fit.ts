@@ -30,8 +30,7 @@ export function fitGeneralizedLinear(rows: TrainingRows, distribution: Distribut
     const penalty = elasticNet(ridge, 1, labelDeviation(targets, rows.weights, 1, params));
     const start = leastSquares(design, targets, rows.weights, penalty, params);
     if (!start.isUnique) design.notes.push(dependentFeaturesNote());
-    const isLinear = params.family.toLowerCase() === 'gaussian' && distribution.link.name === 'identity';
-    const fitted = isLinear ? start : iterate(design, distribution, params, start);
+    const fitted = isLeastSquares(distribution, params) ? start : iterate(design, distribution, params, start);
     if (
       distribution.family.name === 'binomial' &&
       params.regParam === 0 &&
@@ -40,6 +39,10 @@ export function fitGeneralizedLinear(rows: TrainingRows, distribution: Distribut
       design.notes.push(separationNote());
     return { weights: design.weightsOf([fitted]), notes: design.notes };
   });
+}
+
+function isLeastSquares({ family, link }: Distribution, { variancePower }: Params): boolean {
+  return link.name === 'identity' && (family.name === 'gaussian' || (family.name === 'tweedie' && variancePower === 0));
 }
 
 /** The linear predictor, less the offset, that each row's own label suggests. It throws on a label that has none. */
