@@ -81,8 +81,11 @@ def cases():
     for family, links in LINKS.items():
         yield GeneralizedLinearRegression, f"{labels[family]} ~ g + x - 1", {"family": family, "fitIntercept": False}
         for link in links:
-            yield GeneralizedLinearRegression, f"{labels[family]} ~ {features}", {"family": family, "link": link, **every}
-    for power, link in [(0.0, {}), (1.0, {}), (2.0, {}), (1.5, {}), (3.0, {"linkPower": 0.0}), (1.3, {"linkPower": 0.3})]:
+            # No "seven": rounding gives a constant a variance in some of Spark's steps, which then never settle.
+            formula = f"{labels[family]} ~ g + x + far + rare + zero"
+            yield GeneralizedLinearRegression, formula, {"family": family, "link": link, **every}
+    powers = {0.0: {}, 1.0: {}, 2.0: {}, 1.5: {}, 3.0: {"linkPower": 0.0}, 1.3: {"linkPower": 0.3}}
+    for power, link in powers.items():
         label = "count" if power in (1.0, 1.3) else "y"
         params = {"family": "tweedie", "variancePower": power, **link, **every}
         yield GeneralizedLinearRegression, f"{label} ~ g + x", params
