@@ -25,7 +25,7 @@ export const DEFAULT_LINEAR_ESTIMATOR_PARAMS = new Params<LinearRegressionEstima
   loss: {
     doc: 'only squaredError',
     default: 'squaredError',
-    rule: rule('"squaredError", since rformula has no Huber loss', (value) => value === 'squaredError'),
+    rule: rule('"squaredError" (rformula has no Huber loss)', (value) => value === 'squaredError'),
   },
   epsilon: {
     doc: "has an effect only on Spark's Huber loss",
