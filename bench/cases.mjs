@@ -1,5 +1,6 @@
 // The list of all benchmark cases that time rformula itself. peers.mjs has those that time other programs.
 import browser from './cases/browser.mjs';
+import dates from './cases/dates.mjs';
 import files from './cases/files.mjs';
 import fm from './cases/fm.mjs';
 import forest from './cases/forest.mjs';
@@ -24,6 +25,7 @@ export const CASES = {
   ...forest,
   ...latency,
   ...files,
+  ...dates,
   ...scale,
 };
 
@@ -36,6 +38,7 @@ const startingWith = (prefix) => Object.keys(CASES).filter((name) => name.starts
 export const IN_TURNS = [
   startingWith('row/'),
   startingWith('start/'),
+  startingWith('dates/'),
   startingWith('forest/10,000 rows'),
   ...startingWith('pool/').flatMap((name) =>
     name.endsWith(', pool') ? [startingWith(name.slice(0, -'pool'.length))] : [],
