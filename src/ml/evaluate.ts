@@ -1,7 +1,5 @@
 // `evaluate` for any model. The last stage that predicts a label scores the rows, after the stages before it have run.
-import type { Table } from 'apache-arrow';
 import type { Data, Frame } from '../columns/frame.js';
-import { allRows } from '../columns/matrix.js';
 import { extendTable, partsOf } from '../columns/table-parts.js';
 import { toFrame } from '../columns/to-frame.js';
 import { RFormulaError } from '../errors.js';
@@ -9,9 +7,8 @@ import type { HandleInvalid } from '../fit/spec.js';
 import { NameFinder } from '../formula/name-finder.js';
 import { chainedColumnUse } from './column-use.js';
 import { readNumberColumn, requireLabelColumn, rowsWithLabel } from './feature-rows.js';
-import { inInputRows } from './input-rows.js';
+import { inInputRows, rowNumbersOf, transformNumbered } from './input-rows.js';
 import { type Metrics, metricsOf } from './metrics.js';
-import { numberColumn } from './output-columns.js';
 import type { ScoredRows } from './scored-rows.js';
 import type { ModelBase } from './stage.js';
 
@@ -30,8 +27,6 @@ export interface EvaluatedModel extends ModelBase {
   readonly innerStages?: readonly EvaluatedModel[];
 }
 
-/** An extra column that holds each row's number in the input, so that an error can name it after rows were skipped. */
-const ROW_NUMBERS = 'rformula input row';
 const NO_ROWS: ScoredRows = { labels: new Float64Array(), predictions: new Float64Array() };
 
 /** The `evaluate` of any model. */
@@ -66,9 +61,7 @@ export function scoreStages(stages: readonly EvaluatedModel[], frame: Frame): Sc
   const labelCol = predictor.getLabelCol?.();
   const { reads } = chainedColumnUse(stages.map((stage) => stage.columnUse));
   const names = [...reads.map(({ name }) => name), givenLabelColumn(stages) ?? []].flat();
-  let table = numberedColumns(frame, names);
-  const rowNumbers = (): Uint32Array => new Uint32Array(readNumberColumn(toFrame(table), ROW_NUMBERS));
-  for (const stage of before) table = inInputRows(rowNumbers(), () => stage.transform(table));
+  let table = transformNumbered(before, frame, names);
   const output = toFrame(table);
   // A stage adds no label where the data lacks the response, so that is the column to ask for.
   if (labelCol !== undefined && new NameFinder(output).find(labelCol) === undefined)
@@ -80,17 +73,10 @@ export function scoreStages(stages: readonly EvaluatedModel[], frame: Frame): Sc
     const labels = readNumberColumn(output, requireLabelColumn(output, labelCol));
     if (labels.includes(Number.NaN)) table = extendTable(partsOf(output), rowsWithLabel(labels), []);
   }
-  return table.numRows === 0 ? NO_ROWS : inInputRows(rowNumbers(), () => score(toFrame(table)));
-}
-
-/** The named columns that the frame has, and the rows' numbers. No other column is passed on, so no name can clash. */
-function numberedColumns(frame: Frame, names: readonly string[]): Table {
-  const finder = new NameFinder(frame);
-  const rowIndex = allRows(frame.numRows);
-  const table = extendTable(
-    partsOf(frame),
-    rowIndex,
-    frame.has(ROW_NUMBERS) ? [] : [numberColumn(ROW_NUMBERS, new Float64Array(rowIndex))],
-  );
-  return table.select([...new Set(names.flatMap((name) => finder.find(name) ?? [])), ROW_NUMBERS]);
+  return table.numRows === 0
+    ? NO_ROWS
+    : inInputRows(
+        () => rowNumbersOf(table),
+        () => score(toFrame(table)),
+      );
 }

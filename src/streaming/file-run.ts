@@ -104,8 +104,7 @@ export class FileRun {
 
   /** Opens the input to measure a model, which takes its response or its label column too. */
   openForEvaluation(stages: readonly Model[]): Promise<Input> {
-    const label = givenLabelColumn(stages);
-    return this.openForModel({ stages, output: 'features' }, label === undefined ? [] : [label]);
+    return this.openForModel({ stages, output: 'features', labelCol: givenLabelColumn(stages) });
   }
 
   /** Limits the fits and evaluations that follow to one side of a split. */

@@ -115,10 +115,11 @@ export async function inputForFormula(
  */
 export async function inputForModel(
   input: InputFiles,
-  { stages, output }: ModelRun,
+  { stages, output, labelCol }: ModelRun,
   keep: readonly string[] = [],
 ): Promise<Input> {
-  const all = chainedColumnUse(stages.map((stage) => stage.columnUse)).reads;
+  const label = { reads: labelCol === undefined ? [] : [{ name: labelCol }], adds: [] };
+  const all = chainedColumnUse([...stages.map((stage) => stage.columnUse), label]).reads;
   const reads = output === 'features' ? all : all.filter(({ isOptional }) => !isOptional);
   // A libsvm file does not state the length of its vectors, which are in the column "features".
   const width = reads.find(({ name, size }) => name === 'features' && size)?.size;

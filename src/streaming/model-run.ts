@@ -14,6 +14,8 @@ export type OutputKind = 'features' | 'predictions';
 export interface ModelRun {
   readonly stages: readonly Model[];
   readonly output: OutputKind;
+  /** A column of labels that no stage reads, but that the predictions are compared with. */
+  readonly labelCol?: string;
 }
 
 /** The last column with this role that a stage adds, if any. */

@@ -74,6 +74,13 @@ def train(spark, folder):
         model = estimator.fit(to_frame(spark, random_table(60)))
         model.save(str(folder / name / "model"))
         yield folder / name, output_of(model.transform(to_frame(spark, case["apply"])), case)
+    # SparkR's spark.fmRegressor passes its options by place.
+    options = [2, True, 0.0, 1.0, 0.01, 3, 0.1, 1e-6, "adamW", "1", "alphabetAsc"]
+    training = to_frame(spark, random_table(60))._jdf
+    wrapper = spark._jvm.org.apache.spark.ml.r.FMRegressorWrapper.fit(training, "x ~ s + b", *options)
+    wrapper.save(str(folder / "sparkr-regressor" / "model"))
+    scored = DataFrame(wrapper.transform(to_frame(spark, case["apply"])._jdf), spark).drop("label")
+    yield folder / "sparkr-regressor", output_of(scored, case)
 
 
 def score(spark, folder):
@@ -84,7 +91,7 @@ def score(spark, folder):
         frame, saved = to_frame(spark, case["apply"]), path / "model"
         if (saved / "rMetadata").exists():
             wrapper = spark._jvm.org.apache.spark.ml.r.RWrappers.load(str(saved))
-            yield path, output_of(DataFrame(wrapper.transform(frame._jdf), spark), case)
+            yield path, output_of(DataFrame(wrapper.transform(frame._jdf), spark).drop("label"), case)
             continue
         stage = load(spark, saved)
         yield path, output_of((stage.fit(frame) if hasattr(stage, "fit") else stage).transform(frame), case)

@@ -2,7 +2,18 @@
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { FMClassifier, FMRegressor, fmClassifier, fromJSON, Pipeline, RFormula } from '../../src/index.js';
+import {
+  FMClassifier,
+  FMRegressor,
+  fmClassifier,
+  fmRegressor,
+  fromJSON,
+  GeneralizedLinearRegression,
+  LinearRegression,
+  LogisticRegression,
+  Pipeline,
+  RFormula,
+} from '../../src/index.js';
 import { load, save } from '../../src/io.js';
 import { expectNear, rowsOf } from '../support/matrices.js';
 import { OUTPUTS, writeOutputs } from '../support/parquet-outputs.js';
@@ -50,7 +61,17 @@ test('our models give our output in Spark', LONG_TIMEOUT, async (context) => {
   const formula = (text, params) => new RFormula({ formula: text, handleInvalid: 'skip', ...params });
   const training = { maxIter: 3, stepSize: 0.1, factorSize: 3 };
   const saved = async (name) => fromJSON((await load(inRoot(`test/cases/spark-models/${name}/model`))).toJSON());
+  const pipeline = (text, estimator) => new Pipeline({ stages: [formula(text), estimator] });
+  const tweedie = { family: 'tweedie', variancePower: 1, linkPower: 0, offsetCol: 'x', linkPredictionCol: 'l' };
   const stages = {
+    ridge: pipeline('x ~ s + k', new LinearRegression({ regParam: 1, weightCol: 'k' })),
+    fittedRidge: pipeline('x ~ s + v', new LinearRegression({ regParam: 1 })).fit(data),
+    // So strong a lasso leaves only the intercept, which both reach to the last digit.
+    strongLasso: pipeline('y ~ s', new LogisticRegression({ regParam: 9, elasticNetParam: 1, thresholds: [3, 1] })),
+    multinomial: pipeline('s ~ y + x', new LogisticRegression({ regParam: 0.1 })).fit(data),
+    probit: pipeline('y ~ s', new GeneralizedLinearRegression({ family: 'binomial', link: 'probit', maxIter: 2 })),
+    tweedie: pipeline('k ~ s', new GeneralizedLinearRegression(tweedie)).fit(data.slice(3, 15)),
+    sparkRegressor: fmRegressor(data, 'x ~ s + v', { ...training, handleInvalid: 'skip' }),
     keep: formula('y ~ s * `the shop` + v:x + k - 1', { handleInvalid: 'keep' }).fit(data),
     skip: formula('k ~ S + v', { forceIndexLabel: true, featuresCol: 'f', labelCol: 'l' }).fit(data),
     classifier: new Pipeline({
