@@ -23,11 +23,14 @@ export function readFeatureRows(
 ): FeatureRows {
   const column = new NameFinder(frame).require(featuresCol);
   const rows = readAnyFeatureRows(frame, column, width, labelCol);
-  checkFinite(rows, (feature) => {
-    const named = vectorAttributes(frame.describe(column)).cells.find(({ idx }) => idx === feature);
-    return { name: named?.name ?? `${column}_${feature}`, column };
-  });
+  checkFinite(rows, (feature) => ({ name: cellName(frame, column, feature), column }));
   return rows;
+}
+
+/** The name of one cell of a vector column: that in its metadata, or else the column's with the cell's index. */
+export function cellName(frame: Frame, featuresCol: string, feature: number): string {
+  const info = frame.describe(new NameFinder(frame).require(featuresCol));
+  return vectorAttributes(info).cells.find(({ idx }) => idx === feature)?.name ?? `${info.name}_${feature}`;
 }
 
 /** Like `readFeatureRows`, but the values may be NaN or infinite. */

@@ -8,6 +8,7 @@ import { shorten, textTable } from '../columns/text-table.js';
 import { toFrame } from '../columns/to-frame.js';
 import type { VectorValue } from '../columns/vector-chunks.js';
 import { checkValue, wholeNumberFrom } from '../encode/option-rules.js';
+import { quote, RFormulaError } from '../errors.js';
 
 const MAX_CELL_LENGTH = 20;
 
@@ -19,6 +20,12 @@ const MAX_CELL_LENGTH = 20;
  */
 export function show(data: Data, rows = 20): void {
   checkValue('rows', rows, wholeNumberFrom(0));
+  // Spark's `show` also takes `truncate`. An array is what `forEach` passes.
+  if (arguments[2] !== undefined && !Array.isArray(arguments[2]))
+    throw new RFormulaError(
+      'INVALID_PARAM',
+      `show takes a table and a count of rows, and would ignore ${quote(arguments[2])}.`,
+    );
   const frame = toFrame(data);
   const { schema, batches } = partsOf(frame);
   const lines: string[][] = [];

@@ -3,6 +3,7 @@ import { type FileKernel, fullKernelModule } from '../kernel/file-kernel.js';
 import { FmKernel, type FmShape, type PassOptions, type PassTotals } from '../kernel/fm-kernel.js';
 import { borrowKernel, returnKernel } from '../kernel/lease.js';
 import type { FeatureRows } from '../ml/feature-rows.js';
+import { featureSizes } from '../stages/fm/scale-note.js';
 import { formulaRows, withValidLabels } from '../stages/rformula/feature-rows.js';
 import { BatchDeserializer, type SerializedBatch } from './serialized-batch.js';
 
@@ -25,6 +26,11 @@ export class TrainJob {
     const rows = formulaRows(encoder, encoder.binder().bind(this.deserializer.deserialize(batch)), 0, batch.numRows);
     this.parts.push(withValidLabels(encoder, rows));
     return this.parts[this.parts.length - 1].numRows;
+  }
+
+  /** Returns the largest absolute value of each feature in this worker's rows. */
+  sizes(): Float64Array {
+    return featureSizes(this.parts, this.encoder.plan.width);
   }
 
   /** Runs one pass over this worker's rows. `vector` arrives with the weights, and returns with the gradient. */

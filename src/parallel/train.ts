@@ -5,7 +5,9 @@ import { allocate } from '../errors.js';
 import type { PassOptions, PassTotals } from '../kernel/fm-kernel.js';
 import { noRowsError } from '../ml/row-checks.js';
 import type { TrainingPlan } from '../stages/fm/formula-training.js';
+import { scaleNotes } from '../stages/fm/scale-note.js';
 import { Trainer } from '../stages/fm/trainer.js';
+import { featureNamer } from '../stages/rformula/feature-rows.js';
 import type { Connection } from './connection.js';
 import { fitOnWorkers } from './fit.js';
 import { unlessAborted } from './in-order.js';
@@ -51,7 +53,9 @@ export async function trainOnWorkers<Model>(
     for (let pass = trainer.nextPass(); pass; pass = trainer.nextPass()) {
       trainer.learn(await passOnWorkers(jobs, trainer, pass, vectors, signal));
     }
-    return setup.model(trainer.result());
+    const [sizes, ...others] = await unlessAborted(Promise.all(jobs.map((job) => job.call('sizes'))), signal);
+    for (const other of others) for (let at = 0; at < sizes.length; at++) sizes[at] = Math.max(sizes[at], other[at]);
+    return setup.model({ ...trainer.result(), notes: scaleNotes(sizes, featureNamer(encoder)) });
   } finally {
     trainer.release();
     for (const job of jobs) job.release();

@@ -1,6 +1,6 @@
 // `model.notes` and `model.inputs`. Each note comes when it should, and its remedy ends it.
 import * as arrow from 'apache-arrow';
-import { fromJSON, lm, Pipeline, RFormula } from 'rformula';
+import { FMRegressor, fmClassifier, fmRegressor, fromJSON, lm, Pipeline, RFormula } from 'rformula';
 import { WorkerPool } from 'rformula/parallel';
 import { describe, expect, test } from 'vitest';
 import { commandSandbox } from '../support/command.js';
@@ -111,6 +111,27 @@ test('two features with one name', () => {
   expect(notesOf('~ a + a_b', { a: ['b', 'b', 'c'], a_b: [1, 2, 3] })).toEqual(
     containing('Two features are called "a_b"'),
   );
+});
+
+test('features far from unit scale, however a factorization machine is trained', async () => {
+  const data = { y: [0, 1, 0, 1], g: ['a', 'b', 'b', 'a'], mass: [30, 40, 50, -4200], trace: [0, 2e-4, 1e-4, 0] };
+  const [formula, options] = ['y ~ g + trace + mass', { maxIter: 1, stepSize: 0.01 }];
+  const pool = new WorkerPool({ workers: 2 });
+  const models = [
+    fmClassifier(data, formula, options),
+    fmRegressor(data, formula, options),
+    new Pipeline({ stages: [new RFormula(formula), new FMRegressor(options)] }).fit(data),
+    await pool.fmClassifier(data, formula, options).finally(() => pool.close()),
+  ];
+  for (const model of models) {
+    expect(model.notes).toEqual(
+      containing('"trace" is far from unit scale, like 1 other feature: its largest size is 0.0002'),
+    );
+    expect(model.inputs.map(({ name }) => name)).toEqual(['g', 'trace', 'mass']);
+    expect(fromJSON(JSON.stringify(model)).notes).toEqual([]);
+  }
+  expect(fmClassifier(data, 'y ~ mass', options).notes).toEqual(containing('its largest size is 4200'));
+  expect(fmClassifier(data, 'y ~ g + scale(trace) + scale(mass)', options).notes).toEqual([]);
 });
 
 test('notes pass through copies, pipelines and regressions, and are not saved', () => {

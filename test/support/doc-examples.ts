@@ -16,7 +16,11 @@ export const examplesIn = (page) =>
 
 /** Runs an example in a new project, and checks that it succeeds and prints its output. */
 export function checkExample({ language, code, output }) {
-  const options = { cwd: scratchProject('vega-datasets'), env: { ...process.env, FORCE_COLOR: '0' }, encoding: 'utf8' };
+  const options = {
+    cwd: scratchProject('apache-arrow', 'vega-datasets'),
+    env: { ...process.env, FORCE_COLOR: '0' },
+    encoding: 'utf8',
+  };
   const { status, stdout, stderr } =
     language === 'js'
       ? spawnSync(process.execPath, ['--input-type=module', '-e', code], options)

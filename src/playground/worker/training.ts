@@ -23,6 +23,8 @@ export interface TrainingResult {
   readonly training: Metrics & { readonly rows: number };
   readonly heldOut: Metrics & { readonly rows: number };
   readonly model: string;
+  /** What training noticed. The notes of the formula are on the page already. */
+  readonly notes: readonly string[];
 }
 
 const HELD_OUT_SHARE = 1 / 5;
@@ -57,7 +59,12 @@ export async function trainAndScore(
     const scored = model.scoreLabelled(toFrame(own));
     return { rows: scored.labels.length, ...metricsOf(scored) };
   };
-  return { training: scoreOn(rest), heldOut: scoreOn(heldOut), model: JSON.stringify(model) };
+  return {
+    training: scoreOn(rest),
+    heldOut: scoreOn(heldOut),
+    model: JSON.stringify(model),
+    notes: model.innerStages[1].notes,
+  };
 }
 
 function kindFor(formula: RFormulaModel, table: Table): 'fmClassifier' | 'fmRegressor' {

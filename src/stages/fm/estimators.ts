@@ -1,10 +1,11 @@
 // The two estimators that train a factorization machine on a column of vectors.
 import type { Data } from '../../columns/frame.js';
 import { toFrame } from '../../columns/to-frame.js';
-import { readLabelledRows } from '../../ml/feature-rows.js';
+import { cellName, readLabelledRows } from '../../ml/feature-rows.js';
 import { type Params, takeUid } from '../../ml/params.js';
 import { oneClassError } from '../../ml/row-checks.js';
 import { savedForm } from '../../ml/saved.js';
+import { checkOneArgument, secondArgument } from '../../ml/second-argument.js';
 import { SetsFMParams } from './accessors.js';
 import { FMClassificationModel, FMRegressionModel } from './models.js';
 import {
@@ -31,6 +32,7 @@ export class FMClassifier extends SetsFMParams<FMClassifierParams> {
 
   constructor(params?: Partial<FMClassifierParams & { uid: string }>) {
     super();
+    checkOneArgument('new FMClassifier', arguments);
     const [uid, given] = takeUid<FMClassifierParams>(params, 'fmc');
     this.uid = uid;
     this.params = DEFAULT_CLASSIFIER_PARAMS.with(given);
@@ -65,13 +67,20 @@ export class FMClassifier extends SetsFMParams<FMClassifierParams> {
     return new FMClassifier({ ...this.params.with(extra).values, uid: this.uid });
   }
 
-  /** Trains on the features and label columns, on this thread. */
-  fit(data: Data): FMClassificationModel {
-    const params = this.params.all();
-    const rows = readLabelledRows(toFrame(data), params, true);
+  /**
+   * Trains on the features and label columns, on this thread.
+   * @param extra are params for this fit alone, as in `copy(extra).fit(data)`.
+   */
+  fit(data: Data, extra?: Partial<FMClassifierParams>): FMClassificationModel {
+    if (secondArgument(arguments) !== undefined) return this.copy(extra).fit(data);
+    const [frame, params] = [toFrame(data), this.params.all()];
+    const rows = readLabelledRows(frame, params, true);
     const labels = rows.label as Float64Array;
     if (!labels.includes(1 - labels[0])) throw oneClassError(params.labelCol, labels[0]);
-    return FMClassificationModel.of(this.uid, this.params, train(rows, rows.numCols, { ...params, logistic: true }));
+    const trained = train(rows, rows.numCols, { ...params, logistic: true }, (at) =>
+      cellName(frame, params.featuresCol, at),
+    );
+    return FMClassificationModel.of(this.uid, this.params, trained);
   }
 
   override toString(): string {
@@ -99,6 +108,7 @@ export class FMRegressor extends SetsFMParams<FMRegressorParams> {
 
   constructor(params?: Partial<FMRegressorParams & { uid: string }>) {
     super();
+    checkOneArgument('new FMRegressor', arguments);
     const [uid, given] = takeUid<FMRegressorParams>(params, 'fmr');
     this.uid = uid;
     this.params = DEFAULT_REGRESSOR_PARAMS.with(given);
@@ -109,11 +119,18 @@ export class FMRegressor extends SetsFMParams<FMRegressorParams> {
     return new FMRegressor({ ...this.params.with(extra).values, uid: this.uid });
   }
 
-  /** Trains on the features and label columns, on this thread. */
-  fit(data: Data): FMRegressionModel {
-    const params = this.params.all();
-    const rows = readLabelledRows(toFrame(data), params, false);
-    return FMRegressionModel.of(this.uid, this.params, train(rows, rows.numCols, { ...params, logistic: false }));
+  /**
+   * Trains on the features and label columns, on this thread.
+   * @param extra are params for this fit alone, as in `copy(extra).fit(data)`.
+   */
+  fit(data: Data, extra?: Partial<FMRegressorParams>): FMRegressionModel {
+    if (secondArgument(arguments) !== undefined) return this.copy(extra).fit(data);
+    const [frame, params] = [toFrame(data), this.params.all()];
+    const rows = readLabelledRows(frame, params, false);
+    const trained = train(rows, rows.numCols, { ...params, logistic: false }, (at) =>
+      cellName(frame, params.featuresCol, at),
+    );
+    return FMRegressionModel.of(this.uid, this.params, trained);
   }
 
   override toString(): string {

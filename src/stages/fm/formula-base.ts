@@ -1,5 +1,6 @@
 // What the results of `fmClassifier` and `fmRegressor` share: a fitted formula that feeds a trained machine directly,
 // with no table in between.
+
 import type { Table } from 'apache-arrow';
 import type { Data, Frame } from '../../columns/frame.js';
 import { defaultBatchRows } from '../../encode/batches.js';
@@ -10,6 +11,7 @@ import type { FeatureRows } from '../../ml/feature-rows.js';
 import { inputsOf, type ModelInput } from '../../ml/inputs.js';
 import { notesOf } from '../../ml/notes.js';
 import { savedStages } from '../../ml/saved.js';
+import { checkOneArgument } from '../../ml/second-argument.js';
 import { formulaRows, withValidLabels } from '../rformula/feature-rows.js';
 import type { RFormulaModel } from '../rformula/model.js';
 import type { FMClassificationModel, FMRegressionModel } from './models.js';
@@ -58,6 +60,7 @@ export abstract class FormulaFMModel<Machine extends FMClassificationModel | FMR
 
   /** The same as `predict`, so that the model can be a stage of a pipeline. */
   transform(data: Data): Table {
+    checkOneArgument('transform', arguments);
     return this.predict(data);
   }
 

@@ -17,6 +17,7 @@ import { checkIsFree } from '../../ml/output-names.js';
 import type { PipelineRow, RowResult } from '../../ml/pipeline-row.js';
 import { noRowsError } from '../../ml/row-checks.js';
 import type { ScoredClasses, ScoredNumbers } from '../../ml/scored-rows.js';
+import { checkOneArgument } from '../../ml/second-argument.js';
 import { printedAs } from '../../ml/weights-text.js';
 import type { RFormulaModel } from '../rformula/model.js';
 import { FormulaFMModel } from './formula-base.js';
@@ -51,6 +52,7 @@ export class FormulaFMClassificationModel extends FormulaFMModel<FMClassificatio
 
   /** The input's columns, then `rawPrediction`, `probability`, and `prediction` as one of `labels`. */
   predict(data: Data): Table {
+    checkOneArgument('predict', arguments);
     const frame = toFrame(data);
     for (const column of ['rawPrediction', 'probability', 'prediction']) checkIsFree(frame, column);
     const { raws, rowIndex } = this.scoreFrame(frame);
@@ -63,6 +65,7 @@ export class FormulaFMClassificationModel extends FormulaFMModel<FMClassificatio
 
   /** The prediction for one row, or null if the row is skipped. */
   predictRow(row: object): { prediction: ClassValue; probability: number[] } | null {
+    checkOneArgument('predictRow', arguments);
     const raw = this.scoreRow(row);
     if (raw === undefined) return null;
     return { prediction: this.labels[classOf(raw, this.#thresholds)], probability: probabilitiesOf(raw) };
@@ -80,6 +83,7 @@ export class FormulaFMClassificationModel extends FormulaFMModel<FMClassificatio
 
   /** Measures the model on data that has the response. */
   evaluate(data: Data): WithBaseline<ClassifierMetrics> {
+    checkOneArgument('evaluate', arguments);
     const rows = this.scoreLabelled(toFrame(data));
     if (rows.labels.length === 0) throw noRowsError(this.innerStages[0].encoder.spec.label?.column);
     return metricsOf(rows);
@@ -115,6 +119,7 @@ export class FormulaFMRegressionModel extends FormulaFMModel<FMRegressionModel> 
 
   /** The input's columns, and then `prediction`. */
   predict(data: Data): Table {
+    checkOneArgument('predict', arguments);
     const frame = toFrame(data);
     checkIsFree(frame, 'prediction');
     const { raws, rowIndex } = this.scoreFrame(frame);
@@ -123,6 +128,7 @@ export class FormulaFMRegressionModel extends FormulaFMModel<FMRegressionModel> 
 
   /** The prediction for one row, or null if the row is skipped. */
   predictRow(row: object): { prediction: number } | null {
+    checkOneArgument('predictRow', arguments);
     const prediction = this.scoreRow(row);
     return prediction === undefined ? null : { prediction };
   }
@@ -138,6 +144,7 @@ export class FormulaFMRegressionModel extends FormulaFMModel<FMRegressionModel> 
 
   /** Measures the model on data that has the response. */
   evaluate(data: Data): WithBaseline<RegressionMetrics> {
+    checkOneArgument('evaluate', arguments);
     return metricsOf(this.scoreLabelled(toFrame(data)));
   }
 

@@ -9,7 +9,7 @@ import { parseFormula } from '../../formula/parse.js';
 import { TEXT } from '../../ml/params.js';
 import { noRowsError } from '../../ml/row-checks.js';
 import type { RFormula } from '../rformula/estimator.js';
-import { formulaRows, withValidLabels } from '../rformula/feature-rows.js';
+import { featureNamer, formulaRows, withValidLabels } from '../rformula/feature-rows.js';
 import type { RFormulaModel } from '../rformula/model.js';
 import { CLASSIFIER_TRAINING, type TrainingParams } from './params.js';
 import { type Trained, type Training, train } from './trainer.js';
@@ -60,5 +60,5 @@ export function trainByPlan<Model>(data: Data, planFor: (frame: Frame) => Traini
   const { encoder } = fitted;
   const rows = withValidLabels(encoder, formulaRows(encoder, encoder.binder().bind(frame), 0, frame.numRows));
   if (rows.numRows === 0) throw noRowsError(encoder.spec.label?.column);
-  return model(train(rows, rows.numCols, training));
+  return model(train(rows, rows.numCols, training, featureNamer(encoder)));
 }

@@ -1,4 +1,5 @@
 // Trained factorization machines, which score a column of vectors.
+
 import type { Table } from 'apache-arrow';
 import type { Data, Frame } from '../../columns/frame.js';
 import { toFrame } from '../../columns/to-frame.js';
@@ -16,6 +17,7 @@ import type { Params } from '../../ml/params.js';
 import type { PipelineRow, RowResult } from '../../ml/pipeline-row.js';
 import { savedForm } from '../../ml/saved.js';
 import type { ScoredClasses, ScoredNumbers } from '../../ml/scored-rows.js';
+import { checkOneArgument } from '../../ml/second-argument.js';
 import { HasFMParams } from './accessors.js';
 import { CLASSIFIER_TRAINING, type FMClassifierParams, type FMRegressorParams, savedParams } from './params.js';
 import { type Coefficients, coefficientsOf, Scorer } from './scorer.js';
@@ -57,6 +59,11 @@ export abstract class FMModel<P extends FMRegressorParams> extends HasFMParams<P
   /** @internal */
   get columnUse(): ColumnUse {
     return predictorColumnUse(this.#params.all(), this.numFeatures);
+  }
+
+  /** What training noticed that is legal but probably a mistake, each with its remedy. Notes are not saved. */
+  get notes(): readonly string[] {
+    return Object.freeze(this.#scorer.trained.notes ?? []);
   }
 
   /** The linear weight of each feature. */
@@ -172,6 +179,7 @@ export class FMClassificationModel extends FMModel<FMClassifierParams> {
 
   /** The input's columns, then `rawPrediction`, `probability` and `prediction`. */
   transform(data: Data): Table {
+    checkOneArgument('transform', arguments);
     const frame = toFrame(data);
     const { rawPredictionCol, probabilityCol, predictionCol, thresholds } = this.params.all();
     checkOutputNames(frame, { rawPredictionCol, probabilityCol, predictionCol });
@@ -195,16 +203,19 @@ export class FMClassificationModel extends FMModel<FMClassifierParams> {
 
   /** The class, 0 or 1, of one feature vector. */
   predict(features: ArrayLike<number>): number {
+    checkOneArgument('predict', arguments);
     return classOf(this.scoreVector(features), this.getThresholds());
   }
 
   /** The probability of each class for one feature vector. */
   predictProbability(features: ArrayLike<number>): number[] {
+    checkOneArgument('predictProbability', arguments);
     return probabilitiesOf(this.scoreVector(features));
   }
 
   /** Measures the model on data with the features and label columns. */
   evaluate(data: Data): WithBaseline<ClassifierMetrics> {
+    checkOneArgument('evaluate', arguments);
     return metricsOf(this.scoreLabelled(toFrame(data)));
   }
 
@@ -232,6 +243,7 @@ export class FMRegressionModel extends FMModel<FMRegressorParams> {
 
   /** The input's columns, and then `prediction`. */
   transform(data: Data): Table {
+    checkOneArgument('transform', arguments);
     const frame = toFrame(data);
     const predictionCol = this.getPredictionCol();
     checkOutputNames(frame, { predictionCol });
@@ -248,11 +260,13 @@ export class FMRegressionModel extends FMModel<FMRegressorParams> {
 
   /** The prediction for one feature vector. */
   predict(features: ArrayLike<number>): number {
+    checkOneArgument('predict', arguments);
     return this.scoreVector(features);
   }
 
   /** Measures the model on data with the features and label columns. */
   evaluate(data: Data): WithBaseline<RegressionMetrics> {
+    checkOneArgument('evaluate', arguments);
     return metricsOf(this.scoreLabelled(toFrame(data)));
   }
 

@@ -15,12 +15,15 @@ import {
 import { borrowKernel, returnKernel } from '../../kernel/lease.js';
 import { JavaRandom } from './java-random.js';
 import type { TrainingParams } from './params.js';
+import { featureSizes, scaleNotes } from './scale-note.js';
 
 /** What training learned. */
 export interface Trained extends FmShape {
   /** The parameter vector, as the kernel lays it out. */
   readonly parameters: Float64Array;
   readonly objectiveHistory: readonly number[];
+  /** What training noticed. It is not saved. */
+  readonly notes?: readonly string[];
 }
 
 /** All that training is told. */
@@ -35,13 +38,18 @@ const MAX_BYTES = 2 ** 32 - 2 ** 26;
 /** How many vectors of parameters each solver holds: the weights and their gradient, and for Adam two moments more. */
 const VECTOR_COUNTS = { gd: 2, adamW: 4 };
 
-/** Trains on these rows, on this thread. */
-export function train(matrix: SparseRows, numFeatures: number, training: Training): Trained {
+/** Trains on these rows, on this thread. `nameOf` names a feature for a note. */
+export function train(
+  matrix: SparseRows,
+  numFeatures: number,
+  training: Training,
+  nameOf: (feature: number) => string,
+): Trained {
   const trainer = new Trainer(numFeatures, training);
   try {
     for (let pass = trainer.nextPass(); pass; pass = trainer.nextPass())
       trainer.learn(trainer.machine.pass([matrix], pass));
-    return trainer.result();
+    return { ...trainer.result(), notes: scaleNotes(featureSizes([matrix], numFeatures), nameOf) };
   } finally {
     trainer.release();
   }

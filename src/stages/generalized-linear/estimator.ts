@@ -1,6 +1,7 @@
 import type { Data } from '../../columns/frame.js';
 import { toFrame } from '../../columns/to-frame.js';
 import { LinearEstimator } from '../../ml/linear-estimator.js';
+import { checkOneArgument, secondArgument } from '../../ml/second-argument.js';
 import { readTrainingRows } from '../../ml/solvers/training-rows.js';
 import { fitGeneralizedLinear } from './fit.js';
 import { GeneralizedLinearRegressionModel } from './model.js';
@@ -20,6 +21,7 @@ export class GeneralizedLinearRegression extends LinearEstimator<GeneralizedLine
 
   constructor(params?: Partial<GeneralizedLinearRegressionParams & { uid: string }>) {
     super(DEFAULT_GLR_PARAMS, 'glm', params);
+    checkOneArgument('new GeneralizedLinearRegression', arguments);
   }
 
   getFamily(): string {
@@ -83,8 +85,12 @@ export class GeneralizedLinearRegression extends LinearEstimator<GeneralizedLine
     return new GeneralizedLinearRegression({ ...this.params.with(extra).values, uid: this.uid });
   }
 
-  /** Fits the features and label columns, on this thread. */
-  fit(data: Data): GeneralizedLinearRegressionModel {
+  /**
+   * Fits the features and label columns, on this thread.
+   * @param extra are params for this fit alone, as in `copy(extra).fit(data)`.
+   */
+  fit(data: Data, extra?: Partial<GeneralizedLinearRegressionParams>): GeneralizedLinearRegressionModel {
+    if (secondArgument(arguments) !== undefined) return this.copy(extra).fit(data);
     const params = this.params.all();
     const distribution = distributionOf(params);
     const { weights, notes } = fitGeneralizedLinear(readTrainingRows(toFrame(data), params), distribution, params);

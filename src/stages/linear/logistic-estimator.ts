@@ -7,6 +7,7 @@ import { requireLabelColumn } from '../../ml/feature-rows.js';
 import { nameInAnyCase } from '../../ml/linear-params.js';
 import { Params } from '../../ml/params.js';
 import { checkClassLabels, oneClassError } from '../../ml/row-checks.js';
+import { checkOneArgument, secondArgument } from '../../ml/second-argument.js';
 import { readTrainingRows, type TrainingRows } from '../../ml/solvers/training-rows.js';
 import { ELASTIC_NET_PARAMS, ElasticNetEstimator, type ElasticNetParams } from './elastic-net-estimator.js';
 import {
@@ -53,6 +54,7 @@ export class LogisticRegression extends ElasticNetEstimator<LogisticRegressionEs
 
   constructor(params?: Partial<LogisticRegressionEstimatorParams & { uid: string }>) {
     super(DEFAULT_LOGISTIC_ESTIMATOR_PARAMS, 'logreg', params);
+    checkOneArgument('new LogisticRegression', arguments);
     const { threshold, thresholds } = this.params.values;
     if (threshold === undefined || !thresholds) return;
     if (thresholds.length !== 2 || Math.abs(threshold - this.getThreshold()) > THRESHOLD_TOLERANCE)
@@ -112,8 +114,12 @@ export class LogisticRegression extends ElasticNetEstimator<LogisticRegressionEs
     return new LogisticRegression({ ...kept.with(extra).values, uid: this.uid });
   }
 
-  /** Fits the features and label columns, on this thread. */
-  fit(data: Data): LogisticRegressionModel {
+  /**
+   * Fits the features and label columns, on this thread.
+   * @param extra are params for this fit alone, as in `copy(extra).fit(data)`.
+   */
+  fit(data: Data, extra?: Partial<LogisticRegressionEstimatorParams>): LogisticRegressionModel {
+    if (secondArgument(arguments) !== undefined) return this.copy(extra).fit(data);
     const [params, frame] = [this.params.all(), toFrame(data)];
     const rows = readTrainingRows(frame, params);
     const numClasses = countClasses(frame, rows, params.labelCol);

@@ -2,6 +2,7 @@ import type { Data } from '../../columns/frame.js';
 import { toFrame } from '../../columns/to-frame.js';
 import { oneOf, rule } from '../../encode/option-rules.js';
 import { Params } from '../../ml/params.js';
+import { checkOneArgument, secondArgument } from '../../ml/second-argument.js';
 import { numberRule } from '../../ml/shared-params.js';
 import { readTrainingRows } from '../../ml/solvers/training-rows.js';
 import { ELASTIC_NET_PARAMS, ElasticNetEstimator, type ElasticNetParams } from './elastic-net-estimator.js';
@@ -47,6 +48,7 @@ export class LinearRegression extends ElasticNetEstimator<LinearRegressionEstima
 
   constructor(params?: Partial<LinearRegressionEstimatorParams & { uid: string }>) {
     super(DEFAULT_LINEAR_ESTIMATOR_PARAMS, 'linReg', params);
+    checkOneArgument('new LinearRegression', arguments);
   }
 
   getSolver(): 'auto' | 'normal' | 'l-bfgs' {
@@ -78,8 +80,12 @@ export class LinearRegression extends ElasticNetEstimator<LinearRegressionEstima
     return new LinearRegression({ ...this.params.with(extra).values, uid: this.uid });
   }
 
-  /** Fits the features and label columns, on this thread. */
-  fit(data: Data): LinearRegressionModel {
+  /**
+   * Fits the features and label columns, on this thread.
+   * @param extra are params for this fit alone, as in `copy(extra).fit(data)`.
+   */
+  fit(data: Data, extra?: Partial<LinearRegressionEstimatorParams>): LinearRegressionModel {
+    if (secondArgument(arguments) !== undefined) return this.copy(extra).fit(data);
     const params = this.params.all();
     const { weights, notes } = fitLinearRegression(readTrainingRows(toFrame(data), params), params);
     return LinearRegressionModel.of(this.uid, this.paramsOfModel(DEFAULT_LINEAR_PARAMS), weights, notes);

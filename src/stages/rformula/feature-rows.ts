@@ -20,6 +20,11 @@ export function formulaRows(
   return checkedRows(encoder, encoder.encode(inputs, start, count, { layout: 'csr', out }) as FeatureRows);
 }
 
+/** Returns a function that names one feature, without building the names of all. */
+export function featureNamer({ spec, mode, plan }: Encoder): (feature: number) => string {
+  return (feature) => featureName(spec, mode, plan.terms, feature);
+}
+
 /** Returns the rows, or throws on a feature that is not finite, naming it and its column. */
 export function checkedRows({ spec, mode, plan }: Encoder, rows: FeatureRows): FeatureRows {
   checkFinite(rows, (feature) => {
