@@ -146,6 +146,11 @@ describe('the forms of a date', () => {
     expect(() => fitted('hour(d)', data).encodeRow({ d: data.d[1] })).toThrow('"d" is an invalid date');
   });
 
+  test('as.Date takes the day as it is written, unless it is given a zone', () => {
+    const data = { d: ['2024-03-10T23:30:00-05:00', '2024-03-10 23:30'] };
+    expect(valuesOf('day(as.Date(d)) + day(as.Date(d, tz = "Europe/Oslo"))', data)).toEqual([10, 11, 10, 10]);
+  });
+
   test('numbers with a format are read as their digits', () => {
     expect(valuesOf('yday(as.Date(n, "%Y%m%d"))', { n: [20240201, 19991231] })).toEqual([32, 365]);
   });

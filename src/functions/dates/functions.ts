@@ -53,7 +53,7 @@ function conversion(isDay: boolean): FunctionDefinition {
       const zone = zoneNamed(call, tz ?? '');
       const parse =
         format === undefined
-          ? isoParser(zone, true, isDay)
+          ? isoParser(zone, true, isDay && !tz)
           : formatParser(format, zone, (problem) => call.error(problem));
       const origin = isoParser(UTC, true)(call.text('origin') ?? '1970-01-01');
       if (Number.isNaN(origin)) throw call.error('needs an origin such as "1970-01-01".');
