@@ -15,7 +15,10 @@ const MAX_IDLE_KERNELS = 3;
 /** The kernels that were given back. They are held weakly, so a program that is done with files frees the memory. */
 const idleKernels: WeakRef<FileKernel>[] = [];
 
-/** Returns the larger binary's module, compiling it if need be. From then on, all new kernels start from it. */
+/**
+ * Returns the larger binary's module, compiling it if need be. From then on, all new kernels start from it.
+ * @internal Left out of the published types, since a project without the DOM's types has no `WebAssembly`.
+ */
 export function fullKernelModule(): WebAssembly.Module {
   return moduleExporting('splitRows', FILE_KERNEL_HEX);
 }

@@ -242,6 +242,10 @@ test('the difference of two times is in seconds, where R picks a unit', () => {
   expect(valuesOf('I(d - e)', { d: DATES.slice(1, 2), e: DATES.slice(0, 1) })).toEqual([3600]);
 });
 
+test('deeply nested sums read their date once', () => {
+  expect(valuesOf(`second(${'('.repeat(40)}d${' + 1)'.repeat(40)})`, { d: DATES })).toEqual([40, 40, 39]);
+});
+
 test('batches of rows may start without their dates', async () => {
   const formula = new RFormula('~ year(d + 86400) + I(d > "2000-01-01") + factor(month(d - 1))', KEEP);
   const batches = [[{ d: null }], DATES.map((d) => ({ d }))];

@@ -1,10 +1,9 @@
 // Dates under `+`, `-` and the comparisons. As in R, the arithmetic is on days, or on seconds if any date has a time.
-
 import type { TextToNumber } from '../../columns/read-strings.js';
 import { quote } from '../../errors.js';
 import type { Chain } from '../../formula/tree.js';
 import type { CompileContext } from '../arguments.js';
-import { type DateValue, mapTexts, type NumberValue, type OperandValue } from '../values.js';
+import { buffered, type DateValue, mapTexts, type NumberValue, type OperandValue } from '../values.js';
 import { isoParser } from './parse-iso.js';
 import { dateNumbers, inZone, numberDates } from './values.js';
 import { UTC, type Zone } from './zone.js';
@@ -22,10 +21,14 @@ export function compileDateChain(
   combine: (numbers: NumberValue[]) => NumberValue,
 ): NumberValue | DateValue {
   const timed = values.find((value) => value.type === 'date' && !value.isDay) as DateValue | undefined;
+  // That time is read first, since the other operands need its zone.
   let zone = UTC;
+  let times: Float64Array;
   const parsers = new Map<Zone, TextToNumber>();
-  const parser = (): TextToNumber =>
-    parsers.get(zone) ?? (parsers.set(zone, isoParser(zone, true, !timed)).get(zone) as TextToNumber);
+  const parser = (): TextToNumber => {
+    if (!parsers.has(zone)) parsers.set(zone, isoParser(zone, true, !timed));
+    return parsers.get(zone) as TextToNumber;
+  };
   let dateCount = 0;
   const numbers = values.map((value, at): NumberValue => {
     const node = operands[at];
@@ -37,6 +40,7 @@ export function compileDateChain(
         node.span,
       );
     dateCount += operators[at - 1]?.text === '-' ? -1 : 1;
+    if (value === timed) return { type: 'number', read: (_, out) => out.set(times) };
     const dates =
       value.type === 'date'
         ? value
@@ -53,8 +57,14 @@ export function compileDateChain(
   const result = combine(numbers);
   const isDate = result.type === 'number' && dateCount === 1;
   if (!timed) return isDate ? numberDates(result, true) : result;
+  const readTimes = buffered({
+    type: 'number',
+    read(window, out) {
+      zone = timed.read(window, out);
+    },
+  });
   const read: DateValue['read'] = (window, out) => {
-    zone = timed.read(window, out);
+    times = readTimes(window);
     result.read(window, out);
     return zone;
   };

@@ -1,5 +1,4 @@
 // Makes dates from columns and from text, and turns them into days, numbers and text.
-
 import type { TextToNumber } from '../../columns/read-strings.js';
 import { quote, RFormulaError } from '../../errors.js';
 import { DAY_SECONDS } from '../../kernel/date-layout.js';
