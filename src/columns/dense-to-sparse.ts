@@ -1,6 +1,6 @@
 import type { Data as ArrowData } from 'apache-arrow';
 import { allocate, LIMITS } from '../errors.js';
-import { Type } from './arrow.js';
+import { denseView } from './dense-view.js';
 import type { CsrArrays } from './sparse-view.js';
 
 /**
@@ -10,7 +10,7 @@ import type { CsrArrays } from './sparse-view.js';
  * any other it returns undefined.
  */
 export function denseToSparse(chunks: readonly ArrowData[]): CsrArrays | undefined {
-  const cells = chunks.map(denseCells);
+  const cells = chunks.map((chunk) => denseView(chunk)?.values);
   if (chunks.length === 0 || !cells.every((own) => own !== undefined)) return undefined;
   const numCols = chunks[0].stride;
   const count = cells.reduce((sum, own) => sum + countNonZero(own), 0);
@@ -34,13 +34,6 @@ export function denseToSparse(chunks: readonly ArrowData[]): CsrArrays | undefin
     }
   }
   return { numCols, indptr, indices: indices.subarray(0, count), values: values.subarray(0, count) };
-}
-
-function denseCells({ typeId, length, stride, nullCount, children: [child] }: ArrowData): Float64Array | undefined {
-  if (typeId !== Type.FixedSizeList || stride === 0 || nullCount !== 0) return undefined;
-  const isPlain = child.typeId === Type.Float && child.values instanceof Float64Array && child.nullCount === 0;
-  const count = length * stride;
-  return isPlain && Math.min(child.length, child.values.length) >= count ? child.values.subarray(0, count) : undefined;
 }
 
 function countNonZero(values: Float64Array): number {

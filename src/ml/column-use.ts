@@ -33,7 +33,7 @@ export interface OutputColumn {
   readonly name: string;
   /** `features` is any vector that a later stage may learn from, and `other` any single value with no role of its own. */
   readonly role: 'features' | 'label' | 'offset' | 'rawPrediction' | 'probability' | 'prediction' | 'other';
-  /** The input whose form it has. It is a vector, and so has its role, only if that one is. */
+  /** The input whose cells it has, with other values. It is a vector only if that one is. */
   readonly shapedLike?: string;
   /** The text of each index, on a column that holds indices or is made from them. */
   readonly labels?: readonly string[];

@@ -1,4 +1,5 @@
 // Reads the features column of a table, for a model to train on or to score.
+
 import { ArrowFrame } from '../columns/arrow-frame.js';
 import { denseToSparse } from '../columns/dense-to-sparse.js';
 import type { Frame } from '../columns/frame.js';
@@ -10,6 +11,7 @@ import { formatCount, quote, RFormulaError } from '../errors.js';
 import { NameFinder } from '../formula/name-finder.js';
 import { readVectors } from './matrix-of.js';
 import { checkFinite, checkLabels, noRowsError } from './row-checks.js';
+import { statedVectorSize } from './vector-size.js';
 
 /** Features as a CSR matrix of doubles, which is the form in which every model takes them. */
 export type FeatureRows = SparseMatrix<Float64Array>;
@@ -77,7 +79,7 @@ function rowsOfOutput(frame: Frame, column: string, labelCol: string | undefined
   const info = frame.describe(column);
   const chunks = frame instanceof ArrowFrame && info.type === 'vector' ? frame.columnData(column) : [];
   const cells = (chunks.length === 1 ? sparseView(chunks[0]) : undefined) ?? denseToSparse(chunks);
-  if (!cells || (vectorAttributes(info).size ?? cells.numCols) !== cells.numCols) return undefined;
+  if (!cells || (statedVectorSize(info) ?? cells.numCols) !== cells.numCols) return undefined;
   const { numRows } = frame;
   const rows: FeatureRows = { layout: 'csr', numRows, ...cells, rowIndex: allRows(numRows) };
   return labelCol === undefined ? rows : { ...rows, label: readNumberColumn(frame, labelCol) };

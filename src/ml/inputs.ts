@@ -12,9 +12,9 @@ export interface ModelInput {
  * know its numbers from its booleans, and takes both, so these are listed as numbers.
  */
 export function inputsOf({ reads }: ColumnUse): readonly ModelInput[] {
-  const inputs = new Map<string, ModelInput>();
-  // Text that one term reads as dates must stay text if another needs that.
-  for (const { name, type = 'number', isOptional } of reads)
-    if (!isOptional && (inputs.get(name)?.type ?? 'date') === 'date') inputs.set(name, Object.freeze({ name, type }));
-  return Object.freeze([...inputs.values()]);
+  const types = new Map<string, ModelInput['type'] | undefined>();
+  // The first reader that knows the type decides, but text that one reads as dates must stay text if another needs that.
+  for (const { name, type, isOptional } of reads)
+    if (!isOptional && (types.get(name) ?? 'date') === 'date') types.set(name, type ?? types.get(name));
+  return Object.freeze([...types].map(([name, type = 'number']) => Object.freeze({ name, type })));
 }

@@ -1,9 +1,6 @@
 // Spark ML's `Pipeline` and `PipelineModel`, which run any stages one after the other.
 import type { Table } from 'apache-arrow';
 import type { Data } from '../columns/frame.js';
-import { allRows } from '../columns/matrix.js';
-import { extendTable, partsOf } from '../columns/table-parts.js';
-import { toFrame } from '../columns/to-frame.js';
 import { checkOptions, checkValue, rule } from '../encode/option-rules.js';
 import { type ColumnUse, chainedColumnUse } from './column-use.js';
 import { evaluateModel } from './evaluate.js';
@@ -15,6 +12,7 @@ import { type PipelineRow, type RowResult, transformRowBy } from './pipeline-row
 import { type RowPrediction, RowRunner } from './predict-row.js';
 import { savedStages } from './saved.js';
 import { isStage, type Model, requireClass, STAGE, type Stage, type StageClass } from './stage.js';
+import { transformInTurn } from './transform-in-turn.js';
 
 const STAGES = rule('an array of estimators and models', (value) => Array.isArray(value) && value.every(isStage));
 const MODELS = rule('fitted models', (value) => (value as Stage[]).every((stage) => 'transform' in stage));
@@ -143,10 +141,7 @@ export class PipelineModel {
 
   /** Runs the data through each stage in turn. The result has the input's columns, and those that each stage adds. */
   transform(data: Data): Table {
-    const [first, ...rest] = this.innerStages;
-    if (first) return rest.reduce((table, stage) => stage.transform(table), first.transform(data));
-    const frame = toFrame(data);
-    return extendTable(partsOf(frame), allRows(frame.numRows), []);
+    return transformInTurn(this.innerStages, data);
   }
 
   /**

@@ -80,6 +80,13 @@ export class SparkFolder {
     return new SparkFolder(path, metadata, depth);
   }
 
+  /** Whether the stage was saved by a Spark before this version. */
+  isOlderThan(major: number, minor: number): boolean {
+    const { sparkVersion } = this.fields({ sparkVersion: v.string() });
+    const [ownMajor, ownMinor] = sparkVersion.split('.').map((part) => Number.parseInt(part, 10));
+    return ownMajor < major || (ownMajor === major && ownMinor < minor);
+  }
+
   /** Those of these params that have a value, set or by default. They are not checked. */
   pick(names: readonly string[]): Record<string, unknown> {
     const all = { ...this.metadata.defaultParamMap, ...this.metadata.paramMap };

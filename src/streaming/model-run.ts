@@ -10,7 +10,7 @@ import { vectorFormula } from '../stages/rformula/vector-formula.js';
 /** What a run writes. */
 export type OutputKind = 'features' | 'predictions';
 
-/** Stages to run in order. The last one adds the column that is written. */
+/** Stages to run in order. The last one adds the column that is written, or names the classes of the one before it. */
 export interface ModelRun {
   readonly stages: readonly Model[];
   readonly output: OutputKind;
@@ -38,24 +38,48 @@ export function predicts(model: Model): boolean {
 export function planRun(model: Model, output: OutputKind, name: string): ModelRun {
   const own = flatStages(model) as Model[];
   const stages = withVectorReader(own);
-  const last = stages.findLastIndex((stage) =>
-    output === 'features' ? addedColumn(stage, output) : isPredictor(stage),
-  );
-  if (last >= 0) return { stages: stages.slice(0, last + 1), output };
+  const last = output === 'features' ? lastWithFeatures(stages) : stages.findLastIndex(isPredictor);
+  const namer =
+    output === 'predictions' ? stages.slice(last + 1).filter((stage) => classNames(stage, stages[last])) : [];
+  if (last >= 0) return { stages: [...stages.slice(0, last + 1), ...namer.slice(0, 1)], output };
   const kinds = own.map(({ kind }) => kind).join(', ');
   throw new RFormulaError('UNSUPPORTED', `There are no ${output} to write, since ${name} has the stages [${kinds}].`);
 }
 
+/** The place of the last stage that is known to add a vector, or else of the last that may. */
+function lastWithFeatures(stages: readonly Model[]): number {
+  const vectors = new Set<string>();
+  let last = -1;
+  for (const [at, stage] of stages.entries()) {
+    const { reads, adds } = stage.columnUse;
+    for (const { name, type } of reads) if (type === 'vector') vectors.add(name);
+    for (const { name, role, shapedLike } of adds) {
+      if (role !== 'features' || (shapedLike !== undefined && !vectors.has(shapedLike))) continue;
+      vectors.add(name);
+      last = at;
+    }
+  }
+  return last >= 0 ? last : stages.findLastIndex((stage) => addedColumn(stage, 'features'));
+}
+
+/** The text that `stage` gives to each of a classifier's predictions, if that is what it does. */
+export function classNames(stage: Model, classifier: Model | undefined): readonly string[] | undefined {
+  const prediction = classifier && 'numClasses' in classifier && addedColumn(classifier, 'prediction');
+  return prediction
+    ? stage.columnUse.adds.find(({ textOf, labels }) => textOf === prediction.name && labels?.length)?.labels
+    : undefined;
+}
+
 /**
  * The stages that must run to measure a model, of which the last predicts. It throws if none predicts a label.
- * @param handleInvalid replaces that of each formula.
+ * @param handleInvalid replaces that of each stage.
  */
 export function planEvaluation(model: Model, handleInvalid?: HandleInvalid): Model[] {
   const stages = stagesToEvaluate(model) as Model[];
   return handleInvalid ? stages.map((stage) => withHandleInvalid(stage, handleInvalid)) : stages;
 }
 
-/** The stage with another `handleInvalid`, if it is a formula or holds one of its own. */
+/** The stage with another `handleInvalid`, if it has that param or holds a formula of its own. */
 export function withHandleInvalid(stage: Model, handleInvalid: HandleInvalid): Model {
   if (stage.kind === 'RFormulaModel') return stage.copy({ handleInvalid });
   return ((stage as EvaluatedModel).withHandleInvalid?.(handleInvalid) ?? stage) as Model;

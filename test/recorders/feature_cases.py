@@ -3,15 +3,23 @@
 from math import inf
 
 from pipeline_case import Case, column, sample_table, with_cells
-from pyspark.ml import Pipeline
+from pyspark.ml import Pipeline, Transformer
 from pyspark.ml import feature as f
 from pyspark.ml.classification import LogisticRegression
 from pyspark.ml.evaluation import RegressionEvaluator
 from pyspark.ml.linalg import Vectors
 from pyspark.ml.regression import LinearRegression
 from pyspark.ml.tuning import CrossValidator, ParamGridBuilder, TrainValidationSplit
+from pyspark.ml.util import DefaultParamsWritable
 
 NAN = "NaN"
+
+
+class Custom(Transformer, DefaultParamsWritable):
+    """A stage in Python, which makes PySpark save whatever holds it by itself."""
+
+    def _transform(self, frame):
+        return frame
 
 
 def rows(**cells):
@@ -38,7 +46,8 @@ def tuned(tuner, estimator, regression, **params):
 def cases():
     keep, skip = {"handleInvalid": "keep"}, {"handleInvalid": "skip"}
     dirty = rows(s={0: None, 1: "new"}, k={2: None, 3: 9}, x={4: None, 5: NAN}, z={6: 7.0, 7: -0.0}, b={8: None})
-    inner, outer = LinearRegression(labelCol="spend"), LinearRegression(labelCol="spend")
+    inner, outer, own = (LinearRegression(labelCol="spend") for _ in range(3))
+    floats = [column("f", "float", [0.1, None, 2.5, NAN, 3.0, -1.0] * 2), column("n", "int", [-1, -2, None, 7] * 3)]
     return {
         "features-indexers": Case(
             [
@@ -71,6 +80,17 @@ def cases():
             with_cells(dirty, spend={1: None, 2: NAN}),
             changed=("spend",),
         ),
+        "features-number-types": Case(
+            [
+                each(f.Imputer, "f n", "f n"),
+                one(f.Imputer, "z", "zMean", missingValue=0.0),
+                join(f.FeatureHasher, "f n z", "hashed", numFeatures=64, categoricalCols=["f", "n", "z"]),
+                each(f.StringIndexer, "f n", "fi ni", stringOrderType="alphabetAsc"),
+            ],
+            sample_table(12) + floats,
+            sample_table(12) + floats,
+            changed=("f", "n"),
+        ),
         "features-scalers": Case(
             [
                 one(f.StandardScaler, "v", "std"),
@@ -79,6 +99,9 @@ def cases():
                 one(f.RobustScaler, "v", "robust"),
                 one(f.RobustScaler, "v", "median", withCentering=True, withScaling=False),
                 one(f.Normalizer, "v", "l1", p=1.0),
+                one(f.StandardScaler, "v", "same", withStd=False),
+                one(f.MaxAbsScaler, "v", "maxAbs"),
+                one(f.Normalizer, "v", "l3", p=3.0),
                 one(f.Normalizer, "std", "largest", p=inf),
                 one(f.Binarizer, "v", "above", threshold=0.5),
                 one(f.Binarizer, "v", "aboveMinus", threshold=-0.5),
@@ -93,6 +116,7 @@ def cases():
                 one(f.StandardScaler, "h", "both", withMean=True),
                 one(f.MinMaxScaler, "h", "minMax"),
                 one(f.MaxAbsScaler, "h", "maxAbs"),
+                one(f.RobustScaler, "h", "robust", withCentering=True, lower=0.1, upper=0.9),
                 one(f.Normalizer, "h", "l2"),
                 one(f.PCA, "h", "pca", k=2),
                 one(f.Binarizer, "h", "above", threshold=0.5),
@@ -115,6 +139,8 @@ def cases():
                 join(f.Interaction, "band sliced spend", "crossed"),
                 join(f.Interaction, "si hot", "pairs"),
                 join(f.Interaction, "k spend", "product"),
+                join(f.Interaction, "si", "alone"),
+                one(f.VectorIndexer, "hot", "twoValued"),
             ],
             rows(spend={0: NAN, 1: 0.0}, k={2: 8}, v={3: [0, 0, 0]}),
         ),
@@ -173,12 +199,22 @@ def cases():
             tuned(CrossValidator, Pipeline(stages=[join(f.VectorAssembler, "x k", "features"), outer]), outer, numFolds=2)
         ),
         "tuning-inside": Case([join(f.VectorAssembler, "x k", "features"), tuned(TrainValidationSplit, inner, inner)]),
+        "tuning-python": Case(
+            tuned(TrainValidationSplit, Pipeline(stages=[join(f.VectorAssembler, "x", "features"), Custom(), own]), own),
+            refuse="Custom, in bestModel",
+        ),
+        "refused-stages": Case(
+            [one(f.Tokenizer, "s", "words"), Pipeline(stages=[one(f.StringIndexer, "t", "ti"), one(f.DCT, "v", "waves")])],
+            refuse="2 stages",
+        ),
         "refused-unseen": Case([one(f.StringIndexer, "s", "si")], rows(s={1: "new"}), error="UNSEEN_LEVEL"),
         "refused-null": Case([one(f.StringIndexer, "s", "si")], rows(s={1: None}), error="MISSING_VALUE"),
         "refused-index": Case([one(f.IndexToString, "k", "o", labels=["a"])], error="UNSEEN_LEVEL"),
         "refused-category": Case([one(f.OneHotEncoder, "k", "o")], rows(k={1: 4}), error="UNSEEN_LEVEL"),
         "refused-nan": Case([join(f.VectorAssembler, "x", "o")], rows(x={1: NAN}), error="MISSING_VALUE"),
         "refused-bounds": Case([one(f.Bucketizer, "x", "o", splits=[0, 1, 2], **keep)], error="UNSEEN_LEVEL"),
+        "refused-cell": Case([one(f.VectorIndexer, "v", "o", maxCategories=2)], rows(v={1: [1, 2, 5]}), error="UNSEEN_LEVEL"),
+        "refused-bucket": Case([one(f.Bucketizer, "x", "o", splits=[-inf, 0, inf])], rows(x={1: NAN}), error="MISSING_VALUE"),
         "refused-size": Case([f.VectorSizeHint(inputCol="v", size=2)], error="VECTOR_LENGTH"),
         "refused-product": Case([join(f.Interaction, "x k", "o")], rows(k={1: None}), error="MISSING_VALUE"),
     }

@@ -42,5 +42,7 @@ class Case:
     fit: list = field(default_factory=lambda: sample_table(60))
     # Our error code, where Spark must refuse `apply`.
     error: str = None
+    # What our message must hold, where we must refuse to load the model.
+    refuse: str = None
     # The input columns that the stages replace.
     changed: tuple = ()

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from pyspark.ml import Pipeline, PipelineModel
 from pyspark.ml.classification import FMClassifier, LogisticRegression
-from pyspark.ml.feature import RFormula, StandardScaler
+from pyspark.ml.feature import RFormula
 from pyspark.ml.regression import FMRegressor, LinearRegression
 from pyspark.ml.wrapper import JavaParams
 from pyspark.sql import DataFrame
@@ -56,7 +56,6 @@ def estimators():
         "lasso": pipeline("x ~ v + n + b", LinearRegression(**lasso)),
         "fm-classifier": pipeline("y ~ x + v", FMClassifier(maxIter=3, fitLinear=False, thresholds=[0.7, 0.3])),
         "fm-regressor": pipeline("x ~ v + b", FMRegressor(maxIter=3, stepSize=0.1, seed=-(2**63))),
-        "unsupported": pipeline("x ~ b", StandardScaler(inputCol="features", outputCol="scaled")),
     }
 
 

@@ -5,7 +5,8 @@
 
 The cases are the `cases()` of each module in MODULES, by name: see pipeline_case.py. With words, only the cases that
 have one of them in their name are run. A case.json has the table `apply`, and then either Spark's `error`, or the
-surviving `rows`, every added or changed column in `expect`, and the metadata of those in `mlAttr`.
+surviving `rows`, every added or changed column in `expect`, and the metadata of those in `mlAttr`. For a model that we
+must not load, it has only `refuse`.
 """
 
 import importlib
@@ -35,6 +36,8 @@ def record(spark, case, folder):
     estimator = Pipeline(stages=case.stages) if isinstance(case.stages, list) else case.stages
     model = estimator.fit(to_frame(spark, case.fit).cache())
     model.write().overwrite().save(str(folder / "model"))
+    if case.refuse:
+        return {"refuse": case.refuse}
     frame = to_frame(spark, case.apply, numbered=True)
     try:
         table = model.transform(frame)

@@ -47,8 +47,7 @@ const TABLE = [
 test("Spark's models give Spark's output here", LONG_TIMEOUT, async (context) => {
   const folder = scratchFolder();
   runPython(sparkPython(context), [RECORDER, 'train', folder]);
-  await expect(load(join(folder, 'unsupported/model'))).rejects.toThrow(/StandardScalerModel/);
-  for (const name of readdirSync(folder).filter((other) => other !== 'unsupported')) {
+  for (const name of readdirSync(folder)) {
     const model = await load(join(folder, name, 'model'));
     for (const own of [fromJSON(JSON.stringify(model)), model]) expectSparkOutput(own, caseIn(join(folder, name)));
   }

@@ -39,7 +39,8 @@ function cellsIn(table, name) {
   return [...column].map((cell, row) => cell && rowsOf(matrixOf({ [name]: column.slice(row, row + 1) }, name))[0]);
 }
 
-function expectTable(model, { apply, rows, expect: spark, mlAttr = {} }) {
+/** Expects `transform` to give the rows, the columns and the metadata of a case.json. */
+export function expectTable(model, { apply, rows, expect: spark, mlAttr = {} }) {
   const numbers = { name: '__row', type: 'int', values: apply[0].values.map((_, row) => row) };
   const table = model.transform(arrowTable([...apply, numbers]));
   expect(cellsIn(table, numbers.name)).toEqual(rows);
@@ -84,6 +85,8 @@ export async function expectSparkPipeline(folder) {
     return;
   }
   for (const model of [loaded, first]) expectTable(model, recorded);
+  // A row object cannot hold a 32-bit float.
+  if (recorded.apply.some(({ type }) => type === 'float')) return;
   // Only a table shows which columns are integers, so an Imputer must have seen one. The JSON keeps what it showed.
   const hasImputer = JSON.stringify(second).includes('"ImputerModel"');
   for (const model of [first, hasImputer ? fromJSON(JSON.stringify(first)) : second]) expectRows(model, recorded);

@@ -1,4 +1,5 @@
 // Binarizer, which gives 1 for each number, or each cell of a vector, that is above a threshold, and 0 for any other.
+import * as v from 'valibot';
 import { columnForEach, defineFeature } from './define-feature.js';
 import { checkType, type Input } from './input.js';
 import { numberOutput, type Output, vectorOutput } from './output.js';
@@ -8,7 +9,9 @@ import { listsText } from './summary-text.js';
 import { startOf, toDense, withValues } from './values.js';
 
 export const binarizer = defineFeature('Binarizer', {
-  params: () => ({ ...eachToOne(), thresholds: doubles() }),
+  params: () => ({ ...eachToOne(), thresholds: doubles(), keepsNull: v.boolean() }),
+  // Spark 4 gives 0 for a null.
+  versionParams: (folder) => ({ keepsNull: folder.isOlderThan(4, 0) }),
   create: (params, _, kind) => ({
     reads: columnForEach(params, undefined, 'features', params.thresholds).reads,
     adds: params.outputCols.map((name, at) => ({ name, role: 'features', shapedLike: params.inputCols[at] })),
@@ -21,17 +24,18 @@ export const binarizer = defineFeature('Binarizer', {
     plan: (inputs) => ({
       outputs: inputs.map((input, at) => {
         checkType(kind, input, ['number', 'vector']);
-        return outputOf(input, params.outputCols[at], params.thresholds[at]);
+        return outputOf(input, params.outputCols[at], params.thresholds[at], params.keepsNull);
       }),
     }),
   }),
 });
 
-function outputOf(input: Input, name: string, threshold: number): Output {
+function outputOf(input: Input, name: string, threshold: number, keepsNull: boolean): Output {
   if (input.type !== 'vector')
-    return numberOutput(name, { type: 'binary' }, (rows) => ({
-      values: above(rows, rows.numbers(input).values, rows.count, threshold),
-    }));
+    return numberOutput(name, { type: 'binary' }, (rows) => {
+      const { values, missing } = rows.numbers(input);
+      return { values: above(rows, values, rows.count, threshold), missing: keepsNull ? missing : undefined };
+    });
   const size = input.size ?? 0;
   // A zero that is not stored is above a negative threshold.
   const isSparse = input.isSparse && !(threshold < 0);

@@ -19,6 +19,7 @@ export const bucketizer = defineFeature('Bucketizer', {
     checkSaved(splitsArray.every(ascend), 'its splits are fewer than three, or do not ascend');
     return {
       ...columnForEach(params, 'number', 'other', splitsArray),
+      canSkip: true,
       describe: () => listsText(inputCols, 'splits', splitsArray),
       plan: (inputs) => ({
         // The rows go first, so that a number outside the splits is no error in a row that another column drops.
@@ -57,7 +58,7 @@ function toBuckets(rows: Rows, input: Input, splits: Float64Array, keeps: boolea
       const problem = `${value} in column ${quote(input.name)} is outside the splits, from ${splits[0]} to ${splits.at(-1)}`;
       throw rows.error('UNSEEN_LEVEL', input, row, problem);
     } else if (keeps) buckets[row] = splits.length - 1;
-    else throw rows.error('MISSING_VALUE', input, row, `column ${quote(input.name)} is NaN`, 'keep', 'skip');
+    else throw rows.error('MISSING_VALUE', input, row, `column ${quote(input.name)} is NaN`, true);
   }
   return { values: buckets, missing };
 }

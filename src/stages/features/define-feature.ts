@@ -13,6 +13,8 @@ type Parsed<Entries extends v.ObjectEntries> = v.InferOutput<v.ObjectSchema<Entr
 interface FeatureParts<Params extends v.ObjectEntries, Learned extends v.ObjectEntries> {
   /** The schemas of the params that bear on `transform`, under Spark's names. They are built on first use. */
   params(): Params;
+  /** Params of our own, for what depends on the version of Spark that saved the stage. */
+  versionParams?(folder: SparkFolder): object;
   /** The schemas of what the stage has learned, in our saved form. */
   data?(): Learned;
   /** Reads what the stage has learned from Spark's folder, where that is not just the columns that `data` lists. */
@@ -33,10 +35,12 @@ export function defineFeature<Kind extends string, Params extends v.ObjectEntrie
     restore(saved) {
       const params = parseSaved(v.object(parts.params()), saved.params, 'params');
       const data = parts.data && saved.field('data', v.object(parts.data()));
-      const feature = parts.create(params, data as Parsed<Learned>, kind);
-      const names = feature.adds.map(({ name }) => name);
+      const stage = new FeatureModel(kind, saved.uid, data ? { params, data } : { params }, (own) =>
+        parts.create(own.params as Parsed<Params>, own.data as Parsed<Learned>, kind),
+      );
+      const names = stage.columnUse.adds.map(({ name }) => name);
       checkSaved(new Set(names).size === names.length, 'two of its outputs have the same name');
-      return new FeatureModel(kind, saved.uid, data ? { params, data } : { params }, feature);
+      return stage;
     },
     summarize(stage) {
       const { reads, adds, describe } = stage.columnUse;
@@ -54,7 +58,7 @@ export function defineFeature<Kind extends string, Params extends v.ObjectEntrie
     spark: {
       className: `feature.${kind}`,
       async read(folder) {
-        const params = readParams(folder, Object.keys(parts.params()));
+        const params = { ...readParams(folder, Object.keys(parts.params())), ...parts.versionParams?.(folder) };
         if (!parts.data) return { params };
         return { params, data: await (parts.readData?.(folder, params) ?? folder.data(parts.data())) };
       },
@@ -81,6 +85,14 @@ export function vectorToVector(params: { inputCol: string; outputCol: string }, 
   return {
     reads: [{ name: params.inputCol, type: 'vector', size }],
     adds: [{ name: params.outputCol, role: 'features' }],
+  };
+}
+
+/** Like `vectorToVector`, for a stage whose output has a cell for each cell of its input. */
+export function cellForCell(params: { inputCol: string; outputCol: string }, size?: number): ColumnUse {
+  return {
+    ...vectorToVector(params, size),
+    adds: [{ name: params.outputCol, role: 'features', shapedLike: params.inputCol }],
   };
 }
 

@@ -4,6 +4,7 @@ import * as v from 'valibot';
 import { javaText } from '../../columns/java-text.js';
 import { CodeCache } from '../../encode/code-cache.js';
 import { sparkBucket } from '../../functions/murmur.js';
+import { CODE_NULL } from '../../kernel/layout.js';
 import { countSchema } from '../../ml/count-schema.js';
 import { defineFeature } from './define-feature.js';
 import { checkType, type Input } from './input.js';
@@ -13,14 +14,11 @@ import type { Rows } from './rows.js';
 import { manyToOne, texts } from './saved-values.js';
 import { SparseBuilder, type Vectors } from './values.js';
 
-/** What one column adds to each row: `values`, or else 1, to the cell in `cells`. */
+/** What one column adds to each row: `values`, or else 1, to the cell in `cells`. A null has `CODE_NULL`. */
 interface Hashed {
   readonly cells: Int32Array;
   readonly values?: Float64Array;
 }
-
-/** The cell of a null, which adds nothing. */
-const NO_CELL = -1;
 
 export const featureHasher = defineFeature('FeatureHasher', {
   params: () => ({
@@ -60,11 +58,7 @@ export const featureHasher = defineFeature('FeatureHasher', {
 
 function textHasher(input: Input, cellOf: (text: unknown) => number): (rows: Rows) => Hashed {
   const cache = new CodeCache(cellOf);
-  return (rows) => {
-    const [strings, cells] = [rows.strings(input), rows.integers(rows.count)];
-    for (let row = 0; row < cells.length; row++) cells[row] = strings[row] === null ? NO_CELL : cache.get(strings[row]);
-    return { cells };
-  };
+  return (rows) => ({ cells: rows.mapStrings(input, cache) });
 }
 
 /** @param cellOf gets a number, or a bigint where a double would round it. */
@@ -74,7 +68,7 @@ function levelHasher(input: Input, cellOf: (value: unknown) => number): (rows: R
     const [{ values, missing }, cells] = [rows.numbers(input), rows.integers(rows.count)];
     for (let row = 0; row < cells.length; row++) {
       const value = Math.abs(values[row]) > Number.MAX_SAFE_INTEGER ? rows.valueAt(input, row) : values[row];
-      cells[row] = missing?.[row] ? NO_CELL : cache.get(value);
+      cells[row] = missing?.[row] ? CODE_NULL : cache.get(value);
     }
     return { cells };
   };
@@ -83,7 +77,7 @@ function levelHasher(input: Input, cellOf: (value: unknown) => number): (rows: R
 function numberHasher(input: Input, cell: number): (rows: Rows) => Hashed {
   return (rows) => {
     const [{ values, missing }, cells] = [rows.numbers(input), rows.integers(rows.count)];
-    for (let row = 0; row < cells.length; row++) cells[row] = missing?.[row] ? NO_CELL : cell;
+    for (let row = 0; row < cells.length; row++) cells[row] = missing?.[row] ? CODE_NULL : cell;
     return { cells, values };
   };
 }
@@ -93,7 +87,7 @@ function addUp(rows: Rows, columns: readonly Hashed[], size: number): Vectors {
   for (let row = 0; row < rows.count; row++) {
     for (let at = 0; at < columns.length; at++) {
       const { cells, values } = columns[at];
-      if (cells[row] !== NO_CELL) out.add(cells[row], values ? values[row] : 1);
+      if (cells[row] !== CODE_NULL) out.add(cells[row], values ? values[row] : 1);
     }
     out.endRow();
   }

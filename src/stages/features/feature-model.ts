@@ -12,6 +12,7 @@ import { PLAIN_NUMBERS } from '../../columns/plain-to-arrow.js';
 import { extendTable, type NewColumn, partsOf, type TableParts } from '../../columns/table-parts.js';
 import { toFrame } from '../../columns/to-frame.js';
 import { RFormulaError } from '../../errors.js';
+import type { HandleInvalid } from '../../fit/spec.js';
 import { NameFinder } from '../../formula/name-finder.js';
 import type { ColumnUse } from '../../ml/column-use.js';
 import { numberColumn } from '../../ml/output-columns.js';
@@ -31,6 +32,10 @@ export interface Feature extends ColumnUse {
   plan(inputs: readonly Input[]): FeaturePlan;
   /** What `rformula summary` prints after the names of the columns. */
   describe?(): string;
+  /** Whether its param `handleInvalid` can be `'skip'`. */
+  readonly canSkip?: boolean;
+  /** Set where the output's metadata comes from the input's, so that the size in `reads` cannot stand in for it. */
+  readonly passesMetadata?: boolean;
   /** Whether the outputs are the inputs with some values changed, so that they keep their type and may replace them. */
   readonly editsInputs?: boolean;
 }
@@ -44,6 +49,15 @@ export interface FeaturePlan {
   readonly described?: { readonly name: string; readonly mlAttr: string };
 }
 
+/**
+ * What a stage saves: its params, and what it has learned.
+ * @internal
+ */
+export interface FeatureSettings {
+  readonly params: { readonly handleInvalid?: string };
+  readonly data?: object;
+}
+
 /** A plan, and the inputs that it was made for. */
 interface Planned {
   readonly inputs: readonly (Input | undefined)[];
@@ -52,7 +66,8 @@ interface Planned {
 
 /** A feature stage of Spark ML, such as a `StringIndexerModel` or a `VectorAssembler`, from `load`. It only transforms. */
 export class FeatureModel<Kind extends string> {
-  readonly #settings: object;
+  readonly #settings: FeatureSettings;
+  readonly #create: (settings: FeatureSettings) => Feature;
   readonly #feature: Feature;
   #last: Planned | undefined;
   /** What single rows use, as long as they come with the same `sample`. */
@@ -63,11 +78,12 @@ export class FeatureModel<Kind extends string> {
     /** The name of its class in Spark. */
     readonly kind: Kind,
     readonly uid: string,
-    settings: { params: object; data?: object },
-    feature: Feature,
+    settings: FeatureSettings,
+    create: (settings: FeatureSettings) => Feature,
   ) {
     this.#settings = settings;
-    this.#feature = feature;
+    this.#create = create;
+    this.#feature = create(settings);
     Object.freeze(this);
   }
 
@@ -122,6 +138,21 @@ export class FeatureModel<Kind extends string> {
     }
   }
 
+  /**
+   * The stage with `'error'` and `'skip'` swapped. One that keeps invalid values, or cannot skip, stays as it is.
+   * @internal
+   */
+  withHandleInvalid(handleInvalid: HandleInvalid): FeatureModel<Kind> {
+    const { params } = this.#settings;
+    if (!this.#feature.canSkip || (params.handleInvalid !== 'error' && params.handleInvalid !== 'skip')) return this;
+    if (handleInvalid === 'keep') {
+      const message = `Changing handleInvalid to "keep" changes what is learned. Set it on the ${this.kind} in Spark, and fit again.`;
+      throw new RFormulaError('INVALID_PARAM', message);
+    }
+    const settings = { ...this.#settings, params: { ...structuredClone(params), handleInvalid } };
+    return new FeatureModel(this.kind, this.uid, settings, this.#create);
+  }
+
   toString(): string {
     return `${this.kind}: uid=${this.uid}`;
   }
@@ -133,9 +164,11 @@ export class FeatureModel<Kind extends string> {
 
   #inputsIn(frame: ArrowFrame): Planned['inputs'] {
     const finder = new NameFinder(frame);
-    return this.#feature.reads.map(({ name, isOptional }) => {
+    return this.#feature.reads.map(({ name, isOptional, size }) => {
       const found = isOptional ? finder.find(name) : finder.require(name);
-      return found === undefined ? undefined : describeInput(frame, found);
+      return found === undefined
+        ? undefined
+        : describeInput(frame, found, this.#feature.passesMetadata ? undefined : size);
     });
   }
 

@@ -6,6 +6,7 @@ import { type Attribute, numberAttribute, vectorAttributes } from '../../columns
 import { PLAIN_NUMBERS } from '../../columns/plain-to-arrow.js';
 import { formatCount, quote, RFormulaError } from '../../errors.js';
 import { FROM_TEXT_KEY } from '../../ml/column-use.js';
+import { statedVectorSize } from '../../ml/vector-size.js';
 
 /** A column that a stage reads. The `size` of vectors is undefined only if no row and no metadata shows it. */
 export interface Input extends ColumnInfo {
@@ -15,8 +16,11 @@ export interface Input extends ColumnInfo {
   readonly untyped?: 'javascript' | 'text';
 }
 
-/** Describes a column, which must exist. */
-export function describeInput(frame: ArrowFrame, name: string): Input {
+/**
+ * Describes a column, which must exist.
+ * @param usualSize is the size that vectors are taken to have if nothing shows theirs.
+ */
+export function describeInput(frame: ArrowFrame, name: string, usualSize: number | undefined): Input {
   const given = frame.describe(name);
   // A column of nulls has no type of its own, but a VectorSizeHint may have described it.
   const info =
@@ -25,13 +29,7 @@ export function describeInput(frame: ArrowFrame, name: string): Input {
   const untyped = type === PLAIN_NUMBERS ? 'javascript' : metadata.has(FROM_TEXT_KEY) ? 'text' : undefined;
   if (info.type !== 'vector') return { ...info, isSparse: false, untyped };
   const isSparse = type.typeId === Type.Struct;
-  return { ...info, isSparse, size: info.size ?? statedSize(info) ?? firstSize(frame, name) };
-}
-
-/** Finds the size without parsing the metadata, which can name many thousands of cells. */
-function statedSize(info: ColumnInfo): number | undefined {
-  const size = /"num_attrs":(\d+)}$/.exec(info.mlAttr?.slice(-32) ?? '')?.[1];
-  return size === undefined ? vectorAttributes(info).size : Number(size);
+  return { ...info, isSparse, size: info.size ?? statedVectorSize(info) ?? firstSize(frame, name) ?? usualSize };
 }
 
 function firstSize(frame: ArrowFrame, name: string): number | undefined {

@@ -49,18 +49,22 @@ function factorOf(input: Input): Factor {
 }
 
 function productAttributes(factors: readonly Factor[]): Attribute[] {
+  const product = (left: Attribute, right: Attribute): Attribute => ({
+    type: 'numeric',
+    name: `${left.name}:${right.name}`,
+  });
   return factors
-    .map(namesOf)
-    .reduceRight((rights, lefts) => lefts.flatMap((left) => rights.map((right) => `${left}:${right}`)))
-    .map((name) => ({ type: 'numeric', name }));
+    .map(encodedAttributes)
+    .reduceRight((rights, lefts) => lefts.flatMap((left) => rights.map((right) => product(left, right))));
 }
 
-function namesOf({ input, cells }: Factor): string[] {
-  return Array.from({ length: widthOf(input) }, (_, at) => {
+function encodedAttributes({ input, cells }: Factor): Attribute[] {
+  return Array.from({ length: widthOf(input) }, (_, at): Attribute[] => {
     const cell = cells?.[at];
     const name = input.type === 'vector' ? `${input.name}_${cell?.name ?? at}` : (cell?.name ?? input.name);
     const length = nominalCount(cell);
-    return length ? Array.from({ length }, (_, level) => `${name}_${cell?.vals?.[level] ?? level}`) : name;
+    if (!length) return [{ type: 'numeric', name }];
+    return Array.from({ length }, (_, level) => ({ type: 'binary', name: `${name}_${cell?.vals?.[level] ?? level}` }));
   }).flat();
 }
 

@@ -1,6 +1,6 @@
 // Normalizer, which scales each vector to a p-norm of 1. One whose norm is 0 stays as it is.
 import * as v from 'valibot';
-import { defineFeature, vectorToVector } from './define-feature.js';
+import { cellForCell, defineFeature } from './define-feature.js';
 import { checkType } from './input.js';
 import { vectorOutput } from './output.js';
 import type { Rows } from './rows.js';
@@ -10,7 +10,7 @@ import { startOf, type Vectors, withValues } from './values.js';
 export const normalizer = defineFeature('Normalizer', {
   params: () => ({ ...oneToOne(), p: v.pipe(double(), v.number(), v.minValue(1)) }),
   create: (params, _, kind) => ({
-    ...vectorToVector(params),
+    ...cellForCell(params),
     plan([input]) {
       checkType(kind, input, ['vector']);
       const { size = 0, isSparse } = input;

@@ -60,7 +60,7 @@ function encode(rows: Rows, input: Input, count: number, size: number, keeps: bo
     if (!missing?.[row]) {
       if (!isValid && !keeps) {
         const problem = `${value} in column ${quote(input.name)} is the index of none of its ${formatCount(count)} categories`;
-        throw rows.error('UNSEEN_LEVEL', input, row, problem, 'keep');
+        throw rows.error('UNSEEN_LEVEL', input, row, problem);
       }
       const cell = isValid ? value | 0 : count;
       if (cell < size) out.push(cell, 1);

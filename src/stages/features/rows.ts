@@ -1,7 +1,8 @@
 // The rows that a feature stage works on. A stage is written once, against this class, and runs both on a table
 // (table-rows.ts) and on the single row of `predictRow` (single-row.ts).
+import { optionName } from '../../advice.js';
 import { cellError } from '../../columns/column.js';
-import type { Strings } from '../../columns/read-strings.js';
+import type { CodeCache } from '../../encode/code-cache.js';
 import { quote, type RFormulaError, type RFormulaErrorCode } from '../../errors.js';
 import { type Input, isCompressedInSpark } from './input.js';
 import type { LevelFinder } from './level-finder.js';
@@ -26,7 +27,8 @@ export abstract class Rows implements Memory {
   abstract vectorsOrNulls(input: Input, size: number): Vectors;
   /** The length of each vector, or `NULL_VECTOR`. */
   abstract vectorSizes(input: Input): Int32Array;
-  abstract strings(input: Input): Strings;
+  /** What the cache gives for each string, or `CODE_NULL`. */
+  abstract mapStrings(input: Input, cache: CodeCache): Int32Array;
   /** The index of each value among the levels of the finder's list at `list`, or `CODE_NULL` or `CODE_UNSEEN`. */
   abstract codes(input: Input, finder: LevelFinder, list: number): Int32Array;
   /** One cell, for an error's message. */
@@ -59,10 +61,10 @@ export abstract class Rows implements Memory {
 
   /**
    * The error for a cell that the stage cannot take.
-   * @param modes lists the values of `handleInvalid` under which it could.
+   * @param canSkip says whether the stage drops such a row under `handleInvalid: 'skip'`.
    */
-  error(code: RFormulaErrorCode, input: Input, row: number, problem: string, ...modes: string[]): RFormulaError {
-    const advice = modes.length > 0 ? `, or give the stage the handleInvalid ${modes.map(quote).join(' or ')}` : '';
+  error(code: RFormulaErrorCode, input: Input, row: number, problem: string, canSkip = false): RFormulaError {
+    const advice = canSkip ? `, or set ${optionName('handleInvalid')} to "skip"` : '';
     const message = `${problem}, which the ${this.kind} cannot take.\nMend or drop such rows${advice}.`;
     return cellError(code, { column: input.name, firstRow: 0 }, row, message);
   }

@@ -2,7 +2,7 @@
 import * as v from 'valibot';
 import type { SparkFolder } from '../../spark/folder.js';
 import { vectorSchema } from '../../spark/linalg.js';
-import { checkSaved, defineFeature, vectorToVector } from './define-feature.js';
+import { cellForCell, checkSaved, defineFeature } from './define-feature.js';
 import type { Feature } from './feature-model.js';
 import { checkSize, checkType } from './input.js';
 import { vectorOutput } from './output.js';
@@ -90,7 +90,7 @@ function scaler(
   );
   const movesZero = offset.some((value, cell) => value !== 0 || shift[cell] !== 0);
   return {
-    ...vectorToVector(params, size),
+    ...cellForCell(params, size),
     describe: () => cellTable(learned),
     plan([input]) {
       checkType(kind, input, ['vector']);

@@ -1,7 +1,8 @@
 // Presents the row of `predictRow` to a feature stage, as a table of one row that reuses its memory.
 import { NULL_VECTOR } from '../../columns/column.js';
-import type { Strings } from '../../columns/read-strings.js';
 import { type VectorValue, writeDenseIndices } from '../../columns/vector-chunks.js';
+import type { CodeCache } from '../../encode/code-cache.js';
+import { CODE_NULL } from '../../kernel/layout.js';
 import type { PipelineRow } from '../../ml/pipeline-row.js';
 import type { Input } from './input.js';
 import type { LevelFinder } from './level-finder.js';
@@ -69,8 +70,10 @@ export class SingleRow extends Rows {
     return this.integers(1).fill(this.vector(input)?.size ?? NULL_VECTOR);
   }
 
-  strings(input: Input): Strings {
-    return [this.scalar(input) as string | null];
+  mapStrings(input: Input, cache: CodeCache): Int32Array {
+    const [cell, codes] = [this.scalar(input), this.integers(1)];
+    codes[0] = cell === null ? CODE_NULL : cache.get(cell);
+    return codes;
   }
 
   codes(input: Input, finder: LevelFinder, list: number): Int32Array {

@@ -33,7 +33,8 @@ export const stringIndexer = defineFeature('StringIndexerModel', {
         isOptional: true,
         neededFor: outputCols[at],
       })),
-      adds: adds.map((column, at) => ({ ...column, labels: labelsArray[at] })),
+      adds: adds.map(({ name }, at) => ({ name, role: name === 'label' ? name : 'other', labels: labelsArray[at] })),
+      canSkip: true,
       describe: () => listsText(inputCols, 'labels', labelsArray),
       plan: (inputs) => ({
         outputs: inputs.flatMap((input, at) => {
@@ -61,10 +62,10 @@ function toIndices(rows: Rows, input: Input, codes: Int32Array, numLabels: numbe
     else if (mode === 'keep') values[row] = numLabels;
     else if (mode === 'skip') rows.skip(row);
     else if (codes[row] === CODE_NULL)
-      throw rows.error('MISSING_VALUE', input, row, `column ${quote(input.name)} has no value`, 'keep', 'skip');
+      throw rows.error('MISSING_VALUE', input, row, `column ${quote(input.name)} has no value`, true);
     else {
       const problem = `column ${quote(input.name)} has the unseen value ${quote(rows.valueAt(input, row))}`;
-      throw rows.error('UNSEEN_LEVEL', input, row, problem, 'keep', 'skip');
+      throw rows.error('UNSEEN_LEVEL', input, row, problem, true);
     }
   }
   return { values };

@@ -1,11 +1,13 @@
 // Reads the columns of an Arrow table for a feature stage, without a copy where they are laid out as stages make them.
-import { type Data as ArrowData, type Float, Precision, Type } from '../../columns/arrow.js';
+import { type Data as ArrowData, Type } from '../../columns/arrow.js';
 import type { ArrowFrame } from '../../columns/arrow-frame.js';
 import { NULL_VECTOR, type VectorChunk, vectorLengthError } from '../../columns/column.js';
-import { readStrings, type Strings } from '../../columns/read-strings.js';
+import { denseView, doublesView } from '../../columns/dense-view.js';
 import { sparseView } from '../../columns/sparse-view.js';
+import type { CodeCache } from '../../encode/code-cache.js';
 import type { Input } from './input.js';
 import type { LevelFinder } from './level-finder.js';
+import { mapStrings } from './map-strings.js';
 import { Rows } from './rows.js';
 import { NEW_MEMORY, type Numbers, type Vectors } from './values.js';
 
@@ -23,7 +25,7 @@ export class TableRows extends Rows {
   numbers({ name }: Input): Numbers {
     const { count } = this;
     const chunks = this.frame.columnData(name);
-    const shared = chunks.length === 1 ? doublesIn(chunks[0], count) : undefined;
+    const shared = chunks.length === 1 ? doublesView(chunks[0], count) : undefined;
     if (shared) return { values: shared };
     const [values, missing] = [this.doubles(count), new Uint8Array(count)];
     return this.frame.column(name).readNumbers(0, count, values, 0, missing) ? { values, missing } : { values };
@@ -44,8 +46,8 @@ export class TableRows extends Rows {
     return sizes;
   }
 
-  strings({ name }: Input): Strings {
-    return readStrings(this.frame.column(name), 0, this.count);
+  mapStrings({ name }: Input, cache: CodeCache): Int32Array {
+    return mapStrings(this.frame.column(name), this.count, cache);
   }
 
   codes({ name }: Input, finder: LevelFinder, list: number): Int32Array {
@@ -97,18 +99,7 @@ export class TableRows extends Rows {
   }
 }
 
-/** The first `length` values of Arrow data, if they are doubles with no null. */
-function doublesIn({ type, nullCount, values }: ArrowData, length: number): Float64Array | undefined {
-  const isDoubles = type.typeId === Type.Float && (type as Float).precision === Precision.DOUBLE;
-  return isDoubles && nullCount === 0 && values.length >= length ? values.subarray(0, length) : undefined;
-}
-
 function viewOf(data: ArrowData, size: number): Vectors | undefined {
-  if (data.typeId === Type.Struct) {
-    const view = sparseView(data);
-    return view?.numCols === size ? { ...view, size } : undefined;
-  }
-  const isDense = data.typeId === Type.FixedSizeList && data.stride === size && data.nullCount === 0;
-  const values = isDense ? doublesIn(data.children[0], data.length * size) : undefined;
-  return values && { size, values };
+  const view = data.typeId === Type.Struct ? sparseView(data) : denseView(data);
+  return view?.numCols === size ? { ...view, size } : undefined;
 }

@@ -17,6 +17,7 @@ export const vectorAssembler = defineFeature('VectorAssembler', {
   create: ({ inputCols, outputCol, handleInvalid: mode }, _, kind) => ({
     reads: inputCols.map((name) => ({ name })),
     adds: [{ name: outputCol, role: 'features' }],
+    canSkip: true,
     plan(inputs) {
       for (const input of inputs) checkType(kind, input, ['number', 'boolean', 'vector']);
       const size = inputs.reduce((sum, input) => sum + widthOf(input), 0);
@@ -64,7 +65,7 @@ function readPart(rows: Rows, input: Input, mode: HandleInvalid): Vectors {
     if (missing ? !missing[row] : !Number.isNaN(values[row])) continue;
     if (mode === 'error') {
       const problem = `column ${quote(input.name)} ${Number.isNaN(rows.valueAt(input, row)) ? 'is NaN' : 'has no value'}`;
-      throw rows.error('MISSING_VALUE', input, row, problem, 'keep', 'skip');
+      throw rows.error('MISSING_VALUE', input, row, problem, true);
     }
     rows.skip(row);
   }
@@ -122,6 +123,7 @@ export const vectorSizeHint = defineFeature('VectorSizeHint', {
   create: ({ inputCol, size, handleInvalid: mode }, _, kind) => ({
     reads: [{ name: inputCol, type: 'vector', size }],
     adds: [],
+    canSkip: true,
     plan([input]) {
       checkType(kind, input, ['vector']);
       if (input.mlAttr) checkSize(kind, input, size);
@@ -131,10 +133,10 @@ export const vectorSizeHint = defineFeature('VectorSizeHint', {
           if (sizes[row] === size) continue;
           if (mode === 'skip') rows.skip(row);
           else if (sizes[row] === NULL_VECTOR)
-            throw rows.error('MISSING_VALUE', input, row, `column ${quote(input.name)} has no value`, 'skip');
+            throw rows.error('MISSING_VALUE', input, row, `column ${quote(input.name)} has no value`, true);
           else {
             const problem = `the vector in column ${quote(input.name)} has length ${formatCount(sizes[row])} and not ${formatCount(size)}`;
-            throw rows.error('VECTOR_LENGTH', input, row, problem, 'skip');
+            throw rows.error('VECTOR_LENGTH', input, row, problem, true);
           }
         }
       };

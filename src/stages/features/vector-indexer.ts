@@ -5,7 +5,7 @@ import { type Attribute, cellsFit } from '../../columns/ml-attr.js';
 import { formatCount, quote } from '../../errors.js';
 import { type HandleInvalid, UNKNOWN_LEVEL } from '../../fit/spec.js';
 import { countSchema } from '../../ml/count-schema.js';
-import { checkSaved, defineFeature, vectorToVector } from './define-feature.js';
+import { cellForCell, checkSaved, defineFeature } from './define-feature.js';
 import { cellAttributes, checkSize, checkType, type Input, NUMERIC } from './input.js';
 import { MAX_DESCRIBED_CELLS, vectorOutput } from './output.js';
 import { type Rows, storesAsSparse } from './rows.js';
@@ -20,7 +20,9 @@ interface Categories {
 }
 
 export const vectorIndexer = defineFeature('VectorIndexerModel', {
-  params: () => ({ ...oneToOne(), handleInvalid: handleInvalid() }),
+  params: () => ({ ...oneToOne(), handleInvalid: handleInvalid(), listsUnknown: v.boolean() }),
+  // Before 4.3, the metadata lacks the category that "keep" adds. That changes the width of a later Interaction.
+  versionParams: (folder) => ({ listsUnknown: !folder.isOlderThan(4, 3) }),
   data: () => ({ numFeatures: countSchema, categories: v.array(v.object({ cell: countSchema, values: doubles() })) }),
   async readData(folder) {
     const indices = v.array(v.object({ key: double(), value: countSchema }));
@@ -38,18 +40,25 @@ export const vectorIndexer = defineFeature('VectorIndexerModel', {
   },
   create(params, { numFeatures: size, categories }, kind) {
     const { outputCol, handleInvalid: mode } = params;
+    const hasUnknown = mode === 'keep' && params.listsUnknown;
     const places = categories.map(({ cell }) => ({ ...NUMERIC, idx: cell }));
     checkSaved(cellsFit(places, size), 'its categorical cells do not ascend, below numFeatures');
-    const { reads, adds } = vectorToVector(params, size);
+    const { reads, adds } = cellForCell(params, size);
     return {
       reads: [{ ...reads[0], seesStoredZeros: true }],
       adds,
+      canSkip: true,
+      passesMetadata: true,
       describe: () =>
         `${formatCount(categories.length)} of ${formatCount(size)} cells are categorical: ${listText(categories.map(({ cell }) => cell))}`,
       plan([input]) {
         checkType(kind, input, ['vector']);
         checkSize(kind, input, size);
-        const shape = { size, isSparse: storesAsSparse(input), cells: attributesOf(input, size, categories, mode) };
+        const shape = {
+          size,
+          isSparse: storesAsSparse(input),
+          cells: attributesOf(input, size, categories, hasUnknown),
+        };
         const byCell: (readonly number[] | undefined)[] = [];
         for (const { cell, values } of categories) byCell[cell] = values;
         return { outputs: [vectorOutput(outputCol, shape, (rows) => indexCells(rows, input, size, byCell, mode))] };
@@ -58,17 +67,15 @@ export const vectorIndexer = defineFeature('VectorIndexerModel', {
   },
 });
 
-function attributesOf(input: Input, size: number, categories: readonly Categories[], mode: HandleInvalid): Attribute[] {
+function attributesOf(input: Input, size: number, categories: readonly Categories[], hasUnknown: boolean): Attribute[] {
   const cells = cellAttributes(input) ?? (size > MAX_DESCRIBED_CELLS ? [] : new Array<Attribute>(size).fill(NUMERIC));
   for (const { cell, values } of categories) {
     // Spark lists the values by size, though a zero has the index 0 even where others are negative.
     const vals = values.toSorted((a, b) => a - b).map((value) => javaText(value));
-    if (mode === 'keep') vals.push(UNKNOWN_LEVEL);
+    if (hasUnknown) vals.push(UNKNOWN_LEVEL);
     const name = cells[cell]?.name;
     cells[cell] =
-      vals.length === 2 && mode !== 'keep'
-        ? { type: 'binary', vals, name }
-        : { type: 'nominal', ord: false, vals, name };
+      vals.length === 2 && !hasUnknown ? { type: 'binary', vals, name } : { type: 'nominal', ord: false, vals, name };
   }
   return cells;
 }
@@ -102,7 +109,7 @@ function indexCells(
       else if (mode === 'skip') rows.skip(row);
       else {
         const problem = `cell ${cell} of column ${quote(input.name)} has the unseen value ${value}`;
-        throw rows.error('UNSEEN_LEVEL', input, row, problem, 'keep', 'skip');
+        throw rows.error('UNSEEN_LEVEL', input, row, problem, true);
       }
     }
   }

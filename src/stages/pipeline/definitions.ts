@@ -1,6 +1,7 @@
 // How pipelines are restored, summarized and exchanged with Spark. The classes are in src/ml/pipeline.ts.
 import { Pipeline, PipelineModel } from '../../ml/pipeline.js';
 import type { SparkFormat, StageDefinitions, StageSummary, SummaryContext } from '../definition.js';
+import { featuresOf } from './feature-names.js';
 
 export const PIPELINE_STAGES: StageDefinitions<Pipeline | PipelineModel> = {
   Pipeline: {
@@ -16,7 +17,7 @@ export const PIPELINE_STAGES: StageDefinitions<Pipeline | PipelineModel> = {
 };
 
 function summarize({ stages }: Pipeline | PipelineModel, { summarizeInner }: SummaryContext): StageSummary {
-  const summaries = stages.map((stage, index) => summarizeInner(stage, stages[index - 1]));
+  const summaries = stages.map((stage, index) => summarizeInner(stage, featuresOf(stage, stages.slice(0, index))));
   const texts = summaries.map(({ text }, index) => `Stage ${index + 1}: ${stages[index].kind}\n${text}`);
   return {
     data: { stages: summaries.map(({ data }) => data) },

@@ -13,7 +13,7 @@ import { frameOfSchema } from '../../ml/schema-frame.js';
 import type { Model } from '../../ml/stage.js';
 import { checkedRows } from '../../stages/rformula/feature-rows.js';
 import type { RFormulaModel } from '../../stages/rformula/model.js';
-import { addedColumn } from '../model-run.js';
+import { addedColumn, classNames } from '../model-run.js';
 import type { SkipCounter } from '../skip-counter.js';
 import type { OutputProducer } from './producer.js';
 import { type ChainOutput, StageChain } from './stage-chain.js';
@@ -28,17 +28,19 @@ interface Scorer extends Pick<OutputProducer, 'rowBytes' | 'batchRows'> {
 }
 
 /**
- * The last of `given` must predict. If a formula has indexed the response, a classifier's prediction is the response's
- * own value, and not its index.
+ * The last of `given` must predict, or name the classes of the one before it. If a stage has indexed the response, a
+ * classifier's prediction is the response's own value, and not its index.
  */
 export function predictionProducer(given: readonly Model[], schema: Schema, skips: SkipCounter): OutputProducer {
-  const last = withNeededOutputs(given[given.length - 1]);
-  const stages = [...given.slice(0, -1), last];
+  const names = classNames(given[given.length - 1], given.at(-2));
+  const place = given.length - (names ? 2 : 1);
+  const last = withNeededOutputs(given[place]);
+  const stages = [...given.slice(0, place), last];
   const scorer = formulaScorer(stages, schema, skips) ?? tableScorer(stages, schema, skips);
   const prediction = (addedColumn(last, 'prediction') as OutputColumn).name;
   const classifier = stages.findLast((stage) => 'numClasses' in stage);
   const probability = classifier && addedColumn(classifier, 'probability')?.name;
-  const classes = classifier ? classesOf(classifier.numClasses, stages) : [];
+  const classes = classifier ? classesOf(classifier.numClasses, names ?? responseClasses(classifier, stages)) : [];
   const { length: width } = classes;
   const classColumn = (indices: ArrayLike<number>): ReturnType<typeof classValueColumn> =>
     classValueColumn(PREDICTION, new Uint32Array(indices), classes);
@@ -86,9 +88,15 @@ function withNeededOutputs(stage: Model): Model {
   return 'getPredictionCol' in stage ? stage.copy({ predictionCol }) : stage;
 }
 
-/** A value for each class: the response's own if a formula has indexed it, or else the number of the class. */
-function classesOf(numClasses: number, stages: readonly Model[]): ClassValue[] {
-  const labels = stages.flatMap((stage) => ('labels' in stage && stage.labels ? [stage.labels] : [])).at(-1);
+/** The values of the response that a classifier's label stands for, if a stage has indexed it. */
+function responseClasses(classifier: Model, stages: readonly Model[]): readonly ClassValue[] | undefined {
+  const labelCol = 'getLabelCol' in classifier ? classifier.getLabelCol() : undefined;
+  const indexed = stages.flatMap((stage) => stage.columnUse.adds).findLast(({ name }) => name === labelCol);
+  return indexed?.labels ?? stages.flatMap((stage) => ('labels' in stage && stage.labels ? [stage.labels] : [])).at(-1);
+}
+
+/** A value for each class: its label, or else its number. */
+function classesOf(numClasses: number, labels: readonly ClassValue[] | undefined): ClassValue[] {
   const classes = Array.from({ length: numClasses }, (_, code) => (labels ? (labels[code] ?? UNKNOWN_LEVEL) : code));
   // A column has one type, and the class of unseen labels is text.
   return classes.includes(UNKNOWN_LEVEL) ? classes.map(String) : classes;
@@ -113,7 +121,9 @@ function formulaScorer([first, ...rest]: readonly Model[], schema: Schema, skips
   const { reads } = chainedColumnUse(rest.map((stage) => stage.columnUse));
   const readsOnly = (formula: RFormulaModel): boolean =>
     reads.every(({ name, isOptional }) => isOptional || name === formula.getFeaturesCol());
-  if (first.kind !== 'RFormulaModel' || !readsOnly(first)) return undefined;
+  // The features are always sparse here, which must not show in the result.
+  const seesLayout = rest.some((stage) => stage.columnUse.reads.some((column) => column.seesStoredZeros));
+  if (first.kind !== 'RFormulaModel' || !readsOnly(first) || seesLayout) return undefined;
   const encoder = first.encoderFor(frameOfSchema(schema));
   // This finds a column of the wrong type before any output is written.
   encoder.binder().bind(frameOfSchema(schema));
