@@ -1,8 +1,8 @@
 // Models from Spark that an earlier release saved as JSON.
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
-import { fromJSON } from '../../src/index.js';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { fromJSON, PipelineModel } from '../../src/index.js';
 import { summarize } from '../../src/stages/summarize.js';
 import { applyJsonEdits, edits, fuzz, jsonChanges } from '../support/fuzz.js';
 import { SAVED_MODELS, SAVED_ROW } from '../support/saved-models.js';
@@ -26,6 +26,15 @@ test("a wrapper is measured against the response, with its classes' text", () =>
   const [ofOne, ofZero] = model.predictRow(SAVED_ROW).probability;
   const logLoss = -(3 * Math.log(ofZero) + Math.log(ofOne)) / 4;
   expect(model.evaluate(rows)).toMatchObject({ accuracy: 0.75, logLoss: near(logLoss) });
+});
+
+test('a wrapper builds no table for a row, after the first', () => {
+  const model = fromJSON(savedJson('RandomForestClassifierWrapper'));
+  const first = model.predictRow(SAVED_ROW);
+  const transform = vi.spyOn(PipelineModel.prototype, 'transform');
+  onTestFinished(() => transform.mockRestore());
+  expect(model.predictRow(SAVED_ROW)).toEqual(first);
+  expect(transform).not.toHaveBeenCalled();
 });
 
 test('with values changed, each model is refused or still scores', () => {

@@ -67,7 +67,12 @@ export class SparkRModel<Kind extends string> {
 
   /** The scores and the prediction for one row object, or null if the row is skipped. */
   predictRow(row: object): RowPrediction | null {
-    this.#rowRunner ??= new RowRunner(this);
+    // A stage learns its input's metadata from an earlier row's table, so that must keep the hidden columns.
+    this.#rowRunner ??= new RowRunner({
+      columnUse: this.columnUse,
+      transform: (data) => this.pipeline.transform(data),
+      transformRow: (own) => this.transformRow(own),
+    });
     return this.#rowRunner.predict(row);
   }
 
