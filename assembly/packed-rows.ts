@@ -6,9 +6,9 @@
 //     valued    the slots and the values of all other cells
 //
 // A slot is a feature's place in a vector of coefficients, in bytes. The dense features have the first slots.
-// src/kernel/packed-rows.ts fills the arrays.
+// src/kernel/packed-rows.ts allocates the arrays.
 import { addProduct, sumLanes } from './lanes';
-import { F64, getF64, getI32, I32, setF64, V128 } from './memory';
+import { F64, getF64, getI32, I32, setF64, setI32, V128 } from './memory';
 
 let dense: usize = 0;
 /** The size of a row's dense part, which is an even count of doubles. */
@@ -36,6 +36,41 @@ export function usePackedRows(
   valuedStarts = startsOfValued;
   valuedSlots = slotsOfValued;
   values = valuedCells;
+}
+
+/**
+ * Fills `count` rows from `first` on, from a window of CSR rows. The rows before them must be filled already.
+ * @param slots has each feature's slot, counted in doubles.
+ * @param shifts has what is subtracted in each dense slot.
+ */
+export function packWindow(
+  first: i32,
+  count: i32,
+  starts: usize,
+  indices: usize,
+  cells: usize,
+  slots: usize,
+  shifts: usize,
+): void {
+  const bytes = denseBytes;
+  const units = unitSlots;
+  let numUnits = getI32(unitStarts, first);
+  let numValued = getI32(valuedStarts, first);
+  for (let row = 0, cell = 0, out = dense + <usize>first * bytes; row < count; row++, out += bytes) {
+    for (let at: usize = 0; at < bytes; at += V128) v128.store(out + at, f64x2.neg(v128.load(shifts + at)));
+    for (const end = getI32(starts, row + 1) - getI32(starts, 0); cell < end; cell++) {
+      const slot = <usize>getI32(slots, getI32(indices, cell)) * F64;
+      const value = getF64(cells, cell);
+      if (slot < bytes) addTo(out + slot, value);
+      else if (value === 1) setI32(units, numUnits++, <i32>slot);
+      else {
+        setI32(valuedSlots, numValued, <i32>slot);
+        setF64(values, numValued++, value);
+      }
+    }
+    setI32(unitStarts, first + row + 1, numUnits);
+    setI32(valuedStarts, first + row + 1, numValued);
+  }
 }
 
 /** The address of a row's first unit slot, which is also where the row before it ends. */
@@ -77,7 +112,7 @@ export function addPackedRows(first: i32, count: i32, scales: usize, sums: usize
   for (let row = first; row < first + count; row++, cells += bytes) {
     const scale = getF64(scales, row - first);
     total += scale;
-    addScaled(sums, cells, bytes, scale);
+    inline.always(addScaled(sums, cells, bytes, scale));
     const end = unitsOf(row + 1);
     for (; unit + 3 * I32 < end; unit += 4 * I32) {
       addTo(sums + load<usize>(unit), scale);
@@ -102,7 +137,7 @@ export function addPackedProducts(count: i32, weights: usize, products: usize, w
   for (let row = 0, cells = dense; row < count; row++, cells += bytes) {
     const weight = getF64(weights, row);
     for (let slot: usize = 0; slot < bytes; slot += F64)
-      addScaled(products + slot * stride, cells, slot + F64, weight * load<f64>(cells + slot));
+      inline.always(addScaled(products + slot * stride, cells, slot + F64, weight * load<f64>(cells + slot)));
     for (let unit = unitsOf(row), end = unitsOf(row + 1); unit < end; unit += I32)
       addCellProducts(row, load<usize>(unit), weight, products + load<usize>(unit) * stride);
     for (let cell = getI32(valuedStarts, row), last = getI32(valuedStarts, row + 1); cell < last; cell++) {

@@ -103,7 +103,7 @@ export type FileExports = KernelExports & {
     counts: number,
   ): void;
 
-  // Spark's linear estimators: packed-rows.ts and logistic-loss.ts.
+  // Spark's linear estimators: cell-sums.ts, packed-rows.ts and logistic-loss.ts.
   usePackedRows(
     dense: number,
     denseWidth: number,
@@ -112,6 +112,24 @@ export type FileExports = KernelExports & {
     valuedStarts: number,
     valuedSlots: number,
     values: number,
+  ): void;
+  sumCells(
+    rows: number,
+    starts: number,
+    indices: number,
+    values: number,
+    weights: number,
+    units: number,
+    valued: number,
+  ): void;
+  packWindow(
+    first: number,
+    count: number,
+    starts: number,
+    indices: number,
+    values: number,
+    slots: number,
+    shifts: number,
   ): void;
   multiplyPackedRows(first: number, count: number, coefficients: number, intercept: number, out: number): void;
   addPackedRows(first: number, count: number, scales: number, sums: number): number;

@@ -12,6 +12,7 @@ import {
   TOTAL_STEP_SQUARES,
   TOTAL_WEIGHT_SQUARES,
 } from './layout.js';
+import { type CsrRows, SPARSE_WINDOW_ROWS, SparseWindow } from './sparse-window.js';
 
 /** The size of a factorization machine. */
 export interface FmShape {
@@ -41,11 +42,7 @@ export function recordsLength({ numFeatures, factorSize }: FmShape): number {
 }
 
 /** Rows in CSR form. The kernel checks no bounds, so every index must be below `numFeatures`, as the encoder's are. */
-export interface SparseRows {
-  readonly numRows: number;
-  readonly indptr: Int32Array;
-  readonly indices: Int32Array;
-  readonly values: Float64Array;
+export interface SparseRows extends CsrRows {
   /** Each row's position in the input, which decides whether a pass samples it. */
   readonly rowIndex: Uint32Array;
   readonly label?: Float64Array;
@@ -75,9 +72,6 @@ export interface StepTotals {
   readonly stepSquares: number;
 }
 
-const WINDOW_ROWS = 1024;
-const WINDOW_CELLS = 2 ** 13;
-
 /** A factorization machine in a kernel. Its parameters stay there, while rows are copied in a window at a time. */
 export class FmKernel {
   /** The parameter vector. After changing it, call `useWeights` before scoring. */
@@ -88,12 +82,10 @@ export class FmKernel {
   private readonly records: Block<Float64Array>;
   private readonly sums: Block<Float64Array>;
   private readonly totals: Block<Float64Array>;
-  private readonly starts: Block<Int32Array>;
+  private readonly window: SparseWindow;
   private readonly ids: Block<Uint32Array>;
   /** A label for each row on the way in, or a score on the way out. */
   private readonly perRow: Block<Float64Array>;
-  private readonly indices: Block<Int32Array>;
-  private readonly values: Block<Float64Array>;
 
   constructor(
     private readonly kernel: FileKernel,
@@ -103,11 +95,9 @@ export class FmKernel {
     this.records = new Block(kernel, Float64Array, recordsLength(shape));
     this.sums = new Block(kernel, Float64Array, roundUp(shape.factorSize, RECORD_FACTORS));
     this.totals = new Block(kernel, Float64Array, TOTAL_DOUBLES);
-    this.starts = new Block(kernel, Int32Array, WINDOW_ROWS + 1);
-    this.ids = new Block(kernel, Uint32Array, WINDOW_ROWS);
-    this.perRow = new Block(kernel, Float64Array, WINDOW_ROWS);
-    this.indices = new Block(kernel, Int32Array, WINDOW_CELLS);
-    this.values = new Block(kernel, Float64Array, WINDOW_CELLS);
+    this.window = new SparseWindow(kernel);
+    this.ids = new Block(kernel, Uint32Array, SPARSE_WINDOW_ROWS);
+    this.perRow = new Block(kernel, Float64Array, SPARSE_WINDOW_ROWS);
   }
 
   /** Copies the current weights to the records that scoring reads. */
@@ -198,22 +188,11 @@ export class FmKernel {
   }
 
   /** Copies the rows into the kernel a window at a time, and calls `visit` for each window. */
-  private forEachWindow(
-    { numRows, indptr, indices, values }: SparseRows,
-    visit: (first: number, rows: number) => void,
-  ): void {
-    for (let first = 0; first < numRows; ) {
-      let rows = Math.min(WINDOW_ROWS, numRows - first);
-      while (rows > 1 && indptr[first + rows] - indptr[first] > WINDOW_CELLS) rows >>= 1;
-      const [from, to] = [indptr[first], indptr[first + rows]];
-      this.indices.reserve(to - from);
-      this.values.reserve(to - from);
-      this.starts.view.set(indptr.subarray(first, first + rows + 1));
-      this.indices.view.set(indices.subarray(from, to));
-      this.values.view.set(values.subarray(from, to));
-      this.kernel.exports.useRows(this.starts.address, this.indices.address, this.values.address, this.sums.address);
+  private forEachWindow(matrix: SparseRows, visit: (first: number, rows: number) => void): void {
+    const { starts, indices, values } = this.window;
+    this.window.forEach(matrix, (first, rows) => {
+      this.kernel.exports.useRows(starts.address, indices.address, values.address, this.sums.address);
       visit(first, rows);
-      first += rows;
-    }
+    });
   }
 }

@@ -1,8 +1,9 @@
 // A matrix that is copied into a kernel once, for the many passes that fit a linear model. assembly/packed-rows.ts
 // describes its layout.
 import type { FileKernel } from './file-kernel.js';
-import type { SparseRows } from './fm-kernel.js';
 import { Block, roundUp } from './kernel.js';
+import { UNIT_DOUBLES, VALUED_DOUBLES } from './packed-layout.js';
+import { type CsrRows, SparseWindow } from './sparse-window.js';
 
 /** Where each feature goes in a packed row. */
 export interface SlotLayout {
@@ -19,69 +20,71 @@ export interface SlotLayout {
 
 /** How many rows are handled at a time. Their cells are still in the cache when the gradient needs them. */
 export const WINDOW_ROWS = 256;
-const SLOT_BYTES = Float64Array.BYTES_PER_ELEMENT;
 
-/** Copies the rows into the kernel, and makes them the ones that its functions on packed rows use. */
-export function packRows(kernel: FileKernel, rows: SparseRows, layout: SlotLayout): void {
-  const { numRows } = rows;
-  const blocks = {
-    dense: new Block(kernel, Float64Array, numRows * layout.denseWidth),
-    unitStarts: new Block(kernel, Int32Array, numRows + 1),
-    unitSlots: new Block(kernel, Int32Array, layout.numUnits),
-    valuedStarts: new Block(kernel, Int32Array, numRows + 1),
-    valuedSlots: new Block(kernel, Int32Array, layout.numValued),
-    values: new Block(kernel, Float64Array, layout.numValued),
-  };
-  blocks.unitStarts.view[0] = 0;
-  blocks.valuedStarts.view[0] = 0;
-  // A function that is called often gets faster code than one long loop does.
-  for (let first = 0; first < numRows; first += WINDOW_ROWS)
-    packWindow(rows, first, Math.min(first + WINDOW_ROWS, numRows), layout, blocks);
-  kernel.exports.usePackedRows(
-    blocks.dense.address,
-    layout.denseWidth,
-    blocks.unitStarts.address,
-    blocks.unitSlots.address,
-    blocks.valuedStarts.address,
-    blocks.valuedSlots.address,
-    blocks.values.address,
-  );
+/** The two records of each feature, which packed-layout.ts describes. */
+export interface CellSums {
+  readonly units: Float64Array;
+  readonly valued: Float64Array;
 }
 
-type PackedBlocks = Record<'dense' | 'values', Block<Float64Array>> &
-  Record<`${'unit' | 'valued'}${'Starts' | 'Slots'}`, Block<Int32Array>>;
+/** Sums the cells of each feature. `weights` has a number for each row. */
+export function sumCells(
+  kernel: FileKernel,
+  rows: CsrRows & { readonly numCols: number },
+  weights: Block<Float64Array>,
+): CellSums {
+  const window = new SparseWindow(kernel);
+  const [units, valued] = [UNIT_DOUBLES, VALUED_DOUBLES].map(
+    (size) => new Block(kernel, Float64Array, size * rows.numCols),
+  );
+  for (const block of [units, valued]) block.view.fill(0);
+  window.forEach(rows, (first, count) => {
+    const { starts, indices, values } = window;
+    kernel.exports.sumCells(
+      count,
+      starts.address,
+      indices.address,
+      values.address,
+      weights.addressOf(first),
+      units.address,
+      valued.address,
+    );
+  });
+  return { units: units.view.slice(), valued: valued.view.slice() };
+}
 
-function packWindow(
-  { indptr, indices, values }: SparseRows,
-  first: number,
-  end: number,
-  { slots, denseWidth, shifts }: SlotLayout,
-  blocks: PackedBlocks,
-): void {
-  const dense = blocks.dense.view;
-  const unitStarts = blocks.unitStarts.view;
-  const unitSlots = blocks.unitSlots.view;
-  const valuedStarts = blocks.valuedStarts.view;
-  const valuedSlots = blocks.valuedSlots.view;
-  const valued = blocks.values.view;
-  let numUnits = unitStarts[first];
-  let numValued = valuedStarts[first];
-  for (let row = first; row < end; row++) {
-    const start = row * denseWidth;
-    for (let slot = 0; slot < denseWidth; slot++) dense[start + slot] = -shifts[slot];
-    for (let cell = indptr[row], last = indptr[row + 1]; cell < last; cell++) {
-      const slot = slots[indices[cell]];
-      const value = values[cell];
-      if (slot < denseWidth) dense[start + slot] += value;
-      else if (value === 1) unitSlots[numUnits++] = slot * SLOT_BYTES;
-      else {
-        valuedSlots[numValued] = slot * SLOT_BYTES;
-        valued[numValued++] = value;
-      }
-    }
-    unitStarts[row + 1] = numUnits;
-    valuedStarts[row + 1] = numValued;
-  }
+/** Copies the rows into the kernel, and makes them the ones that its functions on packed rows use. */
+export function packRows(kernel: FileKernel, rows: CsrRows, layout: SlotLayout): void {
+  const integers = (length: number): Block<Int32Array> => new Block(kernel, Int32Array, length);
+  const doubles = (length: number): Block<Float64Array> => new Block(kernel, Float64Array, length);
+  const window = new SparseWindow(kernel);
+  const [slots, shifts] = [integers(layout.slots.length), doubles(layout.denseWidth)];
+  const [unitStarts, valuedStarts] = [integers(rows.numRows + 1), integers(rows.numRows + 1)];
+  kernel.exports.usePackedRows(
+    doubles(rows.numRows * layout.denseWidth).address,
+    layout.denseWidth,
+    unitStarts.address,
+    integers(layout.numUnits).address,
+    valuedStarts.address,
+    integers(layout.numValued).address,
+    doubles(layout.numValued).address,
+  );
+  slots.view.set(layout.slots);
+  shifts.view.set(layout.shifts);
+  unitStarts.view[0] = 0;
+  valuedStarts.view[0] = 0;
+  window.forEach(rows, (first, count) => {
+    const { starts, indices, values } = window;
+    kernel.exports.packWindow(
+      first,
+      count,
+      starts.address,
+      indices.address,
+      values.address,
+      slots.address,
+      shifts.address,
+    );
+  });
 }
 
 /** Copies a number for each row into the kernel. Zeros follow, up to a whole count of windows. */

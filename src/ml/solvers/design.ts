@@ -6,7 +6,7 @@ import { optionName } from '../../advice.js';
 import { quote, RFormulaError } from '../../errors.js';
 import { borrowFileKernel, type FileKernel, returnFileKernel } from '../../kernel/file-kernel.js';
 import { Block, roundUp } from '../../kernel/kernel.js';
-import { packRows, rowBlock, type SlotLayout, WINDOW_ROWS } from '../../kernel/packed-rows.js';
+import { packRows, rowBlock, type SlotLayout, sumCells, WINDOW_ROWS } from '../../kernel/packed-rows.js';
 import type { Weights } from '../linear-weights.js';
 import { type FeatureMoments, featureMoments } from './moments.js';
 import type { TrainingRows } from './training-rows.js';
@@ -52,7 +52,8 @@ export class Design {
     readonly rows: TrainingRows,
     readonly fitIntercept: boolean,
   ) {
-    const moments = featureMoments(rows);
+    this.perRow = rowBlock(kernel, rows.weights);
+    const moments = featureMoments(rows, sumCells(kernel, rows, this.perRow));
     this.layout = layoutOf(moments, rows.numRows, fitIntercept);
     const { slots, shifts } = this.layout;
     this.width = roundUp(rows.numCols + 1, 2);
@@ -62,7 +63,6 @@ export class Design {
       this.variances[slot] = moments.variances[feature];
     }
     packRows(kernel, rows, this.layout);
-    this.perRow = rowBlock(kernel, rows.weights);
     this.perSlot = new Block(kernel, Float64Array, this.width);
     const constant = fitIntercept
       ? -1

@@ -1,7 +1,18 @@
 // Weighted means and variances, of the features and of the label. Each sums distances from the first value that it
 // sees, so a large mean costs no digits, and a constant has a variance of exactly 0.
 import { quote, RFormulaError } from '../../errors.js';
-import { WINDOW_ROWS } from '../../kernel/packed-rows.js';
+import {
+  UNIT_COUNT,
+  UNIT_DOUBLES,
+  UNIT_WEIGHT,
+  VALUED_COUNT,
+  VALUED_DOUBLES,
+  VALUED_FIRST,
+  VALUED_SQUARES,
+  VALUED_SUM,
+  VALUED_WEIGHT,
+} from '../../kernel/packed-layout.js';
+import type { CellSums } from '../../kernel/packed-rows.js';
 import type { TrainingRows } from './training-rows.js';
 
 /** A mean, and the mean squared distance from it. */
@@ -19,9 +30,6 @@ export interface FeatureMoments {
   /** How many of these are 1. */
   readonly numOnes: Float64Array;
 }
-
-/** The fields of a feature's running sums. They lie together, so that a cell touches one line of the cache. */
-const [COUNT, ONES, FIRST, WEIGHT, SUM, SQUARES, FIELDS] = [0, 1, 2, 3, 4, 5, 6];
 
 export function sumOf(values: Float64Array): number {
   let sum = 0;
@@ -46,48 +54,26 @@ export function sampleCorrection(weights: Float64Array): number {
   return squares < 1 ? 1 / (1 - squares) : 1;
 }
 
-/** The moments of all the features, in one pass. It throws on a feature so large that its square overflows. */
-export function featureMoments(rows: TrainingRows): FeatureMoments {
-  const { numRows, numCols } = rows;
-  const sums = new Float64Array(numCols * FIELDS);
-  for (let first = 0; first < numRows; first += WINDOW_ROWS)
-    addCells(rows, first, Math.min(first + WINDOW_ROWS, numRows), sums);
+/** The moments of all the features, from the kernel's sums. It throws on a feature so large that its square overflows. */
+export function featureMoments(rows: TrainingRows, { units, valued }: CellSums): FeatureMoments {
   const total = sumOf(rows.weights);
-  const field = (own: number): Float64Array => new Float64Array(numCols).map((_, at) => sums[at * FIELDS + own]);
-  const [means, variances] = [new Float64Array(numCols), new Float64Array(numCols)];
-  for (let feature = 0, at = 0; feature < numCols; feature++, at += FIELDS) {
-    if (sums[at + COUNT] === 0) continue;
-    // The stored cells and the zeros that are not stored are two groups, whose moments are pooled.
-    const share = sums[at + COUNT] === numRows ? 1 : Math.min(sums[at + WEIGHT] / total, 1);
-    const distance = sums[at + SUM] / sums[at + WEIGHT];
-    const mean = sums[at + FIRST] + distance;
-    const variance = Math.max(sums[at + SQUARES] / sums[at + WEIGHT] - distance * distance, 0);
-    means[feature] = share * mean;
-    variances[feature] = share * (variance + (1 - share) * mean * mean);
+  const [means, variances, counts, numOnes] = Array.from({ length: 4 }, () => new Float64Array(rows.numCols));
+  for (let feature = 0; feature < rows.numCols; feature++) {
+    const [unit, other] = [feature * UNIT_DOUBLES, feature * VALUED_DOUBLES];
+    numOnes[feature] = units[unit + UNIT_COUNT];
+    counts[feature] = numOnes[feature] + valued[other + VALUED_COUNT];
+    // The cells that are 1, the other stored cells and the zeros are three groups, whose moments are pooled.
+    const [ones, others] = [units[unit + UNIT_WEIGHT], valued[other + VALUED_WEIGHT]];
+    const zeros = counts[feature] === rows.numRows ? 0 : Math.max(total - ones - others, 0);
+    const all = ones + others + zeros;
+    const distance = others && valued[other + VALUED_SUM] / others;
+    const otherMean = valued[other + VALUED_FIRST] + distance;
+    const mean = ones / all + (others / all) * otherMean;
+    const within = Math.max(valued[other + VALUED_SQUARES] - others * distance ** 2, 0);
+    means[feature] = mean;
+    variances[feature] = (within + others * (otherMean - mean) ** 2 + ones * (1 - mean) ** 2 + zeros * mean ** 2) / all;
     if (!Number.isFinite(variances[feature]))
       throw new RFormulaError('DIVERGED', `The feature ${quote(rows.nameOf(feature))} is too large to fit. Scale it.`);
   }
-  return { means, variances, counts: field(COUNT), numOnes: field(ONES) };
-}
-
-function addCells(
-  { indptr, indices, values, weights }: TrainingRows,
-  first: number,
-  end: number,
-  sums: Float64Array,
-): void {
-  for (let row = first; row < end; row++) {
-    const weight = weights[row];
-    for (let cell = indptr[row], last = indptr[row + 1]; cell < last; cell++) {
-      const at = indices[cell] * FIELDS;
-      const value = values[cell];
-      if (sums[at + COUNT]++ === 0) sums[at + FIRST] = value;
-      if (value === 1) sums[at + ONES]++;
-      sums[at + WEIGHT] += weight;
-      const distance = value - sums[at + FIRST];
-      if (distance === 0) continue;
-      sums[at + SUM] += weight * distance;
-      sums[at + SQUARES] += weight * distance * distance;
-    }
-  }
+  return { means, variances, counts, numOnes };
 }
