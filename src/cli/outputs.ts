@@ -9,6 +9,7 @@ import type { RFormula } from '../stages/rformula/estimator.js';
 import type { OutputSettings } from '../streaming/batch-writer.js';
 import { type FileRunResult, filesToFile } from '../streaming/files-to-file.js';
 import type { ModelRun, OutputKind } from '../streaming/model-run.js';
+import { VECTORS_OPTIONS } from '../streaming/write-options.js';
 import { type InputFlags, toList, UsageError } from './flags.js';
 import { STANDARD_STREAM, withInput } from './inputs.js';
 import { print, printStatus, writeStdout } from './terminal.js';
@@ -38,8 +39,11 @@ export function addOutputFlags(command: Command, outputKind: OutputKind): void {
   if (outputKind === 'predictions') return;
   command
     .addOption(
-      new Option('--vectors <layout>', 'how JSON Lines, Arrow and Parquet hold the features')
-        .choices(['auto', 'dense', 'sparse'])
+      new Option(
+        '--vectors <layout>',
+        'how JSON Lines, Arrow and Parquet hold the features; Spark trains on sparse and spark',
+      )
+        .choices(VECTORS_OPTIONS)
         .default('auto'),
     )
     .addOption(

@@ -181,6 +181,12 @@ export function base64Of(bytes: Uint8Array): string {
   return native ?? btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''));
 }
 
+/** Decodes base64, with Node's faster decoder if there is one. */
+export function bytesOfBase64(text: string): Uint8Array {
+  const native = globalThis.Buffer?.from(text, 'base64');
+  return native ? bytesIn(native) : Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
+}
+
 /** Whether the bytes begin with `signature`, which has one character for each byte. */
 export function startsWith(bytes: Uint8Array, signature: string): boolean {
   return [...signature].every((character, index) => bytes[index] === character.charCodeAt(0));

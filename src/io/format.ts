@@ -37,6 +37,8 @@ export interface FileColumn {
   readonly hidden?: string;
   /** Set on a column that comes from the name of a folder. */
   readonly isPartition?: boolean;
+  /** Set on a column whose type cannot be read. It is the error to throw if the column is needed. */
+  readonly refusal?: Error;
   /** The type that the file declares. */
   readonly field?: Field;
   /** Returns the counts from which the type of a text file's column is inferred. */

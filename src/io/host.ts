@@ -33,6 +33,8 @@ export interface Host {
   /** Lists the files at a path: one file, or in Node all the data files of a folder. */
   filesAt(path: string | URL): Promise<SourceFile[]>;
   download(url: URL): Promise<Download>;
+  /** Returns the CRC-32 of the bytes, as an unsigned integer. */
+  crc32(bytes: Uint8Array): number;
   readonly gunzip: Decompress;
   readonly unzstd: Decompress;
   /** Loads the Parquet library. It is five megabytes of WASM, so it is loaded on first use. */

@@ -3,6 +3,7 @@ import { pipeline, Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { createGunzip } from 'node:zlib';
 import { runsFromPackage } from '../package-files.js';
+import { crc32 } from './crc32.js';
 import type { Host } from './host.js';
 import { nodeDownload } from './node-download.js';
 import { filesAtPath } from './node-files.js';
@@ -16,6 +17,7 @@ const GUNZIP_CHUNK_BYTES = 2 ** 18;
 export const nodeHost: Host = {
   filesAt: (path) => filesAtPath(typeof path === 'string' ? path : fileURLToPath(path)),
   download: nodeDownload,
+  crc32,
   // This uses zlib, because Node's DecompressionStream reads its whole source without waiting for its consumer.
   gunzip: (chunks) =>
     pipeline(Readable.from(chunks, { objectMode: false }), createGunzip({ chunkSize: GUNZIP_CHUNK_BYTES }), () => {}),

@@ -1,5 +1,5 @@
 // One column of a table, across the files that have it. It finds the one type that the column has in the table.
-import { type Field, Schema, Type } from 'apache-arrow';
+import { Field, Null, Schema, Type } from 'apache-arrow';
 import { describeField } from '../columns/arrow-types.js';
 import { pluralize, quote, RFormulaError } from '../errors.js';
 import { commonType, isSameType } from './common-type.js';
@@ -65,6 +65,10 @@ export class TableColumn {
     note: ReadContext['note'],
   ): Promise<ResolvedColumn> {
     const { name, files, columns } = this;
+    const refusal = columns.find((column) => column?.refusal)?.refusal;
+    if (refusal && hint !== 'unused') throw refusal;
+    // A formula that only removes the column needs its name, and none of its cells.
+    if (refusal) return { field: new Field(name, new Null(), true), ownFields: files.map(() => undefined) };
     const hasText = columns.some((column) => column?.typeStats);
     const inferred = hasText ? inferField(name, await this.typeStats(), asked ?? hint, note) : undefined;
     const named = (field: Field, own: string): Field =>

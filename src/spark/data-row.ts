@@ -5,11 +5,9 @@ import { packText, unpackText } from '../columns/packed-text.js';
 import { batchOf } from '../io/format.js';
 import { nodeHost } from '../io/node-host.js';
 import { readTable } from '../io/node-read.js';
+import { SPARK_SCHEMA_KEY } from '../io/parquet/ids.js';
 import { batchToParquet } from '../io/write/parquet-format.js';
 import type { SparkType, StructType } from './types.js';
-
-/** The key in a Parquet footer that holds Spark's own schema. Without it Spark reads vectors and matrices as plain structs. */
-const SCHEMA_KEY = 'org.apache.spark.sql.parquet.row.metadata';
 
 /** The rows of a folder of Parquet files, as plain objects. */
 export async function readRows(folder: string): Promise<unknown[]> {
@@ -42,7 +40,7 @@ function cellsOf(data: arrow.Data): unknown[] {
 export function rowAsParquet(type: StructType, row: object): Promise<Uint8Array> {
   const data = chunkOf(type, [row]);
   const batch = batchOf(new arrow.Schema(data.type.children), 1, data.children);
-  return batchToParquet(batch, nodeHost, new Map([[SCHEMA_KEY, JSON.stringify(type)]]));
+  return batchToParquet(batch, nodeHost, new Map([[SPARK_SCHEMA_KEY, JSON.stringify(type)]]));
 }
 
 /** Plain values as an Arrow chunk of the given Spark type. An undefined cell becomes null. */

@@ -18,16 +18,17 @@ import {
   scalarFields,
 } from '../io/write/output.js';
 import type { Dtype, Values } from '../kernel/output-window.js';
-import type { TransformOptions } from '../stages/rformula/output.js';
 import { withFileLocation } from './error-location.js';
 import type { ModelRun } from './model-run.js';
 import { createProducer } from './producers/create.js';
 import type { OutputProducer, ProducedRows } from './producers/producer.js';
 import { SkipCounter } from './skip-counter.js';
 import type { RowsTask, SourceRows } from './tasks.js';
+import type { VectorsOption } from './write-options.js';
 
 /** What to write. It is plain data, so that it can be sent to workers. */
-export interface OutputSettings extends TransformOptions {
+export interface OutputSettings {
+  readonly vectors?: VectorsOption;
   readonly format: FormatName;
   /** The input columns to copy to the output. A `BatchWriter` takes the names of their fields in its schema. */
   readonly kept: readonly string[];
@@ -68,12 +69,15 @@ export class BatchWriter {
     readonly schema: Schema,
     readonly settings: OutputSettings,
   ) {
-    const { format, kept, dtype, vectors } = settings;
+    const { format, kept, dtype } = settings;
+    const isStruct = settings.vectors === 'spark';
+    const vectors = settings.vectors === 'spark' ? 'auto' : settings.vectors;
     this.format = FORMATS[format];
     this.producer = createProducer(run, schema, { layout: this.format.layout, vectors, dtype }, this.skips);
     this.keptIndices = kept.map((name) => schema.names.indexOf(name));
     const keptFields = this.keptIndices.map((index, at) => schema.fields[index].clone({ name: ownName(kept[at]) }));
-    this.shape = { kept: keptFields, ...this.producer.shape };
+    const { shape } = this.producer;
+    this.shape = { kept: keptFields, ...shape, vectors: shape.vectors && { ...shape.vectors, isStruct } };
     checkNames(this.shape, kept.map(ownName));
     this.encodeBatch = this.format.batchEncoder(this.shape, nodeHost);
     this.taskRows = Math.ceil(TASK_BYTES / Math.max(1, this.producer.rowBytes));

@@ -1,6 +1,6 @@
 // The public `transformFile`. It checks its arguments, and loads the code that does the work on first use.
 
-import { checkOptions, checkValue, FUNCTION, rule, SIGNAL } from '../encode/option-rules.js';
+import { checkOptions, checkValue, FUNCTION, oneOf, rule, SIGNAL } from '../encode/option-rules.js';
 import type { BatchOptions } from '../encode/options.js';
 import { RFormulaError } from '../errors.js';
 import { checkWritable } from '../io/node-output.js';
@@ -11,7 +11,7 @@ import { TEXT } from '../ml/params.js';
 import type { Model } from '../ml/stage.js';
 import { isStage, type Stage } from '../ml/stage.js';
 import { planRun, predicts } from './model-run.js';
-import { chosenFormat, THREADS, type WriteOptions, writeRules } from './write-options.js';
+import { chosenFormat, THREADS, VECTORS_OPTIONS, type WriteOptions, writeRules } from './write-options.js';
 
 /** The options that follow long work (`onProgress`) and cancel it (`signal`). */
 export type Progress = Pick<BatchOptions, 'signal' | 'onProgress'>;
@@ -20,6 +20,12 @@ export type Progress = Pick<BatchOptions, 'signal' | 'onProgress'>;
 export interface TransformFileOptions extends ReadOptions, WriteOptions, Progress {
   /** Input columns to copy to the output, such as ids; none by default. The npy and npz formats cannot hold them. */
   keep?: readonly string[];
+  /**
+   * How JSON Lines, Arrow and Parquet hold the features: `'dense'` as lists, `'sparse'` as Spark's vector struct, or by
+   * default, `'auto'`, as the smaller of the two. `'spark'` chooses in the same way, but puts dense vectors into the
+   * struct too, so that Spark can always train on the Parquet file.
+   */
+  vectors?: 'auto' | 'dense' | 'sparse' | 'spark';
   /**
    * How many threads do the work, including the caller's, from 1 to 256. By default it is one for small input, and up
    * to one a core for large input, as far as 500 MB of memory allows. The output does not depend on it.
@@ -66,9 +72,15 @@ export async function transformFile(
       ? stage.copy()
       : planRun(model, predicts(model) ? 'predictions' : 'features', 'the model');
   const choices = 'stages' in runnable && runnable.output === 'predictions' ? TABLE_FORMATS : MATRIX_FORMATS;
-  const runRules = { keep: READ_RULES.columns, threads: THREADS, signal: SIGNAL, onProgress: FUNCTION };
+  const runRules = {
+    keep: READ_RULES.columns,
+    vectors: oneOf(...VECTORS_OPTIONS),
+    threads: THREADS,
+    signal: SIGNAL,
+    onProgress: FUNCTION,
+  };
   checkOptions(options, { ...READ_RULES, ...writeRules(choices), ...runRules });
-  const { to, overwrite = false, keep: kept = [], onProgress, ...rest } = options;
+  const { to, overwrite = false, keep: kept = [], vectors, onProgress, ...rest } = options;
   const format = chosenFormat(output, options, choices);
   if ((format === 'npy' || format === 'npz') && kept.length > 0) {
     const message = `${format} holds only numbers, so it cannot keep columns. An npz file has each row's number in row_index.`;
@@ -80,7 +92,7 @@ export async function transformFile(
     import('../io/node-host.js'),
   ]);
   const files = await filesOfAll(input, nodeHost);
-  const settings = { format, kept, dtype: 'float64' } as const;
+  const settings = { format, kept, vectors, dtype: 'float64' } as const;
   const { run, rows, rowsRead } = await filesToFile(runnable, files, { path: output, overwrite }, settings, {
     ...rest,
     onPass: (activity, rowsDone) => (activity === 'Encoding' || activity === 'Scoring') && onProgress?.(rowsDone),

@@ -18,6 +18,10 @@ export interface WriteOptions {
   overwrite?: boolean;
 }
 
+/** The values of the `vectors` option and the `--vectors` flag. */
+export const VECTORS_OPTIONS = ['auto', 'dense', 'sparse', 'spark'] as const;
+export type VectorsOption = (typeof VECTORS_OPTIONS)[number];
+
 /** The rule for the `threads` option and the `--threads` flag. */
 export const THREADS: Rule = rule(
   `a whole number from 1 to ${MAX_WORKERS}`,

@@ -1,6 +1,6 @@
 """Writes workbooks, archives and files of formats that are not read, as other programs do.
 
-python test/io/make_packed.py FOLDER
+python test/io/make_packed.py write FOLDER
 """
 
 import bz2
@@ -24,7 +24,7 @@ import pyarrow as pa
 import pyarrow.orc
 import xlsxwriter
 
-os.chdir(sys.argv[1])
+os.chdir(sys.argv[2])
 ROWS = [["y", "city", "n"], [1.5, "Leeds", 3], [0.1 + 0.2, 'a "b", é', 2], [-1e-7, "Leeds", 2**40]]
 FRAME = pd.DataFrame(ROWS[1:], columns=ROWS[0])
 CSV = "".join(["n,word\n", *(f"{n * 7919 % 100003},w{n % 97}\n" for n in range(40_000))]).encode()

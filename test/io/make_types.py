@@ -6,6 +6,7 @@ python test/io/make_types.py write|compare FOLDER
 
 import json
 import os
+import re
 import sys
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -59,6 +60,7 @@ COLUMNS = {
     "timestamp_s": pa.array([1, 0, None, -1], pa.timestamp("s")),
     "timestamp_us": pa.array(MOMENTS, pa.timestamp("us")),
     "timestamp_zone": pa.array([1, 0, None, -1], pa.timestamp("ns", "Asia/Kolkata")),
+    "list_of_seconds": pa.array([[1, None], [0], None, [-1]], pa.list_(pa.timestamp("s"))),
     "duration": pa.array([timedelta(1, 2, 3), timedelta(0), None, timedelta(seconds=-1.5)]),
     "interval": pa.array([(14, 3, 1500_000_000), (0, 0, 0), None, (-1, 0, 0)], pa.month_day_nano_interval()),
     "list": pa.array(LISTS),
@@ -123,6 +125,15 @@ def write():
         pq.write_table(table, f"{name}.parquet", use_deprecated_int96_timestamps=True, store_schema=keeps_schema)
     table = pa.table({"y": Y, "it": COLUMNS["timestamp_zone"], "x": X})
     pq.write_table(table, "int96_nanoseconds.parquet", use_deprecated_int96_timestamps=True)
+    os.mkdir("mixed")
+    hidden = pa.RunEndEncodedArray.from_arrays([1, 2, 3, 4], coded(["c", "d"], pa.string()))
+    columns = [COLUMNS["run_ends"], Y, COLUMNS["string_view"], hidden, COLUMNS["coded_string"], COLUMNS["list_view"], X]
+    table = pa.table(columns, ["a", "y", "view", "b", "coded", "c", "x"])
+    for extension, writer in [("arrow", pa.ipc.new_file), ("arrows", pa.ipc.new_stream)]:
+        with writer(f"mixed/a.{extension}", table.schema, options=pa.ipc.IpcWriteOptions(compression="lz4")) as out:
+            out.write_table(table, max_chunksize=3)
+    frame = pl.from_arrow(table.select(["y", "view", "coded", "x"])).insert_column(1, POLARS["int128"].alias("a"))
+    frame.write_parquet("mixed/a.parquet")
 
 
 def read(path, unit="us"):
@@ -137,12 +148,12 @@ def cells(column):
 
 
 def compare():
-    """An output is named after its input, as in `out/int8.arrow.parquet`. A type may lose its views and its codes."""
+    """An output is named after its input, as in `out/int8.arrow.parquet`. Views, codes and units may change."""
     differences = {}
     for path in sorted(Path("out").iterdir()):
         source, written = read(Path(path.stem), "ns" if "nanoseconds" in path.stem else "us"), read(path)
         expected = [cells(source)[row] for row in (0, 2, 3)]
-        is_recoded = any(word in str(source.type) for word in ("view", "dictionary"))
+        is_recoded = re.search(r"view|dictionary|date64|\[s\]", str(source.type)) or re.match("date64|int96_", path.name)
         if cells(written) != expected or not (is_recoded or written.type == source.type):
             differences[path.name] = f"{written.type} {cells(written)}, not {source.type} {expected}"
     print(json.dumps(differences))

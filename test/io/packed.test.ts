@@ -1,27 +1,20 @@
 // Tests compressed files, zip archives, workbooks, and the naming of formats that are not read.
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { afterAll, describe, expect, test } from 'vitest';
+import { readdirSync, readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
 import { readTable as readInBrowser } from '../../src/io.browser.js';
 import { readTable } from '../../src/io.js';
 import { commandSandbox } from '../support/command.js';
-import { pythonWith, runPython } from '../support/python.js';
+import { generatedFiles } from '../support/parts.js';
 import { inRoot } from '../support/scratch.js';
 
-let folder: string | undefined;
-afterAll(() => folder && rmSync(folder, { recursive: true }));
+const generated = generatedFiles('write', 'make_packed.py');
 
-/** The paths of the generated files whose names match. They are made once. */
+/** The paths of the generated files whose names match. */
 function files(context, pattern) {
-  if (!folder) {
-    const python = pythonWith(context, 'pyarrow', 'pandas', 'duckdb', 'openpyxl', 'xlsxwriter');
-    folder = mkdtempSync(join(tmpdir(), 'rformula-'));
-    runPython(python, [inRoot('test/io/make_packed.py'), folder]);
-  }
-  const names = readdirSync(folder).filter((name) => name.match(pattern));
+  const path = generated(context);
+  const names = readdirSync(path()).filter((name) => name.match(pattern));
   expect(names.length).toBeGreaterThan(0);
-  return names.map((name) => join(folder, name));
+  return names.map(path);
 }
 const file = (context, name) => files(context, `^${name}$`)[0];
 const columnsOf = (table) => Object.fromEntries(table.schema.names.map((name) => [name, [...table.getChild(name)]]));

@@ -3,7 +3,7 @@ import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { FMClassifier, FMRegressor, fmClassifier, fromJSON, Pipeline, RFormula } from '../../src/index.js';
-import { load, save } from '../../src/io.js';
+import { load, save, transformFile, writeTable } from '../../src/io.js';
 import { expectNear, rowsOf } from '../support/matrices.js';
 import { OUTPUTS, writeOutputs } from '../support/parquet-outputs.js';
 import { checkParts, generatedFiles, openWithExpected, splitParts } from '../support/parts.js';
@@ -117,13 +117,30 @@ test("on partitions, the adapter equals one machine and Spark's RFormula", LONG_
 });
 
 test(
-  "Spark reads every bit of our Parquet, and our page reader every bit of Spark's",
+  "Spark reads every bit of our Parquet and trains on it, and our page reader every bit of Spark's",
   LONG_TIMEOUT,
   async (context) => {
     const python = sparkPython(context);
-    const [outputs, folder] = [scratchFolder(), scratchFolder()];
+    const [outputs, folder, training] = [scratchFolder(), scratchFolder(), scratchFolder()];
+    const data = arrowTable(TABLE);
+    await writeTable(data, join(training, 'input.arrow'));
+    const model = new RFormula({ formula: 'y ~ `the shop` + x' }).fit(data);
+    for (const vectors of ['sparse', 'spark'])
+      await transformFile(model, join(training, 'input.arrow'), join(training, `${vectors}.parquet`), {
+        vectors,
+        keep: ['s', 'v'],
+      });
+    await writeTable(model.transform(data, { vectors: 'sparse' }), join(training, 'table.parquet'));
     await writeOutputs(writerInputs(context)(), outputs);
-    const differences = JSON.parse(runPython(python, [inRoot('test/spark/parquet_files.py'), outputs, folder]));
+    const script = inRoot('test/spark/parquet_files.py');
+    const { differences, trained } = JSON.parse(runPython(python, [script, outputs, folder, training]));
+    const { weights } = trained.sparse;
+    expect(weights.map((weight) => weight !== 0)).toEqual([true, true, true]);
+    for (const name of ['sparse', 'spark', 'table']) {
+      const rows = rowsOf(model.encode(data));
+      expect(trained[name], name).toMatchObject({ names: model.featureNames, classes: ['no', 'yes'], rows });
+      expectNear(trained[name].weights, weights);
+    }
     expect(differences).toEqual(Object.fromEntries(Object.keys(OUTPUTS).map((name) => [name, []])));
     for (const name of ['none', 'snappy', 'gzip', 'zstd', 'v2']) {
       const file = await openWithExpected(join(folder, name));

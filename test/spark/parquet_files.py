@@ -1,6 +1,7 @@
 """Has Spark read our Parquet outputs in one folder and print what differs, and then write its own files in another.
+It also trains on each file of a third folder, and prints what it finds in that file and what it learns.
 
-python test/spark/parquet_files.py OUTPUTS FOLDER
+python test/spark/parquet_files.py OUTPUTS FOLDER TRAINING
 """
 
 import json
@@ -10,20 +11,46 @@ from pathlib import Path
 TESTS = Path(__file__).resolve().parents[1]
 sys.path[:0] = [str(TESTS / "io"), str(TESTS / "recorders")]
 
+import pyarrow as pa  # noqa: E402
 import pyarrow.parquet as pq  # noqa: E402
 from compare_parquet import differences  # noqa: E402
 from make_files import flat_table  # noqa: E402
+from pyspark.ml.classification import LogisticRegression  # noqa: E402
+from pyspark.ml.linalg import VectorUDT  # noqa: E402
+from pyspark.sql.functions import col, unwrap_udt  # noqa: E402
 from spark_cases import start_spark  # noqa: E402
 
-outputs, folder = Path(sys.argv[1]), Path(sys.argv[2])
+outputs, folder, training = map(Path, sys.argv[1:])
 spark = start_spark()
 
 
 def read(path):
-    return spark.read.parquet(str(path)).toArrow()
+    """The file as Spark reads it, less the metadata and the vector type that only our footer gives."""
+    frame = spark.read.parquet(str(path))
+    columns = [
+        unwrap_udt(col(name)) if isinstance(field.dataType, VectorUDT) else col(name)
+        for name, field in zip(frame.columns, frame.schema.fields)
+    ]
+    table = frame.select([column.alias(name) for column, name in zip(columns, frame.columns)]).toArrow()
+    return pa.table(table.columns, table.column_names)
 
 
-print(json.dumps({path.stem: differences(path, read) for path in outputs.glob("*.parquet")}))
+def train(path):
+    frame = spark.read.parquet(str(path))
+    attributes = frame.schema["features"].metadata["ml_attr"]["attrs"].values()
+    return {
+        "names": [cell["name"] for cell in sorted(sum(attributes, []), key=lambda cell: cell["idx"])],
+        "classes": frame.schema["label"].metadata["ml_attr"]["vals"],
+        "rows": [row.features.toArray().tolist() for row in frame.collect()],
+        "weights": LogisticRegression(maxIter=3).fit(frame).coefficients.toArray().tolist(),
+    }
+
+
+answer = {
+    "differences": {path.stem: differences(path, read) for path in outputs.glob("*.parquet")},
+    "trained": {path.stem: train(path) for path in training.glob("*.parquet")},
+}
+print(json.dumps(answer))
 
 table = flat_table(1500)
 signed = [name for name in table.column_names if not name.startswith("uint")]

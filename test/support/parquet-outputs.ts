@@ -6,7 +6,7 @@ import { nodeHost } from '../../src/io/node-host.js';
 import { readTable } from '../../src/io.js';
 import { filesToFile } from '../../src/streaming/files-to-file.js';
 
-/** Cases that are written twice, with dense and with sparse vectors. */
+/** Cases that are written with each layout of vectors. */
 const VECTOR_CASES = {
   'odd-numbers': { formula: 'y ~ x + float64_required + few_some' },
   'empty-rows': { formula: 'x ~ x:zero + x' },
@@ -21,7 +21,7 @@ const VECTOR_CASES = {
 export const OUTPUTS = {
   ...Object.fromEntries(
     Object.entries(VECTOR_CASES).flatMap(([name, own]) =>
-      ['dense', 'sparse'].map((vectors) => [`${name}-${vectors}`, { ...own, vectors }]),
+      ['dense', 'sparse', 'spark'].map((vectors) => [`${name}-${vectors}`, { ...own, vectors }]),
     ),
   ),
   kept: { formula: 'y ~ x', keepsAll: true },

@@ -16,17 +16,17 @@ import { pythonWith, runPython } from './python.js';
 import { inRoot } from './scratch.js';
 
 /**
- * Gives tests the files of one set of test/io/make_files.py, which are generated on first use. Called with a test's
+ * Gives tests the files of one set of a script in test/io, which are generated on first use. Called with a test's
  * context, the result returns a function from a file's name to its path.
  */
-export function generatedFiles(set) {
+export function generatedFiles(set, script = 'make_files.py') {
   let folder: string | undefined;
   afterAll(() => folder && rmSync(folder, { recursive: true, force: true }));
   return (context) => {
     if (!folder) {
-      const python = pythonWith(context, 'pyarrow', 'polars', 'duckdb', 'numpy');
+      const python = pythonWith(context, 'pyarrow', 'polars', 'duckdb', 'numpy', 'pandas', 'openpyxl', 'xlsxwriter');
       folder = mkdtempSync(join(tmpdir(), 'rformula-'));
-      runPython(python, [inRoot('test/io/make_files.py'), set, folder]);
+      runPython(python, [inRoot(`test/io/${script}`), set, folder]);
     }
     return (name = '') => join(folder, name);
   };

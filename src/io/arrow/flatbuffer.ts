@@ -1,4 +1,4 @@
-import { viewOf } from '../bytes.js';
+import { bytesIn, viewOf } from '../bytes.js';
 
 const OFFSET_BYTES = 4;
 const FIRST_SLOT = 4;
@@ -70,6 +70,36 @@ export class FlatTable {
   /** Reads a field that holds a vector of tables. */
   tables(field: number): FlatTable[] {
     return this.elementPositions(field, OFFSET_BYTES).map((at) => new FlatTable(this.view, this.follow(at)));
+  }
+
+  /** Reads a field that holds a string. */
+  text(field: number): string {
+    const { start, length } = this.vector(field, 1);
+    return new TextDecoder().decode(bytesIn(this.view).subarray(start, start + length));
+  }
+
+  /** Shortens a vector of structs or numbers to the flagged elements, by changing the buffer in place. */
+  keepStructs(field: number, elementBytes: number, isKept: readonly boolean[]): void {
+    const bytes = bytesIn(this.view);
+    this.keep(field, elementBytes, isKept, (from, to) => bytes.copyWithin(to, from, from + elementBytes));
+  }
+
+  /** Shortens a vector of tables to the flagged elements, by changing the buffer in place. */
+  keepTables(field: number, isKept: readonly boolean[]): void {
+    this.keep(field, OFFSET_BYTES, isKept, (from, to) => this.view.setUint32(to, this.follow(from) - to, true));
+  }
+
+  private keep(
+    field: number,
+    elementBytes: number,
+    isKept: readonly boolean[],
+    move: (from: number, to: number) => void,
+  ): void {
+    const all = this.elementPositions(field, elementBytes);
+    if (all.length !== isKept.length) throw new Error('a list does not fit the schema');
+    const kept = all.filter((_, index) => isKept[index]);
+    for (const [index, from] of kept.entries()) move(from, all[index]);
+    if (all.length > 0) this.view.setUint32(all[0] - OFFSET_BYTES, kept.length, true);
   }
 
   /** Returns the position that the relative offset at `at` points to. */

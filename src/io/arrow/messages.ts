@@ -49,6 +49,13 @@ function messageOf(metadata: Uint8Array, read: Message['read']): Message {
   };
 }
 
+/** Returns the first message of a stream in memory, which is its schema. Old writers leave out the marker. */
+export function schemaMessageOf(stream: Uint8Array): Message {
+  const start = startsWith(stream, CONTINUATION) ? PREFIX_BYTES : LENGTH_BYTES;
+  const length = viewOf(stream).getUint32(start - LENGTH_BYTES, true);
+  return messageOf(stream.subarray(start, start + length), async () => new Uint8Array());
+}
+
 /** Yields the messages of an Arrow stream, each with its whole body in memory. */
 export async function* streamMessages(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Message> {
   const iterator = chunks[Symbol.asyncIterator]();

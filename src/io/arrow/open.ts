@@ -1,6 +1,5 @@
 // The reader for Arrow IPC files and streams. Threads read a local file's parts with `ArrowPartReader`.
 import { RecordBatchReader, type Schema } from 'apache-arrow';
-import { RFormulaError } from '../../errors.js';
 import {
   type ByteSource,
   damagedFileError,
@@ -10,10 +9,11 @@ import {
   toRandomAccess,
 } from '../bytes.js';
 import { declaredColumns, type LocatedBatch, type OpenFile, selectColumns } from '../format.js';
+import { withOmittedColumns } from '../omitted-columns.js';
 import { type Part, splitGroup } from '../parts/part.js';
+import { FileSchema } from './file-schema.js';
 import { CONTINUATION, FILE_MAGIC, fileIndex, fileMessages, type Message, streamMessages } from './messages.js';
-import { schemaFromStream } from './streams.js';
-import { batchLayoutOf, checkedBatch, checkedSchema, wantedColumnFlags } from './validate.js';
+import { batchLayoutOf, checkedBatch, wantedColumnFlags } from './validate.js';
 
 /** Whether the first bytes of a file are those of an Arrow file or stream. */
 export function isArrow(head: Uint8Array): boolean {
@@ -25,35 +25,35 @@ export async function openArrow(bytes: ByteSource): Promise<OpenFile> {
   const { name: file } = bytes;
   const stored = startsWith(await bytes.start(FILE_MAGIC.length), FILE_MAGIC) ? await toRandomAccess(bytes) : undefined;
   /** Starts a pass over the messages, and reads the first one, which is the schema. */
-  async function startPass(): Promise<{ messages: AsyncGenerator<Message>; first: Uint8Array; schema: Schema }> {
+  async function startPass(): Promise<{ messages: AsyncGenerator<Message>; columns: FileSchema }> {
     const messages = stored ? fileMessages(stored) : streamMessages(bytes.chunks());
     try {
       const { done, value } = await messages.next();
       if (done) throw new Error('it has no schema');
-      const first = checkedSchema(value);
-      return { messages, first, schema: schemaFromStream(first) };
+      return { messages, columns: new FileSchema(value) };
     } catch (cause) {
       await messages.return(undefined);
-      if (!/Unrecognized type: "\w*(?:View|List|Encoded)"/.test(String(cause)))
-        throw damagedFileError(file, 'Arrow', cause);
-      const message = `Cannot read ${file}: it has a type that the installed apache-arrow lacks (${(cause as Error).message}). Upgrade that package, or save the file as Parquet.`;
-      throw new RFormulaError('UNSUPPORTED', message, { cause });
+      throw damagedFileError(file, 'Arrow', cause);
     }
   }
   // A stream cannot be restarted, so the first call of `chunks` continues the pass that read the schema.
   let firstPass: Awaited<ReturnType<typeof startPass>> | undefined = await startPass();
-  const declared = firstPass.schema;
+  const { columns } = firstPass;
+  const declared = columns.schema;
 
   async function* chunks(schema: Schema): AsyncGenerator<LocatedBatch> {
     const unusedPass = firstPass;
     firstPass = undefined;
-    const { messages, first } = unusedPass ?? (await startPass());
+    const { messages } = unusedPass ?? (await startPass());
     const isWanted = wantedColumnFlags(declared, schema);
     let failure: { cause: unknown } | undefined;
     async function* checked(): AsyncGenerator<Uint8Array> {
       try {
-        yield first;
-        for await (const message of messages) yield* await checkedBatch(message, declared, isWanted);
+        yield columns.stream;
+        for await (const whole of messages) {
+          const message = columns.readablePart(whole);
+          if (message) yield* await checkedBatch(message, declared, isWanted);
+        }
       } catch (cause) {
         // Arrow JS mistakes some errors from its source for the end of the stream, so the error is thrown later.
         failure = { cause };
@@ -78,7 +78,7 @@ export async function openArrow(bytes: ByteSource): Promise<OpenFile> {
     let firstRow = 0;
     try {
       for (const [group, read] of (await fileIndex(storedFile)).batches.entries()) {
-        const { rows, codec, regions } = batchLayoutOf(await read(), declared, isWanted);
+        const { rows, codec, regions } = batchLayoutOf(columns.readableBatch(await read()), declared, isWanted);
         const bytes = regions.reduce((sum, { length }) => sum + Math.max(0, length), 0);
         // A compressed buffer must be decompressed whole, and every thread that shared the batch would repeat that
         // work. So a compressed batch is split only by its row count, and not by its size.
@@ -95,7 +95,7 @@ export async function openArrow(bytes: ByteSource): Promise<OpenFile> {
   const source = stored?.local;
   return {
     name: file,
-    columns: declaredColumns(declared),
+    columns: withOmittedColumns(declaredColumns(declared), columns.omitted, file),
     metadata: declared.metadata,
     chunks,
     parts: source && ((schema) => parts(stored, source, schema)),

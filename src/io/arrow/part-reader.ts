@@ -6,18 +6,11 @@ import type { LocalReader } from '../parts/local-reader.js';
 import type { GroupPart } from '../parts/part.js';
 import { loadZstdDecompressor, type ZstdDecompressor } from '../parts/zstd.js';
 import { decompressBuffer, ZSTD } from './codecs.js';
+import { FileSchema } from './file-schema.js';
 import { readNulls, readValues } from './flat-values.js';
 import { type FileIndex, type FileMessage, fileIndex } from './messages.js';
-import { schemaFromStream } from './streams.js';
 import { type ColumnBuffer, readStringViews } from './string-views.js';
-import {
-  type BufferRegion,
-  batchLayoutOf,
-  checkedBatch,
-  checkedSchema,
-  storedType,
-  wantedColumnFlags,
-} from './validate.js';
+import { type BufferRegion, batchLayoutOf, checkedBatch, storedType, wantedColumnFlags } from './validate.js';
 
 const FIXED_WIDTH_TYPES = [Type.Int, Type.Float, Type.Decimal, Type.Date, Type.Time, Type.Timestamp, Type.Dictionary];
 /** The types with no child columns, of which a range of rows can be read directly from the file. */
@@ -40,16 +33,16 @@ export class ArrowPartReader {
   private readonly nested = new Map<string, Data>();
   private dictionaries: ReadonlyMap<number, Data['dictionary']> | undefined;
   private wasmZstd: ZstdDecompressor | undefined;
-  /** The file's schema, with all its columns. */
+  /** The file's schema, with all its readable columns. */
   private readonly declared: Schema;
-  private readonly schemaMessage: Uint8Array;
+  private readonly columns: FileSchema;
 
   private constructor(
     private readonly reader: LocalReader,
     private readonly index: FileIndex,
   ) {
-    this.schemaMessage = checkedSchema(index.schema);
-    this.declared = schemaFromStream(this.schemaMessage);
+    this.columns = new FileSchema(index.schema);
+    this.declared = this.columns.schema;
   }
 
   /** Reads the file's footer and schema. */
@@ -65,7 +58,7 @@ export class ArrowPartReader {
       this.decompressedBuffers.clear();
       this.nested.clear();
     }
-    const message = await this.index.batches[part.group]();
+    const message = this.columns.readableBatch(await this.index.batches[part.group]());
     const { rows, codec, regions } = batchLayoutOf(
       message,
       declared,
@@ -152,8 +145,11 @@ export class ArrowPartReader {
   private async decode(
     batch: readonly Uint8Array[],
   ): Promise<Pick<RecordBatchReader, 'dictionaries'> & { children: Data[] }> {
-    const messages = [this.schemaMessage];
-    for (const read of this.index.dictionaries) messages.push(...(await checkedBatch(await read(), this.declared, [])));
+    const messages = [this.columns.stream];
+    for (const read of this.index.dictionaries) {
+      const message = this.columns.readablePart(await read());
+      if (message) messages.push(...(await checkedBatch(message, this.declared, [])));
+    }
     const reader = RecordBatchReader.from([...messages, ...batch]).open({ autoDestroy: false });
     const { value: first } = reader.next();
     return { dictionaries: reader.dictionaries, children: first?.data.children ?? [] };

@@ -3,7 +3,7 @@ import { type Data, makeData, Utf8 } from '../../columns/arrow.js';
 import { borrowFileKernel, returnFileKernel } from '../../kernel/file-kernel.js';
 import { Block } from '../../kernel/kernel.js';
 import type { Arena } from '../parts/arena.js';
-import { type Nulls, VIEW } from '../parts/column-data.js';
+import type { Nulls } from '../parts/column-data.js';
 
 /** Bounds-checked access to one buffer of an Arrow column. */
 export interface ColumnBuffer {
@@ -13,6 +13,7 @@ export interface ColumnBuffer {
   read(start: number, length: number, target?: Uint8Array): Uint8Array;
 }
 
+const VIEW_BYTES = 16;
 const MAX_TEXT_BYTES = 2 ** 31 - 1;
 
 /**
@@ -34,7 +35,7 @@ export function readStringViews(
     return block.address;
   };
   try {
-    const views = copyToKernel(source, offset * VIEW.bytes, rows * VIEW.bytes);
+    const views = copyToKernel(source, offset * VIEW_BYTES, rows * VIEW_BYTES);
     const validity = nulls.nullBitmap && new Block(kernel, Uint8Array, nulls.nullBitmap.length);
     validity?.view.set(nulls.nullBitmap as Uint8Array);
     const [starts, ends] = [

@@ -16,17 +16,11 @@ import { allocate } from '../../errors.js';
 import { roundUp } from '../../kernel/kernel.js';
 import { decompressBuffer } from './codecs.js';
 import { FlatTable, longAt } from './flatbuffer.js';
+import { BATCH, DICTIONARY, FIELD, LONG_BYTES, PAIR_BYTES, SCHEMA } from './ids.js';
 import { BATCH_MESSAGE, DICTIONARY_MESSAGE, framed, MESSAGE, type Message, SCHEMA_MESSAGE } from './messages.js';
 
-// The field numbers of Arrow's Schema.fbs and Message.fbs.
-const SCHEMA = { endianness: 0, fields: 1, metadata: 2 } as const;
-const FIELD = { name: 0, typeId: 2, type: 3, children: 5, metadata: 6 } as const;
-const DICTIONARY = { id: 0, data: 1 } as const;
-const BATCH = { length: 0, nodes: 1, buffers: 2, compression: 3, variadicCounts: 4 } as const;
 // The field numbers within a Timestamp type and within a Union type.
 const [TIME_ZONE, UNION_IDS] = [1, 1];
-/** A field node (length, null count) and a buffer descriptor (offset, length) are each a pair of 64-bit integers. */
-const [LONG_BYTES, PAIR_BYTES] = [8, 16];
 const LIST_TYPES: readonly number[] = [Type.List, Type.FixedSizeList, Type.Map, LARGE_LIST];
 /** How deeply the types of a schema may be nested. */
 const MAX_DEPTH = 64;
@@ -35,7 +29,7 @@ const MAX_ROWS = 2 ** 31 - 1;
 const MAX_GAP_BYTES = 2 ** 16;
 
 /** Returns the header table of a message. Throws unless the message is of one of the given types. */
-function headerOf(metadata: Uint8Array, ...types: number[]): FlatTable {
+export function headerOf(metadata: Uint8Array, ...types: number[]): FlatTable {
   const message = FlatTable.root(metadata);
   const header = message.table(MESSAGE.header);
   if (!header || !types.includes(message.byte(MESSAGE.type))) throw new Error('a message is of the wrong kind');
@@ -48,8 +42,8 @@ function checkKeyValues(table: FlatTable, field: number): number {
   return table.tables(field).reduce((sum, pair) => sum + 1 + pair.vector(0, 1).length + pair.vector(1, 1).length, 0);
 }
 
-/** Validates a schema message, and returns it framed for Arrow's stream reader. */
-export function checkedSchema({ metadata }: Message): Uint8Array {
+/** Validates a schema message. */
+export function checkSchema({ metadata }: Message): void {
   const schema = headerOf(metadata, SCHEMA_MESSAGE);
   if (schema.byte(SCHEMA.endianness) !== 0) throw new Error('it is big-endian');
   // Tables can share their children or form a cycle, so a small message can describe a huge schema. The budget limits
@@ -68,7 +62,6 @@ export function checkedSchema({ metadata }: Message): Uint8Array {
     for (const child of children) check(child, depth + 1);
   };
   for (const field of schema.tables(SCHEMA.fields)) check(field, 0);
-  return framed(metadata);
 }
 
 /** The location of one buffer of a record batch. */

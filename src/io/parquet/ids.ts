@@ -61,7 +61,7 @@ export const DICTIONARY_PAGE = { values: 1, encoding: 2 } as const;
 /** PageType. */
 export const PAGE_TYPE = { data: 0, dictionary: 2, dataV2: 3 } as const;
 /** Type: how values are stored. `bytes` is BYTE_ARRAY. */
-export const PHYSICAL = { boolean: 0, int32: 1, int64: 2, float: 4, double: 5, bytes: 6 } as const;
+export const PHYSICAL = { boolean: 0, int32: 1, int64: 2, int96: 3, float: 4, double: 5, bytes: 6 } as const;
 /** FieldRepetitionType. */
 export const REPETITION = { required: 0, optional: 1, repeated: 2 } as const;
 /** Encoding. `hybrid` is RLE, which mixes repeated and bit-packed runs, and `dictionary` is RLE_DICTIONARY. */
@@ -69,9 +69,11 @@ export const ENCODING = { plain: 0, plainDictionary: 2, hybrid: 3, dictionary: 8
 /** CompressionCodec. */
 export const CODEC = { none: 0, snappy: 1, gzip: 2, zstd: 6 } as const;
 /** ConvertedType: the older way to annotate a type. */
-export const CONVERTED = { list: 3, int8: 15 } as const;
+export const CONVERTED = { list: 3, int8: 15, interval: 21 } as const;
 /** LogicalType: the newer way to annotate a type. */
-export const LOGICAL = { list: 3 } as const;
+export const LOGICAL = { list: 3, json: 12, uuid: 14 } as const;
 
 /** The key under which a footer holds the Arrow schema, as base64. */
 export const ARROW_SCHEMA_KEY = 'ARROW:schema';
+/** The key under which a footer holds Spark's own schema, as JSON. */
+export const SPARK_SCHEMA_KEY = 'org.apache.spark.sql.parquet.row.metadata';

@@ -1,11 +1,13 @@
 // The reader for Parquet files. `chunks` decodes with parquet-wasm, and threads read `parts` with `ParquetPartReader`.
-import { DataType, type Field, Schema, Type, tableFromIPC } from 'apache-arrow';
+import { DataType, type Field, Schema, Type } from 'apache-arrow';
 import { describeField, ORDER_LOST_KEY } from '../../columns/arrow-types.js';
-import { type ByteSource, damagedFileError, joinBytes, type LocalFile, startsWith, toRandomAccess } from '../bytes.js';
+import { type ByteSource, damagedFileError, type LocalFile, startsWith, toRandomAccess } from '../bytes.js';
 import { batchOf, declaredColumns, type LocatedBatch, type OpenFile, type ReadContext } from '../format.js';
+import { withOmittedColumns } from '../omitted-columns.js';
 import { type Part, splitGroup } from '../parts/part.js';
+import { arrowSchemaOf } from './arrow-schema.js';
 import { decodeRows, MAX_CALLS_PER_GROUP, withParquet } from './decode.js';
-import { MAGIC, MAGIC_BYTES, serializeFooter } from './footer.js';
+import { MAGIC } from './footer.js';
 import { FILE } from './ids.js';
 import { RowGroups } from './row-groups.js';
 
@@ -37,15 +39,8 @@ export async function openParquet(bytes: ByteSource, { host }: ReadContext): Pro
   };
   const stored = await toRandomAccess(bytes);
   const groups = await RowGroups.read(stored).catch(fail);
-  const declared = await withParquet(host, file, (parquet) => {
-    // The library derives the Arrow schema from a file that has this footer and no rows.
-    const emptyFile = joinBytes([
-      MAGIC_BYTES,
-      serializeFooter(groups.footer.with({ [FILE.rowGroups]: [], [FILE.rows]: 0 })),
-    ]);
-    const { fields, metadata } = tableFromIPC(parquet.readSchema(emptyFile).intoIPCStream()).schema;
-    return new Schema(fields.map(asStored), metadata);
-  });
+  const { schema: derived, omitted } = await withParquet(host, file, (parquet) => arrowSchemaOf(groups, parquet));
+  const declared = new Schema(derived.fields.map(asStored), derived.metadata);
 
   async function* chunks(schema: Schema): AsyncGenerator<LocatedBatch> {
     let firstRow = 0;
@@ -58,7 +53,7 @@ export async function openParquet(bytes: ByteSource, { host }: ReadContext): Pro
         const decodedBytes = groups.decodedBytes(group, schema.names as string[]);
         if (schema.fields.length === 0) yield chunkOf(rows, []);
         if (schema.fields.length === 0 || rows === 0) continue;
-        const groupFile = await groups.extractGroup(group, schema);
+        const groupFile = await groups.extractGroup(group, schema, host);
         const step = Math.ceil(
           rows / Math.min(MAX_CALLS_PER_GROUP, Math.ceil(Math.max(decodedBytes / TARGET_CALL_BYTES, 1))),
         );
@@ -89,7 +84,7 @@ export async function openParquet(bytes: ByteSource, { host }: ReadContext): Pro
   const { local } = stored;
   return {
     name: file,
-    columns: declaredColumns(declared),
+    columns: withOmittedColumns(declaredColumns(declared), omitted, file),
     rows: groups.footer.number(FILE.rows),
     metadata: declared.metadata,
     chunks,

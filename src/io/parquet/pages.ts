@@ -8,6 +8,7 @@
 import { viewOf } from '../bytes.js';
 import { crc32 } from '../crc32.js';
 import type { LocalReader } from '../parts/local-reader.js';
+import { verifyPage } from './checksums.js';
 import { extentOf } from './footer.js';
 import { DATA_PAGE, DATA_PAGE_V2, DICTIONARY_PAGE, ENCODING, PAGE, PAGE_TYPE } from './ids.js';
 import { type Decompress, UnsupportedPage } from './page-codecs.js';
@@ -50,17 +51,6 @@ export function* pagesOf(
   }
 }
 
-/**
- * Throws if a page of the chunk does not match its checksum. It is for chunks read by parquet-wasm, which ignores them.
- */
-export function verifyChecksums(reader: LocalReader, chunk: ThriftStruct): void {
-  for (const { header, read } of storedPages(reader, chunk)) {
-    // A writer gives a checksum to every page or to none.
-    if (!header.has(PAGE.checksum)) return;
-    read(true);
-  }
-}
-
 function* storedPages(reader: LocalReader, chunk: ThriftStruct): Generator<StoredPage, void> {
   const extent = extentOf(chunk);
   reader.checkRange(extent.start, extent.length);
@@ -73,8 +63,7 @@ function* storedPages(reader: LocalReader, chunk: ThriftStruct): Generator<Store
     const read = (isTransient: boolean): Uint8Array => {
       if (isTransient && scratch.length < length) scratch = new Uint8Array(length);
       const bytes = reader.readInto(isTransient ? scratch.subarray(0, length) : new Uint8Array(length), start);
-      if (header.has(PAGE.checksum) && header.number(PAGE.checksum) >>> 0 !== crc32(bytes))
-        throw new Error('a page does not match its checksum');
+      verifyPage(header, bytes, crc32);
       return bytes;
     };
     yield { header, read };

@@ -10,7 +10,7 @@ import { decodeRows, MAX_CALLS_PER_GROUP } from './decode.js';
 import { CHUNK, COLUMN, ELEMENT, REPETITION } from './ids.js';
 import { decompressorFor, UnsupportedPage } from './page-codecs.js';
 import { collectorFor } from './page-values.js';
-import { pagesOf, verifyChecksums } from './pages.js';
+import { pagesOf } from './pages.js';
 import { type ColumnTree, RowGroups } from './row-groups.js';
 
 /** A row group of up to this size is cheap to copy into the library for each part, compared with decoding the part. */
@@ -117,8 +117,7 @@ export class ParquetPartReader {
     const names = JSON.stringify(fields.map(({ name }) => name));
     if (this.decoded?.names !== names) {
       const schema = new Schema([...fields]);
-      for (const chunk of groups.chunks(group, schema.names as string[])) verifyChecksums(this.reader, chunk);
-      this.decoded = { names, groupFile: await groups.extractGroup(group, schema), offset: 0, batches: [] };
+      this.decoded = { names, groupFile: await groups.extractGroup(group, schema, this.host), offset: 0, batches: [] };
     }
     const { decoded } = this;
     if (!decoded.batches[(offset - decoded.offset) / step]) {

@@ -3,6 +3,9 @@ import type { Schema } from 'apache-arrow';
 import { allocate } from '../../errors.js';
 import { schemaToStream } from '../arrow/streams.js';
 import { base64Of, type RandomAccess, readWithin } from '../bytes.js';
+import type { Host } from '../host.js';
+import { isInterval } from './annotations.js';
+import { verifyChunk } from './checksums.js';
 import { extentOf, MAGIC, MAGIC_BYTES, movedGroup, readFooter, serializeFooter } from './footer.js';
 import { ARROW_SCHEMA_KEY, ELEMENT, FILE, GROUP, PAIR } from './ids.js';
 import { ThriftStruct } from './thrift.js';
@@ -59,8 +62,11 @@ export class RowGroups {
     return this.chunks(group, names).reduce((sum, chunk) => sum + extentOf(chunk).decodedBytes, 0);
   }
 
-  /** Builds a standalone Parquet file in memory, for the library, with one group and only the schema's columns. */
-  async extractGroup(group: number, schema: Schema): Promise<Uint8Array> {
+  /**
+   * Builds a standalone Parquet file in memory, for the library, with one group and only the schema's columns. Throws if
+   * a page does not match its checksum.
+   */
+  async extractGroup(group: number, schema: Schema, { crc32 }: Host): Promise<Uint8Array> {
     const chunks = this.chunks(group, schema.names as string[]);
     const ranges: { start: number; length: number }[] = [];
     for (const { start, length } of chunks.map(extentOf)) {
@@ -73,7 +79,7 @@ export class RowGroups {
     if (size > this.stored.size) throw new Error('a row group is larger than the file');
     const moved = movedGroup(this.groups[group], chunks, MAGIC.length);
     const end = serializeFooter(
-      this.projectedFooter(schema).with({ [FILE.rows]: this.rows[group], [FILE.rowGroups]: [moved] }),
+      this.footerFor(schema).with({ [FILE.rows]: this.rows[group], [FILE.rowGroups]: [moved] }),
     );
     const file = allocate('a row group', () => new Uint8Array(size + end.length));
     file.set(MAGIC_BYTES);
@@ -83,24 +89,37 @@ export class RowGroups {
       at += length;
     }
     file.set(end, at);
+    for (const { start, length } of moved.structs(GROUP.columns).map(extentOf))
+      verifyChunk(file.subarray(start, start + length), crc32);
     return file;
   }
 
   /**
-   * Returns the footer for a file with only these columns. Its metadata tells the library which Arrow types to produce.
+   * Returns a footer for the library, with this metadata and only the named columns, or all of them. An interval becomes
+   * plain bytes, since the library would drop its months.
    */
-  private projectedFooter(schema: Schema): ThriftStruct {
-    let projectedFooter = this.footerCache.get(schema);
-    if (projectedFooter) return projectedFooter;
-    const wanted = schema.fields.map(({ name }) => this.trees.get(name) as ColumnTree);
-    const root = this.footer.structs(FILE.schema)[0].with({ [ELEMENT.children]: wanted.length });
-    projectedFooter = this.footer.with({
-      [FILE.schema]: [root, ...wanted.flatMap(({ elements }) => elements)],
-      [FILE.metadata]: [arrowSchemaPair(schemaToStream(schema))],
+  projectedFooter(names: readonly string[] | undefined, metadata: readonly ThriftStruct[]): ThriftStruct {
+    const [root, ...all] = this.footer.structs(FILE.schema);
+    const elements = names?.flatMap((name) => (this.trees.get(name) as ColumnTree).elements) ?? all;
+    return this.footer.with({
+      [FILE.schema]: [
+        names ? root.with({ [ELEMENT.children]: names.length }) : root,
+        ...elements.map((element) =>
+          isInterval(element) ? element.with({ [ELEMENT.convertedType]: undefined }) : element,
+        ),
+      ],
+      [FILE.metadata]: metadata,
       [FILE.columnOrders]: undefined,
     });
-    this.footerCache.set(schema, projectedFooter);
-    return projectedFooter;
+  }
+
+  /** Returns the footer for a file with only these columns. Its metadata tells the library which types to produce. */
+  private footerFor(schema: Schema): ThriftStruct {
+    const footer =
+      this.footerCache.get(schema) ??
+      this.projectedFooter(schema.names as string[], [arrowSchemaPair(schemaToStream(schema))]);
+    this.footerCache.set(schema, footer);
+    return footer;
   }
 }
 

@@ -65,8 +65,10 @@ export function writeColumn({ name, nullable }: Field, data: Data): WrittenChunk
   const depth = Number(nullable);
   if (data.typeId === Type.Float && data.nullCount > 0)
     return nullable ? [writeNullableDoubles(name, data)] : undefined;
-  if (hasNulls(data)) return undefined;
   const { length, children } = data;
+  // Spark's struct for a dense vector has no size and no indices.
+  const isDenseStruct = data.typeId === Type.Struct && [1, 2].every((at) => children[at].nullCount === length);
+  if (isDenseStruct ? data.nullCount > 0 || hasNulls(children[3]) : hasNulls(data)) return undefined;
   const writeFlat = (path: string[], level: number, values: Int32Array | Float64Array): WrittenChunk =>
     writeChunk(
       path,
@@ -80,19 +82,24 @@ export function writeColumn({ name, nullable }: Field, data: Data): WrittenChunk
       writeChunk([name, ...LIST_PATH], listLevels(offsets, depth), children[0].values.subarray(0, offsets[length])),
     ];
   }
-  // What remains is Spark's sparse vector struct.
+  // What remains is Spark's vector struct.
   const [type, size, indices, values] = children;
   const levelsOfList = (list: Data): Levels => listLevels(list.valueOffsets.subarray(0, length + 1), depth + 1);
   const cellsOf = ({ valueOffsets, children }: Data): Int32Array | Float64Array =>
     children[0].values.subarray(valueOffsets[0], valueOffsets[length]);
-  const levels = levelsOfList(indices);
+  const none = new Int32Array();
+  const levels = isDenseStruct
+    ? levelsOf(length, [repeatedRun(0, length)], [repeatedRun(depth, length)])
+    : levelsOfList(indices);
   return [
     writeFlat([name, 'type'], depth, new Int32Array(type.values.subarray(0, length))),
-    writeFlat([name, 'size'], depth + 1, size.values),
-    writeChunk([name, 'indices', ...LIST_PATH], levels, cellsOf(indices)),
+    isDenseStruct
+      ? writeChunk([name, 'size'], levelsOf(length, [repeatedRun(depth, length)]), none)
+      : writeFlat([name, 'size'], depth + 1, size.values),
+    writeChunk([name, 'indices', ...LIST_PATH], levels, isDenseStruct ? none : cellsOf(indices)),
     writeChunk(
       [name, 'values', ...LIST_PATH],
-      sharesOffsets(indices, values) ? levels : levelsOfList(values),
+      !isDenseStruct && sharesOffsets(indices, values) ? levels : levelsOfList(values),
       cellsOf(values),
     ),
   ];

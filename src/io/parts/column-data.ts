@@ -5,6 +5,7 @@ import {
   type DataType,
   Dictionary,
   Int32,
+  LargeUtf8,
   makeData,
   Type,
   Uint8,
@@ -12,11 +13,9 @@ import {
   Utf8,
   type Vector,
 } from '../../columns/arrow.js';
-import { UTF8_VIEW } from '../../columns/arrow-types.js';
 import { DictionaryIndices } from '../../columns/dictionary-indices.js';
 import { RFormulaError } from '../../errors.js';
 import { CODE_NULL } from '../../kernel/layout.js';
-import { viewOf } from '../bytes.js';
 
 /** The null count and validity bitmap of a column, as `makeData` takes them. A set bit means that a row has a value. */
 export interface Nulls {
@@ -50,17 +49,17 @@ export function isCoded({ type }: Data): boolean {
   return Object.values(CODED_TYPES).includes(type as Dictionary);
 }
 
-/** Converts a part's column to the type that its file declares, which it must have to be written out again. */
+/**
+ * Converts a part's column to the type that its file declares, which it must have to be written out again. String views
+ * may come back as Utf8, in which they are written.
+ */
 export function toDeclaredType(data: Data, type: DataType, column: string): Data {
   if (type.typeId === Type.Dictionary) return data;
   const plain = isCoded(data) ? expandDictionary(data, column) : data;
-  if (plain.typeId !== Type.Utf8 || type.typeId === Type.Utf8) return plain;
+  if (plain.typeId !== Type.Utf8 || type.typeId !== Type.LargeUtf8) return plain;
   const { length, nullCount, nullBitmap, valueOffsets, values } = plain;
-  const buffers =
-    type.typeId === UTF8_VIEW
-      ? { views: viewsOf(plain), variadicBuffers: [values] }
-      : { valueOffsets: BigInt64Array.from(valueOffsets, BigInt), data: values };
-  return makeData({ type, length, nullCount, nullBitmap, ...buffers });
+  const offsets = BigInt64Array.from(valueOffsets, BigInt);
+  return makeData({ type: new LargeUtf8(), length, nullCount, nullBitmap, valueOffsets: offsets, data: values });
 }
 
 const MAX_TEXT_BYTES = 2 ** 31 - 1;
@@ -94,25 +93,4 @@ export function expandDictionary(data: Data, column: string): Data {
       text[to] = source[from++];
   }
   return makeData({ type: new Utf8(), length, nullCount, nullBitmap, valueOffsets, data: text });
-}
-
-/**
- * The layout of one Utf8View element: the length, and then either the text if it is short, or else a prefix of the
- * text, the index of the buffer that holds it, and its offset there.
- */
-export const VIEW = { bytes: 16, text: 4, buffer: 8, offset: 12, maxInline: 12, prefixBytes: 4 } as const;
-
-/** Builds the views for a Utf8 column. Long strings point into the column's own text, as buffer 0. */
-function viewsOf({ length, valueOffsets, values }: Data): Uint8Array {
-  const views = new Uint8Array(length * VIEW.bytes);
-  const words = viewOf(views);
-  for (let row = 0, at = 0; row < length; row++, at += VIEW.bytes) {
-    const start = valueOffsets[row];
-    const size = valueOffsets[row + 1] - start;
-    const isInline = size <= VIEW.maxInline;
-    words.setInt32(at, size, true);
-    views.set(values.subarray(start, start + (isInline ? size : VIEW.prefixBytes)), at + VIEW.text);
-    if (!isInline) words.setInt32(at + VIEW.offset, start, true);
-  }
-  return views;
 }

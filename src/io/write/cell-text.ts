@@ -5,6 +5,7 @@ import {
   DateUnit,
   type Decimal,
   type Field,
+  IntervalUnit,
   type Timestamp,
   TimeUnit,
   Type,
@@ -13,8 +14,10 @@ import { arrowColumn } from '../../columns/arrow-frame.js';
 import { describeField } from '../../columns/arrow-types.js';
 import { Validity } from '../../columns/validity.js';
 import { quote, RFormulaError } from '../../errors.js';
-import { bytesIn } from '../bytes.js';
+import { bytesIn, viewOf } from '../bytes.js';
 import { NUMERALS_KEY } from '../kept-names.js';
+import { EXTENSIONS, extensionOf } from '../parquet/annotations.js';
+import { intervalText, timeText } from './time-text.js';
 
 /** Converts the cells of one field to strings. */
 export interface CellFormatter {
@@ -24,6 +27,7 @@ export interface CellFormatter {
   of(data: Data): (row: number) => string | null;
 }
 
+const BYTE_TYPES: readonly number[] = [Type.Binary, Type.LargeBinary, Type.FixedSizeBinary];
 const DAY_MS = 86_400_000;
 
 /** Returns the shortest text that reads back as the same double. Unlike `String`, it keeps the sign of -0. */
@@ -31,7 +35,7 @@ export function numberText(value: number): string {
   return value === 0 ? (1 / value < 0 ? '-0' : '0') : `${value}`;
 }
 
-/** Returns the converter for a field. Throws if its type has no text form, as for a vector. */
+/** Returns the converter for a field. Throws if its cells are nested, as vectors are. */
 export function cellFormatter(field: Field): CellFormatter {
   const { name, type } = field;
   const exact = exactText(field);
@@ -46,7 +50,7 @@ export function cellFormatter(field: Field): CellFormatter {
   }
   const info = describeField(field.clone({ metadata: new Map() }));
   if (info.type === 'other' || info.type === 'date' || info.type === 'vector') {
-    const message = `Column ${quote(name)} holds ${info.holds}, which can be kept only in Parquet and Arrow files.`;
+    const message = `Column ${quote(name)} holds ${info.holds}, which only Parquet, Arrow and JSON Lines can hold.`;
     throw new RFormulaError('COLUMN_TYPE', message, { column: name });
   }
   return {
@@ -62,18 +66,23 @@ export function cellFormatter(field: Field): CellFormatter {
 }
 
 /**
- * Returns the formatter for decimals, dates and timestamps, which are not written as doubles. Undefined for other
+ * Returns the formatter for decimals, bytes and all kinds of time, which are not written as doubles. Undefined for other
  * types.
  */
-function exactText({ type }: Field): ((data: Data, row: number) => string) | undefined {
+function exactText(field: Field): ((data: Data, row: number) => string) | undefined {
+  const { type } = field;
+  const digits = 3 * (type.unit - TimeUnit.SECOND);
+  if (BYTE_TYPES.includes(type.typeId)) return (data, row) => bytesText(bytesAt(data, row), extensionOf(field));
+  if (type.typeId === Type.Time) return (data, row) => timeText(integerAt(data, row), digits);
+  if (type.typeId === Type.Duration) return (data, row) => intervalText(0, 0, integerAt(data, row), digits);
+  if (type.typeId === Type.Interval) return (data, row) => arrowIntervalText(viewOf(bytesAt(data, row)), type.unit);
   if (type.typeId === Type.Decimal) return (data, row) => decimalText(integerAt(data, row), (type as Decimal).scale);
   if (type.typeId === Type.Date) {
     return (data, row) =>
       isoText(Number(integerAt(data, row)) * ((type as Date_).unit === DateUnit.DAY ? DAY_MS : 1)).split('T')[0];
   }
   if (type.typeId !== Type.Timestamp) return undefined;
-  const { unit, timezone } = type as Timestamp;
-  const digits = 3 * (unit - TimeUnit.SECOND);
+  const { timezone } = type as Timestamp;
   const perSecond = 10n ** BigInt(digits);
   return (data, row) => {
     const ticks = integerAt(data, row);
@@ -83,9 +92,32 @@ function exactText({ type }: Field): ((data: Data, row: number) => string) | und
   };
 }
 
+/** Returns the bytes that store a row's value. */
+function bytesAt({ values, valueOffsets, stride }: Data, row: number): Uint8Array {
+  const [start, end] = [row, row + 1].map((at) => (valueOffsets ? Number(valueOffsets[at]) : at * stride));
+  return bytesIn(values.subarray(start, end));
+}
+
+/** Writes bytes in hexadecimal after `\x`, as PostgreSQL does, unless their extension type says what they mean. */
+function bytesText(bytes: Uint8Array, extension: string | undefined): string {
+  const hex = Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
+  if (extension === EXTENSIONS.uuid) return hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+  if (extension !== EXTENSIONS.interval || bytes.length !== 12) return `\\x${hex}`;
+  const [months, days, milliseconds] = [0, 4, 8].map((at) => viewOf(bytes).getUint32(at, true));
+  return intervalText(months, days, BigInt(milliseconds), 3);
+}
+
+/** An interval holds months; or days and milliseconds; or months, days and nanoseconds. */
+function arrowIntervalText(view: DataView, unit: IntervalUnit): string {
+  const first = view.getInt32(0, true);
+  if (unit === IntervalUnit.YEAR_MONTH) return intervalText(first, 0, 0n, 0);
+  if (unit === IntervalUnit.DAY_TIME) return intervalText(0, first, BigInt(view.getInt32(4, true)), 3);
+  return intervalText(first, view.getInt32(4, true), view.getBigInt64(8, true), 9);
+}
+
 /** Reads a row's value as a signed little-endian integer of any width. */
-function integerAt({ values, stride }: Data, row: number): bigint {
-  const bytes = bytesIn(values.subarray(row * stride, (row + 1) * stride));
+function integerAt(data: Data, row: number): bigint {
+  const bytes = bytesAt(data, row);
   return BigInt.asIntN(
     8 * bytes.length,
     bytes.reduceRight((value, byte) => (value << 8n) | BigInt(byte), 0n),

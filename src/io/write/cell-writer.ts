@@ -30,9 +30,13 @@ const PLAIN_BYTES = byteSet(/(?![",;|\\])[ -~]/);
 /** Characters that CSV output also treats specially, but only at the start of a string. */
 const SPECIAL_STARTS = byteSet(/[ =+\-@]/);
 
-/** Returns a function that makes the `CellWriter` for each chunk of a field. Throws if the field has no text form. */
-export function cellWriter(field: Field, style: CellStyle, out: ByteBuffer): (data: Data) => CellWriter {
-  const { isString, of } = cellFormatter(field);
+/** Returns a function that makes the `CellWriter` for each chunk of a field. A nested one needs its own formatter. */
+export function cellWriter(
+  field: Field,
+  style: CellStyle,
+  out: ByteBuffer,
+  { isString, of } = cellFormatter(field),
+): (data: Data) => CellWriter {
   const origin = { column: field.name, firstRow: 0 };
   return (data) => {
     const textAt = of(data);

@@ -16,6 +16,8 @@ export interface OutputShape {
   readonly vectors: VectorShape | undefined;
   /** Upper bounds on the size of the matrix, if they are known before it is built. */
   readonly limits?: { readonly rows: number; readonly valuesPerRow: number };
+  /** Whether times keep a unit that Parquet lacks, so that a table reads back here with the types that it had. */
+  readonly keepsUnits?: boolean;
   /** Schema-level metadata, for Arrow and Parquet. */
   readonly metadata?: ReadonlyMap<string, string>;
 }
@@ -25,6 +27,8 @@ export interface VectorShape {
   readonly name: string;
   readonly width: number;
   readonly layout: 'dense' | 'csr';
+  /** Whether dense vectors too are written as Spark's struct, and not as lists. */
+  readonly isStruct?: boolean;
   readonly dtype: Dtype;
   /** Returns the name of each element of a vector. This is costly for a wide model. */
   cellNames(): readonly string[];

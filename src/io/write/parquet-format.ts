@@ -1,19 +1,23 @@
 // Writes Parquet. Each encoded batch is a row group: its entry for the footer, and then its column chunks. We write
 // doubles and vectors ourselves, and the parquet-wasm library writes any other column.
-import { type RecordBatch, Schema } from 'apache-arrow';
+import { type Field, IntervalUnit, type RecordBatch, Schema, Type } from 'apache-arrow';
 import { emptyBatch } from '../../columns/table-parts.js';
+import { quote, RFormulaError } from '../../errors.js';
 import { batchToStream, schemaToStream } from '../arrow/streams.js';
 import { randomAccessOfArray, totalLength } from '../bytes.js';
-import { selectColumns } from '../format.js';
+import { batchOf, selectColumns } from '../format.js';
 import type { Host } from '../host.js';
+import { withAnnotation } from '../parquet/annotations.js';
 import { extentOf, MAGIC_BYTES, movedChunk, serializeFooter, shiftedGroup } from '../parquet/footer.js';
-import { CHUNK, COLUMN, ELEMENT, FILE, GROUP } from '../parquet/ids.js';
+import { CHUNK, COLUMN, ELEMENT, FILE, GROUP, PAIR, SPARK_SCHEMA_KEY } from '../parquet/ids.js';
 import { arrowSchemaPair, RowGroups } from '../parquet/row-groups.js';
 import { readStruct, ThriftStruct, writeStruct } from '../parquet/thrift.js';
 import type { WrittenChunk } from '../parquet/write-chunk.js';
 import { schemaElements, writeColumn } from '../parquet/write-columns.js';
-import type { EncodedBatch, OutputFormat } from './output.js';
+import type { EncodedBatch, OutputFormat, OutputShape } from './output.js';
+import { inParquetUnits, parquetType } from './parquet-times.js';
 import { batchMaker, schemaOf } from './record-batches.js';
+import { sparkSchemaOf } from './spark-schema.js';
 
 const BATCH_BYTES = 2 ** 24;
 
@@ -48,6 +52,16 @@ async function writeWithLibrary(
   return { file, groups: await RowGroups.read(randomAccessOfArray(file)) };
 }
 
+/** Returns the schema in which an output is stored. */
+function storedSchema(shape: OutputShape, withMetadata: boolean): Schema {
+  const schema = schemaOf(shape, withMetadata);
+  if (shape.keepsUnits) return schema;
+  return new Schema(
+    schema.fields.map((field) => field.clone({ type: parquetType(field.type) })),
+    schema.metadata,
+  );
+}
+
 /** Encodes a batch as a row group. `isOurs` flags the columns whose type our own writer handles. */
 async function encodeRowGroup(batch: RecordBatch, isOurs: readonly boolean[], host: Host): Promise<EncodedBatch> {
   const { fields } = batch.schema;
@@ -78,15 +92,37 @@ async function encodeRowGroup(batch: RecordBatch, isOurs: readonly boolean[], ho
 async function footerTemplate(bare: Schema, withMetadata: Schema, host: Host): Promise<ThriftStruct> {
   const ours = bare.fields.map(schemaElements);
   const others = await writeWithLibrary(emptyBatch(bare), (column) => !ours[column], host);
-  const elements = bare.fields.flatMap(({ name }, at) => ours[at] ?? others?.groups.trees.get(name)?.elements ?? []);
+  const elements = withMetadata.fields.flatMap((field, at) => {
+    const [first, ...nested] = ours[at] ?? others?.groups.trees.get(field.name)?.elements ?? [];
+    return [withAnnotation(first, field), ...nested];
+  });
+  const metadata = [arrowSchemaPair(schemaToStream(withMetadata, true))];
+  const forSpark = sparkSchemaOf(withMetadata);
+  if (forSpark) metadata.push(new ThriftStruct().with({ [PAIR.key]: SPARK_SCHEMA_KEY, [PAIR.value]: forSpark }));
   const root = new ThriftStruct()
     .with({ [ELEMENT.name]: 'schema' })
     .withInt32({ [ELEMENT.children]: bare.fields.length });
   return new ThriftStruct().withInt32({ [FILE.version]: 1 }).with({
     [FILE.schema]: [root, ...elements],
-    [FILE.metadata]: [arrowSchemaPair(schemaToStream(withMetadata, true))],
+    [FILE.metadata]: metadata,
     [FILE.writer]: 'rformula',
   });
+}
+
+/**
+ * Whether Parquet cannot hold a field. It has no unions, no intervals in nanoseconds, and no structs without fields.
+ */
+const isUnsupportedInParquet = ({ typeId, type }: Field): boolean =>
+  typeId === Type.Union ||
+  (typeId === Type.Interval && type.unit > IntervalUnit.DAY_TIME) ||
+  (typeId === Type.Struct && type.children.length === 0) ||
+  (type.children ?? []).some(isUnsupportedInParquet);
+
+function checkParquetTypes(fields: readonly Field[]): void {
+  const field = fields.find(isUnsupportedInParquet);
+  if (!field) return;
+  const message = `Column ${quote(field.name)} has the type ${field.type}, which Parquet cannot hold. Write an Arrow file, or leave the column out.`;
+  throw new RFormulaError('COLUMN_TYPE', message, { column: field.name });
 }
 
 export const parquetFormat: OutputFormat = {
@@ -94,15 +130,22 @@ export const parquetFormat: OutputFormat = {
   batchBytes: BATCH_BYTES,
   batchEncoder(shape, host) {
     const batchFor = batchMaker(shape);
-    const isOurs = schemaOf(shape, false).fields.map((field) => schemaElements(field) !== undefined);
-    return (rows) => encodeRowGroup(batchFor(rows), isOurs, host);
+    const schema = storedSchema(shape, false);
+    const { fields } = schema;
+    checkParquetTypes(fields);
+    const isOurs = fields.map((field) => schemaElements(field) !== undefined);
+    return (rows) => {
+      const { children } = batchFor(rows).data;
+      const stored = shape.keepsUnits ? children : children.map((data, at) => inParquetUnits(data, fields[at].name));
+      return encodeRowGroup(batchOf(schema, rows.length, stored), isOurs, host);
+    };
   },
   async write(batches, sink, shape, host) {
     const groups: ThriftStruct[] = [];
     let [position, rows] = [MAGIC_BYTES.length, 0];
     let template: ThriftStruct | undefined;
     const makeTemplate = (): Promise<ThriftStruct> =>
-      footerTemplate(schemaOf(shape, false), schemaOf(shape, true), host);
+      footerTemplate(storedSchema(shape, false), storedSchema(shape, true), host);
     await sink.write(MAGIC_BYTES);
     for await (const [entry, ...chunks] of batches) {
       const group = readStruct(entry.slice()).struct;

@@ -1,43 +1,26 @@
 // Converts a range of an Arrow chunk to "plain" rows, the form that every writer accepts. Their buffers hold only those
-// rows, and they use no dictionaries or string views, whose shared buffers would be written again with each range.
-import {
-  Data,
-  type DataType,
-  type Dictionary,
-  Field,
-  FixedSizeList,
-  List,
-  makeData,
-  Struct,
-  Type,
-  Utf8,
-} from 'apache-arrow';
+// rows, and they use no dictionaries or views, whose shared buffers would be written again with each range.
+import { Binary, Data, type DataType, type Dictionary, type Field, Type, Utf8 } from 'apache-arrow';
 import { nullsOf } from '../../columns/arrow-output.js';
-import { UTF8_VIEW } from '../../columns/arrow-types.js';
+import { BINARY_VIEW, UTF8_VIEW } from '../../columns/arrow-types.js';
 import type { Origin } from '../../columns/column.js';
 import { DictionaryIndices } from '../../columns/dictionary-indices.js';
 import { badOffsetsError, offsetReader } from '../../columns/offsets.js';
-import { packText } from '../../columns/packed-text.js';
 import { takeRows } from '../../columns/take.js';
 import { Validity } from '../../columns/validity.js';
 import { quote, RFormulaError } from '../../errors.js';
+import { withChildren } from '../arrow/nested-types.js';
 import { bytesIn, joinBytes } from '../bytes.js';
-import { cellFormatter } from './cell-text.js';
 
 const OFFSET_BYTES = 4;
-const isView = ({ typeId }: DataType): boolean => (typeId as number) === UTF8_VIEW;
+const isView = ({ typeId }: DataType): boolean => typeId === UTF8_VIEW || typeId === BINARY_VIEW;
 
 /** Returns the type that `plainRows` gives to a column of this type. It is the same object if nothing changes. */
 export function plainType(type: DataType): DataType {
   if (type.typeId === Type.Dictionary) return plainType((type as Dictionary).dictionary);
-  if (isView(type)) return new Utf8();
+  if (isView(type)) return type.typeId === UTF8_VIEW ? new Utf8() : new Binary();
   if (type.typeId === Type.Union) return type;
-  const children = (type.children ?? []).map((child) => child.clone({ type: plainType(child.type) }));
-  if (children.every((child, at) => child.type === type.children[at].type)) return type;
-  if (type.typeId === Type.Struct) return new Struct(children);
-  if (type.typeId === Type.List) return new List(children[0]);
-  if (type.typeId === Type.FixedSizeList) return new FixedSizeList((type as FixedSizeList).listSize, children[0]);
-  return Object.assign(Object.create(Object.getPrototypeOf(type)), type, { children });
+  return withChildren(type, (child) => plainType(child.type));
 }
 
 /** Estimates the size in bytes of the rows from `from` up to `to`, once they are plain. */
@@ -62,20 +45,20 @@ export function bytesOfRows(chunk: Data, from: number, to: number): number {
 }
 
 /**
- * Returns the rows from `from` up to `to` as a plain chunk. `type` must be the `plainType` of the chunk's type. Values
- * are shared and not copied, where possible.
+ * Returns the rows from `from` up to `to` as a plain chunk. `type` must be the `plainType` of the chunk's type, but for
+ * the width of its offsets. Values are shared and not copied, where possible.
  */
 export function plainRows(chunk: Data, type: DataType, from: number, to: number, origin: Origin): Data {
   const { typeId, stride } = chunk;
   const length = to - from;
   if (typeId === Type.Dictionary) return expandDictionary(chunk, type, from, to, origin);
-  if (isView(chunk.type) || typeId === Type.Null || typeId === Type.Bool || typeId === Type.Union) {
-    const taken = takeRows(
+  if (isView(chunk.type)) return expandViews(chunk, type, from, to, origin);
+  if (typeId === Type.Null || typeId === Type.Bool || typeId === Type.Union) {
+    return takeRows(
       chunk,
       Uint32Array.from({ length }, (_, row) => from + row),
       origin,
     );
-    return isView(chunk.type) ? asStrings(new Field(origin.column, chunk.type))(taken) : taken;
   }
   let [start, end] = [from * stride, to * stride];
   let { valueOffsets } = chunk;
@@ -87,7 +70,7 @@ export function plainRows(chunk: Data, type: DataType, from: number, to: number,
       offsets[row] = offsetAt(from + row) - start;
       if (offsets[row] < offsets[row - 1]) throw badOffsetsError(origin);
     }
-    valueOffsets = valueOffsets.BYTES_PER_ELEMENT === OFFSET_BYTES ? offsets : BigInt64Array.from(offsets, BigInt);
+    valueOffsets = type.OffsetArrayType === BigInt64Array ? BigInt64Array.from(offsets, BigInt) : offsets;
   }
   const holders = chunk.children.length > 0 ? chunk.children : chunk.values ? [chunk.values] : [];
   if (start < 0 || holders.some((holder) => holder.length < end)) throw badOffsetsError(origin);
@@ -158,20 +141,35 @@ function concatenated(parts: readonly Data[], type: DataType, origin: Origin): D
   return chunkOf(type, nulls.length, { valueOffsets, values, children: [] }, (row) => nulls[row]);
 }
 
-/** Returns a function that converts chunks of any string type to Utf8. */
-export function asStrings(field: Field): (data: Data) => Data {
-  const { of } = cellFormatter(field);
-  return (data) => {
-    const { length } = data;
-    const textAt = of(data);
-    const texts = Array.from({ length }, (_, row) => textAt(row));
-    const { offsets, bytes } = packText(texts);
-    return makeData({
-      type: new Utf8(),
-      length,
-      valueOffsets: offsets,
-      data: bytes,
-      ...nullsOf(length, (row) => texts[row] === null),
-    });
-  };
+/** Returns a whole chunk as plain rows of the field's type. A chunk that is plain already is returned as it is. */
+export function toPlain(chunk: Data, { name, type }: Field): Data {
+  if (plainType(chunk.type) === chunk.type) return chunk;
+  return plainRows(chunk, type, 0, chunk.length, { column: name, firstRow: 0 });
+}
+
+/** Copies a range of a column of views into a column with offsets. */
+function expandViews(chunk: Data, type: DataType, from: number, to: number, origin: Origin): Data {
+  const validity = new Validity(chunk, origin);
+  const isNull = (row: number): boolean => validity.isNull(from + row);
+  const cells = Array.from({ length: to - from }, (_, row) =>
+    isNull(row) ? new Uint8Array() : viewedBytes(chunk, from + row, origin),
+  );
+  const valueOffsets = new Int32Array(cells.length + 1);
+  for (const [row, { length }] of cells.entries()) valueOffsets[row + 1] = valueOffsets[row] + length;
+  return chunkOf(type, cells.length, { valueOffsets, values: joinBytes(cells), children: [] }, isNull);
+}
+
+/**
+ * Returns the bytes of one view. It is four words: the length, and then either the bytes if they fit, or else their
+ * first four, the index of the buffer that holds them all, and their offset there.
+ */
+function viewedBytes({ values, variadicBuffers }: Data, row: number, origin: Origin): Uint8Array {
+  const [VIEW_BYTES, INLINE, BUFFER, OFFSET] = [16, 4, 8, 12];
+  const view = bytesIn(values).subarray(row * VIEW_BYTES, (row + 1) * VIEW_BYTES);
+  const word = (at: number): number => view[at] | (view[at + 1] << 8) | (view[at + 2] << 16) | (view[at + 3] << 24);
+  const length = word(0);
+  const [buffer, start] =
+    length <= VIEW_BYTES - INLINE ? [view, INLINE] : [variadicBuffers[word(BUFFER)], word(OFFSET)];
+  if (!(length >= 0 && start >= 0 && start + length <= buffer?.length)) throw badOffsetsError(origin);
+  return buffer.subarray(start, start + length);
 }

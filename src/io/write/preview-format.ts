@@ -1,8 +1,8 @@
 // Formats the first rows of an output as a text table, for people to read.
 import type { Matrix } from '../../columns/matrix.js';
 import { roundedText, shorten, textTable } from '../../columns/text-table.js';
-import { cellFormatter } from './cell-text.js';
 import { type OutputFormat, scalarFields, type VectorShape } from './output.js';
+import { anyFormatter, forText } from './text-formats.js';
 
 const PREVIEW_ROWS = 5;
 /** With more features than this, a row lists its non-zero features by name, and does not give each a column. */
@@ -20,12 +20,14 @@ export const previewFormat: OutputFormat = {
   layout: 'csr',
   batchBytes: 2 ** 19,
   batchEncoder(shape) {
-    const formatters = scalarFields(shape).map(cellFormatter);
+    const formatters = scalarFields(shape)
+      .map(forText)
+      .map(({ field, prepare }) => ({ ...anyFormatter(field), prepare }));
     let rowsShown = 0;
     return ({ length, columns, matrix }) => {
       const lines = Array.from({ length: Math.min(length, PREVIEW_ROWS - rowsShown) }, (_, row) => [
-        ...formatters.map(({ isString, of }, index) => {
-          const text = of(columns[index])(row) ?? 'NULL';
+        ...formatters.map(({ isString, of, prepare }, index) => {
+          const text = of(prepare(columns[index]))(row) ?? 'NULL';
           return isString || !/^-?\d+\.\d+$/.test(text) ? shorten(text, MAX_CELL_LENGTH) : roundedText(Number(text));
         }),
         ...(matrix && shape.vectors ? vectorCells(shape.vectors, cellsOf(matrix, row)) : []),

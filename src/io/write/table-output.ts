@@ -1,7 +1,6 @@
 // Adapts an arbitrary Arrow table, with any columns in any order, to each output format.
-import { type Data, type Field, IntervalUnit, Type } from 'apache-arrow';
+import type { Data, Field } from 'apache-arrow';
 import type { ArrowFrame } from '../../columns/arrow-frame.js';
-import { quote, RFormulaError } from '../../errors.js';
 import type { Host } from '../host.js';
 import type { FormatName } from './format-names.js';
 import { FORMATS } from './formats.js';
@@ -34,15 +33,20 @@ export function tableOutput(table: ArrowFrame, name: FormatName, host: Host): Ta
     }),
   );
   let format = FORMATS[name];
-  let shape: OutputShape = { kept: fields, result: undefined, vectors: undefined, metadata: table.schema.metadata };
+  let shape: OutputShape = {
+    kept: fields,
+    result: undefined,
+    vectors: undefined,
+    keepsUnits: true,
+    metadata: table.schema.metadata,
+  };
   let rowsOf = (columns: readonly Data[], _firstRow: number): OutputRows => ({
     length: columns[0].length,
     columns,
     matrix: undefined,
   });
   const vectors = format.layout ? vectorColumnsOf(table) : [];
-  if (name === 'parquet') checkParquetTypes(fields);
-  else if (name === 'jsonl') format = nestedJsonLinesFormat;
+  if (name === 'jsonl') format = nestedJsonLinesFormat;
   else if (name === 'csv' || name === 'tsv')
     format = delimitedFormat(name === 'csv' ? ',' : '\t', delimitedColumns(fields, vectors));
   else if (format.layout) ({ shape, rowsOf } = matrixColumns(table, vectors, name, format.layout));
@@ -58,19 +62,3 @@ export function tableOutput(table: ArrowFrame, name: FormatName, host: Host): Ta
 }
 
 const hasNulls = ({ nullCount, dictionary }: Data): boolean => nullCount > 0 || (dictionary?.nullCount ?? 0) > 0;
-
-/**
- * Whether Parquet cannot hold a field. It has no unions, no intervals in nanoseconds, and no structs without fields.
- */
-const isUnsupportedInParquet = ({ typeId, type }: Field): boolean =>
-  typeId === Type.Union ||
-  (typeId === Type.Interval && type.unit > IntervalUnit.DAY_TIME) ||
-  (typeId === Type.Struct && type.children.length === 0) ||
-  (type.children ?? []).some(isUnsupportedInParquet);
-
-function checkParquetTypes(fields: readonly Field[]): void {
-  const field = fields.find(isUnsupportedInParquet);
-  if (!field) return;
-  const message = `Column ${quote(field.name)} has the type ${field.type}, which Parquet cannot hold. Write an Arrow file, or leave the column out.`;
-  throw new RFormulaError('COLUMN_TYPE', message, { column: field.name });
-}

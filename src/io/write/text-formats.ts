@@ -1,11 +1,16 @@
 // The output formats with one line for each row: CSV, TSV, JSON Lines and libsvm.
+
+import { type Data, type Field, Type } from 'apache-arrow';
+import { describeField } from '../../columns/arrow-types.js';
 import type { Matrix, SparseMatrix } from '../../columns/matrix.js';
-import { CLOSE_ARRAY, CLOSE_OBJECT, COLON, COMMA, LINE_FEED, OPEN_ARRAY, OPEN_OBJECT, SPACE, ZERO } from '../ascii.js';
+import { CLOSE_ARRAY, CLOSE_OBJECT, COLON, COMMA, LINE_FEED, OPEN_ARRAY, SPACE, ZERO } from '../ascii.js';
 import { ByteBuffer } from '../byte-buffer.js';
-import { numberText } from './cell-text.js';
+import { type CellFormatter, cellFormatter, numberText } from './cell-text.js';
 import { type CellStyle, type CellWriter, cellWriter } from './cell-writer.js';
+import { type ColumnWriter, isNested, jsonFormatter, jsonNumber, jsonObjects, jsonValues } from './json-cells.js';
 import { appendIndex, appendNumber, type NumberFormatter } from './number-bytes.js';
 import { type OutputFormat, type OutputRows, type OutputShape, scalarFields } from './output.js';
+import { plainType, toPlain } from './plain-rows.js';
 
 /** Given a batch of rows, returns the function that writes one of them, without its line ending. */
 type LineWriter = (rows: OutputRows) => (row: number) => void;
@@ -52,11 +57,32 @@ export function textFormat(
   };
 }
 
-/** Returns a function that makes the writers of a batch's scalar columns. */
-function scalarCellWriters(shape: OutputShape, style: CellStyle, out: ByteBuffer): (rows: OutputRows) => CellWriter[] {
-  const all = scalarFields(shape).map((field) => cellWriter(field, style, out));
+/** Returns a function that makes the writers of a batch's scalar columns. `writerOf` makes that of one column. */
+function scalarCellWriters(
+  shape: OutputShape,
+  writerOf: (field: Field) => ColumnWriter,
+): (rows: OutputRows) => CellWriter[] {
+  const all = scalarFields(shape).map((given) => {
+    const { field, prepare } = forText(given);
+    const writerFor = writerOf(field);
+    return (data: Data) => writerFor(prepare(data));
+  });
   return ({ columns }) => all.map((writerFor, index) => writerFor(columns[index]));
 }
+
+/**
+ * Returns the field in whose type a column is converted to text, and the function that gives a chunk that type. Coded
+ * strings are written straight from their dictionary, which is faster.
+ */
+export function forText(given: Field): { field: Field; prepare(data: Data): Data } {
+  if (given.typeId === Type.Dictionary && describeField(given).type === 'string')
+    return { field: given, prepare: (data) => data };
+  const field = given.clone({ type: plainType(given.type) });
+  return { field, prepare: (data) => toPlain(data, field) };
+}
+
+/** Returns the converter for the cells of any plain column. A nested cell becomes JSON. */
+export const anyFormatter = (field: Field): CellFormatter => (isNested(field) ? jsonFormatter : cellFormatter)(field);
 
 function appendNumbers(
   out: ByteBuffer,
@@ -116,7 +142,7 @@ const DELIMITED_COLUMNS: DelimitedColumns = {
   names: (shape) =>
     [...scalarFields(shape).map(({ name }) => name), ...(shape.vectors?.cellNames() ?? [])].map(escapeDelimited),
   cells(shape, out, separator) {
-    const cellsOf = scalarCellWriters(shape, DELIMITED_CELLS, out);
+    const cellsOf = scalarCellWriters(shape, (field) => cellWriter(field, DELIMITED_CELLS, out, anyFormatter(field)));
     return (rows) => {
       const { matrix } = rows;
       const cells = cellsOf(rows);
@@ -152,26 +178,17 @@ export const csvFormat = delimitedFormat(',', DELIMITED_COLUMNS);
 /** A model's output as tab-separated values. */
 export const tsvFormat = delimitedFormat('\t', DELIMITED_COLUMNS);
 
-/** Converts a number's text to JSON, which has no NaN or infinity. NaN becomes null, and 1e999 reads as infinity. */
-function jsonNumber(text: string | null): string {
-  return text === null || text === 'NaN' ? 'null' : text === '-0' ? '-0.0' : text.replace('Infinity', '1e999');
-}
-
 const formatJsonNumber: NumberFormatter = (value) => jsonNumber(numberText(value));
 
-/** The cell style of JSON Lines. */
-export const JSON_CELLS: CellStyle = {
-  quotesAllStrings: true,
-  format: (text, isString) => (isString ? JSON.stringify(text) : jsonNumber(text)),
-};
-
-/** Writes a matrix row as a JSON array if it is dense, or else as Spark's sparse vector struct. */
-function jsonVectorWriter(matrix: Matrix, out: ByteBuffer): CellWriter {
+/** Writes a matrix row as Spark's vector struct, or as an array if it is dense and `isStruct` is not set. */
+function jsonVectorWriter(matrix: Matrix, isStruct: boolean | undefined, out: ByteBuffer): CellWriter {
   if (matrix.layout === 'dense') {
     return (row) => {
+      if (isStruct) out.appendText('{"type":1,"size":null,"indices":null,"values":');
       out.appendByte(OPEN_ARRAY);
       appendDenseRow(out, matrix, row, COMMA, formatJsonNumber);
       out.appendByte(CLOSE_ARRAY);
+      if (isStruct) out.appendByte(CLOSE_OBJECT);
     };
   }
   const { indptr, indices, values, numCols } = matrix;
@@ -188,25 +205,16 @@ function jsonVectorWriter(matrix: Matrix, out: ByteBuffer): CellWriter {
   };
 }
 
-/** Returns a function that combines one cell writer for each name into a writer of JSON objects. */
-export function jsonObjects(names: readonly string[], out: ByteBuffer): (cells: CellWriter[]) => CellWriter {
-  const keys = names.map((name, index) => new TextEncoder().encode(`${index > 0 ? ',' : ''}${JSON.stringify(name)}:`));
-  return (cells) => (row) => {
-    out.appendByte(OPEN_OBJECT);
-    for (let index = 0; index < cells.length; index++) {
-      out.append(keys[index]);
-      cells[index](row);
-    }
-    out.appendByte(CLOSE_OBJECT);
-  };
-}
-
 /** A model's output as JSON Lines: one object for each row, with the vector under one key. */
 export const jsonLinesFormat = textFormat(undefined, (shape, out) => {
   const names = [...scalarFields(shape), ...(shape.vectors ? [shape.vectors] : [])].map(({ name }) => name);
   const objectsOf = jsonObjects(names, out);
-  const cellsOf = scalarCellWriters(shape, JSON_CELLS, out);
-  return (rows) => objectsOf([...cellsOf(rows), ...(rows.matrix ? [jsonVectorWriter(rows.matrix, out)] : [])]);
+  const cellsOf = scalarCellWriters(shape, (field) => jsonValues(field, out));
+  return (rows) =>
+    objectsOf([
+      ...cellsOf(rows),
+      ...(rows.matrix ? [jsonVectorWriter(rows.matrix, shape.vectors?.isStruct, out)] : []),
+    ]);
 });
 
 const LIBSVM_CELLS: CellStyle = {
@@ -219,7 +227,9 @@ const LIBSVM_CELLS: CellStyle = {
  * without one get 0. Kept columns go in a comment at the end of the line.
  */
 export const libsvmFormat = textFormat('csr', (shape, out) => {
-  const cellsOf = scalarCellWriters({ ...shape, result: undefined, offset: undefined }, LIBSVM_CELLS, out);
+  const cellsOf = scalarCellWriters({ ...shape, result: undefined, offset: undefined }, (field) =>
+    cellWriter(field, LIBSVM_CELLS, out, anyFormatter(field)),
+  );
   return (rows) => {
     const { indptr, indices, values, label } = rows.matrix as SparseMatrix;
     const kept = cellsOf(rows);
