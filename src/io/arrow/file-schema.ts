@@ -17,6 +17,9 @@ export interface OmittedColumn {
   readonly holds: string;
 }
 
+/** What a column holds whose integers are wider than the Arrow format allows. */
+export const WIDE_INTEGERS = '128-bit integers';
+
 const [RUN_ENDS, LIST_VIEW, LARGE_LIST_VIEW] = [22, 25, 26];
 /** What the types hold that some versions of Arrow JS lack, by their id. */
 const NEWER_TYPES: Readonly<Record<number, string>> = {
@@ -45,7 +48,7 @@ const BUFFER_COUNTS: Readonly<Record<number, number>> = {
 export function unknownTypeOf(field: FlatTable): string | undefined {
   const id = field.byte(FIELD.typeId);
   // The first field of an integer type is its width in bits.
-  if (id === Type.Int && field.table(FIELD.type)?.byte(0) === 128) return '128-bit integers';
+  if (id === Type.Int && field.table(FIELD.type)?.byte(0) === 128) return WIDE_INTEGERS;
   const isMissing = id === RUN_ENDS || id >= LIST_VIEW || Type[id] === undefined;
   return isMissing ? NEWER_TYPES[id] : undefined;
 }

@@ -1,5 +1,5 @@
 // The reader for Parquet files. `chunks` decodes with parquet-wasm, and threads read `parts` with `ParquetPartReader`.
-import { DataType, type Field, Schema, Type } from 'apache-arrow';
+import { DataType, type Field, Schema } from 'apache-arrow';
 import { describeField, ORDER_LOST_KEY } from '../../columns/arrow-types.js';
 import { type ByteSource, damagedFileError, type LocalFile, startsWith, toRandomAccess } from '../bytes.js';
 import { batchOf, declaredColumns, type LocatedBatch, type OpenFile, type ReadContext } from '../format.js';
@@ -22,12 +22,11 @@ export function isParquet(head: Uint8Array): boolean {
 
 /**
  * Corrects a field for what Parquet keeps of a dictionary. Writers store the entries in their declared order only for
- * strings. Those of other types come in the order of the rows, and booleans have no dictionary at all.
+ * strings. Those of other types come in the order of the rows.
  */
 function asStored(field: Field): Field {
   const { type, metadata } = field;
   if (!DataType.isDictionary(type) || describeField(field).type === 'string') return field;
-  if (type.dictionary.typeId === Type.Bool) return field.clone({ type: type.dictionary });
   return field.clone({ metadata: new Map([...metadata, [ORDER_LOST_KEY, 'true']]) });
 }
 
