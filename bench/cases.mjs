@@ -6,6 +6,7 @@ import fm from './cases/fm.mjs';
 import forest from './cases/forest.mjs';
 import formulas from './cases/formulas.mjs';
 import latency from './cases/latency.mjs';
+import logistic from './cases/logistic.mjs';
 import scale from './cases/scale.mjs';
 import workers from './cases/workers.mjs';
 import workloads from './cases/workloads.mjs';
@@ -20,6 +21,7 @@ export const CASES = {
   ...workers,
   ...formulas,
   ...fm,
+  ...logistic,
   ...forest,
   ...latency,
   ...files,

@@ -5,6 +5,7 @@ import { createInterface } from 'node:readline';
 import { forestCheck, forestFolder } from './cases/forest.mjs';
 import { checkOutput } from './check.mjs';
 import { checkTraining, FM_PARAMS, fmRows } from './check-fm.mjs';
+import { checkOptimum, LOGISTIC_PARAMS } from './check-logistic.mjs';
 import { clicksFile, FILE_FORMATS } from './data-files.mjs';
 import { checkFormula, FORMULAS } from './formulas.mjs';
 import { inPeers, installPython, PEER_ENV, PYTHON } from './python.mjs';
@@ -71,6 +72,9 @@ async function sparkForest(rows) {
   return checkAndTime(PYTHON, [inPeers('peer.py'), JSON.stringify(job)], await forestCheck(rows));
 }
 
+const logisticFit = (peer) =>
+  python(`${peer} logistic`, { name: 'clicks', ...WORKLOADS.clicks, params: LOGISTIC_PARAMS, check: checkOptimum });
+
 /** A case for R's `model.matrix`. Base R reads no Arrow, so the columns are passed in a raw binary file. */
 function modelMatrix({ name, formula, numbers, strings, check }) {
   return (rows) => {
@@ -112,6 +116,8 @@ export function peerCases() {
   }
   for (const format of FILE_FORMATS) cases[`file/${format}, pandas with formulaic`] = fileToFile(format);
   if (hasJava) cases['fm/Spark'] = sparkTraining;
+  cases['logistic/scikit-learn'] = logisticFit('scikit-learn');
+  if (hasJava) cases['logistic/Spark'] = logisticFit('Spark');
   if (hasJava) cases['forest/Spark'] = sparkForest;
   return { ...cases, ...routeCases() };
 }

@@ -10,6 +10,7 @@ import { Command, InvalidArgumentError } from 'commander';
 import { CASES, IN_TURNS } from './cases.mjs';
 import { expectedFile } from './check.mjs';
 import { historyFile } from './check-fm.mjs';
+import { optimumFile } from './check-logistic.mjs';
 import { formulaSumsFile } from './formulas.mjs';
 import { peerCases } from './peers.mjs';
 import { CASE_HEADER, caseLine, chart, ratioTable } from './report.mjs';
@@ -65,6 +66,7 @@ for (const name of names) {
   // The expected results are cached here, so that computing them does not count toward a case's peak memory.
   if (groupOf(name) in WORKLOADS) expectedFile(groupOf(name), rows);
   if (groupOf(name) === 'fm') historyFile(rows);
+  if (groupOf(name) === 'logistic') optimumFile(rows);
   if (name.startsWith('r: ')) formulaSumsFile(rows);
   results[name] = await all[name](rows);
   console.log(caseLine(name, results[name]));

@@ -134,6 +134,16 @@ test('the columns around unreadable ones keep their views and their dictionaries
   }
 });
 
+test("DuckDB's deltas between distant 32-bit integers read as its plain pages do", async (context) => {
+  const [path, output] = [files(context), join(scratchFolder(), 'out.csv')];
+  const read = async (name) => {
+    const table = await readTable(path(name));
+    await transformFile(new RFormula('~ x'), path(name), output, { keep: ['it', 'u', 'l'], overwrite: true });
+    return [String(table.schema), String(table.toArray()), readFileSync(output, 'utf8')];
+  };
+  expect(await read('deltas/V2.parquet')).toEqual(await read('deltas/V1.parquet'));
+});
+
 test("Parquet's page checksums are verified in every reader", async () => {
   const path = inRoot('test/cases/ordinary-files/flipped-bit.parquet');
   const output = join(scratchFolder(), 'out.csv');

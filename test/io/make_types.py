@@ -119,6 +119,12 @@ def write():
     plain = pa.table({"y": Y, "x": X})  # noqa: F841
     for name, value in DUCKDB.items():
         duckdb.sql(f"COPY (SELECT y, {value} AS it, x FROM plain) TO '{name}.parquet'")
+    steps = "(hash(i) % 4294967296)::BIGINT"
+    cells = f"IF(i % 7 = 0, NULL, {steps} - 2147483648)::INT AS it, {steps}::UINTEGER AS u, [it, 1] AS l, i AS x"
+    os.mkdir("deltas")
+    for version in ("V1", "V2"):
+        query = f"SELECT {cells} FROM range(3000) t(i)"
+        duckdb.sql(f"COPY ({query}) TO 'deltas/{version}.parquet' (PARQUET_VERSION {version}, DICTIONARY_SIZE_LIMIT 0)")
     nested = pa.array([[moment] for moment in MOMENTS], pa.list_(pa.timestamp("us")))
     for name, column, keeps_schema in [("int96", COLUMNS["timestamp_us"], False), ("list_of_int96", nested, False)]:
         table = pa.table({"y": Y, "it": column, "x": X})

@@ -38,6 +38,7 @@ export const COLUMN = {
   dataPage: 9,
   indexPage: 10,
   dictionaryPage: 11,
+  statistics: 12,
   bloomFilter: 14,
   bloomFilterLength: 15,
 } as const;
@@ -65,7 +66,7 @@ export const PHYSICAL = { boolean: 0, int32: 1, int64: 2, int96: 3, float: 4, do
 /** FieldRepetitionType. */
 export const REPETITION = { required: 0, optional: 1, repeated: 2 } as const;
 /** Encoding. `hybrid` is RLE, which mixes repeated and bit-packed runs, and `dictionary` is RLE_DICTIONARY. */
-export const ENCODING = { plain: 0, plainDictionary: 2, hybrid: 3, dictionary: 8 } as const;
+export const ENCODING = { plain: 0, plainDictionary: 2, hybrid: 3, delta: 5, dictionary: 8 } as const;
 /** CompressionCodec. */
 export const CODEC = { none: 0, snappy: 1, gzip: 2, zstd: 6 } as const;
 /** ConvertedType: the older way to annotate a type. */

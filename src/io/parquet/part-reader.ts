@@ -11,7 +11,7 @@ import { CHUNK, COLUMN, ELEMENT, REPETITION } from './ids.js';
 import { decompressorFor, UnsupportedPage } from './page-codecs.js';
 import { collectorFor } from './page-values.js';
 import { pagesOf } from './pages.js';
-import { type ColumnTree, RowGroups } from './row-groups.js';
+import { type ColumnTree, type GroupFile, RowGroups } from './row-groups.js';
 
 /** A row group of up to this size is cheap to copy into the library for each part, compared with decoding the part. */
 const CHEAP_COPY_BYTES = 2 ** 24;
@@ -26,7 +26,7 @@ interface DecodedParts {
   /** The names of the columns as JSON, to detect a request for different ones. */
   readonly names: string;
   /** The row group as a standalone Parquet file with only those columns. */
-  readonly groupFile: Uint8Array;
+  readonly groupFile: GroupFile;
   /** The index in the group of the first batch's first row. */
   offset: number;
   batches: readonly Data[];
@@ -122,7 +122,9 @@ export class ParquetPartReader {
     const { decoded } = this;
     if (!decoded.batches[(offset - decoded.offset) / step]) {
       const rows = groups.rows[group];
-      const parts = Math.ceil(Math.min(rows / step / MAX_CALLS_PER_GROUP, decoded.groupFile.length / CHEAP_COPY_BYTES));
+      const parts = Math.ceil(
+        Math.min(rows / step / MAX_CALLS_PER_GROUP, decoded.groupFile.bytes.length / CHEAP_COPY_BYTES),
+      );
       const range = { offset, limit: Math.min(parts * step, rows - offset), batchSize: step };
       try {
         decoded.batches = await decodeRows(this.host, file, decoded.groupFile, range);

@@ -1,5 +1,5 @@
 // Finds a Parquet file's row groups and columns in its footer, and extracts a row group for parquet-wasm to decode.
-import type { Schema } from 'apache-arrow';
+import { type Schema, Struct } from 'apache-arrow';
 import { allocate } from '../../errors.js';
 import { schemaToStream } from '../arrow/streams.js';
 import { base64Of, type RandomAccess, readWithin } from '../bytes.js';
@@ -9,6 +9,7 @@ import { verifyChunk } from './checksums.js';
 import { extentOf, MAGIC, MAGIC_BYTES, movedGroup, readFooter, serializeFooter } from './footer.js';
 import { ARROW_SCHEMA_KEY, ELEMENT, FILE, GROUP, PAIR } from './ids.js';
 import { ThriftStruct } from './thrift.js';
+import { widened } from './wide-deltas.js';
 
 /** One top-level column of the schema, with all that is nested in it. */
 export interface ColumnTree {
@@ -16,6 +17,13 @@ export interface ColumnTree {
   readonly elements: ThriftStruct[];
   /** For each of its leaves, the index of that leaf's column chunk within a row group. */
   readonly leaves: number[];
+}
+
+/** One row group as a Parquet file of its own. */
+export interface GroupFile {
+  readonly bytes: Uint8Array;
+  /** The columns' own types, if the file gives some of them wider ones. See wide-deltas.ts. */
+  readonly narrowTo: Struct | undefined;
 }
 
 /** Adjacent chunks are joined into one read until it reaches this size. */
@@ -66,7 +74,7 @@ export class RowGroups {
    * Builds a standalone Parquet file in memory, for the library, with one group and only the schema's columns. Throws if
    * a page does not match its checksum.
    */
-  async extractGroup(group: number, schema: Schema, { crc32 }: Host): Promise<Uint8Array> {
+  async extractGroup(group: number, schema: Schema, { crc32 }: Host): Promise<GroupFile> {
     const chunks = this.chunks(group, schema.names as string[]);
     const ranges: { start: number; length: number }[] = [];
     for (const { start, length } of chunks.map(extentOf)) {
@@ -78,8 +86,10 @@ export class RowGroups {
     const size = ranges.reduce((sum, { length }) => sum + Math.abs(length), MAGIC.length);
     if (size > this.stored.size) throw new Error('a row group is larger than the file');
     const moved = movedGroup(this.groups[group], chunks, MAGIC.length);
+    const footer = this.footerFor(schema).with({ [FILE.rows]: this.rows[group], [FILE.rowGroups]: [moved] });
+    const wide = widened(footer, schema);
     const end = serializeFooter(
-      this.footerFor(schema).with({ [FILE.rows]: this.rows[group], [FILE.rowGroups]: [moved] }),
+      wide?.footer.with({ [FILE.metadata]: [arrowSchemaPair(schemaToStream(wide.schema))] }) ?? footer,
     );
     const file = allocate('a row group', () => new Uint8Array(size + end.length));
     file.set(MAGIC_BYTES);
@@ -91,7 +101,7 @@ export class RowGroups {
     file.set(end, at);
     for (const { start, length } of moved.structs(GROUP.columns).map(extentOf))
       verifyChunk(file.subarray(start, start + length), crc32);
-    return file;
+    return { bytes: file, narrowTo: wide && new Struct(schema.fields) };
   }
 
   /**

@@ -15,7 +15,6 @@ import { describeField } from '../../columns/arrow-types.js';
 import { Validity } from '../../columns/validity.js';
 import { quote, RFormulaError } from '../../errors.js';
 import { bytesIn, viewOf } from '../bytes.js';
-import { NUMERALS_KEY } from '../kept-names.js';
 import { EXTENSIONS, extensionOf } from '../parquet/annotations.js';
 import { intervalText, timeText } from './time-text.js';
 
@@ -54,7 +53,7 @@ export function cellFormatter(field: Field): CellFormatter {
     throw new RFormulaError('COLUMN_TYPE', message, { column: name });
   }
   return {
-    isString: info.type === 'string' && !field.metadata.has(NUMERALS_KEY),
+    isString: info.type === 'string',
     of: (data) => {
       const column = arrowColumn(info, [data], 0);
       return (row) => {
