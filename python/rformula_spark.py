@@ -336,7 +336,7 @@ def _quoted(name: str) -> str:
 
 def _arrow_schema(df: DataFrame) -> pa.Schema:
     """The Arrow schema of a DataFrame, with each column's `ml_attr` metadata."""
-    # Newer versions of Spark need a time zone for a timestamp, and older ones take none. No formula reads it.
+    # Newer versions of Spark need a time zone for a timestamp, and older ones take none. Batches bring their own.
     options: dict[str, Any] = {"timezone": "UTC"} if "timezone" in inspect.signature(to_arrow_type).parameters else {}
 
     def field_of(field: StructField) -> pa.Field:

@@ -132,7 +132,7 @@ test("on partitions, the adapter equals one machine and Spark's RFormula", LONG_
     trainedWidth: models[0].numFeatures,
     misspelt: expect.stringContaining('Did you mean "s"?'),
     missing: expect.stringMatching(/Row \d+: .*"s"/),
-    timestamp: expect.stringMatching(/"at" holds values of type Timestamp/),
+    timestamp: expect.stringMatching(/"at" holds (dates|timestamps)/),
     died: expect.stringMatching(/ended with status 7\.\s+last words/),
   });
 });

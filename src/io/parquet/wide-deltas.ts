@@ -1,7 +1,7 @@
 // DuckDB computes the delta encoding of 32-bit integers in 64 bits, so a step between distant values takes 33.
 // parquet-wasm refuses such a page. The encoding does not depend on the width, so we tell the library that the column
 // has 64-bit integers, and then keep the low half of each.
-import { type Data, type DataType, Int64, makeData, Schema, Type } from 'apache-arrow';
+import { type Data, type DataType, type Int, Int64, makeData, Schema, Type } from 'apache-arrow';
 import { withChildren } from '../arrow/nested-types.js';
 import { CHUNK, COLUMN, ELEMENT, ENCODING, FILE, GROUP, PHYSICAL } from './ids.js';
 import type { ThriftStruct } from './thrift.js';
@@ -54,7 +54,7 @@ export function narrowed(data: Data, type: DataType & { bitWidth?: number }): Da
     const children = data.children.map((child, at) => narrowed(child, type.children[at].type));
     return data.clone(type, offset, length, nullCount, data.buffers, children);
   }
-  if (type.typeId !== Type.Int || type.bitWidth === data.type.bitWidth) return data;
+  if (type.typeId !== Type.Int || type.bitWidth === (data.type as Int).bitWidth) return data;
   const words = new Int32Array(values.buffer, values.byteOffset, 2 * length);
   const low = new type.ArrayType(length);
   for (let row = 0; row < length; row++) low[row] = words[2 * row];
