@@ -10,8 +10,8 @@ import { decodeRows, MAX_CALLS_PER_GROUP } from './decode.js';
 import { CHUNK, COLUMN, ELEMENT, REPETITION } from './ids.js';
 import { decompressorFor, UnsupportedPage } from './page-codecs.js';
 import { collectorFor } from './page-values.js';
-import { pagesOf, verifyChecksums } from './pages.js';
-import { type ColumnTree, RowGroups } from './row-groups.js';
+import { pagesOf } from './pages.js';
+import { type ColumnTree, type GroupFile, RowGroups } from './row-groups.js';
 
 /** A row group of up to this size is cheap to copy into the library for each part, compared with decoding the part. */
 const CHEAP_COPY_BYTES = 2 ** 24;
@@ -26,7 +26,7 @@ interface DecodedParts {
   /** The names of the columns as JSON, to detect a request for different ones. */
   readonly names: string;
   /** The row group as a standalone Parquet file with only those columns. */
-  readonly groupFile: Uint8Array;
+  readonly groupFile: GroupFile;
   /** The index in the group of the first batch's first row. */
   offset: number;
   batches: readonly Data[];
@@ -117,13 +117,14 @@ export class ParquetPartReader {
     const names = JSON.stringify(fields.map(({ name }) => name));
     if (this.decoded?.names !== names) {
       const schema = new Schema([...fields]);
-      for (const chunk of groups.chunks(group, schema.names as string[])) verifyChecksums(this.reader, chunk);
-      this.decoded = { names, groupFile: await groups.extractGroup(group, schema), offset: 0, batches: [] };
+      this.decoded = { names, groupFile: await groups.extractGroup(group, schema, this.host), offset: 0, batches: [] };
     }
     const { decoded } = this;
     if (!decoded.batches[(offset - decoded.offset) / step]) {
       const rows = groups.rows[group];
-      const parts = Math.ceil(Math.min(rows / step / MAX_CALLS_PER_GROUP, decoded.groupFile.length / CHEAP_COPY_BYTES));
+      const parts = Math.ceil(
+        Math.min(rows / step / MAX_CALLS_PER_GROUP, decoded.groupFile.bytes.length / CHEAP_COPY_BYTES),
+      );
       const range = { offset, limit: Math.min(parts * step, rows - offset), batchSize: step };
       try {
         decoded.batches = await decodeRows(this.host, file, decoded.groupFile, range);
