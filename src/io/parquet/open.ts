@@ -1,15 +1,16 @@
 // The reader for Parquet files. `chunks` decodes with parquet-wasm, and threads read `parts` with `ParquetPartReader`.
-import { DataType, type Field, Schema, Type, tableFromIPC } from 'apache-arrow';
+import { DataType, type Field, Schema } from 'apache-arrow';
 import { describeField, ORDER_LOST_KEY } from '../../columns/arrow-types.js';
 import { quote } from '../../errors.js';
-import { type ByteSource, damagedFileError, joinBytes, type LocalFile, startsWith, toRandomAccess } from '../bytes.js';
+import { type ByteSource, damagedFileError, type LocalFile, startsWith, toRandomAccess } from '../bytes.js';
 import { batchOf, declaredColumns, type LocatedBatch, type OpenFile, type ReadContext } from '../format.js';
+import { withOmittedColumns } from '../omitted-columns.js';
 import { type Part, splitGroup } from '../parts/part.js';
+import { arrowSchemaOf } from './arrow-schema.js';
 import { decodeRows, MAX_CALLS_PER_GROUP, withParquet } from './decode.js';
-import { MAGIC, MAGIC_BYTES, serializeFooter } from './footer.js';
+import { MAGIC } from './footer.js';
 import { FILE } from './ids.js';
 import { RowGroups } from './row-groups.js';
-import { withWrittenZones } from './time-zones.js';
 
 /** A row group that is larger than this once decoded is split over several library calls. */
 const TARGET_CALL_BYTES = 2 ** 25;
@@ -22,12 +23,11 @@ export function isParquet(head: Uint8Array): boolean {
 
 /**
  * Corrects a field for what Parquet keeps of a dictionary. Writers store the entries in their declared order only for
- * strings, and only in dictionary pages. Any others come in the order of the rows, and booleans have no dictionary.
+ * strings, and only in dictionary pages. Any others come in the order of the rows.
  */
 function asStored(field: Field, groups: RowGroups, { wants, note }: ReadContext): Field {
   const { name, type, metadata } = field;
   if (!DataType.isDictionary(type)) return field;
-  if (type.dictionary.typeId === Type.Bool) return field.clone({ type: type.dictionary });
   const isText = describeField(field).type === 'string';
   if (isText && groups.hasDictionaryPages(name)) return field;
   if (isText && type.isOrdered && wants(name))
@@ -46,15 +46,10 @@ export async function openParquet(bytes: ByteSource, context: ReadContext): Prom
   };
   const stored = await toRandomAccess(bytes);
   const groups = await RowGroups.read(stored).catch(fail);
-  const declared = await withParquet(host, file, (parquet) => {
-    // The library derives the Arrow schema from a file that has this footer and no rows.
-    const emptyFile = joinBytes([
-      MAGIC_BYTES,
-      serializeFooter(groups.footer.with({ [FILE.rowGroups]: [], [FILE.rows]: 0 })),
-    ]);
-    const { fields, metadata } = tableFromIPC(parquet.readSchema(emptyFile).intoIPCStream()).schema;
-    const corrected = fields.map((field) => asStored(field, groups, context));
-    return withWrittenZones(new Schema(corrected, metadata), groups.footer);
+  const { declared, omitted } = await withParquet(host, file, (parquet) => {
+    const { schema, omitted } = arrowSchemaOf(groups, parquet);
+    const fields = schema.fields.map((field) => asStored(field, groups, context));
+    return { declared: new Schema(fields, schema.metadata), omitted };
   });
 
   async function* chunks(schema: Schema): AsyncGenerator<LocatedBatch> {
@@ -68,7 +63,7 @@ export async function openParquet(bytes: ByteSource, context: ReadContext): Prom
         const decodedBytes = groups.decodedBytes(group, schema.names as string[]);
         if (schema.fields.length === 0) yield chunkOf(rows, []);
         if (schema.fields.length === 0 || rows === 0) continue;
-        const groupFile = await groups.extractGroup(group, schema);
+        const groupFile = await groups.extractGroup(group, schema, host);
         const step = Math.ceil(
           rows / Math.min(MAX_CALLS_PER_GROUP, Math.ceil(Math.max(decodedBytes / TARGET_CALL_BYTES, 1))),
         );
@@ -99,7 +94,7 @@ export async function openParquet(bytes: ByteSource, context: ReadContext): Prom
   const { local } = stored;
   return {
     name: file,
-    columns: declaredColumns(declared),
+    columns: withOmittedColumns(declaredColumns(declared), omitted, file),
     rows: groups.footer.number(FILE.rows),
     metadata: declared.metadata,
     chunks,

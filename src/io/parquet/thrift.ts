@@ -45,9 +45,8 @@ export class ThriftStruct {
     return this.get(id, STRUCT) as ThriftStruct;
   }
 
-  /** Whether a field that is a list of numbers has this one. */
-  lists(id: number, value: number): boolean {
-    return this.has(id) && (this.get(id, LIST) as List).items.includes(value);
+  numbers(id: number): readonly number[] {
+    return (this.get(id, LIST) as List).items.filter((item) => typeof item === 'number');
   }
 
   /** Reads a list of structs. An absent field reads as an empty list. */
