@@ -1,6 +1,7 @@
 // The reader for Parquet files. `chunks` decodes with parquet-wasm, and threads read `parts` with `ParquetPartReader`.
 import { DataType, type Field, Schema } from 'apache-arrow';
 import { describeField, ORDER_LOST_KEY } from '../../columns/arrow-types.js';
+import { quote } from '../../errors.js';
 import { type ByteSource, damagedFileError, type LocalFile, startsWith, toRandomAccess } from '../bytes.js';
 import { batchOf, declaredColumns, type LocatedBatch, type OpenFile, type ReadContext } from '../format.js';
 import { withOmittedColumns } from '../omitted-columns.js';
@@ -22,24 +23,34 @@ export function isParquet(head: Uint8Array): boolean {
 
 /**
  * Corrects a field for what Parquet keeps of a dictionary. Writers store the entries in their declared order only for
- * strings. Those of other types come in the order of the rows.
+ * strings, and only in dictionary pages. Any others come in the order of the rows.
  */
-function asStored(field: Field): Field {
-  const { type, metadata } = field;
-  if (!DataType.isDictionary(type) || describeField(field).type === 'string') return field;
+function asStored(field: Field, groups: RowGroups, { wants, note }: ReadContext): Field {
+  const { name, type, metadata } = field;
+  if (!DataType.isDictionary(type)) return field;
+  const isText = describeField(field).type === 'string';
+  if (isText && groups.hasDictionaryPages(name)) return field;
+  if (isText && type.isOrdered && wants(name))
+    note(
+      `Column ${quote(name)} was saved without its dictionary, so the order of its levels is lost. To give it, write ordered(x, levels = c(...)).`,
+    );
   return field.clone({ metadata: new Map([...metadata, [ORDER_LOST_KEY, 'true']]) });
 }
 
 /** Opens a Parquet file, and reads its footer and schema. */
-export async function openParquet(bytes: ByteSource, { host }: ReadContext): Promise<OpenFile> {
+export async function openParquet(bytes: ByteSource, context: ReadContext): Promise<OpenFile> {
+  const { host } = context;
   const { name: file } = bytes;
   const fail = (cause: unknown): never => {
     throw damagedFileError(file, 'Parquet', cause);
   };
   const stored = await toRandomAccess(bytes);
   const groups = await RowGroups.read(stored).catch(fail);
-  const { schema: derived, omitted } = await withParquet(host, file, (parquet) => arrowSchemaOf(groups, parquet));
-  const declared = new Schema(derived.fields.map(asStored), derived.metadata);
+  const { declared, omitted } = await withParquet(host, file, (parquet) => {
+    const { schema, omitted } = arrowSchemaOf(groups, parquet);
+    const fields = schema.fields.map((field) => asStored(field, groups, context));
+    return { declared: new Schema(fields, schema.metadata), omitted };
+  });
 
   async function* chunks(schema: Schema): AsyncGenerator<LocatedBatch> {
     let firstRow = 0;
