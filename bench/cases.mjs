@@ -5,6 +5,7 @@ import fm from './cases/fm.mjs';
 import forest from './cases/forest.mjs';
 import formulas from './cases/formulas.mjs';
 import latency from './cases/latency.mjs';
+import regression from './cases/regression.mjs';
 import scale from './cases/scale.mjs';
 import workers from './cases/workers.mjs';
 import workloads from './cases/workloads.mjs';
@@ -19,6 +20,7 @@ export const CASES = {
   ...workers,
   ...formulas,
   ...fm,
+  ...regression,
   ...forest,
   ...latency,
   ...files,

@@ -1,6 +1,7 @@
 // The cases that time the peers: the programs that people would use instead of rformula. Each runs in its own process,
 // on the same data.
 import { spawn, spawnSync } from 'node:child_process';
+import { basename } from 'node:path';
 import { createInterface } from 'node:readline';
 import { forestCheck, forestFolder } from './cases/forest.mjs';
 import { checkOutput } from './check.mjs';
@@ -8,8 +9,14 @@ import { checkTraining, FM_PARAMS, fmRows } from './check-fm.mjs';
 import { clicksFile, FILE_FORMATS } from './data-files.mjs';
 import { checkFormula, FORMULAS } from './formulas.mjs';
 import { inPeers, installPython, PEER_ENV, PYTHON } from './python.mjs';
+import { checkDeviance, METHODS, REGRESSIONS, tableIn } from './regressions.mjs';
 import { routeCases } from './routes.mjs';
-import { cached, dataFile, decodeLevels, FORMULA_COLUMNS, loadData, WORKLOADS } from './workloads.mjs';
+import { cached, dataFile, decodeLevels, FORMULA_COLUMNS, WORKLOADS } from './workloads.mjs';
+
+/** R makes the dense matrix, which for all the flights would take 6 GB, and minutes for each iteration. */
+const R_PERCENTS = { pairs: 20, flights: 1 };
+/** A share of few rows would leave fewer than there are features. */
+const MIN_REGRESSION_ROWS = 1000;
 
 const isInstalled = (command, flag) => spawnSync(command, [flag]).status === 0;
 
@@ -71,28 +78,40 @@ async function sparkForest(rows) {
   return checkAndTime(PYTHON, [inPeers('peer.py'), JSON.stringify(job)], await forestCheck(rows));
 }
 
-/** A case for R's `model.matrix`. Base R reads no Arrow, so the columns are passed in a raw binary file. */
-function modelMatrix({ name, formula, numbers, strings, check }) {
-  return (rows) => {
-    const [doubles, texts] = [['y', ...numbers], Object.keys(strings)];
-    const file = cached(`${name}-${rows}.bin`, () => {
-      const table = loadData(name, rows);
-      const bytesOf = ({ buffer, byteOffset, byteLength }) => Buffer.from(buffer, byteOffset, byteLength);
-      return Buffer.concat([
-        ...doubles.map((column) => bytesOf(table.getChild(column).toArray())),
-        ...texts.map((column) => Buffer.from(`${decodeLevels(table.getChild(column)).join('\0')}\0`)),
-      ]);
-    });
-    const args = [inPeers('peer.R'), formula, file, rows, doubles.join(), texts.join()];
-    return checkAndTime('Rscript', args, (output) => check(rows, output));
-  };
+/** The arguments of peer.R. Base R reads no Arrow, so the columns of an Arrow file are passed in a raw binary one. */
+function argumentsForR({ formula, numbers, strings }, arrowFile) {
+  const [doubles, texts] = [['y', ...numbers], Object.keys(strings)];
+  const table = tableIn(arrowFile);
+  const file = cached(basename(arrowFile).replace('.arrow', '.bin'), () => {
+    const bytesOf = ({ buffer, byteOffset, byteLength }) => Buffer.from(buffer, byteOffset, byteLength);
+    return Buffer.concat([
+      ...doubles.map((column) => bytesOf(table.getChild(column).toArray())),
+      ...texts.map((column) => Buffer.from(`${decodeLevels(table.getChild(column)).join('\0')}\0`)),
+    ]);
+  });
+  return [inPeers('peer.R'), formula, file, table.numRows, doubles.join(), texts.join()];
 }
+
+/** A case for R's `model.matrix`. */
+const modelMatrix = (task) => (rows) =>
+  checkAndTime('Rscript', argumentsForR(task, dataFile(task.name, rows)), (output) => task.check(rows, output));
+
+/** A case for a regression in glum or R, on a share of the rows. */
+const regression =
+  (peer, method, task, share = 1) =>
+  async (rows) => {
+    const { formula } = task;
+    const file = await task.file(Math.max(Math.ceil(share * rows), Math.min(rows, MIN_REGRESSION_ROWS)));
+    const check = (output) => checkDeviance(method, formula, file, output);
+    if (peer === 'R') return checkAndTime('Rscript', [...argumentsForR(task, file), method], check);
+    return checkAndTime(PYTHON, [inPeers('peer.py'), JSON.stringify({ peer, method, formula, file })], check);
+  };
 
 /** Installs what is missing, and returns each peer's case: a function from a row count to its measurement. */
 export function peerCases() {
   installPython();
   const [hasR, hasJava] = [isInstalled('Rscript', '--version'), isInstalled('java', '-version')];
-  if (!hasR) console.error('R is not installed, so model.matrix is left out.');
+  if (!hasR) console.error('R is not installed, so model.matrix, lm and glm are left out.');
   if (!hasJava) console.error('Java is not installed, so Spark is left out.');
   const cases = {};
   for (const [name, { layout }] of Object.entries(WORKLOADS)) {
@@ -111,6 +130,18 @@ export function peerCases() {
     if (hasR) cases[`r: ${formula}/R`] = modelMatrix(formulaTask(formula));
   }
   for (const format of FILE_FORMATS) cases[`file/${format}, pandas with formulaic`] = fileToFile(format);
+  for (const method of Object.keys(METHODS)) {
+    for (const [name, task] of Object.entries(REGRESSIONS)) {
+      cases[`${method} ${name}/glum`] = regression('glum', method, task);
+      if (hasR)
+        cases[`${method} ${name}/R, ${R_PERCENTS[name]}% of the rows`] = regression(
+          'R',
+          method,
+          task,
+          R_PERCENTS[name] / 100,
+        );
+    }
+  }
   if (hasJava) cases['fm/Spark'] = sparkTraining;
   if (hasJava) cases['forest/Spark'] = sparkForest;
   return { ...cases, ...routeCases() };

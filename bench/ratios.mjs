@@ -53,6 +53,26 @@ export function ratiosOf(results) {
           3,
         );
       }),
+    ...Object.entries({ lm: 2, glm: 1.5 }).flatMap(([method, target]) => [
+      ...['pairs', 'flights'].map((name) =>
+        atLeast(
+          `${method} ${name}: glum / rformula`,
+          best(`${method} ${name}/glum`) / time(`${method} ${name}/rformula`),
+          target,
+        ),
+      ),
+      atMost(
+        `${method}: time for 10x the rows`,
+        time(`${method} streamed/3x rows`) / time(`${method} streamed/0.3x rows`),
+        11,
+      ),
+      atMost(
+        `${method}: memory for 10x the rows`,
+        peak(`${method} streamed/3x rows`) / peak(`${method} streamed/0.3x rows`),
+        1.2,
+      ),
+    ]),
+    atMost('the command glm on the flights: peak MB', peak('glm command/flights by the hour') / 1e6, 500),
     atLeast('fm: Spark / encoded rows', best('fm/Spark') / time('fm/encoded rows'), 25),
     atLeast(
       'fm: 1 worker / 2 workers',

@@ -82,9 +82,12 @@ export function generate({ numbers, strings, skew = 1 }, rows) {
   return new arrow.Table(columns);
 }
 
+/** Where a file of this name lies in the cache, if it does. */
+export const cachedPath = (name) => join(CACHE, name);
+
 /** The path of a file in the cache, which `write` fills the first time. */
 export function cachedBy(name, write) {
-  const path = join(CACHE, name);
+  const path = cachedPath(name);
   if (!existsSync(path)) {
     mkdirSync(CACHE, { recursive: true });
     writeFileSync(`${path}.tmp`, '');

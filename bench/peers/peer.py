@@ -219,6 +219,25 @@ def run_spark_forest(job, table):
     return lambda: scored.write.format("noop").mode("overwrite").save(), check
 
 
+def run_glum(job, table):
+    """Least squares or a logistic regression from the formula, at glum's defaults, without standard errors."""
+    from glum import GeneralizedLinearRegressor
+
+    frame = table.to_pandas()
+    family = "normal" if job["method"] == "lm" else "binomial"
+    formula = job["formula"].replace("^", "**")
+
+    def run():
+        return GeneralizedLinearRegressor(family=family, alpha=0, formula=formula, drop_first=True).fit(frame)
+
+    def check():
+        model = run()
+        deviance = model.family_instance.deviance(frame["y"].to_numpy(copy=True), model.predict(frame))
+        return {"numRows": len(frame), "deviance": float(deviance)}
+
+    return run, check
+
+
 # Each takes the job and its table, and returns two functions: one to time, and one that describes its output.
 PEERS = {
     "formulaic": run_formulaic,
@@ -229,6 +248,7 @@ PEERS = {
     "Spark": run_spark,
     "Spark with rformula": lambda job, table: run_spark(job, table, with_adapter),
     "Spark FM": run_spark_fm,
+    "glum": run_glum,
     "Spark forest": run_spark_forest,
 }
 
