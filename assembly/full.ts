@@ -13,7 +13,7 @@ export { gatherEntries, readRuns, sumIfBelow } from './parquet-codes';
 export { codeDoubles, codeIntegers, highestInteger } from './parquet-dictionary';
 export { addCrossProducts, addResponseProducts, addToTriangle } from './regression-sums';
 export { dot, fillTile, multiplyTile, scaleTile, useTile } from './regression-tile';
-export { weighLinear, weighLogistic, weighPoisson } from './regression-weights';
+export { greatest, weighLinear, weighLogistic, weighPoisson } from './regression-weights';
 export { packSnappy } from './snappy';
 export { measureViews, packViews } from './string-views';
 export { scoreTrees } from './trees';

@@ -1,8 +1,8 @@
 // Adds a tile's rows to the sums from which a regression is solved. regression-tile.ts describes the tile. Each sum is
 // an array of doubles with `size` entries, or a square of them: one for each feature, and one for the working response.
-import { BLOCK_COLUMNS } from '../src/kernel/regression-layout';
+import { BLOCK_COLUMNS, GROUP_COLUMNS } from '../src/kernel/regression-layout';
 import { addProduct, sumLanes } from './lanes';
-import { F64, getF64, getI32, setF64, V128 } from './memory';
+import { F64, getF64, getI32, I32, setF64, setI32, V128 } from './memory';
 import {
   addMultiple,
   COLUMN_BYTES,
@@ -28,16 +28,19 @@ export function addResponseProducts(rows: i32, sparseCount: i32, sums: usize): v
 
 /**
  * Adds the product of each pair of columns. It goes to one of the pair's two cells, so the caller must add the square
- * to its transpose, leaving out the diagonal.
+ * to its transpose, leaving out the diagonal. Products of sparse with dense columns go to `mixed` instead: for each group
+ * of dense columns, it has the group's sums with each of the `size` columns.
  */
-export function addCrossProducts(rows: i32, sparseCount: i32, size: i32, square: usize): void {
-  // The dense loop takes two rows at a time.
+export function addCrossProducts(rows: i32, sparseCount: i32, size: i32, square: usize, mixed: usize): void {
+  // The loops take two rows at a time, so an odd row is paired with one of zeros.
   for (let index = 0; index <= denseCount; index++) setF64(denseAt(index), rows, 0);
   for (let first = 0; first <= denseCount; first += BLOCK_COLUMNS)
     for (let second = 0; second <= first; second += BLOCK_COLUMNS) addBlock(first, second, rows, size, square);
   for (let term = 0; term < sparseCount; term++) {
-    for (let index = 0; index <= denseCount; index++)
-      addSparseProducts(term, denseAt(index), rows, 1, square + <usize>(denseColumn(index) * size) * F64);
+    setF64(sparseAt(term), rows, 0);
+    setI32(sparseColumnsAt(term), rows, 0);
+    for (let first = 0; first <= denseCount; first += GROUP_COLUMNS)
+      addGroupProducts(term, denseAt(first), rows, mixed + <usize>(first * size) * F64);
     addSparseProducts(term, sparseAt(term), rows, size + 1, square);
     for (let other = 0; other < term; other++) addPairProducts(term, other, rows, size, square);
   }
@@ -85,6 +88,26 @@ function addBlockRow(index: i32, second: i32, sum0: v128, sum1: v128, sum2: v128
   addAt(square, start + denseColumn(second), sumLanes(sum0));
   if (second + 1 <= index) addAt(square, start + denseColumn(second + 1), sumLanes(sum1));
   if (second + 2 <= index) addAt(square, start + denseColumn(second + 2), sumLanes(sum2));
+}
+
+/** Adds the products of a sparse term with four dense columns, whose four sums lie side by side for each column. */
+function addGroupProducts(term: i32, dense: usize, rows: i32, sums: usize): void {
+  let values = sparseAt(term);
+  let columns = sparseColumnsAt(term);
+  for (const end = dense + <usize>rows * F64; dense < end; dense += V128, values += V128, columns += 2 * I32) {
+    const dense0 = v128.load(dense);
+    const dense1 = v128.load(dense, COLUMN_BYTES);
+    const dense2 = v128.load(dense, 2 * COLUMN_BYTES);
+    const dense3 = v128.load(dense, 3 * COLUMN_BYTES);
+    const even = sums + <usize>load<i32>(columns) * 2 * V128;
+    const evenValue = v128.load64_splat(values);
+    v128.store(even, addProduct(v128.load(even), evenValue, v128.shuffle<f64>(dense0, dense1, 0, 2)));
+    v128.store(even, addProduct(v128.load(even, V128), evenValue, v128.shuffle<f64>(dense2, dense3, 0, 2)), V128);
+    const odd = sums + <usize>load<i32>(columns, I32) * 2 * V128;
+    const oddValue = v128.load64_splat(values, F64);
+    v128.store(odd, addProduct(v128.load(odd), oddValue, v128.shuffle<f64>(dense0, dense1, 1, 3)));
+    v128.store(odd, addProduct(v128.load(odd, V128), oddValue, v128.shuffle<f64>(dense2, dense3, 1, 3)), V128);
+  }
 }
 
 /** Adds each row's value of a sparse term, times its number in `others`, to `sums[column * step]`. */

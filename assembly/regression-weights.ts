@@ -80,3 +80,17 @@ function boundedExp(rows: i32, eta: usize, scratch: usize): void {
     );
   expEach(scratch, rows, scratch + COLUMN_BYTES);
 }
+
+/** Returns the greatest of the values times `sign`, over the rows whose weight is above 0. */
+export function greatest(rows: i32, values: usize, weights: usize, sign: f64): f64 {
+  const signs = f64x2.splat(sign);
+  const nothing = f64x2.splat(-Infinity);
+  let most = nothing;
+  for (let row = 0; row < rows; row += 2, values += V128, weights += V128) {
+    // The second lane of an odd last row is left out.
+    const pair = row + 1 < rows ? v128.load(weights) : v128.load64_zero(weights);
+    const signed = f64x2.mul(v128.load(values), signs);
+    most = f64x2.pmax(most, v128.bitselect(signed, nothing, f64x2.gt(pair, f64x2.splat(0))));
+  }
+  return max(f64x2.extract_lane(most, 0), f64x2.extract_lane(most, 1));
+}

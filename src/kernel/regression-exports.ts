@@ -12,11 +12,12 @@ export type RegressionExports = {
 
   // regression-sums.ts
   addResponseProducts(rows: number, sparseCount: number, sums: number): void;
-  addCrossProducts(rows: number, sparseCount: number, size: number, square: number): void;
+  addCrossProducts(rows: number, sparseCount: number, size: number, square: number, mixed: number): void;
   addToTriangle(rows: number, sparseCount: number, size: number, square: number, scratch: number): void;
 
   // regression-weights.ts
   weighLinear: Weigh;
   weighLogistic: Weigh;
   weighPoisson: Weigh;
+  greatest(rows: number, values: number, weights: number, sign: number): number;
 };

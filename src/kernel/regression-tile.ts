@@ -1,11 +1,11 @@
 // Owns the memory of a regression's tile and of its sums, and calls the kernel on them. assembly/regression-tile.ts
 // explains what a tile is.
 import { allocate } from '../errors.js';
-import { Block, type Kernel } from './kernel.js';
+import { Block, type Kernel, roundUp } from './kernel.js';
 import * as layout from './layout.js';
 import type { OutputWindow, SparseChunk } from './output-window.js';
 import type { RegressionExports } from './regression-exports.js';
-import { BLOCK_COLUMNS, TILE_ROWS, TILE_STRIDE } from './regression-layout.js';
+import { GROUP_COLUMNS, TILE_ROWS, TILE_STRIDE } from './regression-layout.js';
 
 /** A kernel that was started from the larger binary. */
 export type RegressionKernel = Kernel & { readonly exports: RegressionExports };
@@ -40,6 +40,7 @@ export class RegressionTile {
   private readonly sparse: Block<Float64Array>;
   private readonly sparseColumns: Block<Int32Array>;
   private readonly sums: Block<Float64Array>;
+  /** The sums of sparse with dense columns for `products`, and the tile written out in full for `triangle`. */
   private readonly scratch: Block<Float64Array>;
 
   /** @param vectorRows Encodes the input window's rows. It is given only for a plan with vectors. */
@@ -55,7 +56,7 @@ export class RegressionTile {
       : numericFeatures(planWords);
     const { length } = this.denseFeatures;
     const doubles = (count: number): Block<Float64Array> => new Block(kernel, Float64Array, count);
-    [this.centres, this.dense] = [doubles(this.size), doubles((length + BLOCK_COLUMNS) * TILE_STRIDE)];
+    [this.centres, this.dense] = [doubles(this.size), doubles((length + GROUP_COLUMNS) * TILE_STRIDE)];
     [this.sparse, this.sums, this.scratch] = [doubles(0), doubles(0), doubles(0)];
     this.response = this.dense.subBlock(length * TILE_STRIDE, TILE_STRIDE);
     this.sparseColumns = new Block(kernel, Int32Array, 0);
@@ -99,13 +100,16 @@ export class RegressionTile {
     const length = kind === 'gradient' ? this.size : this.size * this.size;
     this.sums.reserve(length);
     if (kind === 'triangle') this.scratch.reserve(this.size * TILE_STRIDE);
+    if (kind === 'products') this.scratch.reserve(this.mixedLength);
+    this.scratch.view.fill(0);
     this.sums.view.fill(0, 0, length);
   }
 
   addToSums(kind: SumKind): void {
     const { rows, sparseCount, size, sums, kernel } = this;
     if (kind === 'gradient') kernel.exports.addResponseProducts(rows, sparseCount, sums.address);
-    else if (kind === 'products') kernel.exports.addCrossProducts(rows, sparseCount, size, sums.address);
+    else if (kind === 'products')
+      kernel.exports.addCrossProducts(rows, sparseCount, size, sums.address, this.scratch.address);
     else kernel.exports.addToTriangle(rows, sparseCount, size, sums.address, this.scratch.address);
   }
 
@@ -114,12 +118,29 @@ export class RegressionTile {
     const { size } = this;
     const sums = this.sums.view;
     if (kind === 'gradient') return sums.slice(0, size);
+    if (kind === 'products' && this.mixedLength > 0) this.moveMixedSums();
     const lower = allocate('the cross products', () => new Float64Array((size * (size + 1)) / 2));
     for (let row = 0, at = 0; row < size; row++) {
       for (let column = 0; column < row; column++) lower[at++] = sums[row * size + column] + sums[column * size + row];
       lower[at++] = sums[row * size + row];
     }
     return lower;
+  }
+
+  private get mixedLength(): number {
+    const isAllDense = this.denseColumns.length === this.size;
+    return isAllDense ? 0 : this.size * roundUp(this.denseColumns.length, GROUP_COLUMNS);
+  }
+
+  /** Adds the sums of sparse with dense columns to the square. */
+  private moveMixedSums(): void {
+    const [{ size }, sums, mixed] = [this, this.sums.view, this.scratch.view];
+    for (const [index, dense] of this.denseColumns.view.entries()) {
+      const place = index % GROUP_COLUMNS;
+      const start = (index - place) * size + place;
+      for (let column = 0; column < size; column++)
+        sums[dense * size + column] += mixed[start + column * GROUP_COLUMNS];
+    }
   }
 
   private useSparseTerms(count: number): void {

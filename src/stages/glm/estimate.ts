@@ -158,7 +158,13 @@ function* estimateGlm(design: Design, problem: Problem, note: Note): Steps<Found
 function* nullDevianceOf(design: Design, problem: Problem, solution: Solution): Steps<number> {
   const { spec, settings } = design;
   if (spec.hasIntercept && spec.offsets) return (yield* iterate(problem, 1, solution.coefficients)).sums.deviance;
-  const intercept = LINKS[settings.link].link(problem.survey.responseSum / problem.survey.weightSum);
+  const { responseSum, weightSum, isBinary } = problem.survey;
+  const mean = responseSum / weightSum;
+  if (spec.hasIntercept && isBinary && isBinomial(settings)) {
+    const { deviance } = familyOf(settings.family);
+    return mean % 1 === 0 ? 0 : responseSum * deviance(1, mean) + (weightSum - responseSum) * deviance(0, mean);
+  }
+  const intercept = LINKS[settings.link].link(mean);
   return (yield* problem.run({ coefficients: interceptOnly(design, problem, intercept) })).deviance;
 }
 

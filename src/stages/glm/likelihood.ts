@@ -7,9 +7,9 @@ import type { Survey } from './passes.js';
 /** The poisson terms of counts below this are cached. */
 const CACHED_COUNTS = 1024;
 
-/** Returns a function that gives a row's part of `Survey.likelihoodTerm`, or undefined if the family has none. */
-export function likelihoodTermOf({ family }: Settings): ((y: number, weight: number) => number) | undefined {
-  if (family === 'gaussian') return (_, weight) => (weight === 1 ? 0 : Math.log(weight));
+/** Returns a function that gives a row's part of `Survey.likelihoodTerm`, or undefined if that is always 0. */
+export function likelihoodTermOf({ family, weights }: Settings): ((y: number, weight: number) => number) | undefined {
+  if (family === 'gaussian') return weights === undefined ? undefined : (_, weight) => Math.log(weight);
   if (family === 'Gamma' || family === 'inverse.gaussian') return (y, weight) => weight * Math.log(y);
   if (family !== 'poisson') return undefined;
   const cached = Float64Array.from({ length: CACHED_COUNTS }, (_, count) => logPoissonAtMean(count));

@@ -93,7 +93,10 @@ export class Summer {
     const { pass, tile, rows, sums, eta, roots, kernelWeigh } = this;
     if (pass.coefficients) tile.multiply(this.coefficients, rows.offsets.addressOf(first), eta);
     else this.writeStart(first, eta.view);
-    if (kernelWeigh !== 'weighLinear') this.addRange(first);
+    if (kernelWeigh !== 'weighLinear') {
+      sums.minEta = Math.min(sums.minEta, -this.greatest(eta, first, -1));
+      sums.maxEta = Math.max(sums.maxEta, this.greatest(eta, first, 1));
+    }
     const [y, weights] = [rows.y.addressOf(first), rows.weights.addressOf(first)];
     sums.deviance += kernelWeigh
       ? this.kernel.exports[kernelWeigh](tile.rows, eta.address, y, weights, roots.address, this.scratch.address)
@@ -124,18 +127,9 @@ export class Summer {
     }
   }
 
-  private addRange(first: number): void {
-    const { sums } = this;
-    const [eta, weights] = [this.eta.view, this.rows.weights.view];
-    let { minEta, maxEta } = sums;
-    for (let row = 0, rows = this.tile.rows; row < rows; row++) {
-      const value = eta[row];
-      if ((value >= minEta && value <= maxEta) || weights[first + row] === 0) continue;
-      minEta = Math.min(minEta, value);
-      maxEta = Math.max(maxEta, value);
-    }
-    [sums.minEta, sums.maxEta] = [minEta, maxEta];
-    if (Number.isNaN(minEta)) sums.isValid = false;
+  /** The greatest of `sign` times a column's values, over the tile's rows whose weight is above 0. */
+  private greatest(values: Block<Float64Array>, first: number, sign: 1 | -1): number {
+    return this.kernel.exports.greatest(this.tile.rows, values.address, this.rows.weights.addressOf(first), sign);
   }
 
   /** Does for any family and link what the functions of assembly/regression-weights.ts do for theirs. */
@@ -189,8 +183,7 @@ export class Summer {
   private useDirection(first: number): void {
     const { tile, sums } = this;
     tile.multiply(this.otherCoefficients, this.zeros.address, tile.response);
-    const [values, weights] = [tile.response.view, this.rows.weights.view];
-    for (let row = 0; row < tile.rows; row++)
-      if (weights[first + row] > 0) sums.maxAlongDirection = Math.max(sums.maxAlongDirection, Math.abs(values[row]));
+    for (const sign of [1, -1] as const)
+      sums.maxAlongDirection = Math.max(sums.maxAlongDirection, this.greatest(tile.response, first, sign));
   }
 }

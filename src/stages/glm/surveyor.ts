@@ -45,6 +45,8 @@ export class Surveyor {
     survey.rowsKept += count;
     if (rows.hasWeights) this.checkWeights();
     this.addResponses();
+    this.findFractions();
+    this.checkStart();
     this.checkFinite();
     for (const [slot, used] of survey.usedLevels.entries()) {
       const levels = codes[slot].view;
@@ -91,45 +93,51 @@ export class Surveyor {
   }
 
   private addResponses(): void {
-    const { survey, family, likelihoodTerm, settings } = this;
-    const { count, trials } = this.rows;
-    const [responses, weights] = [this.rows.y.view, this.rows.weights.view];
-    const link = LINKS[settings.link];
-    // Only these families take responses from which their link may be unable to start.
-    const checksStart = family.isValidResponse(-1) && settings.link !== 'identity';
-    const [isShare, isCount] = [settings.family === 'binomial', settings.family === 'poisson'];
-    let [weighted, weightSum, responseSum, termSum] = [0, 0, 0, 0];
-    for (let row = 0; row < count; row++) {
+    const { survey, family, likelihoodTerm, rows } = this;
+    const [responses, weights] = [rows.y.view, rows.weights.view];
+    let weighted = 0;
+    let weightSum = 0;
+    let termSum = 0;
+    // This stays 0 as long as every response is 0 or 1. A branch on which of them it is could not be predicted.
+    let notBinary = 0;
+    for (let row = 0, { count } = rows; row < count; row++) {
       const y = responses[row];
       const weight = weights[row];
       if (weight === 0) continue;
-      // Whether a response is 0 or 1 is a branch that cannot be predicted, and whether it is neither is not.
-      if (y * (1 - y) !== 0) survey.isBinary = false;
       if (!family.isValidResponse(y)) throw this.responseError(row, this.rangeProblem());
-      if (checksStart) {
-        const eta = link.link(family.startingMean(y, weight));
-        if (!Number.isFinite(eta))
-          throw this.responseError(
-            row,
-            `the link ${quote(link.name)} cannot start from that. Drop such rows, or choose another ${optionName('link')}`,
-          );
-      }
-      if (weight !== 1 && !Number.isInteger(weight)) survey.hasWholeWeights = false;
-      if (
-        isCount
-          ? !Number.isInteger(y)
-          : isShare && (weight !== 1 || !survey.isBinary) && isFraction(y * (trials ? trials[row] : weight))
-      )
-        survey.hasFractions = true;
+      notBinary += Math.abs(y * (1 - y));
       weighted++;
       weightSum += weight;
-      responseSum += weight * y;
       if (likelihoodTerm) termSum += likelihoodTerm(y, weight);
     }
     survey.rowsWeighted += weighted;
     survey.weightSum += weightSum;
-    survey.responseSum += responseSum;
+    survey.responseSum += this.kernel.exports.dot(rows.y.address, rows.weights.address, rows.count);
     survey.likelihoodTerm += termSum;
+    survey.isBinary &&= notBinary === 0;
+  }
+
+  /** Finds counts that are not whole, in the families whose likelihood takes them to be. */
+  private findFractions(): void {
+    const { survey, rows, settings } = this;
+    const [responses, weights] = [rows.y.view.subarray(0, rows.count), rows.weights.view.subarray(0, rows.count)];
+    if (settings.family === 'poisson') survey.hasFractions ||= !responses.every(Number.isInteger);
+    if (settings.family !== 'binomial' || (survey.isBinary && !rows.hasWeights)) return;
+    const trials = rows.trials ?? weights;
+    survey.hasWholeWeights &&= weights.every(Number.isInteger) && trials.every(Number.isInteger);
+    survey.hasFractions ||= responses.some((y, row) => weights[row] > 0 && isFraction(y * trials[row]));
+  }
+
+  /** Throws on a response from which the link cannot start. Only a family that takes every number has any. */
+  private checkStart(): void {
+    const { family, rows, settings } = this;
+    if (!family.isValidResponse(-1) || settings.link === 'identity') return;
+    const [link, responses, weights] = [LINKS[settings.link], rows.y.view, rows.weights.view];
+    for (let row = 0; row < rows.count; row++) {
+      if (weights[row] === 0 || Number.isFinite(link.link(family.startingMean(responses[row], weights[row])))) continue;
+      const problem = `the link ${quote(link.name)} cannot start from that. Drop such rows, or choose another ${optionName('link')}`;
+      throw this.responseError(row, problem);
+    }
   }
 
   private rangeProblem(): string {

@@ -26,8 +26,12 @@ export function runOnTable<T>(steps: Steps<T>, frame: Frame): T {
   }
 }
 
-/** Numbers in Arrow columns load as fast as packed ones. Anything else is looked up, computed or converted only once. */
-function isWorthPacking({ spec }: Design, frame: Frame): boolean {
-  const isNumbers = spec.factors.every(({ type, call }) => type !== 'string' && call === undefined);
-  return !(isNumbers && frame instanceof ArrowFrame);
+/**
+ * Packing saves looking strings up, computing functions and converting cells again. Numbers in Arrow columns load as fast
+ * as packed ones, and copying them is a loss, which the few passes of `lm` win back only if there are enough strings.
+ */
+function isWorthPacking({ spec: { factors }, settings }: Design, frame: Frame): boolean {
+  if (!(frame instanceof ArrowFrame) || factors.some(({ call }) => call !== undefined)) return true;
+  const strings = factors.filter(({ type }) => type === 'string').length;
+  return strings > (settings.method === 'lm' ? factors.length / 2 : 0);
 }
