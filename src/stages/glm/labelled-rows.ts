@@ -21,7 +21,15 @@ import { sumOfSquares } from './triangle.js';
 export type RobustKind = 'HC0' | 'HC1' | 'HC3';
 
 /** Is called with a row whose features are the `cells` from `start` up to `end`. */
-type VisitRow = (cells: SparseRow, start: number, end: number, y: number, weight: number, offset: number) => void;
+type VisitRow = (
+  cells: SparseRow,
+  start: number,
+  end: number,
+  y: number,
+  weight: number,
+  offset: number,
+  size: number,
+) => void;
 
 /** The share by which a deviance may differ when it is computed again on the same rows. */
 const DEVIANCE_TOLERANCE = 1e-6;
@@ -40,9 +48,12 @@ function eachLabelledRow(design: Design, frame: Frame, visit: VisitRow): void {
       const taken = rows.load(inputs, start, frame.numRows - start);
       surveyor.add(frame.firstRow + start, taken);
       eachSparseChunk(rows.workspace.output, rows.count, 'float64', (chunk, first) => {
-        const [y, weights, offsets] = [rows.y, rows.weights, rows.offsets].map(({ view }) => view.subarray(first));
+        const [y, weights, offsets, sizes] = [rows.y.view, rows.weights.view, rows.offsets.view, rows.sizes].map(
+          (all) => all.subarray(first),
+        );
         for (let row = 0, cell = 0; row < chunk.rows; cell = chunk.rowEnds[row++])
-          if (weights[row] > 0) visit(chunk as SparseRow, cell, chunk.rowEnds[row], y[row], weights[row], offsets[row]);
+          if (weights[row] > 0)
+            visit(chunk as SparseRow, cell, chunk.rowEnds[row], y[row], weights[row], offsets[row], sizes[row]);
       });
       start += taken;
     }
@@ -96,11 +107,11 @@ export function robustErrors(fit: Fit, frame: Frame, kind: RobustKind): Float64A
   const covariance = unscaledCovariance(columns);
   const [variances, image] = [new Float64Array(columns.length), new Float64Array(columns.length)];
   let [numRows, deviance] = [0, 0];
-  eachLabelledRow(fit, frame, (cells, start, end, y, weight, offset) => {
+  eachLabelledRow(fit, frame, (cells, start, end, y, weight, offset, size) => {
     const eta = sparseProduct(cells, start, end, coefficients) + offset;
     const before = previous
       ? sparseProduct(cells, start, end, previous) + offset
-      : link.link(family.startingMean(y, weight));
+      : link.link(family.startingMean(y, size));
     const workingWeight = (weight * link.derivative(before) ** 2) / family.variance(link.inverse(before));
     let score = (workingWeight * (y - link.inverse(eta))) / link.derivative(eta);
     if (kind === 'HC3') {

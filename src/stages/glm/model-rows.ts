@@ -47,6 +47,11 @@ export class ModelRows {
     return this.slots.weights !== undefined || this.trials !== undefined;
   }
 
+  /** What R takes as each row's number of trials, for its starting mean and its likelihood: without `cbind`, the weight. */
+  get sizes(): Float64Array {
+    return this.trials ?? this.weights.view;
+  }
+
   /** Finds the model's columns in a table. */
   bind(frame: Frame): Inputs {
     return bindForFit(this.encoder, this.binder, frame, this.design.settings);

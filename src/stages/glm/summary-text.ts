@@ -138,7 +138,7 @@ function devianceLines({ family }: Settings, summary: GlmSummary): string[] {
   const deviances = formatNumbers([summary.nullDeviance, summary.deviance], DEVIANCE_DIGITS);
   const degrees = padded([summary.dfNull, summary.dfResidual].map(String));
   return [
-    `(Dispersion parameter for ${family} family taken to be ${formatNumber(dispersion, FULL_DIGITS)})`,
+    `(Dispersion parameter for ${family === 'tweedie' ? 'Tweedie' : family} family taken to be ${formatNumber(dispersion, FULL_DIGITS)})`,
     '',
     ...['    Null', 'Residual'].map(
       (name, at) => `${name} deviance: ${deviances[at]}  on ${degrees[at]}  degrees of freedom`,

@@ -118,12 +118,12 @@ export class Summer {
   /** Writes the linear predictor of each row's starting mean. */
   private writeStart(first: number, out: Float64Array): void {
     const { family, link, starts } = this;
-    const [responses, weights] = [this.rows.y.view, this.rows.weights.view];
+    const [responses, sizes] = [this.rows.y.view, this.rows.sizes];
     for (let row = 0; row < this.tile.rows; row++) {
       const y = responses[first + row];
-      const weight = weights[first + row];
-      const isCached = weight === 1 && (y & (CACHED_STARTS - 1)) === y;
-      out[row] = isCached ? starts[y | 0] : weight === 0 ? 0 : link.link(family.startingMean(y, weight));
+      const size = sizes[first + row];
+      const isCached = size === 1 && (y & (CACHED_STARTS - 1)) === y;
+      out[row] = isCached ? starts[y | 0] : link.link(family.startingMean(y, size));
     }
   }
 
@@ -160,13 +160,12 @@ export class Summer {
     if (this.pass.final?.previous) tile.multiply(this.otherCoefficients, rows.offsets.addressOf(first), scratch);
     else this.writeStart(first, scratch.view);
     const [responses, weights, residuals] = [rows.y.view, rows.weights.view, tile.response.view];
-    const [eta, previous] = [this.eta.view, scratch.view];
+    const [eta, previous, sizes] = [this.eta.view, scratch.view, rows.sizes];
     for (let row = 0; row < tile.rows; row++) {
       const weight = weights[first + row];
       if (weight === 0) continue;
       if (family.hasFixedDispersion) {
-        const trials = rows.trials ? rows.trials[first + row] : weight;
-        sums.logLik += binomialLikelihood(responses[first + row], link.inverse(eta[row]), weight, trials);
+        sums.logLik += binomialLikelihood(responses[first + row], link.inverse(eta[row]), weight, sizes[first + row]);
       } else {
         const scaled = link.derivative(previous[row]) * residuals[row];
         sums.pearson += (weight * scaled * scaled) / family.variance(link.inverse(previous[row]));

@@ -123,7 +123,7 @@ export class Surveyor {
     const [responses, weights] = [rows.y.view.subarray(0, rows.count), rows.weights.view.subarray(0, rows.count)];
     if (settings.family === 'poisson') survey.hasFractions ||= !responses.every(Number.isInteger);
     if (settings.family !== 'binomial' || (survey.isBinary && !rows.hasWeights)) return;
-    const trials = rows.trials ?? weights;
+    const trials = rows.sizes.subarray(0, rows.count);
     survey.hasWholeWeights &&= weights.every(Number.isInteger) && trials.every(Number.isInteger);
     survey.hasFractions ||= responses.some((y, row) => weights[row] > 0 && isFraction(y * trials[row]));
   }
