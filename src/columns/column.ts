@@ -80,8 +80,8 @@ export interface DictionaryChunk extends ColumnChunk {
   copyEntries(from: number, count: number, out: Int32Array, at: number): void;
   /** Writes `CODE_NULL` for each null row. */
   markNulls(from: number, count: number, codes: Int32Array, at: number): void;
-  /** Writes `byEntry[entry]` for each row, and `CODE_NULL` for a null one. */
-  readCodes(from: number, count: number, byEntry: Int32Array, codes: Int32Array, at: number): void;
+  /** Writes `byEntry[entry]` for each row, or without that the entry's index, and `CODE_NULL` for a null one. */
+  readCodes(from: number, count: number, byEntry: Int32Array | undefined, codes: Int32Array, at: number): void;
 }
 
 /** A run of a dictionary's entries. `identity` is a cache key for this run alone. */
