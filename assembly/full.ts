@@ -11,6 +11,7 @@ export * from './index';
 export { unpackLz4 } from './lz4';
 export { gatherEntries, readRuns, sumIfBelow } from './parquet-codes';
 export { codeDoubles, codeIntegers, highestInteger } from './parquet-dictionary';
+export { addPreciseProducts } from './regression-precise';
 export { addCrossProducts, addResponseProducts, addToTriangle } from './regression-sums';
 export { dot, fillTile, multiplyTile, scaleTile, useTile } from './regression-tile';
 export { greatest, weighLinear, weighLogistic, weighPoisson } from './regression-weights';

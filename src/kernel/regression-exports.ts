@@ -15,6 +15,9 @@ export type RegressionExports = {
   addCrossProducts(rows: number, sparseCount: number, size: number, square: number, mixed: number): void;
   addToTriangle(rows: number, sparseCount: number, size: number, square: number, scratch: number): void;
 
+  // regression-precise.ts
+  addPreciseProducts(rows: number, sparseCount: number, size: number, sums: number): void;
+
   // regression-weights.ts
   weighLinear: Weigh;
   weighLogistic: Weigh;

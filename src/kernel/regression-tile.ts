@@ -14,10 +14,11 @@ export type RegressionKernel = Kernel & { readonly exports: RegressionExports };
  * What a pass adds up, over the columns of the features and then the working response:
  *
  * - `gradient`: the product of each with the working response;
+ * - `preciseGradient`: the same for the features alone, followed by the rounding error of each sum;
  * - `products`: the product of each pair;
  * - `triangle`: R of their QR decomposition.
  */
-export type SumKind = 'gradient' | 'products' | 'triangle';
+export type SumKind = 'gradient' | 'preciseGradient' | 'products' | 'triangle';
 
 /** With vectors, a plan up to this wide has only dense columns. A wider one has a sparse term for each cell of a row. */
 const MAX_DENSE_VECTOR_WIDTH = 256;
@@ -97,7 +98,7 @@ export class RegressionTile {
 
   /** Starts sums of this kind at 0. */
   clearSums(kind: SumKind): void {
-    const length = kind === 'gradient' ? this.size : this.size * this.size;
+    const length = this.lengthOf(kind);
     this.sums.reserve(length);
     if (kind === 'triangle') this.scratch.reserve(this.size * TILE_STRIDE);
     if (kind === 'products') this.scratch.reserve(this.mixedLength);
@@ -108,6 +109,7 @@ export class RegressionTile {
   addToSums(kind: SumKind): void {
     const { rows, sparseCount, size, sums, kernel } = this;
     if (kind === 'gradient') kernel.exports.addResponseProducts(rows, sparseCount, sums.address);
+    else if (kind === 'preciseGradient') kernel.exports.addPreciseProducts(rows, sparseCount, size, sums.address);
     else if (kind === 'products')
       kernel.exports.addCrossProducts(rows, sparseCount, size, sums.address, this.scratch.address);
     else kernel.exports.addToTriangle(rows, sparseCount, size, sums.address, this.scratch.address);
@@ -117,7 +119,7 @@ export class RegressionTile {
   readSums(kind: SumKind): Float64Array {
     const { size } = this;
     const sums = this.sums.view;
-    if (kind === 'gradient') return sums.slice(0, size);
+    if (kind === 'gradient' || kind === 'preciseGradient') return sums.slice(0, this.lengthOf(kind));
     if (kind === 'products' && this.mixedLength > 0) this.moveMixedSums();
     const lower = allocate('the cross products', () => new Float64Array((size * (size + 1)) / 2));
     for (let row = 0, at = 0; row < size; row++) {
@@ -125,6 +127,10 @@ export class RegressionTile {
       lower[at++] = sums[row * size + row];
     }
     return lower;
+  }
+
+  private lengthOf(kind: SumKind): number {
+    return this.size * (kind === 'gradient' ? 1 : kind === 'preciseGradient' ? 2 : this.size);
   }
 
   private get mixedLength(): number {

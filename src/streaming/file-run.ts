@@ -90,9 +90,9 @@ export class FileRun {
   }
 
   /** Opens the input to fit a formula. Fitting reads it more than once, so streams are first copied to files. */
-  async openForFormula(formula: RFormula, keep?: readonly string[]): Promise<Input> {
+  async openForFormula(formula: RFormula, keep?: readonly string[], weights?: string): Promise<Input> {
     this.files = await this.copies.repeatable(this.files);
-    const input = await this.open((files) => inputForFormula(files, formula, keep));
+    const input = await this.open((files) => inputForFormula(files, formula, keep, weights));
     if (input.selection.rows === 0) throw this.noRowsError();
     return input;
   }

@@ -59,16 +59,19 @@ async function openTable(
 /**
  * Opens the files, and selects the columns that the formula uses and those in `keep`. The formula is resolved on the
  * column names before any type is inferred, so a column that it removes causes no note and no error.
+ * @param weights names one more column that a regression reads.
  */
 export async function inputForFormula(
   input: InputFiles,
   estimator: RFormula,
   keep: readonly string[] = [],
+  weights?: string,
 ): Promise<Input> {
   const formula = parseFormula(estimator.getFormula());
   // This throws for an invalid function call before any file is read.
   estimator.variables(new KnownColumns(), true);
   const { names, hasDot } = namesIn(formula);
+  if (weights !== undefined) names.push(weights);
   // A reader says of dates that "." leaves them out, which is beside the point for a column that the formula names.
   const isBesideThePoint = (text: string): boolean =>
     text.includes(LEFT_OUT) &&
@@ -88,6 +91,7 @@ export async function inputForFormula(
       call ? namesWithin(call).flatMap(({ name }) => table.finder.find(name) ?? []) : column,
     ),
   );
+  if (weights !== undefined) used.add(table.finder.require(weights));
   if (response && !response.call && !estimator.getForceIndexLabel()) await table.checkResponse(response.column);
   const hints = new Map(mentioned.filter((name) => !used.has(name)).map((name) => [name, 'unused'] as const));
   const withKept = await table.select([...used, ...hints.keys()], hints, kept);

@@ -24,6 +24,7 @@ inEachBrowser(() => {
     writeFileSync(join(folder, 'cases.json'), JSON.stringify({ data, models: MODELS }));
     const saved = await answerOf(context, [folder, inRoot('dist/browser')], STRICT_CSP_HEADERS);
     for (const [method, formula, options] of MODELS)
-      for (let way = 0; way < 3; way++) expectSameFit(library.fromJSON(saved.shift()), library[method](data, formula, options));
+      for (let way = 0; way < 3; way++)
+        expectSameFit(library.fromJSON(saved.shift()), library[method](data, formula, options));
   });
 });

@@ -13,7 +13,14 @@ const BINOMIAL = { family: 'binomial' };
 
 describe('bad input', () => {
   test.each([
-    [changed('y', 3, 2), 'y ~ x', BINOMIAL, 'INVALID_LABEL', 3, '"y" is 2, but it must be from 0 to 1 in the family "binomial"'],
+    [
+      changed('y', 3, 2),
+      'y ~ x',
+      BINOMIAL,
+      'INVALID_LABEL',
+      3,
+      '"y" is 2, but it must be from 0 to 1 in the family "binomial"',
+    ],
     [changed('y', 2, -1), 'y ~ x', { family: 'POISSON' }, 'INVALID_LABEL', 2, 'must be 0 or more'],
     [DATA, 'y ~ x', { family: 'gamma' }, 'INVALID_LABEL', 1, 'must be above 0'],
     [DATA, 'y ~ x', { link: 'log' }, 'INVALID_LABEL', 1, 'the link "log" cannot start from that'],
@@ -23,14 +30,42 @@ describe('bad input', () => {
     [changed('g', 4, null), 'g ~ x', BINOMIAL, 'MISSING_VALUE', 4, 'column "g" has no value'],
     [changed('w', 2, -0.5), 'y ~ x', { weights: 'w' }, 'MISSING_VALUE', 2, 'the weight "w" is -0.5'],
     [changed('w', 5, null), 'y ~ x', { weights: 'w' }, 'MISSING_VALUE', 5, 'column "w" has no value'],
-    [{ ...changed('x', 3, Infinity), w: DATA.w.with(0, null) }, 'y ~ w + g:x', { handleInvalid: 'skip' }, 'MISSING_VALUE', 3, '"x" is Infinity'],
-    [changed('w', 1, 0), 'y ~ x + offset(log(w))', { family: 'poisson' }, 'MISSING_VALUE', 1, '"offset(log(w))" is -Infinity'],
+    [
+      { ...changed('x', 3, Infinity), w: DATA.w.with(0, null) },
+      'y ~ w + g:x',
+      { handleInvalid: 'skip' },
+      'MISSING_VALUE',
+      3,
+      '"x" is Infinity',
+    ],
+    [
+      changed('w', 1, 0),
+      'y ~ x + offset(log(w))',
+      { family: 'poisson' },
+      'MISSING_VALUE',
+      1,
+      '"offset(log(w))" is -Infinity',
+    ],
     [{ y: [1, 2], v: [[1], [-Infinity]] }, 'y ~ v', {}, 'MISSING_VALUE', 1, '"v" is -Infinity'],
-    [{ y: [1, null], x: [null, 1] }, 'y ~ x', { handleInvalid: 'skip' }, 'INVALID_LABEL', undefined, 'all 2 have a missing value'],
+    [
+      { y: [1, null], x: [null, 1] },
+      'y ~ x',
+      { handleInvalid: 'skip' },
+      'INVALID_LABEL',
+      undefined,
+      'all 2 have a missing value',
+    ],
     [{ y: [], x: [] }, 'y ~ x', {}, 'INVALID_LABEL', undefined, 'no rows to fit on'],
     [{ y: [1], w: [0] }, 'y ~ 1', { weights: 'w' }, 'INVALID_LABEL', undefined, 'every row has a weight of 0'],
     [changed('x', 0, 1e200), 'y ~ x', {}, 'DIVERGED', undefined, 'overflow'],
-    [{ y: [9, 0, 0, 0, 0, 9], x: [0, 1, 2, 3, 4, 0.1] }, 'y ~ x', { family: 'poisson', link: 'identity' }, 'DIVERGED', undefined, 'No valid coefficients'],
+    [
+      { y: [9, 0, 0, 0, 0, 9], x: [0, 1, 2, 3, 4, 0.1] },
+      'y ~ x',
+      { family: 'poisson', link: 'identity' },
+      'DIVERGED',
+      undefined,
+      'No valid coefficients',
+    ],
     [DATA, 'g ~ x', {}, 'COLUMN_TYPE', undefined, 'has levels, so it needs a glm of the family "binomial"'],
     [DATA, 'y ~ x', { weights: 'g' }, 'COLUMN_TYPE', undefined, 'weights must be numbers'],
     [DATA, 'y ~ x', { weights: 'weight' }, 'COLUMN_NOT_FOUND', undefined, '"weight" is not in the data'],
@@ -41,7 +76,14 @@ describe('bad input', () => {
     [DATA, 'y ~ x', { variancePower: 1.5 }, 'INVALID_PARAM', undefined, 'Only the family "tweedie"'],
     [DATA, 'y ~ x', { handleInvalid: 'keep' }, 'INVALID_PARAM', undefined, '"error" or "skip"'],
     [DATA, 'y ~ x', { famly: 'poisson' }, 'INVALID_PARAM', undefined, 'Did you mean "family"?'],
-    [changed('x', 1, null), 'y ~ x + factor(w == 2)', { handleInvalid: 'skip' }, 'TOO_FEW_LEVELS', undefined, 'only the level "FALSE"'],
+    [
+      changed('x', 1, null),
+      'y ~ x + factor(w == 2)',
+      { handleInvalid: 'skip' },
+      'TOO_FEW_LEVELS',
+      undefined,
+      'only the level "FALSE"',
+    ],
   ])('case %#: $1', (data, formula, options, code, row, text) => {
     const expected = { code, message: expect.stringContaining(text), ...(row !== undefined && { row }) };
     expect(() => glm(data, formula, options)).toThrow(expect.objectContaining(expected));
@@ -49,9 +91,13 @@ describe('bad input', () => {
 
   test('too many features are refused, but levels that no row has do not count', () => {
     const id = Array.from({ length: 10_001 }, (_, row) => `row ${row}`);
-    expect(() => lm({ id, y: id.map(() => 1) }, 'y ~ id')).toThrow(/10,001 features.*LinearRegression or LogisticRegression/);
+    expect(() => lm({ id, y: id.map(() => 1) }, 'y ~ id')).toThrow(
+      /10,001 features.*LinearRegression or LogisticRegression/,
+    );
     const model = lm(DATA, 'x ~ hashed(g, 100000)');
-    expect(DATA.g.map((g) => model.predictRow({ g }).prediction)).toEqual([2, 3, 2, 3, 6, 6].map((mean) => expect.closeTo(mean, 12)));
+    expect(DATA.g.map((g) => model.predictRow({ g }).prediction)).toEqual(
+      [2, 3, 2, 3, 6, 6].map((mean) => expect.closeTo(mean, 12)),
+    );
   });
 
   test('what needs the rows again refuses other rows', () => {
@@ -60,13 +106,20 @@ describe('bad input', () => {
     expect(() => model.anova(changed('x', 0, 5))).toThrow('this data has other values');
     expect(() => model.summary({ vcov: 'HC0' })).toThrow('needs the data again');
     expect(() => model.summary({ vcov: 'HC0', data: [{ y: 1, x: 1, w: 1 }] })).toThrow('1 rows, not 6');
-    expect(() => lm(changed('g', 0, 'd'), 'x ~ g').summary({ vcov: 'HC3', data: changed('g', 0, 'd') })).toThrow('Use HC1');
+    expect(() => lm(changed('g', 0, 'd'), 'x ~ g').summary({ vcov: 'HC3', data: changed('g', 0, 'd') })).toThrow(
+      'Use HC1',
+    );
     expect(() => model.predict(DATA, { interval: 'prediction' })).toThrow('Only a linear model');
   });
 
   test('a saved model whose parts do not match is refused', () => {
     const saved = lm(DATA, 'y ~ x').toJSON();
-    for (const estimates of [{ coefficients: [1] }, { inverseFactor: [1, 2] }, { explained: undefined }, { deviance: null }])
+    for (const estimates of [
+      { coefficients: [1] },
+      { inverseFactor: [1, 2] },
+      { explained: undefined },
+      { deviance: null },
+    ])
       expect(() => fromJSON({ ...saved, estimates: { ...saved.estimates, ...estimates } })).toThrow('damaged');
   });
 });
@@ -89,14 +142,18 @@ describe('notes', () => {
   test('no convergence, counts that are not whole, and aliased columns', () => {
     expect(notesOf(DATA, 'y ~ x', { ...BINOMIAL, maxIter: 1 })).toContain('did not converge in 1 iteration,');
     expect(notesOf(DATA, 'x / 2 ~ w', { family: 'poisson' })).toContain('"quasipoisson"');
-    expect(notesOf(DATA, 'y ~ x + I(x + 1)')).toContain('1 coefficient cannot be estimated, since earlier columns explain its column: "I(x + 1)"');
+    expect(notesOf(DATA, 'y ~ x + I(x + 1)')).toContain(
+      '1 coefficient cannot be estimated, since earlier columns explain its column: "I(x + 1)"',
+    );
   });
 
   test('no residual degrees of freedom, and a perfect fit', () => {
     const model = fromJSON(JSON.stringify(lm({ y: [1, 3], x: [0, 1], z: [5, 2] }, 'y ~ x + z')));
     expect(model.summary()).toMatchObject({ dfResidual: 0, deviance: 0, sigma: Number.NaN, rSquared: 1 });
     expect(columnOf(model)).toEqual([expect.closeTo(1, 12), expect.closeTo(2, 12), null]);
-    expect(lm({ y: [1, 3], x: [0, 1] }, 'y ~ x').notes).toEqual([expect.stringContaining('no residual degrees of freedom')]);
+    expect(lm({ y: [1, 3], x: [0, 1] }, 'y ~ x').notes).toEqual([
+      expect.stringContaining('no residual degrees of freedom'),
+    ]);
     expect(lm(DATA, 'I(0.1 * x + 2) ~ x').notes).toEqual([expect.stringContaining('essentially perfect')]);
   });
 });
@@ -107,18 +164,30 @@ describe('a model', () => {
 
   test('prints its call and its table, and is plain data too', () => {
     const summary = glm(DATA, 'y ~ x', { ...BINOMIAL, link: 'probit', weights: 'w' }).summary();
-    expect(inspect(summary)).toMatch(/^Call:\nglm\(formula = y ~ x, family = binomial\(link = "probit"\), weights = w\)\n\nCoefficients:/);
+    expect(inspect(summary)).toMatch(
+      /^Call:\nglm\(formula = y ~ x, family = binomial\(link = "probit"\), weights = w\)\n\nCoefficients:/,
+    );
     expect(JSON.parse(JSON.stringify(summary))).toEqual(summary);
     expect(String(lm(DATA, 'y ~ 0').summary())).toContain('No Coefficients');
   });
 
   test('needs only its inputs to predict, and obeys handleInvalid', () => {
-    const [strict, lenient] = ['error', 'skip'].map((handleInvalid) => lm(rows, 'y ~ g + log(x + 1) + offset(count)', { weights: 'w', handleInvalid }));
+    const [strict, lenient] = ['error', 'skip'].map((handleInvalid) =>
+      lm(rows, 'y ~ g + log(x + 1) + offset(count)', { weights: 'w', handleInvalid }),
+    );
     expect(strict.inputs.map(({ name, type }) => `${name} ${type}`)).toEqual(['g string', 'x number', 'count number']);
-    const fresh = [{ g: 'g1', x: 1, count: 2, y: null }, { g: 'new', x: 1, count: 2 }];
-    expect(() => strict.predict(fresh)).toThrow('Row 1: "new" in column "g" was not seen during fit.\nSet handleInvalid to "skip"');
+    const fresh = [
+      { g: 'g1', x: 1, count: 2, y: null },
+      { g: 'new', x: 1, count: 2 },
+    ];
+    expect(() => strict.predict(fresh)).toThrow(
+      'Row 1: "new" in column "g" was not seen during fit.\nSet handleInvalid to "skip"',
+    );
     expect(() => strict.predictRow({ g: 'g1', x: Infinity, count: 0 })).toThrow('is Infinity');
-    expect(fresh.map((row) => lenient.predictRow(row))).toEqual([{ prediction: predictionsOf(lenient.predict(fresh))[0] }, null]);
+    expect(fresh.map((row) => lenient.predictRow(row))).toEqual([
+      { prediction: predictionsOf(lenient.predict(fresh))[0] },
+      null,
+    ]);
   });
 
   test('is a stage of a pipeline', () => {
@@ -133,7 +202,11 @@ describe('a model', () => {
     const [linear, logistic] = [lm(rows, 'y ~ x + g'), glm(rows, 'ifelse(hit > 0, "yes", "no") ~ x + g', BINOMIAL)];
     const [{ rmse, rSquared }, { logLoss, baseline }] = [linear.evaluate(rows), logistic.evaluate(rows)];
     expectClose([200 * rmse ** 2, rSquared], [linear.summary().deviance, linear.summary().rSquared], 1e-12);
-    expectClose([400 * logLoss, 400 * baseline.logLoss], [logistic.summary().deviance, logistic.summary().nullDeviance], 1e-12);
+    expectClose(
+      [400 * logLoss, 400 * baseline.logLoss],
+      [logistic.summary().deviance, logistic.summary().nullDeviance],
+      1e-12,
+    );
     expect(() => linear.evaluate([{ x: 1, g: 'g1' }])).toThrow('"y" is not in the data');
     expect(() => logistic.evaluate([{ x: 1, g: 'g1' }])).toThrow('"hit" is not in the data');
   });
@@ -145,8 +218,8 @@ describe('a model', () => {
 
   // R gives these figures for the same fits of DATA.
   test.each([
-    ['GlmModel.lm.json', [0, 0, 0]],
-    ['GlmModel.json', [1, 1, 1]],
+    ['GlmModel.lm.json', [-0.03260869565217, 0.1725489985477, 9.780232361266]],
+    ['GlmModel.json', [0.3908014325495, 0.8068758154878, 18.74373891782]],
   ])('opens from %s', async (name, expected) => {
     const model = await load(inRoot(`test/saved/v2/${name}`), GlmModel);
     const { prediction } = model.predictRow({ x: 2.5, g: 'b' });
@@ -155,6 +228,20 @@ describe('a model', () => {
 });
 
 test("the distributions give R's tails and quantiles, at any degrees of freedom", () => {
-  const tails = [fTail(3.84, 1, 1e9), fTail(900, 1, 3e6), fTail(1.01, 5000, 3e6), fTail(1e-4, 3, 2), chiSquaredTail(1200, 4), chiSquaredTail(990, 1000)];
-  expectClose([...tails, criticalValue(0.999, 1), criticalValue(0.5, 3e6)], [TAILS], 1e-7);
+  const tails = [
+    fTail(3.84, 1, 1e9),
+    fTail(900, 1, 3e6),
+    fTail(1.01, 5000, 3e6),
+    fTail(1e-4, 3, 2),
+    chiSquaredTail(1200, 4),
+    chiSquaredTail(990, 1000),
+  ];
+  expectClose(
+    [...tails, criticalValue(0.999, 1), criticalValue(0.5, 3e6)],
+    [
+      0.05004352152607, 1.050013416793e-197, 0.306930458927, 0.999998163296, 1.592888328356e-258, 0.5829461463551,
+      636.6192487688, 0.6744898319744,
+    ],
+    1e-7,
+  );
 });

@@ -57,27 +57,29 @@ describe.each(CASES.map((own) => [`${own.formula} ${Object.values(own.options).s
       if (r.printed) expect(String(summary).split('\n\n').slice(1).join('\n\n')).toBe(r.printed);
     });
 
-    if (r.robust) test('robust errors', () => {
-      const model = fitted();
-      for (const [vcov, errors] of Object.entries(r.robust))
-        close(
-          model.summary({ vcov, data }).coefficients.map(({ stdError }) => stdError),
-          errors,
-        );
-    });
+    if (r.robust)
+      test('robust errors', () => {
+        const model = fitted();
+        for (const [vcov, errors] of Object.entries(r.robust))
+          close(
+            model.summary({ vcov, data }).coefficients.map(({ stdError }) => stdError),
+            errors,
+          );
+      });
 
-    if (r.anova) test('anova', () => {
-      const rows = fitted().anova(r.method === 'glm' ? data : undefined);
-      const each = (key) => rows.map((row) => row[key]);
-      expect([each('term'), each('df')]).toEqual([r.anova.term, r.anova.df]);
-      for (const key of ['deviance', 'statistic'])
-        close(
-          each(key),
-          r.anova[key],
-          rows.map(() => 1),
-        );
-      closeP(each('pValue'), r.anova.pValue);
-    });
+    if (r.anova)
+      test('anova', () => {
+        const rows = fitted().anova(r.method === 'glm' ? data : undefined);
+        const each = (key) => rows.map((row) => row[key]);
+        expect([each('term'), each('df')]).toEqual([r.anova.term, r.anova.df]);
+        for (const key of ['deviance', 'statistic'])
+          close(
+            each(key),
+            r.anova[key],
+            rows.map(() => 1),
+          );
+        closeP(each('pValue'), r.anova.pValue);
+      });
 
     test('predictions and their intervals', () => {
       const [model, { predicted }] = [fitted(), r];

@@ -13,7 +13,10 @@ afterAll(() => pool.close());
 
 function shuffled(rows) {
   const random = seededRandom(1);
-  return rows.map((row) => [random(), row]).sort(([a], [b]) => a - b).map(([, row]) => row);
+  return rows
+    .map((row) => [random(), row])
+    .sort(([a], [b]) => a - b)
+    .map(([, row]) => row);
 }
 
 describe.each(MODELS)('%s %s', (method, formula, options) => {
@@ -66,13 +69,22 @@ test('progress is reported for each pass, and a signal stops the work', async ()
 
 test('a worker names the row that it refuses', async () => {
   const data = columnsOf(ROWS.with(4000, { ...ROWS[4000], count: -1 }));
-  await expect(pool.glm(data, 'count ~ x', { family: 'poisson' })).rejects.toMatchObject({ code: 'INVALID_LABEL', row: 4000 });
+  await expect(pool.glm(data, 'count ~ x', { family: 'poisson' })).rejects.toMatchObject({
+    code: 'INVALID_LABEL',
+    row: 4000,
+  });
 });
 
 test.each([3, 300])('a vector of %i cells gives what its cells give as columns', (size) => {
   const random = seededRandom(size);
-  const rows = ROWS.slice(0, 2500).map((row) => ({ ...row, v: Array.from({ length: size }, () => (random() < 10 / size ? random() : 0)) }));
-  const spread = rows.map(({ v, ...row }) => ({ ...row, ...Object.fromEntries(v.map((cell, at) => [`v${at + 1}`, cell])) }));
+  const rows = ROWS.slice(0, 2500).map((row) => ({
+    ...row,
+    v: Array.from({ length: size }, () => (random() < 10 / size ? random() : 0)),
+  }));
+  const spread = rows.map(({ v, ...row }) => ({
+    ...row,
+    ...Object.fromEntries(v.map((cell, at) => [`v${at + 1}`, cell])),
+  }));
   const cells = Array.from({ length: size }, (_, at) => `v${at + 1}`).join(' + ');
   const options = { family: 'poisson', handleInvalid: 'skip' };
   const [model, expected] = [glm(rows, 'count ~ z + v + g', options), glm(spread, `count ~ z + ${cells} + g`, options)];
@@ -82,11 +94,18 @@ test.each([3, 300])('a vector of %i cells gives what its cells give as columns',
 
 // With this many rows and levels a QR decomposition is costly, so doubts are first tested on the rows.
 describe('a wide model', () => {
-  const rows = madeUpRows(25_000, 300).map((row, at) => ({ ...row, near: row.x + 1e-6 * Math.sin(at), rest: Math.sin(at) }));
+  const rows = madeUpRows(25_000, 300).map((row, at) => ({
+    ...row,
+    near: row.x + 1e-6 * Math.sin(at),
+    rest: Math.sin(at),
+  }));
   const data = columnsOf(rows);
   const known = (model, key?) => columnOf(model, key).filter((value) => value !== null);
 
-  test.each([['lm', 'y', {}], ['glm', 'hit', { family: 'binomial' }]])('%s finds the columns that are aliased', (method, response, options) => {
+  test.each([
+    ['lm', 'y', {}],
+    ['glm', 'hit', { family: 'binomial' }],
+  ])('%s finds the columns that are aliased', (method, response, options) => {
     const model = library[method](data, `${response} ~ x + parity + g + I(3 * x - 1)`, options);
     const aliased = model.summary().coefficients.flatMap(({ name, estimate }) => (estimate === null ? name : []));
     expect(aliased).toEqual(['gg99', 'I(3 * x - 1)']);
@@ -96,13 +115,17 @@ describe('a wide model', () => {
 
   test('a column that is nearly aliased is kept, with all its digits', () => {
     const [model, rescaled] = ['near', 'rest'].map((last) => lm(data, `y ~ x + g + ${last}`));
-    for (const key of ['estimate', 'stdError']) expectClose([1e-6 * columnOf(model, key).at(-1)], [columnOf(rescaled, key).at(-1)], 1e-7);
+    for (const key of ['estimate', 'stdError'])
+      expectClose([1e-6 * columnOf(model, key).at(-1)], [columnOf(rescaled, key).at(-1)], 1e-7);
   });
 
   test('a base level of almost no weight leaves the other coefficients as they are', () => {
     const weighted = { ...data, w: data.g.map((level) => (level === 'g0' ? 1e-5 : 1)) };
-    const [model, expected] = ['g', 'relevel(g, "g1")'].map((term) => lm(weighted, `y ~ x + ${term}`, { weights: 'w' }));
-    for (const key of ['estimate', 'stdError']) expectClose([columnOf(model, key)[1]], [columnOf(expected, key)[1]], 1e-9);
+    const [model, expected] = ['g', 'relevel(g, "g1")'].map((term) =>
+      lm(weighted, `y ~ x + ${term}`, { weights: 'w' }),
+    );
+    for (const key of ['estimate', 'stdError'])
+      expectClose([columnOf(model, key)[1]], [columnOf(expected, key)[1]], 1e-9);
     expectClose([columnOf(model, 'stdError')[2]], [columnOf(expected, 'stdError')[2]], 1e-5);
   });
 });

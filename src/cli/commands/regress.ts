@@ -118,7 +118,7 @@ async function fitAndMeasure(
   share: number | undefined,
 ): Promise<{ model: GlmModel; heldOut?: Evaluation }> {
   const formula = formulaToFit(settings);
-  const input = await run.openForFormula(formula, settings.weights === undefined ? [] : [settings.weights]);
+  const input = await run.openForFormula(formula, [], settings.weights);
   if (share !== undefined) run.useHoldout({ share, side: 'training' });
   const { model, skips } = await run.regress(settings, await run.fit(formula, input, true), input);
   const { numRows, numSkipped } = model.summary();

@@ -105,13 +105,21 @@ export function fittingEncoder({ settings, spec }: Design): FittingEncoder {
   };
 }
 
-/** Finds a fitting encoder's columns in a table. To the binder alone, a response with levels is optional. */
-export function bindForFit({ spec, sources }: Encoder, binder: Binder, frame: Frame, settings: Settings): Inputs {
+/**
+ * Finds a fitting encoder's columns in a table. To the binder alone, a response with levels is optional.
+ * @param isWhole says that a column which the table lacks is an error, and cannot be in a later batch.
+ */
+export function bindForFit(
+  { spec, sources }: Encoder,
+  binder: Binder,
+  frame: Frame,
+  settings: Settings,
+  isWhole = !frame.mayOmitColumns,
+): Inputs {
   const { formula: text, weights } = settings;
   const finder = new NameFinder(frame);
-  if (weights !== undefined)
-    checkWeightsType(frame, frame.mayOmitColumns ? finder.find(weights) : finder.require(weights));
-  if (spec.label && !frame.mayOmitColumns)
+  if (weights !== undefined) checkWeightsType(frame, isWhole ? finder.require(weights) : finder.find(weights));
+  if (spec.label && isWhole)
     for (const { column, span } of sources.inputsOf(spec.label)) finder.require(column, { text, span });
   const inputs = binder.bind(frame);
   return spec.label && !inputs.label ? { ...inputs, label: nullColumn(spec.label.column, frame) } : inputs;

@@ -81,6 +81,22 @@ export class Factorizer {
     return yield* this.factor(yield* this.run({ coefficients, sums: 'triangle' }), coefficients);
   }
 
+  /**
+   * The effects that are left at some coefficients, from a pass of its own. Where the features needed a QR decomposition,
+   * that pass keeps twice the digits.
+   * @param asked is what else the pass should give.
+   */
+  *effectsAt(
+    lower: Float64Array,
+    asked: Omit<Parameters<RunSums>[0], 'sums'>,
+  ): Steps<{ effects: Float64Array; sums: Sums }> {
+    const isPrecise = this.sums === 'triangle';
+    const sums = yield* this.run({ ...asked, sums: isPrecise ? 'preciseGradient' : 'gradient' });
+    const cells = sums.cells as Float64Array;
+    const gradient = cells.slice(0, this.width).map((sum, at) => (isPrecise ? sum + cells[this.width + 1 + at] : sum));
+    return { effects: solveLower(lower, gradient), sums };
+  }
+
   /** The squared length below which a feature is aliased. As in R, it follows the length before centring. */
   private aliasLimit(feature: number, squares: number, sum: number, weightSum: number): number {
     const centre = this.centres[feature];

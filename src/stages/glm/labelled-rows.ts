@@ -42,7 +42,7 @@ function eachLabelledRow(design: Design, frame: Frame, visit: VisitRow): void {
   try {
     const rows = new ModelRows(kernel, design);
     const surveyor = new Surveyor(kernel, rows, design.settings);
-    const inputs = rows.bind(frame);
+    const inputs = rows.bind(frame, true);
     rows.checkColumnsFound();
     for (let start = 0; start < frame.numRows; ) {
       const taken = rows.load(inputs, start, frame.numRows - start);

@@ -53,8 +53,8 @@ export class ModelRows {
   }
 
   /** Finds the model's columns in a table. */
-  bind(frame: Frame): Inputs {
-    return bindForFit(this.encoder, this.binder, frame, this.design.settings);
+  bind(frame: Frame, isWhole?: boolean): Inputs {
+    return bindForFit(this.encoder, this.binder, frame, this.design.settings, isWhole);
   }
 
   /** Throws if a needed column was in none of the tables. Row objects may leave one out until a later batch. */

@@ -115,9 +115,20 @@ export function* sumRows(pass: SumsPass, rowsKept: number): Steps<Sums> {
     const [cells, added] = [total.cells, part.cells];
     if (!cells || !added) continue;
     if (pass.sums === 'triangle') addTriangle(cells, added, pass.centres.length + 1);
+    else if (pass.sums === 'preciseGradient') addPrecisely(cells, added);
     else for (let at = 0; at < cells.length; at++) cells[at] += added[at];
   }
   if (total.rows === rowsKept) return total;
   const message = `A regression reads its rows more than once, but they changed: there were ${formatCount(rowsKept)} and then ${formatCount(total.rows)}. Pass batches that start afresh each time they are iterated.`;
   throw new RFormulaError('INVALID_PARAM', message);
+}
+
+/** Adds sums that are followed by their rounding errors, and adds the errors that this makes to those. */
+function addPrecisely(cells: Float64Array, added: Float64Array): void {
+  for (let at = 0, size = cells.length / 2; at < size; at++) {
+    const total = cells[at] + added[at];
+    const part = total - cells[at];
+    cells[size + at] += added[size + at] + (cells[at] - (total - part) + (added[at] - part));
+    cells[at] = total;
+  }
 }

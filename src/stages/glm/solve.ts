@@ -5,7 +5,7 @@ import { quote, RFormulaError } from '../../errors.js';
 import { Factorizer, type RunSums } from './factorize.js';
 import type { Settings } from './options.js';
 import { type Steps, type Sums, type SumsPass, type Survey, sumRows } from './passes.js';
-import { rowOf, solveLower, solveUpper, sumOfSquares } from './triangle.js';
+import { rowOf, solveUpper, sumOfSquares } from './triangle.js';
 
 /** A surveyed design, ready to be solved. */
 export interface Problem {
@@ -75,8 +75,7 @@ export function* solveLeastSquares(
   const effects = rowOf(lower, width).slice();
   addTo(coefficients, solveUpper(lower, effects.slice()));
   for (let refinement = 1; ; refinement++) {
-    const sums = yield* run({ ...asked, coefficients, sums: 'gradient' });
-    const correction = solveLower(lower, (sums.cells as Float64Array).slice(0, width));
+    const { effects: correction, sums } = yield* factorizer.effectsAt(lower, { ...asked, coefficients });
     const explained = sumOfSquares(correction);
     addTo(effects, correction);
     addTo(coefficients, solveUpper(lower, correction));
@@ -107,10 +106,12 @@ export function* iterate(
   for (let iterations = 1; ; iterations++) {
     const lower = yield* factorizer.factor(before, previous);
     const { isAliased } = factorizer;
+    const effects = rowOf(lower, centres.length);
+    if (factorizer.sums === 'triangle')
+      effects.set((yield* factorizer.effectsAt(lower, { coefficients: previous })).effects);
     const coefficients = stepFrom(previous, lower, isAliased);
     // The effects predict the fall in deviance. If that is small, this step is likely the last, and needs no products.
-    const isLikelyLast =
-      iterations === maxIter || isSettled(sumOfSquares(rowOf(lower, centres.length)), before.deviance);
+    const isLikelyLast = iterations === maxIter || isSettled(sumOfSquares(effects), before.deviance);
     const pass = { coefficients, sums: isLikelyLast ? undefined : factorizer.sums };
     let sums = yield* run(pass);
     let halvings = 0;

@@ -104,14 +104,18 @@ export class Summer {
     if (pass.final) this.addFinal(first);
     if (pass.fittedCentre !== undefined) this.addFittedSquares(first, pass.fittedCentre);
     if (!pass.sums) return;
+    const response = tile.response.view;
     if (pass.direction) this.useDirection(first);
     else if (!pass.coefficients) {
       // No coefficients explain the starting point yet, so the first step must explain that too.
-      const [response, start, offsets] = [tile.response.view, eta.view, rows.offsets.view];
+      const [start, offsets] = [eta.view, rows.offsets.view];
       for (let row = 0; row < tile.rows; row++) response[row] += start[row] - offsets[first + row];
     }
-    if (kernelWeigh !== 'weighLinear' || rows.hasWeights) tile.scale(roots);
-    sums.residuals?.push(...tile.response.view.subarray(0, tile.rows));
+    for (let row = 0; sums.residuals && row < tile.rows; row++) sums.residuals.push(response[row] * roots.view[row]);
+    // Scaling the features would round them, so for precise sums the response takes all of the weight.
+    if (pass.sums === 'preciseGradient')
+      for (let row = 0; row < tile.rows; row++) response[row] *= roots.view[row] ** 2;
+    else if (kernelWeigh !== 'weighLinear' || rows.hasWeights) tile.scale(roots);
     tile.addToSums(pass.sums);
   }
 
