@@ -6,6 +6,7 @@ import fm from './cases/fm.mjs';
 import forest from './cases/forest.mjs';
 import formulas from './cases/formulas.mjs';
 import latency from './cases/latency.mjs';
+import logistic from './cases/logistic.mjs';
 import regression from './cases/regression.mjs';
 import scale from './cases/scale.mjs';
 import workers from './cases/workers.mjs';
@@ -21,6 +22,7 @@ export const CASES = {
   ...workers,
   ...formulas,
   ...fm,
+  ...logistic,
   ...regression,
   ...forest,
   ...latency,

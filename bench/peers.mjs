@@ -6,6 +6,7 @@ import { createInterface } from 'node:readline';
 import { forestCheck, forestFolder } from './cases/forest.mjs';
 import { checkOutput } from './check.mjs';
 import { checkTraining, FM_PARAMS, fmRows } from './check-fm.mjs';
+import { checkOptimum, LOGISTIC_PARAMS } from './check-logistic.mjs';
 import { clicksFile, FILE_FORMATS } from './data-files.mjs';
 import { checkFormula, FORMULAS } from './formulas.mjs';
 import { inPeers, installPython, PEER_ENV, PYTHON } from './python.mjs';
@@ -78,6 +79,9 @@ async function sparkForest(rows) {
   return checkAndTime(PYTHON, [inPeers('peer.py'), JSON.stringify(job)], await forestCheck(rows));
 }
 
+const logisticFit = (peer) =>
+  python(`${peer} logistic`, { name: 'clicks', ...WORKLOADS.clicks, params: LOGISTIC_PARAMS, check: checkOptimum });
+
 /** The arguments of peer.R. Base R reads no Arrow, so the columns of an Arrow file are passed in a raw binary one. */
 function argumentsForR({ formula, numbers, strings }, arrowFile) {
   const [doubles, texts] = [['y', ...numbers], Object.keys(strings)];
@@ -143,6 +147,8 @@ export function peerCases() {
     }
   }
   if (hasJava) cases['fm/Spark'] = sparkTraining;
+  cases['logistic/scikit-learn'] = logisticFit('scikit-learn');
+  if (hasJava) cases['logistic/Spark'] = logisticFit('Spark');
   if (hasJava) cases['forest/Spark'] = sparkForest;
   return { ...cases, ...routeCases() };
 }

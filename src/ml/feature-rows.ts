@@ -1,4 +1,5 @@
 // Reads the features column of a table, for a model to train on or to score.
+
 import { ArrowFrame } from '../columns/arrow-frame.js';
 import { denseToSparse } from '../columns/dense-to-sparse.js';
 import type { Frame } from '../columns/frame.js';
@@ -10,6 +11,7 @@ import { formatCount, quote, RFormulaError } from '../errors.js';
 import { NameFinder } from '../formula/name-finder.js';
 import { readVectors } from './matrix-of.js';
 import { checkFinite, checkLabels, noRowsError } from './row-checks.js';
+import { statedVectorSize } from './vector-size.js';
 
 /** Features as a CSR matrix of doubles, which is the form in which every model takes them. */
 export type FeatureRows = SparseMatrix<Float64Array>;
@@ -77,7 +79,7 @@ function rowsOfOutput(frame: Frame, column: string, labelCol: string | undefined
   const info = frame.describe(column);
   const chunks = frame instanceof ArrowFrame && info.type === 'vector' ? frame.columnData(column) : [];
   const cells = (chunks.length === 1 ? sparseView(chunks[0]) : undefined) ?? denseToSparse(chunks);
-  if (!cells || (vectorAttributes(info).size ?? cells.numCols) !== cells.numCols) return undefined;
+  if (!cells || (statedVectorSize(info) ?? cells.numCols) !== cells.numCols) return undefined;
   const { numRows } = frame;
   const rows: FeatureRows = { layout: 'csr', numRows, ...cells, rowIndex: allRows(numRows) };
   return labelCol === undefined ? rows : { ...rows, label: readNumberColumn(frame, labelCol) };
@@ -125,4 +127,35 @@ export function readNumberColumn(frame: Frame, name: string): Float64Array {
   const values = new Float64Array(frame.numRows);
   frame.column(name).readNumbers(0, frame.numRows, values, 0);
   return values;
+}
+
+/** The places of the labels that are not missing. */
+export function rowsWithLabel(labels: Float64Array): Uint32Array {
+  return allRows(labels.length).filter((row) => !Number.isNaN(labels[row]));
+}
+
+/** Copies the rows at these ascending places. */
+export function selectRows(rows: FeatureRows, places: Uint32Array): FeatureRows {
+  const indptr = new Int32Array(places.length + 1);
+  const [indices, values] = [new Int32Array(rows.indices.length), new Float64Array(rows.values.length)];
+  let length = 0;
+  for (let at = 0; at < places.length; at++) {
+    for (let cell = rows.indptr[places[at]]; cell < rows.indptr[places[at] + 1]; cell++) {
+      indices[length] = rows.indices[cell];
+      values[length++] = rows.values[cell];
+    }
+    indptr[at + 1] = length;
+  }
+  const pick = (perRow?: Float64Array): Float64Array | undefined =>
+    perRow && new Float64Array(places).map((place) => perRow[place]);
+  return {
+    ...rows,
+    numRows: places.length,
+    indptr,
+    indices: indices.subarray(0, length),
+    values: values.subarray(0, length),
+    rowIndex: places.map((place) => rows.rowIndex[place]),
+    label: pick(rows.label),
+    offset: pick(rows.offset),
+  };
 }

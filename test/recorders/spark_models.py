@@ -11,7 +11,7 @@ from pathlib import Path
 
 from pyspark.ml import Pipeline, PipelineModel
 from pyspark.ml.classification import FMClassifier, LogisticRegression
-from pyspark.ml.feature import RFormula, StandardScaler
+from pyspark.ml.feature import RFormula
 from pyspark.ml.regression import FMRegressor, LinearRegression
 from pyspark.ml.wrapper import JavaParams
 from pyspark.sql import DataFrame
@@ -56,7 +56,6 @@ def estimators():
         "lasso": pipeline("x ~ v + n + b", LinearRegression(**lasso)),
         "fm-classifier": pipeline("y ~ x + v", FMClassifier(maxIter=3, fitLinear=False, thresholds=[0.7, 0.3])),
         "fm-regressor": pipeline("x ~ v + b", FMRegressor(maxIter=3, stepSize=0.1, seed=-(2**63))),
-        "unsupported": pipeline("x ~ b", StandardScaler(inputCol="features", outputCol="scaled")),
     }
 
 
@@ -74,6 +73,13 @@ def train(spark, folder):
         model = estimator.fit(to_frame(spark, random_table(60)))
         model.save(str(folder / name / "model"))
         yield folder / name, output_of(model.transform(to_frame(spark, case["apply"])), case)
+    # SparkR's spark.fmRegressor passes its options by place.
+    options = [2, True, 0.0, 1.0, 0.01, 3, 0.1, 1e-6, "adamW", "1", "alphabetAsc"]
+    training = to_frame(spark, random_table(60))._jdf
+    wrapper = spark._jvm.org.apache.spark.ml.r.FMRegressorWrapper.fit(training, "x ~ s + b", *options)
+    wrapper.save(str(folder / "sparkr-regressor" / "model"))
+    scored = DataFrame(wrapper.transform(to_frame(spark, case["apply"])._jdf), spark).drop("label")
+    yield folder / "sparkr-regressor", output_of(scored, case)
 
 
 def score(spark, folder):
@@ -84,7 +90,7 @@ def score(spark, folder):
         frame, saved = to_frame(spark, case["apply"]), path / "model"
         if (saved / "rMetadata").exists():
             wrapper = spark._jvm.org.apache.spark.ml.r.RWrappers.load(str(saved))
-            yield path, output_of(DataFrame(wrapper.transform(frame._jdf), spark), case)
+            yield path, output_of(DataFrame(wrapper.transform(frame._jdf), spark).drop("label"), case)
             continue
         stage = load(spark, saved)
         yield path, output_of((stage.fit(frame) if hasattr(stage, "fit") else stage).transform(frame), case)

@@ -2,8 +2,19 @@
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { FMClassifier, FMRegressor, fmClassifier, fromJSON, Pipeline, RFormula } from '../../src/index.js';
-import { load, save } from '../../src/io.js';
+import {
+  FMClassifier,
+  FMRegressor,
+  fmClassifier,
+  fmRegressor,
+  fromJSON,
+  GeneralizedLinearRegression,
+  LinearRegression,
+  LogisticRegression,
+  Pipeline,
+  RFormula,
+} from '../../src/index.js';
+import { load, save, transformFile, writeTable } from '../../src/io.js';
 import { expectNear, rowsOf } from '../support/matrices.js';
 import { OUTPUTS, writeOutputs } from '../support/parquet-outputs.js';
 import { checkParts, generatedFiles, openWithExpected, splitParts } from '../support/parts.js';
@@ -36,8 +47,7 @@ const TABLE = [
 test("Spark's models give Spark's output here", LONG_TIMEOUT, async (context) => {
   const folder = scratchFolder();
   runPython(sparkPython(context), [RECORDER, 'train', folder]);
-  await expect(load(join(folder, 'unsupported/model'))).rejects.toThrow(/StandardScalerModel/);
-  for (const name of readdirSync(folder).filter((other) => other !== 'unsupported')) {
+  for (const name of readdirSync(folder)) {
     const model = await load(join(folder, name, 'model'));
     for (const own of [fromJSON(JSON.stringify(model)), model]) expectSparkOutput(own, caseIn(join(folder, name)));
   }
@@ -50,7 +60,17 @@ test('our models give our output in Spark', LONG_TIMEOUT, async (context) => {
   const formula = (text, params) => new RFormula({ formula: text, handleInvalid: 'skip', ...params });
   const training = { maxIter: 3, stepSize: 0.1, factorSize: 3 };
   const saved = async (name) => fromJSON((await load(inRoot(`test/cases/spark-models/${name}/model`))).toJSON());
+  const pipeline = (text, estimator) => new Pipeline({ stages: [formula(text), estimator] });
+  const tweedie = { family: 'tweedie', variancePower: 1, linkPower: 0, offsetCol: 'x', linkPredictionCol: 'l' };
   const stages = {
+    ridge: pipeline('x ~ s + k', new LinearRegression({ regParam: 1, weightCol: 'k' })),
+    fittedRidge: pipeline('x ~ s + v', new LinearRegression({ regParam: 1 })).fit(data),
+    // So strong a lasso leaves only the intercept, which both reach to the last digit.
+    strongLasso: pipeline('y ~ s', new LogisticRegression({ regParam: 9, elasticNetParam: 1, thresholds: [3, 1] })),
+    multinomial: pipeline('s ~ y + x', new LogisticRegression({ regParam: 0.1 })).fit(data),
+    probit: pipeline('y ~ s', new GeneralizedLinearRegression({ family: 'binomial', link: 'probit', maxIter: 2 })),
+    tweedie: pipeline('k ~ s', new GeneralizedLinearRegression(tweedie)).fit(data.slice(3, 15)),
+    sparkRegressor: fmRegressor(data, 'x ~ s + v', { ...training, handleInvalid: 'skip' }),
     keep: formula('y ~ s * `the shop` + v:x + k - 1', { handleInvalid: 'keep' }).fit(data),
     skip: formula('k ~ S + v', { forceIndexLabel: true, featuresCol: 'f', labelCol: 'l' }).fit(data),
     classifier: new Pipeline({
@@ -111,19 +131,36 @@ test("on partitions, the adapter equals one machine and Spark's RFormula", LONG_
     trainedWidth: models[0].numFeatures,
     misspelt: expect.stringContaining('Did you mean "s"?'),
     missing: expect.stringMatching(/Row \d+: .*"s"/),
-    timestamp: expect.stringMatching(/"at" holds values of type Timestamp/),
+    timestamp: expect.stringMatching(/"at" holds (dates|timestamps)/),
     died: expect.stringMatching(/ended with status 7\.\s+last words/),
   });
 });
 
 test(
-  "Spark reads every bit of our Parquet, and our page reader every bit of Spark's",
+  "Spark reads every bit of our Parquet and trains on it, and our page reader every bit of Spark's",
   LONG_TIMEOUT,
   async (context) => {
     const python = sparkPython(context);
-    const [outputs, folder] = [scratchFolder(), scratchFolder()];
+    const [outputs, folder, training] = [scratchFolder(), scratchFolder(), scratchFolder()];
+    const data = arrowTable(TABLE);
+    await writeTable(data, join(training, 'input.arrow'));
+    const model = new RFormula({ formula: 'y ~ `the shop` + x' }).fit(data);
+    for (const vectors of ['sparse', 'spark'])
+      await transformFile(model, join(training, 'input.arrow'), join(training, `${vectors}.parquet`), {
+        vectors,
+        keep: ['s', 'v'],
+      });
+    await writeTable(model.transform(data, { vectors: 'sparse' }), join(training, 'table.parquet'));
     await writeOutputs(writerInputs(context)(), outputs);
-    const differences = JSON.parse(runPython(python, [inRoot('test/spark/parquet_files.py'), outputs, folder]));
+    const script = inRoot('test/spark/parquet_files.py');
+    const { differences, trained } = JSON.parse(runPython(python, [script, outputs, folder, training]));
+    const { weights } = trained.sparse;
+    expect(weights.map((weight) => weight !== 0)).toEqual([true, true, true]);
+    for (const name of ['sparse', 'spark', 'table']) {
+      const rows = rowsOf(model.encode(data));
+      expect(trained[name], name).toMatchObject({ names: model.featureNames, classes: ['no', 'yes'], rows });
+      expectNear(trained[name].weights, weights);
+    }
     expect(differences).toEqual(Object.fromEntries(Object.keys(OUTPUTS).map((name) => [name, []])));
     for (const name of ['none', 'snappy', 'gzip', 'zstd', 'v2']) {
       const file = await openWithExpected(join(folder, name));

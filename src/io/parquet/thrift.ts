@@ -45,6 +45,10 @@ export class ThriftStruct {
     return this.get(id, STRUCT) as ThriftStruct;
   }
 
+  numbers(id: number): readonly number[] {
+    return (this.get(id, LIST) as List).items.filter((item) => typeof item === 'number');
+  }
+
   /** Reads a list of structs. An absent field reads as an empty list. */
   structs(id: number): readonly ThriftStruct[] {
     const { type, items } = this.has(id) ? (this.get(id, LIST) as List) : { type: STRUCT, items: [] };
