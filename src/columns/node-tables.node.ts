@@ -1,5 +1,6 @@
 // The readers that only the library's bundle for Node has. Every other bundle has node-tables.ts instead.
-import { duckDBBatches, duckDBTable, plainCell } from './duckdb.js';
+import { duckDBBatches, duckDBTable } from './duckdb/results.js';
+import { plainCell } from './duckdb/values.js';
 import type { NodeTables } from './library-table.js';
 import { acceptIn } from './other-arrow.js';
 import { polarsTable } from './polars.js';
