@@ -16,7 +16,7 @@ from pyspark.ml.feature import RFormula
 
 
 def with_response(table):
-    """Replaces `y`, which is noise, by one that all the columns help to explain. Spark prunes trees that learn nothing."""
+    """Replaces `y`, which is noise, by one that the columns explain. Spark prunes trees that learn nothing."""
     numbers = [table[f"x{place}"].to_numpy() for place in range(1, 9)]
     levels = [table[name].combine_chunks().dictionary_encode().indices.to_numpy() for name in "st"]
     signal = sum(np.sin(2 * x) for x in numbers) + sum(codes % 3 - 1 for codes in levels)

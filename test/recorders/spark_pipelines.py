@@ -27,7 +27,7 @@ MODULES = [
 
 
 def ml_attr_of(field):
-    """By mistake, Spark 3.5's GBTRegressionModel gives its prediction the metadata of the features. That is left out."""
+    """Spark 3.5's GBTRegressionModel wrongly gives its prediction the features' metadata. That is left out."""
     attribute = field.metadata.get("ml_attr")
     return None if field.dataType.typeName() == "double" and "num_attrs" in (attribute or {}) else attribute
 

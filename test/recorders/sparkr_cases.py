@@ -1,4 +1,4 @@
-"""Cases for the folders of SparkR's write.ml. SparkR only calls these classes of Spark's, so it is not needed itself."""
+"""Cases for the folders of SparkR's write.ml. SparkR only calls these classes of Spark's, so it is not needed."""
 
 from pipeline_case import Case, sample_table, with_cells
 from pyspark.sql import DataFrame
@@ -35,98 +35,42 @@ class Wrapper:
         return DataFrame(self.fitted.transform(frame._jdf), frame.sparkSession)
 
 
+def glm(formula, family, link, offset=None):
+    fitting = (1e-6, 3, None, 0.0, 0.0, 1.0)
+    return Wrapper("GeneralizedLinearRegression", formula, DATA, family, link, *fitting, "alphabetDesc", offset)
+
+
 def cases():
     classes, two_classes, numbers = "tier ~ s + x + z", "churn ~ s + x + z", "spend ~ s + x + z"
-    # From maxDepth to cacheNodeIds, in the order of each class's arguments.
-    tree = (3, 16)
-    limits = (1, 0.0, 10)
-    memory = (256, False)
-    forest, boosted = (*limits, "auto", "7", 1.0, *memory), (*tree, 2, 0.1, *limits)
-    no_bounds = (0, 0, None, None, None, None)
-    unseen = with_cells(sample_table(12), s={0: "new"})
-    taken_names = [
-        {**own, "name": {"z": "features", "k": "label"}.get(own["name"], own["name"])} for own in sample_table(60)
-    ]
+    # Runs of arguments that several classes share. Each class takes them by position, as SparkR passes them.
+    seed, tree, limits, memory = "7", (3, 16), (1, 0.0, 10), (256, False)
+    forest, boosted = (*limits, "auto", seed, 1.0, *memory), (*tree, 2, 0.1, *limits)
+    lm = (5, 0.0, 0.0, 1e-6, True, "auto", None, 2, "squaredError", 1.35, "frequencyDesc")
+    logit = (0.1, 0.0, 3, 1e-6, "auto", True, [0.3], None, 2, 0, 0, None, None, None, None, "error")
+    perceptron = (128, [2, 3], "l-bfgs", 2, 1e-6, 0.03, seed, None, "error")
     wrappers = {
-        "glm": (
-            "GeneralizedLinearRegression",
-            numbers,
-            DATA,
-            "gamma",
-            "log",
-            1e-6,
-            3,
-            None,
-            0.0,
-            0.0,
-            1.0,
-            "alphabetDesc",
-            "z",
-        ),
-        "lm": (
-            "LinearRegression",
-            DATA,
-            numbers,
-            5,
-            0.0,
-            0.0,
-            1e-6,
-            True,
-            "auto",
-            None,
-            2,
-            "squaredError",
-            1.35,
-            "frequencyDesc",
-        ),
-        "logit": (
-            "LogisticRegression",
-            DATA,
-            two_classes,
-            0.1,
-            0.0,
-            3,
-            1e-6,
-            "auto",
-            True,
-            [0.3],
-            None,
-            2,
-            *no_bounds,
-            "error",
-        ),
+        "lm": ("LinearRegression", DATA, numbers, *lm),
+        "logit": ("LogisticRegression", DATA, two_classes, *logit),
         "forest-numbers": ("RandomForestRegressor", DATA, numbers, *tree, 3, "variance", *forest, True),
-        "boosted-classes": ("GBTClassifier", DATA, two_classes, *boosted, "logistic", "7", 1.0, *memory, "error"),
-        "boosted-numbers": ("GBTRegressor", DATA, numbers, *boosted, "squared", "7", 1.0, *memory),
-        "tree-classes": ("DecisionTreeClassifier", DATA, classes, *tree, "gini", *limits, "7", *memory, "error"),
-        "tree-numbers": ("DecisionTreeRegressor", DATA, numbers, *tree, "variance", *limits, "7", *memory),
+        "boosted-classes": ("GBTClassifier", DATA, two_classes, *boosted, "logistic", seed, 1.0, *memory, "error"),
+        "boosted-numbers": ("GBTRegressor", DATA, numbers, *boosted, "squared", seed, 1.0, *memory),
+        "tree-classes": ("DecisionTreeClassifier", DATA, classes, *tree, "gini", *limits, seed, *memory, "error"),
+        "tree-numbers": ("DecisionTreeRegressor", DATA, numbers, *tree, "variance", *limits, seed, *memory),
         "svc": ("LinearSVC", DATA, two_classes, 0.1, 2, 1e-6, True, 0.0, None, 2, "error"),
         "bayes": ("NaiveBayes", "tier ~ s + t", DATA, 1.0, "error"),
-        "perceptron": (
-            "MultilayerPerceptronClassifier",
-            DATA,
-            "tier ~ x + z",
-            128,
-            [2, 3],
-            "l-bfgs",
-            2,
-            1e-6,
-            0.03,
-            "7",
-            None,
-            "error",
-        ),
-        "k-means": ("KMeans", DATA, "~ x + z", 3, 2, "random", "7", 2, 1e-4),
+        "perceptron": ("MultilayerPerceptronClassifier", DATA, "tier ~ x + z", *perceptron),
+        "k-means": ("KMeans", DATA, "~ x + z", 3, 2, "random", seed, 2, 1e-4),
     }
-    forest_classes = (*tree, 3, "gini", *forest)
+
+    def forest_of_classes(formula, handle_invalid):
+        return Wrapper("RandomForestClassifier", DATA, formula, *tree, 3, "gini", *forest, handle_invalid, True)
+
+    # SparkR gives its own columns other names where the data has these.
+    taken = [{**own, "name": {"z": "features", "k": "label"}.get(own["name"], own["name"])} for own in sample_table(60)]
     return {
         **{f"sparkr-{name}": Case(Wrapper(*args)) for name, args in wrappers.items()},
-        "sparkr-forest-classes": Case(
-            Wrapper("RandomForestClassifier", DATA, classes, *forest_classes, "keep", True), unseen
-        ),
-        "sparkr-taken-names": Case(
-            Wrapper("RandomForestClassifier", DATA, "tier ~ x + features + label", *forest_classes, "skip", True),
-            taken_names,
-            taken_names,
-        ),
+        "sparkr-glm": Case(glm(numbers, "gamma", "log", offset="z")),
+        "sparkr-glm-binomial": Case(glm("t ~ s + x", "binomial", "probit")),
+        "sparkr-forest-classes": Case(forest_of_classes(classes, "keep"), with_cells(sample_table(12), s={0: "new"})),
+        "sparkr-taken-names": Case(forest_of_classes("tier ~ x + features + label", "skip"), taken, taken),
     }

@@ -9,23 +9,26 @@ import { checkTrees, copyTree, type Tree } from './tree.js';
 /** The kernel keeps a word for each feature up to the last that is tested, and a tiny file can name any feature. */
 const MAX_FEATURES = 2 ** 26;
 const MAX_WINDOW_ROWS = 512;
+/** A window takes fewer rows where they would have more cells than this, since the kernel's memory never shrinks. */
+const MAX_WINDOW_CELLS = 2 ** 15;
 /** About the most bytes in a window's codes, leaves and sums. */
 const WINDOW_BYTES = 2 ** 18;
 /** A kernel that has grown past this takes no further model. */
 const FULL_KERNEL_BYTES = 2 ** 24;
 
-let openKernel: FileKernel | undefined;
+let openKernel: WeakRef<FileKernel> | undefined;
 
 /**
  * The kernel for one more model. Models share a kernel until it is full, and the garbage collector frees it with the
  * last of them. A lease would not do: a `OneVsRest` uses more models for each row than there are leases.
  */
 function kernelWithRoom(): FileKernel {
-  if (!openKernel || openKernel.bytes > FULL_KERNEL_BYTES) {
-    fullKernelModule();
-    openKernel = new Kernel() as FileKernel;
-  }
-  return openKernel;
+  const open = openKernel?.deref();
+  if (open && open.bytes <= FULL_KERNEL_BYTES) return open;
+  fullKernelModule();
+  const kernel = new Kernel() as FileKernel;
+  openKernel = new WeakRef(kernel);
+  return kernel;
 }
 
 /** What the trees give for some rows. */
@@ -60,8 +63,9 @@ export class Ensemble {
     this.window ??= new TreeWindow(trees, trees.map(this.valuesOf), width);
     const sums = new Float64Array(rows.numRows * width);
     const leaf = withLeaves ? new Float64Array(rows.numRows * trees.length) : undefined;
-    for (let start = 0; start < rows.numRows; start += this.window.capacity) {
-      const count = Math.min(this.window.capacity, rows.numRows - start);
+    for (let start = 0, count = 0; start < rows.numRows; start += count) {
+      count = Math.min(this.window.capacity, rows.numRows - start);
+      while (count > 1 && rows.indptr[start + count] - rows.indptr[start] > MAX_WINDOW_CELLS) count >>= 1;
       this.window.score(rows, start, count, sums);
       if (leaf) this.window.readLeaves(start, count, leaf);
     }
