@@ -32,6 +32,11 @@ test.each([
   expect([columns, features]).toEqual([{ y: [1.5, 2.5], 2020: [3, 2] }, ['y', '2020']]);
 });
 
+test('JSON by column is joined by its labels, in whatever order each column has them', async () => {
+  const { columns } = await readBothWays(fileOf('{"a":{"7":1,"3":2},"b":{"3":4,"9":5,"7":6},"c":{"7":7,"3":8,"9":9}}'));
+  expect(columns).toEqual({ a: [1, 2, null], b: [6, 4, 5], c: [7, 8, 9] });
+});
+
 test('JSON by index is told by its types where its labels are names', async () => {
   const { columns, notes } = await readBothWays(fileOf('{"b":{"y":1.5,"s":"}\\",:"},"a":{"y":2.5,"s":null}}'));
   expect(columns).toEqual({ y: [1.5, 2.5], s: ['}",:', null] });

@@ -34,6 +34,8 @@ test.each(NUMBERS)('%s in JSON comes out as it is, wherever it stands', async (i
   for (const [text, ids] of [
     [jsonOf([id, 7]), [id, '7']],
     [jsonOf([7, 8, id]), ['7', '8', id]],
+    [`{"columns":["n","id"],"data":[[0,7],[1,${id}]]}`, ['7', id]],
+    [`{"rows":[{"id":7,"n":0},{"id":${id},"n":1}]}`, ['7', id]],
     [`{"id":{"1":7,"0":${id}},"n":{"1":0,"0":1}}`, ['7', id]],
   ]) {
     const path = fileOf(text);

@@ -5,7 +5,7 @@ import { viewOf } from '../bytes.js';
 import type { ReadContext } from '../format.js';
 import { doubled } from './doubled.js';
 import { BOOLEAN, JsonColumn, LITERAL, NUMBER, OTHER, STRING, WITH_TEXT } from './json-column.js';
-import { membersOf } from './json-members.js';
+import type { Members, ParsedRecord } from './json-members.js';
 import { NumberLiteral } from './json-values.js';
 import { REWRITTEN, spellingOf } from './spelling.js';
 
@@ -22,11 +22,7 @@ export interface JsonGroup extends JsonRows {
   /** All keys, wanted or not, in the order in which they were met. */
   readonly keys: readonly string[];
   /** Some records as objects: the first of the group, and each in which a key first has a value. */
-  readonly parsed: readonly {
-    readonly record: Record<string, unknown>;
-    readonly text: string;
-    readonly line: number;
-  }[];
+  readonly parsed: readonly (ParsedRecord & { readonly line: number })[];
   /** Whether the last record that was parsed as an object lies in a top-level array. */
   readonly isInArray: boolean;
 }
@@ -138,17 +134,18 @@ export class GroupBuilder {
     this.lines.push(line);
   }
 
-  /** Adds a record, which was parsed from `text`, as a row. Keys are added only here, in the order of the text. */
-  addRecord(record: Record<string, unknown>, text: string, line: number): void {
+  /** Adds a parsed record as a row. Keys are added only here, in the order of the text. */
+  addRecord({ record, members }: ParsedRecord, line: number): void {
     let mustKeep = this.parsed.length === 0;
-    let members: Map<string, string> | undefined;
-    const texts = (): Map<string, string> => {
-      members ??= new Map(membersOf(text));
-      return members;
+    let found: Members | undefined;
+    const texts = (): Members => {
+      found ??= members();
+      return found;
     };
     const names = Object.keys(record);
-    // An object lists the keys that are integers first.
-    for (const name of /^\d+$/.test(names[0]) ? texts().keys() : names) {
+    // An object lists the keys that are integers first. The order matters only for keys that are new.
+    const isReordered = /^\d+$/.test(names[0]) && names.some((name) => !this.keys.has(name));
+    for (const name of isReordered ? texts().keys() : names) {
       const key = this.keys.get(name) ?? this.addKey(name);
       const value = record[name];
       if (value !== null && !key.hasValue) {
@@ -157,7 +154,7 @@ export class GroupBuilder {
       }
       this.addValue(key, value, key.keepsSpelling && typeof value === 'number' ? texts().get(name) : undefined);
     }
-    if (mustKeep) this.parsed.push({ record, text, line });
+    if (mustKeep) this.parsed.push({ record, members, line });
     this.endRow(line);
   }
 

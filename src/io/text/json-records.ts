@@ -15,6 +15,7 @@ import {
 } from '../ascii.js';
 import { joinBytes } from '../bytes.js';
 import type { GroupBuilder, JsonGroup } from './json-group.js';
+import { lazyMembers } from './json-members.js';
 import { RecordScanner } from './json-scanner.js';
 import { parseRecord } from './json-values.js';
 
@@ -88,7 +89,7 @@ class RecordFinder {
       if (this.depth > 0) this.held.push(piece.slice());
       else {
         const text = decoder.decode(this.held.length > 0 ? joinBytes([...this.held.splice(0), piece]) : piece);
-        builder.addRecord(this.parse(text), text, this.firstLine);
+        builder.addRecord({ record: this.parse(text), members: lazyMembers(() => text) }, this.firstLine);
         isInArray = this.isInArray;
         this.heldBytes = 0;
       }

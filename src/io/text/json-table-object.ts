@@ -5,75 +5,84 @@
 //     {"x": [1, 2]} or {"x": {"7": 1, "3": 2}}     by column, the second as pandas writes by default
 //     {"7": {"x": 1}, "3": {"x": 2}}               by row, with orient="index"
 //
-// It works on the text, so that rows and columns stay in the order of the file.
-import { type Member, membersOf, objectText } from './json-members.js';
+// Rows and columns stay in the order of the text, which for keys such as "7" and "3" is not that of a parsed object.
+import { lazyMembers, type Members, membersOf, type ParsedRecord } from './json-members.js';
+import { NumberLiteral } from './json-values.js';
 
 /** The table that one object holds. */
 export interface TableObject {
-  /** Each row, as the text of an object. */
-  readonly rows: readonly string[];
+  readonly rows: readonly ParsedRecord[];
   /** The columns that hold the index of pandas. */
   readonly indexColumns?: readonly string[];
   /** Whether the object's keys were taken for the labels of rows, and not for the names of columns. */
   readonly isByRow?: boolean;
 }
 
+type JsonObject = Record<string, unknown>;
+
 /** What pandas writes for the usual labels of rows: integers, timestamps, and the tuples of a MultiIndex. */
 const ROW_LABEL = /^(?:-?\d+(?:\.\d+)?|\d{4}-\d\d-\d\d.*|\(.*,.*\))$/;
 
-const isArray = ([, text]: Member): boolean => text.startsWith('[');
-const isObject = ([, text]: Member): boolean => text.startsWith('{');
+const isObject = (value: unknown): value is JsonObject =>
+  typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof NumberLiteral);
+const cellOf = (object: JsonObject, key: string): unknown => (Object.hasOwn(object, key) ? object[key] : null);
+const textOf = (members: Members, key: string | number): string => members.get(String(key)) ?? 'null';
 
-/**
- * Returns the table in an object, or undefined for an object that is simply one row.
- * @param record is what `text` parses to.
- */
-export function tableOfObject(text: string, record: Record<string, unknown>): TableObject | undefined {
-  const members = new Map(membersOf(text));
+/** Returns the table in an object, or undefined for an object that is simply one row. */
+export function tableOfObject({ record, members }: ParsedRecord): TableObject | undefined {
+  const names = [...members().keys()];
+  const values = names.map((name) => record[name]);
+  const inner = names.map((name) => lazyMembers(() => textOf(members(), name)));
+  const rowIn = (at: number, row: number): Members => membersOf(textOf(inner[at](), row));
   const { columns, data } = record;
-  const isRowOf = (names: unknown[], row: unknown): boolean => Array.isArray(row) && row.length === names.length;
+  const isRowOf = (header: unknown[], row: unknown): boolean => Array.isArray(row) && row.length === header.length;
   if (Array.isArray(columns) && Array.isArray(data) && data.every((row) => isRowOf(columns, row))) {
-    const named = (row: string): Member[] => membersOf(row).map(([, cell], at) => [String(columns[at]), cell]);
-    return { rows: membersOf(members.get('data') as string).map(([, row]) => objectText(named(row))) };
+    const rows = data.map((cells, row) => ({
+      record: Object.fromEntries(columns.map((name, at) => [name, cells[at]])),
+      members: () => new Map([...rowIn(names.indexOf('data'), row)].map(([, text], at) => [String(columns[at]), text])),
+    }));
+    return { rows };
   }
-  const all = [...members];
-  const inner = all.map((member) => (isArray(member) || isObject(member) ? membersOf(member[1]) : []));
-  const tables = inner.filter((rows, at) => isArray(all[at]) && rows.length > 0 && rows.every(isObject));
-  if (tables.length === 1) return { rows: tables[0].map(([, row]) => row), indexColumns: pandasIndexOf(record) };
-  if (all.length === 0) return undefined;
-  if (all.every(isArray) && inner.every(({ length }) => length === inner[0].length))
-    return { rows: transposed(all, inner).map(objectText) };
-  if (!all.every(isObject)) return undefined;
-  const byColumn = transposed(all, inner);
-  return isByRow(all, inner, byColumn)
-    ? { rows: all.map(([, row]) => row), isByRow: true }
-    : { rows: byColumn.map(objectText) };
-}
-
-/** Gathers the members of `inner` by their keys, in order of first appearance, and gives them the keys of `outer`. */
-function transposed(outer: readonly Member[], inner: readonly Member[][]): Member[][] {
-  const byKey = new Map<string, Member[]>();
-  for (const [at, members] of inner.entries()) {
-    for (const [key, text] of members) {
-      if (!byKey.has(key)) byKey.set(key, []);
-      byKey.get(key)?.push([outer[at][0], text]);
-    }
+  const tables = values.filter((value) => Array.isArray(value) && value.length > 0 && value.every(isObject));
+  if (tables.length === 1) {
+    const at = values.indexOf(tables[0]);
+    const rows = (tables[0] as JsonObject[]).map((own, row) => ({ record: own, members: () => rowIn(at, row) }));
+    return { rows, indexColumns: pandasIndexOf(record) };
   }
-  return [...byKey.values()];
+  const [first] = values;
+  const isLikeFirst = (value: unknown): boolean =>
+    Array.isArray(first) ? Array.isArray(value) && value.length === first.length : isObject(value);
+  if (values.length === 0 || !values.every(isLikeFirst)) return undefined;
+  const objects = values as JsonObject[];
+  const labels = new Set(Array.isArray(first) ? Object.keys(first) : inner[0]().keys());
+  for (const [at, object] of objects.entries()) {
+    if (at > 0 && Object.keys(object).some((key) => !labels.has(key)))
+      for (const key of inner[at]().keys()) labels.add(key);
+  }
+  if (!Array.isArray(first) && isByRow(names, [...labels], objects))
+    return { rows: objects.map((own, at) => ({ record: own, members: inner[at] })), isByRow: true };
+  const rows = [...labels].map((label) => ({
+    record: Object.fromEntries(names.map((name, at) => [name, cellOf(objects[at], label)])),
+    members: () => new Map(names.map((name, at) => [name, textOf(inner[at](), label)])),
+  }));
+  return { rows };
 }
 
 /**
  * Whether an object of objects has one for each row. A column holds one kind of value, and a row often several. Where
  * that does not tell, the side whose keys look like labels has the rows.
  */
-function isByRow(outer: readonly Member[], inner: readonly Member[][], across: readonly Member[][]): boolean {
-  const kindOf = (text: string): string => (/^[-\dNI]/.test(text) ? 'number' : text[0].replace('f', 't'));
-  const isMixed = (cells: readonly Member[]): boolean =>
-    new Set(cells.flatMap(([, text]) => (text === 'null' ? [] : kindOf(text)))).size > 1;
-  const areLabels = (members: readonly Member[]): boolean => members.every(([key]) => ROW_LABEL.test(key));
-  if (areLabels(inner[0]) && !areLabels(outer)) return false;
-  const [isInnerMixed, isAcrossMixed] = [inner.some(isMixed), across.some(isMixed)];
-  return isInnerMixed === isAcrossMixed ? areLabels(outer) && !areLabels(inner[0]) : isInnerMixed;
+function isByRow(outerKeys: readonly string[], innerKeys: readonly string[], objects: readonly JsonObject[]): boolean {
+  const [areOuterLabels, areInnerLabels] = [outerKeys, innerKeys].map((keys) =>
+    keys.every((key) => ROW_LABEL.test(key)),
+  );
+  if (areInnerLabels && !areOuterLabels) return false;
+  const kindOf = (value: unknown): string => (value instanceof NumberLiteral ? 'number' : typeof value);
+  const isMixed = (cells: readonly unknown[]): boolean =>
+    new Set(cells.filter((cell) => cell !== null).map(kindOf)).size > 1;
+  const isMixedWithin = objects.some((object) => isMixed(Object.values(object)));
+  const isMixedAcross = innerKeys.some((key) => isMixed(objects.map((object) => cellOf(object, key))));
+  return isMixedWithin === isMixedAcross ? areOuterLabels && !areInnerLabels : isMixedWithin;
 }
 
 /** The names of the index's levels, if pandas wrote the object with orient="table". */

@@ -14,7 +14,6 @@ import { GroupBuilder, type JsonGroup, type JsonRows } from './json-group.js';
 import { groupsOf } from './json-records.js';
 import { SpilledGroups } from './json-spill.js';
 import { type TableObject, tableOfObject } from './json-table-object.js';
-import { parseRecord } from './json-values.js';
 import { cellTypeError, TypeStats, typeAdvice } from './type-stats.js';
 
 /**
@@ -139,11 +138,11 @@ async function* unwrapTableObject(
     if (!onlyGroup) yield group;
   }
   if (!onlyGroup) return;
-  const [{ record, text, line }] = onlyGroup.parsed;
-  const table = isWhole ? tableOfObject(text, record) : undefined;
+  const [parsed] = onlyGroup.parsed;
+  const table = isWhole ? tableOfObject(parsed) : undefined;
   if (!table) return yield onlyGroup;
   onTable?.(table);
   builder.start(new Uint8Array());
-  for (const row of table.rows) builder.addRecord(parseRecord(row), row, line);
+  for (const row of table.rows) builder.addRecord(row, parsed.line);
   yield builder.finish(false);
 }
