@@ -37,6 +37,22 @@ test('saved JSON with values changed', () => {
   );
 });
 
+test('a saved regression with values changed', () => {
+  const saved = ['GlmModel', 'GlmModel.lm'].map((name) =>
+    JSON.parse(readFileSync(inRoot(`test/saved/v2/${name}.json`), 'utf8')),
+  );
+  const rows = [{ y: 1, x: 2, w: 1, g: 'b' }];
+  return fuzz(fc.tuple(fc.noBias(fc.constantFrom(...saved)), edits(jsonChanges)), 1000, (pair) => {
+    const model = fromJSON(applyJsonEdits(...pair));
+    if (model.kind !== 'GlmModel') return;
+    String(fromJSON(model.toJSON()).summary());
+    model.predictRow(rows[0]);
+    model.predict(rows, { interval: 'confidence' });
+    model.evaluate(rows);
+    model.anova(rows);
+  });
+});
+
 test("Spark's folders with a file changed", () => {
   const root = scratchFolder();
   const names = ['pipeline-logistic', 'sparkr-fm-classifier', 'rformula-keep'];
