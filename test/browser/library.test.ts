@@ -91,6 +91,17 @@ inEachBrowser(() => {
     );
   });
 
+  test('the bundle reads workbooks and packed files, and verifies checksums, under that policy', async (context) => {
+    const names = ['table.xlsx', 'table.csv.zst', 'table.csv.bz2', 'table.csv.zip', 'flipped-bit.parquet'];
+    const folder = writeSite(`
+    import { readTable } from './rformula-all.js';
+    const read = (name) => readTable(name).then((table) => [...table.getChild('y')].join(), String);
+    globalThis.answer = await Promise.all(${JSON.stringify(names)}.map(read));`);
+    expect(await answerOf(context, [folder, BUNDLES, inRoot('test/cases/ordinary-files')], STRICT_CSP_HEADERS)).toEqual(
+      [...Array(4).fill('1.5,2.5,3.5,4.5'), expect.stringContaining('checksum')],
+    );
+  });
+
   test('where bytes cannot be compiled, the error says so, and init takes a module', async (context) => {
     const folder = writeSite(`
     import { init, RFormula } from './rformula.js';

@@ -100,6 +100,8 @@ def write_workbooks():
                 sheet.write_formula(row, 4, "=1/0", value=ratio)
                 sheet.write_formula(row, 5, "=1/0", value=word)
     pd.DataFrame({"y": [1, None, 3]}).to_excel("one-column.xlsx", index=False)
+    pd.DataFrame({"a": ["2,5", "3,25"], "b": ["1.500", "2"]}).to_excel("commas.xlsx", index=False)
+    pd.DataFrame({"a": ["2,5", "3,25"], "b": [1.234, 2]}).to_excel("commas-and-numbers.xlsx", index=False)
     with xlsxwriter.Workbook("corners.xlsx") as book:
         sheet = book.add_worksheet()
         sheet.write("A1", 1)

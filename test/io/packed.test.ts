@@ -80,6 +80,11 @@ describe('a workbook', () => {
     expect(await read(file(context, 'one-column.xlsx'))).toEqual({ y: [1, null, 3] });
   });
 
+  test('may have text with a decimal comma, which never changes a number cell', async (context) => {
+    expect(await read(file(context, 'commas.xlsx'))).toEqual({ a: [2.5, 3.25], b: [1500, 2] });
+    expect((await read(file(context, 'commas-and-numbers.xlsx'), { decimal: ',' })).b).toEqual([1.234, 2]);
+  });
+
   test.for(['cells.xlsx', 'cells-1904.xlsx'])('%s has dates as dates, and errors as missing', async (name, context) => {
     const table = await readTable(file(context, name));
     expect(table.schema.fields.slice(0, 2).join()).toBe('day: Date32<DAY>,at: Timestamp<MILLISECOND>');

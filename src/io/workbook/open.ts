@@ -35,11 +35,15 @@ export async function openWorkbook(
   context: ReadContext,
 ): Promise<OpenFile> {
   await checkMembers(members, file);
-  const [name, { text, dates }] = await readSheet(await stored.read(0, stored.size), file, context).catch((cause) => {
-    throw damagedFileError(file, 'an Excel workbook', cause);
-  });
+  const [name, { text, dates, points }] = await readSheet(await stored.read(0, stored.size), file, context).catch(
+    (cause) => {
+      throw damagedFileError(file, 'an Excel workbook', cause);
+    },
+  );
   const source = sourceOfRandomAccess(randomAccessOfArray(text), `sheet ${quote(name)} of ${file}`);
-  const table = await openCsv(source, { ...context, delimiter: ',', decimal: '.', scanCsv: undefined });
+  // Numbers that are stored as text may have a decimal comma, but neither an option nor a guess may change a number cell.
+  const decimal = points === 'ambiguous' ? '.' : points === 'clear' ? undefined : context.decimal;
+  const table = await openCsv(source, { ...context, delimiter: ',', decimal, scanCsv: undefined });
   return withDateColumns(table, dates, context);
 }
 

@@ -9,6 +9,8 @@ export interface SheetText {
   readonly text: Uint8Array;
   /** The text of each date cell, with its milliseconds since 1970. */
   readonly dates: ReadonlyMap<string, number>;
+  /** Whether a number cell has a fraction, and whether one such as 1.234 could be taken for thousands. */
+  readonly points: 'none' | 'clear' | 'ambiguous';
 }
 
 /** A row as the library gives it. Its index counts from 0, and rows without cells are left out. */
@@ -29,13 +31,18 @@ export async function sheetText(rows: AsyncIterable<SheetRow>, file: string): Pr
   const dates = new Map<string, number>();
   const lines: string[][] = [];
   const isUsed: boolean[] = [];
+  let points: SheetText['points'] = 'none';
   for await (const { index, values } of rows) {
     const cells = values.map((value) => cellText(value, dates));
     cells.length = cells.findLastIndex((cell) => cell !== '') + 1;
     if (cells.length === 0) continue;
     if (!(index >= lines.length && index < MAX_ROWS)) throw new Error('a row is out of place');
     lines[index] = cells;
-    for (const [column, cell] of cells.entries()) isUsed[column] ||= cell !== '';
+    for (const [column, cell] of cells.entries()) {
+      isUsed[column] ||= cell !== '';
+      if (points !== 'ambiguous' && typeof values[column] === 'number' && cell.includes('.'))
+        points = /^-?\d{1,3}\.\d{3}$/.test(cell) ? 'ambiguous' : 'clear';
+    }
     if (lines.length * isUsed.length > MAX_CELLS) throw tooLargeError(file, `${formatCount(MAX_CELLS)} cells`);
   }
   const columns = [...isUsed.keys()].filter((column) => isUsed[column]);
@@ -47,7 +54,7 @@ export async function sheetText(rows: AsyncIterable<SheetRow>, file: string): Pr
     out.appendByte(LINE_FEED);
     if (out.length > MAX_TEXT_BYTES) throw tooLargeError(file, '1 GiB of text');
   }
-  return { text: out.contents(), dates };
+  return { text: out.contents(), dates, points };
 }
 
 function cellText(value: unknown, dates: Map<string, number>): string {
