@@ -251,6 +251,25 @@ def run_scikit_learn_logistic(job, table):
     return run, check
 
 
+def run_glum(job, table):
+    """Least squares or a logistic regression from the formula, at glum's defaults, without standard errors."""
+    from glum import GeneralizedLinearRegressor
+
+    frame = table.to_pandas()
+    family = "normal" if job["method"] == "lm" else "binomial"
+    formula = job["formula"].replace("^", "**")
+
+    def run():
+        return GeneralizedLinearRegressor(family=family, alpha=0, formula=formula, drop_first=True).fit(frame)
+
+    def check():
+        model = run()
+        deviance = model.family_instance.deviance(frame["y"].to_numpy(copy=True), model.predict(frame))
+        return {"numRows": len(frame), "deviance": float(deviance)}
+
+    return run, check
+
+
 # Each takes the job and its table, and returns two functions: one to time, and one that describes its output.
 PEERS = {
     "formulaic": run_formulaic,
@@ -263,6 +282,7 @@ PEERS = {
     "Spark FM": run_spark_fm,
     "Spark logistic": run_spark_logistic,
     "scikit-learn logistic": run_scikit_learn_logistic,
+    "glum": run_glum,
     "Spark forest": run_spark_forest,
 }
 

@@ -7,7 +7,7 @@ import type { Host } from '../host.js';
 import { isInterval } from './annotations.js';
 import { verifyChunk } from './checksums.js';
 import { extentOf, MAGIC, MAGIC_BYTES, movedGroup, readFooter, serializeFooter } from './footer.js';
-import { ARROW_SCHEMA_KEY, ELEMENT, FILE, GROUP, PAIR } from './ids.js';
+import { ARROW_SCHEMA_KEY, CHUNK, COLUMN, ELEMENT, ENCODING, FILE, GROUP, PAIR } from './ids.js';
 import { ThriftStruct } from './thrift.js';
 import { widened } from './wide-deltas.js';
 
@@ -63,6 +63,16 @@ export class RowGroups {
       if (leaves.length === 0) throw new Error('a column has no values of any type');
       return leaves.map((leaf) => all[leaf]);
     });
+  }
+
+  /** Whether a flat column has a dictionary page in any group. */
+  hasDictionaryPages(name: string): boolean {
+    const hasPage = (chunk: ThriftStruct): boolean =>
+      chunk
+        .struct(CHUNK.metadata)
+        .numbers(COLUMN.encodings)
+        .some((id) => id === ENCODING.dictionary || id === ENCODING.plainDictionary);
+    return this.groups.length === 0 || this.groups.some((_, group) => this.chunks(group, [name]).some(hasPage));
   }
 
   /** Estimates the decoded size of the named columns in a group. */
