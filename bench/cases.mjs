@@ -7,6 +7,7 @@ import forest from './cases/forest.mjs';
 import formulas from './cases/formulas.mjs';
 import latency from './cases/latency.mjs';
 import logistic from './cases/logistic.mjs';
+import regression from './cases/regression.mjs';
 import scale from './cases/scale.mjs';
 import workers from './cases/workers.mjs';
 import workloads from './cases/workloads.mjs';
@@ -22,6 +23,7 @@ export const CASES = {
   ...formulas,
   ...fm,
   ...logistic,
+  ...regression,
   ...forest,
   ...latency,
   ...files,

@@ -193,9 +193,29 @@ describe('@duckdb/node-api', () => {
       expect(rowsOf(new RFormula('~ x - 1', PARAMS).fit(data).encode(data))).toEqual([expected]);
   });
 
+  test('strings that are empty, short, long and missing', async () => {
+    const cells = ['', 'twelve bytes', 'thirteen byte', null, 'Zürich', '東京'.repeat(9), 'a'];
+    const result = await db.run(`select unnest([${cells.map(sqlOf)}]) as s`);
+    const model = new RFormula('~ s', { handleInvalid: 'keep' }).fit(result);
+    expect([...model.transform(result).getChild('s')]).toEqual(cells);
+  });
+
+  test('a version that stores its vectors otherwise is read through their public methods', async () => {
+    const result = await db.run('from t');
+    const chunk = result.getChunk(0);
+    const getColumnVector = (index) => {
+      const vector = chunk.getColumnVector(index);
+      return { itemCount: vector.itemCount, getItem: (row) => vector.getItem(row) };
+    };
+    result.getChunk = () => ({ rowCount: chunk.rowCount, getColumnVector });
+    await expectSameAs(result, arrowForm());
+  });
+
   test('a date is its days, and an infinite one is missing', async () => {
     const result = await db.run("select unnest(['1970-01-03', 'infinity', '-infinity']::date[]) as d");
     expect(rowsOf(new RFormula('~ d - 1', PARAMS).fit(result).encode(result))).toEqual([[2]]);
+    const times = await db.run("select unnest(['1970-01-01 00:00:02', 'infinity', '-infinity']::timestamp[]) as d");
+    expect(rowsOf(new RFormula('~ d - 1', PARAMS).fit(times).encode(times))).toEqual([[2]]);
   });
 
   test('a result of many chunks, whole or as a stream', async () => {
