@@ -1,10 +1,10 @@
 // Cases that read their input from a file. Both fitting and encoding read it, as on the command line.
 import { ok, strictEqual } from 'node:assert';
-import { readFileSync, rmSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { matrixOf, RFormula } from 'rformula';
-import { readBatches } from 'rformula/io';
+import { readBatches, readTable } from 'rformula/io';
 import { checkOutput } from '../check.mjs';
 import { clicksFile, FILE_FORMATS, largeCsv } from '../data-files.mjs';
 import { peakBytesOfNode } from '../peak-memory.mjs';
@@ -26,6 +26,16 @@ async function flights() {
   ok(expect.columnSums.every((sum, column) => Math.abs(sums[column] / sum - 1) < 1e-9));
   return async () => drain(await stream());
 }
+
+/** A case that reads a CSV file of ten rows. The time should grow no faster than the columns. */
+const wideCsv = (columns) => async () => {
+  const path = join(CACHE, `wide-${columns}.csv`);
+  const lineOf = (row) => Array.from({ length: columns }, (_, at) => (row === 0 ? `c${at}` : row + at));
+  mkdirSync(CACHE, { recursive: true });
+  writeFileSync(path, Array.from({ length: 11 }, (_, row) => `${lineOf(row)}\n`).join(''));
+  strictEqual((await readTable(path)).getChildAt(columns - 1).get(9), columns + 9);
+  return () => readTable(path);
+};
 
 const COMMAND = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
@@ -54,7 +64,7 @@ const withThreads = (name, inputOf) => ({
 });
 
 export default Object.assign(
-  { 'file/flights': flights },
+  { 'file/flights': flights, 'file/1,000 columns': wideCsv(1000), 'file/10,000 columns': wideCsv(10_000) },
   ...FILE_FORMATS.map((format) => withThreads(format, (rows) => clicksFile(format, rows))),
   withThreads('1 GB of csv', largeCsv),
 );

@@ -90,7 +90,8 @@ export function formulaFrom(formula: string, flags: FormulaFlags): RFormula {
 /** The help for a `<model>` argument. */
 export const MODEL_HELP = 'a saved model: a JSON file, or a folder saved by Spark';
 /** The help for an `<input...>` argument. */
-export const INPUT_HELP = 'Parquet, Arrow, Excel, CSV, JSON or libsvm files, folders of them, or - for standard input';
+export const INPUT_HELP =
+  'Parquet, Arrow, Excel, CSV, JSON or libsvm files, folders or globs of them, or - for standard input';
 
 /** Adds the flags that say how to read the input, and `--threads`, whose help names `threadsByDefault`. */
 export function addInputFlags(
