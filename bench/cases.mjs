@@ -8,6 +8,7 @@ import formulas from './cases/formulas.mjs';
 import latency from './cases/latency.mjs';
 import logistic from './cases/logistic.mjs';
 import scale from './cases/scale.mjs';
+import tables from './cases/tables.mjs';
 import workers from './cases/workers.mjs';
 import workloads from './cases/workloads.mjs';
 
@@ -26,6 +27,7 @@ export const CASES = {
   ...latency,
   ...files,
   ...dates,
+  ...tables,
   ...scale,
 };
 

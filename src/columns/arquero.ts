@@ -4,10 +4,11 @@ import type { PlainColumn } from './array-chunk.js';
 import { Data, Dictionary, Int32, makeData, Type, Vector } from './arrow.js';
 import { nullsOf } from './arrow-output.js';
 import { isArray, isArrowVector } from './cells.js';
+import type { Origin } from './column.js';
 import { fromFlechette, isFlechetteColumn } from './flechette.js';
 import { hasMethod, type LibraryTable } from './library-table.js';
 import { plainToArrow } from './plain-to-arrow.js';
-import { gather } from './take.js';
+import { gather, takeRows } from './take.js';
 
 interface ArqueroColumn {
   readonly length: number;
@@ -47,8 +48,30 @@ function columnOf(table: ArqueroTable, name: string): PlainColumn {
   const column: unknown = isFlechetteColumn(given) ? fromFlechette(given) : given;
   if (!rows) return isArray(column) || isArrowVector(column) ? (column as PlainColumn) : table.array(name);
   if (ArrayBuffer.isView(column)) return gather(column as Int32Array, rows, 1);
-  if (!isArrowVector(column) || !GATHERED_TYPES.includes(column.type.typeId)) return table.array(name);
-  const chunks = plainToArrow(column, { column: name, firstRow: 0 });
+  if (!isArrowVector(column)) return table.array(name);
+  const origin = { column: name, firstRow: 0 };
+  const chunks = plainToArrow(column, origin);
+  if (chunks.length === 1 || !table.isOrdered()) return takeFromChunks(chunks, rows, origin);
+  return GATHERED_TYPES.includes(column.type.typeId) ? gatherAcrossChunks(new Vector(chunks), rows) : table.array(name);
+}
+
+/** Copies rows that come chunk by chunk. Within a chunk they may be in any order. */
+function takeFromChunks(chunks: readonly Data[], rows: Uint32Array, origin: Origin): Vector {
+  let [from, start] = [0, 0];
+  const taken = chunks.map((chunk) => {
+    let to = from;
+    while (to < rows.length && rows[to] < start + chunk.length) to++;
+    const own = rows.subarray(from, to).map((row) => row - start);
+    from = to;
+    start += chunk.length;
+    return takeRows(chunk, own, origin);
+  });
+  return new Vector(taken);
+}
+
+/** Copies rows in any order, from chunks of a type whose cells have one size. */
+function gatherAcrossChunks(column: Vector, rows: Uint32Array): Vector {
+  const { data: chunks } = column;
   const [{ type, stride, values: first }] = chunks;
   const all = new first.constructor(column.length * stride);
   let at = 0;

@@ -8,6 +8,7 @@ import { isArray, isArrowVector, typeOfCell } from './cells.js';
 import { Column, type ColumnInfo, TYPE_DESCRIPTIONS } from './column.js';
 import { fromFlechette, isFlechetteColumn } from './flechette.js';
 import type { Frame } from './frame.js';
+import { hasMethod, needsConversion } from './library-table.js';
 import { NODE_TABLES } from './node-tables.js';
 import { typedArrayChunk } from './number-chunks.js';
 import type { BigIntArray, NumberArray } from './to-double.js';
@@ -123,6 +124,8 @@ export class ObjectFrame extends PlainFrame {
     super(firstRow);
     for (const [name, column] of entries) {
       if (!isArray(column) && !isArrowVector(column)) {
+        if (isRow(column) && hasMethod(column, 'toArray'))
+          throw needsConversion(`Column ${quote(name)}`, 'its toArray()');
         const message =
           `Column ${quote(name)} is ${quote(column)}, not an array. Pass an object of arrays, or an array of rows. ` +
           'Where batches are expected, pass an array of rows as [rows].';

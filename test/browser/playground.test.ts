@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { basename, dirname } from 'node:path';
+import { Float64, tableToIPC } from 'apache-arrow';
 import { expect, test } from 'vitest';
 import { FMRegressor, fromJSON, matrixOf, Pipeline, RFormula } from '../../src/index.js';
 import { readTable } from '../../src/io.js';
@@ -11,6 +12,7 @@ import { readJson } from '../support/cases.js';
 import { COMMAND, commandSandbox } from '../support/command.js';
 import { expectNear } from '../support/matrices.js';
 import { FLIGHTS, inRoot } from '../support/scratch.js';
+import { chunkOf, factorOf, tableOf } from '../support/tables.js';
 
 /** A level that would become an element if the page failed to escape it. */
 const MARKUP = '<img src=x onerror=alert(1)>';
@@ -50,6 +52,36 @@ test('a column of dates joins the formula through a function, on the clock of an
       .split('\n')
       .slice(1),
   ).toEqual(['1,1,1,3', '0,1,3,5', '1,4,18,8', '']);
+  expect(problems).toEqual([]);
+});
+
+test('the notes of a fit and of training show, and declared levels can be followed', async (context) => {
+  const { page, problems, press, see, pick } = await openPage(context);
+  const rows = Array.from({ length: 60 }, (_, row) => row);
+  const table = tableOf({
+    y: chunkOf(
+      rows.map((row) => row % 2),
+      new Float64(),
+    ),
+    mass: chunkOf(
+      rows.map((row) => 100 * row),
+      new Float64(),
+    ),
+    size: factorOf(
+      rows.map((row) => (row % 3 ? 'small' : 'large')),
+      ['small', 'large'],
+    ),
+  });
+  await pick('sizes.arrow', tableToIPC(table));
+  await see('60 rows, 3 columns');
+  await press('Train');
+  await page.locator('#training-notes').getByText('"mass" is far from unit scale').waitFor();
+  await page.selectOption('[name=dialect]', 'r');
+  await page.locator('#fit-notes').getByText('To follow them, set dictionaryAsFactor').waitFor();
+  await page.getByLabel('dictionaryAsFactor').check();
+  await see('sizelarge');
+  expect(await page.textContent('#fit-notes')).toBe('');
+  expect(await page.textContent('#command')).toContain('--dialect r --dictionary-as-factor');
   expect(problems).toEqual([]);
 });
 

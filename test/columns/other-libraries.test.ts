@@ -76,6 +76,15 @@ describe('arquero', () => {
     test('sorted', () => expectSameAs(load().orderby(aq.desc('y')), pickRows([5, 3, 4, 1, 0, 2])));
   });
 
+  test('sorted, of one batch', () =>
+    expectSameAs(aq.fromArrow(arrow.tableToIPC(ZONED)).orderby(aq.desc('y')), pickRows([5, 3, 4, 1, 0, 2])));
+
+  test('filtered to the rows of a later batch, or to none', () => {
+    const model = new RFormula(FORMULA, PARAMS).fit(ZONED);
+    const rowsWith = (y) => rowsOf(model.encode(SOURCES.bytes().filter(aq.escape((row) => row.y === y))));
+    expect([rowsWith(3), rowsWith(-1)]).toEqual([rowsOf(model.encode(pickRows([4]))), []]);
+  });
+
   test('of arrays and typed arrays, derived, filtered and sorted', () => {
     const table = aq
       .table({ x: Float64Array.of(3, 1, 2, 9), s: ['a', 'b', 'a', 'c'] })
@@ -131,6 +140,7 @@ describe('nodejs-polars', () => {
 
   test('where it cannot be taken, the error names the call, and that call works', () => {
     expect(() => encoded('~ y', frame.lazy())).toThrow('collectSync()');
+    expect(() => encoded('~ y', { y: frame.getColumn('y') })).toThrow('toArray()');
     const formula = new BrowserFormula('~ y');
     expect(() => formula.fit(frame)).toThrow('tableFromIPC(df.writeIPCStream())');
     expect(formula.fit(arrow.tableFromIPC(frame.writeIPCStream())).featureNames).toEqual(['y']);
@@ -241,6 +251,7 @@ describe('@duckdb/node-api', () => {
     const [first, second, third] = await Promise.all([1, 2, 3].map(() => instance.connect()));
     expect(encoded.bind(null, '~ x', await first.stream(sql))).toThrow('getColumnsObjectJS()');
     expect(encoded.bind(null, '~ x', await second.streamAndReadUntil(sql, 1))).toThrow('readAll()');
+    expect(encoded.bind(null, '~ x', (await db.run(sql)).getChunk(0))).toThrow('the whole result');
     const twice = new RFormula('~ poly(scale(x), 2)').fitBatches(await third.stream(sql));
     await expect(twice).rejects.toThrow('can be read only once');
   });

@@ -32,9 +32,19 @@ const isResult = (value: unknown): value is DuckResult =>
 
 const isStreaming = (result: DuckResult): boolean => result.chunkCount === undefined && result.done === undefined;
 
+/** A whole result never changes, so its columns are converted once for fitting and encoding. */
+const tables = new WeakMap<object, LibraryTable>();
+
 /** Returns a result as a `LibraryTable`, and undefined for any other object. It throws if rows are still to be read. */
 export function duckDBTable(result: object): LibraryTable | undefined {
+  if (hasMethod<DuckChunk>(result, 'getColumnVector'))
+    throw needsConversion('A DuckDB chunk has no names, so it', 'the whole result');
   if (!isResult(result)) return undefined;
+  if (!tables.has(result)) tables.set(result, tableOf(result));
+  return tables.get(result);
+}
+
+function tableOf(result: DuckResult): LibraryTable {
   if (result.done === false) {
     throw needsConversion('A DuckDB reader that has rows left to read', 'it after `await reader.readAll()`');
   }
@@ -42,12 +52,15 @@ export function duckDBTable(result: object): LibraryTable | undefined {
   const chunks = length === undefined ? result.chunks : Array.from({ length }, (_, index) => result.getChunk(index));
   if (!chunks) throw needsConversion('A DuckDB result that streams', '`await result.getColumnsObjectJS()`');
   const numRows = chunks.reduce((rows, { rowCount }) => rows + rowCount, 0);
-  const column = (_: string, index: number): PlainColumn =>
-    columnOf(
+  const columns: PlainColumn[] = [];
+  const column = (_: string, index: number): PlainColumn => {
+    columns[index] ??= columnOf(
       chunks.map((chunk) => chunk.getColumnVector(index)),
       result.columnType(index),
       numRows,
     );
+    return columns[index];
+  };
   return { names: result.columnNames(), numRows, column };
 }
 
