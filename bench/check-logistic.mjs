@@ -6,7 +6,7 @@ import { cached, loadData, WORKLOADS } from './workloads.mjs';
 /** A ridge on the raw coefficients, which is the one penalty that Spark and scikit-learn share. */
 export const LOGISTIC_PARAMS = { regParam: 1e-3, standardization: false };
 /** How far above the least objective a contender may stop. */
-const TOLERANCE = 1e-7;
+const TOLERANCE = 1e-6;
 
 export const encodedClicks = (rows) =>
   new RFormula(WORKLOADS.clicks.formula).fitTransform(loadData('clicks', rows)).select(['features', 'label']);

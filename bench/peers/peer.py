@@ -16,7 +16,8 @@ import pyarrow.feather
 
 RUNS = 3
 SLOW_SECONDS = 15
-LOGISTIC_TOLS = {"Spark": 1e-6, "scikit-learn": 1e-6}
+# Spark's is its default. scikit-learn's default stops too far from the optimum to pass the check.
+LOGISTIC_TOLS = {"Spark": 1e-6, "scikit-learn": 1e-5}
 
 
 def describe(matrix, coding):

@@ -14,12 +14,12 @@ import type { ModelBase } from './stage.js';
 
 const ROW_NUMBERS = 'rformula input row';
 
-/** Runs `work` on some rows. If it fails on one, the error gets that row's number in the input, from `rowIndex`. */
-export function inInputRows<T>(rowIndex: Uint32Array | (() => Uint32Array), work: () => T): T {
+/** Runs `work` on some rows. If it fails on one, the error gets that row's number in the input, from any `rowIndex`. */
+export function inInputRows<T>(rowIndex: Uint32Array | (() => Uint32Array) | undefined, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    if (!(error instanceof RFormulaError) || error.row === undefined) throw error;
+    if (!rowIndex || !(error instanceof RFormulaError) || error.row === undefined) throw error;
     const [row, { column, span }] = [(typeof rowIndex === 'function' ? rowIndex() : rowIndex)[error.row], error];
     throw new RFormulaError(error.code, error.message.replace(/^Row \d+/, `Row ${row}`), {
       row,

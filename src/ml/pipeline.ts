@@ -1,9 +1,11 @@
 // Spark ML's `Pipeline` and `PipelineModel`, which run any stages one after the other.
 import type { Table } from 'apache-arrow';
 import type { Data } from '../columns/frame.js';
+import { toFrame } from '../columns/to-frame.js';
 import { checkOptions, checkValue, rule } from '../encode/option-rules.js';
 import { type ColumnUse, chainedColumnUse } from './column-use.js';
 import { evaluateModel } from './evaluate.js';
+import { inInputRows, rowNumbersOf, transformNumbered } from './input-rows.js';
 import { inputsOf, type ModelInput } from './inputs.js';
 import type { Metrics } from './metrics.js';
 import { notesOf } from './notes.js';
@@ -72,14 +74,18 @@ export class Pipeline {
     const lastEstimator = this.stages.findLastIndex((stage) => 'fit' in stage);
     const models: Model[] = [];
     let input = data;
+    // Only an error needs these, so the models so far are run again to find them.
+    const survivingRows = (): Uint32Array => rowNumbersOf(transformNumbered(models, toFrame(data)));
     for (const [index, given] of this.stages.entries()) {
       const before = [...earlier, ...models];
       const stage = withOffset(given, before);
-      const model =
-        stage instanceof Pipeline ? stage.fitAfter(before, input) : 'fit' in stage ? stage.fit(input) : stage;
-      // After the last estimator nothing learns from the output, so it is not computed.
-      if (index < lastEstimator) input = model.transform(input);
-      models.push(model);
+      inInputRows(index === 0 ? undefined : survivingRows, () => {
+        const model =
+          stage instanceof Pipeline ? stage.fitAfter(before, input) : 'fit' in stage ? stage.fit(input) : stage;
+        // After the last estimator nothing learns from the output, so it is not computed.
+        if (index < lastEstimator) input = model.transform(input);
+        models.push(model);
+      });
     }
     return PipelineModel.of(this.uid, models);
   }

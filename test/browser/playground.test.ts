@@ -140,6 +140,13 @@ test('on a narrow screen, by keyboard, the sample trains a classifier that score
   await see('Trained for 40 iterations');
   expect(Number((await cells('scores')).at(-1)[2])).toBeGreaterThan(0.8);
   expect(fromJSON(String(await download('Download the classifier'))).labels).toHaveLength(2);
+  await page.fill('#formula', 'price ~ device + scale(hour)');
+  await see('from 2 terms');
+  await page.getByLabel('maxIter').fill('5');
+  await press('Train');
+  await see('Trained for 5 iterations');
+  expect((await cells('scores')).at(-1)[0]).toBe('R squared');
+  expect(fromJSON(String(await download('Download the regressor'))).kind).toBe('FormulaFMRegressionModel');
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
   expect(problems).toEqual([]);
 });

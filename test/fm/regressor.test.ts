@@ -41,6 +41,7 @@ test('a missing response is refused with its row, or skipped if asked, and the p
   for (const train of [async (...args) => fmRegressor(...args), (...args) => pool.fmRegressor(...args)]) {
     await expect(train(gapped, 'y ~ g + x')).rejects.toThrow(/^Row 40: the label in column "y" is missing/);
     const model = await train(gapped, 'y ~ g + x', skipping);
+    expect(model.notes).toEqual([]);
     expectNear(model.summary().linear, expected.summary().linear);
     expectNear(model.evaluate(gapped).rmse, expected.evaluate(ROWS).rmse);
     await expect(train({ x: [1, 2], y: [0 / 0, 0 / 0] }, 'y ~ x', skipping)).rejects.toThrow(/no rows/);

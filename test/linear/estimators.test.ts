@@ -104,6 +104,17 @@ describe('the optimum', () => {
     const intercepts = ESTIMATORS.map((Estimator) => trained(data, 'y ~ 1', new Estimator()).stages[1].intercept);
     expectNear(intercepts, [0.75, Math.log(3), 0.75]);
   });
+
+  test("a formula's offset is used by the one estimator that takes it", () => {
+    const data = { n: [2, 6, 9, 30], years: [1, 3, 3, 10], g: ['a', 'a', 'b', 'b'] };
+    const formula = new RFormula({ formula: 'n ~ g + offset(log(years))', dialect: 'r' });
+    const fitWith = (estimator) => new Pipeline({ stages: [formula, estimator] }).fit(data);
+    const model = fitWith(new GeneralizedLinearRegression({ family: 'poisson', linkPredictionCol: 'eta' }));
+    expectNear(model.transform(data).getChild('prediction'), data.n, 1e-8);
+    const { prediction, eta } = model.predictRow({ g: 'b', years: 2 });
+    expectNear([prediction, eta], [6, Math.log(6)], 1e-8);
+    expect(() => fitWith(new LinearRegression())).toThrow(/offset/);
+  });
 });
 
 describe('notes', () => {
@@ -150,6 +161,15 @@ describe('bad input', () => {
     [new LinearRegression(), [1e200, 0, 0, 0], /overflows/],
   ])('label case %# is refused', (estimator, label, message) => {
     expect(() => estimator.fit({ ...SMALL, label, w: [0, 1, 1, 1], o: [0, null, 0, 0] })).toThrow(message);
+  });
+
+  test("an error in a pipeline has the input's row, whatever the formula skipped", () => {
+    const stages = [
+      new RFormula({ formula: 'y ~ x', handleInvalid: 'skip' }),
+      new LinearRegression({ weightCol: 'w' }),
+    ];
+    const data = { x: [null, 1, 2, 3], y: [1, 2, 3, 4], w: [1, 1, 1, -1] };
+    expect(() => new Pipeline({ stages }).fit(data)).toThrow(/^Row 3: the weight/);
   });
 });
 

@@ -168,6 +168,8 @@ function report(model: Trained, table: Table): void {
   }
   printStatus(`Trained for ${pluralize(machine.summary().totalIterations, 'iteration')}.`);
   printStatus(evaluationText({ ...evaluation, numSkipped: 0 }, 'training row'));
-  if (evaluation.metrics && isNoBetterThanBaseline(evaluation.metrics))
-    note('The model is no better than the baseline. Scale the numeric columns, or lower --step-size.');
+  if (!evaluation.metrics || !isNoBetterThanBaseline(evaluation.metrics)) return;
+  // Weights start near 0 and move by about the step size, so they cannot reach a large response.
+  const also = 'labels' in model ? '' : ' A response far from 0 needs scaling too, or a higher --max-iter.';
+  note(`The model is no better than the baseline. Scale the numeric columns, or lower --step-size.${also}`);
 }

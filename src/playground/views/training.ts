@@ -53,7 +53,7 @@ export function train(client: WorkerClient): Promise<void> {
     byId('save-trained').onclick = () => download(`${noun}.json`, model);
     byId('scored').hidden = false;
     const advice = isNoBetterThanBaseline(heldOut)
-      ? ' It does no better than the baseline: wrap numbers in scale(), or lower stepSize.'
+      ? ' It does no better than the baseline: wrap numbers in scale(), lower stepSize or raise maxIter.'
       : '';
     return `Trained for ${pluralize(losses.length - 1, 'iteration')}.${advice}`;
   });

@@ -4,6 +4,7 @@
 import type { Table } from 'apache-arrow';
 import type { Data, Frame } from '../../columns/frame.js';
 import { defaultBatchRows } from '../../encode/batches.js';
+import { missingLabelNote } from '../../fit/notes.js';
 import type { Label } from '../../fit/spec.js';
 import { NameFinder } from '../../formula/name-finder.js';
 import type { ColumnUse } from '../../ml/column-use.js';
@@ -53,7 +54,9 @@ export abstract class FormulaFMModel<Machine extends FMClassificationModel | FMR
 
   /** What fitting and training noticed that is legal but probably a mistake, each with its remedy. Notes are not saved. */
   get notes(): readonly string[] {
-    return notesOf(this.innerStages);
+    // Training has refused or skipped the rows without a response, so the formula's note on them does not apply.
+    const settled = missingLabelNote((this.#formula.encoder.spec.label as Label).column);
+    return Object.freeze(notesOf(this.innerStages).filter((note) => note !== settled));
   }
 
   abstract predict(data: Data): Table;
