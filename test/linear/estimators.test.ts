@@ -127,6 +127,11 @@ describe('notes', () => {
     [new LogisticRegression({ maxIter: 1 }), SMALL, /not converged.*maxIter/],
     [new LogisticRegression({ regParam: 0.1 }), { ...SMALL, label: [1, 2, 1, 2] }, /No row is of class 0/],
     [new LinearRegression({ fitIntercept: false }), { ...SMALL, features: [[1], [1], [1], [1]] }, /is constant/],
+    [
+      new GeneralizedLinearRegression({ family: 'poisson', link: 'identity' }),
+      { ...SMALL, label: [0, 0, 1, 30] },
+      /0 or less/,
+    ],
     [new GeneralizedLinearRegression({ variancePower: 1.5 }), SMALL, /variancePower.*ignored/],
   ])('case %# gives finite weights and a note', (estimator, data, note) => {
     const model = estimator.fit(data);

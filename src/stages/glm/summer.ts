@@ -93,7 +93,10 @@ export class Summer {
     const { pass, tile, rows, sums, eta, roots, kernelWeigh } = this;
     if (pass.coefficients) tile.multiply(this.coefficients, rows.offsets.addressOf(first), eta);
     else this.writeStart(first, eta.view);
-    if (kernelWeigh !== 'weighLinear') this.addRange(first);
+    if (kernelWeigh !== 'weighLinear') {
+      sums.minEta = Math.min(sums.minEta, -this.greatest(eta, first, -1));
+      sums.maxEta = Math.max(sums.maxEta, this.greatest(eta, first, 1));
+    }
     const [y, weights] = [rows.y.addressOf(first), rows.weights.addressOf(first)];
     sums.deviance += kernelWeigh
       ? this.kernel.exports[kernelWeigh](tile.rows, eta.address, y, weights, roots.address, this.scratch.address)
@@ -101,41 +104,36 @@ export class Summer {
     if (pass.final) this.addFinal(first);
     if (pass.fittedCentre !== undefined) this.addFittedSquares(first, pass.fittedCentre);
     if (!pass.sums) return;
+    const response = tile.response.view;
     if (pass.direction) this.useDirection(first);
     else if (!pass.coefficients) {
       // No coefficients explain the starting point yet, so the first step must explain that too.
-      const [response, start, offsets] = [tile.response.view, eta.view, rows.offsets.view];
+      const [start, offsets] = [eta.view, rows.offsets.view];
       for (let row = 0; row < tile.rows; row++) response[row] += start[row] - offsets[first + row];
     }
-    if (kernelWeigh !== 'weighLinear' || rows.hasWeights) tile.scale(roots);
-    sums.residuals?.push(...tile.response.view.subarray(0, tile.rows));
+    for (let row = 0; sums.residuals && row < tile.rows; row++) sums.residuals.push(response[row] * roots.view[row]);
+    // Scaling the features would round them, so for precise sums the response takes all of the weight.
+    if (pass.sums === 'preciseGradient')
+      for (let row = 0; row < tile.rows; row++) response[row] *= roots.view[row] ** 2;
+    else if (kernelWeigh !== 'weighLinear' || rows.hasWeights) tile.scale(roots);
     tile.addToSums(pass.sums);
   }
 
   /** Writes the linear predictor of each row's starting mean. */
   private writeStart(first: number, out: Float64Array): void {
     const { family, link, starts } = this;
-    const [responses, weights] = [this.rows.y.view, this.rows.weights.view];
+    const [responses, sizes] = [this.rows.y.view, this.rows.sizes];
     for (let row = 0; row < this.tile.rows; row++) {
       const y = responses[first + row];
-      const weight = weights[first + row];
-      const isCached = weight === 1 && (y & (CACHED_STARTS - 1)) === y;
-      out[row] = isCached ? starts[y | 0] : weight === 0 ? 0 : link.link(family.startingMean(y, weight));
+      const size = sizes[first + row];
+      const isCached = size === 1 && (y & (CACHED_STARTS - 1)) === y;
+      out[row] = isCached ? starts[y | 0] : link.link(family.startingMean(y, size));
     }
   }
 
-  private addRange(first: number): void {
-    const { sums } = this;
-    const [eta, weights] = [this.eta.view, this.rows.weights.view];
-    let { minEta, maxEta } = sums;
-    for (let row = 0, rows = this.tile.rows; row < rows; row++) {
-      const value = eta[row];
-      if ((value >= minEta && value <= maxEta) || weights[first + row] === 0) continue;
-      minEta = Math.min(minEta, value);
-      maxEta = Math.max(maxEta, value);
-    }
-    [sums.minEta, sums.maxEta] = [minEta, maxEta];
-    if (Number.isNaN(minEta)) sums.isValid = false;
+  /** The greatest of `sign` times a column's values, over the tile's rows whose weight is above 0. */
+  private greatest(values: Block<Float64Array>, first: number, sign: 1 | -1): number {
+    return this.kernel.exports.greatest(this.tile.rows, values.address, this.rows.weights.addressOf(first), sign);
   }
 
   /** Does for any family and link what the functions of assembly/regression-weights.ts do for theirs. */
@@ -166,13 +164,12 @@ export class Summer {
     if (this.pass.final?.previous) tile.multiply(this.otherCoefficients, rows.offsets.addressOf(first), scratch);
     else this.writeStart(first, scratch.view);
     const [responses, weights, residuals] = [rows.y.view, rows.weights.view, tile.response.view];
-    const [eta, previous] = [this.eta.view, scratch.view];
+    const [eta, previous, sizes] = [this.eta.view, scratch.view, rows.sizes];
     for (let row = 0; row < tile.rows; row++) {
       const weight = weights[first + row];
       if (weight === 0) continue;
       if (family.hasFixedDispersion) {
-        const trials = rows.trials ? rows.trials[first + row] : weight;
-        sums.logLik += binomialLikelihood(responses[first + row], link.inverse(eta[row]), weight, trials);
+        sums.logLik += binomialLikelihood(responses[first + row], link.inverse(eta[row]), weight, sizes[first + row]);
       } else {
         const scaled = link.derivative(previous[row]) * residuals[row];
         sums.pearson += (weight * scaled * scaled) / family.variance(link.inverse(previous[row]));
@@ -189,8 +186,7 @@ export class Summer {
   private useDirection(first: number): void {
     const { tile, sums } = this;
     tile.multiply(this.otherCoefficients, this.zeros.address, tile.response);
-    const [values, weights] = [tile.response.view, this.rows.weights.view];
-    for (let row = 0; row < tile.rows; row++)
-      if (weights[first + row] > 0) sums.maxAlongDirection = Math.max(sums.maxAlongDirection, Math.abs(values[row]));
+    for (const sign of [1, -1] as const)
+      sums.maxAlongDirection = Math.max(sums.maxAlongDirection, this.greatest(tile.response, first, sign));
   }
 }
