@@ -159,7 +159,7 @@ def compare():
     for path in sorted(Path("out").iterdir()):
         source, written = read(Path(path.stem), "ns" if "nanoseconds" in path.stem else "us"), read(path)
         expected = [cells(source)[row] for row in (0, 2, 3)]
-        is_recoded = re.search(r"view|dictionary|date64|\[s\]", str(source.type)) or re.match("date64|int96_", path.name)
+        is_recoded = re.search(r"view|dictionary|\[s\]|^date64|^int96_", f"{path.name[:6]} {source.type}")
         if cells(written) != expected or not (is_recoded or written.type == source.type):
             differences[path.name] = f"{written.type} {cells(written)}, not {source.type} {expected}"
     print(json.dumps(differences))

@@ -95,7 +95,8 @@ def check_dates(frame):
     moment = f"timestamp_seconds(1711850000 + 20000 * {ROW_NUMBER})"
     dated = frame.selectExpr(f"{moment} AS at", f"CAST({moment} AS TIMESTAMP_NTZ) AS ntz", f"date({moment}) AS d")
     model = rformula_spark.fit(dated, "~ hour(at) + minute(ntz) + day(d) + scale(hour(at))")
-    rows = rformula_spark.transform(model, dated).selectExpr("features", "array(hour(at), minute(ntz), day(d))").collect()
+    encoded = rformula_spark.transform(model, dated)
+    rows = encoded.selectExpr("features", "array(hour(at), minute(ntz), day(d))").collect()
     assert [list(row[0].toArray()[:3]) for row in rows] == [row[1] for row in rows] != []
     # What `scale` learned is centred only if the fit read the same clock.
     assert abs(sum(row[0].toArray()[3] for row in rows)) < 1e-9

@@ -42,7 +42,23 @@ function unpackedSource(source: ByteSource, format: string, decompress: Decompre
       throw damagedFileError(source.name, format, cause);
     }
   }
-  return decodedSource(source, unpack, true);
+  return withCachedStart(decodedSource(source, unpack, true));
+}
+
+/**
+ * Detecting a format asks for the start several times, and bzip2 takes a tenth of a second over its first block. The
+ * cache is weak, since a folder may have thousands of files.
+ */
+function withCachedStart(source: ByteSource): ByteSource {
+  let cached: WeakRef<Uint8Array> | undefined;
+  async function start(length: number): Promise<Uint8Array> {
+    const known = cached?.deref();
+    if (known && known.length >= length) return known;
+    const bytes = await source.start(length);
+    cached = new WeakRef(bytes);
+    return bytes;
+  }
+  return { ...source, start };
 }
 
 function tooLargeError(file: string): RFormulaError {
