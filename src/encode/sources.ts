@@ -71,8 +71,7 @@ function compileSaved(
     describe: ({ name }, isNeeded) => {
       const input = inputs.get(name);
       if (!input && isNeeded) throw mismatchError();
-      // Fit has checked what only an ordered factor may do, and the Spec has the contrasts.
-      const dictionary = input?.isFactor && 'ordered';
+      const dictionary = input?.isFactor && (input.isOrdered ? 'ordered' : 'unordered');
       return input && { ...input, name: input.column, holds: TYPE_DESCRIPTIONS[input.type], dictionary };
     },
   });

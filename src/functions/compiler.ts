@@ -31,6 +31,8 @@ export interface CallInput {
   readonly zone?: string;
   /** Set on a dictionary that was fitted as a factor. Later data is read as one too, whatever its form. */
   readonly isFactor?: true;
+  /** Set if that factor was ordered. */
+  readonly isOrdered?: true;
 }
 
 /** What the compiler needs to know about the formula and the data. */
@@ -163,7 +165,7 @@ export class CallCompiler implements CompileContext {
     const factor = declaredFactor(textsOf(value, 'r'), dictionary === 'ordered', this.scope.entries?.get(input.column));
     this.dictionaries.set(input.column, factor);
     if (!this.scope.dictionaryAsFactor) return value;
-    this.inputs.set(node.name, { ...input, isFactor: true });
+    this.inputs.set(node.name, { ...input, isFactor: true, ...(factor.isOrdered && { isOrdered: true }) });
     return factor;
   }
 

@@ -77,6 +77,7 @@ const calls = v.strictObject({
       isDay: flag,
       zone: v.optional(v.string()),
       isFactor: flag,
+      isOrdered: flag,
     }),
   ),
   learned: v.array(v.strictTuple([v.string(), v.union([v.array(v.number()), v.array(v.string())])])),

@@ -40,6 +40,11 @@ export class SparkRModel<Kind extends string> {
     return this.pipeline.inputs;
   }
 
+  /** What fitting noticed, which is nothing for a model that was loaded. */
+  get notes(): readonly string[] {
+    return this.pipeline.notes;
+  }
+
   /** @internal */
   get innerStages(): readonly Model[] {
     return this.pipeline.innerStages;

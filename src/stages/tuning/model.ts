@@ -50,6 +50,11 @@ export class TunedModel<Kind extends string> {
     return this.#pipeline.inputs;
   }
 
+  /** What fitting noticed, which is nothing for a model that was loaded. */
+  get notes(): readonly string[] {
+    return this.#pipeline.notes;
+  }
+
   /** The input's columns, and those that the best model adds. */
   transform(data: Data): Table {
     checkOneArgument('transform', arguments);
