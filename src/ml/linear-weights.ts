@@ -25,8 +25,21 @@ export function frozenWeights(weights: Weights): Weights {
   return weights;
 }
 
+const UNBOXED = new WeakMap<Weights, readonly Float64Array[]>();
+
+/** The coefficients as typed arrays, made once. A frozen array holds each number apart, which makes scoring slow. */
+function unboxedCoefficients(weights: Weights): readonly Float64Array[] {
+  const known = UNBOXED.get(weights);
+  if (known) return known;
+  const made = weights.coefficients.map((own) => new Float64Array(own));
+  UNBOXED.set(weights, made);
+  return made;
+}
+
 /** The margins, row after row. A margin is the value of one of the functions for one row. */
-export function marginsOf({ coefficients, intercepts }: Weights, rows: FeatureRows): Float64Array {
+export function marginsOf(weights: Weights, rows: FeatureRows): Float64Array {
+  const coefficients = unboxedCoefficients(weights);
+  const { intercepts } = weights;
   const { numRows, indptr, indices, values } = rows;
   const count = intercepts.length;
   const margins = new Float64Array(numRows * count);

@@ -43,6 +43,15 @@ test("every kind of model gets the library's figures, on any count of threads", 
   }
 });
 
+test('predict takes the new kinds of model, with their offsets', () => {
+  const poisson = new GeneralizedLinearRegression({ family: 'poisson', offsetCol: 'o' });
+  for (const model of [pipelineOf('n ~ g + x', poisson), fmRegressor(ROWS, 'n ~ g + x', { stepSize: 0.1 })]) {
+    const { run } = commandSandbox({ 'model.json': JSON.stringify(model), 'rows.csv': csvOf(ROWS) });
+    const lines = run('predict', 'model.json', 'rows.csv', '--to', 'csv').stdout.trim().split('\n');
+    expectNear(model.transform(ROWS).getChild('prediction'), lines.slice(1).map(Number), 1e-12);
+  }
+});
+
 test('a lone predictor reads its vectors and its label from libsvm', () => {
   const model = new LinearRegression().fit({ features: [[0], [1]], label: [1, 3] });
   const { run } = commandSandbox({ 'model.json': JSON.stringify(model), 'rows.libsvm': '2 1:1\n6 1:2\n' });

@@ -1,4 +1,7 @@
 // Spark's three linear estimators: their params, wide and awkward data, bad input, and saved files.
+
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import {
   fromJSON,
   GeneralizedLinearRegression,
@@ -7,10 +10,10 @@ import {
   Pipeline,
   RFormula,
 } from 'rformula';
-import { load } from 'rformula/io';
+import { load, save } from 'rformula/io';
 import { describe, expect, test } from 'vitest';
 import { expectNear } from '../support/matrices.js';
-import { inRoot } from '../support/scratch.js';
+import { inRoot, scratchFolder } from '../support/scratch.js';
 
 const ESTIMATORS = [LinearRegression, LogisticRegression, GeneralizedLinearRegression];
 const EXACT = { tol: 1e-12, maxIter: 1000 };
@@ -192,4 +195,20 @@ test('the saved files of format version 2 give their numbers', async () => {
   expectNear((await fitted('GeneralizedLinearRegression')).coefficients, [0.4196176249910978], 1e-6);
   const table = (await saved('GeneralizedLinearRegressionModel')).transform({ features: [[2]], exposure: [1] });
   expectNear([...table.getChild('eta'), ...table.getChild('prediction')], [3, 9]);
+});
+
+test("an estimator comes back from Spark's format, unless it has what we cannot fit", async () => {
+  const cases = [
+    [new LinearRegression({ regParam: 1 }), '"loss":"huber"', /huber/],
+    [new LogisticRegression({ thresholds: [1, 3] }), '"upperBoundsOnIntercepts":{}', /upperBoundsOnIntercepts/],
+    [new GeneralizedLinearRegression({ family: 'tweedie', linkPower: 0 }), '"solver":"other"', /solver/],
+  ];
+  for (const [estimator, param, refusal] of cases) {
+    const folder = join(scratchFolder(), 'model');
+    await save(estimator, folder, { format: 'spark' });
+    expect((await load(folder)).toJSON()).toEqual(estimator.toJSON());
+    const metadata = join(folder, 'metadata', 'part-00000');
+    writeFileSync(metadata, readFileSync(metadata, 'utf8').replace('},"defaultParamMap"', `,${param}$&`));
+    await expect(load(folder)).rejects.toThrow(refusal);
+  }
 });

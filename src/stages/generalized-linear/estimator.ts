@@ -103,7 +103,7 @@ export class GeneralizedLinearRegression extends LinearEstimator<GeneralizedLine
     if (this.getFamily().toLowerCase() === 'tweedie')
       return link === undefined
         ? []
-        : ['link is ignored, since the family is tweedie. Set linkPower instead: 0 is the log.'];
+        : ['link is ignored, since the family is tweedie. That takes linkPower instead, where 0 is the log.'];
     const isUnused = linkPower !== undefined || Boolean(variancePower);
     return isUnused ? ['variancePower and linkPower are ignored, since the family is not tweedie.'] : [];
   }

@@ -131,8 +131,8 @@ export class LogisticRegressionModel extends LinearModel<LogisticRegressionParam
   }
 
   /** @internal */
-  protected override logOddsOf({ rawPrediction }: Scores): Float64Array | undefined {
-    return this.#isBinary() ? rawPrediction?.filter((_, at) => at % 2 === 1) : undefined;
+  protected override logOddsOf({ rawPrediction, prediction }: Scores): Float64Array | undefined {
+    return rawPrediction && this.#isBinary() ? prediction.map((_, row) => rawPrediction[2 * row + 1]) : undefined;
   }
 
   /** The probability of each class for one feature vector. */
