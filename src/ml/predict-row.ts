@@ -29,6 +29,7 @@ export class RowRunner {
   /** The last row that went through `transform`, with all its columns. */
   private sample: ArrowFrame | undefined;
 
+  /** @internal */
   constructor(private readonly model: Pick<ModelBase, 'columnUse' | 'transform' | 'transformRow'>) {
     const { reads, adds } = model.columnUse;
     // What comes before the first predictor only feeds it, and may be very wide.
