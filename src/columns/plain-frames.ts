@@ -23,7 +23,8 @@ export function isTypedArray(column: PlainColumn): column is NumberArray | BigIn
 }
 
 /**
- * What the Frames of all but Arrow's tables share. A column of JavaScript values takes the type of its first value that is not null.
+ * What the Frames of all but Arrow's tables share. A column of JavaScript values takes the type of its first
+ * value that is not null.
  */
 export abstract class PlainFrame implements Frame {
   abstract readonly numRows: number;

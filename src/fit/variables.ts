@@ -135,7 +135,8 @@ export class Variables {
   get mayKeepMissingLabel(): boolean {
     const { dialect, handleInvalid } = this.rules;
     const keeps = this.indexesLabel ? handleInvalid === 'keep' : dialect !== 'r' || handleInvalid !== 'skip';
-    return keeps && this.isLastPass;
+    const isReadable = this.calls.get(this.resolved.response?.column as string)?.isReadable ?? true;
+    return keeps && isReadable && this.isLastPass;
   }
 
   /** Lists the data columns that a variable reads. */

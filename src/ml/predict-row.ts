@@ -21,10 +21,7 @@ export interface RowPrediction {
 
 const PREDICTOR_ROLES: readonly OutputColumn['role'][] = ['rawPrediction', 'probability', 'prediction'];
 
-/**
- * Runs single rows through one model.
- * @internal
- */
+/** Runs single rows through one model. */
 export class RowRunner {
   private readonly reads: readonly InputColumn[];
   /** The keys of the result, each with the column that it comes from. */

@@ -81,6 +81,8 @@ describe('missing labels that are kept', () => {
     ];
     expect(notesOf('y ~ x', classes, { handleInvalid: 'keep' })).toEqual(KEPT);
     expect(notesOf('y ~ x', classes, { handleInvalid: 'skip' })).toEqual([]);
+    for (const response of ['scale(y)', 'log(scale(y) + 0.9)'])
+      expect(notesOf(`${response} ~ x`, numbers, { handleInvalid: 'keep' })).toEqual([]);
     expect(notesOf('log(y) ~ x', numbers, { handleInvalid: 'skip' })).toEqual([]);
     expect(notesOf('log(y) ~ x', { y: [1, null], x: [1, 2] }, { handleInvalid: 'skip' })).toEqual(KEPT);
   });
