@@ -22,13 +22,14 @@ from spark_cases import start_spark  # noqa: E402
 
 outputs, folder, training = map(Path, sys.argv[1:])
 spark = start_spark()
+VECTOR_STRUCT = "struct<type:tinyint,size:int,indices:array<int>,values:array<double>>"
 
 
 def read(path):
     """The file as Spark reads it, less the metadata and the vector type that only our footer gives."""
     frame = spark.read.parquet(str(path))
     columns = [
-        unwrap_udt(col(name)) if isinstance(field.dataType, VectorUDT) else col(name)
+        unwrap_udt(col(name)).cast(VECTOR_STRUCT) if isinstance(field.dataType, VectorUDT) else col(name)
         for name, field in zip(frame.columns, frame.schema.fields)
     ]
     table = frame.select([column.alias(name) for column, name in zip(columns, frame.columns)]).toArrow()
