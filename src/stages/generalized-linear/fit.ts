@@ -31,12 +31,7 @@ export function fitGeneralizedLinear(rows: TrainingRows, distribution: Distribut
     const start = leastSquares(design, targets, rows.weights, penalty, params);
     if (!start.isUnique) design.notes.push(dependentFeaturesNote());
     const fitted = isLeastSquares(distribution, params) ? start : iterate(design, distribution, params, start);
-    if (
-      distribution.family.name === 'binomial' &&
-      params.regParam === 0 &&
-      hasExtremeMean(design, distribution, fitted)
-    )
-      design.notes.push(separationNote());
+    design.notes.push(...boundaryNotes(design, distribution, fitted, params));
     return { weights: design.weightsOf([fitted]), notes: design.notes };
   });
 }
@@ -108,10 +103,24 @@ function isSettled(design: Design, previous: LinearFunction, current: LinearFunc
   return after.every((value, at) => Math.abs(value - before[at]) <= limit);
 }
 
-function hasExtremeMean(design: Design, { meanOf }: Distribution, fitted: LinearFunction): boolean {
+/** Notes fitted means at the edge of the family's range, where Spark's steps stop meaning much. */
+function boundaryNotes(
+  design: Design,
+  { family, meanOf }: Distribution,
+  fitted: LinearFunction,
+  params: Params,
+): string[] {
   const { offset } = design.rows;
-  return design.margins(fitted).some((margin, at) => {
-    const mean = meanOf(margin + (offset?.[at] ?? 0));
-    return Math.min(mean, 1 - mean) < EXTREME_PROBABILITY;
-  });
+  const hasMean = (isExtreme: (mean: number) => boolean): boolean =>
+    design.margins(fitted).some((margin, at) => isExtreme(meanOf(margin + (offset?.[at] ?? 0))));
+  if (family.name === 'binomial')
+    return params.regParam === 0 && hasMean((mean) => Math.min(mean, 1 - mean) < EXTREME_PROBABILITY)
+      ? [separationNote()]
+      : [];
+  const lowest = family.project(-Number.MAX_VALUE);
+  return hasMean((mean) => mean === lowest)
+    ? [
+        'Some fitted means are 0 or less, and were moved to just above 0, so the fit is not the best one. Try the log link.',
+      ]
+    : [];
 }
