@@ -9,6 +9,7 @@ import latency from './cases/latency.mjs';
 import logistic from './cases/logistic.mjs';
 import regression from './cases/regression.mjs';
 import scale from './cases/scale.mjs';
+import tables from './cases/tables.mjs';
 import workers from './cases/workers.mjs';
 import workloads from './cases/workloads.mjs';
 
@@ -28,6 +29,7 @@ export const CASES = {
   ...latency,
   ...files,
   ...dates,
+  ...tables,
   ...scale,
 };
 
