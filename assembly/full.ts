@@ -22,3 +22,4 @@ export { greatest, weighLinear, weighLogistic, weighPoisson } from './regression
 export { packSnappy } from './snappy';
 export { measureViews, packViews } from './string-views';
 export { scoreTrees } from './trees';
+export { solveSides } from './triangle';

@@ -13,6 +13,7 @@ import { historyFile } from './check-fm.mjs';
 import { optimumFile } from './check-logistic.mjs';
 import { formulaSumsFile } from './formulas.mjs';
 import { peerCases } from './peers.mjs';
+import { REGRESSIONS } from './regressions.mjs';
 import { CASE_HEADER, caseLine, chart, ratioTable } from './report.mjs';
 import { casesMeasuredTogether } from './together.mjs';
 import { WORKLOADS } from './workloads.mjs';
@@ -66,6 +67,7 @@ for (const name of names) {
   // The expected results are cached here, so that computing them does not count toward a case's peak memory.
   if (groupOf(name) in WORKLOADS) expectedFile(groupOf(name), rows);
   if (groupOf(name) === 'fm') historyFile(rows);
+  if (groupOf(name).endsWith('lm flights')) await REGRESSIONS.flights.file(rows);
   if (groupOf(name) === 'logistic') optimumFile(rows);
   if (name.startsWith('r: ')) formulaSumsFile(rows);
   results[name] = await all[name](rows);

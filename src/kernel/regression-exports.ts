@@ -18,6 +18,9 @@ export type RegressionExports = {
   // regression-precise.ts
   addPreciseProducts(rows: number, sparseCount: number, size: number, sums: number): void;
 
+  // triangle.ts
+  solveSides(lower: number, start: number, end: number, sides: number): void;
+
   // regression-weights.ts
   weighLinear: Weigh;
   weighLogistic: Weigh;

@@ -8,3 +8,5 @@ export const TILE_STRIDE = 264;
 export const BLOCK_COLUMNS = 3;
 /** They are multiplied with a sparse term in groups of this many. Columns of zeros fill up the last block or group. */
 export const GROUP_COLUMNS = 4;
+/** How many right-hand sides assembly/triangle.ts solves for at once. */
+export const SOLVED_SIDES = 16;

@@ -8,8 +8,10 @@
 //     2. If QR is cheap, use that from now on.
 //     3. Otherwise test the doubt on the rows themselves, which takes a cheap pass. Use QR only if the test fails.
 import { RFormulaError } from '../../errors.js';
+import { SOLVED_SIDES } from '../../kernel/regression-layout.js';
+import { withTriangleSolver } from '../../kernel/triangle-solver.js';
 import type { Steps, Sums, SumsPass } from './passes.js';
-import { diagonalAt, dropFeature, rowOf, rowStart, solveLower, solveUpper, sumOfSquares } from './triangle.js';
+import { blockOf, diagonalAt, dropFeature, rowOf, rowStart, solveLower, solveUpper, sumOfSquares } from './triangle.js';
 
 /** Runs a pass over the rows of a surveyed design. */
 export type RunSums = (pass: Omit<SumsPass, 'kind' | 'centres' | 'isBinary'>) => Steps<Sums>;
@@ -32,6 +34,31 @@ const irregular = (index: number): number => {
   const sine = Math.sin(index * index + 1);
   return sine + Math.sign(sine);
 };
+
+/**
+ * The length that the features before it leave of a feature, whose row of L is known up to the diagonal. It is 0 if the
+ * square of that is below `limit`, or may be only rounding. In the second case, what is left is added to `doubt`.
+ */
+function diagonalOf(
+  lower: Float64Array,
+  feature: number,
+  squares: Float64Array,
+  limit: number,
+  doubt: Float64Array,
+): number {
+  const row = rowOf(lower, feature);
+  const left = squares[feature] - sumOfSquares(row);
+  if (left > CLEAR_SHARE * squares[feature]) return left > limit ? Math.sqrt(left) : 0;
+  const combination = solveUpper(lower, row.slice());
+  const noise = ROUNDING * combination.reduce((sum, times, at) => sum + times * times * squares[at], squares[feature]);
+  if (left > Math.max(noise, limit)) return Math.sqrt(left);
+  if (left + noise > limit) {
+    const scale = irregular(feature) / Math.sqrt(limit);
+    doubt[feature] = scale;
+    for (let at = 0; at < feature; at++) doubt[at] -= scale * combination[at];
+  }
+  return 0;
+}
 
 /** Factors the sums of one fit, iteration after iteration. */
 export class Factorizer {
@@ -65,7 +92,7 @@ export class Factorizer {
     }
     if (this.sums === 'triangle') return this.dropAliased(lower);
     const squares = Float64Array.from(this.centres, (_, feature) => lower[diagonalAt(feature)]);
-    const doubt = this.cholesky(lower);
+    const doubt = this.cholesky(lower, squares);
     const weakest = this.weakestDirection(lower, squares);
     const isWellConditioned = weakest.condition <= MAX_CONDITION;
     const isCheap = rows * (this.width + 1) ** 2 <= CHEAP_QR;
@@ -117,29 +144,30 @@ export class Factorizer {
    * Replaces cross products by their factor. It takes a feature to be aliased even where rounding leaves that in doubt.
    * It then returns a combination of the features that is shorter than 1 if all such doubts were settled rightly.
    */
-  private cholesky(lower: Float64Array): Float64Array | undefined {
-    const squares = Float64Array.from(this.centres, (_, feature) => lower[diagonalAt(feature)]);
-    let doubt: Float64Array | undefined;
-    for (let feature = 0; feature < this.width; feature++) {
-      const limit = this.aliasLimit(feature, squares[feature], lower[rowStart(feature)], squares[0]);
-      const row = solveLower(lower, rowOf(lower, feature));
-      const left = squares[feature] - sumOfSquares(row);
-      lower[diagonalAt(feature)] = 0;
-      if (this.isAliased[feature] || squares[feature] <= limit) continue;
-      const isClear = left > CLEAR_SHARE * squares[feature];
-      const combination = isClear ? new Float64Array() : solveUpper(lower, row.slice());
-      const noise =
-        ROUNDING * combination.reduce((sum, times, at) => sum + times * times * squares[at], squares[feature]);
-      if (left > Math.max(noise, limit)) lower[diagonalAt(feature)] = Math.sqrt(left);
-      else if (left + noise > limit && !isClear) {
-        const scale = irregular(feature) / Math.sqrt(limit);
-        doubt ??= new Float64Array(this.width);
-        doubt[feature] = scale;
-        for (let at = 0; at < feature; at++) doubt[at] -= scale * combination[at];
+  private cholesky(lower: Float64Array, squares: Float64Array): Float64Array | undefined {
+    const { width } = this;
+    const limits = squares.map((square, feature) =>
+      this.aliasLimit(feature, square, lower[rowStart(feature)], squares[0]),
+    );
+    const doubt = new Float64Array(width);
+    withTriangleSolver(width, (solver) => {
+      for (let first = 0; first < width; first += SOLVED_SIDES) {
+        const features = blockOf(first, width);
+        solver.solve(
+          features.map((feature) => rowOf(lower, feature)),
+          0,
+          first,
+        );
+        for (const feature of features) {
+          solveLower(lower, rowOf(lower, feature), first);
+          const isAliased = this.isAliased[feature] || squares[feature] <= limits[feature];
+          lower[diagonalAt(feature)] = isAliased ? 0 : diagonalOf(lower, feature, squares, limits[feature], doubt);
+          solver.lower.set(rowOf(lower, feature, feature + 1), rowStart(feature));
+        }
       }
-    }
-    solveLower(lower, rowOf(lower, this.width));
-    return doubt;
+    });
+    solveLower(lower, rowOf(lower, width));
+    return doubt.some((times) => times !== 0) ? doubt : undefined;
   }
 
   /**

@@ -4,6 +4,8 @@
 // holds the "effects": the square of each is the sum of squares that its feature explains beyond those before it.
 // An aliased feature has a column of zeros, but its row still says how the features before it combine to give it.
 import { allocate } from '../../errors.js';
+import { SOLVED_SIDES } from '../../kernel/regression-layout.js';
+import { withTriangleSolver } from '../../kernel/triangle-solver.js';
 
 /** Where a row starts. */
 export const rowStart = (row: number): number => (row * (row + 1)) / 2;
@@ -13,7 +15,11 @@ export const diagonalAt = (row: number): number => rowStart(row) + row;
 /** The sum of the products of `length` numbers from each of two arrays. */
 export function dot(left: Float64Array, leftAt: number, right: Float64Array, rightAt: number, length: number): number {
   // Four sums, since each addition must wait for the one before.
-  let [first, second, third, fourth, at] = [0, 0, 0, 0, 0];
+  let first = 0;
+  let second = 0;
+  let third = 0;
+  let fourth = 0;
+  let at = 0;
   for (; at + 4 <= length; at += 4) {
     first += left[leftAt + at] * right[rightAt + at];
     second += left[leftAt + at + 1] * right[rightAt + at + 1];
@@ -31,9 +37,12 @@ export function rowOf(lower: Float64Array, row: number, length = row): Float64Ar
   return lower.subarray(rowStart(row), rowStart(row) + length);
 }
 
-/** Replaces `numbers` by x, where L x = `numbers`. It uses as many of L's rows as there are numbers. */
-export function solveLower(lower: Float64Array, numbers: Float64Array): Float64Array {
-  for (let row = 0; row < numbers.length; row++) {
+/**
+ * Replaces `numbers` by x, where L x = `numbers`. It uses as many of L's rows as there are numbers.
+ * @param solved is how many of the first numbers are those of x already.
+ */
+export function solveLower(lower: Float64Array, numbers: Float64Array, solved = 0): Float64Array {
+  for (let row = solved; row < numbers.length; row++) {
     const diagonal = lower[diagonalAt(row)];
     numbers[row] = diagonal === 0 ? 0 : (numbers[row] - dot(lower, rowStart(row), numbers, 0, row)) / diagonal;
   }
@@ -90,10 +99,20 @@ export function dropFeature(lower: Float64Array, feature: number, size: number):
  */
 export function invertLower(lower: Float64Array, width: number): Float64Array {
   const inverse = allocate('the covariance', () => new Float64Array(rowStart(width)));
-  for (let row = 0; row < width; row++) {
-    const unit = rowOf(inverse, row, row + 1);
-    unit[row] = 1;
-    solveUpper(lower, unit);
-  }
+  withTriangleSolver(width, (solver) => {
+    solver.lower.set(lower.subarray(0, inverse.length));
+    for (let first = 0; first < width; first += SOLVED_SIDES) {
+      const columns = blockOf(first, width).map((column) => new Float64Array(width).fill(1, column, column + 1));
+      solver.solve(columns, first, width);
+      for (let row = first; row < width; row++)
+        for (let place = 0; place < columns.length && first + place <= row; place++)
+          inverse[rowStart(row) + first + place] = columns[place][row];
+    }
+  });
   return inverse;
+}
+
+/** The rows or columns from `first` on that the kernel solves for together, as far as they are below `size`. */
+export function blockOf(first: number, size: number): number[] {
+  return Array.from({ length: Math.min(SOLVED_SIDES, size - first) }, (_, place) => first + place);
 }
