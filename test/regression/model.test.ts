@@ -57,6 +57,7 @@ describe('bad input', () => {
     ],
     [{ y: [], x: [] }, 'y ~ x', {}, 'INVALID_LABEL', undefined, 'no rows to fit on'],
     [{ y: [1], w: [0] }, 'y ~ 1', { weights: 'w' }, 'INVALID_LABEL', undefined, 'every row has a weight of 0'],
+    [DATA, 'I(y * 1e-170) ~ x', {}, 'DIVERGED', undefined, '"I(y * 1e-170)" are so small that their squares underflow'],
     [changed('x', 0, 1e200), 'y ~ x', {}, 'DIVERGED', undefined, 'overflow'],
     [
       { y: [9, 0, 0, 0, 0, 9], x: [0, 1, 2, 3, 4, 0.1] },
@@ -139,8 +140,9 @@ describe('notes', () => {
     expect(notesOf({ y: DATA.y.map(() => 0), x: DATA.x }, 'y ~ x', BINOMIAL)).toContain('separation');
   });
 
-  test('no convergence, counts that are not whole, and aliased columns', () => {
+  test('no convergence, many classes, counts that are not whole, and aliased columns', () => {
     expect(notesOf(DATA, 'y ~ x', { ...BINOMIAL, maxIter: 1 })).toContain('did not converge in 1 iteration,');
+    expect(notesOf(DATA, 'g ~ w', BINOMIAL)).toContain('3 levels. As in R, "a" counts as failure');
     expect(notesOf(DATA, 'x / 2 ~ w', { family: 'poisson' })).toContain('"quasipoisson"');
     expect(notesOf(DATA, 'y ~ x + I(x + 1)')).toContain(
       '1 coefficient cannot be estimated, since earlier columns explain its column: "I(x + 1)"',

@@ -125,6 +125,11 @@ export function bindForFit(
   return spec.label && !inputs.label ? { ...inputs, label: nullColumn(spec.label.column, frame) } : inputs;
 }
 
+/** The variable that fills a number slot. */
+export function sourceOfSlot({ spec, plan }: Encoder, slot: number): Factor {
+  return spec.factors[plan.numbers.findLast((input) => input.slot <= slot)?.factor as number];
+}
+
 function checkWeightsType(frame: Frame, column: string | undefined): void {
   const info = column === undefined ? undefined : frame.describe(column);
   if (!info || ['number', 'boolean', 'null'].includes(info.type)) return;

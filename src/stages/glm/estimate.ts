@@ -5,7 +5,7 @@ import { familyOf } from '../../ml/glm-families.js';
 import { LINKS } from '../../ml/glm-links.js';
 import { compilePlan } from '../../plan/compile.js';
 import { featureNames } from '../../plan/features.js';
-import { type Design, withUsedLevels } from './design.js';
+import { type Design, fittingEncoder, sourceOfSlot, withUsedLevels } from './design.js';
 import type { Estimates } from './estimates.js';
 import { logLikelihood, needsRowLikelihood } from './likelihood.js';
 import { isBinomial } from './options.js';
@@ -21,6 +21,8 @@ type Found = Omit<Estimates, 'coefficients' | 'inverseFactor' | 'numRows' | 'num
 /** Quartiles need all the residuals in memory, so a fit on more rows goes without. */
 const MAX_QUARTILE_ROWS = 100_000;
 const MAX_NAMES_SHOWN = 8;
+/** Below this, a sum of squares has lost digits to underflow. */
+const MIN_SQUARES = 1e-290;
 /** R warns of a fitted mean this close to the end of its range. */
 const EXTREME_MEAN = 10 * Number.EPSILON;
 /** Residual squares below this share of the fitted ones are only rounding. */
@@ -34,6 +36,8 @@ const UNSETTLED_SHARE = 0.01;
 export function* estimate(given: Design, note: Note): Steps<{ design: Design; estimates: Estimates }> {
   const { design, survey } = yield* surveyUsedLevels(given, note);
   const { settings } = design;
+  checkScales(design, survey);
+  noteManyClasses(design, note);
   const problem = problemOf(settings, survey);
   const { solution, ...found } = yield* (settings.method === 'lm' ? estimateLm : estimateGlm)(design, problem, note);
   const { isAliased } = solution;
@@ -79,6 +83,23 @@ function* surveyUsedLevels(design: Design, note: Note): Steps<{ design: Design; 
     `The formula gives ${formatCount(width)} features, and ${design.settings.method} takes at most ${formatCount(MAX_FEATURES)}. ` +
     'Group rare levels with lump(), or fit with LinearRegression or LogisticRegression, which take wide sparse data.';
   throw new RFormulaError('LIMIT', message);
+}
+
+/** Throws on a variable whose squares underflow. It would pass for a column of zeros, or for a perfect fit. */
+function checkScales(design: Design, { squares }: Survey): void {
+  const { encoder, offsets } = fittingEncoder(design);
+  const slot = squares.findIndex((sum, at) => sum > 0 && sum < MIN_SQUARES && !offsets.includes(at));
+  if (slot < 0) return;
+  const { name, column, span } = sourceOfSlot(encoder, slot);
+  const message = `The values of ${quote(name)} are so small that their squares underflow. Multiply them by a constant.`;
+  throw new RFormulaError('DIVERGED', message, { column, span });
+}
+
+function noteManyClasses({ spec: { label } }: Design, note: Note): void {
+  if (label?.classes && label.classes.length > 2)
+    note(
+      `The response has ${formatCount(label.classes.length)} levels. As in R, ${quote(label.classes[0])} counts as failure and all the others as success. To tell them all apart, use LogisticRegression.`,
+    );
 }
 
 /** Coefficients of 0, but for the intercept. */

@@ -19,13 +19,15 @@ export interface SurveyPass {
   readonly design: Design;
 }
 
-/** What a survey finds. All but the first three figures are over the rows whose weight is above 0. */
+/** What a survey finds. All but the first four figures are over the rows whose weight is above 0. */
 export interface Survey {
   rowsRead: number;
   /** The rows that were not skipped. */
   rowsKept: number;
   /** For each code slot, a 1 for each level that some row has. */
   readonly usedLevels: Uint8Array[];
+  /** For each number slot, the sum of its squares. It is above 0 unless every number is 0, even if they underflow. */
+  readonly squares: Float64Array;
   rowsWeighted: number;
   weightSum: number;
   /** The sum of the responses times their weights. */
@@ -97,6 +99,7 @@ export function* surveyRows(design: Design): Steps<Survey> {
     total.hasFractions ||= part.hasFractions;
     for (const [slot, used] of total.usedLevels.entries())
       for (let code = 0; code < used.length; code++) used[code] |= part.usedLevels[slot][code];
+    for (const [slot, squares] of part.squares.entries()) total.squares[slot] += squares;
     if (part.sample && part.sample.row < (total.sample?.row ?? Infinity)) total.sample = part.sample;
   }
   return total;

@@ -5,7 +5,7 @@ import type { Source } from '../../fit/spec.js';
 import type { RegressionKernel, RegressionTile } from '../../kernel/regression-tile.js';
 import { type Family, familyOf } from '../../ml/glm-families.js';
 import { LINKS } from '../../ml/glm-links.js';
-import { responseText } from './design.js';
+import { responseText, sourceOfSlot } from './design.js';
 import { likelihoodTermOf } from './likelihood.js';
 import type { ModelRows } from './model-rows.js';
 import { isBinomial, type Settings } from './options.js';
@@ -32,7 +32,8 @@ export class Surveyor {
     this.likelihoodTerm = likelihoodTermOf(settings);
     const usedLevels = rows.encoder.levels.map(({ size }) => new Uint8Array(size));
     const sums = { rowsRead: 0, rowsKept: 0, rowsWeighted: 0, weightSum: 0, responseSum: 0, likelihoodTerm: 0 };
-    this.survey = { ...sums, usedLevels, isBinary: true, hasWholeWeights: true, hasFractions: false };
+    const squares = new Float64Array(rows.workspace.input.numbers.length);
+    this.survey = { ...sums, usedLevels, squares, isBinary: true, hasWholeWeights: true, hasFractions: false };
   }
 
   /** Takes in the window, for which `taken` rows were read from the input's row `firstRow` on. */
@@ -152,7 +153,7 @@ export class Surveyor {
     return this.error('INVALID_LABEL', row, message, this.sourceOf(this.rows.slots.response[0]));
   }
 
-  /** Throws on an infinite input of a feature or an offset. */
+  /** Adds up the squares of the numbers, and throws on an infinite input of a feature or an offset. */
   private checkFinite(): void {
     const { count, slots, encoder, workspace } = this.rows;
     const refuse = (row: number, value: number, source: Source): never => {
@@ -160,12 +161,11 @@ export class Surveyor {
       throw this.error('MISSING_VALUE', row, message, source);
     };
     for (const [slot, block] of workspace.input.numbers.entries()) {
-      if (
-        slots.response.includes(slot) ||
-        Number.isFinite(this.kernel.exports.dot(block.address, block.address, count))
-      )
-        continue;
-      const row = block.view.subarray(0, count).findIndex((value) => !Number.isFinite(value));
+      const squares = this.kernel.exports.dot(block.address, block.address, count);
+      const values = block.view.subarray(0, count);
+      this.survey.squares[slot] += squares === 0 && values.some((value) => value !== 0) ? Number.MIN_VALUE : squares;
+      if (Number.isFinite(squares) || slots.response.includes(slot)) continue;
+      const row = values.findIndex((value) => !Number.isFinite(value));
       if (row >= 0) refuse(row, block.view[row], this.sourceOf(slot));
     }
     for (const [slot, { starts, ends, values }] of workspace.input.cells.entries()) {
@@ -177,10 +177,8 @@ export class Surveyor {
     }
   }
 
-  /** The variable that fills a number slot. */
   private sourceOf(slot: number): Source {
-    const { spec, plan } = this.rows.encoder;
-    return spec.factors[plan.numbers.findLast((input) => input.slot <= slot)?.factor as number];
+    return sourceOfSlot(this.rows.encoder, slot);
   }
 
   private error(code: RFormulaErrorCode, windowRow: number, message: string, { column, span }: Source): RFormulaError {
