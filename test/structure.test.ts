@@ -67,9 +67,9 @@ test('no imports run in a circle, not even of types', () => {
 test('each folder of stages has its definitions, which only the registry imports', () => {
   const definitions = subfolders('src/stages').map((family) => `src/stages/${family}/definitions.ts`);
   expect(IMPORTS.get('src/stages/registry.ts').filter((file) => file.endsWith('/definitions.ts'))).toEqual(definitions);
-  expect(wrongImports((file, imported) => definitions.includes(imported) && !file.endsWith('/registry.ts'))).toEqual(
-    [],
-  );
+  expect(
+    wrongImports((file, imported) => definitions.includes(imported) && !file.startsWith('src/stages/registry')),
+  ).toEqual([]);
 });
 
 test('a family of stages uses no other but the formula, and the store uses none', () => {

@@ -19,6 +19,9 @@ export type StageDefinitions<S extends EstimatorBase | ModelBase> = {
   readonly [Kind in S['kind']]: StageDefinition<Extract<S, { kind: Kind }>>;
 };
 
+/** Definitions of any stages. Pass each only stages of its own kind. */
+export type DefinitionsByKind = Readonly<Record<string, StageDefinition<Stage>>>;
+
 export interface SparkFormat<S> {
   /** Spark's class, without `org.apache.spark.ml.` in front. */
   readonly className: string;

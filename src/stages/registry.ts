@@ -47,7 +47,3 @@ declare module '../ml/stage.js' {
 export function definitionOf(kind: Stage['kind']): StageDefinition<Stage> {
   return STAGES[kind];
 }
-
-export function isKnownKind(kind: string): kind is Stage['kind'] {
-  return Object.hasOwn(STAGES, kind);
-}

@@ -10,7 +10,8 @@ import { quotePath } from '../io/sources.js';
 import { TEXT } from '../ml/params.js';
 import type { StageClass } from '../ml/stage.js';
 import { STAGE, type Stage } from '../ml/stage.js';
-import { fromJSON } from './from-json.js';
+import { definitionsFor } from '../stages/registry-on-demand.js';
+import { parseSavedText, restoreStage } from './restore.js';
 
 /** The options of `save`. */
 export interface SaveOptions {
@@ -34,7 +35,8 @@ export async function save(stage: Stage, path: string, options?: SaveOptions): P
   checkOptions(options, { overwrite: BOOLEAN, format: oneOf('json', 'spark') });
   if (options?.format === 'spark') {
     // An estimator is copied first, since a setter could change it while the code below is being imported.
-    const snapshot = 'fit' in stage ? fromJSON(stage.toJSON()) : stage;
+    const saved = 'fit' in stage && stage.toJSON();
+    const snapshot = saved ? restoreStage(saved, await definitionsFor(saved)) : stage;
     const [{ sparkFiles }, { writeModelFolder }] = await Promise.all([
       import('./spark-write.js'),
       import('./folders.js'),
@@ -65,8 +67,19 @@ export function load<T extends Stage>(path: string, expected: StageClass<T>): Pr
 export async function load(path: string, expected?: StageClass<Stage>): Promise<Stage> {
   checkValue('path', path, TEXT);
   const isFolder = (await stat(path).catch(throwFileError('read', path))).isDirectory();
-  const json = isFolder ? await (await import('./spark-read.js')).readSparkFolder(path, restore) : await readText(path);
-  return restore(json, path, expected);
+  const json = isFolder ? await readFolder(path) : await readJson(path);
+  const definitions = await definitionsFor(json);
+  return namingPath(path, () => restoreStage(json, definitions, expected));
+}
+
+async function readFolder(path: string): Promise<object> {
+  const [{ readSparkFolder }, { fromJSON }] = await Promise.all([import('./spark-read.js'), import('./from-json.js')]);
+  return readSparkFolder(path, (json, innerPath) => namingPath(innerPath, () => fromJSON(json)));
+}
+
+async function readJson(path: string): Promise<unknown> {
+  const text = await readText(path);
+  return namingPath(path, () => parseSavedText(text));
 }
 
 /** Reads a file's text, which may be in gzip whatever the file is called. */
@@ -83,10 +96,10 @@ async function readText(path: string): Promise<string> {
   }
 }
 
-/** `fromJSON`, with the path in its errors. */
-function restore(json: unknown, path: string, expected?: StageClass<Stage>): Stage {
+/** Runs a step of loading, and puts the path in its errors. */
+function namingPath<T>(path: string, step: () => T): T {
   try {
-    return expected ? fromJSON(json, expected) : fromJSON(json);
+    return step();
   } catch (cause) {
     if (!(cause instanceof RFormulaError)) throw cause;
     throw new RFormulaError(cause.code, `Cannot load ${quotePath(path)}. ${cause.message}`, { cause });
