@@ -34,7 +34,7 @@ const wideCsv = (columns) => async () => {
   mkdirSync(CACHE, { recursive: true });
   writeFileSync(path, Array.from({ length: 11 }, (_, row) => `${lineOf(row)}\n`).join(''));
   strictEqual((await readTable(path)).getChildAt(columns - 1).get(9), columns + 9);
-  return () => readTable(path);
+  return async () => readTable(path);
 };
 
 const COMMAND = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));

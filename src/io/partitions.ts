@@ -1,5 +1,6 @@
 // Adds partition columns: a folder such as `year=2024/` gives the files in it a column `year` that is 2024 in every
 // row. The values are typed as Spark types them: `01` and `1.0` are numbers, while `true` and `NA` are text.
+// Only `7d` and `1f` differ: Java takes them for literals, so Spark reads 7 and 1, and we keep the text.
 import { type Data, type Field, Schema, Type } from 'apache-arrow';
 import { takeRows } from '../columns/take.js';
 import { batchOf, type FileColumn, type LocatedBatch, type OpenFile, type ReadContext } from './format.js';
