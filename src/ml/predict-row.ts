@@ -1,7 +1,8 @@
 // `predictRow` for any model that consists of stages. pipeline-row.ts explains how a row passes through them.
-import type { Table } from 'apache-arrow';
+import { Vector } from '../columns/arrow.js';
 import type { ArrowFrame } from '../columns/arrow-frame.js';
 import { type Row, RowsFrame } from '../columns/plain-frames.js';
+import { plainToArrow } from '../columns/plain-to-arrow.js';
 import { toFrame } from '../columns/to-frame.js';
 import type { VectorValue } from '../columns/vector-chunks.js';
 import { checkRow } from '../encode/row-encoder.js';
@@ -45,11 +46,26 @@ export class RowRunner {
   /** The result for one row, or null if a stage skips it. */
   predict(input: object): RowPrediction | null {
     checkRow(input);
+    const result = this.predictDirectly(input);
+    if (result !== undefined) return result;
+    const cells = this.cellsToRead(input);
+    const lacksKey = [...cells].some(([key, cell]) => cell === null && input[key] !== null);
+    const second = lacksKey ? this.predictDirectly(Object.fromEntries(cells)) : undefined;
+    return second === undefined ? this.predictAsTable(cells) : second;
+  }
+
+  /** It is undefined if a stage leaves the row to `transform`. */
+  private predictDirectly(input: Row): RowPrediction | null | undefined {
     const row = new PipelineRow(input, this.sample);
     const outcome = this.model.transformRow?.(row) ?? 'fallback';
     if (outcome === 'done') return this.result((column) => row.addedCell(column));
-    if (outcome === 'skipped') return null;
-    const table = this.transformAsTable(input);
+    return outcome === 'skipped' ? null : undefined;
+  }
+
+  private predictAsTable(cells: ReadonlyMap<string, unknown>): RowPrediction | null {
+    const columns = new Map([...cells].map(([key, cell]) => [key, this.columnOf(key, cell)]));
+    // Without any column there would be no row.
+    const table = this.model.transform(columns.size > 0 ? columns : [{}]);
     if (table.numRows === 0) return null;
     const frame = toFrame(table) as ArrowFrame;
     this.sample = frame;
@@ -65,17 +81,24 @@ export class RowRunner {
     return result;
   }
 
-  /** Passes on only the columns that are read, so that no other can clash. One that the row lacks is a missing value. */
-  private transformAsTable(input: Row): Table {
+  /** Only the cells that are read, so that no other can clash. One that the row lacks is a missing value. */
+  private cellsToRead(input: Row): Map<string, unknown> {
     const finder = new NameFinder(new RowsFrame([input], 0));
-    const columns = new Map<string, unknown[]>();
+    const cells = new Map<string, unknown>();
     for (const { name, isOptional } of this.reads) {
       const key = finder.find(name);
       const cell = key === undefined ? undefined : input[key];
-      if (cell !== undefined || !isOptional) columns.set(key ?? name, [cell ?? null]);
+      if (cell !== undefined || !isOptional) cells.set(key ?? name, cell ?? null);
     }
-    // Without any column there would be no row.
-    return this.model.transform(columns.size > 0 ? columns : [{}]);
+    return cells;
+  }
+
+  /** A null keeps the type that its column had. Otherwise rows with gaps in different places would never fit the sample. */
+  private columnOf(key: string, cell: unknown): unknown[] | Vector {
+    const type = cell === null && this.sample?.has(key) ? this.sample.describe(key).type : undefined;
+    const example = type === 'number' ? 0 : type === 'string' ? '' : type === 'boolean' ? false : undefined;
+    if (example === undefined) return [cell];
+    return new Vector(plainToArrow([example, null], { column: key, firstRow: 0 })).slice(1);
   }
 }
 

@@ -40,7 +40,9 @@ def join(stage, sources, target, **params):
 
 def tuned(tuner, estimator, regression, **params):
     grid = ParamGridBuilder().addGrid(regression.regParam, [0.1, 2.0]).build()
-    return tuner(estimator=estimator, estimatorParamMaps=grid, evaluator=RegressionEvaluator(labelCol="spend"), **params)
+    return tuner(
+        estimator=estimator, estimatorParamMaps=grid, evaluator=RegressionEvaluator(labelCol="spend"), **params
+    )
 
 
 def cases():
@@ -184,7 +186,10 @@ def cases():
             changed=("v",),
         ),
         "features-null-vectors": Case(
-            [f.VectorSizeHint(inputCol="v", size=3, handleInvalid="optimistic"), join(f.VectorAssembler, "v x", "all", **keep)],
+            [
+                f.VectorSizeHint(inputCol="v", size=3, handleInvalid="optimistic"),
+                join(f.VectorAssembler, "v x", "all", **keep),
+            ],
             rows(v={0: None}),
         ),
         "features-text-prediction": Case(
@@ -196,15 +201,22 @@ def cases():
             ]
         ),
         "tuning-outside": Case(
-            tuned(CrossValidator, Pipeline(stages=[join(f.VectorAssembler, "x k", "features"), outer]), outer, numFolds=2)
+            tuned(
+                CrossValidator, Pipeline(stages=[join(f.VectorAssembler, "x k", "features"), outer]), outer, numFolds=2
+            )
         ),
         "tuning-inside": Case([join(f.VectorAssembler, "x k", "features"), tuned(TrainValidationSplit, inner, inner)]),
         "tuning-python": Case(
-            tuned(TrainValidationSplit, Pipeline(stages=[join(f.VectorAssembler, "x", "features"), Custom(), own]), own),
+            tuned(
+                TrainValidationSplit, Pipeline(stages=[join(f.VectorAssembler, "x", "features"), Custom(), own]), own
+            ),
             refuse="Custom, in bestModel",
         ),
         "refused-stages": Case(
-            [one(f.Tokenizer, "s", "words"), Pipeline(stages=[one(f.StringIndexer, "t", "ti"), one(f.DCT, "v", "waves")])],
+            [
+                one(f.Tokenizer, "s", "words"),
+                Pipeline(stages=[one(f.StringIndexer, "t", "ti"), one(f.DCT, "v", "waves")]),
+            ],
             refuse="2 stages",
         ),
         "refused-unseen": Case([one(f.StringIndexer, "s", "si")], rows(s={1: "new"}), error="UNSEEN_LEVEL"),
@@ -213,8 +225,12 @@ def cases():
         "refused-category": Case([one(f.OneHotEncoder, "k", "o")], rows(k={1: 4}), error="UNSEEN_LEVEL"),
         "refused-nan": Case([join(f.VectorAssembler, "x", "o")], rows(x={1: NAN}), error="MISSING_VALUE"),
         "refused-bounds": Case([one(f.Bucketizer, "x", "o", splits=[0, 1, 2], **keep)], error="UNSEEN_LEVEL"),
-        "refused-cell": Case([one(f.VectorIndexer, "v", "o", maxCategories=2)], rows(v={1: [1, 2, 5]}), error="UNSEEN_LEVEL"),
-        "refused-bucket": Case([one(f.Bucketizer, "x", "o", splits=[-inf, 0, inf])], rows(x={1: NAN}), error="MISSING_VALUE"),
+        "refused-cell": Case(
+            [one(f.VectorIndexer, "v", "o", maxCategories=2)], rows(v={1: [1, 2, 5]}), error="UNSEEN_LEVEL"
+        ),
+        "refused-bucket": Case(
+            [one(f.Bucketizer, "x", "o", splits=[-inf, 0, inf])], rows(x={1: NAN}), error="MISSING_VALUE"
+        ),
         "refused-size": Case([f.VectorSizeHint(inputCol="v", size=2)], error="VECTOR_LENGTH"),
         "refused-product": Case([join(f.Interaction, "x k", "o")], rows(k={1: None}), error="MISSING_VALUE"),
     }

@@ -50,6 +50,17 @@ test.each(WITHOUT_LABEL)('%s scores an ordinary row without building a table', a
   expect(transform).not.toHaveBeenCalled();
 });
 
+test('rows with gaps in different places soon need no table', () => {
+  const model = pipeline(stage('FeatureHasher', { inputCols: ['s', 'x'], outputCol: 'h', numFeatures: 1 }));
+  const rows = [{ s: 'a' }, { x: 5 }, { s: null, x: 2 }, {}];
+  const sums = () => rows.map((row) => model.predictRow(row).h[0]);
+  expect(sums()).toEqual([1, 5, 2, 0]);
+  const transform = vi.spyOn(PipelineModel.prototype, 'transform');
+  onTestFinished(() => transform.mockRestore());
+  expect(sums()).toEqual([1, 5, 2, 0]);
+  expect(transform).not.toHaveBeenCalled();
+});
+
 test('hashed vectors stay sparse through scaling and assembling', () => {
   const size = 2 ** 18;
   const model = pipeline(

@@ -56,7 +56,7 @@ test('a file that is missing or cut off is named', async () => {
 });
 
 test.each([
-  ['regression.LinearRegressionModel', 'regression.GBTRegressionModel', 'UNSUPPORTED', /GBTRegressionModel/],
+  ['regression.LinearRegressionModel', 'regression.IsotonicRegressionModel', 'UNSUPPORTED', /IsotonicRegression/],
   ['"4.3.0"', '"2.4.8"', 'UNSUPPORTED', /Spark 3 or later/],
   ['"inputCol":"user"', '"inputCol":"item"', 'BAD_FILE', /do not compute the term "user"/],
   ['"predictionCol":"prediction"', '"predictionCol":7', 'BAD_FILE', /1_LinearRegression.*predictionCol/],

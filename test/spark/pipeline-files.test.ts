@@ -1,7 +1,7 @@
 // The recorded pipelines from Spark, run over files by the library and by the commands.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { matrixOf } from 'rformula';
+import { fromJSON, matrixOf } from 'rformula';
 import { load, readTable, transformFile, writeTable } from 'rformula/io';
 import { expect, test } from 'vitest';
 import { commandSandbox } from '../support/command.js';
@@ -60,6 +60,28 @@ test.each(['hash-interact-slice', 'impute-bucket-scale-linear'])('%s gives the s
   for (const threads of [1, 3])
     await transformFile(await load(modelOf(name)), path('in.csv'), path(`${threads}.csv`), { threads });
   expect(readFileSync(path('3.csv')).equals(readFileSync(path('1.csv')))).toBe(true);
+});
+
+test('from a text file, dates can be labels, and a number can be both indexed and assembled', async () => {
+  const stage = (kind, params, more) => ({ format: 'rformula', formatVersion: 2, kind, uid: kind, params, ...more });
+  const handleInvalid = 'error';
+  const labelsArray = [
+    ['2024-05-02', '2024-05-01'],
+    ['7', '8'],
+  ];
+  const stages = [
+    stage(
+      'StringIndexerModel',
+      { inputCols: ['d', 'k'], outputCols: ['di', 'ki'], handleInvalid },
+      { data: { labelsArray } },
+    ),
+    stage('VectorAssembler', { inputCols: ['di', 'ki', 'k'], outputCol: 'features', handleInvalid }),
+  ];
+  const { path } = commandSandbox({ 'in.csv': 'd,k\n2024-05-01,7\n2024-05-02,8\n' });
+  const model = fromJSON(stage('PipelineModel', {}, { stages }));
+  await transformFile(model, path('in.csv'), path('out.arrow'));
+  for (const table of [await readTable(path('out.arrow')), model.transform(await readTable(path('in.csv')))])
+    expect([...matrixOf(table).values]).toEqual([1, 0, 7, 0, 1, 8]);
 });
 
 test('a formula before a VectorIndexer stores the zeros in a file that it stores in a table', async () => {

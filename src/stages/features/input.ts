@@ -1,7 +1,7 @@
 // What a feature stage knows of a column before it reads any value: its type, its size and Spark's metadata.
 import { Type } from '../../columns/arrow.js';
 import type { ArrowFrame } from '../../columns/arrow-frame.js';
-import { type ColumnInfo, NULL_VECTOR, type VectorChunk } from '../../columns/column.js';
+import { type ColumnInfo, NULL_VECTOR, storedType, type VectorChunk } from '../../columns/column.js';
 import { type Attribute, numberAttribute, vectorAttributes } from '../../columns/ml-attr.js';
 import { PLAIN_NUMBERS } from '../../columns/plain-to-arrow.js';
 import { formatCount, quote, RFormulaError } from '../../errors.js';
@@ -23,8 +23,8 @@ export interface Input extends ColumnInfo {
 export function describeInput(frame: ArrowFrame, name: string, usualSize: number | undefined): Input {
   const given = frame.describe(name);
   // A column of nulls has no type of its own, but a VectorSizeHint may have described it.
-  const info =
-    given.type === 'null' && given.mlAttr?.includes('"num_attrs"') ? { ...given, type: 'vector' as const } : given;
+  const isHinted = given.type === 'null' && given.mlAttr?.includes('"num_attrs"');
+  const info: ColumnInfo = { ...given, type: isHinted ? 'vector' : storedType(given) };
   const { type, metadata } = frame.schema.fields[frame.names().indexOf(name)];
   const untyped = type === PLAIN_NUMBERS ? 'javascript' : metadata.has(FROM_TEXT_KEY) ? 'text' : undefined;
   if (info.type !== 'vector') return { ...info, isSparse: false, untyped };

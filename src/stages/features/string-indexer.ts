@@ -28,7 +28,7 @@ export const stringIndexer = defineFeature('StringIndexerModel', {
       // Spark passes over a column that is absent, since it may be the response.
       reads: inputCols.map((name, at) => ({
         name,
-        type: areDoubles(labelsArray[at]) ? 'number' : 'string',
+        type: mayBeNumbers(labelsArray[at]) ? undefined : 'string',
         levels: labelsArray[at],
         isOptional: true,
         neededFor: outputCols[at],
@@ -51,9 +51,9 @@ export const stringIndexer = defineFeature('StringIndexerModel', {
   },
 });
 
-/** Spark keeps only the text of a label. One such as "1.0" was a number, which a file may write as 1. */
-const areDoubles = (labels: readonly string[]): boolean =>
-  labels.some((text) => text.includes('.')) && labels.every((text) => javaText(Number(text)) === text);
+/** Spark keeps only the text of a label. One such as "1" or "1.0" may have been a number, which another stage may need. */
+const mayBeNumbers = (labels: readonly string[]): boolean =>
+  labels.every((text) => text === String(Number(text)) || text === javaText(Number(text)));
 
 function toIndices(rows: Rows, input: Input, codes: Int32Array, numLabels: number, mode: HandleInvalid): Numbers {
   const values = rows.doubles(rows.count);

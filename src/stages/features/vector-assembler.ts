@@ -60,6 +60,8 @@ function readPart(rows: Rows, input: Input, mode: HandleInvalid): Vectors {
   const isVector = input.type === 'vector';
   const part = isVector ? rows.vectorsOrNulls(input, widthOf(input)) : { size: 1, values: rows.numbers(input).values };
   const { values, missing } = part as Vectors;
+  // A null can be filled with NaN only if its size is known.
+  if (isVector && input.size === undefined && mode === 'keep') rows.refuseMissing(input, part);
   if (mode === 'keep' || (isVector && !missing)) return part;
   for (let row = 0; row < rows.count; row++) {
     if (missing ? !missing[row] : !Number.isNaN(values[row])) continue;
