@@ -89,6 +89,19 @@ def check_types_pass_through(frame, values):
     assert ours == theirs and len(ours) > 0, (ours, theirs)
 
 
+def check_dates(frame):
+    """A formula reads each kind of date on the clock on which Spark shows it, which is that of the session."""
+    frame.sparkSession.conf.set("spark.sql.session.timeZone", "Asia/Kolkata")
+    moment = f"timestamp_seconds(1711850000 + 20000 * {ROW_NUMBER})"
+    dated = frame.selectExpr(f"{moment} AS at", f"CAST({moment} AS TIMESTAMP_NTZ) AS ntz", f"date({moment}) AS d")
+    model = rformula_spark.fit(dated, "~ hour(at) + minute(ntz) + day(d) + scale(hour(at))")
+    rows = rformula_spark.transform(model, dated).selectExpr("features", "array(hour(at), minute(ntz), day(d))").collect()
+    assert [list(row[0].toArray()[:3]) for row in rows] == [row[1] for row in rows] != []
+    # What `scale` learned is centred only if the fit read the same clock.
+    assert abs(sum(row[0].toArray()[3] for row in rows)) < 1e-9
+    frame.sparkSession.conf.unset("spark.sql.session.timeZone")
+
+
 def check_copied_labels(frame):
     """A response of doubles is copied in the JVM. It must equal the label that Node makes of the same floats."""
     cell = f"CASE {ROW_NUMBER} % 5 WHEN 0 THEN NULL WHEN 1 THEN float('NaN') WHEN 2 THEN -0.0F ELSE float(x) END"
@@ -169,12 +182,14 @@ def main(job):
     rows = encode_all(frame, job, models)
     check_types_pass_through(frame, ARROW_TYPES + JVM_TYPES)
     check_copied_labels(frame)
+    check_dates(frame)
     # Repeat the checks on the code path for versions of Spark that have no Arrow UDFs.
     with mock.patch.object(rformula_spark, "_HAS_ARROW_UDF", False):
         specs = [rformula_spark.fit(frame, **params)["spec"] for params in job["shared"] + job["ours"]]
         assert specs == [model["spec"] for model in models]
         assert encode_all(frame, job, models) == rows
         check_types_pass_through(frame, ARROW_TYPES)
+        check_dates(frame)
     encoded = rformula_spark.transform(models[0], frame)
     assert encoded.schema["features"].dataType == VectorUDT()
     strict = rformula_spark.fit(frame, "~ s")

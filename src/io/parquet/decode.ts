@@ -3,6 +3,8 @@ import { type Data, tableFromIPC } from 'apache-arrow';
 import { RFormulaError } from '../../errors.js';
 import { damagedFileError } from '../bytes.js';
 import type { Host, ParquetLibrary } from '../host.js';
+import type { GroupFile } from './row-groups.js';
+import { narrowed } from './wide-deltas.js';
 
 /** The most library calls that one row group is split into. Each call copies all of the group's bytes into WASM. */
 export const MAX_CALLS_PER_GROUP = 8;
@@ -27,7 +29,7 @@ export async function withParquet<T>(host: Host, file: string, work: (parquet: P
 export async function decodeRows(
   host: Host,
   file: string,
-  bytes: Uint8Array,
+  { bytes, narrowTo }: GroupFile,
   range: { offset: number; limit: number; batchSize: number },
 ): Promise<Data[]> {
   const { batches, numRows } = await withParquet(host, file, (parquet) =>
@@ -35,5 +37,5 @@ export async function decodeRows(
   );
   if (numRows !== range.limit)
     throw new RFormulaError('BAD_FILE', `Cannot read ${file} as Parquet: it has fewer rows than its footer says.`);
-  return batches.map(({ data }) => data);
+  return batches.map(({ data }) => (narrowTo ? narrowed(data, narrowTo) : data));
 }

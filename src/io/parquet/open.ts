@@ -1,14 +1,16 @@
 // The reader for Parquet files. `chunks` decodes with parquet-wasm, and threads read `parts` with `ParquetPartReader`.
-import { DataType, type Field, Schema, Type, tableFromIPC } from 'apache-arrow';
+import { DataType, type Field, Schema } from 'apache-arrow';
 import { describeField, ORDER_LOST_KEY } from '../../columns/arrow-types.js';
-import { type ByteSource, damagedFileError, joinBytes, type LocalFile, startsWith, toRandomAccess } from '../bytes.js';
+import { quote } from '../../errors.js';
+import { type ByteSource, damagedFileError, type LocalFile, startsWith, toRandomAccess } from '../bytes.js';
 import { batchOf, declaredColumns, type LocatedBatch, type OpenFile, type ReadContext } from '../format.js';
+import { withOmittedColumns } from '../omitted-columns.js';
 import { type Part, splitGroup } from '../parts/part.js';
+import { arrowSchemaOf } from './arrow-schema.js';
 import { decodeRows, MAX_CALLS_PER_GROUP, withParquet } from './decode.js';
-import { MAGIC, MAGIC_BYTES, serializeFooter } from './footer.js';
+import { MAGIC } from './footer.js';
 import { FILE } from './ids.js';
 import { RowGroups } from './row-groups.js';
-import { withWrittenZones } from './time-zones.js';
 
 /** A row group that is larger than this once decoded is split over several library calls. */
 const TARGET_CALL_BYTES = 2 ** 25;
@@ -21,31 +23,33 @@ export function isParquet(head: Uint8Array): boolean {
 
 /**
  * Corrects a field for what Parquet keeps of a dictionary. Writers store the entries in their declared order only for
- * strings. Those of other types come in the order of the rows, and booleans have no dictionary at all.
+ * strings, and only in dictionary pages. Any others come in the order of the rows.
  */
-function asStored(field: Field): Field {
-  const { type, metadata } = field;
-  if (!DataType.isDictionary(type) || describeField(field).type === 'string') return field;
-  if (type.dictionary.typeId === Type.Bool) return field.clone({ type: type.dictionary });
+function asStored(field: Field, groups: RowGroups, { wants, note }: ReadContext): Field {
+  const { name, type, metadata } = field;
+  if (!DataType.isDictionary(type)) return field;
+  const isText = describeField(field).type === 'string';
+  if (isText && groups.hasDictionaryPages(name)) return field;
+  if (isText && type.isOrdered && wants(name))
+    note(
+      `Column ${quote(name)} was saved without its dictionary, so the order of its levels is lost. To give it, write ordered(x, levels = c(...)).`,
+    );
   return field.clone({ metadata: new Map([...metadata, [ORDER_LOST_KEY, 'true']]) });
 }
 
 /** Opens a Parquet file, and reads its footer and schema. */
-export async function openParquet(bytes: ByteSource, { host }: ReadContext): Promise<OpenFile> {
+export async function openParquet(bytes: ByteSource, context: ReadContext): Promise<OpenFile> {
+  const { host } = context;
   const { name: file } = bytes;
   const fail = (cause: unknown): never => {
     throw damagedFileError(file, 'Parquet', cause);
   };
   const stored = await toRandomAccess(bytes);
   const groups = await RowGroups.read(stored).catch(fail);
-  const declared = await withParquet(host, file, (parquet) => {
-    // The library derives the Arrow schema from a file that has this footer and no rows.
-    const emptyFile = joinBytes([
-      MAGIC_BYTES,
-      serializeFooter(groups.footer.with({ [FILE.rowGroups]: [], [FILE.rows]: 0 })),
-    ]);
-    const { fields, metadata } = tableFromIPC(parquet.readSchema(emptyFile).intoIPCStream()).schema;
-    return withWrittenZones(new Schema(fields.map(asStored), metadata), groups.footer);
+  const { declared, omitted } = await withParquet(host, file, (parquet) => {
+    const { schema, omitted } = arrowSchemaOf(groups, parquet);
+    const fields = schema.fields.map((field) => asStored(field, groups, context));
+    return { declared: new Schema(fields, schema.metadata), omitted };
   });
 
   async function* chunks(schema: Schema): AsyncGenerator<LocatedBatch> {
@@ -59,7 +63,7 @@ export async function openParquet(bytes: ByteSource, { host }: ReadContext): Pro
         const decodedBytes = groups.decodedBytes(group, schema.names as string[]);
         if (schema.fields.length === 0) yield chunkOf(rows, []);
         if (schema.fields.length === 0 || rows === 0) continue;
-        const groupFile = await groups.extractGroup(group, schema);
+        const groupFile = await groups.extractGroup(group, schema, host);
         const step = Math.ceil(
           rows / Math.min(MAX_CALLS_PER_GROUP, Math.ceil(Math.max(decodedBytes / TARGET_CALL_BYTES, 1))),
         );
@@ -90,7 +94,7 @@ export async function openParquet(bytes: ByteSource, { host }: ReadContext): Pro
   const { local } = stored;
   return {
     name: file,
-    columns: declaredColumns(declared),
+    columns: withOmittedColumns(declaredColumns(declared), omitted, file),
     rows: groups.footer.number(FILE.rows),
     metadata: declared.metadata,
     chunks,
