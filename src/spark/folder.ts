@@ -182,7 +182,8 @@ export async function readJsonPart<T>(folder: string, schema: v.GenericSchema<un
     );
   let json: unknown;
   try {
-    json = JSON.parse(text);
+    // Python writes NaN and the infinities as bare words, which JSON lacks. Strings are matched to pass over them.
+    json = JSON.parse(text.replace(/"(?:[^"\\]|\\.)*"|(NaN|-?Infinity)/g, (all, word) => (word ? `"${word}"` : all)));
   } catch {
     throw damagedPartError(folder, names.length === 0 ? 'it has no part file' : 'it is not JSON, or it is cut off');
   }

@@ -20,25 +20,29 @@ function zeros(rows: number, columns: number): number[][] {
 const ascendBelow = (indices: readonly number[], end: number): boolean =>
   indices.every((index, at) => index < end && index > (indices[at - 1] ?? -1));
 
-/** Checks a saved vector, and gives all its cells. */
-export const vectorSchema: v.GenericSchema<unknown, number[]> = v.pipe(
-  v.variant('type', [
-    v.object({ type: dense, values: numbers }),
-    v.object({ type: sparse, size: countSchema, indices: counts, values: numbers }),
-  ]),
-  v.check(
-    (saved) =>
-      saved.type === DENSE_VECTOR ||
-      (saved.indices.length === saved.values.length && ascendBelow(saved.indices, saved.size)),
-    'the indices do not fit the vector',
-  ),
-  v.transform((saved) => {
-    if (saved.type === DENSE_VECTOR) return saved.values;
-    const [cells] = zeros(1, saved.size);
-    for (const [at, index] of saved.indices.entries()) cells[index] = saved.values[at];
-    return cells;
-  }),
-);
+/** Checks a saved vector, whose stored values must match `values`, and gives all its cells. */
+export const vectorOf = (values: v.GenericSchema<unknown, number[]>): v.GenericSchema<unknown, number[]> =>
+  v.pipe(
+    v.variant('type', [
+      v.object({ type: dense, values }),
+      v.object({ type: sparse, size: countSchema, indices: counts, values }),
+    ]),
+    v.check(
+      (saved) =>
+        saved.type === DENSE_VECTOR ||
+        (saved.indices.length === saved.values.length && ascendBelow(saved.indices, saved.size)),
+      'the indices do not fit the vector',
+    ),
+    v.transform((saved) => {
+      if (saved.type === DENSE_VECTOR) return saved.values;
+      const [cells] = zeros(1, saved.size);
+      for (const [at, index] of saved.indices.entries()) cells[index] = saved.values[at];
+      return cells;
+    }),
+  );
+
+/** A saved vector with no NaN. */
+export const vectorSchema = vectorOf(numbers);
 
 const shape = { numRows: countSchema, numCols: countSchema, values: numbers, isTransposed: v.boolean() };
 

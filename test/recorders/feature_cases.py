@@ -1,12 +1,12 @@
 """Cases for the feature stages and the tuning wrappers. Stages that drop no row share a pipeline, which saves time."""
 
-from math import inf
+from math import inf, nan
 
 from pipeline_case import Case, column, sample_table, with_cells
 from pyspark.ml import Pipeline, Transformer
 from pyspark.ml import feature as f
 from pyspark.ml.classification import LogisticRegression
-from pyspark.ml.evaluation import RegressionEvaluator
+from pyspark.ml.evaluation import Evaluator, RegressionEvaluator
 from pyspark.ml.linalg import Vectors
 from pyspark.ml.regression import LinearRegression
 from pyspark.ml.tuning import CrossValidator, ParamGridBuilder, TrainValidationSplit
@@ -20,6 +20,13 @@ class Custom(Transformer, DefaultParamsWritable):
 
     def _transform(self, frame):
         return frame
+
+
+class NoScore(Evaluator, DefaultParamsWritable):
+    """An evaluator in Python. PySpark then saves the search by itself, and writes its NaN as Python does."""
+
+    def _evaluate(self, frame):
+        return nan
 
 
 def rows(**cells):
@@ -206,7 +213,29 @@ def cases():
             )
         ),
         "tuning-inside": Case([join(f.VectorAssembler, "x k", "features"), tuned(TrainValidationSplit, inner, inner)]),
-        "tuning-python": Case(
+        "features-defaults": Case(
+            [
+                f.StringIndexerModel.from_labels(["q", "p"], inputCol="t", outputCol="ti"),
+                each(f.Binarizer, "x z", "xUp zUp", threshold=0.5),
+                each(f.Binarizer, "spend v", "any vUp"),
+                f.OneHotEncoder(inputCol="ti"),
+                join(f.VectorAssembler, "x spend", "gappy", **keep),
+                *(
+                    one(scaler, "gappy", scaler.__name__)
+                    for scaler in (f.StandardScaler, f.MinMaxScaler, f.RobustScaler)
+                ),
+            ],
+            fit=with_cells(sample_table(60), x={0: NAN}),
+        ),
+        "tuning-by-python": Case(
+            CrossValidator(
+                estimator=Pipeline(stages=[join(f.VectorAssembler, "x", "features"), own]),
+                estimatorParamMaps=[{own.regParam: 0.5}],
+                evaluator=NoScore(),
+                numFolds=2,
+            )
+        ),
+        "refused-python": Case(
             tuned(
                 TrainValidationSplit, Pipeline(stages=[join(f.VectorAssembler, "x", "features"), Custom(), own]), own
             ),

@@ -69,9 +69,11 @@ export function defineFeature<Kind extends string, Params extends v.ObjectEntrie
 
 function readParams(folder: SparkFolder, names: readonly string[]): Record<string, unknown> {
   const params = folder.pick(names);
-  if (!names.includes('outputCols') || 'inputCols' in params) return params;
+  if (!names.includes('outputCols')) return params;
+  // Several columns can share one threshold.
+  const length = Array.isArray(params.inputCols) ? params.inputCols.length : 1;
   for (const [many, one] of Object.entries(SINGLE_FORMS))
-    if (names.includes(many)) params[many] = [folder.pick([one])[one]];
+    if (names.includes(many)) params[many] ??= new Array(length).fill(folder.pick([one])[one]);
   return params;
 }
 

@@ -44,7 +44,9 @@ export const imputer = defineFeature('ImputerModel', {
   }),
 });
 
-const areWhole = ({ values }: Numbers): boolean => values.every((value) => !(Math.abs(value % 1) > 0));
+/** Whether there are numbers, and all are whole. */
+const areWhole = ({ values }: Numbers): boolean =>
+  values.some(Number.isInteger) && values.every((value) => Number.isInteger(value) || Number.isNaN(value));
 
 /** Spark casts the fill to the type of its column. */
 function castTo({ numberFormat }: Input, isInteger: boolean, fill: number): number {

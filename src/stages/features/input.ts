@@ -60,6 +60,9 @@ export function checkSize(kind: string, { name, size }: Input, fitted: number): 
   throw new RFormulaError('VECTOR_LENGTH', message, { column: name });
 }
 
+/** A little metadata can claim any size, and each cell then takes memory. */
+const MAX_LISTED_CELLS = 2 ** 25;
+
 /** The attribute of each cell of a vector, or undefined if the metadata has only its size, or nothing. */
 export function cellAttributes(input: Input): Attribute[] | undefined {
   const { size, cells } = vectorAttributes(input);
@@ -67,6 +70,10 @@ export function cellAttributes(input: Input): Attribute[] | undefined {
   if (size !== input.size) {
     const message = `The ml_attr metadata of column ${quote(input.name)} describes ${size} cells, but its vectors have ${input.size}.`;
     throw new RFormulaError('VECTOR_LENGTH', message, { column: input.name });
+  }
+  if (size !== undefined && size > MAX_LISTED_CELLS) {
+    const message = `The ml_attr metadata of column ${quote(input.name)} can describe vectors of at most ${formatCount(MAX_LISTED_CELLS)} cells.`;
+    throw new RFormulaError('LIMIT', message, { column: input.name });
   }
   const all = new Array<Attribute>(size as number).fill(NUMERIC);
   for (const cell of cells) all[cell.idx as number] = cell;

@@ -1,6 +1,6 @@
 // PCAModel, which projects vectors on their principal components. As in Spark, they are not centred first.
 import * as v from 'valibot';
-import { matrixSchema, vectorSchema } from '../../spark/linalg.js';
+import { matrixSchema, vectorOf } from '../../spark/linalg.js';
 import { checkSaved, defineFeature, vectorToVector } from './define-feature.js';
 import { checkSize, checkType } from './input.js';
 import { vectorOutput } from './output.js';
@@ -13,7 +13,7 @@ export const pca = defineFeature('PCAModel', {
   params: oneToOne,
   // `pc` has a row for each cell of the input, with its weight in each component.
   data: () => ({ pc: v.array(doubles()), explainedVariance: doubles() }),
-  readData: (folder) => folder.data({ pc: matrixSchema, explainedVariance: vectorSchema }),
+  readData: (folder) => folder.data({ pc: matrixSchema, explainedVariance: vectorOf(doubles()) }),
   create(params, { pc, explainedVariance }, kind) {
     const size = pc[0]?.length;
     checkSaved(size > 0 && pc.every(({ length }) => length === size), 'the rows of pc are empty, or differ in length');

@@ -1,7 +1,7 @@
 // The stages that shift and scale each cell of a vector by numbers of its own: the four scalers, and ElementwiseProduct.
 import * as v from 'valibot';
 import type { SparkFolder } from '../../spark/folder.js';
-import { vectorSchema } from '../../spark/linalg.js';
+import { vectorOf } from '../../spark/linalg.js';
 import { cellForCell, checkSaved, defineFeature } from './define-feature.js';
 import type { Feature } from './feature-model.js';
 import { checkSize, checkType } from './input.js';
@@ -22,7 +22,7 @@ interface Scaling {
 /** The parts of a stage whose data is some vectors, of these names. */
 function learnedVectors<Name extends string>(...names: Name[]) {
   const each = <T>(schema: T) => Object.fromEntries(names.map((name) => [name, schema])) as Record<Name, T>;
-  return { data: () => each(doubles()), readData: (folder: SparkFolder) => folder.data(each(vectorSchema)) };
+  return { data: () => each(doubles()), readData: (folder: SparkFolder) => folder.data(each(vectorOf(doubles()))) };
 }
 
 /** A cell that did not vary at fit becomes 0. */
@@ -70,7 +70,7 @@ export const minMaxScaler = defineFeature('MinMaxScalerModel', {
 export const elementwiseProduct = defineFeature('ElementwiseProduct', {
   params: oneToOne,
   data: () => ({ scalingVec: doubles() }),
-  readData: async (folder) => folder.params({ scalingVec: vectorSchema }),
+  readData: async (folder) => folder.params({ scalingVec: vectorOf(doubles()) }),
   create: (params, data, kind) => scaler(kind, params, data, { scales: data.scalingVec }),
 });
 
