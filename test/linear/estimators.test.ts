@@ -1,4 +1,7 @@
 // Spark's three linear estimators: their params, wide and awkward data, bad input, and saved files.
+
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import {
   fromJSON,
   GeneralizedLinearRegression,
@@ -7,10 +10,10 @@ import {
   Pipeline,
   RFormula,
 } from 'rformula';
-import { load } from 'rformula/io';
+import { load, save } from 'rformula/io';
 import { describe, expect, test } from 'vitest';
 import { expectNear } from '../support/matrices.js';
-import { inRoot } from '../support/scratch.js';
+import { inRoot, scratchFolder } from '../support/scratch.js';
 
 const ESTIMATORS = [LinearRegression, LogisticRegression, GeneralizedLinearRegression];
 const EXACT = { tol: 1e-12, maxIter: 1000 };
@@ -104,6 +107,17 @@ describe('the optimum', () => {
     const intercepts = ESTIMATORS.map((Estimator) => trained(data, 'y ~ 1', new Estimator()).stages[1].intercept);
     expectNear(intercepts, [0.75, Math.log(3), 0.75]);
   });
+
+  test("a formula's offset is used by the one estimator that takes it", () => {
+    const data = { n: [2, 6, 9, 30], years: [1, 3, 3, 10], g: ['a', 'a', 'b', 'b'] };
+    const formula = new RFormula({ formula: 'n ~ g + offset(log(years))', dialect: 'r' });
+    const fitWith = (estimator) => new Pipeline({ stages: [formula, estimator] }).fit(data);
+    const model = fitWith(new GeneralizedLinearRegression({ family: 'poisson', linkPredictionCol: 'eta' }));
+    expectNear(model.transform(data).getChild('prediction'), data.n, 1e-8);
+    const { prediction, eta } = model.predictRow({ g: 'b', years: 2 });
+    expectNear([prediction, eta], [6, Math.log(6)], 1e-8);
+    expect(() => fitWith(new LinearRegression())).toThrow(/offset/);
+  });
 });
 
 describe('notes', () => {
@@ -116,6 +130,11 @@ describe('notes', () => {
     [new LogisticRegression({ maxIter: 1 }), SMALL, /not converged.*maxIter/],
     [new LogisticRegression({ regParam: 0.1 }), { ...SMALL, label: [1, 2, 1, 2] }, /No row is of class 0/],
     [new LinearRegression({ fitIntercept: false }), { ...SMALL, features: [[1], [1], [1], [1]] }, /is constant/],
+    [
+      new GeneralizedLinearRegression({ family: 'poisson', link: 'identity' }),
+      { ...SMALL, label: [0, 0, 1, 30] },
+      /0 or less/,
+    ],
     [new GeneralizedLinearRegression({ variancePower: 1.5 }), SMALL, /variancePower.*ignored/],
   ])('case %# gives finite weights and a note', (estimator, data, note) => {
     const model = estimator.fit(data);
@@ -151,6 +170,15 @@ describe('bad input', () => {
   ])('label case %# is refused', (estimator, label, message) => {
     expect(() => estimator.fit({ ...SMALL, label, w: [0, 1, 1, 1], o: [0, null, 0, 0] })).toThrow(message);
   });
+
+  test("an error in a pipeline has the input's row, whatever the formula skipped", () => {
+    const stages = [
+      new RFormula({ formula: 'y ~ x', handleInvalid: 'skip' }),
+      new LinearRegression({ weightCol: 'w' }),
+    ];
+    const data = { x: [null, 1, 2, 3], y: [1, 2, 3, 4], w: [1, 1, 1, -1] };
+    expect(() => new Pipeline({ stages }).fit(data)).toThrow(/^Row 3: the weight/);
+  });
 });
 
 test('a binomial model is measured as a classifier, unless its labels are shares', () => {
@@ -167,4 +195,20 @@ test('the saved files of format version 2 give their numbers', async () => {
   expectNear((await fitted('GeneralizedLinearRegression')).coefficients, [0.4196176249910978], 1e-6);
   const table = (await saved('GeneralizedLinearRegressionModel')).transform({ features: [[2]], exposure: [1] });
   expectNear([...table.getChild('eta'), ...table.getChild('prediction')], [3, 9]);
+});
+
+test("an estimator comes back from Spark's format, unless it has what we cannot fit", async () => {
+  const cases = [
+    [new LinearRegression({ regParam: 1 }), '"loss":"huber"', /huber/],
+    [new LogisticRegression({ thresholds: [1, 3] }), '"upperBoundsOnIntercepts":{}', /upperBoundsOnIntercepts/],
+    [new GeneralizedLinearRegression({ family: 'tweedie', linkPower: 0 }), '"solver":"other"', /solver/],
+  ];
+  for (const [estimator, param, refusal] of cases) {
+    const folder = join(scratchFolder(), 'model');
+    await save(estimator, folder, { format: 'spark' });
+    expect((await load(folder)).toJSON()).toEqual(estimator.toJSON());
+    const metadata = join(folder, 'metadata', 'part-00000');
+    writeFileSync(metadata, readFileSync(metadata, 'utf8').replace('},"defaultParamMap"', `,${param}$&`));
+    await expect(load(folder)).rejects.toThrow(refusal);
+  }
 });

@@ -73,7 +73,10 @@ export function featureMoments(rows: TrainingRows, { units, valued }: CellSums):
     means[feature] = mean;
     variances[feature] = (within + others * (otherMean - mean) ** 2 + ones * (1 - mean) ** 2 + zeros * mean ** 2) / all;
     if (!Number.isFinite(variances[feature]))
-      throw new RFormulaError('DIVERGED', `The feature ${quote(rows.nameOf(feature))} is too large to fit. Scale it.`);
+      throw new RFormulaError(
+        'DIVERGED',
+        `The feature ${quote(rows.nameOf(feature))} or the weights are too large to fit. Scale them.`,
+      );
   }
   return { means, variances, counts, numOnes };
 }
