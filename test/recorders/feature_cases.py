@@ -48,7 +48,7 @@ def join(stage, sources, target, **params):
 def tuned(tuner, estimator, regression, **params):
     grid = ParamGridBuilder().addGrid(regression.regParam, [0.1, 2.0]).build()
     return tuner(
-        estimator=estimator, estimatorParamMaps=grid, evaluator=RegressionEvaluator(labelCol="spend"), **params
+        estimator=estimator, estimatorParamMaps=grid, evaluator=RegressionEvaluator(labelCol="spend"), seed=1, **params
     )
 
 
