@@ -14,7 +14,9 @@ export class RegressionJob {
   }
 
   add(batch: SerializedBatch): void {
-    this.runner?.addFrame(this.deserializer.deserialize(batch), { onPacked: (bytes) => this.packed.push(bytes) });
+    this.runner?.addFrame(this.deserializer.deserialize(batch), {
+      onPacked: (bytes) => this.packed.push(bytes.slice()),
+    });
   }
 
   finishSurvey(): PassResult {

@@ -26,6 +26,7 @@ export class ModelRows {
   /** The number of trials, for `cbind`. */
   readonly trials: Float64Array | undefined;
   private readonly binder: Binder;
+  private packed = new Uint8Array();
 
   constructor(
     kernel: Kernel,
@@ -70,11 +71,16 @@ export class ModelRows {
     return taken;
   }
 
-  /** Copies the window's inputs, as numbers and codes. Loading those costs far less than loading the table again. */
+  /**
+   * The window's inputs as numbers and codes, in bytes that are valid until the next call. Loading those costs far less
+   * than loading the table again.
+   */
   pack(): Uint8Array {
     const cellCounts = this.workspace.input.cells.map(({ ends }) => ends.view[this.count - 1]);
     const arrays = [Float64Array.of(this.count, ...cellCounts), ...this.inputArrays(cellCounts)];
-    const bytes = new Uint8Array(arrays.reduce((sum, { byteLength }) => sum + roundUp(byteLength, ALIGNMENT), 0));
+    const length = arrays.reduce((sum, { byteLength }) => sum + roundUp(byteLength, ALIGNMENT), 0);
+    if (this.packed.length < length) this.packed = new Uint8Array(length);
+    const bytes = this.packed.subarray(0, length);
     let at = 0;
     for (const { buffer, byteOffset, byteLength } of arrays) {
       bytes.set(new Uint8Array(buffer, byteOffset, byteLength), at);

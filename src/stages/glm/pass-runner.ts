@@ -15,7 +15,7 @@ export const MAX_FEATURES = 10_000;
 
 /** What else `addFrame` does with the rows. */
 export interface FrameOptions {
-  /** Is given each window of rows, packed for `addPacked`. */
+  /** Is given each window of rows, packed for `addPacked`. It must copy the bytes to keep them. */
   readonly onPacked?: (bytes: Uint8Array) => void;
   readonly onInvalid?: InvalidRowsListener;
 }

@@ -17,7 +17,7 @@ export function runOnTable<T>(steps: Steps<T>, frame: Frame): T {
       if (pass.kind === 'survey') {
         const kept: Uint8Array[] = [];
         packed = isWorthPacking(pass.design, frame) ? kept : undefined;
-        runner.addFrame(frame, { onPacked: packed && ((bytes) => kept.push(bytes)) });
+        runner.addFrame(frame, { onPacked: packed && ((bytes) => kept.push(bytes.slice())) });
       } else if (packed) for (const bytes of packed) runner.addPacked(bytes);
       else runner.addFrame(frame);
     }
