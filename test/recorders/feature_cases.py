@@ -1,12 +1,12 @@
 """Cases for the feature stages and the tuning wrappers. Stages that drop no row share a pipeline, which saves time."""
 
-from math import inf
+from math import inf, nan
 
 from pipeline_case import Case, column, sample_table, with_cells
 from pyspark.ml import Pipeline, Transformer
 from pyspark.ml import feature as f
 from pyspark.ml.classification import LogisticRegression
-from pyspark.ml.evaluation import RegressionEvaluator
+from pyspark.ml.evaluation import Evaluator, RegressionEvaluator
 from pyspark.ml.linalg import Vectors
 from pyspark.ml.regression import LinearRegression
 from pyspark.ml.tuning import CrossValidator, ParamGridBuilder, TrainValidationSplit
@@ -20,6 +20,13 @@ class Custom(Transformer, DefaultParamsWritable):
 
     def _transform(self, frame):
         return frame
+
+
+class NoScore(Evaluator, DefaultParamsWritable):
+    """An evaluator in Python. PySpark then saves the search by itself, and writes its NaN as Python does."""
+
+    def _evaluate(self, frame):
+        return nan
 
 
 def rows(**cells):
@@ -40,7 +47,9 @@ def join(stage, sources, target, **params):
 
 def tuned(tuner, estimator, regression, **params):
     grid = ParamGridBuilder().addGrid(regression.regParam, [0.1, 2.0]).build()
-    return tuner(estimator=estimator, estimatorParamMaps=grid, evaluator=RegressionEvaluator(labelCol="spend"), **params)
+    return tuner(
+        estimator=estimator, estimatorParamMaps=grid, evaluator=RegressionEvaluator(labelCol="spend"), seed=1, **params
+    )
 
 
 def cases():
@@ -184,7 +193,10 @@ def cases():
             changed=("v",),
         ),
         "features-null-vectors": Case(
-            [f.VectorSizeHint(inputCol="v", size=3, handleInvalid="optimistic"), join(f.VectorAssembler, "v x", "all", **keep)],
+            [
+                f.VectorSizeHint(inputCol="v", size=3, handleInvalid="optimistic"),
+                join(f.VectorAssembler, "v x", "all", **keep),
+            ],
             rows(v={0: None}),
         ),
         "features-text-prediction": Case(
@@ -196,15 +208,44 @@ def cases():
             ]
         ),
         "tuning-outside": Case(
-            tuned(CrossValidator, Pipeline(stages=[join(f.VectorAssembler, "x k", "features"), outer]), outer, numFolds=2)
+            tuned(
+                CrossValidator, Pipeline(stages=[join(f.VectorAssembler, "x k", "features"), outer]), outer, numFolds=2
+            )
         ),
         "tuning-inside": Case([join(f.VectorAssembler, "x k", "features"), tuned(TrainValidationSplit, inner, inner)]),
-        "tuning-python": Case(
-            tuned(TrainValidationSplit, Pipeline(stages=[join(f.VectorAssembler, "x", "features"), Custom(), own]), own),
+        "features-defaults": Case(
+            [
+                f.StringIndexerModel.from_labels(["q", "p"], inputCol="t", outputCol="ti"),
+                each(f.Binarizer, "x z", "xUp zUp", threshold=0.5),
+                each(f.Binarizer, "spend v", "any vUp"),
+                f.OneHotEncoder(inputCol="ti"),
+                join(f.VectorAssembler, "x spend", "gappy", **keep),
+                *(
+                    one(scaler, "gappy", scaler.__name__)
+                    for scaler in (f.StandardScaler, f.MinMaxScaler, f.RobustScaler)
+                ),
+            ],
+            fit=with_cells(sample_table(60), x={0: NAN}),
+        ),
+        "tuning-by-python": Case(
+            CrossValidator(
+                estimator=Pipeline(stages=[join(f.VectorAssembler, "x", "features"), own]),
+                estimatorParamMaps=[{own.regParam: 0.5}],
+                evaluator=NoScore(),
+                numFolds=2,
+            )
+        ),
+        "refused-python": Case(
+            tuned(
+                TrainValidationSplit, Pipeline(stages=[join(f.VectorAssembler, "x", "features"), Custom(), own]), own
+            ),
             refuse="Custom, in bestModel",
         ),
         "refused-stages": Case(
-            [one(f.Tokenizer, "s", "words"), Pipeline(stages=[one(f.StringIndexer, "t", "ti"), one(f.DCT, "v", "waves")])],
+            [
+                one(f.Tokenizer, "s", "words"),
+                Pipeline(stages=[one(f.StringIndexer, "t", "ti"), one(f.DCT, "v", "waves")]),
+            ],
             refuse="2 stages",
         ),
         "refused-unseen": Case([one(f.StringIndexer, "s", "si")], rows(s={1: "new"}), error="UNSEEN_LEVEL"),
@@ -213,8 +254,12 @@ def cases():
         "refused-category": Case([one(f.OneHotEncoder, "k", "o")], rows(k={1: 4}), error="UNSEEN_LEVEL"),
         "refused-nan": Case([join(f.VectorAssembler, "x", "o")], rows(x={1: NAN}), error="MISSING_VALUE"),
         "refused-bounds": Case([one(f.Bucketizer, "x", "o", splits=[0, 1, 2], **keep)], error="UNSEEN_LEVEL"),
-        "refused-cell": Case([one(f.VectorIndexer, "v", "o", maxCategories=2)], rows(v={1: [1, 2, 5]}), error="UNSEEN_LEVEL"),
-        "refused-bucket": Case([one(f.Bucketizer, "x", "o", splits=[-inf, 0, inf])], rows(x={1: NAN}), error="MISSING_VALUE"),
+        "refused-cell": Case(
+            [one(f.VectorIndexer, "v", "o", maxCategories=2)], rows(v={1: [1, 2, 5]}), error="UNSEEN_LEVEL"
+        ),
+        "refused-bucket": Case(
+            [one(f.Bucketizer, "x", "o", splits=[-inf, 0, inf])], rows(x={1: NAN}), error="MISSING_VALUE"
+        ),
         "refused-size": Case([f.VectorSizeHint(inputCol="v", size=2)], error="VECTOR_LENGTH"),
         "refused-product": Case([join(f.Interaction, "x k", "o")], rows(k={1: None}), error="MISSING_VALUE"),
     }
