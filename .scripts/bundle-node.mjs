@@ -79,10 +79,15 @@ async function bundle(entries, output, { external = FOR_APP_BUNDLES, plugins = [
     packages.add(/.*node_modules.(?:@[^\\/]+.)?[^\\/]+/.exec(id)?.[0]);
 }
 
-// The library uses the caller's Arrow. Its entries share chunks, so that each class exists once.
+// The library uses the caller's Arrow. Its entries share chunks, so that each class exists once. All that
+// `rformula/io` needs at its start is one chunk, since each further file costs about a millisecond.
 await bundle(
   ['index', 'io', 'parallel'],
-  { dir: inRoot('dist/bundles'), format: 'esm' },
+  {
+    dir: inRoot('dist/bundles'),
+    format: 'esm',
+    codeSplitting: { groups: [{ name: 'base', test: /dist[\\/]io\.js$/ }] },
+  },
   { external: [/^apache-arrow/, ...FOR_APP_BUNDLES], plugins: [nodeTables, keepModuleUrls('import.meta.url')] },
 );
 

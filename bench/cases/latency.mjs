@@ -33,7 +33,9 @@ export default {
     const { rows, model } = scoring();
     const path = cached('scoring-model.json', () => JSON.stringify(model));
     const script = `import { load } from 'rformula/io';
-      console.log((await load(${JSON.stringify(path)})).encodeRow(${JSON.stringify(rows[0])}).join());`;
-    return startCase(asModule(script), model.encodeRow(rows[0]).join());
+      const features = (await load(${JSON.stringify(path)})).encodeRow(${JSON.stringify(rows[0])});
+      if (features.join() !== '${model.encodeRow(rows[0]).join()}') console.log(features);`;
+    // It prints only a wrong answer. Opening standard output takes 3 ms, which the case beside it does not pay.
+    return startCase(asModule(script), '');
   },
 };

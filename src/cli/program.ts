@@ -1,7 +1,7 @@
 // Assembles the commands into one program, and turns their failures into messages and exit statuses.
 import { Command, CommanderError } from 'commander';
 import { RFormulaError } from '../errors.js';
-import { fileError } from '../io/node-files.js';
+import { fileError } from '../io/file-error.js';
 import { useFlagWording } from '../streaming/flag-wording.js';
 import { addConvert } from './commands/convert.js';
 import { addEncode } from './commands/encode.js';

@@ -1,7 +1,7 @@
 // Everything that commands print. Results go to standard output. Notes, errors and progress go to standard error.
 import { fstatSync } from 'node:fs';
 import { formatCount } from '../errors.js';
-import { fileError } from '../io/node-files.js';
+import { fileError } from '../io/file-error.js';
 import { writeFully } from '../io/node-output.js';
 
 const { stderr, env } = process;

@@ -19,9 +19,18 @@ const DECODERS = new Map<string, () => Transform>([
 
 const isHttp = ({ protocol }: URL): boolean => protocol === 'http:' || protocol === 'https:';
 
+/**
+ * Whether the program has replaced `fetch` or its dispatcher, as it does for a proxy or a mock. Downloads must then go
+ * through it. Node's own `fetch` is a wrapper that names the library undici, whose own dispatcher is an `Agent`.
+ */
+function isFetchCustomized(): boolean {
+  const dispatcher: object | undefined = Reflect.get(globalThis, Symbol.for('undici.globalDispatcher.1'));
+  return !/undici/i.test(String(fetch)) || (dispatcher !== undefined && dispatcher.constructor.name !== 'Agent');
+}
+
 /** Requests a URL, and follows its redirects. The body throws if it turns out to be incomplete. */
 export async function nodeDownload(first: URL): Promise<Download> {
-  if (!isHttp(first)) return fetchUrl(first);
+  if (!isHttp(first) || isFetchCustomized()) return fetchUrl(first);
   let url = first;
   for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
     const response = await request(url);

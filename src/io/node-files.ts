@@ -1,42 +1,14 @@
 // Opens a path in Node as sources of bytes. The path can be a file, a pipe, a folder of part files, or a glob.
 import { createReadStream, type Stats } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
-import { allocate, pluralize, printable, RFormulaError } from '../errors.js';
+import { allocate, pluralize } from '../errors.js';
 import { type ByteSource, type RandomAccess, sourceOfRandomAccess, sourceOfStream } from './bytes.js';
+import { fileError, throwFileError } from './file-error.js';
 import type { SourceFile } from './host.js';
 import { isGlob, type Listing, listFolder, listGlob } from './node-listing.js';
 import { quotePath } from './sources.js';
 
-/** Plain wording for the system's common error codes. */
-const REASONS: Record<string, string> = {
-  ENOENT: 'there is no such file or folder',
-  EACCES: 'permission is denied',
-  EISDIR: 'it is a folder',
-  ENOTDIR: 'a part of the path is not a folder',
-  ENOSPC: 'the disk is full',
-  EDQUOT: 'the disk quota is used up',
-  EFBIG: 'the file would be too large',
-  EROFS: 'the file system is read-only',
-};
 const MAX_READ_BYTES = 2 ** 30;
-
-type Action = 'read' | 'write' | `${'read' | 'write'} a temporary file in`;
-
-/** Wraps a system error in a BAD_FILE error that names the path. An RFormulaError is returned unchanged. */
-export function fileError(action: Action, path: string, cause: unknown): RFormulaError {
-  if (cause instanceof RFormulaError) return cause;
-  const { code = '', message } = cause as NodeJS.ErrnoException;
-  return new RFormulaError('BAD_FILE', `Cannot ${action} ${quotePath(path)}: ${REASONS[code] ?? printable(message)}.`, {
-    cause,
-  });
-}
-
-/** Returns a handler for a promise's `catch` that throws `fileError`. */
-export function throwFileError(action: Action, path: string): (cause: unknown) => never {
-  return (cause) => {
-    throw fileError(action, path, cause);
-  };
-}
 
 /** Lists the files that a path stands for. It reads none of their content yet. */
 export async function filesAtPath(path: string): Promise<SourceFile[]> {

@@ -5,8 +5,8 @@ import { basename, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { setOption } from '../advice.js';
 import { RFormulaError } from '../errors.js';
+import { fileError, throwFileError } from './file-error.js';
 import { withCleanUp } from './interrupts.js';
-import { fileError, throwFileError } from './node-files.js';
 import { followLinks, type OutputPath } from './output-path.js';
 import { quotePath } from './sources.js';
 

@@ -12,7 +12,7 @@ import { readdir, readFile } from 'node:fs/promises';
 import { join, relative } from 'node:path';
 import * as v from 'valibot';
 import { pluralize, printable, quote, RFormulaError } from '../errors.js';
-import { throwFileError } from '../io/node-files.js';
+import { throwFileError } from '../io/file-error.js';
 import { quotePath } from '../io/sources.js';
 import { readRows } from './data-row.js';
 import { PACKAGE } from './types.js';

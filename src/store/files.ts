@@ -4,8 +4,7 @@ import { readFile, stat } from 'node:fs/promises';
 import { BOOLEAN, checkOptions, checkValue, oneOf } from '../encode/option-rules.js';
 import { allocate, RFormulaError } from '../errors.js';
 import { damagedFileError, GZIP_SIGNATURE, startsWith } from '../io/bytes.js';
-import { throwFileError } from '../io/node-files.js';
-import { isGzipPath, writeAtomically } from '../io/node-output.js';
+import { throwFileError } from '../io/file-error.js';
 import { quotePath } from '../io/sources.js';
 import { TEXT } from '../ml/params.js';
 import type { StageClass } from '../ml/stage.js';
@@ -44,6 +43,7 @@ export async function save(stage: Stage, path: string, options?: SaveOptions): P
     return writeModelFolder(path, await sparkFiles(snapshot), options.overwrite ?? false);
   }
   const text = allocate('the model as JSON', () => `${JSON.stringify(stage.toJSON())}\n`);
+  const { isGzipPath, writeAtomically } = await import('../io/node-output.js');
   const bytes = isGzipPath(path) ? (await import('node:zlib')).gzipSync(text) : Buffer.from(text);
   await writeAtomically(path, options?.overwrite ?? false, ({ write }) => write(bytes));
 }

@@ -4,7 +4,7 @@ import { mkdir, readdir, readFile, realpath, stat, writeFile } from 'node:fs/pro
 import { dirname, join, resolve } from 'node:path';
 import * as v from 'valibot';
 import { RFormulaError } from '../errors.js';
-import { throwFileError } from '../io/node-files.js';
+import { throwFileError } from '../io/file-error.js';
 import { fileExistsError, temporaryPath, withTemporary } from '../io/node-output.js';
 import { followLinks } from '../io/output-path.js';
 import { quotePath } from '../io/sources.js';

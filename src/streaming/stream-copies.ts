@@ -1,7 +1,7 @@
 import { closeSync, fstatSync } from 'node:fs';
 import { sourceOfRandomAccess } from '../io/bytes.js';
+import { fileError } from '../io/file-error.js';
 import type { SourceFile } from '../io/host.js';
-import { fileError } from '../io/node-files.js';
 import { openUnnamedFile, writeFully } from '../io/node-output.js';
 import { LocalReader } from '../io/parts/local-reader.js';
 import { unlessAborted } from '../parallel/in-order.js';

@@ -3,7 +3,6 @@
 import { checkOptions, checkValue, FUNCTION, oneOf, rule, SIGNAL } from '../encode/option-rules.js';
 import type { BatchOptions } from '../encode/options.js';
 import { RFormulaError } from '../errors.js';
-import { checkWritable } from '../io/node-output.js';
 import { READ_RULES, type ReadOptions, type Source } from '../io/read-options.js';
 import { filesOfAll } from '../io/sources.js';
 import { MATRIX_FORMATS, TABLE_FORMATS } from '../io/write/format-names.js';
@@ -86,7 +85,7 @@ export async function transformFile(
     const message = `${format} holds only numbers, so it cannot keep columns. An npz file has each row's number in row_index.`;
     throw new RFormulaError('INVALID_PARAM', message);
   }
-  await checkWritable(output, overwrite);
+  await (await import('../io/node-output.js')).checkWritable(output, overwrite);
   const [{ filesToFile }, { nodeHost }] = await Promise.all([
     import('./files-to-file.js'),
     import('../io/node-host.js'),

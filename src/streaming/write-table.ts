@@ -2,7 +2,6 @@
 import type { Data } from '../columns/frame.js';
 import { toFrame } from '../columns/to-frame.js';
 import { checkOptions, checkValue } from '../encode/option-rules.js';
-import { checkWritable } from '../io/node-output.js';
 import { MATRIX_FORMATS } from '../io/write/format-names.js';
 import { TEXT } from '../ml/params.js';
 import { chosenFormat, type WriteOptions, writeRules } from './write-options.js';
@@ -28,7 +27,7 @@ export async function writeTable(data: Data, path: string, options: WriteOptions
   checkOptions(options, writeRules(MATRIX_FORMATS));
   const format = chosenFormat(path, options, MATRIX_FORMATS);
   const { overwrite = false } = options;
-  await checkWritable(path, overwrite);
+  await (await import('../io/node-output.js')).checkWritable(path, overwrite);
   const { tableToFile } = await import('./table-to-file.js');
   await tableToFile(frame, format, { path, overwrite });
 }

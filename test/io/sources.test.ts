@@ -4,7 +4,7 @@ import { createServer } from 'node:net';
 import { Readable } from 'node:stream';
 import { brotliCompressSync, gzipSync } from 'node:zlib';
 import { tableFromArrays, tableToIPC } from 'apache-arrow';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { readTable } from '../../src/io.js';
 
 const NUMBERS = Array.from({ length: 3000 }, (_, row) => row * 7919);
@@ -64,6 +64,12 @@ test.for(
 test('an error status, and a redirect to a file, are refused', async () => {
   await expect(readTable(await serve(sized(404, CSV)))).rejects.toThrow('the server answered 404');
   await expect(readTable(await serve(sized(302, '', 'Location: file:///data.csv')))).rejects.toThrow('redirects');
+});
+
+test("a program's own fetch, as for a proxy, makes the request", async () => {
+  vi.stubGlobal('fetch', async () => new Response(CSV));
+  onTestFinished(() => vi.unstubAllGlobals());
+  expect(await numbersIn(await serve(sized(404, '')))).toEqual(NUMBERS);
 });
 
 function* refilled(bytes) {

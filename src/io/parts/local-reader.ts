@@ -1,7 +1,7 @@
 // Synchronous reads from a local file, for the threads that decode parts.
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import type { LocalFile, RandomAccess } from '../bytes.js';
-import { fileError } from '../node-files.js';
+import { fileError } from '../file-error.js';
 
 const MAX_READ_BYTES = 2 ** 30;
 

@@ -2,7 +2,7 @@
 import { closeSync } from 'node:fs';
 import { roundUp } from '../../kernel/kernel.js';
 import { bytesIn } from '../bytes.js';
-import { fileError } from '../node-files.js';
+import { fileError } from '../file-error.js';
 import { openUnnamedFile, writeFully } from '../node-output.js';
 import type { Arena } from './arena.js';
 import { readFully } from './local-reader.js';
