@@ -87,6 +87,8 @@ await bundle(
     dir: inRoot('dist/bundles'),
     format: 'esm',
     codeSplitting: { groups: [{ name: 'base', test: /dist[\\/]io\.js$/ }] },
+    // With this, Node reads Arrow's many files while it compiles our large chunk, and not only afterwards.
+    banner: ({ isEntry }) => (isEntry ? 'import "apache-arrow/table";' : ''),
   },
   { external: [/^apache-arrow/, ...FOR_APP_BUNDLES], plugins: [nodeTables, keepModuleUrls('import.meta.url')] },
 );
