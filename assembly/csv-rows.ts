@@ -197,6 +197,7 @@ function scanPlainRow(start: usize, row: usize, width: i32): usize {
     for (; separators !== 0; separators &= separators - 1) {
       const stop = block + <usize>ctz(separators);
       let length = stop - start;
+      // Every cell but the last must end at a delimiter, and the last at a line end.
       if (length > <usize>MAX_CELL_BYTES || (byteAt(stop) === delimiter) === (cell === lastCell)) return STOP;
       // Spaces and tabs sort below the quote, so one comparison rules out all three at both ends of the cell.
       if (min(byteAt(start), byteAt(stop - 1)) <= QUOTE && length > 0) {

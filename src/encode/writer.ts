@@ -1,4 +1,5 @@
-// What the dense and sparse writers share. A writer copies the kernel's output, window by window, into one matrix.
+// What the dense and sparse writers share. The WebAssembly kernel holds only a limited range of the input's rows at a
+// time, called a window. A writer copies the kernel's output, window by window, into one matrix.
 import type { DenseMatrix, SparseMatrix } from '../columns/matrix.js';
 import type { Dtype, OutputWindow, SparseChunk } from '../kernel/output-window.js';
 import type { Plan } from '../plan/compile.js';
@@ -8,7 +9,7 @@ import type { ResultBuffers } from './buffers.js';
 export interface WriteJob {
   readonly plan: Plan;
   readonly dtype: Dtype;
-  /** The count of input rows. Under `skip` the result can have fewer. */
+  /** The count of input rows. With `handleInvalid: 'skip'` the result can have fewer. */
   readonly rows: number;
   readonly buffers: ResultBuffers;
 }

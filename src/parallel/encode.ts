@@ -1,4 +1,8 @@
 // The implementation of `WorkerPool.encodeBatches`, as a job for share-work.ts.
+//
+// The input is a series of frames (tables), and each is encoded in steps, one range of rows to one matrix. A step is
+// "shared" if it runs while the workers are in use, so that several are under way at once and each needs its own
+// memory. Otherwise the calling thread runs the steps one by one, and can write each into the same matrix.
 import type { Batches, Frame } from '../columns/frame.js';
 import type { Matrix } from '../columns/matrix.js';
 import { defaultBatchRows, streamBinder } from '../encode/batches.js';
@@ -14,7 +18,7 @@ import { type FrameJob, type FrameSteps, shareWork, type Workers } from './share
 
 /** The default batch size. Larger than without a pool, as each may cost two messages, but no slower to encode. */
 const BATCH_BYTES = 2 ** 21;
-/** The approximate time to send one of a model's levels to a worker. */
+/** The approximate time to send one level (a category that the model has learned) to a worker. */
 const MS_PER_LEVEL = 1e-4;
 
 type Remote = RemoteJob<PoolJobs, 'encode'>;
@@ -34,6 +38,7 @@ export function encodeOnWorkers(
 
 class SharedEncode implements FrameJob<'encode', Matrix> {
   private encoder!: Encoder;
+  /** Finds the model's input columns in each frame. */
   private binder: Binder | undefined;
   /** The matrix that the next unshared step overwrites. It may be the caller's, so it never goes to a worker. */
   private out: AnyEncodeOptions['out'];

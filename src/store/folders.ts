@@ -12,6 +12,7 @@ import { FORMAT_NAME } from '../ml/saved.js';
 import { readJsonPart } from '../spark/folder.js';
 import type { Files } from '../spark/stage-files.js';
 
+/** The subfolder that marks a saved model: Spark's, and SparkR's. */
 const METADATA = ['metadata', 'rMetadata'];
 /** The names that a saved model's folder may hold. A folder with any other has the user's own files in it. */
 const MODEL_PARTS = [...METADATA, 'data', 'stages', 'pipeline', 'pipelineModel', '.DS_Store'];

@@ -1,3 +1,7 @@
+// A large CSV file is parsed in blocks, before the types of its columns are known. So each block reads a column on a
+// guess, and keeps the values in the spill (temporary storage), to save parsing them again if the guess proves right.
+// This is the reader for a guess of numbers. The scanner gives every cell a class, such as int32, word or empty, and
+// the count of each class tells whether the guess held.
 import { nullsOf } from '../../columns/arrow-output.js';
 import * as layout from '../../kernel/csv-layout.js';
 import type { Arena } from '../parts/arena.js';
@@ -19,6 +23,7 @@ export class BlockNumberReader {
   private rows = 0;
   private decimal: DecimalMark = '.';
 
+  /** @param index is the column's position in the file. */
   constructor(private readonly index: number) {}
 
   /** Starts a new block, whose numbers are read with this decimal mark. */
@@ -32,16 +37,17 @@ export class BlockNumberReader {
   add(split: Split): ClassifiedCells {
     const { scanner } = split;
     const { index, decimal } = this;
-    const point = decimal === '.' ? scanner.classifyAsNumbers(index) : undefined;
-    const { values, unrounded: hard } = point ?? {
+    // With a decimal point, one pass both classifies and reads. With a comma, any cell may be left unrounded.
+    const classified = decimal === '.' ? scanner.classifyAsNumbers(index) : undefined;
+    const { values, unrounded } = classified ?? {
       values: scanner.readNumbers(index, decimal).values,
       unrounded: scanner.rows,
     };
-    const cells = cellsOfSplit(split, index, point);
+    const cells = cellsOfSplit(split, index, classified);
     const first = this.extend(scanner.rows);
     this.values.set(values, first);
     this.classes.set(cells.classes, first);
-    for (let row = 0; hard > 0 && row < values.length; row++) {
+    for (let row = 0; unrounded > 0 && row < values.length; row++) {
       // The kernel writes NaN for the few numbers that it cannot round. A digit tells them from the word NaN.
       if (Number.isNaN(values[row]) && /\d/.test(cells.textAt(row)))
         this.values[first + row] = Number(withoutSeparators(cells.textAt(row), decimal));
@@ -60,11 +66,16 @@ export class BlockNumberReader {
     const isNarrow = TYPES_BY_WIDTH.indexOf(holds) <= TYPES_BY_WIDTH.indexOf('int32');
     const integers = isNarrow ? arena.take(Int32Array, this.rows) : undefined;
     integers?.set(values);
-    const marked = [layout.CLASS_POINT, layout.CLASS_COMMA, layout.CLASS_AMBIGUOUS_POINT, layout.CLASS_AMBIGUOUS_COMMA];
+    const withMark = [
+      layout.CLASS_POINT,
+      layout.CLASS_COMMA,
+      layout.CLASS_AMBIGUOUS_POINT,
+      layout.CLASS_AMBIGUOUS_COMMA,
+    ];
     return {
       spilled: spillValues(spill, integers ?? values, missing > 0 ? this.missingNumbers() : NO_NULLS),
       holds,
-      decimal: count(...marked) > 0 ? decimal : undefined,
+      decimal: count(...withMark) > 0 ? decimal : undefined,
     };
   }
 
@@ -81,6 +92,7 @@ export class BlockNumberReader {
     return first;
   }
 
+  /** The narrowest type that holds every cell of the block. */
   private narrowestType(counts: Float64Array, values: Float64Array): (typeof TYPES_BY_WIDTH)[number] {
     if (counts[layout.CLASS_EMPTY] === this.rows) return 'empty';
     let others = this.rows - countOfClasses(counts, layout.CLASS_EMPTY, layout.CLASS_ERROR);
@@ -96,6 +108,7 @@ export class BlockNumberReader {
     return 'double';
   }
 
+  /** Marks the cells that are empty, a word such as NA, or a spreadsheet's error such as #DIV/0!. */
   private missingNumbers(): Nulls {
     const { classes } = this;
     return nullsOf(this.rows, (row) => {

@@ -1,5 +1,7 @@
 // A block of CSV is parsed before the types of its columns are known, so each column is read on a guess: as numbers or
-// as text. This file makes the guess, and later checks whether the spilled values agree with the column's final type.
+// as text. Its values are then spilled (put in temporary storage). This file makes the guess from the counts of the
+// cells' classes, such as int32 or word, and later checks whether the spilled values agree with the column's final
+// type.
 import { type Field, type Int, Type } from '../../columns/arrow.js';
 import * as layout from '../../kernel/csv-layout.js';
 import { isKeptName } from '../kept-names.js';
@@ -25,7 +27,10 @@ export interface GuessedColumn {
   /** The settings that the block was read with. Each is set only if some cell depends on it. */
   readonly decimal?: DecimalMark;
   readonly hasBareNulls?: boolean;
-  /** Whether error cells of a text column were read as missing, which is wrong for a kept one. */
+  /**
+   * Whether cells such as #DIV/0! in a text column were read as missing. That is wrong if the column is copied to the
+   * output.
+   */
   readonly hasErrors?: boolean;
 }
 

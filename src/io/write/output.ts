@@ -16,7 +16,10 @@ export interface OutputShape {
   readonly vectors: VectorShape | undefined;
   /** Upper bounds on the size of the matrix, if they are known before it is built. */
   readonly limits?: { readonly rows: number; readonly valuesPerRow: number };
-  /** Whether times keep a unit that Parquet lacks, so that a table reads back here with the types that it had. */
+  /**
+   * Set to store times in their own unit even if Parquet has no type for it, so that they read back here unchanged.
+   * Otherwise they are converted to a unit that Parquet has.
+   */
   readonly keepsUnits?: boolean;
   /** Schema-level metadata, for Arrow and Parquet. */
   readonly metadata?: ReadonlyMap<string, string>;
@@ -74,7 +77,10 @@ export interface OutputFormat {
   readonly isBinary: boolean;
   /** The matrix layout that the format requires. Undefined if it accepts both. */
   readonly layout?: 'dense' | 'csr';
-  /** Set if an encoded batch is the matrix's own arrays. Encoding directly into the arena then saves a copy. */
+  /**
+   * Set if an encoded batch is the matrix's own arrays. The matrix is then built directly in the memory that is handed
+   * to the writing thread, which saves a copy.
+   */
   readonly isMatrix?: true;
   /** The target size of the values in one batch, in bytes. */
   readonly batchBytes: number;

@@ -4,12 +4,12 @@ import { columnForEach, defineFeature } from './define-feature.js';
 import { checkType, type Input } from './input.js';
 import { numberOutput, type Output, vectorOutput } from './output.js';
 import type { Rows } from './rows.js';
-import { doubles, eachToOne } from './saved-values.js';
+import { doubles, oneOutputPerInput } from './saved-values.js';
 import { listsText } from './summary-text.js';
 import { startOf, toDense, withValues } from './values.js';
 
 export const binarizer = defineFeature('Binarizer', {
-  params: () => ({ ...eachToOne(), thresholds: doubles(), keepsNull: v.boolean() }),
+  params: () => ({ ...oneOutputPerInput(), thresholds: doubles(), keepsNull: v.boolean() }),
   // Spark 4 gives 0 for a null.
   versionParams: (folder) => ({ keepsNull: folder.isOlderThan(4, 0) }),
   create: (params, _, kind) => ({

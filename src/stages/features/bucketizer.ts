@@ -6,12 +6,12 @@ import { checkSaved, columnForEach, defineFeature } from './define-feature.js';
 import { checkType, type Input } from './input.js';
 import { numberOutput } from './output.js';
 import type { Rows } from './rows.js';
-import { doubles, eachToOne, handleInvalid } from './saved-values.js';
+import { doubles, handleInvalid, oneOutputPerInput } from './saved-values.js';
 import { listsText } from './summary-text.js';
 import type { Numbers } from './values.js';
 
 export const bucketizer = defineFeature('Bucketizer', {
-  params: () => ({ ...eachToOne(), splitsArray: v.array(doubles()), handleInvalid: handleInvalid() }),
+  params: () => ({ ...oneOutputPerInput(), splitsArray: v.array(doubles()), handleInvalid: handleInvalid() }),
   create(params, _, kind) {
     const { inputCols, outputCols, splitsArray, handleInvalid: mode } = params;
     const ascend = (splits: number[]): boolean =>
@@ -58,7 +58,7 @@ function toBuckets(rows: Rows, input: Input, splits: Float64Array, keeps: boolea
       const problem = `${value} in column ${quote(input.name)} is outside the splits, from ${splits[0]} to ${splits.at(-1)}`;
       throw rows.error('UNSEEN_LEVEL', input, row, problem);
     } else if (keeps) buckets[row] = splits.length - 1;
-    else throw rows.error('MISSING_VALUE', input, row, `column ${quote(input.name)} is NaN`, true);
+    else throw rows.error('MISSING_VALUE', input, row, `column ${quote(input.name)} is NaN`, { canSkip: true });
   }
   return { values: buckets, missing };
 }

@@ -1,4 +1,6 @@
-// Makes the definition of a feature stage from the little that differs between them.
+// A feature stage is a Spark ML transformer that derives columns from others, such as a StringIndexerModel. All of them
+// are restored from JSON, read from Spark's folders and summarized alike. `defineFeature` implements that once, so each
+// stage supplies only the schemas of what it saves and a `create` function.
 import * as v from 'valibot';
 import { printable, quote } from '../../errors.js';
 import type { ColumnUse, InputColumn, OutputColumn } from '../../ml/column-use.js';
@@ -19,14 +21,20 @@ interface FeatureParts<Params extends v.ObjectEntries, Learned extends v.ObjectE
   data?(): Learned;
   /** Reads what the stage has learned from Spark's folder, where that is not just the columns that `data` lists. */
   readData?(folder: SparkFolder, params: Record<string, unknown>): Promise<object>;
-  /** It may throw `damagedModelError`, if the parts do not fit together. */
+  /** Builds the stage's behaviour. It throws `damagedModelError` if the params and the data contradict each other. */
   create(params: Parsed<Params>, data: Parsed<Learned>, kind: string): Feature;
 }
 
-/** For each param of several columns, the one that Spark has for a single column. We keep only the first. */
+/**
+ * Spark has two forms of these params: a list for several columns, and one value for a single column. This maps the
+ * list's name to the other's. We always store the list.
+ */
 const SINGLE_FORMS = { inputCols: 'inputCol', outputCols: 'outputCol', splitsArray: 'splits', thresholds: 'threshold' };
 
-/** @param kind is the name of Spark's class. */
+/**
+ * Returns the definition by which a feature stage is loaded and summarized.
+ * @param kind is the name of Spark's class.
+ */
 export function defineFeature<Kind extends string, Params extends v.ObjectEntries, Learned extends v.ObjectEntries>(
   kind: Kind,
   parts: FeatureParts<Params, Learned>,
@@ -67,6 +75,7 @@ export function defineFeature<Kind extends string, Params extends v.ObjectEntrie
   };
 }
 
+/** Reads the named params from Spark's folder, and turns each single-column form into its list. */
 function readParams(folder: SparkFolder, names: readonly string[]): Record<string, unknown> {
   const params = folder.pick(names);
   if (!names.includes('outputCols')) return params;
@@ -98,7 +107,9 @@ export function cellForCell(params: { inputCol: string; outputCol: string }, siz
   };
 }
 
-/** The columns of a stage that makes one from each input. It also checks that each of `lists` has an item for each. */
+/**
+ * The columns of a stage that makes one output from each input. Throws unless each of `lists` has an item per input.
+ */
 export function columnForEach(
   { inputCols, outputCols }: { inputCols: readonly string[]; outputCols: readonly string[] },
   type: InputColumn['type'],

@@ -28,7 +28,10 @@ import { toSavedValue } from './saved-values.js';
 import { SingleRow, UNPLANNED_CELL } from './single-row.js';
 import { TableRows } from './table-rows.js';
 
-/** @internal */
+/**
+ * The behaviour of one kind of feature stage: the columns that it reads and adds, and how it computes them.
+ * @internal
+ */
 export interface Feature extends ColumnUse {
   /** Checks the inputs, which are those of `reads`, and says what to do. An optional one that is absent is undefined. */
   plan(inputs: readonly Input[]): FeaturePlan;
@@ -42,7 +45,10 @@ export interface Feature extends ColumnUse {
   readonly editsInputs?: boolean;
 }
 
-/** @internal */
+/**
+ * What a stage will do with inputs of known types and sizes.
+ * @internal
+ */
 export interface FeaturePlan {
   /** Runs first. It may skip or refuse rows. */
   check?(rows: Rows): void;
@@ -72,7 +78,10 @@ export class FeatureModel<Kind extends string> {
   readonly #create: (settings: FeatureSettings) => Feature;
   readonly #feature: Feature;
   #last: Planned | undefined;
-  /** What single rows use, as long as they come with the same `sample`. */
+  /**
+   * The plan for `transformRow`. It holds for as long as rows come with the same `sample`, a table that shows their
+   * types.
+   */
   #forRows: (Planned & { readonly sample: ArrowFrame; readonly rows: SingleRow }) | undefined;
 
   /** @internal */

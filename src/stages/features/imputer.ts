@@ -6,12 +6,12 @@ import { checkType, type Input } from './input.js';
 import { holdsIntegers, numberTypes } from './number-types.js';
 import { numberOutput } from './output.js';
 import type { Rows } from './rows.js';
-import { double, doubles, eachToOne, texts } from './saved-values.js';
+import { double, doubles, oneOutputPerInput, texts } from './saved-values.js';
 import { listsText } from './summary-text.js';
 import type { Numbers } from './values.js';
 
 export const imputer = defineFeature('ImputerModel', {
-  params: () => ({ ...eachToOne(), missingValue: double(), ...numberTypes() }),
+  params: () => ({ ...oneOutputPerInput(), missingValue: double(), ...numberTypes() }),
   data: () => ({ surrogates: doubles() }),
   async readData(folder, { inputCols }) {
     if (!v.is(texts(), inputCols)) throw folder.damagedError('its inputCols are no names');

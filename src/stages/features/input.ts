@@ -12,7 +12,7 @@ import { statedVectorSize } from '../../ml/vector-size.js';
 export interface Input extends ColumnInfo {
   /** Whether the column is of Spark's vector struct, whose rows may leave zeros out. */
   readonly isSparse: boolean;
-  /** Where numbers are from, if that cannot tell integers from doubles. */
+  /** Set if the numbers came from JavaScript values or a text file, which do not tell integers from doubles. */
   readonly untyped?: 'javascript' | 'text';
 }
 
@@ -46,7 +46,7 @@ export function isSameInput(a: Input | undefined, b: Input | undefined): boolean
   return keys.every((key) => a?.[key] === b?.[key]);
 }
 
-/** Throws unless the column has one of these types. One with only missing values has any. */
+/** Throws unless the column has one of these types. A column with only missing values always passes. */
 export function checkType(kind: string, { name, type, holds }: Input, types: readonly string[]): void {
   if (type === 'null' || types.includes(type)) return;
   const message = `Column ${quote(name)} holds ${holds}, but the ${kind} needs ${types.map((each) => `${each}s`).join(' or ')}.`;
@@ -60,7 +60,9 @@ export function checkSize(kind: string, { name, size }: Input, fitted: number): 
   throw new RFormulaError('VECTOR_LENGTH', message, { column: name });
 }
 
-/** A little metadata can claim any size, and each cell then takes memory. */
+/**
+ * The most cells whose attributes are listed. A few bytes of metadata can claim any size, and each cell takes memory.
+ */
 const MAX_LISTED_CELLS = 2 ** 25;
 
 /** The attribute of each cell of a vector, or undefined if the metadata has only its size, or nothing. */
@@ -89,9 +91,10 @@ export function scalarAttribute(input: Input): Attribute {
 export const NUMERIC: Attribute = { type: 'numeric' };
 
 /**
- * Whether dense vectors stand for rows of which Spark stores some as sparse. Its assembler, and so its formula, picks the
- * smaller form for each row, and names the cells. That changes results, as some stages pass over a zero that is not stored.
+ * Whether a column of dense vectors would have some sparse rows in Spark. That is so if it came from a VectorAssembler
+ * or an RFormula, which pick the smaller form for each row; metadata that lists the cells is the sign of those. It
+ * changes results, since some stages leave alone a zero that is not stored.
  */
-export function isCompressedInSpark({ isSparse, mlAttr }: Input): boolean {
+export function mayBeSparseInSpark({ isSparse, mlAttr }: Input): boolean {
   return !isSparse && mlAttr !== undefined && mlAttr.includes('"attrs"');
 }

@@ -7,7 +7,7 @@ import { columnForEach, defineFeature } from './define-feature.js';
 import { checkType, type Input, scalarAttribute } from './input.js';
 import { MAX_DESCRIBED_CELLS, vectorOutput } from './output.js';
 import type { Rows } from './rows.js';
-import { eachToOne } from './saved-values.js';
+import { oneOutputPerInput } from './saved-values.js';
 import { listsText } from './summary-text.js';
 import { SparseBuilder, type Vectors } from './values.js';
 
@@ -15,7 +15,7 @@ import { SparseBuilder, type Vectors } from './values.js';
 const INVALID_CELL = 'invalidValues';
 
 export const oneHotEncoder = defineFeature('OneHotEncoderModel', {
-  params: () => ({ ...eachToOne(), handleInvalid: v.picklist(['error', 'keep']), dropLast: v.boolean() }),
+  params: () => ({ ...oneOutputPerInput(), handleInvalid: v.picklist(['error', 'keep']), dropLast: v.boolean() }),
   data: () => ({ categorySizes: v.array(v.pipe(countSchema, v.minValue(1))) }),
   create: (params, { categorySizes }, kind) => ({
     ...columnForEach(params, 'number', 'features', categorySizes),

@@ -47,11 +47,15 @@ interface VectorOutput {
 /** The metadata of a wider vector describes only its nominal cells, since the names would outweigh the data. */
 export const MAX_DESCRIBED_CELLS = 100_000;
 
+/** An output column of doubles. `attribute` becomes its Spark metadata. */
 export function numberOutput(name: string, attribute: Attribute | undefined, compute: NumberOutput['compute']): Output {
   return { type: 'number', name, mlAttr: attribute && JSON.stringify(attribute), compute };
 }
 
-/** @param shape has in `cells` the attribute of each cell, in order, if they are known. It may leave holes. */
+/**
+ * An output column of vectors.
+ * @param shape has in `cells` the attribute of each cell, in order, if they are known. It may leave holes.
+ */
 export function vectorOutput(
   name: string,
   shape: { size: number; isSparse: boolean; cells?: readonly Attribute[] },

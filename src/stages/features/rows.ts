@@ -4,11 +4,14 @@ import { optionName } from '../../advice.js';
 import { cellError } from '../../columns/column.js';
 import type { CodeCache } from '../../encode/code-cache.js';
 import { quote, type RFormulaError, type RFormulaErrorCode } from '../../errors.js';
-import { type Input, isCompressedInSpark } from './input.js';
+import { type Input, mayBeSparseInSpark } from './input.js';
 import type { LevelFinder } from './level-finder.js';
 import { compressed, type Memory, type Numbers, type Vectors } from './values.js';
 
-/** The arrays that it returns may be the user's own, so a stage never changes them. */
+/**
+ * Reads a stage's input columns, and allocates its results. An array that it reads may be the user's own, so a stage
+ * never changes one.
+ */
 export abstract class Rows implements Memory {
   /** Holds 1 for each row that the stage has dropped. It is undefined while there is none. */
   skipped: Uint8Array | undefined;
@@ -44,7 +47,7 @@ export abstract class Rows implements Memory {
   /** Like `vectors`, but a row stores a zero only where Spark's does. They are sparse if `storesAsSparse(input)`. */
   storedVectors(input: Input, size: number): Vectors {
     const vectors = this.vectors(input, size);
-    return isCompressedInSpark(input) ? compressed(this, this.count, vectors) : vectors;
+    return mayBeSparseInSpark(input) ? compressed(this, this.count, vectors) : vectors;
   }
 
   /** Throws on the first value that is null. */
@@ -63,7 +66,7 @@ export abstract class Rows implements Memory {
    * The error for a cell that the stage cannot take.
    * @param canSkip says whether the stage drops such a row under `handleInvalid: 'skip'`.
    */
-  error(code: RFormulaErrorCode, input: Input, row: number, problem: string, canSkip = false): RFormulaError {
+  error(code: RFormulaErrorCode, input: Input, row: number, problem: string, { canSkip = false } = {}): RFormulaError {
     const advice = canSkip ? `, or set ${optionName('handleInvalid')} to "skip"` : '';
     const message = `${problem}, which the ${this.kind} cannot take.\nMend or drop such rows${advice}.`;
     return cellError(code, { column: input.name, firstRow: 0 }, row, message);
@@ -71,4 +74,4 @@ export abstract class Rows implements Memory {
 }
 
 /** Whether `storedVectors` gives sparse vectors. */
-export const storesAsSparse = (input: Input): boolean => input.isSparse || isCompressedInSpark(input);
+export const storesAsSparse = (input: Input): boolean => input.isSparse || mayBeSparseInSpark(input);

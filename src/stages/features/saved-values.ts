@@ -45,4 +45,4 @@ export const oneToOne = () => ({ inputCol: v.string(), outputCol: v.string() });
 /** The params of a stage that makes one column from several. */
 export const manyToOne = () => ({ inputCols: v.pipe(v.array(v.string()), v.nonEmpty()), outputCol: v.string() });
 /** The params of a stage that makes a column from each of several. */
-export const eachToOne = () => ({ inputCols: texts(), outputCols: texts() });
+export const oneOutputPerInput = () => ({ inputCols: texts(), outputCols: texts() });

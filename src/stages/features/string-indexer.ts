@@ -9,12 +9,12 @@ import { checkType, type Input, scalarAttribute } from './input.js';
 import { LevelFinder } from './level-finder.js';
 import { numberOutput } from './output.js';
 import type { Rows } from './rows.js';
-import { eachToOne, handleInvalid, oneToOne, texts } from './saved-values.js';
+import { handleInvalid, oneOutputPerInput, oneToOne, texts } from './saved-values.js';
 import { listsText, listText } from './summary-text.js';
 import type { Numbers } from './values.js';
 
 export const stringIndexer = defineFeature('StringIndexerModel', {
-  params: () => ({ ...eachToOne(), handleInvalid: handleInvalid() }),
+  params: () => ({ ...oneOutputPerInput(), handleInvalid: handleInvalid() }),
   data: () => ({ labelsArray: v.array(texts()) }),
   create(params, { labelsArray }, kind) {
     const { inputCols, outputCols, handleInvalid: mode } = params;
@@ -51,21 +51,29 @@ export const stringIndexer = defineFeature('StringIndexerModel', {
   },
 });
 
-/** Spark keeps only the text of a label. One such as "1" or "1.0" may have been a number, which another stage may need. */
+/**
+ * Whether the labels could have come from a column of numbers, as "1" or "1.0" could. Spark saves only their text. Such
+ * a column is not asked for as strings, since another stage may need its numbers.
+ */
 const mayBeNumbers = (labels: readonly string[]): boolean =>
   labels.every((text) => text === String(Number(text)) || text === javaText(Number(text)));
 
+/**
+ * Turns the result of looking each value up into the output. A code is a label's index, or negative for a missing or
+ * unseen value, which `mode` decides about.
+ */
 function toIndices(rows: Rows, input: Input, codes: Int32Array, numLabels: number, mode: HandleInvalid): Numbers {
   const values = rows.doubles(rows.count);
+  const advice = { canSkip: true };
   for (let row = 0; row < values.length; row++) {
     if (codes[row] >= 0) values[row] = codes[row];
     else if (mode === 'keep') values[row] = numLabels;
     else if (mode === 'skip') rows.skip(row);
     else if (codes[row] === CODE_NULL)
-      throw rows.error('MISSING_VALUE', input, row, `column ${quote(input.name)} has no value`, true);
+      throw rows.error('MISSING_VALUE', input, row, `column ${quote(input.name)} has no value`, advice);
     else {
       const problem = `column ${quote(input.name)} has the unseen value ${quote(rows.valueAt(input, row))}`;
-      throw rows.error('UNSEEN_LEVEL', input, row, problem, true);
+      throw rows.error('UNSEEN_LEVEL', input, row, problem, advice);
     }
   }
   return { values };
@@ -93,6 +101,7 @@ export const indexToString = defineFeature('IndexToString', {
   }),
 });
 
+/** Reads a column of indices, truncated as in Spark, and throws on one that has no label. */
 function labelIndices(rows: Rows, input: Input, numLabels: number): Numbers {
   const { values: given, missing } = rows.numbers(input);
   const values = rows.doubles(rows.count);

@@ -67,7 +67,7 @@ function readPart(rows: Rows, input: Input, mode: HandleInvalid): Vectors {
     if (missing ? !missing[row] : !Number.isNaN(values[row])) continue;
     if (mode === 'error') {
       const problem = `column ${quote(input.name)} ${Number.isNaN(rows.valueAt(input, row)) ? 'is NaN' : 'has no value'}`;
-      throw rows.error('MISSING_VALUE', input, row, problem, true);
+      throw rows.error('MISSING_VALUE', input, row, problem, { canSkip: true });
     }
     rows.skip(row);
   }
@@ -135,10 +135,12 @@ export const vectorSizeHint = defineFeature('VectorSizeHint', {
           if (sizes[row] === size) continue;
           if (mode === 'skip') rows.skip(row);
           else if (sizes[row] === NULL_VECTOR)
-            throw rows.error('MISSING_VALUE', input, row, `column ${quote(input.name)} has no value`, true);
+            throw rows.error('MISSING_VALUE', input, row, `column ${quote(input.name)} has no value`, {
+              canSkip: true,
+            });
           else {
             const problem = `the vector in column ${quote(input.name)} has length ${formatCount(sizes[row])} and not ${formatCount(size)}`;
-            throw rows.error('VECTOR_LENGTH', input, row, problem, true);
+            throw rows.error('VECTOR_LENGTH', input, row, problem, { canSkip: true });
           }
         }
       };

@@ -109,7 +109,7 @@ function indexCells(
       else if (mode === 'skip') rows.skip(row);
       else {
         const problem = `cell ${cell} of column ${quote(input.name)} has the unseen value ${value}`;
-        throw rows.error('UNSEEN_LEVEL', input, row, problem, true);
+        throw rows.error('UNSEEN_LEVEL', input, row, problem, { canSkip: true });
       }
     }
   }

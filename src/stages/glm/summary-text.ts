@@ -20,7 +20,10 @@ const STARS = [
 ] as const;
 const LEGEND = 'Signif. codes:  0 ‘***’ 0.001 ‘**’ 0.01 ‘*’ 0.05 ‘.’ 0.1 ‘ ’ 1';
 
-/** @param vcov names the kind of standard errors. */
+/**
+ * The text that R's `summary` prints for the model.
+ * @param vcov names the kind of standard errors.
+ */
 export function summaryText({ settings, estimates }: Fit, summary: GlmSummary, vcov: string): string {
   const { residualQuartiles } = estimates;
   const showsQuartiles = residualQuartiles && summary.dfResidual >= MIN_QUARTILE_DF;
@@ -68,33 +71,37 @@ function quartileLines(quartiles: readonly number[]): string[] {
   return [cells.slice(0, names.length).join(' '), cells.slice(names.length).join(' ')];
 }
 
-/** R's `printCoefmat`. */
+/**
+ * The table of coefficients, as R's `printCoefmat` prints it. A coefficient is aliased if its column is a combination
+ * of others. It then has no estimate, and its row shows NA.
+ */
 function coefficientLines(all: readonly Coefficient[], test: 't' | 'z'): string[] {
   if (all.length === 0) return ['No Coefficients'];
-  const known = all.filter(({ estimate }) => estimate !== null);
-  const valuesOf = (key: Exclude<keyof Coefficient, 'name'>): number[] => known.map((row) => row[key] as number);
-  const sizes = [...valuesOf('estimate'), ...valuesOf('stdError')];
-  const smallest = sizes.reduce(
+  const estimated = all.filter(({ estimate }) => estimate !== null);
+  const valuesOf = (key: Exclude<keyof Coefficient, 'name'>): number[] => estimated.map((row) => row[key] as number);
+  // R gives these two columns the same decimals: enough for the smallest non-zero number to show `DIGITS` digits.
+  const estimatesAndErrors = [...valuesOf('estimate'), ...valuesOf('stdError')];
+  const smallest = estimatesAndErrors.reduce(
     (least, value) => (value && Math.abs(value) < least ? Math.abs(value) : least),
     Infinity,
   );
   const decimals = Math.max(DIGITS - 1 - Math.floor(Math.log10(smallest)), 1);
-  const sizeTexts = formatNumbers(
-    sizes.map((value) => roundTo(value, decimals)),
+  const texts = formatNumbers(
+    estimatesAndErrors.map((value) => roundTo(value, decimals)),
     DIGITS,
   );
   const pValues = valuesOf('pValue');
   const stars = pValues.map((p) => STARS.find(([limit]) => p <= limit)?.[1] ?? '');
-  const column = (head: string, texts: readonly string[], ifAliased = 'NA'): string[] => {
+  const column = (head: string, cells: readonly string[], ifAliased = 'NA'): string[] => {
     let next = 0;
-    return [head, ...all.map(({ estimate }) => (estimate === null ? ifAliased : texts[next++]))];
+    return [head, ...all.map(({ estimate }) => (estimate === null ? ifAliased : cells[next++]))];
   };
   const names = ['', ...all.map(({ name }) => printable(name))];
   const nameWidth = names.reduce((widest, name) => Math.max(widest, displayWidth(name)), 0);
   const columns = [
     names.map((name) => name + ' '.repeat(nameWidth - displayWidth(name))),
-    padded(column('Estimate', sizeTexts.slice(0, known.length))),
-    padded(column('Std. Error', sizeTexts.slice(known.length))),
+    padded(column('Estimate', texts.slice(0, estimated.length))),
+    padded(column('Std. Error', texts.slice(estimated.length))),
     padded(
       column(
         `${test} value`,
@@ -107,7 +114,7 @@ function coefficientLines(all: readonly Coefficient[], test: 't' | 'z'): string[
     padded(column(`Pr(>|${test}|)`, formatPValues(pValues, TEST_DIGITS))),
     column('', stars, ''),
   ];
-  const aliased = all.length - known.length;
+  const aliased = all.length - estimated.length;
   return [
     `Coefficients:${aliased > 0 ? ` (${aliased} not defined because of singularities)` : ''}`,
     ...names.map((_, row) => columns.map((cells) => cells[row]).join(' ')),
