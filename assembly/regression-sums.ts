@@ -1,6 +1,6 @@
 // Adds a tile's rows to the sums from which a regression is solved. regression-tile.ts describes the tile. Each sum is
 // an array of doubles with `size` entries, or a square of them: one for each feature, and one for the working response.
-import { BLOCK_COLUMNS, GROUP_COLUMNS } from '../src/kernel/regression-layout';
+import { GROUP_COLUMNS } from '../src/kernel/regression-layout';
 import { addProduct, sumLanes } from './lanes';
 import { F64, getF64, getI32, I32, setF64, setI32, V128 } from './memory';
 import {
@@ -34,8 +34,8 @@ export function addResponseProducts(rows: i32, sparseCount: i32, sums: usize): v
 export function addCrossProducts(rows: i32, sparseCount: i32, size: i32, square: usize, mixed: usize): void {
   // The loops take two rows at a time, so an odd row is paired with one of zeros.
   for (let index = 0; index <= denseCount; index++) setF64(denseAt(index), rows, 0);
-  for (let first = 0; first <= denseCount; first += BLOCK_COLUMNS)
-    for (let second = 0; second <= first; second += BLOCK_COLUMNS) addBlock(first, second, rows, size, square);
+  for (let group = 0; group <= denseCount; group += GROUP_COLUMNS)
+    for (let pair = group; pair <= denseCount; pair += 2) addBlock(pair, group, rows, size, square);
   for (let term = 0; term < sparseCount; term++) {
     setF64(sparseAt(term), rows, 0);
     setI32(sparseColumnsAt(term), rows, 0);
@@ -46,48 +46,58 @@ export function addCrossProducts(rows: i32, sparseCount: i32, size: i32, square:
   }
 }
 
-/** Adds the products of three dense columns with three others. The nine sums stay in registers. */
-function addBlock(first: i32, second: i32, rows: i32, size: i32, square: usize): void {
+/**
+ * Adds the products of a pair of dense columns with a group of four. Eight sums and their six operands just fit the
+ * registers. With three columns by three, one sum went to the stack, and the loop took twice as long.
+ */
+function addBlock(pair: i32, group: i32, rows: i32, size: i32, square: usize): void {
   let sum00 = f64x2.splat(0);
   let sum01 = sum00;
   let sum02 = sum00;
+  let sum03 = sum00;
   let sum10 = sum00;
   let sum11 = sum00;
   let sum12 = sum00;
-  let sum20 = sum00;
-  let sum21 = sum00;
-  let sum22 = sum00;
-  let left = denseAt(first);
-  let right = denseAt(second);
+  let sum13 = sum00;
+  let left = denseAt(pair);
+  let right = denseAt(group);
   for (const end = left + <usize>rows * F64; left < end; left += V128, right += V128) {
-    const right0 = v128.load(right);
-    const right1 = v128.load(right, COLUMN_BYTES);
-    const right2 = v128.load(right, 2 * COLUMN_BYTES);
     const left0 = v128.load(left);
-    sum00 = addProduct(sum00, left0, right0);
-    sum01 = addProduct(sum01, left0, right1);
-    sum02 = addProduct(sum02, left0, right2);
     const left1 = v128.load(left, COLUMN_BYTES);
+    const right0 = v128.load(right);
+    sum00 = addProduct(sum00, left0, right0);
     sum10 = addProduct(sum10, left1, right0);
+    const right1 = v128.load(right, COLUMN_BYTES);
+    sum01 = addProduct(sum01, left0, right1);
     sum11 = addProduct(sum11, left1, right1);
+    const right2 = v128.load(right, 2 * COLUMN_BYTES);
+    sum02 = addProduct(sum02, left0, right2);
     sum12 = addProduct(sum12, left1, right2);
-    const left2 = v128.load(left, 2 * COLUMN_BYTES);
-    sum20 = addProduct(sum20, left2, right0);
-    sum21 = addProduct(sum21, left2, right1);
-    sum22 = addProduct(sum22, left2, right2);
+    const right3 = v128.load(right, 3 * COLUMN_BYTES);
+    sum03 = addProduct(sum03, left0, right3);
+    sum13 = addProduct(sum13, left1, right3);
   }
-  addBlockRow(first, second, sum00, sum01, sum02, size, square);
-  addBlockRow(first + 1, second, sum10, sum11, sum12, size, square);
-  addBlockRow(first + 2, second, sum20, sum21, sum22, size, square);
+  addBlockRow(pair, group, sum00, sum01, sum02, sum03, size, square);
+  addBlockRow(pair + 1, group, sum10, sum11, sum12, sum13, size, square);
 }
 
-/** Stores one column's sums with three others. A block on the diagonal has each pair twice, and one is left out. */
-function addBlockRow(index: i32, second: i32, sum0: v128, sum1: v128, sum2: v128, size: i32, square: usize): void {
+/** Stores one column's sums with a group. It leaves out those with later columns, which store that sum themselves. */
+function addBlockRow(
+  index: i32,
+  group: i32,
+  sum0: v128,
+  sum1: v128,
+  sum2: v128,
+  sum3: v128,
+  size: i32,
+  square: usize,
+): void {
   if (index > denseCount) return;
   const start = denseColumn(index) * size;
-  addAt(square, start + denseColumn(second), sumLanes(sum0));
-  if (second + 1 <= index) addAt(square, start + denseColumn(second + 1), sumLanes(sum1));
-  if (second + 2 <= index) addAt(square, start + denseColumn(second + 2), sumLanes(sum2));
+  addAt(square, start + denseColumn(group), sumLanes(sum0));
+  if (group + 1 <= index) addAt(square, start + denseColumn(group + 1), sumLanes(sum1));
+  if (group + 2 <= index) addAt(square, start + denseColumn(group + 2), sumLanes(sum2));
+  if (group + 3 <= index) addAt(square, start + denseColumn(group + 3), sumLanes(sum3));
 }
 
 /** Adds the products of a sparse term with four dense columns, whose four sums lie side by side for each column. */

@@ -4,9 +4,7 @@
 export const TILE_ROWS = 256;
 /** How many rows apart neighbouring columns of a tile start. The extra rows keep them out of one cache set. */
 export const TILE_STRIDE = 264;
-/** Dense columns are multiplied with each other in square blocks of this many. */
-export const BLOCK_COLUMNS = 3;
-/** They are multiplied with a sparse term in groups of this many. Columns of zeros fill up the last block or group. */
+/** Dense columns are multiplied in groups of this many. Columns of zeros fill up the last group. */
 export const GROUP_COLUMNS = 4;
 /** How many right-hand sides assembly/triangle.ts solves for at once. */
 export const SOLVED_SIDES = 16;
