@@ -1,4 +1,4 @@
-// Solves a triangular system for sixteen right-hand sides at once. That is nearly all the work of factoring a regression's
+// Solves a triangular system for twelve right-hand sides at once. That is nearly all the work of factoring a regression's
 // cross products, and of inverting the factor. The sides are interleaved, so each cell of the triangle is read only once.
 import { SOLVED_SIDES } from '../src/kernel/regression-layout';
 import { addProduct } from './lanes';
@@ -20,8 +20,6 @@ export function solveSides(lower: usize, start: i32, end: i32, sides: usize): vo
     let sum3 = sum0;
     let sum4 = sum0;
     let sum5 = sum0;
-    let sum6 = sum0;
-    let sum7 = sum0;
     for (let known = sides + <usize>start * SIDES_BYTES; known < own; known += SIDES_BYTES, cell += F64) {
       const factor = v128.load64_splat(cell);
       sum0 = addProduct(sum0, factor, v128.load(known));
@@ -30,8 +28,6 @@ export function solveSides(lower: usize, start: i32, end: i32, sides: usize): vo
       sum3 = addProduct(sum3, factor, v128.load(known, 3 * V128));
       sum4 = addProduct(sum4, factor, v128.load(known, 4 * V128));
       sum5 = addProduct(sum5, factor, v128.load(known, 5 * V128));
-      sum6 = addProduct(sum6, factor, v128.load(known, 6 * V128));
-      sum7 = addProduct(sum7, factor, v128.load(known, 7 * V128));
     }
     const diagonal = f64x2.splat(load<f64>(cell) === 0 ? Infinity : load<f64>(cell));
     finishPair(own, sum0, diagonal);
@@ -40,8 +36,6 @@ export function solveSides(lower: usize, start: i32, end: i32, sides: usize): vo
     finishPair(own + 3 * V128, sum3, diagonal);
     finishPair(own + 4 * V128, sum4, diagonal);
     finishPair(own + 5 * V128, sum5, diagonal);
-    finishPair(own + 6 * V128, sum6, diagonal);
-    finishPair(own + 7 * V128, sum7, diagonal);
   }
 }
 

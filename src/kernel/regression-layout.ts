@@ -7,4 +7,4 @@ export const TILE_STRIDE = 264;
 /** Dense columns are multiplied in groups of this many. Columns of zeros fill up the last group. */
 export const GROUP_COLUMNS = 4;
 /** How many right-hand sides assembly/triangle.ts solves for at once. */
-export const SOLVED_SIDES = 16;
+export const SOLVED_SIDES = 12;
