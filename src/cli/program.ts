@@ -24,7 +24,9 @@ const USAGE_HINT = 'Add --help for usage.';
 
 function makeProgram(version: string): Command {
   const program = new Command('rformula')
-    .description("Turns an R-style formula and a table into a numeric matrix, with the answers of Spark's RFormula.")
+    .description(
+      "Turns an R-style formula and a table into a numeric matrix or a regression, with the answers of Spark and R. 'y ~ a + b' means: predict the column y from the columns a and b. Write it in single quotes, or in double ones in Windows' cmd.",
+    )
     .version(version)
     .showHelpAfterError(USAGE_HINT)
     .exitOverride();
@@ -45,8 +47,9 @@ function makeProgram(version: string): Command {
     add(program);
   addExamples(
     program,
-    'rformula explain "price ~ rooms * city" houses.csv',
-    'rformula encode "price ~ rooms * city" houses.csv -o houses.parquet',
+    "rformula explain 'price ~ rooms * city' houses.csv",
+    "rformula encode 'price ~ rooms * city' houses.csv -o houses.parquet",
+    "rformula lm 'price ~ rooms * city' houses.csv --holdout 0.2 -o model.json",
     'rformula encode --help',
   );
 

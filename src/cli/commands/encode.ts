@@ -15,7 +15,7 @@ export function addEncode(program: Command): void {
   const command = program
     .command('encode')
     .description('fit a formula to a table, and encode its rows')
-    .argument('<formula>', 'such as "y ~ a * b"')
+    .argument('<formula>', "such as 'y ~ a * b'")
     .argument('<input...>', INPUT_HELP)
     .action(encode);
   addOutputFlags(command, 'features');
@@ -23,9 +23,9 @@ export function addEncode(program: Command): void {
   addInputFlags(command);
   addExamples(
     command,
-    'rformula encode "delay ~ distance * origin" flights.parquet',
-    'rformula encode "price ~ . - id" houses.csv --keep id --handle-invalid skip -o houses.parquet',
-    'cat clicks.jsonl | rformula encode "clicked ~ country * hour" - --to libsvm',
+    "rformula encode 'delay ~ distance * origin' flights.parquet",
+    "rformula encode 'price ~ . - id' houses.csv --keep id --handle-invalid skip -o houses.parquet",
+    "cat clicks.jsonl | rformula encode 'clicked ~ country * hour' - --to libsvm",
   );
 }
 

@@ -22,7 +22,7 @@ export function addExplain(program: Command): void {
   const command = program
     .command('explain')
     .description("show a formula's terms, levels, dropped levels, width and output size")
-    .argument('<formula>', 'such as "y ~ a * b"')
+    .argument('<formula>', "such as 'y ~ a * b'")
     .argument('<input...>', INPUT_HELP)
     .option('--json', 'print JSON, with every term and level')
     .action(async (formula: string, paths: string[], flags: FormulaFlags & InputFlags & { json?: boolean }) => {
@@ -33,8 +33,8 @@ export function addExplain(program: Command): void {
   addInputFlags(command);
   addExamples(
     command,
-    'rformula explain "delay ~ distance * origin" flights.parquet',
-    'rformula explain "y ~ .^2" data.csv --json',
+    "rformula explain 'delay ~ distance * origin' flights.parquet",
+    "rformula explain 'y ~ .^2' data.csv --json",
   );
 }
 

@@ -18,7 +18,7 @@ export function addFit(program: Command): void {
   const command = program
     .command('fit')
     .description("learn a formula's terms and levels, and save them as a model")
-    .argument('<formula>', 'such as "y ~ a * b"')
+    .argument('<formula>', "such as 'y ~ a * b'")
     .argument('<input...>', INPUT_HELP)
     .action(fitAndSave);
   addModelFileFlags(command);
@@ -26,8 +26,8 @@ export function addFit(program: Command): void {
   addInputFlags(command);
   addExamples(
     command,
-    'rformula fit "clicked ~ country * hour" train.csv -o model.json',
-    'rformula fit "y ~ ." parts/ --handle-invalid keep -o model.json',
+    "rformula fit 'clicked ~ country * hour' train.csv -o model.json",
+    "rformula fit 'y ~ .' parts/ --handle-invalid keep -o model.json",
   );
 }
 

@@ -33,8 +33,8 @@ export function addLm(program: Command): void {
   addOtherFlags(command);
   addExamples(
     command,
-    'rformula lm "price ~ rooms + city" houses.csv',
-    'rformula lm "log(price) ~ rooms * city" houses.csv --holdout 0.2 -o model.json',
+    "rformula lm 'price ~ rooms + city' houses.csv",
+    "rformula lm 'log(price) ~ rooms * city' houses.csv --holdout 0.2 -o model.json",
   );
 }
 
@@ -58,8 +58,8 @@ export function addGlm(program: Command): void {
   addOtherFlags(command);
   addExamples(
     command,
-    'rformula glm "I(delay > 15) ~ distance + origin" flights.parquet --family binomial',
-    'rformula glm "claims ~ age + offset(log(years))" policies.csv --family poisson -o model.json',
+    "rformula glm 'I(delay > 15) ~ distance + origin' flights.parquet --family binomial",
+    "rformula glm 'claims ~ age + offset(log(years))' policies.csv --family poisson -o model.json",
   );
 }
 
@@ -67,7 +67,7 @@ function addRegression(program: Command, method: Settings['method'], description
   return program
     .command(method)
     .description(description)
-    .argument('<formula>', 'in R\'s dialect, such as "y ~ a * b"')
+    .argument('<formula>', "in R's dialect, such as 'y ~ a * b'")
     .argument('<input...>', INPUT_HELP)
     .action((formula: string, paths: string[], flags: Flags) => regress(method, formula, paths, flags))
     .optionsGroup('Model:');

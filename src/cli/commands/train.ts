@@ -51,7 +51,7 @@ export function addTrain(program: Command): void {
   const command = program
     .command('train')
     .description('train a factorization machine on two classes or on a number, and save it')
-    .argument('<formula>', 'such as "clicked ~ user + item"')
+    .argument('<formula>', "such as 'clicked ~ user + item'")
     .argument('<input...>', INPUT_HELP)
     .action(train);
   addModelFileFlags(command);
@@ -59,9 +59,9 @@ export function addTrain(program: Command): void {
   addInputFlags(command, '1; more can change the last digits of the weights');
   addExamples(
     command,
-    'rformula train "clicked ~ user + item" clicks.parquet --step-size 0.05 -o model.json',
-    'rformula train "rating ~ user + item" ratings.csv --regress --step-size 0.05 --holdout 0.2 -o model.json',
-    'rformula train "label ~ features" data.libsvm --factor-size 4 --seed 1 -o model.json',
+    "rformula train 'clicked ~ user + item' clicks.parquet --step-size 0.05 -o model.json",
+    "rformula train 'rating ~ user + item' ratings.csv --regress --step-size 0.05 --holdout 0.2 -o model.json",
+    "rformula train 'label ~ features' data.libsvm --factor-size 4 --seed 1 -o model.json",
   );
 }
 
