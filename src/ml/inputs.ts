@@ -3,7 +3,9 @@ import type { ColumnUse } from './column-use.js';
 
 /** A column that a model needs, with the type that it had at fit. */
 export interface ModelInput {
+  /** The column's name. */
   readonly name: string;
+  /** A `'date'` can be a `Date` or ISO 8601 text, and a `'vector'` is an array of numbers. */
   readonly type: 'number' | 'boolean' | 'string' | 'date' | 'vector';
 }
 

@@ -6,8 +6,11 @@ import { COLUMN_NAME, COLUMN_PARAMS, FROM_ZERO } from './shared-params.js';
 
 /** The params of every linear estimator. They and their defaults are Spark's. */
 export interface LinearEstimatorParams {
+  /** The vector column that holds the features; `'features'` by default. */
   featuresCol: string;
+  /** The column that holds the label; `'label'` by default. */
   labelCol: string;
+  /** The column that the model adds for its prediction; `'prediction'` by default. */
   predictionCol: string;
   /** A column with a weight for each row, from 0 up. Without it every row counts once. */
   weightCol: string | undefined;

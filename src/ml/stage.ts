@@ -38,7 +38,10 @@ export interface ModelBase extends StageBase, RowTransformer {
 // biome-ignore lint/suspicious/noEmptyInterface: only an interface can be extended from another module
 export interface StagesByKind {}
 
-/** Any estimator or model. Each has a `uid`, and its class's name as `kind`. */
+/**
+ * The union of all estimators and models, including those that only `load` makes, such as Spark's trees. Each has a
+ * `uid`, and its class's name as `kind`.
+ */
 export type Stage = StagesByKind[keyof StagesByKind];
 
 /** Any fitted stage. `'transform' in stage` narrows a `Stage` to it. */

@@ -33,14 +33,19 @@ export interface TrainingParams {
 
 /** The params of `FMRegressor`. An output column with an empty name is left out. */
 export interface FMRegressorParams extends TrainingParams {
+  /** The vector column that holds the features; `'features'` by default. */
   featuresCol: string;
+  /** The column that holds the label; `'label'` by default. */
   labelCol: string;
+  /** The column that the model adds for its prediction; `'prediction'` by default. */
   predictionCol: string;
 }
 
 /** The params of `FMClassifier`. */
 export interface FMClassifierParams extends FMRegressorParams {
+  /** The column that the model adds for each class's raw score; `'rawPrediction'` by default. */
   rawPredictionCol: string;
+  /** The column that the model adds for each class's probability; `'probability'` by default. */
   probabilityCol: string;
   /** One for each class. The prediction is the class with the largest probability over its threshold. */
   thresholds: readonly number[] | undefined;

@@ -11,6 +11,7 @@ import { dot } from './triangle.js';
 
 /** One term's line of `GlmModel.anova`. */
 export interface AnovaRow {
+  /** The term's name, such as `'city:age'`. */
   term: string;
   /** How many of the term's columns are not aliased. */
   df: number;
@@ -18,6 +19,7 @@ export interface AnovaRow {
   deviance: number;
   /** F. Where the family fixes the dispersion, as binomial and poisson do, it is chi-squared: the deviance itself. */
   statistic: number;
+  /** The p-value of `statistic`. */
   pValue: number;
 }
 

@@ -35,7 +35,7 @@ import { callText, summaryText } from './summary-text.js';
 
 /** The options of `GlmModel.summary`. */
 export interface SummaryOptions {
-  /** The kind of standard errors. The others than `'classical'` are robust to unequal variances, as in R's `vcovHC`. */
+  /** The kind of standard errors. All but `'classical'` are robust to unequal variances, as in R's `vcovHC`. */
   vcov?: 'classical' | 'HC0' | 'HC1' | 'HC3';
   /** The rows that the model was fitted on. Robust errors need them again. */
   data?: Data;

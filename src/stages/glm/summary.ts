@@ -5,36 +5,49 @@ import type { Settings } from './options.js';
 
 /** One line of the table of coefficients. All its figures are null if the columns before it explain its column. */
 export interface Coefficient {
+  /** R's name for the column, such as `'(Intercept)'` or `'cityOslo'`. */
   name: string;
+  /** The coefficient, on the scale of the link. */
   estimate: number | null;
+  /** The estimate's standard error. */
   stdError: number | null;
   /** The estimate over its standard error: t, or z where the family fixes the dispersion. */
   statistic: number | null;
+  /** The two-sided p-value for a coefficient of 0. */
   pValue: number | null;
 }
 
 /** What `GlmModel.summary` returns. `console.log` in Node, and `String`, give it as R prints it. */
 export interface GlmSummary {
+  /** A line for each column of the matrix, in order. */
   coefficients: Coefficient[];
   /** The rows that were fitted on, without those of weight 0. */
   numRows: number;
   /** The rows that were left out for a missing value. */
   numSkipped: number;
+  /** The residual degrees of freedom: `numRows` less the coefficients that are not aliased. */
   dfResidual: number;
+  /** The degrees of freedom of `nullDeviance`. */
   dfNull: number;
   /** For `lm`, the residual sum of squares. */
   deviance: number;
   /** The deviance of a model with only this one's intercept and offset. */
   nullDeviance: number;
+  /** It is 1 for binomial and poisson, and estimated for the other families. For `lm` it is `sigma` squared. */
   dispersion: number;
-  /** It is NaN for the quasi families and tweedie, as is `aic`. */
+  /** The log-likelihood. It is NaN for the quasi families and tweedie, as is `aic`. */
   logLik: number;
+  /** Akaike's information criterion. Lower is better. */
   aic: number;
+  /** How many times weighted least squares was solved. */
   iterations: number;
+  /** False if `glm` stopped at `maxIter`. */
   converged: boolean;
   /** The residual standard error. Only `lm` has this and the figures below. */
   sigma?: number;
+  /** The share of the response's variance that is explained. */
   rSquared?: number;
+  /** `rSquared`, adjusted for the count of coefficients. */
   adjRSquared?: number;
   /** The test that all coefficients but the intercept are 0. It is absent if there are none. */
   fStatistic?: { value: number; df1: number; df2: number; pValue: number };

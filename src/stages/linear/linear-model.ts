@@ -6,8 +6,11 @@ import { COLUMN_PARAMS } from '../../ml/shared-params.js';
 
 /** The params of `LinearRegressionModel`. An output column with an empty name is left out. */
 export interface LinearRegressionParams {
+  /** The vector column that holds the features; `'features'` by default. */
   featuresCol: string;
+  /** The column that holds the label; `'label'` by default. */
   labelCol: string;
+  /** The column that the model adds for its prediction; `'prediction'` by default. */
   predictionCol: string;
 }
 

@@ -18,7 +18,9 @@ import { LinearModel, type LinearRegressionParams } from './linear-model.js';
 
 /** The params of `LogisticRegressionModel`. */
 export interface LogisticRegressionParams extends LinearRegressionParams {
+  /** The column that the model adds for each class's raw score; `'rawPrediction'` by default. */
   rawPredictionCol: string;
+  /** The column that the model adds for each class's probability; `'probability'` by default. */
   probabilityCol: string;
   /** A binary model predicts 1 above this probability, unless `thresholds` is set; 0.5 by default. */
   threshold: number;
