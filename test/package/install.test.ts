@@ -1,13 +1,28 @@
 // Packs the package, installs it into an empty project, and uses it there as a user would.
-import { spawnSync } from 'node:child_process';
-import { copyFileSync, existsSync, writeFileSync } from 'node:fs';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { tableToIPC } from 'apache-arrow';
-import { expect, test } from 'vitest';
+import { afterAll, expect, test } from 'vitest';
 import { startPlayground } from '../support/browser.js';
 import { readCases, toNumbers } from '../support/cases.js';
-import { skipOrFail } from '../support/python.js';
-import { inRoot, scratchFolder } from '../support/scratch.js';
+import { checkExample, commandFor, examplesIn } from '../support/doc-examples.js';
+import { pythonWith, skipOrFail, sparkPython } from '../support/python.js';
+import { inRoot } from '../support/scratch.js';
 import { arrowTable } from '../support/tables.js';
 
 const ENCODE_CASES = `
@@ -26,18 +41,46 @@ function runIn(cwd, command, ...args) {
   return stdout;
 }
 
+/** What only the recipes import. These are too large to make everyone who clones the project install them. */
+const RECIPE_PACKAGES = [
+  '@electric-sql/pglite@0.6.3',
+  '@tensorflow/tfjs-backend-cpu@4.22.0',
+  '@tensorflow/tfjs-core@4.22.0',
+  '@tensorflow/tfjs-layers@4.22.0',
+  'onnxruntime-web@1.31.1',
+];
+/** What the docs import and the checkout has already. They are linked, which saves unpacking them again. */
+const LINKED_PACKAGES = ['@duckdb', 'arquero', 'nodejs-polars', 'vega-datasets'];
+
+const folder = mkdtempSync(join(tmpdir(), 'rformula-'));
+afterAll(() => rmSync(folder, { recursive: true, force: true }));
+let tarball = '';
+const installed = new Set();
+
+/** The project that has the tarball and this version of Arrow. It is installed on first use, and shared by the tests. */
+function projectWith(arrow, context) {
+  if (!process.env.RFORMULA_REQUIRE_ALL)
+    skipOrFail(context, 'This test installs from the registry: set RFORMULA_REQUIRE_ALL=1.');
+  const project = join(folder, `arrow-${arrow}`);
+  if (installed.has(arrow)) return project;
+  tarball ||= join(folder, runIn(folder, 'npm', 'pack', '--silent', '--ignore-scripts', inRoot('')).trim());
+  mkdirSync(project, { recursive: true });
+  writeFileSync(join(project, 'package.json'), '{ "type": "module" }');
+  const packages = [tarball, `apache-arrow@${arrow}`, '@types/node@20', ...(arrow === '21' ? RECIPE_PACKAGES : [])];
+  runIn(project, 'npm', 'install', '--no-audit', '--prefer-offline', '--ignore-scripts', ...packages);
+  for (const name of LINKED_PACKAGES)
+    symlinkSync(inRoot(`node_modules/${name}`), join(project, 'node_modules', name), 'junction');
+  installed.add(arrow);
+  return project;
+}
+
 test.for(['17', '21'])(
   'the tarball works in an empty project with apache-arrow %s',
   { timeout: 400_000 },
   async (arrow, context) => {
-    if (!process.env.RFORMULA_REQUIRE_ALL)
-      skipOrFail(context, 'This test installs from the registry: set RFORMULA_REQUIRE_ALL=1.');
-    const project = scratchFolder();
+    const project = projectWith(arrow, context);
     const run = (...command) => runIn(project, ...command);
     const tool = (name) => inRoot(`node_modules/.bin/${name}`);
-    const tarball = run('npm', 'pack', '--silent', '--ignore-scripts', inRoot('')).trim();
-    writeFileSync(join(project, 'package.json'), '{ "type": "module" }');
-    run('npm', 'install', '--no-audit', '--prefer-offline', `./${tarball}`, `apache-arrow@${arrow}`, '@types/node@20');
 
     copyFileSync(inRoot('test/package/usage.ts'), join(project, 'usage.ts'));
     const strict = ['--strict', '--target', 'es2022', '--types', 'node', 'usage.ts'];
@@ -69,3 +112,47 @@ test.for(['17', '21'])(
     run(tool('attw'), tarball, '--ignore-rules', 'cjs-resolves-to-esm', '--exclude-entrypoints', 'kernel.wasm');
   },
 );
+
+test("the package has Parquet's WASM once, and no sources or tests", { timeout: 400_000 }, (context) => {
+  const root = join(projectWith('21', context), 'node_modules/rformula');
+  const files = readdirSync(root, { recursive: true }).filter((name) => statSync(join(root, name)).isFile());
+  expect(files.filter((name) => /^(src|test|assembly)\b|\.map$|(?<!\.d)\.ts$/.test(name))).toEqual([]);
+  expect(files.filter((name) => name.endsWith('.wasm'))).toEqual([join('dist', 'kernel.wasm')]);
+
+  const packed = join('dist', 'browser', 'assets', 'parquet-wasm.js');
+  const read = (name) => readFileSync(join(root, name));
+  const sample = read(packed).subarray(100_000, 100_100);
+  expect(files.filter((name) => read(name).includes(sample))).toEqual([packed]);
+});
+
+/** A port on loopback that nothing listens on. */
+async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
+test('the tutorial works from its CSV file to its server', { timeout: 400_000 }, async (context) => {
+  const cwd = projectWith('21', context);
+  const port = await freePort();
+  const examples = examplesIn('docs/tutorial.md').map((own) => ({ ...own, code: own.code.replaceAll('3000', port) }));
+  const serverAt = examples.findIndex(({ code }) => code.includes('.listen('));
+  for (const example of examples.slice(0, serverAt)) checkExample(example, { cwd });
+
+  const server = spawn(...commandFor(examples[serverAt]), { cwd, stdio: ['ignore', 'pipe', 'inherit'] });
+  context.onTestFinished(() => server.kill());
+  const [greeting] = await Promise.race([once(server.stdout, 'data'), once(server, 'exit')]);
+  expect(String(greeting)).toBe(examples[serverAt].output);
+  const requests = examples.slice(serverAt + 1);
+  expect(requests).not.toEqual([]);
+  for (const example of requests) checkExample(example, { cwd });
+});
+
+test('the recipes work with the real libraries', { timeout: 400_000 }, (context) => {
+  const cwd = projectWith('21', context);
+  pythonWith(context, 'scipy', 'sklearn', 'skl2onnx');
+  const python = sparkPython(context);
+  for (const example of examplesIn('docs/recipes.md')) checkExample(example, { cwd, python });
+});
