@@ -1,6 +1,7 @@
 // Bundles the compiled code: dist/browser for a plain <script type="module">, and dist/page for the playground.
-import { cpSync, rmSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'vite';
+import { renderDocs } from './render-docs.mjs';
 import { inRoot } from './run.mjs';
 
 /**
@@ -48,6 +49,14 @@ for (const [name, entry] of [
 }
 
 cpSync(inRoot('src/playground'), inRoot('dist/playground'), { recursive: true });
-await bundle('dist/playground', '../../browser/assets/parquet-wasm.js', { outDir: '../page' });
-cpSync(inRoot('dist/browser/licenses.md'), inRoot('dist/page/licenses.md'));
+await bundle('dist/playground', '../../browser/assets/parquet-wasm.js', {
+  outDir: '../page',
+  license: { fileName: 'licenses.md' },
+});
+// Vite lists only the libraries of the page itself. Those of its worker are the ones in the browser bundles.
+const [workerLicenses, pageLicenses] = ['browser', 'page'].map((name) =>
+  readFileSync(inRoot(`dist/${name}/licenses.md`), 'utf8'),
+);
+writeFileSync(inRoot('dist/page/licenses.md'), `${workerLicenses}\n${pageLicenses.slice(pageLicenses.indexOf('## '))}`);
+renderDocs(inRoot('dist/page'));
 rmSync(inRoot('dist/playground'), { recursive: true });

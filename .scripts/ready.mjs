@@ -10,7 +10,7 @@ function lastModified(path) {
 }
 
 const INSTALLED = 'node_modules/.package-lock.json';
-const SOURCES = ['assembly', 'src', 'asconfig.json', 'tsconfig.json', '.scripts', INSTALLED];
+const SOURCES = ['assembly', 'src', 'docs', 'README.md', 'asconfig.json', 'tsconfig.json', '.scripts', INSTALLED];
 
 // npm writes the two lock files within moments of each other, in either order.
 const SAME_INSTALL_MS = 2000;

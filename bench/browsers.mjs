@@ -24,12 +24,19 @@ export const findBrowser = (browser) =>
     .flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name)))
     .find(existsSync);
 
-export async function launchBrowser(browser) {
+/** Starts a headless browser. Firefox saves its downloads in `downloadFolder`, if one is given. */
+export async function launchBrowser(browser, downloadFolder) {
   // Imported late, or it would count toward the peak memory of every other case.
   const { chromium, firefox } = await import('playwright-core');
   const executablePath = findBrowser(browser);
+  const firefoxUserPrefs = downloadFolder && {
+    'browser.download.dir': downloadFolder,
+    'browser.download.folderList': 2,
+    'browser.download.alwaysOpenPanel': false,
+  };
   // This channel drives a stock Firefox. From 1.65 on, Playwright sends it a command that Firefox 153 does not know.
-  if (browser === 'Firefox') return firefox.launch({ executablePath, channel: 'moz-firefox' });
+  if (browser === 'Firefox')
+    return firefox.launch({ executablePath, channel: 'moz-firefox', firefoxUserPrefs, downloadsPath: downloadFolder });
   return chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
 }
 

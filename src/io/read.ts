@@ -19,13 +19,21 @@ export class FileBatches implements AsyncIterable<RecordBatch> {
   readonly #host: Host;
   #selection: Selection | undefined;
   readonly #note: ReadContext['note'];
+  readonly #onScanProgress: ReadContext['onScanProgress'];
 
-  constructor(source: Source | readonly Source[], options: ReadOptions | undefined, host: Host) {
+  /** @param onScanProgress follows the first pass over a text file, which finds its types. */
+  constructor(
+    source: Source | readonly Source[],
+    options: ReadOptions | undefined,
+    host: Host,
+    onScanProgress?: ReadContext['onScanProgress'],
+  ) {
     checkReadOptions(options);
     this.#sources = listOfSources(source);
     this.#note = onceEach(options?.onNote);
     this.#options = { ...options };
     this.#host = host;
+    this.#onScanProgress = onScanProgress;
   }
 
   /** Opens the files and determines the schema of the requested columns. */
@@ -40,6 +48,7 @@ export class FileBatches implements AsyncIterable<RecordBatch> {
         host: this.#host,
         wants: wantsAnyOf(columns),
         note: this.#note,
+        onScanProgress: this.#onScanProgress,
       });
       const selection = await table.select(columns?.map((name) => table.finder.require(name)) ?? table.defaultNames());
       // A pipe or a download cannot be read twice, so it is opened again next time.

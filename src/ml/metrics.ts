@@ -50,6 +50,9 @@ export function metricsOf(rows: ScoredRows): Metrics {
   return accumulator.metrics();
 }
 
+/** The most scores or labels that are kept as they are, for the two metrics that need them all. */
+export const MAX_EXACT_ROWS = 2 ** 21;
+
 /** Adds up the batches of rows that one model has scored. */
 export class MetricsAccumulator {
   numRows = 0;

@@ -1,7 +1,7 @@
 import { type Data as Chunk, type Field, Type, Vector } from '../columns/arrow.js';
 import { arrowColumn } from '../columns/arrow-frame.js';
 import { describeField } from '../columns/arrow-types.js';
-import type { Data } from '../columns/frame.js';
+import type { Data, Frame } from '../columns/frame.js';
 import { javaText } from '../columns/java-text.js';
 import { partsOf } from '../columns/table-parts.js';
 import { shorten, textTable } from '../columns/text-table.js';
@@ -27,22 +27,27 @@ export function show(data: Data, rows = 20): void {
       `show takes a table and a count of rows, and would ignore ${quote(arguments[2])}.`,
     );
   const frame = toFrame(data);
+  const footer = frame.numRows > rows ? `\nonly showing top ${rows} ${rows === 1 ? 'row' : 'rows'}` : '';
+  console.log(
+    textTable(
+      frame.names().map((name) => shorten(name, MAX_CELL_LENGTH)),
+      rowTexts(frame, rows, MAX_CELL_LENGTH),
+    ) + footer,
+  );
+}
+
+/** The text of each cell of the first rows, cut to `maxLength` characters. */
+export function rowTexts(frame: Frame, rows: number, maxLength: number): string[][] {
   const { schema, batches } = partsOf(frame);
   const lines: string[][] = [];
   for (const { length, children } of batches) {
     if (lines.length === rows) break;
     const writers = schema.fields.map((field, index) => cellWriter(field, children[index]));
     for (let row = 0; row < length && lines.length < rows; row++) {
-      lines.push(writers.map((write) => shorten(write(row), MAX_CELL_LENGTH)));
+      lines.push(writers.map((write) => shorten(write(row), maxLength)));
     }
   }
-  const footer = frame.numRows > rows ? `\nonly showing top ${rows} ${rows === 1 ? 'row' : 'rows'}` : '';
-  console.log(
-    textTable(
-      frame.names().map((name) => shorten(name, MAX_CELL_LENGTH)),
-      lines,
-    ) + footer,
-  );
+  return lines;
 }
 
 /** A function that gives the text of each of a chunk's cells. */

@@ -10,5 +10,10 @@ export interface Task {
 export interface Progress {
   readonly done: number;
   readonly total?: number;
+  /** Names the pass over the rows, where the work takes several. `done` starts again with each. */
+  readonly step?: string;
   readonly loss?: number;
 }
+
+/** The largest file that is built in memory for a download. A larger one must be streamed to disk. */
+export const MAX_DOWNLOAD_BYTES = 2 ** 30;

@@ -31,17 +31,22 @@ export class WorkerClient {
     });
   }
 
-  /** Calls a method of the Session. An abort rejects at once, and the worker stops when it next checks the signal. */
+  /**
+   * Calls a method of the Session. An abort rejects at once, and the worker stops when it next checks the signal.
+   * @param transfer lists the parts of the argument that move to the worker, such as streams.
+   */
   call<Name extends keyof Session>(
     name: Name,
     argument: Parameters<Session[Name]>[0],
     task: Task,
+    transfer: Transferable[] = [],
   ): Promise<Awaited<ReturnType<Session[Name]>>> {
     const id = this.nextId++;
     return new Promise<never>((resolve, reject) => {
       if (this.failure) throw this.failure;
+      task.signal.throwIfAborted();
       this.waiting.set(id, { task, resolve, reject });
-      this.worker.postMessage({ id, name, argument } satisfies Request);
+      this.worker.postMessage({ id, name, argument } satisfies Request, transfer);
       task.signal.addEventListener('abort', () => {
         if (this.waiting.has(id)) this.worker.postMessage({ id, name: 'cancel' } satisfies Request);
         reject(task.signal.reason);

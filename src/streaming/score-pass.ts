@@ -1,7 +1,7 @@
 // The pass of a run over files that measures a model. See file-run.ts for all passes.
 import { schemaToStream } from '../io/arrow/streams.js';
 import type { Selection } from '../io/table.js';
-import { type Metrics, MetricsAccumulator } from '../ml/metrics.js';
+import { MAX_EXACT_ROWS, type Metrics, MetricsAccumulator } from '../ml/metrics.js';
 import type { Model } from '../ml/stage.js';
 import { evenRanges } from './batch-writer.js';
 import type { PassContext } from './pass-context.js';
@@ -20,8 +20,6 @@ export interface Evaluation {
 /** The most rows in a task. Every stage's output for them is in memory at once. */
 const TASK_ROWS = 2 ** 15;
 const RESULTS_PER_THREAD = 4;
-/** The most scores or labels that are kept as they are, for the two metrics that need them all. */
-const MAX_EXACT_ROWS = 2 ** 21;
 
 /** Scores the selected rows on all threads, and adds up the metrics in input order. The last of `stages` predicts. */
 export async function scorePass(

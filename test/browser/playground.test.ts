@@ -1,184 +1,166 @@
-// Tests the playground page in Chromium as a user would use it, and the server of `rformula playground`.
-import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+// Tests the playground page as a user would use it, and the server of `rformula playground`.
 import { get } from 'node:http';
 import { basename, dirname } from 'node:path';
 import { expect, test } from 'vitest';
 import { FMRegressor, fromJSON, matrixOf, Pipeline, RFormula } from '../../src/index.js';
 import { readTable } from '../../src/io.js';
-import { newPage, serveDuringTest, startPlayground } from '../support/browser.js';
+import { inEachBrowser, serveDuringTest, startPlayground } from '../support/browser.js';
 import { readJson } from '../support/cases.js';
-import { COMMAND, commandSandbox } from '../support/command.js';
+import { commandSandbox } from '../support/command.js';
 import { expectNear } from '../support/matrices.js';
+import { MARKUP, openPlayground, runSnippet } from '../support/playground.js';
 import { FLIGHTS, inRoot } from '../support/scratch.js';
 
-/** A level that would become an element if the page failed to escape it. */
-const MARKUP = '<img src=x onerror=alert(1)>';
 const CSV = `y,city,age\n1,${MARKUP},30\n0,Lima,?\n1,${MARKUP},25\n0,Oslo,41\n`;
 
-/** Opens the playground, and returns the page with shorthands for a user's actions. */
-async function openPage(context, url, options) {
-  const { page, problems } = await newPage(context, options);
-  page.setDefaultTimeout(90_000);
-  await page.goto(url ?? (await startPlayground()));
-  const press = (name) => page.getByRole('button', { name, exact: true }).click();
-  return {
-    page,
-    problems,
-    press,
-    see: (text) => page.getByText(text).first().waitFor(),
-    pick: (name, text, input = '#data-file') =>
-      page.setInputFiles(input, { name, mimeType: 'text/plain', buffer: Buffer.from(text) }),
-    download: async (name) =>
-      readFileSync(await (await Promise.all([page.waitForEvent('download'), press(name)]))[0].path()),
-    cells: (id) =>
-      page.$$eval(`#${id} tbody tr`, (rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent))),
-  };
-}
-
-test('a column of dates joins the formula through a function, on the clock of any zone', async (context) => {
-  const { page, problems, see, pick, download } = await openPage(context);
-  await pick('trips.csv', 'y,when,km\n1,2024-03-10 06:30:00,3\n0,2024-03-10 07:30:00,5\n1,1969-12-31 23:59:59,8\n');
-  await see('3 rows, 3 columns');
-  await page.locator('#columns button', { hasText: 'when' }).click();
-  expect(await page.inputValue('#formula')).toBe('y ~ . + factor(wday(when))');
-  await page.fill('#formula', 'y ~ wday(when) + hour(with_tz(when, "America/New_York")) + km');
-  await see('3 features');
-  await page.selectOption('#format', 'csv');
-  expect(
-    String(await download('Download the matrix'))
-      .split('\n')
-      .slice(1),
-  ).toEqual(['1,1,1,3', '0,1,3,5', '1,4,18,8', '']);
-  expect(problems).toEqual([]);
-});
-
-test('from a file to a download, recovering from a bad formula and a bad file', async (context) => {
-  const { page, problems, press, see, pick, download, cells } = await openPage(context);
-  await pick('people.csv', CSV);
-  await see('4 rows, 3 columns');
-  await page.getByText('Reading options').click();
-  await page.getByLabel('nullValues').fill('["?"]');
-  await press('Read the file again');
-  await press('Skip such rows');
-  await see('The first 3 rows');
-  await page.fill('#formula', 'y ~ ctiy + age');
-  await see('Did you mean "city"?');
-  expect([await page.textContent('mark'), await page.isDisabled('#encode')]).toEqual(['ctiy', true]);
-  await pick('broken.parquet', 'PAR1 and then nothing of use');
-  await see('Cannot read "broken.parquet"');
-  await page.fill('#formula', 'y ~ city + age');
-  await page.selectOption('#format', 'csv');
-  const csv = String(await download('Download the matrix'));
-  expect(csv).toBe(`label,city_${MARKUP},city_Lima,age\n1,1,0,30\n1,1,0,25\n0,0,0,41\n`);
-  expect(await cells('terms')).toEqual([
-    ['city', '2', 'Oslo'],
-    ['age', '1', ''],
-  ]);
-  expect([await page.textContent('#rows'), await page.locator('main img').count()]).toEqual([
-    expect.stringContaining(MARKUP),
-    0,
-  ]);
-  for (const format of ['parquet', 'arrow']) {
-    await page.selectOption('#format', format);
-    expect([...matrixOf(await readTable(await download('Download the matrix'))).values]).toEqual([
-      1, 0, 30, 1, 0, 25, 0, 0, 41,
-    ]);
-  }
-
-  const { folder } = commandSandbox({ 'people.csv': CSV });
-  const command = (await page.textContent('#command')).replace('-o matrix.parquet', '--to csv');
-  expect(
-    execFileSync('sh', ['-c', `rformula() { "$0" "${COMMAND}" "$@"; }; ${command}`, process.execPath], {
-      cwd: folder,
-      encoding: 'utf8',
-      stdio: 'pipe',
-    }),
-  ).toBe(csv);
-
-  const model = await download('Download the model');
-  await pick('later.csv', 'age,city\n7,Lima\n');
-  await see('1 row, 2 columns');
-  await pick('model.json', model, '#model-file');
-  await see('The formula is that of model.json');
-  expect(await cells('rows')).toEqual([['0', '0', '1', '7']]);
-  expect(problems).toEqual([]);
-});
-
-test('a loaded pipeline of any stages shows its predictions, and downloads them', async (context) => {
-  const rows = [30, 18, 25, 41].map((age, at) => ({ y: at % 2, city: at < 2 ? 'Lima' : 'Oslo', age }));
-  const stages = [
-    new RFormula({ formula: '~ city', featuresCol: 'place' }),
-    new RFormula('y ~ place * scale(age)'),
-    new FMRegressor({ maxIter: 3, stepSize: 0.1 }),
-  ];
-  const model = new Pipeline({ stages }).fit(rows);
-  const { problems, see, pick, download, cells } = await openPage(context);
-  await pick('people.json', JSON.stringify(rows));
-  await see('4 rows, 3 columns');
-  await pick('model.json', JSON.stringify(model), '#model-file');
-  const expected = [...model.transform(rows).getChild('prediction')];
-  expect(String(await download('Download the predictions'))).toBe(`prediction\n${expected.join('\n')}\n`);
-  expect(await cells('predicted')).toEqual(expected.map((value, row) => [`${row}`, `${+value.toPrecision(7)}`]));
-  expect(problems).toEqual([]);
-});
-
-test('on a narrow screen, by keyboard, the sample trains a classifier that scores held-out rows', async (context) => {
-  const url = `${await serveDuringTest([inRoot('dist')])}page/`;
-  const { page, problems, press, see, download, cells } = await openPage(context, url, {
-    viewport: { width: 360, height: 700 },
+inEachBrowser(() => {
+  test('a column of dates joins the formula through a function, on the clock of any zone', async (context) => {
+    const { page, expectClean, see, pick, download } = await openPlayground(context);
+    await pick('trips.csv', 'y,when,km\n1,2024-03-10 06:30:00,3\n0,2024-03-10 07:30:00,5\n1,1969-12-31 23:59:59,8\n');
+    await see('3 rows, 3 columns');
+    await page.locator('#columns button', { hasText: 'when' }).click();
+    expect(await page.inputValue('#formula')).toBe('y ~ . + factor(wday(when))');
+    await page.fill('#formula', 'y ~ wday(when) + hour(with_tz(when, "America/New_York")) + km');
+    await see('3 features');
+    await page.selectOption('#format', 'csv');
+    expect(
+      String(await download('Download the matrix'))
+        .split('\n')
+        .slice(1),
+    ).toEqual(['1,1,1,3', '0,1,3,5', '1,4,18,8', '']);
+    await expectClean();
   });
-  for (const key of ['Tab', 'Tab', 'Enter']) await page.keyboard.press(key);
-  await see('21 features from 6 terms');
-  await page.getByLabel('maxIter').fill('100000');
-  await press('Train');
-  await see('Training loss by iteration');
-  await press('Cancel');
-  await see('Cancelled.');
-  await page.getByLabel('maxIter').fill('40');
-  await page.keyboard.press('Enter');
-  await see('Trained for 40 iterations');
-  expect(Number((await cells('scores')).at(-1)[2])).toBeGreaterThan(0.8);
-  expect(fromJSON(String(await download('Download the classifier'))).labels).toHaveLength(2);
-  await page.fill('#formula', 'price ~ device + scale(hour)');
-  await see('from 2 terms');
-  await page.getByLabel('maxIter').fill('5');
-  await press('Train');
-  await see('Trained for 5 iterations');
-  expect((await cells('scores')).at(-1)[0]).toBe('R squared');
-  expect(fromJSON(String(await download('Download the regressor'))).kind).toBe('FormulaFMRegressionModel');
-  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
-  expect(problems).toEqual([]);
-});
 
-test("a dragged-in file of three million flights gives Spark's sums, and the page stays responsive", async (context) => {
-  const { params, expect: spark } = readJson('spark-flights.json');
-  const { page, problems, press, see, cells } = await openPage(
-    context,
-    await serveDuringTest([inRoot('dist/page'), inRoot('dist'), dirname(FLIGHTS)]),
-  );
-  await page.evaluate(async (name) => {
-    const dataTransfer = new DataTransfer();
-    dataTransfer.items.add(new File([await (await fetch(name)).blob()], name));
-    document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true }));
-  }, basename(FLIGHTS));
-  await see(/Reading flights-3m.parquet… \d/);
-  await see('3,000,000 rows, 5 columns');
-  await page.fill('#formula', params.formula);
-  await page.selectOption('#format', 'csv');
-  await press('Download the matrix');
-  await see(/Writing… .* rows per second/);
-  await press('Cancel');
-  await see('Cancelled.');
-  await press('Encode all rows');
-  await see('Encoded 3,000,000 rows');
-  const sums = await cells('sums');
-  expect(sums.map(([name]) => name)).toEqual(['label', ...spark.names]);
-  expectNear(
-    sums.map(([, sum]) => Number(sum)),
-    [spark.labelSum, ...spark.columnSums],
-  );
-  expect(problems).toEqual([]);
+  test('from a file to a download, recovering from a bad formula and a bad file', async (context) => {
+    const { page, expectClean, press, see, pick, download, cells } = await openPlayground(context);
+    await pick('people.csv', CSV);
+    await see('4 rows, 3 columns');
+    await page.getByText('Reading options').click();
+    await page.getByLabel('nullValues').fill('["?"]');
+    await press('Read the file again');
+    await press('Skip such rows');
+    await see('The first 3 rows');
+    await page.fill('#formula', 'y ~ ctiy + age');
+    await see('Did you mean "city"?');
+    expect([await page.textContent('mark'), await page.isDisabled('#encode')]).toEqual(['ctiy', true]);
+    await pick('broken.parquet', 'PAR1 and then nothing of use');
+    await see('Cannot read "broken.parquet"');
+    await page.fill('#formula', 'y ~ city + age');
+    await page.selectOption('#format', 'csv');
+    const csv = String(await download('Download the matrix'));
+    expect(csv).toBe(`label,city_${MARKUP},city_Lima,age\n1,1,0,30\n1,1,0,25\n0,0,0,41\n`);
+    expect(await cells('terms')).toEqual([
+      ['city', '2', 'Oslo'],
+      ['age', '1', ''],
+    ]);
+    expect([await page.textContent('#rows'), await page.locator('main img').count()]).toEqual([
+      expect.stringContaining(MARKUP),
+      0,
+    ]);
+    for (const format of ['parquet', 'arrow']) {
+      await page.selectOption('#format', format);
+      expect([...matrixOf(await readTable(await download('Download the matrix'))).values]).toEqual([
+        1, 0, 30, 1, 0, 25, 0, 0, 41,
+      ]);
+    }
+
+    const { folder } = commandSandbox({ 'people.csv': CSV });
+    const command = (await page.textContent('#command')).replace('-o matrix.parquet', '--to csv');
+    expect(runSnippet(command, folder)).toBe(csv);
+
+    const model = await download('Download the model');
+    await pick('later.csv', 'age,city\n7,Lima\n');
+    await see('1 row, 2 columns');
+    await pick('model.json', model, '#model-file');
+    await see('The formula is that of model.json');
+    expect(await cells('rows')).toEqual([['0', '0', '1', '7']]);
+    await expectClean();
+  });
+
+  test('a loaded pipeline of any stages shows its predictions, and downloads them', async (context) => {
+    const rows = [30, 18, 25, 41].map((age, at) => ({ y: at % 2, city: at < 2 ? 'Lima' : 'Oslo', age }));
+    const stages = [
+      new RFormula({ formula: '~ city', featuresCol: 'place' }),
+      new RFormula('y ~ place * scale(age)'),
+      new FMRegressor({ maxIter: 3, stepSize: 0.1 }),
+    ];
+    const model = new Pipeline({ stages }).fit(rows);
+    const { expectClean, see, pick, download, cells } = await openPlayground(context);
+    await pick('people.json', JSON.stringify(rows));
+    await see('4 rows, 3 columns');
+    await pick('model.json', JSON.stringify(model), '#model-file');
+    const expected = [...model.transform(rows).getChild('prediction')];
+    expect(String(await download('Download the predictions'))).toBe(`prediction\n${expected.join('\n')}\n`);
+    expect(await cells('predicted')).toEqual(expected.map((value, row) => [`${row}`, `${+value.toPrecision(7)}`]));
+    await expectClean();
+  });
+
+  test('on a narrow screen, by keyboard, the sample trains a classifier that scores held-out rows', async (context) => {
+    const url = `${await serveDuringTest([inRoot('dist')])}page/`;
+    const { page, expectClean, press, see, retype, download, cells } = await openPlayground(context, url, {
+      viewport: { width: 360, height: 700 },
+    });
+    for (const key of ['Tab', 'Tab', 'Tab', 'Enter']) await page.keyboard.press(key);
+    await see('21 features from 6 terms');
+    const [formula, ...others] = await Promise.all(
+      ['#formula', '#input-rows', '#columns'].map(async (id) => (await page.locator(id).boundingBox()).y),
+    );
+    expect(formula).toBeLessThan(Math.min(200, ...others));
+    await page.reload();
+    await see('21 features from 6 terms');
+    await press('Factorization machine', 'tab');
+    await retype('maxIter', '100000');
+    await press('Train');
+    await see('Training loss by iteration');
+    await press('Cancel');
+    await see('Cancelled.');
+    await retype('maxIter', '40');
+    await page.keyboard.press('Enter');
+    await see('Trained for 40 iterations');
+    expect(Number((await cells('scores')).at(-1)[2])).toBeGreaterThan(0.8);
+    expect(fromJSON(String(await download('Download the classifier'))).labels).toHaveLength(2);
+    await page.fill('#formula', 'price ~ device + scale(hour)');
+    await see('from 2 terms');
+    await page.getByLabel('maxIter').fill('5');
+    await press('Train');
+    await see('Trained for 5 iterations');
+    expect((await cells('scores')).at(-1)[0]).toBe('R squared');
+    expect(fromJSON(String(await download('Download the regressor'))).kind).toBe('FormulaFMRegressionModel');
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+    await expectClean();
+  });
+
+  test("a dragged-in file of three million flights gives Spark's sums, and the page stays responsive", async (context) => {
+    const { params, expect: spark } = readJson('spark-flights.json');
+    const { page, expectClean, press, see, cells } = await openPlayground(
+      context,
+      await serveDuringTest([inRoot('dist/page'), inRoot('dist'), dirname(FLIGHTS)]),
+    );
+    await page.evaluate(async (name) => {
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File([await (await fetch(name)).blob()], name));
+      document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true }));
+    }, basename(FLIGHTS));
+    await see(/Reading flights-3m.parquet… \d/);
+    await see('3,000,000 rows, 5 columns');
+    await page.fill('#formula', params.formula);
+    await page.selectOption('#format', 'csv');
+    // This is the download that is built in memory. playground-large.test.ts has the one that streams.
+    await page.evaluate(() => delete window.showSaveFilePicker);
+    await press('Download the matrix');
+    await see(/Writing… .* rows per second/);
+    await press('Cancel');
+    await see('Cancelled.');
+    await press('Encode all rows');
+    await see('Encoded 3,000,000 rows');
+    const sums = await cells('sums');
+    expect(sums.map(([name]) => name)).toEqual(['label', ...spark.names]);
+    expectNear(
+      sums.map(([, sum]) => Number(sum)),
+      [spark.labelSum, ...spark.columnSums],
+    );
+    await expectClean();
+  });
 });
 
 test('the server has nothing but the page', async () => {

@@ -1,9 +1,9 @@
 // The view of the loaded table, and the controls that pick files and say how to read them.
 import { TYPE_DESCRIPTIONS } from '../../columns/column.js';
-import { pluralize } from '../../errors.js';
+import { formatCount, pluralize } from '../../errors.js';
 import type { ReadOptions } from '../../io/read-options.js';
-import type { TableSummary } from '../worker/session.js';
-import { byId, createElement } from './dom.js';
+import type { TableSummary } from '../worker/table-summary.js';
+import { byId, createElement, showList, showTable, typeText } from './dom.js';
 import { addToFormula } from './editor.js';
 
 const MAX_COLUMNS = 1000;
@@ -51,22 +51,28 @@ export function readOptions(): PageReadOptions {
   return Object.fromEntries(given.map(([name, text]) => [name, parsed(text as string)]));
 }
 
-/** Shows the table's name, size and notes, and a button for each column that adds it to the formula. */
-export function showData(name: string, { rows, columns, notes }: TableSummary): void {
+/** Shows the table's name, size, notes and first rows, and a button for each column that adds it to the formula. */
+export function showData(name: string, { rows, heldRows, columns, cells, notes }: TableSummary): void {
   byId('layout').classList.remove('empty');
-  byId('data-name').textContent = `${name}\n${pluralize(rows, 'row')}, ${pluralize(columns.length, 'column')}`;
-  byId('data-notes').replaceChildren(...notes.map((note) => createElement('li', note)));
-  const items = columns.slice(0, MAX_COLUMNS).map(({ name: column, holds }) => {
-    const button = createElement(
-      'button',
-      createElement('code', column),
-      createElement('span', holds.replace('values of type ', '')),
-    );
+  const size = rows === undefined ? `Over ${pluralize(heldRows, 'row')}` : pluralize(rows, 'row');
+  byId('data-name').textContent = `${name}\n${size}, ${pluralize(columns.length, 'column')}`;
+  const streamed = 'This table is too large to hold in memory, so each job on all its rows reads it again.';
+  showList('data-notes', heldRows === rows ? notes : [streamed, ...notes]);
+  byId('training-limit').textContent =
+    heldRows === rows ? '' : `The rows are drawn from the first ${formatCount(heldRows)} of this table.`;
+  const buttons = columns.slice(0, MAX_COLUMNS).map((column) => {
+    const button = createElement('button', createElement('code', column.name), createElement('span', typeText(column)));
     button.title = 'Add to the formula';
-    button.addEventListener('click', () => addToFormula(column, holds === TYPE_DESCRIPTIONS.date));
-    return createElement('li', button);
+    button.addEventListener('click', () => addToFormula(column.name, column.holds === TYPE_DESCRIPTIONS.date));
+    return button;
   });
-  if (columns.length > MAX_COLUMNS)
-    items.push(createElement('li', `and ${pluralize(columns.length - MAX_COLUMNS, 'more column')}`));
-  byId('columns').replaceChildren(...items);
+  const more = (shown: number): string[] =>
+    columns.length > shown ? [`and ${pluralize(columns.length - shown, 'more column')}`] : [];
+  showList('columns', [...buttons, ...more(MAX_COLUMNS)]);
+  const names = columns.slice(0, cells[0].length).map((column) => column.name);
+  showTable(
+    'input-rows',
+    ['Row', ...names, ...more(names.length)],
+    cells.map((row, at) => [String(at), ...row]),
+  );
 }

@@ -1,4 +1,5 @@
 // Small DOM helpers. They insert strings only as text nodes, so text from a file is never parsed as HTML.
+import type { ColumnInfo } from '../../columns/column.js';
 
 /** The content of an element: text or a node. */
 export type Cell = string | Node;
@@ -29,6 +30,24 @@ export function showTable(id: string, header: readonly Cell[], rows: readonly (r
       createElement('tbody', ...rows.map((cells) => line('td', cells))),
     ),
   );
+}
+
+/** Replaces the items of the list `id`. */
+export function showList(id: string, items: readonly Cell[]): void {
+  byId(id).replaceChildren(...items.map((item) => createElement('li', item)));
+}
+
+/** Calls `listener` when the form `id` is submitted, in place of leaving the page. */
+export function onSubmit(id: string, listener: () => unknown): void {
+  byId(id).addEventListener('submit', (event) => {
+    event.preventDefault();
+    listener();
+  });
+}
+
+/** What a column holds, in a word or two. */
+export function typeText({ holds }: ColumnInfo): string {
+  return holds.replace('values of type ', '');
 }
 
 /** How long a download's URL stays valid, which gives the browser time to start it. */

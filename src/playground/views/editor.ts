@@ -1,7 +1,8 @@
 // The editor of the formula and its params.
-import type { ColumnInfo } from '../../columns/column.js';
 import type { Span } from '../../errors.js';
 import type { RFormulaParams } from '../../stages/rformula/params.js';
+import { quoteName } from '../quote-name.js';
+import type { Example } from '../worker/examples.js';
 import { byId, createElement } from './dom.js';
 import { withoutCarets } from './status-line.js';
 
@@ -11,6 +12,15 @@ const CHOICES = ['dialect', 'handleInvalid', 'stringIndexerOrderType'] as const;
 const SWITCHES = ['forceIndexLabel', 'dictionaryAsFactor'] as const;
 /** The params of `RFormula` that the editor has controls for. */
 export type Settings = Pick<RFormulaParams, 'formula' | (typeof CHOICES | typeof SWITCHES)[number]>;
+
+/** The library's defaults. */
+export const DEFAULT_SETTINGS: Omit<Settings, 'formula'> = {
+  dialect: 'spark',
+  handleInvalid: 'error',
+  stringIndexerOrderType: 'frequencyDesc',
+  forceIndexLabel: false,
+  dictionaryAsFactor: false,
+};
 
 const text = byId<HTMLTextAreaElement>('formula');
 const form = byId<HTMLFormElement>('params');
@@ -39,11 +49,20 @@ export function settings(): Settings {
   return { formula: text.value, ...choices, ...switches } as Settings;
 }
 
+/** The formula, and the params that differ from their defaults. */
+export function changedSettings(all: Settings): [name: string, value: string | boolean][] {
+  return Object.entries(all).filter(([name, value]) => value !== (DEFAULT_SETTINGS as Record<string, unknown>)[name]);
+}
+
 /** Sets the given controls, and clears any error. It does not count as an edit. */
 export function showSettings(shown: Partial<Settings>): void {
   const all = { ...settings(), ...shown };
   text.value = all.formula;
-  for (const name of CHOICES) form[name].value = all[name];
+  for (const name of CHOICES) {
+    form[name].value = all[name];
+    // A URL can name a choice that does not exist.
+    form[name].value ||= DEFAULT_SETTINGS[name];
+  }
   for (const name of SWITCHES) form[name].checked = all[name];
   showError(undefined);
 }
@@ -64,21 +83,23 @@ export function showError(error: { message: string; code?: string; span?: Span }
   text.ariaInvalid = String(error !== undefined);
 }
 
-/** A column's name as a formula must spell it, in backticks unless it is a plain name. */
-const quoteName = (name: string): string =>
-  /^[a-z][\w.]*$/i.test(name) ? name : `\`${name.replace(/[`\\]/g, '\\$&')}\``;
-
 /** Appends a column to the formula, with a `+` if one is needed. Dates come as their day of the week, unless in a call. */
 export function addToFormula(name: string, isDates: boolean): void {
   const before = text.value.trimEnd();
   const term = isDates && !/\w\($/.test(before) ? `factor(wday(${quoteName(name)}))` : quoteName(name);
-  text.value = `${before}${/[-+*:~(]$|^$/.test(before) ? '' : ' +'} ${term}`.trimStart();
-  text.dispatchEvent(new Event('input'));
+  enter(`${before}${/[-+*:~(]$|^$/.test(before) ? '' : ' +'} ${term}`.trimStart());
 }
 
-/** Guesses a formula for a new table, so that the page shows something at once. */
-export function guessFormula(columns: readonly ColumnInfo[]): string {
-  const response =
-    columns.find(({ name }) => /^(y|label|target|class)$/i.test(name)) ?? columns.find(({ type }) => type === 'number');
-  return `${response && columns.length > 1 ? `${quoteName(response.name)} ` : ''}~ .`;
+/** Offers a button for each example, which puts it in the editor. */
+export function showExamples(examples: readonly Example[]): void {
+  const buttons = examples.map(({ title, formula }) =>
+    Object.assign(createElement('button', title), { title: formula, onclick: () => enter(formula) }),
+  );
+  byId('examples').replaceChildren('Examples', ...buttons);
+}
+
+/** Replaces the formula, as an edit. */
+function enter(formula: string): void {
+  text.value = formula;
+  text.dispatchEvent(new Event('input'));
 }

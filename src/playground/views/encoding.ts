@@ -1,18 +1,24 @@
-// The view that encodes all the rows, and shows their totals or downloads the matrix.
+// The view that encodes all the rows, and shows their totals or saves the matrix.
 import { formatCount, pluralize } from '../../errors.js';
-import type { Progress } from '../task.js';
+import type { Progress, Task } from '../task.js';
 import type { DownloadFormat } from '../worker/output-file.js';
 import type { WorkerClient } from '../worker-client.js';
-import { byId, download, showTable } from './dom.js';
-import { StatusLine } from './status-line.js';
+import { byId, showTable } from './dom.js';
+import { limitText, saveFile } from './save-file.js';
+import { rowsText, StatusLine } from './status-line.js';
+
+/** Makes sure that the model has been fitted on all the rows. */
+type FitAll = (task: Task) => Promise<void>;
 
 const statusLine = new StatusLine('encode-job');
+/** The cells of the dense matrix, or Infinity if that is not known yet. */
+let matrixCells = 0;
 
 const rateText = (rows: number, seconds: number): string =>
   `${formatCount(Math.round(Number((rows / Math.max(seconds, 1e-4)).toPrecision(3))))} rows per second`;
 
-const progressText = ({ done }: Progress, seconds: number): string =>
-  `${pluralize(done, 'row')}, ${rateText(done, seconds)}`;
+const progressText = (progress: Progress, seconds: number): string =>
+  progress.done > 0 ? `${rowsText(progress)}, ${rateText(progress.done, seconds)}` : '';
 
 /** Cancels any encoding, and hides its results. */
 export function clearEncoding(): void {
@@ -20,10 +26,17 @@ export function clearEncoding(): void {
   byId('sums-box').hidden = true;
 }
 
+/** Says how a matrix of this many cells will be saved, and under which limit. */
+export function showMatrixLimit(cells: number): void {
+  matrixCells = cells;
+  byId('matrix-limit').textContent = limitText(cells);
+}
+
 /** Encodes all the rows, and shows the speed and the column sums. */
-export function encodeAll(client: WorkerClient): Promise<void> {
+export function encodeAll(client: WorkerClient, fitAll: FitAll): Promise<void> {
   clearEncoding();
   return statusLine.run('Encoding…', progressText, async (task) => {
+    await fitAll(task);
     const { rows, skipped, stored, seconds, sums } = await client.call('encode', undefined, task);
     showTable(
       'sums',
@@ -36,12 +49,13 @@ export function encodeAll(client: WorkerClient): Promise<void> {
   });
 }
 
-/** Downloads the matrix in the selected format. */
-export function saveMatrix(client: WorkerClient): Promise<void> {
+/** Saves the matrix in the selected format. */
+export function saveMatrix(client: WorkerClient, fitAll: FitAll): Promise<void> {
   const format = byId<HTMLSelectElement>('format').value as DownloadFormat;
-  return statusLine.run('Writing…', progressText, async (task) => {
-    const file = await client.call('saveMatrix', format, task);
-    download(`matrix.${format}`, file);
-    return `Wrote matrix.${format}: ${formatCount(Math.ceil(file.size / 1000))} kB.`;
-  });
+  return statusLine.run('Writing…', progressText, (task) =>
+    saveFile(`matrix.${format}`, matrixCells, async (stream) => {
+      await fitAll(task);
+      return client.call('saveMatrix', { format, stream }, task, stream && [stream]);
+    }),
+  );
 }

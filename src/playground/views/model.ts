@@ -3,7 +3,7 @@ import type { SparseMatrix } from '../../columns/matrix.js';
 import { roundedText, shorten } from '../../columns/text-table.js';
 import { formatCount, pluralize, quote } from '../../errors.js';
 import type { Preview } from '../worker/preview.js';
-import { byId, clearedCanvas, createElement, showTable } from './dom.js';
+import { byId, clearedCanvas, createElement, showList, showTable } from './dom.js';
 
 type Term = Preview['terms'][number];
 
@@ -31,7 +31,7 @@ export function showModel(preview: Preview): void {
     ? `The label is ${quote(response.column)}${classes ? `, indexed as ${classes}${more}` : ''}.`
     : 'There is no label.';
   byId('width').textContent = `${pluralize(numFeatures, 'feature')} from ${pluralize(terms.length, 'term')}. ${label}`;
-  byId('fit-notes').replaceChildren(...preview.notes.map((note) => createElement('li', note)));
+  showList('fit-notes', preview.notes);
   const lines = terms
     .slice(0, MAX_TERMS)
     .map((term, at) => [

@@ -1,4 +1,5 @@
 // The status line that the page shows for loading, encoding and training.
+import { formatCount, pluralize } from '../../errors.js';
 import type { Progress, Task } from '../task.js';
 import { byId, createElement } from './dom.js';
 
@@ -37,16 +38,19 @@ export class StatusLine {
     this.clear();
     this.controller = new AbortController();
     const { signal } = this.controller;
-    const started = performance.now();
+    let [step, started] = [undefined as string | undefined, performance.now()];
     const report = (progress: Progress): void => {
       if (signal.aborted) return;
+      if (progress.step !== step || progress.done === 0) [step, started] = [progress.step, performance.now()];
       if (progress.total) this.bar.value = progress.done / progress.total;
-      this.text.textContent = `${activity} ${describe(progress, (performance.now() - started) / 1000)}`;
+      const done = describe(progress, (performance.now() - started) / 1000);
+      this.text.textContent = `${activity} ${step ? `${step}: ` : ''}${done}`;
     };
     this.bar.removeAttribute('value');
     this.show(activity, 'busy');
     try {
-      this.show(await work({ signal, report }));
+      const outcome = await work({ signal, report });
+      if (!signal.aborted) this.show(outcome);
     } catch (error) {
       if (!signal.aborted) this.show(withoutCarets(error), 'failed');
     }
@@ -61,6 +65,11 @@ export class StatusLine {
     this.bar.hidden = state !== 'busy';
     this.button.hidden = state !== 'busy';
   }
+}
+
+/** Progress as a count of rows. */
+export function rowsText({ done, total }: Progress): string {
+  return total ? `${formatCount(done)} of ${pluralize(total, 'row')}` : pluralize(done, 'row');
 }
 
 /** Returns an error's message without the formula and carets at its end, since the editor underlines the span. */

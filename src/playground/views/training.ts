@@ -4,7 +4,7 @@ import { isNoBetterThanBaseline, metricRows } from '../../ml/metrics-text.js';
 import type { Progress } from '../task.js';
 import type { TrainingSettings } from '../worker/training.js';
 import type { WorkerClient } from '../worker-client.js';
-import { byId, clearedCanvas, createElement, download, showTable } from './dom.js';
+import { byId, clearedCanvas, download, showList, showTable } from './dom.js';
 import { StatusLine } from './status-line.js';
 
 const [CURVE_WIDTH, CURVE_HEIGHT, MARGIN] = [960, 360, 20];
@@ -47,7 +47,7 @@ export function train(client: WorkerClient): Promise<void> {
       ['Measure', 'Training', 'Held out', 'Baseline'],
       [['rows', formatCount(seen.rows), formatCount(heldOut.rows), ''], ...lines],
     );
-    byId('training-notes').replaceChildren(...notes.map((note) => createElement('li', note)));
+    showList('training-notes', notes);
     const noun = heldOut.rmse === undefined ? 'classifier' : 'regressor';
     byId('save-trained').textContent = `Download the ${noun}`;
     byId('save-trained').onclick = () => download(`${noun}.json`, model);

@@ -1,7 +1,7 @@
 // Encodes all the rows of the table, to report their totals.
-import type { Table } from 'apache-arrow';
 import type { RFormulaModel } from '../../stages/rformula/model.js';
 import type { Task } from '../task.js';
+import type { Dataset } from './dataset.js';
 import { firstNames } from './preview.js';
 
 /** The totals from encoding all the rows. */
@@ -16,27 +16,19 @@ export interface EncodeTotals {
 }
 
 const MAX_SUMS = 2000;
-const REPORT_MS = 50;
-
-/** The options that connect `encodeBatches` to a task. Progress is reported at most every REPORT_MS. */
-function streamOptions({ numRows: total }: Table, { signal, report }: Task): object {
-  let last = 0;
-  const onProgress = (done: number): void => {
-    if (performance.now() - last < REPORT_MS) return;
-    last = performance.now();
-    report({ done, total });
-  };
-  return { reuse: true, signal, onProgress };
-}
 
 /** Encodes the table a batch at a time, and keeps only the totals. */
-export async function encodeAll(model: RFormulaModel, table: Table, task: Task): Promise<EncodeTotals> {
+export async function encodeAll(model: RFormulaModel, data: Dataset, task: Task): Promise<EncodeTotals> {
   const names = firstNames(model, MAX_SUMS);
   const sums = new Float64Array(names.length);
   const started = performance.now();
-  let [rows, stored] = [0, 0];
+  let [read, rows, stored] = [0, 0, 0];
   let labelSum: number | undefined;
-  for await (const matrix of model.encodeBatches(table, { layout: 'csr', ...streamOptions(table, task) })) {
+  const onProgress = (done: number): void => {
+    read = done;
+  };
+  const options = { layout: 'csr', reuse: true, signal: task.signal, onProgress } as const;
+  for await (const matrix of model.encodeBatches(data.batches(task), options)) {
     addCells(sums, matrix.indices, matrix.values);
     if (matrix.label) labelSum = (labelSum ?? 0) + sumIgnoringNaN(matrix.label);
     rows += matrix.numRows;
@@ -45,7 +37,7 @@ export async function encodeAll(model: RFormulaModel, table: Table, task: Task):
   const label = labelSum === undefined ? [] : [[model.getLabelCol(), labelSum] as const];
   return {
     rows,
-    skipped: table.numRows - rows,
+    skipped: read - rows,
     stored,
     seconds: (performance.now() - started) / 1000,
     sums: [...label, ...names.map((name, at) => [name, sums[at]] as const)],

@@ -7,6 +7,8 @@ import { SkipCounter } from '../../streaming/skip-counter.js';
 /** A model's predictions for the first rows of the table. Each row starts with its number. */
 export interface FirstPredictions {
   readonly header: readonly string[];
+  /** The number of columns in a file of the predictions. */
+  readonly numColumns: number;
   readonly rows: readonly (readonly unknown[])[];
 }
 
@@ -22,6 +24,7 @@ export function firstPredictions(run: ModelRun, table: Table): FirstPredictions 
   const predictions = new Vector([columns[0]]);
   return {
     header: ['Row', 'prediction', ...classes],
+    numColumns: 1 + (producer.shape.vectors?.width ?? 0),
     rows: Array.from(rowIndex, (number, row) => [
       number,
       predictions.get(row),

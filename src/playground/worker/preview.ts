@@ -6,12 +6,17 @@ import type { RFormulaModel } from '../../stages/rformula/model.js';
 import type { Outline } from '../../stages/rformula/outline.js';
 import { outlineOf } from '../../stages/rformula/outline.js';
 import type { RFormulaParams } from '../../stages/rformula/params.js';
+import { firstRows } from './dataset.js';
 
 /** What the page shows of a model. */
 export interface Preview extends Pick<Outline, 'numFeatures' | 'response' | 'terms'> {
   readonly params: RFormulaParams;
+  /** False for a model that was fitted on only the first rows of a large table. */
+  readonly isFinal: boolean;
   /** What the fit noticed. */
   readonly notes: readonly string[];
+  /** Whether the response suits logistic regression. */
+  readonly isBinary: boolean;
   /** The names of the first features. */
   readonly names: readonly string[];
   /** The first rows, encoded. If they cannot be encoded, `error` says why. */
@@ -20,6 +25,8 @@ export interface Preview extends Pick<Outline, 'numFeatures' | 'response' | 'ter
 }
 
 const PREVIEW_ROWS = 60;
+/** How many rows are looked at to tell classes from numbers. */
+const GUESSING_ROWS = 10_000;
 const MAX_SHOWN_FEATURES = 100;
 /** A wider model's features are shown by number, since building their names would keep the page waiting. */
 const MAX_NAMED_FEATURES = 1_000_000;
@@ -31,18 +38,36 @@ export function firstNames(model: RFormulaModel, count: number): string[] {
     : Array.from({ length: count }, (_, feature) => `#${feature}`);
 }
 
+/** The distinct labels of the table's first valid rows. */
+export function firstLabels(model: RFormulaModel, table: Table): number[] {
+  const lenient = model.getHandleInvalid() === 'error' ? model.copy({ handleInvalid: 'skip' }) : model;
+  const { label } = lenient.encode(firstRows(table, GUESSING_ROWS), { layout: 'csr' });
+  return [...new Set(label)].filter(Number.isFinite);
+}
+
+/** Whether the response has two classes, or is 0 or 1 in the first rows. */
+function isBinary(model: RFormulaModel, table: Table): boolean {
+  try {
+    const values = firstLabels(model, table);
+    return values.length === 2 && (model.labels !== undefined || values.every((value) => value === 0 || value === 1));
+  } catch {
+    // The preview of the matrix reports why these rows cannot be encoded.
+    return false;
+  }
+}
+
 /** Describes the model, and encodes the table's first rows with it. */
-export function previewOf(model: RFormulaModel, table: Table): Preview {
+export function previewOf(model: RFormulaModel, table: Table): Omit<Preview, 'notes' | 'isFinal'> {
   let rows: Pick<Preview, 'matrix' | 'error'>;
   try {
-    rows = { matrix: model.encode(table.slice(0, Math.min(PREVIEW_ROWS, table.numRows)), { layout: 'csr' }) };
+    rows = { matrix: model.encode(firstRows(table, PREVIEW_ROWS), { layout: 'csr' }) };
   } catch (error) {
     rows = { error: serializeError(error) };
   }
   const { numFeatures, response, terms } = outlineOf(model);
   return {
     params: model.params.all(),
-    notes: model.notes,
+    isBinary: isBinary(model, table),
     numFeatures,
     response,
     terms,

@@ -8,6 +8,7 @@ import { WorkerPool } from '../../parallel/web-pool.js';
 import type { TrainingParams } from '../../stages/fm/params.js';
 import type { RFormulaModel } from '../../stages/rformula/model.js';
 import type { Task } from '../task.js';
+import { firstLabels } from './preview.js';
 import { uniformAt } from './sample.js';
 
 /** The values of the page's training form. */
@@ -30,8 +31,6 @@ export interface TrainingResult {
 const HELD_OUT_SHARE = 1 / 5;
 /** The random stream that picks the rows. It differs from those that generate the sample table. */
 const SAMPLING_STREAM = 99;
-/** How many rows are looked at to tell classes from numbers. */
-const GUESSING_ROWS = 10_000;
 
 /** Samples rows, trains and evaluates. Training runs on a WorkerPool, so that this worker can receive a cancel. */
 export async function trainAndScore(
@@ -68,8 +67,5 @@ export async function trainAndScore(
 }
 
 function kindFor(formula: RFormulaModel, table: Table): 'fmClassifier' | 'fmRegressor' {
-  if (formula.labels) return 'fmClassifier';
-  const lenient = formula.getHandleInvalid() === 'error' ? formula.copy({ handleInvalid: 'skip' }) : formula;
-  const { label } = lenient.encode(table.slice(0, Math.min(table.numRows, GUESSING_ROWS)), { layout: 'csr' });
-  return new Set(label?.filter(Number.isFinite)).size > 2 ? 'fmRegressor' : 'fmClassifier';
+  return formula.labels || firstLabels(formula, table).length <= 2 ? 'fmClassifier' : 'fmRegressor';
 }
