@@ -12,7 +12,7 @@ import { readdir, readFile } from 'node:fs/promises';
 import { join, relative } from 'node:path';
 import * as v from 'valibot';
 import { pluralize, printable, quote, RFormulaError } from '../errors.js';
-import { throwFileError } from '../io/node-files.js';
+import { throwFileError } from '../io/file-error.js';
 import { quotePath } from '../io/sources.js';
 import { readRows } from './data-row.js';
 import { PACKAGE } from './types.js';
@@ -182,7 +182,8 @@ export async function readJsonPart<T>(folder: string, schema: v.GenericSchema<un
     );
   let json: unknown;
   try {
-    json = JSON.parse(text);
+    // Python writes NaN and the infinities as bare words, which JSON lacks. Strings are matched to pass over them.
+    json = JSON.parse(text.replace(/"(?:[^"\\]|\\.)*"|(NaN|-?Infinity)/g, (all, word) => (word ? `"${word}"` : all)));
   } catch {
     throw damagedPartError(folder, names.length === 0 ? 'it has no part file' : 'it is not JSON, or it is cut off');
   }

@@ -1,6 +1,7 @@
 // Tests the playground page as a user would use it, and the server of `rformula playground`.
 import { get } from 'node:http';
 import { basename, dirname } from 'node:path';
+import { Float64, tableToIPC } from 'apache-arrow';
 import { expect, test } from 'vitest';
 import { FMRegressor, fromJSON, matrixOf, Pipeline, RFormula } from '../../src/index.js';
 import { readTable } from '../../src/io.js';
@@ -10,6 +11,7 @@ import { commandSandbox } from '../support/command.js';
 import { expectNear } from '../support/matrices.js';
 import { MARKUP, openPlayground, runSnippet } from '../support/playground.js';
 import { FLIGHTS, inRoot } from '../support/scratch.js';
+import { chunkOf, factorOf, tableOf } from '../support/tables.js';
 
 const CSV = `y,city,age\n1,${MARKUP},30\n0,Lima,?\n1,${MARKUP},25\n0,Oslo,41\n`;
 
@@ -28,6 +30,38 @@ inEachBrowser(() => {
         .split('\n')
         .slice(1),
     ).toEqual(['1,1,1,3', '0,1,3,5', '1,4,18,8', '']);
+    await expectClean();
+  });
+
+  test('the notes of a fit and of training show, and declared levels can be followed', async (context) => {
+    const { page, expectClean, press, see, pick } = await openPlayground(context);
+    const rows = Array.from({ length: 60 }, (_, row) => row);
+    const table = tableOf({
+      y: chunkOf(
+        rows.map((row) => row % 2),
+        new Float64(),
+      ),
+      mass: chunkOf(
+        rows.map((row) => 100 * row),
+        new Float64(),
+      ),
+      size: factorOf(
+        rows.map((row) => (row % 3 ? 'small' : 'large')),
+        ['small', 'large'],
+      ),
+    });
+    await pick('sizes.arrow', tableToIPC(table));
+    await see('60 rows, 3 columns');
+    await press('Factorization machine', 'tab');
+    await press('Train');
+    await page.locator('#training-notes').getByText('"mass" is far from unit scale').waitFor();
+    await press('Matrix', 'tab');
+    await page.selectOption('[name=dialect]', 'r');
+    await page.locator('#fit-notes').getByText('To follow them, set dictionaryAsFactor').waitFor();
+    await page.getByLabel('dictionaryAsFactor').check();
+    await see('sizelarge');
+    expect(await page.textContent('#fit-notes')).toBe('');
+    expect(await page.textContent('#command')).toContain('--dialect r --dictionary-as-factor');
     await expectClean();
   });
 
@@ -121,7 +155,7 @@ inEachBrowser(() => {
     expect(fromJSON(String(await download('Download the classifier'))).labels).toHaveLength(2);
     await page.fill('#formula', 'price ~ device + scale(hour)');
     await see('from 2 terms');
-    await page.getByLabel('maxIter').fill('5');
+    await retype('maxIter', '5');
     await press('Train');
     await see('Trained for 5 iterations');
     expect((await cells('scores')).at(-1)[0]).toBe('R squared');
