@@ -160,7 +160,7 @@ inEachBrowser(() => {
     await see('Trained for 5 iterations');
     expect((await cells('scores')).at(-1)[0]).toBe('R squared');
     expect(fromJSON(String(await download('Download the regressor'))).kind).toBe('FormulaFMRegressionModel');
-    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+    expect(await page.$eval('html', ({ scrollWidth, clientWidth }) => scrollWidth - clientWidth)).toBe(0);
     await expectClean();
   });
 

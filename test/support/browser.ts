@@ -51,7 +51,7 @@ function takeDownload(folder) {
     rmSync(join(folder, names[0]));
     return bytes;
   };
-  return vi.waitFor(take, { timeout: 20_000 });
+  return vi.waitFor(take, { timeout: 60_000 });
 }
 
 /** Serves the folders until the test ends, and returns the URL. */

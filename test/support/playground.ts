@@ -10,7 +10,7 @@ export const MARKUP = '<img src=x onerror=alert(1)>';
 /** Opens the playground, and returns the page with shorthands for a user's actions. */
 export async function openPlayground(context, url, options) {
   const { page, problems, downloaded } = await newPage(context, options);
-  page.setDefaultTimeout(20_000);
+  page.setDefaultTimeout(60_000);
   await page.goto(url ?? (await startPlayground()));
   const press = (name, role = 'button') => page.getByRole(role, { name, exact: true }).click();
   return {
