@@ -25,11 +25,15 @@ export class Encoder implements CompiledModel {
   /** The lease on the kernel that holds this encoder's plan and level tables. */
   readonly lease: KernelLease<Workspace> = new KernelLease((kernel) => new Workspace(kernel, this));
 
-  /** @param formulaText The formula as it was written, for error messages. */
+  /**
+   * @param formulaText The formula as it was written, for error messages.
+   * @param canKeep False for a model that has no `handleInvalid: 'keep'`, so that errors do not advise it.
+   */
   constructor(
     readonly spec: Spec,
     readonly mode: HandleInvalid,
     readonly formulaText: string,
+    readonly canKeep = true,
   ) {
     this.plan = compilePlan(spec, mode);
     const levels = this.plan.codes.map(({ factor }) => levelsOfFactor(spec.factors[factor] as StringFactor));

@@ -14,8 +14,13 @@ export function hasLevels(source: Factor | Label): boolean {
   return source.type === 'string' || 'classes' in source;
 }
 
-/** The error for an invalid cell. It names the row and the column, and says how to keep or skip such rows. */
-export function invalidValueError(source: Factor | Label, column: Column, row: number): RFormulaError {
+/** The error for an invalid cell. It names the row and the column, and says how to skip such rows, or keep them. */
+export function invalidValueError(
+  source: Factor | Label,
+  column: Column,
+  row: number,
+  canKeep: boolean,
+): RFormulaError {
   const value = column.valueAt(row);
   const name = `${column instanceof CallColumn ? '' : 'column '}${quote(column.name)}`;
   const unseen = hasLevels(source) && value !== null && !Number.isNaN(value);
@@ -24,9 +29,10 @@ export function invalidValueError(source: Factor | Label, column: Column, row: n
   const hasDateText =
     column instanceof CallColumn && column.dateInputs.some((input) => typeof input.valueAt(row) === 'string');
   const details = { column: column.name, row: column.origin.firstRow + row, span: source.span };
+  const keeping = canKeep ? `to "keep" to encode it as ${hasLevels(source) ? 'unknown' : 'NaN'}, or ` : '';
   const message =
     `Row ${details.row}: ${unseen ? `${quote(value)} in ${name} was not seen during fit` : `${name} ${missing}`}${inputsText(column, row)}.${hasDateText && !unseen ? DATE_TEXT_ADVICE : ''}\n` +
-    `Set ${optionName('handleInvalid')} to "keep" to encode it as ${hasLevels(source) ? 'unknown' : 'NaN'}, or to "skip" to drop such rows.`;
+    `Set ${optionName('handleInvalid')} ${keeping}to "skip" to drop such rows.`;
   return new RFormulaError(unseen ? 'UNSEEN_LEVEL' : 'MISSING_VALUE', message, details);
 }
 

@@ -55,7 +55,7 @@ export class Sources {
  */
 function compileSaved(
   source: Source | Factor | Label,
-  { dialect }: Spec,
+  { dialect, label }: Spec,
   inputs: ReadonlyMap<string, CallInput>,
   learned: CallScope['learned'],
 ): CompiledCall {
@@ -68,6 +68,7 @@ function compileSaved(
     dialect: dialect ?? 'spark',
     learned,
     dictionaryAsFactor: true,
+    countsResponse: source === label ? predictors : undefined,
     describe: ({ name }, isNeeded) => {
       const input = inputs.get(name);
       if (!input && isNeeded) throw mismatchError();

@@ -21,6 +21,8 @@ import { VectorReader } from './vector-reader.js';
 export interface CompiledModel {
   readonly spec: Spec;
   readonly mode: HandleInvalid;
+  /** Whether an error may advise `handleInvalid: 'keep'`. */
+  readonly canKeep: boolean;
   readonly plan: Plan;
   /** The levels of each code slot: first the plan's slots, and then one for the label if it has classes. */
   readonly levels: readonly Levels[];
@@ -83,7 +85,7 @@ export class Workspace {
       if (mode !== 'error') return;
       const row = start + this.input.invalid.view.indexOf(1);
       if (!firstError || inputs.firstRow + row < (firstError.row as number))
-        firstError = invalidValueError(source, column, row);
+        firstError = invalidValueError(source, column, row, this.model.canKeep);
     };
     this.loadCodes(inputs, start, taken, reportInvalid);
     this.loadNumbers(inputs, start, taken, reportInvalid);

@@ -23,6 +23,8 @@ export interface FitRules {
   readonly forceIndexLabel: boolean;
   readonly dialect: Dialect;
   readonly dictionaryAsFactor?: boolean;
+  /** Whether the response may be `cbind(successes, failures)`. */
+  readonly allowsCounts?: boolean;
 }
 
 /** What functions have learned, as pairs of a call's text and its learned state. */

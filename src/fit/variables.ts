@@ -65,6 +65,7 @@ export class Variables {
       dialect,
       dictionaryAsFactor,
       entries,
+      countsResponse: rules.allowsCounts ? formula.response : undefined,
       learned: new Map(learned),
       describe: ({ name, span }, isRequired) => {
         const column = isRequired && !tolerant ? finder.require(name, { text, span }) : finder.find(name);

@@ -15,7 +15,7 @@ import { dateNumbers, fittedDates } from './dates/values.js';
 import { declaredFactor } from './declared-factor.js';
 import { patsySpelling } from './patsy.js';
 import type { LearnedState, StatefulTransform } from './stateful-transform.js';
-import { FUNCTIONS, functionName } from './table.js';
+import { COUNTS_RESPONSE, FUNCTIONS, functionName } from './table.js';
 import type { NumberValue, OperandValue, SingleValue, TextValue, Value, Window } from './values.js';
 
 /** A column that a call reads. Saved in the Spec. */
@@ -46,6 +46,8 @@ export interface CallScope {
   readonly dictionaryAsFactor: boolean;
   /** The entries of the dictionaries that fit has read, by column. */
   readonly entries?: ReadonlyMap<string, Iterable<string>>;
+  /** The response, where it may be `cbind(successes, failures)`. No other call may. */
+  readonly countsResponse?: Variable;
   /** Describes the column with this name. If there is none, it may return undefined only if `isRequired` is false. */
   describe(name: Name, isRequired: boolean): ColumnInfo | undefined;
 }
@@ -202,7 +204,7 @@ export class CallCompiler implements CompileContext {
     const name = functionName(call);
     const ours = patsySpelling(call, (known) => FUNCTIONS.has(known));
     if (ours) throw this.error('FORMULA_SYNTAX', `This is Python's spelling. Write ${ours}.`, call.span);
-    const definition = FUNCTIONS.get(name);
+    const definition = name === 'cbind' && call === this.scope.countsResponse ? COUNTS_RESPONSE : FUNCTIONS.get(name);
     if (!definition) {
       const advice =
         name === 'c'

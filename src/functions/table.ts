@@ -62,6 +62,12 @@ export const FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = new Map(
   }),
 );
 
+/**
+ * `cbind(successes, failures)`, which only the response of a binomial regression can be. The regression reads the two
+ * counts itself. To the formula the response is one column, which only has to be missing wherever either count is.
+ */
+export const COUNTS_RESPONSE: FunctionDefinition = VERSION_1_FUNCTIONS.pmax;
+
 /** Returns the name of the function that is called, without a package such as `splines::`. */
 export function functionName({ name }: Call): string {
   return name.replace(/^\w+::/, '');

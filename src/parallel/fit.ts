@@ -34,7 +34,7 @@ async function countOnWorkers(
   batches: Batches,
   signal: AbortSignal | undefined,
 ): Promise<Counts[]> {
-  const setup = { params: formula.params.all(), learned: session.learned };
+  const setup = { params: formula.params.all(), learned: session.learned, allowsCounts: formula.allowsCounts };
   // This thread's pass opens every batch, even one whose rows a worker counts. So it sees the columns' names, types and
   // order exactly as a fit without workers would.
   const fitPass = session.startPass(isRepeatable(batches));

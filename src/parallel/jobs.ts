@@ -17,8 +17,12 @@ class FitJob {
   private readonly deserializer = new BatchDeserializer();
   private readonly fitPass: FitPass;
 
-  constructor({ params, learned }: { params: RFormulaParams; learned: LearnedByCall }) {
-    this.fitPass = new RFormula(params).startFit(learned).startPass();
+  constructor({
+    params,
+    learned,
+    allowsCounts,
+  }: { params: RFormulaParams; learned: LearnedByCall; allowsCounts?: boolean }) {
+    this.fitPass = new RFormula(params).startFit(learned, allowsCounts).startPass();
   }
 
   count(batch: SerializedBatch): void {

@@ -2,7 +2,7 @@
 import type { Data, Frame } from '../columns/frame.js';
 import { toFrame } from '../columns/to-frame.js';
 import { fullKernelModule } from '../kernel/file-kernel.js';
-import { bindForFit, fittingEncoder, formulaToFit, regressionError } from '../stages/glm/design.js';
+import { bindForFit, fittingEncoder, formulaToFit } from '../stages/glm/design.js';
 import type { GlmModel } from '../stages/glm/model.js';
 import type { Settings } from '../stages/glm/options.js';
 import type { Pass, PassResult } from '../stages/glm/passes.js';
@@ -31,8 +31,6 @@ export async function regressOnWorkers(
     const steps = regressionSteps(settings, await fitOnWorkers(connections, formulaToFit(settings), [data], signal));
     for (let step = steps.next(); ; step = steps.next(await runPass(jobs, step.value, frame, signal)))
       if (step.done) return step.value;
-  } catch (error) {
-    throw regressionError(error, settings);
   } finally {
     for (const job of jobs) job.release();
   }

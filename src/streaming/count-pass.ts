@@ -34,6 +34,7 @@ export async function countPass(
     spill: spill.handle,
     params: formula.params.all(),
     learned: session.learned,
+    allowsCounts: formula.allowsCounts,
     all: schemaToStream(selection.schema, true),
     read: schemaToStream(read, true),
     shouldSpill,

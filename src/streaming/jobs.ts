@@ -156,6 +156,7 @@ export interface CountSetup {
   readonly spill: SpillHandle;
   readonly params: RFormulaParams;
   readonly learned: LearnedByCall;
+  readonly allowsCounts: boolean | undefined;
   /** The schema of all the selected columns, as an Arrow stream. */
   readonly all: Uint8Array;
   /** The schema of the columns whose cells are counted, as an Arrow stream. */
@@ -181,10 +182,10 @@ export const FILE_JOBS: Readonly<Record<'parse' | 'count' | 'convert' | 'score' 
     }
   },
   count: class extends CountJob {
-    constructor({ spill, params, learned, all, read, shouldSpill }: CountSetup) {
+    constructor({ spill, params, learned, allowsCounts, all, read, shouldSpill }: CountSetup) {
       super(
         new Spill(spill),
-        fitPassFor(new RFormula(params).startFit(learned), schemaFromStream(all)),
+        fitPassFor(new RFormula(params).startFit(learned, allowsCounts), schemaFromStream(all)),
         schemaFromStream(read),
         shouldSpill,
       );

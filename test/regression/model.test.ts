@@ -1,7 +1,7 @@
 // Bad input, notes, and the uses of a GlmModel that R has no answers for.
 import { inspect } from 'node:util';
 import { describe, expect, test } from 'vitest';
-import { fromJSON, GlmModel, glm, lm, Pipeline } from '../../src/index.js';
+import { fromJSON, GlmModel, glm, lm, Pipeline, RFormula } from '../../src/index.js';
 import { load } from '../../src/io.js';
 import { chiSquaredTail, criticalValue, fTail } from '../../src/stages/glm/distributions.js';
 import { columnOf, expectClose, madeUpRows } from '../support/regressions.js';
@@ -88,6 +88,23 @@ describe('bad input', () => {
   ])('case %#: $1', (data, formula, options, code, row, text) => {
     const expected = { code, message: expect.stringContaining(text), ...(row !== undefined && { row }) };
     expect(() => glm(data, formula, options)).toThrow(expect.objectContaining(expected));
+  });
+
+  test("an error shows the user's own names and values as they are", () => {
+    const advice = 'to "keep" to encode it as NaN, or ';
+    expect(() => glm(DATA, `y ~ x + \`${advice}\``)).toThrow(`y ~ x + \`${advice}\``);
+    const model = glm(DATA, 'cbind(y, w) ~ g', BINOMIAL);
+    expect(() => model.predictRow({ g: 'pmax (1)' })).toThrow(
+      '"pmax (1)" in column "g" was not seen during fit.\nSet handleInvalid to "skip" to drop such rows.',
+    );
+    expect(() => glm(DATA, 'cbind(y, w) ~ `pmax (x)`', BINOMIAL)).toThrow('Column "pmax (x)" is not in the data');
+  });
+
+  test('only the response of a binomial glm can be cbind', () => {
+    const unknown = '"cbind" is not a function that formulas know';
+    expect(() => glm(DATA, 'cbind(y, w) ~ cbind(x, w)', BINOMIAL)).toThrow(unknown);
+    expect(() => glm(DATA, 'cbind(y, cbind(x, w)) ~ x', BINOMIAL)).toThrow(unknown);
+    expect(() => new RFormula('cbind(y, w) ~ x', { dialect: 'r' }).fit(DATA)).toThrow(unknown);
   });
 
   test('too many features are refused, but levels that no row has do not count', () => {

@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { pluralize } from '../../errors.js';
 import { FAMILY_NAMES } from '../../ml/glm-families.js';
 import { LINK_NAMES } from '../../ml/glm-links.js';
-import { formulaToFit, regressionError } from '../../stages/glm/design.js';
+import { formulaToFit } from '../../stages/glm/design.js';
 import type { GlmModel } from '../../stages/glm/model.js';
 import { GLM_DEFAULTS, GLM_RULES, type GlmOptions, type Settings, settingsOf } from '../../stages/glm/options.js';
 import { summaryData } from '../../stages/glm/summary.js';
@@ -94,7 +94,7 @@ async function regress(method: Settings['method'], formula: string, paths: strin
   if (output !== undefined) await checkModelFile({ output, overwrite });
   const { model, heldOut } = await withInput(paths, flags, (files, runOptions) =>
     withFileRun(files, runOptions, (run) => fitAndMeasure(run, settings, holdout)),
-  ).catch((error) => Promise.reject(regressionError(error, settings)));
+  );
   const summary = model.summary();
   if (json) {
     const data = { ...summaryData(settings, summary), notes: model.notes, holdout: heldOut && evaluationData(heldOut) };

@@ -18,16 +18,10 @@ export interface Design {
   readonly spec: Spec;
 }
 
-/**
- * A formula's response is one column, so `cbind(successes, failures)` is fitted as `pmax (successes, failures)`. That
- * reads the same columns, is missing in the same rows, and is as long, so that every span still holds.
- */
-const [COUNTS, COUNTS_STAND_IN] = ['cbind', 'pmax '];
-
 /** The response, if it is `cbind(successes, failures)`. */
-export function countsCall(formula: string): Call | undefined {
+function countsCall(formula: string): Call | undefined {
   const { response } = parseFormula(formula);
-  return response?.kind === 'call' && response.name === COUNTS ? response : undefined;
+  return response?.kind === 'call' && response.name === 'cbind' ? response : undefined;
 }
 
 /** The estimator that learns the levels of a regression's formula. It throws if the response cannot be the model's. */
@@ -43,8 +37,9 @@ export function formulaToFit(settings: Settings): RFormula {
     const message = 'A response can be cbind(successes, failures) only, and only in a glm of a binomial family.';
     throw formulaError('FORMULA_SYNTAX', message, { text, span: counts.span });
   }
-  const formula = counts ? text.replace(COUNTS, COUNTS_STAND_IN) : text;
-  return new RFormula({ formula, dialect: 'r', handleInvalid, dictionaryAsFactor });
+  const estimator = new RFormula({ formula: text, dialect: 'r', handleInvalid, dictionaryAsFactor });
+  estimator.allowsCounts = counts !== undefined;
+  return estimator;
 }
 
 /** The response as the formula writes it. */
@@ -53,21 +48,9 @@ export function responseText({ formula }: Settings): string {
   return formula.slice(span?.start, span?.end);
 }
 
-/** Words an error of the formula for a regression, which cannot keep invalid rows, and has `cbind`. */
-export function regressionError(error: unknown, { formula }: Settings): unknown {
-  if (!(error instanceof RFormulaError)) return error;
-  let message = error.message.replace(/to "keep" to encode it as \w+, or /, '');
-  if (formula.trimStart().startsWith(COUNTS)) message = message.replaceAll(`${COUNTS_STAND_IN}(`, `${COUNTS}(`);
-  return message === error.message ? error : new RFormulaError(error.code, message, { ...error, cause: error });
-}
-
-/** Runs `work`, and words its errors with `regressionError`. */
-export function withRegressionErrors<T>(settings: Settings, work: () => T): T {
-  try {
-    return work();
-  } catch (error) {
-    throw regressionError(error, settings);
-  }
+/** An encoder for a regression. Its errors do not advise keeping invalid rows, which a regression cannot do. */
+export function regressionEncoder(spec: Spec, { handleInvalid, formula }: Settings): Encoder {
+  return new Encoder(spec, handleInvalid, formula, false);
 }
 
 /** An encoder whose window also holds the response and the weights, with the number slots in which they are. */
@@ -85,7 +68,7 @@ export interface FittingEncoder {
  */
 export function fittingEncoder({ settings, spec }: Design): FittingEncoder {
   const { label, offsets = [] } = spec;
-  const { weights, handleInvalid, formula } = settings;
+  const { weights } = settings;
   const response = responseFactors(settings, label as Label);
   const added: Factor[] = [...response];
   if (weights !== undefined) added.push({ name: weights, column: weights, type: 'number' });
@@ -95,7 +78,7 @@ export function fittingEncoder({ settings, spec }: Design): FittingEncoder {
     offsets: [...offsets, ...added.map((_, at) => spec.factors.length + at)],
     label: response.length > 0 ? undefined : label,
   };
-  const encoder = new Encoder(loaded, handleInvalid, formula);
+  const encoder = regressionEncoder(loaded, settings);
   const slots = [...encoder.plan.offsets];
   return {
     encoder,

@@ -16,7 +16,6 @@ import { printedAs } from '../../ml/weights-text.js';
 import { RFormula } from '../rformula/estimator.js';
 import type { RFormulaModel } from '../rformula/model.js';
 import { type AnovaRow, devianceTable, varianceTable } from './anova.js';
-import { regressionError, withRegressionErrors } from './design.js';
 import {
   dispersionOf,
   type Fit,
@@ -114,9 +113,7 @@ export class GlmModel {
     const errors =
       vcov === 'classical'
         ? undefined
-        : this.#on(required(data, `${vcov} needs the data again: summary({ vcov, data }).`), (frame) =>
-            robustErrors(fit, frame, vcov),
-          );
+        : robustErrors(fit, requiredFrame(data, `${vcov} needs the data again: summary({ vcov, data }).`), vcov);
     return printedAs(summaryOf(fit, this.#formula.featureNames, errors), (summary) => summaryText(fit, summary, vcov));
   }
 
@@ -153,8 +150,10 @@ export class GlmModel {
   anova(data?: Data): AnovaRow[] {
     const { terms } = this.#formula;
     if (this.settings.method === 'lm') return varianceTable(this.#fit, terms);
-    return this.#on(required(data, 'The anova of a glm needs the data again: anova(data).'), (frame) =>
-      devianceTable(this.#fit, terms, frame),
+    return devianceTable(
+      this.#fit,
+      terms,
+      requiredFrame(data, 'The anova of a glm needs the data again: anova(data).'),
     );
   }
 
@@ -165,7 +164,7 @@ export class GlmModel {
    * model.predict(newHouses, { interval: 'prediction', level: 0.9 });
    */
   predict(data: Data, options?: PredictOptions): Table {
-    return this.#on(data, (frame) => predictTable(this.#fit, this.#scorer, frame, options));
+    return predictTable(this.#fit, this.#scorer, toFrame(data), options);
   }
 
   /** The same as `predict`, so that the model can be a stage of a pipeline. */
@@ -177,12 +176,8 @@ export class GlmModel {
   /** The predicted mean for one row, or null if the row is skipped. For a binomial model it is a probability. */
   predictRow(row: object): { prediction: number } | null {
     checkOneArgument('predictRow', arguments);
-    try {
-      const eta = this.#scorer.scoreRow(row);
-      return eta === undefined ? null : { prediction: LINKS[this.settings.link].inverse(eta) };
-    } catch (error) {
-      throw regressionError(error, this.settings);
-    }
+    const eta = this.#scorer.scoreRow(row);
+    return eta === undefined ? null : { prediction: LINKS[this.settings.link].inverse(eta) };
   }
 
   /** @internal */
@@ -205,7 +200,7 @@ export class GlmModel {
 
   /** @internal */
   scoreLabelled(frame: Frame): ScoredRows {
-    return withRegressionErrors(this.settings, () => scoreLabelledRows(this.#fit, frame));
+    return scoreLabelledRows(this.#fit, frame);
   }
 
   /** @internal */
@@ -233,13 +228,9 @@ export class GlmModel {
     this.#cachedScorer ??= new Scorer(this.#fit);
     return this.#cachedScorer;
   }
-
-  #on<T>(data: Data, work: (frame: Frame) => T): T {
-    return withRegressionErrors(this.settings, () => work(toFrame(data)));
-  }
 }
 
-function required(data: Data | undefined, message: string): Data {
+function requiredFrame(data: Data | undefined, message: string): Frame {
   if (data === undefined) throw new RFormulaError('INVALID_PARAM', message);
-  return data;
+  return toFrame(data);
 }

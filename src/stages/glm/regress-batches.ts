@@ -7,7 +7,7 @@ import { partsOf } from '../../columns/table-parts.js';
 import { takeRows } from '../../columns/take.js';
 import { isRepeatable, toFrames } from '../../columns/to-frame.js';
 import { abortChecker } from '../../encode/batches.js';
-import { formulaToFit, regressionError } from './design.js';
+import { formulaToFit } from './design.js';
 import type { GlmModel } from './model.js';
 import {
   type GlmOptions,
@@ -97,8 +97,6 @@ async function regressBatches(
       runner = current;
       await readAll((frame) => current.open(frame));
     }
-  } catch (error) {
-    throw regressionError(error, settings);
   } finally {
     runner?.release();
   }

@@ -3,7 +3,7 @@ import type { Data } from '../../columns/frame.js';
 import { toFrame } from '../../columns/to-frame.js';
 import { newUid } from '../../ml/params.js';
 import type { RFormulaModel } from '../rformula/model.js';
-import { formulaToFit, withRegressionErrors } from './design.js';
+import { formulaToFit } from './design.js';
 import { estimate } from './estimate.js';
 import { GlmModel } from './model.js';
 import { type GlmOptions, type RegressionOptions, type Settings, settingsOf } from './options.js';
@@ -37,9 +37,7 @@ export function glm(data: Data, formula: string, options?: GlmOptions): GlmModel
 }
 
 function regressTable(data: Data, settings: Settings): GlmModel {
-  return withRegressionErrors(settings, () =>
-    runOnTable(regressionSteps(settings, formulaToFit(settings).fit(data)), toFrame(data)),
-  );
+  return runOnTable(regressionSteps(settings, formulaToFit(settings).fit(data)), toFrame(data));
 }
 
 /**

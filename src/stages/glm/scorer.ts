@@ -1,12 +1,13 @@
 // Computes the linear predictor of new rows, and its standard error. The rows stay sparse throughout.
 import type { Frame } from '../../columns/frame.js';
 import { defaultBatchRows } from '../../encode/batches.js';
-import { Encoder } from '../../encode/encoder.js';
+import type { Encoder } from '../../encode/encoder.js';
 import { checkRow, rowLoaderFor, sparseRow } from '../../encode/row-encoder.js';
 import type { RowLoader } from '../../encode/row-loader.js';
 import type { FeatureRows } from '../../ml/feature-rows.js';
 import type { SparseRow } from '../../plan/row-plan.js';
 import { checkedRows, formulaRows } from '../rformula/feature-rows.js';
+import { regressionEncoder } from './design.js';
 import { type Fit, factorColumns } from './estimates.js';
 import { sumOfSquares } from './triangle.js';
 
@@ -54,7 +55,7 @@ export class Scorer {
 
   constructor(private readonly fit: Fit) {
     const { label, guards, ...features } = fit.spec;
-    this.encoder = new Encoder(features, fit.settings.handleInvalid, fit.settings.formula);
+    this.encoder = regressionEncoder(features, fit.settings);
     this.loader = rowLoaderFor(this.encoder, false);
     const length = this.loader ? this.encoder.plan.maxPerRow : 0;
     this.cells = { indices: new Int32Array(length), values: new Float64Array(length) };

@@ -32,6 +32,11 @@ export class RFormula extends HasFormulaParams {
   readonly uid: string;
   /** @internal */
   params: Params<RFormulaParams>;
+  /**
+   * Set by a binomial regression, whose response may be `cbind(successes, failures)`. It is not a param.
+   * @internal
+   */
+  declare allowsCounts?: boolean;
 
   /**
    * Takes a formula and any other params, or the params alone.
@@ -154,11 +159,11 @@ export class RFormula extends HasFormulaParams {
   }
 
   /**
-   * Begins a fit. A worker passes what functions have `learned` in earlier passes on another thread.
+   * Begins a fit. A worker passes what it was sent: what functions have `learned` so far, and `allowsCounts`.
    * @internal
    */
-  startFit(learned?: LearnedByCall): FitSession {
-    return new FitSession(parseFormula(this.getFormula()), this.params.all(), learned);
+  startFit(learned?: LearnedByCall, allowsCounts = this.allowsCounts): FitSession {
+    return new FitSession(parseFormula(this.getFormula()), { ...this.params.all(), allowsCounts }, learned);
   }
 
   /**
@@ -166,7 +171,8 @@ export class RFormula extends HasFormulaParams {
    * @internal
    */
   variables(known: KnownColumns, tolerant = false): Variables {
-    return new Variables(parseFormula(this.getFormula()), this.params.all(), known, [], tolerant);
+    const rules = { ...this.params.all(), allowsCounts: this.allowsCounts };
+    return new Variables(parseFormula(this.getFormula()), rules, known, [], tolerant);
   }
 
   /**
