@@ -55,7 +55,15 @@ function cellWriter(field: Field, chunk: Chunk): (row: number) => string {
   const info = describeField(field);
   if (info.type === 'other' || info.type === 'date') {
     const vector = new Vector([chunk]);
-    return (row) => otherText(vector.get(row), field.typeId);
+    return (row) => {
+      try {
+        return otherText(vector.get(row), field.typeId);
+      } catch (error) {
+        // Arrow throws for a time that is too far off to count in milliseconds.
+        if (error instanceof TypeError && info.type === 'date') return 'out of range';
+        throw error;
+      }
+    };
   }
   const column = arrowColumn(info, [chunk], 0);
   return (row) => {

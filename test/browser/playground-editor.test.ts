@@ -1,7 +1,10 @@
 // Tests what the playground teaches with: input rows, examples, completion, the URL's fragment and the docs.
 import { readdirSync, readFileSync } from 'node:fs';
+import { makeData, makeVector, Table, TimestampMicrosecond } from 'apache-arrow';
 import { expect, test } from 'vitest';
 import { FUNCTIONS } from '../../src/functions/table.js';
+import { Dataset } from '../../src/playground/worker/dataset.js';
+import { summarize } from '../../src/playground/worker/table-summary.js';
 import { inEachBrowser, serveDuringTest, startPlayground } from '../support/browser.js';
 import { MARKUP, openPlayground } from '../support/playground.js';
 import { inRoot } from '../support/scratch.js';
@@ -77,6 +80,11 @@ inEachBrowser(() => {
     expect(new Set(explained)).toEqual(new Set([true]));
     await expectClean();
   });
+});
+
+test('a time that is too far off to print does not keep a table from opening', () => {
+  const when = makeVector(makeData({ type: new TimestampMicrosecond(), data: BigInt64Array.of(0n, 2n ** 63n - 1n) }));
+  expect(summarize(Dataset.of(new Table({ when })), []).cells).toEqual([['1970-01-01 00:00:00'], ['out of range']]);
 });
 
 test.each([

@@ -1,9 +1,13 @@
 // Tests the playground's `lm` and `glm` against the library's own, on the same rows.
+import { Table, tableFromJSON } from 'apache-arrow';
 import { expect, test } from 'vitest';
 import { fromJSON, glm, lm, randomSplit } from '../../src/index.js';
 import { metricRows } from '../../src/ml/metrics-text.js';
+import { Dataset } from '../../src/playground/worker/dataset.js';
+import { regress } from '../../src/playground/worker/regression.js';
 import { inEachBrowser } from '../support/browser.js';
 import { commandSandbox } from '../support/command.js';
+import { expectNear } from '../support/matrices.js';
 import { MARKUP, openPlayground, runSnippet } from '../support/playground.js';
 
 const ROWS = Array.from({ length: 300 }, (_, row) => {
@@ -18,6 +22,23 @@ const ROWS = Array.from({ length: 300 }, (_, row) => {
   };
 });
 const fourDigits = (value) => Number(Number(value).toPrecision(4));
+
+test('the held-out rows, the residuals and the row of an error do not depend on the batches', async () => {
+  const whole = tableFromJSON(ROWS);
+  const data = Dataset.of(new Table([0, 75, 150, 225].flatMap((start) => whole.slice(start, start + 75).batches)));
+  const task = { signal: new AbortController().signal, report() {} };
+  const fit = (family) =>
+    regress(data, { formula: 'y ~ x', options: { family, handleInvalid: 'skip' }, holdout: 0.2 }, task);
+  const [training, heldOut] = randomSplit(ROWS, [0.8, 0.2], 0);
+  const model = lm(training, 'y ~ x', { handleInvalid: 'skip' });
+  const result = await fit('gaussian');
+  expectNear(result.heldOut.metrics.rmse, model.evaluate(heldOut).rmse);
+  expectNear(
+    result.residuals.flatMap(({ x, y }) => [x, y]),
+    [...model.predict(training)].flatMap(({ y, prediction }) => [prediction, y - prediction]),
+  );
+  await expect(fit('Gamma')).rejects.toThrow(/^Row 203 of the data: /);
+});
 
 inEachBrowser(() => {
   test('fits lm and glm, plots them with names as text, and measures the held-out rows', async (context) => {

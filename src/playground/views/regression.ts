@@ -26,6 +26,8 @@ const statusLine = new StatusLine('regress-job');
 const form = byId<HTMLFormElement>('regression');
 /** Until the user picks a model for this table, it follows the response. */
 let isModelPicked = false;
+/** Whether a fit is under way or shown. The form must then stay as it was for that fit. */
+let hasFit = false;
 let redraw: (() => void) | undefined;
 
 const numberText = (value: number | null): string => (value === null ? 'NA' : formatNumber(value, DIGITS));
@@ -65,14 +67,14 @@ export function offerWeights(columns: readonly ColumnInfo[]): void {
 
 /** Selects logistic regression for a response of two classes, and otherwise `lm`, unless the user has picked a model. */
 export function suggestModel({ isBinary }: Preview): void {
-  if (!isModelPicked) useFamily(isBinary ? 'binomial' : '');
+  if (!isModelPicked && !hasFit) useFamily(isBinary ? 'binomial' : '');
 }
 
 /** Cancels any fit, and hides its results. */
 export function clearRegression(): void {
   statusLine.clear();
   byId('regressed').hidden = true;
-  redraw = undefined;
+  [hasFit, redraw] = [false, undefined];
 }
 
 /** Fits the formula with the form's values, and shows the result. */
@@ -82,6 +84,7 @@ export function regress(client: WorkerClient, formula: string, source: DataSourc
   const options = { ...chosen, ...(variancePower && { variancePower: Number(variancePower) }), handleInvalid: 'skip' };
   const settings = { formula, options, holdout: Number(holdout) } as RegressionSettings;
   clearRegression();
+  hasFit = true;
   return statusLine.run('Fitting…', rowsText, async (task) => {
     const [result, { drawPlots }] = await Promise.all([client.call('regress', settings, task), import('./plots.js')]);
     task.signal.throwIfAborted();

@@ -45,6 +45,7 @@ export function examplesFor(table: Table, infos: readonly ColumnInfo[]): Example
     formula: `${response ? `${quoteName(response.name)} ` : ''}~ ${terms}`,
   });
   const candidates = Object.entries({
+    'One column': !right && left,
     'Two columns': right && `${left} + ${right}`,
     'An interaction': right && `${left} * ${right}`,
     'Scaled numbers': numbers
