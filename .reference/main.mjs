@@ -1,4 +1,5 @@
 // Writes docs/reference.md from the declarations in dist/. With `--check`, fails instead if that page is out of date.
+import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { Application, Converter, ReflectionKind, TypeScript, UnknownType } from 'typedoc';
 import { inRoot } from '../.scripts/run.mjs';
@@ -31,9 +32,12 @@ typedoc.converter.on(Converter.EVENT_RESOLVE_BEGIN, (context) => {
 });
 const project = await typedoc.convert();
 if (!project) process.exit(1);
-const page = referencePage(
+const input = referencePage(
   Object.entries(ENTRIES).map(([file, name]) => [name, project.getChildByName(file).children]),
 );
+// Biome formats the code in Markdown too, and `npm run lint` holds this page to that.
+const format = [inRoot('node_modules/@biomejs/biome/bin/biome'), 'format', `--stdin-file-path=${PAGE}`];
+const page = execFileSync(process.execPath, format, { input, encoding: 'utf8' });
 
 if (!process.argv.includes('--check')) writeFileSync(PAGE, page);
 else if (page !== readFileSync(PAGE, 'utf8')) {
