@@ -60,6 +60,7 @@ type NamedOutput = PredictorOutput & { readonly column: string };
 export abstract class Predictor<P extends PredictorParams, Figures = Metrics> {
   abstract readonly kind: string;
   readonly uid: string;
+  /** The length of a feature vector. */
   readonly numFeatures: number;
   readonly #params: Params<P>;
   readonly #featuresCol: string;

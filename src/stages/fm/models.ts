@@ -28,7 +28,9 @@ import type { Trained } from './trainer.js';
 export abstract class FMModel<P extends FMRegressorParams> extends HasFMParams<P> {
   abstract readonly kind: string;
   readonly uid: string;
+  /** The length of a feature vector. */
   readonly numFeatures: number;
+  /** The constant that is added to every score. It is 0 if none was fitted. */
   readonly intercept: number;
   readonly #params: Params<P>;
   readonly #scorer: Scorer;
@@ -156,6 +158,7 @@ export abstract class FMModel<P extends FMRegressorParams> extends HasFMParams<P
 /** A trained `FMClassifier`. */
 export class FMClassificationModel extends FMModel<FMClassifierParams> {
   readonly kind = 'FMClassificationModel';
+  /** The count of classes. */
   readonly numClasses = 2;
 
   /** @internal */

@@ -16,12 +16,15 @@ export interface TrainingSummary {
 export interface FMRegressionSummary extends TrainingSummary {
   /** The name of each feature. */
   features: string[];
+  /** The constant that is added to every score. It is 0 if none was fitted. */
   intercept: number;
   /** The linear weight of each feature. */
   linear: number[];
   /** For each feature, its `factorSize` factors. */
   factors: number[][];
+  /** The length of a feature vector. */
   numFeatures: number;
+  /** The count of factors for each feature. */
   factorSize: number;
 }
 
@@ -29,6 +32,7 @@ export interface FMRegressionSummary extends TrainingSummary {
 export interface FMSummary extends FMRegressionSummary {
   /** The two classes, in the order of `probability`: the more frequent first. */
   labels: ClassValue[];
+  /** The count of classes. */
   numClasses: number;
 }
 

@@ -50,6 +50,7 @@ export class GeneralizedLinearRegressionModel extends Predictor<GeneralizedLinea
     return this.#weights.coefficients[0];
   }
 
+  /** The intercept, on the scale of the link. It is 0 if none was fitted. */
   get intercept(): number {
     return this.#weights.intercepts[0];
   }

@@ -71,6 +71,7 @@ export class LogisticRegressionModel extends LinearModel<LogisticRegressionParam
     return model;
   }
 
+  /** The count of classes. */
   get numClasses(): number {
     return Math.max(2, this.weights.intercepts.length);
   }

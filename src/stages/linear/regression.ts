@@ -28,6 +28,7 @@ export class LinearRegressionModel extends LinearModel<LinearRegressionParams, W
     return this.weights.coefficients[0];
   }
 
+  /** The constant that is added to every score. It is 0 if none was fitted. */
   get intercept(): number {
     return this.weights.intercepts[0];
   }
