@@ -5,7 +5,8 @@ import { posix } from 'node:path';
 import { Marked } from 'marked';
 import { gfmHeadingId } from 'marked-gfm-heading-id';
 import { expect, test } from 'vitest';
-import { checkExample, examplesIn, PAGES, WALKTHROUGHS } from './support/doc-examples.js';
+import { checkExample, examplesIn, PAGES } from './support/doc-examples.js';
+import { WALKTHROUGHS } from './support/package-surface.mjs';
 import { inRoot } from './support/scratch.js';
 
 test.each(PAGES.filter((page) => !WALKTHROUGHS.includes(page)).flatMap(examplesIn))('$name', (example) =>

@@ -5,7 +5,15 @@
 // BUILT_RELEASE is a checkout of the release in which `npm ci` has run. test/released/README.md lists what is written.
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { commandNames, flagsOf, importFrom, manifestOf, modulePaths, runCommand } from '../support/package-surface.mjs';
+import {
+  commandNames,
+  flagsOf,
+  importFrom,
+  manifestOf,
+  modulePaths,
+  runCommand,
+  WALKTHROUGHS,
+} from '../support/package-surface.mjs';
 
 const [root, target] = process.argv.slice(2).map((path) => resolve(path));
 const read = (path) => readFileSync(join(root, path), 'utf8');
@@ -58,7 +66,7 @@ async function recordApi() {
 function recordPrograms() {
   const pages = ['README.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)];
   const sections = pages
-    .filter((page) => page.endsWith('.md'))
+    .filter((page) => page.endsWith('.md') && !WALKTHROUGHS.includes(page))
     .flatMap((page) =>
       (read(page).match(/```(?:js|sh)\n(?:(?!```).)*```\n\n```text\n.*?```\n/gs) ?? []).map(
         (example) => `## From ${page}\n\n${example}`,

@@ -13,9 +13,6 @@ export const PAGES = [
     .map((name) => `docs/${name}`),
 ];
 
-/** The pages whose examples build on each other. test/package/install.test.ts runs them in an installed project. */
-export const WALKTHROUGHS = ['docs/tutorial.md', 'docs/recipes.md'];
-
 /**
  * The runnable examples of a page: every `js` block, and every `sh` or `python` block that is followed by a `text` block.
  * The `text` block after an example is what the example must print.

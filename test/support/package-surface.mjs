@@ -48,3 +48,6 @@ export function flagsOf(root, command) {
     },
   );
 }
+
+/** The pages whose examples build on each other. test/package/install.test.ts runs them in an installed project. */
+export const WALKTHROUGHS = ['docs/tutorial.md', 'docs/recipes.md'];
