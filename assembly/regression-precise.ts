@@ -1,15 +1,18 @@
-// The products of a tile's columns with its working response, to twice the digits of a double. Where features are nearly
-// aliased, the rounding errors of plain sums would show in the coefficients, and would depend on the order of the rows.
+// Adds up X'z, the product of each feature with a regression's working response z (the residuals that a step fits), to
+// twice the digits of a double. It takes one tile at a time: a block of rows of X, in dense columns and sparse terms.
+// Where a feature is nearly a combination of others, the rounding errors of plain sums would show in the coefficients,
+// and would depend on the order of the rows.
 //
 // A sum is kept as two doubles: the rounded sum, and the errors that rounding it has made. WebAssembly has no fused
-// multiply-add, so a product's error comes from Dekker's method, which splits each factor into halves that multiply exactly.
+// multiply-add, so a product's error comes from Dekker's method, which splits each factor into halves that multiply
+// exactly.
 import { F64, getF64, getI32 } from './memory';
 import { denseAt, denseColumn, denseCount, sparseAt, sparseColumnsAt } from './regression-tile';
 
-/** 2^27 + 1. */
+/** 2^27 + 1, the factor by which Dekker's method splits a double's 53 bits in two. */
 const SPLITTER = 134217729.0;
 
-/** `sums` has `size` rounded sums, and then the errors of each. */
+/** Adds the current tile's products to `sums`, which has `size` rounded sums and then the error of each. */
 export function addPreciseProducts(rows: i32, sparseCount: i32, size: i32, sums: usize): void {
   const response = denseAt(denseCount);
   for (let row = 0; row < rows; row++) {

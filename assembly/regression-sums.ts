@@ -1,5 +1,7 @@
 // Adds a tile's rows to the sums from which a regression is solved. regression-tile.ts describes the tile. Each sum is
 // an array of doubles with `size` entries, or a square of them: one for each feature, and one for the working response.
+//
+// A tile is a block of rows of the matrix, and the working response is the column of residuals that a step fits.
 import { GROUP_COLUMNS } from '../src/kernel/regression-layout';
 import { addProduct, sumLanes } from './lanes';
 import { F64, getF64, getI32, I32, setF64, setI32, V128 } from './memory';

@@ -12,7 +12,8 @@ import { Variables } from './variables.js';
 
 /**
  * Drives one fit from start to finish. Call `startPass`, feed it every batch, and give its counts to `finalize`; repeat
- * until that returns a Spec. One pass is enough unless something depends on what a function learns, as in
+ * until that returns a Spec, the plain data that describes the fitted formula.
+ * One pass is enough unless something depends on what a function learns, as in
  * `poly(scale(x), 2)`.
  */
 export class FitSession {
@@ -23,7 +24,7 @@ export class FitSession {
   /** Gives what the fit noticed. It is set once `finalize` has returned the Spec. */
   findNotes: FindNotes | undefined;
 
-  /** @param learned What earlier passes learned. With the params, it is all that a worker needs to join the fit. */
+  /** @param learned What earlier passes learned. With the rules, it is all that a worker needs to join the fit. */
   constructor(
     private readonly formula: Formula,
     private readonly rules: FitRules,

@@ -60,6 +60,7 @@ export function deparse(node: Operand, exactly = false): string {
         inner(node.operands[0]),
       );
     case 'call':
+      // The parser has put this `I()` around a response such as `100/mpg`. The user did not write it.
       if (node.isImplied) return inner(node.args[0].value);
       return `${node.name}(${node.args.map(({ name, value }) => (name ? `${rName(name.name)} = ` : '') + inner(value)).join(', ')})`;
   }

@@ -15,7 +15,7 @@ export function sparkBucket(text: string, buckets: number): number {
 }
 
 /** Hashes a text's UTF-8 bytes with MurmurHash3 (x86, 32 bits). The result is signed. */
-export function murmur3(text: string, seed: number): number {
+function murmur3(text: string, seed: number): number {
   const bytes =
     text.length * MAX_BYTES_PER_UNIT <= buffer.length ? buffer : new Uint8Array(text.length * MAX_BYTES_PER_UNIT);
   const length = writeUtf8(text, bytes);

@@ -13,7 +13,7 @@ import { unpackParquetWasm } from './parquet/packed-wasm.js';
 
 const GUNZIP_CHUNK_BYTES = 2 ** 18;
 
-/** The `Host` for Node, where paths are those of the file system. */
+/** What reading and writing files needs from the platform, for Node, where paths are those of the file system. */
 export const nodeHost: Host = {
   filesAt: (path) => filesAtPath(typeof path === 'string' ? path : fileURLToPath(path)),
   download: nodeDownload,
@@ -22,7 +22,8 @@ export const nodeHost: Host = {
   gunzip: (chunks) =>
     pipeline(Readable.from(chunks, { objectMode: false }), createGunzip({ chunkSize: GUNZIP_CHUNK_BYTES }), () => {}),
   unzstd: nodeUnzstd,
-  // Unlike an import, a required module can be dropped and loaded again. An app's bundle has nothing to require.
+  // A damaged file can crash the Parquet library's WebAssembly, which must then be loaded afresh. `require` allows that,
+  // and `import` does not. An app that has bundled this code has no package to require, so it uses the embedded copy.
   parquet: async () =>
     runsFromPackage() ? createRequire(import.meta.url)('parquet-wasm') : esmParquet(unpackParquetWasm),
   discardParquet: () => {

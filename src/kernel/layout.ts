@@ -4,11 +4,16 @@
  *
  *     Plan:  header | terms | products | digits | factors
  *
- * For each row, a term without vectors is one value, `left * right`, in one column, `start + code`. All three are
- * slots of the window: an input, a constant (1 for numbers, 0 for codes), or the result of a step. Products multiply
- * two number slots, and digits join two code slots as `left * radix + right`. Terms share the steps they have in
- * common: `a:b:c` and `d:b:c` both use `b * c`. A factor of several numbers, such as a spline, makes a term for each.
- * A plan with vectors lists each term's factors, and has only the steps that drop a level.
+ * The Plan tells the kernel how to compute a formula's matrix for a window: the range of rows that it holds at a time.
+ * A slot is an array with an item for each of those rows. It holds numbers, or codes, which are the indices of levels.
+ * It is an input, a constant (1 for numbers, 0 for codes), or the result of a step. There are two kinds of step: a
+ * product multiplies two number slots, and a digit step joins two code slots as `left * radix + right`, like the digits
+ * of a number. Terms share the steps that they have in common: `a:b:c` and `d:b:c` both use `b * c`.
+ *
+ * For each row, a term without vectors is one value, `left * right`, in one column, `start + code`, where `left`,
+ * `right` and `code` are slots. In `x:g:h`, with 3 levels of h, the value is `x * 1` and the code is `g * 3 + h`.
+ * A factor of several numbers, such as a spline, makes a term for each. A plan with vectors lists each term's factors,
+ * and has only the steps that drop a level.
  */
 
 // The Plan's header.

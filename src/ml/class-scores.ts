@@ -21,6 +21,11 @@ export function classifierOutputs(numClasses: number): PredictorOutput[] {
   ];
 }
 
+/** The two outputs of a classifier that gives no probabilities. */
+export function rawClassifierOutputs(numClasses: number): PredictorOutput[] {
+  return classifierOutputs(numClasses).filter(({ name }) => name !== 'probability');
+}
+
 export function checkThresholdCount(thresholds: Thresholds, numClasses: number): void {
   if (thresholds && thresholds.length !== numClasses)
     throw new RFormulaError('INVALID_PARAM', `thresholds needs a number for each of ${numClasses} classes.`);

@@ -1,6 +1,6 @@
 // The standard normal distribution, to nearly the last digit: for the probit link, and for Wald tests and intervals.
 
-const LOG_SQRT_TWO_PI = 0.9189385332046728;
+export const LOG_SQRT_TWO_PI = 0.9189385332046728;
 /** Nearer to 0 than this the series converges quickly, and further out the continued fraction does. */
 const SERIES_LIMIT = 2.5;
 const QUANTILE_STEPS = 3;

@@ -35,7 +35,7 @@ export async function tableToFile(frame: Frame, format: FormatName, target: Targ
 function arrowFrameOf(frame: Frame): ArrowFrame {
   if (frame.names().length === 0)
     throw new RFormulaError('INVALID_PARAM', 'The data has no columns, so there is nothing to write.');
-  // `chunks` throws for a column whose length differs from that of its batch.
+  // `columnData` throws for a column whose length differs from that of its batch.
   if (frame instanceof ArrowFrame) for (const name of frame.names()) frame.columnData(name);
   const { schema, batches } = partsOf(frame);
   if (frame instanceof PlainFrame)

@@ -149,7 +149,7 @@ export function arrowSchemaPair(stream: Uint8Array): ThriftStruct {
 }
 
 /** Groups the schema's elements by top-level column. The footer lists them depth first, starting with the root. */
-export function columnTrees([, ...elements]: readonly ThriftStruct[]): Map<string, ColumnTree> {
+function columnTrees([, ...elements]: readonly ThriftStruct[]): Map<string, ColumnTree> {
   const trees = new Map<string, ColumnTree>();
   let tree: ColumnTree = { elements: [], leaves: [] };
   let [elementsLeft, leaf] = [0, 0];

@@ -53,7 +53,7 @@ export function spillCodes(
 }
 
 /** Builds the validity bitmap for codes in which `CODE_NULL` marks a null. */
-export function nullsOfCodes(codes: Int32Array): Nulls {
+function nullsOfCodes(codes: Int32Array): Nulls {
   return codes.includes(CODE_NULL) ? nullsOf(codes.length, (row) => codes[row] === CODE_NULL) : NO_NULLS;
 }
 

@@ -1,12 +1,13 @@
 // Cuts a CSV file's text into blocks that threads can parse in parallel. A block ends after a line feed if one is near.
 // That line feed may lie inside quotes, which only parsing can tell, so csv-block-scan.ts checks each cut.
+
 import { clamp } from '../../kernel/kernel.js';
+import { LINE_FEED } from '../ascii.js';
 import { type ByteSource, joinBytes, type LocalFile, type RandomAccess } from '../bytes.js';
 import type { TextBlock } from '../parts/part.js';
 import type { CsvHeader } from './csv-header.js';
 import { lengthOfBom } from './encoding.js';
 
-const LINE_FEED = 10;
 const MAX_BLOCK_BYTES = 2 ** 23;
 const MIN_BLOCK_BYTES = 2 ** 16;
 const MAX_BLOCK_ROWS = 2 ** 16;

@@ -1,5 +1,6 @@
-// The input and output of the first pass over a CSV file. The pass has two implementations: the one in csv.ts, and the
-// one on threads in csv-block-scan.ts, which a caller plugs in as `ReadContext.scanCsv`.
+// The input and output of the first pass over a CSV file, which counts its rows and gathers the statistics from which
+// each column's type is inferred. The pass has two implementations: the one in csv.ts, and the one on threads in
+// csv-block-scan.ts, which a caller plugs in as `ReadContext.scanCsv`.
 import type { Schema } from 'apache-arrow';
 import type { ByteSource } from '../bytes.js';
 import type { Part } from '../parts/part.js';
@@ -24,6 +25,9 @@ export interface CsvScan {
   readonly rows: number | undefined;
   /** The number of rows that were dropped because all their cells are empty. */
   readonly emptyRows: number;
-  /** Gives the rows as parts, if the pass kept the cells. `columns` says how to read each of the schema's fields. */
+  /**
+   * Gives the rows as parts, which are ranges that any thread can decode, if the pass kept the cells. `columns` says
+   * how to read each of the schema's fields.
+   */
   parts?(schema: Schema, columns: readonly CsvColumn[]): AsyncIterable<Part>;
 }

@@ -1,4 +1,5 @@
-// Parses the lines of a libsvm file into batches of sparse rows.
+// Parses the lines of a libsvm file into batches of sparse rows. A line is a label and then index:value pairs, whose
+// indices ascend from 1, as in `1 3:0.5 7:2 # comment`.
 
 import { optionName } from '../../advice.js';
 import { formatCount, LIMITS, quote, RFormulaError } from '../../errors.js';

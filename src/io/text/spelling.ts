@@ -6,7 +6,7 @@ import type { CsvScanner } from '../../kernel/csv-scanner.js';
 /** Every cell reads back the same. */
 export const PLAIN = 0;
 /** Every cell reads back the same from a 64-bit integer, but not from a double. */
-export const LONG_INTEGERS = 1;
+const LONG_INTEGERS = 1;
 /** Some cell would be written otherwise. */
 export const REWRITTEN = 2;
 /** How a column's cells are spelled. That of a whole column is the highest of those of its parts. */

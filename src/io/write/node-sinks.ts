@@ -16,7 +16,7 @@ const GZIP_MEMBER_BYTES = 2 ** 20;
 
 /**
  * Opens a sink on the target, runs `work` with it, and completes the file. A path that ends in `.gz` is compressed.
- * @param spill holds the bytes of the sink's spools.
+ * @param spill is temporary storage, for the bytes that a format can only write later (its spools).
  * @param threads is how many threads may compress at once.
  */
 export function withSink(

@@ -1,7 +1,8 @@
 // The features of a fit, packed in a kernel, and the products with them that the solvers need.
 //
-// Solvers see slots and not features: the dense features come first, and are centred if there is an intercept.
-// `weightsOf` turns a solution back into a model's coefficients.
+// The features are reordered, and a slot is a feature's place in the new order. The dense features come first, and are
+// centred if there is an intercept. Solvers see only slots, and `weightsOf` turns a solution back into a model's
+// coefficients.
 import { optionName } from '../../advice.js';
 import { quote, RFormulaError } from '../../errors.js';
 import { borrowFileKernel, type FileKernel, returnFileKernel } from '../../kernel/file-kernel.js';
@@ -127,7 +128,10 @@ export function notConvergedNote(maxIter: number): string {
   return `The fit had not converged when it reached ${optionName('maxIter')}, which is ${maxIter}. Raise that, or ${optionName('regParam')}.`;
 }
 
-/** A feature is dense if more than half of the rows have it, unless it is always 1 there. */
+/**
+ * Gives each feature its slot. A feature is dense if more than half of the rows have it, unless it is always 1 there.
+ * Of the sparse cells, `numUnits` counts those that are 1, and `numValued` the others.
+ */
 function layoutOf({ counts, numOnes, means }: FeatureMoments, numRows: number, isCentred: boolean): SlotLayout {
   const isDense = (feature: number): boolean => counts[feature] > numRows / 2 && numOnes[feature] < counts[feature];
   const denseWidth = roundUp(

@@ -1,13 +1,14 @@
 // Weighted least squares with a penalty, from the cross products of the features: Spark's "normal" solver. It takes one
 // pass over the rows, and memory that follows the square of the count of features.
+
 import { optionName } from '../../advice.js';
 import { formatCount, RFormulaError } from '../../errors.js';
 import { type Design, type LinearFunction, notConvergedNote } from './design.js';
 import { minimize, type StoppingRule } from './minimize.js';
-import { momentsOf, sumOf } from './moments.js';
+import { momentsOf } from './moments.js';
 import type { PenaltyRule } from './penalty.js';
 import { solveSymmetric } from './symmetric-solve.js';
-import { dot } from './vectors.js';
+import { dot, sumOf } from './vectors.js';
 
 /** Spark's limit on the features of this solver. */
 export const MAX_NORMAL_FEATURES = 4096;

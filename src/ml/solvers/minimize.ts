@@ -143,8 +143,8 @@ class Search {
       const [before, after] = [this.slopeAlongStep(current), this.slopeAlongStep(trial)];
       const rise = trial.value - current.value;
       // Near the minimum the values are lost in rounding, while the slopes at the two ends still tell the gain.
-      const isLost = Math.abs(rise) <= ROUNDING * current.value;
-      if (before < 0 && (isLost ? (before + after) / 2 : rise) <= MIN_GAIN * before) return true;
+      const isWithinRounding = Math.abs(rise) <= ROUNDING * current.value;
+      if (before < 0 && (isWithinRounding ? (before + after) / 2 : rise) <= MIN_GAIN * before) return true;
       // This is the minimum of the parabola through what is known.
       const share = -before / (2 * (rise - before));
       length *= share > MIN_SHRINK ? Math.min(share, 1 / 2) : MIN_SHRINK;

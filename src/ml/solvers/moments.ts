@@ -1,5 +1,6 @@
 // Weighted means and variances, of the features and of the label. Each sums distances from the first value that it
 // sees, so a large mean costs no digits, and a constant has a variance of exactly 0.
+
 import { quote, RFormulaError } from '../../errors.js';
 import {
   UNIT_COUNT,
@@ -14,6 +15,7 @@ import {
 } from '../../kernel/packed-layout.js';
 import type { CellSums } from '../../kernel/packed-rows.js';
 import type { TrainingRows } from './training-rows.js';
+import { sumOf } from './vectors.js';
 
 /** A mean, and the mean squared distance from it. */
 export interface Moments {
@@ -29,12 +31,6 @@ export interface FeatureMoments {
   readonly counts: Float64Array;
   /** How many of these are 1. */
   readonly numOnes: Float64Array;
-}
-
-export function sumOf(values: Float64Array): number {
-  let sum = 0;
-  for (let at = 0; at < values.length; at++) sum += values[at];
-  return sum;
 }
 
 export function momentsOf(values: Float64Array, weights: Float64Array): Moments {

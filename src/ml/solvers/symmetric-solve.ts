@@ -1,4 +1,5 @@
 // Solves the equations of least squares by Cholesky's method, even where they have many solutions.
+import { rowStart, solveLower, solveUpper } from './triangle.js';
 import { addScaled, dot } from './vectors.js';
 
 /** A feature of which the earlier ones leave less than this share of the variance is taken for a combination of them. */
@@ -16,7 +17,7 @@ export function solveSymmetric(
   right: Float64Array,
 ): { solution: Float64Array; isUnique: boolean } {
   const width = right.length;
-  const factor = new Float64Array((width * (width + 1)) / 2);
+  const factor = new Float64Array(rowStart(width));
   if (factorize(matrix, width, 0, factor)) return { solution: substitute(factor, right.slice()), isUnique: true };
   for (let ridge = RIDGE; ridge < 1 && !factorize(matrix, width, ridge, factor); ) ridge *= 10;
   // Each round solves for what is still left over, which removes the ridge's bias.
@@ -27,9 +28,6 @@ export function solveSymmetric(
   }
   return { solution, isUnique: false };
 }
-
-/** Where a row of a triangle starts, if its rows follow each other. */
-const rowStart = (row: number): number => (row * (row + 1)) / 2;
 
 /** Writes the triangle whose product with its transpose is the matrix plus `ridge`. Returns false if that is singular. */
 function factorize(matrix: Float64Array, width: number, ridge: number, factor: Float64Array): boolean {
@@ -47,12 +45,5 @@ function factorize(matrix: Float64Array, width: number, ridge: number, factor: F
 
 /** Turns a right-hand side into its solution, in place. */
 function substitute(factor: Float64Array, values: Float64Array): Float64Array {
-  for (let row = 0; row < values.length; row++)
-    values[row] = (values[row] - dot(factor, values, row, rowStart(row))) / factor[rowStart(row) + row];
-  for (let row = values.length - 1; row >= 0; row--) {
-    const start = rowStart(row);
-    values[row] /= factor[start + row];
-    for (let column = 0; column < row; column++) values[column] -= values[row] * factor[start + column];
-  }
-  return values;
+  return solveUpper(factor, solveLower(factor, values));
 }

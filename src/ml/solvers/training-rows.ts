@@ -23,7 +23,8 @@ interface TrainingColumns {
 /** Reads the rows. Those of weight 0 are checked, and then left out, since they change no fit. */
 export function readTrainingRows(frame: Frame, columns: TrainingColumns): TrainingRows {
   const { featuresCol, weightCol, offsetCol } = columns;
-  const rows = readLabelledRows(frame, columns, false);
+  const isBinary = false;
+  const rows = readLabelledRows(frame, columns, isBinary);
   const all: TrainingRows = {
     ...rows,
     label: rows.label as Float64Array,

@@ -99,6 +99,7 @@ export class TableRows extends Rows {
   }
 }
 
+/** A chunk's vectors without a copy, or undefined if their layout or size does not allow that. */
 function viewOf(data: ArrowData, size: number): Vectors | undefined {
   const view = data.typeId === Type.Struct ? sparseView(data) : denseView(data);
   return view?.numCols === size ? { ...view, size } : undefined;

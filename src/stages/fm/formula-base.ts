@@ -1,5 +1,5 @@
-// What the results of `fmClassifier` and `fmRegressor` share: a fitted formula that feeds a trained machine directly,
-// with no table in between.
+// What the results of `fmClassifier` and `fmRegressor` share: a fitted formula that feeds a trained factorization
+// machine directly, with no table in between.
 
 import type { Table } from 'apache-arrow';
 import type { Data, Frame } from '../../columns/frame.js';
@@ -21,28 +21,28 @@ import { coefficientsOf } from './scorer.js';
 import type { FMRegressionSummary } from './summary.js';
 
 /** A fitted formula and a trained factorization machine in one. It is immutable. */
-export abstract class FormulaFMModel<Machine extends FMClassificationModel | FMRegressionModel> {
+export abstract class FormulaFMModel<Fm extends FMClassificationModel | FMRegressionModel> {
   abstract readonly kind: string;
   readonly uid: string;
   readonly #formula: RFormulaModel;
-  readonly #machine: Machine;
+  readonly #fm: Fm;
   #rowPredictor: RowPredictor | undefined;
 
   /** @internal */
-  protected constructor(uid: string, formula: RFormulaModel, machine: Machine) {
+  protected constructor(uid: string, formula: RFormulaModel, fm: Fm) {
     this.uid = uid;
     this.#formula = formula;
-    this.#machine = machine;
+    this.#fm = fm;
   }
 
   /** @internal */
-  get innerStages(): readonly [RFormulaModel, Machine] {
-    return [this.#formula, this.#machine];
+  get innerStages(): readonly [RFormulaModel, Fm] {
+    return [this.#formula, this.#fm];
   }
 
   /** @internal */
   get columnUse(): ColumnUse {
-    const scores = 'numClasses' in this.#machine ? (['rawPrediction', 'probability'] as const) : [];
+    const scores = 'numClasses' in this.#fm ? (['rawPrediction', 'probability'] as const) : [];
     const adds = [...scores, 'prediction' as const].map((role) => ({ name: role, role }));
     return { reads: this.#formula.columnUse.reads, adds };
   }
@@ -55,8 +55,8 @@ export abstract class FormulaFMModel<Machine extends FMClassificationModel | FMR
   /** What fitting and training noticed that is legal but probably a mistake, each with its remedy. Notes are not saved. */
   get notes(): readonly string[] {
     // Training has refused or skipped the rows without a response, so the formula's note on them does not apply.
-    const settled = missingLabelNote((this.#formula.encoder.spec.label as Label).column);
-    return Object.freeze(notesOf(this.innerStages).filter((note) => note !== settled));
+    const irrelevant = missingLabelNote((this.#formula.encoder.spec.label as Label).column);
+    return Object.freeze(notesOf(this.innerStages).filter((note) => note !== irrelevant));
   }
 
   abstract predict(data: Data): Table;
@@ -73,23 +73,29 @@ export abstract class FormulaFMModel<Machine extends FMClassificationModel | FMR
 
   /** Plain JSON, which `fromJSON` reads. */
   toJSON(): object {
-    return savedStages(this, this.innerStages, {}, 'numClasses' in this.#machine ? 1 : 2);
+    // Format version 1 has the classifier, but not the regressor.
+    const formatVersion = 'numClasses' in this.#fm ? 1 : 2;
+    return savedStages(this, this.innerStages, {}, formatVersion);
   }
 
-  /** @internal */
+  /**
+   * The trained weights, with the names of the features that they belong to.
+   * @internal
+   */
   protected namedWeights(): FMRegressionSummary {
-    const { scorer, numFeatures } = this.#machine;
+    const { scorer, numFeatures } = this.#fm;
     return {
       features: [...this.#formula.featureNames],
       ...coefficientsOf(scorer.trained),
       numFeatures,
       factorSize: scorer.trained.factorSize,
-      ...this.#machine.summary(),
+      ...this.#fm.summary(),
     };
   }
 
   /**
-   * Whether the formula reads a vector. One that an earlier stage has added is no plain cell of a row object.
+   * Whether the formula reads a column of vectors. In a pipeline, such a model cannot take the fast path for single
+   * rows, which passes it a plain row object.
    * @internal
    */
   protected get readsVectors(): boolean {
@@ -102,7 +108,7 @@ export abstract class FormulaFMModel<Machine extends FMClassificationModel | FMR
    */
   protected scoreRow(row: object): number | undefined {
     const { encoder } = this.#formula;
-    if (this.#rowPredictor?.encoder !== encoder) this.#rowPredictor = new RowPredictor(encoder, this.#machine.scorer);
+    if (this.#rowPredictor?.encoder !== encoder) this.#rowPredictor = new RowPredictor(encoder, this.#fm.scorer);
     return this.#rowPredictor.score(row);
   }
 
@@ -140,7 +146,7 @@ export abstract class FormulaFMModel<Machine extends FMClassificationModel | FMR
     for (let start = 0, encoded: FeatureRows | undefined; start < frame.numRows; start += batchRows) {
       encoded = formulaRows(encoder, inputs, start, Math.min(batchRows, frame.numRows - start), encoded);
       const rows = select(encoded, count);
-      this.#machine.scorer.score(rows, raws, count);
+      this.#fm.scorer.score(rows, raws, count);
       rowIndex.set(rows.rowIndex, count);
       count += rows.numRows;
     }

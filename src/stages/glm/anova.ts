@@ -1,5 +1,6 @@
 // The sequential analysis of variance or deviance: what each term explains beyond the terms before it.
 import type { Frame } from '../../columns/frame.js';
+import { dot } from '../../ml/solvers/vectors.js';
 import type { TermInfo } from '../rformula/model.js';
 import { chiSquaredTail, fTail } from './distributions.js';
 import { dispersionOf, type Fit, rankOf } from './estimates.js';
@@ -7,7 +8,6 @@ import { checkSameRows } from './labelled-rows.js';
 import { type Steps, surveyRows } from './passes.js';
 import { iterate, problemOf } from './solve.js';
 import { runOnTable } from './table-passes.js';
-import { dot } from './triangle.js';
 
 /** One term's line of `GlmModel.anova`. */
 export interface AnovaRow {
@@ -52,7 +52,7 @@ function* deviancesUpTo(fit: Fit, terms: readonly TermInfo[]): Steps<number[]> {
   check(estimates.deviance);
   const problem = problemOf(settings, survey);
   const coefficients = estimates.coefficients.slice();
-  if (spec.hasIntercept) coefficients[0] += dot(coefficients, 0, problem.centres, 0, coefficients.length);
+  if (spec.hasIntercept) coefficients[0] += dot(coefficients, problem.centres);
   check((yield* problem.run({ coefficients })).deviance);
   const deviances = [];
   for (const { end } of terms.slice(0, -1)) deviances.push((yield* iterate(problem, end)).sums.deviance);

@@ -1,6 +1,7 @@
 // How a regression of `lm` or `glm` is restored and summarized. Spark has no such model.
 import * as v from 'valibot';
 import { damagedModelError, finiteNumbers, parseSaved, type SavedStage } from '../../ml/saved-stage.js';
+import { rowStart } from '../../ml/solvers/triangle.js';
 import { compilePlan } from '../../plan/compile.js';
 import type { StageDefinitions } from '../definition.js';
 import { specSchema } from '../rformula/spec-schema.js';
@@ -9,7 +10,6 @@ import type { Estimates } from './estimates.js';
 import { GlmModel } from './model.js';
 import { type GlmOptions, isLeastSquares, settingsOf } from './options.js';
 import { summaryData } from './summary.js';
-import { rowStart } from './triangle.js';
 
 const numbers = v.pipe(
   finiteNumbers,

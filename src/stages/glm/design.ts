@@ -53,7 +53,11 @@ export function regressionEncoder(spec: Spec, { handleInvalid, formula }: Settin
   return new Encoder(spec, handleInvalid, formula, false);
 }
 
-/** An encoder whose window also holds the response and the weights, with the number slots in which they are. */
+/**
+ * An encoder that also loads the response and the weights. The kernel keeps each input in an array, called a slot: a
+ * number slot for numbers, and a code slot for the indices of levels. The other fields say which number slots hold
+ * what.
+ */
 export interface FittingEncoder {
   readonly encoder: Encoder;
   readonly offsets: readonly number[];

@@ -1,7 +1,6 @@
 // The t, F and chi-squared distributions, for tests and intervals. Small tail probabilities keep their precision.
-import { normalProbability, normalQuantile } from '../../ml/normal.js';
+import { LOG_SQRT_TWO_PI, normalProbability, normalQuantile } from '../../ml/normal.js';
 
-const LOG_SQRT_TWO_PI = 0.9189385332046728;
 /** From here up, five terms of Stirling's series give every digit. */
 const STIRLING_FROM = 15;
 /** Keeps a continued fraction from dividing by 0. */
@@ -16,7 +15,7 @@ function stirlingError(x: number): number {
 }
 
 /** R's `lgamma`, for x above 0. */
-export function logGamma(x: number): number {
+function logGamma(x: number): number {
   let [shifted, product] = [x, 1];
   while (shifted < STIRLING_FROM) product *= shifted++;
   return (shifted - 0.5) * Math.log(shifted) - shifted + LOG_SQRT_TWO_PI + stirlingError(shifted) - Math.log(product);

@@ -1,8 +1,12 @@
-// The whole course of a regression, from a fitted formula to its estimates and notes, as passes over the rows.
+// Fits a regression, from a fitted formula to its estimates and notes. Each `yield*` asks the caller for passes over
+// the rows (see passes.ts). The first, the survey, checks and counts them. A feature is aliased if earlier features
+// explain it exactly. The solvers see features less their `centres`, which is undone at the end.
 import { optionName } from '../../advice.js';
 import { formatCount, pluralize, quote, RFormulaError } from '../../errors.js';
 import { familyOf } from '../../ml/glm-families.js';
 import { LINKS } from '../../ml/glm-links.js';
+import { invertLower, rowStart } from '../../ml/solvers/triangle.js';
+import { dot } from '../../ml/solvers/vectors.js';
 import { compilePlan } from '../../plan/compile.js';
 import { featureNames } from '../../plan/features.js';
 import { type Design, fittingEncoder, sourceOfSlot, withUsedLevels } from './design.js';
@@ -12,7 +16,6 @@ import { isBinomial } from './options.js';
 import { MAX_FEATURES } from './pass-runner.js';
 import { type Steps, type Survey, surveyRows } from './passes.js';
 import { type IteratedSolution, iterate, type Problem, problemOf, type Solution, solveLeastSquares } from './solve.js';
-import { dot, invertLower, rowStart } from './triangle.js';
 
 type Note = (text: string) => void;
 /** The estimates that `lm` and `glm` each find in their own way. */
@@ -231,13 +234,14 @@ function namesWhere({ spec }: Design, test: (feature: number) => boolean): { cou
 
 /** Moves what was taken off the features into the intercept. */
 function uncentred(coefficients: Float64Array, centres: Float64Array): Float64Array {
-  const shift = dot(coefficients, 0, centres, 0, centres.length);
+  const shift = dot(coefficients, centres);
   return coefficients.map((coefficient, feature) => (feature === 0 ? coefficient - shift : coefficient));
 }
 
+/** The inverse of the Cholesky factor, for the features without their centring. The covariance is computed from it. */
 function inverseFactorOf({ lower }: Solution, centres: Float64Array): Float64Array {
   const inverse = invertLower(lower, centres.length);
   for (let row = 1; row < centres.length; row++)
-    inverse[rowStart(row)] -= dot(inverse, rowStart(row), centres, 0, row + 1);
+    inverse[rowStart(row)] -= dot(inverse, centres, row + 1, rowStart(row));
   return inverse;
 }

@@ -1,7 +1,10 @@
 // What a regression has learned. It is all that a `GlmModel` saves besides its formula, and its size does not depend on the rows.
+
 import { familyOf } from '../../ml/glm-families.js';
+import { savedNumber } from '../../ml/saved.js';
+import { diagonalAt, rowStart } from '../../ml/solvers/triangle.js';
+import { dot } from '../../ml/solvers/vectors.js';
 import type { Design } from './design.js';
-import { diagonalAt, dot, rowStart } from './triangle.js';
 
 /** Coefficients here are those of the features as the formula gives them, with 0 for an aliased one. */
 export interface Estimates {
@@ -74,7 +77,7 @@ export function unscaledCovariance(columns: readonly Float64Array[]): Float64Arr
   const rows = columns.map(() => new Float64Array(columns.length));
   for (const [later, column] of columns.entries()) {
     for (let earlier = 0; earlier <= later; earlier++) {
-      rows[later][earlier] = dot(column, 0, columns[earlier], later - earlier, column.length);
+      rows[later][earlier] = dot(column, columns[earlier], column.length, 0, later - earlier);
       rows[earlier][later] = rows[later][earlier];
     }
   }
@@ -85,7 +88,7 @@ export function unscaledCovariance(columns: readonly Float64Array[]): Float64Arr
 export function savedEstimates(estimates: Estimates): object {
   const saved = (value: unknown): unknown => {
     if (value instanceof Float64Array) return Array.from(value);
-    return typeof value === 'number' && !Number.isFinite(value) ? String(value) : value;
+    return typeof value === 'number' ? savedNumber(value) : value;
   };
   return Object.fromEntries(
     Object.entries(estimates).flatMap(([name, value]) => (value === undefined ? [] : [[name, saved(value)]])),

@@ -7,11 +7,24 @@
 //     1. Factor the cross products. If that leaves no doubt, which is usual, it is done.
 //     2. If QR is cheap, use that from now on.
 //     3. Otherwise test the doubt on the rows themselves, which takes a cheap pass. Use QR only if the test fails.
+//
+// A feature is aliased if the features before it explain it, to within a tolerance. It is in doubt if rounding errors
+// are too large to tell. L is the lower triangle with L L' = X'WX, and its last row, the "effects", solves L e = X'Wz
+// for the working response z.
 import { RFormulaError } from '../../errors.js';
 import { SOLVED_SIDES } from '../../kernel/regression-layout.js';
 import { withTriangleSolver } from '../../kernel/triangle-solver.js';
+import {
+  blockOf,
+  diagonalAt,
+  dropFeature,
+  rowOf,
+  rowStart,
+  solveLower,
+  solveUpper,
+} from '../../ml/solvers/triangle.js';
+import { sumOfSquares } from '../../ml/solvers/vectors.js';
 import type { Steps, Sums, SumsPass } from './passes.js';
-import { blockOf, diagonalAt, dropFeature, rowOf, rowStart, solveLower, solveUpper, sumOfSquares } from './triangle.js';
 
 /** Runs a pass over the rows of a surveyed design. */
 export type RunSums = (pass: Omit<SumsPass, 'kind' | 'centres' | 'isBinary'>) => Steps<Sums>;
@@ -30,7 +43,7 @@ const CHEAP_QR = 2e9;
 const ALIAS_TEST_PASSES = 3;
 
 /** Numbers from 1 to 2 of both signs, which follow no pattern that data could share. They are the same in every run. */
-const irregular = (index: number): number => {
+const pseudoRandom = (index: number): number => {
   const sine = Math.sin(index * index + 1);
   return sine + Math.sign(sine);
 };
@@ -53,7 +66,7 @@ function diagonalOf(
   const noise = ROUNDING * combination.reduce((sum, times, at) => sum + times * times * squares[at], squares[feature]);
   if (left > Math.max(noise, limit)) return Math.sqrt(left);
   if (left + noise > limit) {
-    const scale = irregular(feature) / Math.sqrt(limit);
+    const scale = pseudoRandom(feature) / Math.sqrt(limit);
     doubt[feature] = scale;
     for (let at = 0; at < feature; at++) doubt[at] -= scale * combination[at];
   }
@@ -98,7 +111,7 @@ export class Factorizer {
     const isCheap = rows * (this.width + 1) ** 2 <= CHEAP_QR;
     const isSound =
       (isWellConditioned || (!isCheap && (yield* this.isAccurate(weakest.direction, coefficients)))) &&
-      (!doubt || (!isCheap && (yield* this.isNull(doubt, lower, coefficients))));
+      (!doubt || (!isCheap && (yield* this.isNearZero(doubt, lower, coefficients))));
     if (isSound) {
       for (let feature = 0; feature < this.width; feature++)
         this.isAliased[feature] = Number(lower[diagonalAt(feature)] === 0);
@@ -176,7 +189,7 @@ export class Factorizer {
    */
   private weakestDirection(lower: Float64Array, squares: Float64Array): { condition: number; direction: Float64Array } {
     let direction: Float64Array = squares.map((square, feature) =>
-      square > 0 ? irregular(feature) / Math.sqrt(square) : 0,
+      square > 0 ? pseudoRandom(feature) / Math.sqrt(square) : 0,
     );
     for (let step = 0; step < CONDITION_STEPS; step++) {
       const image = solveLower(
@@ -202,7 +215,7 @@ export class Factorizer {
   }
 
   /** Whether the features times `direction` are shorter than 1, once the direction's own rounding errors are corrected. */
-  private *isNull(
+  private *isNearZero(
     direction: Float64Array,
     lower: Float64Array,
     coefficients: Float64Array | undefined,

@@ -8,6 +8,7 @@ import type { RegressionKernel } from '../../kernel/regression-tile.js';
 import { familyOf } from '../../ml/glm-families.js';
 import { LINKS } from '../../ml/glm-links.js';
 import type { ScoredNumbers } from '../../ml/scored-rows.js';
+import { sumOfSquares } from '../../ml/solvers/vectors.js';
 import type { SparseRow } from '../../plan/row-plan.js';
 import type { Design } from './design.js';
 import { type Fit, factorColumns, rankOf, unscaledCovariance } from './estimates.js';
@@ -15,12 +16,14 @@ import { ModelRows } from './model-rows.js';
 import { isBinomial } from './options.js';
 import { sparseProduct, sparseTimes } from './scorer.js';
 import { Surveyor } from './surveyor.js';
-import { sumOfSquares } from './triangle.js';
 
 /** The kinds of robust standard error, as R's package sandwich names them. */
 export type RobustKind = 'HC0' | 'HC1' | 'HC3';
 
-/** Is called with a row whose features are the `cells` from `start` up to `end`. */
+/**
+ * Is called with a row whose features are the `cells` from `start` up to `end`. `size` is its number of binomial
+ * trials.
+ */
 type VisitRow = (
   cells: SparseRow,
   start: number,
@@ -105,7 +108,7 @@ export function robustErrors(fit: Fit, frame: Frame, kind: RobustKind): Float64A
   const [family, link] = [familyOf(settings.family, settings.variancePower), LINKS[settings.link]];
   const columns = factorColumns(estimates);
   const covariance = unscaledCovariance(columns);
-  const [variances, image] = [new Float64Array(columns.length), new Float64Array(columns.length)];
+  const [variances, product] = [new Float64Array(columns.length), new Float64Array(columns.length)];
   let [numRows, deviance] = [0, 0];
   eachLabelledRow(fit, frame, (cells, start, end, y, weight, offset, size) => {
     const eta = sparseProduct(cells, start, end, coefficients) + offset;
@@ -115,11 +118,11 @@ export function robustErrors(fit: Fit, frame: Frame, kind: RobustKind): Float64A
     const workingWeight = (weight * link.derivative(before) ** 2) / family.variance(link.inverse(before));
     let score = (workingWeight * (y - link.inverse(eta))) / link.derivative(eta);
     if (kind === 'HC3') {
-      const share = 1 - workingWeight * sumOfSquares(sparseTimes(cells, start, end, columns, image));
+      const share = 1 - workingWeight * sumOfSquares(sparseTimes(cells, start, end, columns, product));
       score = share > FULL_LEVERAGE ? score / share : Number.NaN;
     }
-    sparseTimes(cells, start, end, covariance, image);
-    for (let feature = 0; feature < image.length; feature++) variances[feature] += (score * image[feature]) ** 2;
+    sparseTimes(cells, start, end, covariance, product);
+    for (let feature = 0; feature < product.length; feature++) variances[feature] += (score * product[feature]) ** 2;
     numRows++;
     deviance += weight * family.deviance(y, link.inverse(eta));
   });

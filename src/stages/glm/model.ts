@@ -27,7 +27,7 @@ import {
 } from './estimates.js';
 import { robustErrors, scoreLabelledRows } from './labelled-rows.js';
 import type { Settings } from './options.js';
-import { DEFAULT_LEVEL, intervalReach, LEVEL, type PredictOptions, predictTable } from './predictions.js';
+import { DEFAULT_LEVEL, intervalMultiplier, LEVEL, type PredictOptions, predictTable } from './predictions.js';
 import { Scorer } from './scorer.js';
 import { type GlmSummary, summaryOf } from './summary.js';
 import { callText, summaryText } from './summary-text.js';
@@ -121,13 +121,13 @@ export class GlmModel {
   confint(level = DEFAULT_LEVEL): ConfidenceInterval[] {
     checkValue('level', level, LEVEL);
     const { estimates } = this.#fit;
-    const [reach, errors] = [
-      intervalReach(this.#fit, level),
+    const [multiplier, errors] = [
+      intervalMultiplier(this.#fit, level),
       standardErrors(estimates, dispersionOf(this.#fit).dispersion),
     ];
     return this.#formula.featureNames.map((name, feature) => {
       if (isAliased(estimates, feature)) return { name, lower: null, upper: null };
-      const [estimate, distance] = [estimates.coefficients[feature], reach * errors[feature]];
+      const [estimate, distance] = [estimates.coefficients[feature], multiplier * errors[feature]];
       return { name, lower: estimate - distance, upper: estimate + distance };
     });
   }
@@ -182,7 +182,7 @@ export class GlmModel {
 
   /** @internal */
   transformRow(row: PipelineRow): RowResult {
-    // A vector that an earlier stage has added is no plain cell of a row object.
+    // `predictRow` takes a plain row object, which cannot hold a vector that an earlier stage has added.
     if (this.#formula.encoder.plan.cells.length > 0) return 'fallback';
     const result = this.predictRow(row.toObject());
     if (result) row.set('prediction', result.prediction);

@@ -7,7 +7,7 @@ import { type RegressionKernel, RegressionTile } from '../../kernel/regression-t
 import type { Design } from './design.js';
 import { ModelRows } from './model-rows.js';
 import type { Pass, PassResult } from './passes.js';
-import { Summer } from './summer.js';
+import { SumsAccumulator } from './sums-accumulator.js';
 import { Surveyor } from './surveyor.js';
 
 /** The most features in a regression. Memory grows with their square, and time with their cube. */
@@ -27,7 +27,7 @@ export class PassRunner {
   /** It is absent for a design that is too wide. That is still surveyed, since it may have levels that no row uses. */
   private readonly tile: RegressionTile | undefined;
   private surveyor: Surveyor | undefined;
-  private summer: Summer | undefined;
+  private accumulator: SumsAccumulator | undefined;
 
   constructor(readonly design: Design) {
     this.rows = new ModelRows(this.kernel, design);
@@ -40,8 +40,8 @@ export class PassRunner {
     const { kernel, rows, design } = this;
     this.surveyor = pass.kind === 'survey' ? new Surveyor(kernel, rows, design.settings) : undefined;
     if (pass.kind === 'survey') return;
-    this.summer ??= new Summer(kernel, rows, this.tile as RegressionTile, design.settings);
-    this.summer.begin(pass);
+    this.accumulator ??= new SumsAccumulator(kernel, rows, this.tile as RegressionTile, design.settings);
+    this.accumulator.begin(pass);
   }
 
   /** Adds the rows of a table. */
@@ -59,7 +59,7 @@ export class PassRunner {
         if (surveyor) {
           surveyor.add(frame.firstRow + start, taken);
           if (tile && !surveyor.survey.sample) surveyor.takeSample(tile);
-        } else this.summer?.add();
+        } else this.accumulator?.add();
         if (onPacked && rows.count > 0) onPacked(rows.pack());
         start += taken;
       }
@@ -69,12 +69,12 @@ export class PassRunner {
   /** Adds rows that the survey packed, on this thread or another. */
   addPacked(bytes: Uint8Array): void {
     this.rows.unpack(bytes);
-    this.summer?.add();
+    this.accumulator?.add();
   }
 
   finish(): PassResult {
     this.rows.checkColumnsFound();
-    return this.surveyor?.survey ?? (this.summer as Summer).finish();
+    return this.surveyor?.survey ?? (this.accumulator as SumsAccumulator).finish();
   }
 
   /** Gives the kernel back. The runner must not be used afterwards. */

@@ -10,8 +10,8 @@
 //     ... until it has converged
 import { formatCount, RFormulaError } from '../../errors.js';
 import type { SumKind } from '../../kernel/regression-tile.js';
+import { addTriangle } from '../../ml/solvers/triangle.js';
 import type { Design } from './design.js';
-import { addTriangle } from './triangle.js';
 
 /** The first pass over the rows of a design. Rows that were packed for an earlier design are then of no use. */
 export interface SurveyPass {

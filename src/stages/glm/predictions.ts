@@ -30,7 +30,7 @@ export const LEVEL = numberRule('a number above 0 and below 1, such as 0.95', (l
 const PREDICT_RULES = { type: oneOf('response', 'link'), interval: oneOf('confidence', 'prediction'), level: LEVEL };
 
 /** How many standard errors an interval reaches to each side: by t for `lm`, and by the normal distribution for `glm`. */
-export function intervalReach(fit: Fit, level: number): number {
+export function intervalMultiplier(fit: Fit, level: number): number {
   return criticalValue(level, fit.settings.method === 'lm' ? dispersionOf(fit).df : Infinity);
 }
 
@@ -52,10 +52,10 @@ export function predictTable(fit: Fit, scorer: Scorer, frame: Frame, options: Pr
     ),
   ];
   if (variances) {
-    const [reach, { dispersion }] = [intervalReach(fit, level), dispersionOf(fit)];
+    const [multiplier, { dispersion }] = [intervalMultiplier(fit, level), dispersionOf(fit)];
     const [lower, upper] = [new Float64Array(eta.length), new Float64Array(eta.length)];
     for (const [row, centre] of eta.entries()) {
-      const distance = reach * Math.sqrt(dispersion * (variances[row] + Number(interval === 'prediction')));
+      const distance = multiplier * Math.sqrt(dispersion * (variances[row] + Number(interval === 'prediction')));
       // Where the link takes no linear predictor of 0, an interval ends there instead of crossing it.
       const meanAt = (end: number): number => inverse(!isValid(0) && end * centre < 0 ? 0 * centre : end);
       const [first, second] = [meanAt(centre - distance), meanAt(centre + distance)];

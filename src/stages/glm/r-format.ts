@@ -1,4 +1,5 @@
 // Formats numbers as R prints them, so that a summary can be laid beside R's.
+import { withExponent } from '../../formula/r-text.js';
 
 /** R gives up on rounding to more decimals than this, and so does `toFixed`. */
 const MAX_DECIMALS = 100;
@@ -11,8 +12,10 @@ export function roundTo(value: number, decimals: number): number {
 }
 
 /** A number in scientific notation, with at least two digits in its exponent. */
-const scientific = (value: number, decimals: number): string =>
-  value.toExponential(decimals).replace(/[+-](?=\d$)/, '$&0');
+function scientific(value: number, decimals: number): string {
+  const [digits, power] = value.toExponential(decimals).split('e');
+  return withExponent(digits, Number(power));
+}
 
 /** A number's power of ten, and how many of its first `digits` digits remain without trailing zeros. */
 function digitsOf(value: number, digits: number): { power: number; needed: number } {
@@ -69,6 +72,7 @@ export function formatPValues(values: readonly number[], digits: number): string
     for (const [index, at] of places.entries()) texts[at] = formatted[index];
   }
   const width = widthOf(texts.filter((_, at) => values[at] >= MIN_P_VALUE));
+  // R's own arithmetic: it drops digits of the bound, and then the space after "<", to fit the width of the other values.
   const boundDigits = Math.max(width > 0 && digits + 4 > width ? width - 7 : digits - 2, 1);
   const bound = `<${boundDigits === 1 && width <= 6 ? '' : ' '}${formatNumber(MIN_P_VALUE, boundDigits)}`;
   return texts.map((text, at) => (values[at] < MIN_P_VALUE ? bound : text));

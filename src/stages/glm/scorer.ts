@@ -5,11 +5,11 @@ import type { Encoder } from '../../encode/encoder.js';
 import { checkRow, rowLoaderFor, sparseRow } from '../../encode/row-encoder.js';
 import type { RowLoader } from '../../encode/row-loader.js';
 import type { FeatureRows } from '../../ml/feature-rows.js';
+import { sumOfSquares } from '../../ml/solvers/vectors.js';
 import type { SparseRow } from '../../plan/row-plan.js';
 import { checkedRows, formulaRows } from '../rformula/feature-rows.js';
 import { regressionEncoder } from './design.js';
 import { type Fit, factorColumns } from './estimates.js';
-import { sumOfSquares } from './triangle.js';
 
 /** The cells from `start` up to `end` of some sparse rows, times the coefficients. */
 export function sparseProduct(
@@ -67,7 +67,10 @@ export class Scorer {
     const batchRows = defaultBatchRows(encoder.plan, { layout: 'csr' });
     const [eta, rowIndex] = [new Float64Array(frame.numRows), new Uint32Array(frame.numRows)];
     const variances = withVariances ? new Float64Array(frame.numRows) : undefined;
-    const [columns, image] = [variances ? factorColumns(this.fit.estimates) : [], new Float64Array(encoder.plan.width)];
+    const [columns, product] = [
+      variances ? factorColumns(this.fit.estimates) : [],
+      new Float64Array(encoder.plan.width),
+    ];
     let count = 0;
     for (let start = 0, rows: FeatureRows | undefined; start < frame.numRows; start += batchRows) {
       rows = formulaRows(encoder, inputs, start, Math.min(batchRows, frame.numRows - start), rows);
@@ -75,7 +78,7 @@ export class Scorer {
       for (let row = 0; row < rows.numRows; row++, count++) {
         eta[count] = this.etaOf(rows, row);
         if (variances)
-          variances[count] = sumOfSquares(sparseTimes(rows, rows.indptr[row], rows.indptr[row + 1], columns, image));
+          variances[count] = sumOfSquares(sparseTimes(rows, rows.indptr[row], rows.indptr[row + 1], columns, product));
       }
     }
     return {

@@ -1,11 +1,16 @@
 // Finds a regression's coefficients: by least squares for `lm`, and by iteratively reweighted least squares for `glm`.
 // All coefficients here are those of the centred features.
+//
+// Each step factors the weighted cross products of the features as L L'. The last row of L holds the "effects": the
+// square of each is what its feature explains of the response, beyond the features before it.
+
 import { optionName } from '../../advice.js';
 import { quote, RFormulaError } from '../../errors.js';
+import { rowOf, solveUpper } from '../../ml/solvers/triangle.js';
+import { addScaled, sumOfSquares } from '../../ml/solvers/vectors.js';
 import { Factorizer, type RunSums } from './factorize.js';
 import type { Settings } from './options.js';
 import { type Steps, type Sums, type SumsPass, type Survey, sumRows } from './passes.js';
-import { rowOf, solveUpper, sumOfSquares } from './triangle.js';
 
 /** A surveyed design, ready to be solved. */
 export interface Problem {
@@ -53,10 +58,6 @@ export function problemOf(settings: Settings, survey: Survey): Problem {
   return { settings, survey, centres, run };
 }
 
-function addTo(total: Float64Array, change: Float64Array): void {
-  for (let at = 0; at < total.length; at++) total[at] += change[at];
-}
-
 /**
  * Solves a linear model, and then refines the solution on its own residuals. That also gives their sum of squares
  * without taking one large number from another.
@@ -73,12 +74,12 @@ export function* solveLeastSquares(
   const first = yield* run({ coefficients, sums: factorizer.sums });
   const lower = yield* factorizer.factor(first, coefficients);
   const effects = rowOf(lower, width).slice();
-  addTo(coefficients, solveUpper(lower, effects.slice()));
+  addScaled(coefficients, 1, solveUpper(lower, effects.slice()));
   for (let refinement = 1; ; refinement++) {
     const { effects: correction, sums } = yield* factorizer.effectsAt(lower, { ...asked, coefficients });
     const explained = sumOfSquares(correction);
-    addTo(effects, correction);
-    addTo(coefficients, solveUpper(lower, correction));
+    addScaled(effects, 1, correction);
+    addScaled(coefficients, 1, solveUpper(lower, correction));
     if (explained > SETTLED_SHARE * first.deviance && refinement < MAX_REFINEMENTS) continue;
     const deviance = Math.max(sums.deviance - explained, 0);
     return { coefficients, isAliased: factorizer.isAliased, lower, effects, sums: { ...sums, deviance } };
@@ -140,7 +141,7 @@ function stepFrom(previous: Float64Array | undefined, lower: Float64Array, isAli
     for (const [at, cell] of rowOf(lower, feature).entries()) effects[at] += cell * coefficient;
     coefficients[feature] = 0;
   }
-  addTo(coefficients, solveUpper(lower, effects));
+  addScaled(coefficients, 1, solveUpper(lower, effects));
   return coefficients;
 }
 

@@ -1,4 +1,6 @@
-// One thread's part of a survey: it refuses rows that no model can be fitted on, and counts the rest.
+// One thread's part of a survey, which is a regression's first pass over its rows. It refuses rows that no model can be
+// fitted on, and counts the rest. The rows arrive a window at a time: a range of them in the kernel's memory, where
+// each input has an array, called its slot.
 import { optionName } from '../../advice.js';
 import { quote, RFormulaError, type RFormulaErrorCode } from '../../errors.js';
 import type { Source } from '../../fit/spec.js';

@@ -1,4 +1,6 @@
-// Runs a regression's passes over one table in memory, on this thread.
+// Runs a regression's passes over one table in memory, on this thread. The first pass, the survey, can pack the rows:
+// keep them as the numbers and level codes that the kernel takes, so that later passes need not convert the table
+// again.
 import { ArrowFrame } from '../../columns/arrow-frame.js';
 import type { Frame } from '../../columns/frame.js';
 import type { Design } from './design.js';

@@ -1,5 +1,5 @@
 import { rule } from '../../encode/option-rules.js';
-import { opposedPairs } from '../../ml/class-scores.js';
+import { opposedPairs, rawClassifierOutputs } from '../../ml/class-scores.js';
 import type { FeatureRows } from '../../ml/feature-rows.js';
 import { frozenWeights, marginsOf, savedWeights, type Weights } from '../../ml/linear-weights.js';
 import type { ClassifierMetrics, WithBaseline } from '../../ml/metrics.js';
@@ -58,11 +58,7 @@ export class LinearSVCModel extends Predictor<LinearSVCParams, WithBaseline<Clas
 
   /** @internal */
   protected outputs(): PredictorOutput[] {
-    const { numClasses } = this;
-    return [
-      { name: 'rawPrediction', width: numClasses },
-      { name: 'prediction', numClasses },
-    ];
+    return rawClassifierOutputs(this.numClasses);
   }
 
   /** @internal */

@@ -1,15 +1,17 @@
 // Fits Spark's `LogisticRegression`. A binomial model has one linear function, the log-odds of class 1. A multinomial
 // one has a function for each class, whose softmax gives the probabilities.
+
 import { Block } from '../../kernel/kernel.js';
 import { rowBlock, WINDOW_ROWS } from '../../kernel/packed-rows.js';
 import type { Weights } from '../../ml/linear-weights.js';
 import { type Design, type LinearFit, type LinearFunction, withDesign } from '../../ml/solvers/design.js';
-import { fitByGradient, type Loss } from '../../ml/solvers/gradient-fit.js';
-import { sampleCorrection, sumOf } from '../../ml/solvers/moments.js';
+import { sampleCorrection } from '../../ml/solvers/moments.js';
 import { elasticNet } from '../../ml/solvers/penalty.js';
 import { separationNote } from '../../ml/solvers/separation.js';
 import type { TrainingRows } from '../../ml/solvers/training-rows.js';
+import { sumOf } from '../../ml/solvers/vectors.js';
 import type { ElasticNetParams } from './elastic-net-estimator.js';
+import { fitByGradient, type Loss } from './gradient-fit.js';
 
 /** The share that a class without rows starts from. Its best intercept would be minus infinity. */
 const EMPTY_CLASS_SHARE = 1e-12;
@@ -40,6 +42,7 @@ export function fitLogisticRegression(
   });
 }
 
+/** The log loss of two classes, computed in the kernel. `shares` are the rows' weights, scaled to sum to 1. */
 function binaryLoss({ kernel, rows }: Design, shares: Float64Array, [negative, positive]: Float64Array): Loss {
   const [labels, weights] = [rowBlock(kernel, rows.label), rowBlock(kernel, shares)];
   const scratch = new Block(kernel, Float64Array, SCRATCH_ARRAYS * WINDOW_ROWS);
@@ -53,6 +56,7 @@ function binaryLoss({ kernel, rows }: Design, shares: Float64Array, [negative, p
   };
 }
 
+/** The log loss of several classes. `margins` has a run of `WINDOW_ROWS` scores for each class. */
 function softmaxLoss({ rows: { label } }: Design, shares: Float64Array, classShares: Float64Array): Loss {
   const end = classShares.length * WINDOW_ROWS;
   return {
@@ -65,7 +69,7 @@ function softmaxLoss({ rows: { label } }: Design, shares: Float64Array, classSha
         const share = shares[first + row];
         let top = margins[row];
         for (let at = row; at < end; at += WINDOW_ROWS) top = Math.max(top, margins[at]);
-        const behind = top - margins[own];
+        const gapToTop = top - margins[own];
         let sum = 0;
         for (let at = row; at < end; at += WINDOW_ROWS) {
           margins[at] = Math.exp(margins[at] - top);
@@ -73,7 +77,7 @@ function softmaxLoss({ rows: { label } }: Design, shares: Float64Array, classSha
         }
         for (let at = row; at < end; at += WINDOW_ROWS) margins[at] *= share / sum;
         margins[own] -= share;
-        loss += share * (behind + Math.log(sum));
+        loss += share * (gapToTop + Math.log(sum));
       }
       return loss;
     },

@@ -1,17 +1,21 @@
-// Fits Spark's `LinearRegression`. Its two solvers differ in their penalty too: "normal" takes the variances of the rows
-// as they are, and "l-bfgs" takes them as those of a sample.
+// Fits Spark's `LinearRegression`. The solver "normal" solves the normal equations, and "l-bfgs" follows the gradient.
+//
+// Spark scales the penalty by the variances of the features and the label. Under "normal" those divide by n, and under
+// "l-bfgs" by n - 1, so the two solvers give slightly different coefficients, here as in Spark.
+
 import { type Design, type LinearFit, type LinearFunction, withDesign } from '../../ml/solvers/design.js';
-import { fitByGradient, type Loss } from '../../ml/solvers/gradient-fit.js';
 import {
   checkNormalWidth,
   dependentFeaturesNote,
   leastSquares,
   MAX_NORMAL_FEATURES,
 } from '../../ml/solvers/least-squares.js';
-import { momentsOf, sampleCorrection, sumOf } from '../../ml/solvers/moments.js';
+import { momentsOf, sampleCorrection } from '../../ml/solvers/moments.js';
 import { elasticNet, labelDeviation } from '../../ml/solvers/penalty.js';
 import type { TrainingRows } from '../../ml/solvers/training-rows.js';
+import { sumOf } from '../../ml/solvers/vectors.js';
 import type { ElasticNetParams } from './elastic-net-estimator.js';
+import { fitByGradient, type Loss } from './gradient-fit.js';
 
 export function fitLinearRegression(rows: TrainingRows, params: ElasticNetParams & { solver: string }): LinearFit {
   const { solver } = params;
@@ -33,20 +37,28 @@ function solveDirectly(design: Design, params: ElasticNetParams): LinearFunction
 
 function solveByGradient(design: Design, params: ElasticNetParams): LinearFunction {
   const { label, weights } = design.rows;
-  const correction = sampleCorrection(weights);
-  const unit = labelDeviation(label, weights, correction, params);
-  const { l1, l2 } = elasticNet(params, correction, unit)(design.variances);
+  const varianceScale = sampleCorrection(weights);
+  const deviation = labelDeviation(label, weights, varianceScale, params);
+  const { l1, l2 } = elasticNet(params, varianceScale, deviation)(design.variances);
   // The label is measured from its mean and in its deviations, so that `tol` means the same in any units.
   const centre = params.fitIntercept ? momentsOf(label, weights).mean : 0;
   const loss = squaredLoss(
-    label.map((y) => (y - centre) / unit),
+    label.map((y) => (y - centre) / deviation),
     weights,
   );
-  const [{ coefficients, intercept }] = fitByGradient(design, loss, { l1: l1.map((own) => own / unit), l2 }, params);
-  return { coefficients: coefficients.map((own) => own * unit), intercept: centre + intercept * unit };
+  const [{ coefficients, intercept }] = fitByGradient(
+    design,
+    loss,
+    { l1: l1.map((value) => value / deviation), l2 },
+    params,
+  );
+  return { coefficients: coefficients.map((value) => value * deviation), intercept: centre + intercept * deviation };
 }
 
-/** Half the squared error. Where there is an intercept, the mean of the targets is 0. */
+/**
+ * Half the weighted mean of the squared errors. The targets are centred if there is an intercept, so that starts at 0.
+ * `slopes` replaces each row's prediction, its margin, by the derivative of the loss there.
+ */
 function squaredLoss(targets: Float64Array, weights: Float64Array): Loss {
   const scale = 1 / sumOf(weights);
   return {

@@ -1,6 +1,8 @@
 // The raw scores of each type of naive Bayes: for each row and class, the log of the prior times the likelihood.
+
 import { quote, RFormulaError } from '../../errors.js';
 import type { FeatureRows } from '../../ml/feature-rows.js';
+import { sumOf } from '../../ml/solvers/vectors.js';
 
 export const MODEL_TYPES = ['multinomial', 'complement', 'bernoulli', 'gaussian'] as const;
 
@@ -22,8 +24,6 @@ export interface NaiveBayesWeights {
 
 /** Gives the raw scores, row after row. `column` is where the rows came from, for an error. */
 export type RawScorer = (rows: FeatureRows, column: string) => Float64Array;
-
-const sumOf = (numbers: readonly number[]): number => numbers.reduce((sum, number) => sum + number, 0);
 
 export function rawScorerOf({ modelType, pi, theta, sigma }: NaiveBayesWeights): RawScorer {
   if (modelType === 'gaussian') return gaussianScorer(pi, theta, sigma);

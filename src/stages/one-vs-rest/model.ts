@@ -1,4 +1,4 @@
-import { largestOfRows } from '../../ml/class-scores.js';
+import { largestOfRows, rawClassifierOutputs } from '../../ml/class-scores.js';
 import type { FeatureRows } from '../../ml/feature-rows.js';
 import type { ClassifierMetrics, WithBaseline } from '../../ml/metrics.js';
 import { Params } from '../../ml/params.js';
@@ -51,11 +51,7 @@ export class OneVsRestModel extends Predictor<OneVsRestParams, WithBaseline<Clas
 
   /** @internal */
   protected outputs(): PredictorOutput[] {
-    const { numClasses } = this;
-    return [
-      { name: 'rawPrediction', width: numClasses },
-      { name: 'prediction', numClasses },
-    ];
+    return rawClassifierOutputs(this.numClasses);
   }
 
   /** @internal */

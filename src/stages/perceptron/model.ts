@@ -5,6 +5,7 @@ import { overflowError } from '../../ml/linear-weights.js';
 import type { Params } from '../../ml/params.js';
 import type { Scores } from '../../ml/predictor.js';
 import { savedForm } from '../../ml/saved.js';
+import { addScaled } from '../../ml/solvers/vectors.js';
 
 /** A network's shape and weights, as Spark has them. */
 export interface Network {
@@ -83,9 +84,4 @@ export class MultilayerPerceptronClassificationModel extends Classifier<Classifi
     }
     return units;
   }
-}
-
-/** Adds `factor` times the weights from `start` on to the units. */
-function addScaled(units: Float64Array, factor: number, weights: Float64Array, start: number): void {
-  for (let unit = 0; unit < units.length; unit++) units[unit] += factor * weights[start + unit];
 }

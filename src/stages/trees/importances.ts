@@ -1,7 +1,6 @@
 import { formatCount, LIMITS, RFormulaError } from '../../errors.js';
+import { sumOf } from '../../ml/solvers/vectors.js';
 import type { Ensemble } from './ensemble.js';
-
-const sumOf = (numbers: readonly number[]): number => numbers.reduce((sum, number) => sum + number, 0);
 
 /** Each feature's share of the gains. As in Spark, each tree of a forest counts equally, and a boosted one by its gains. */
 export function importancesOf({ trees, numFeatures }: Ensemble, isBoosted: boolean): number[] {

@@ -3,34 +3,16 @@
 // The factor L, with L L' = X'WX, has a row for each feature and a last one for the working response. That last row
 // holds the "effects": the square of each is the sum of squares that its feature explains beyond those before it.
 // An aliased feature has a column of zeros, but its row still says how the features before it combine to give it.
+
 import { allocate } from '../../errors.js';
 import { SOLVED_SIDES } from '../../kernel/regression-layout.js';
 import { withTriangleSolver } from '../../kernel/triangle-solver.js';
+import { dot } from './vectors.js';
 
 /** Where a row starts. */
 export const rowStart = (row: number): number => (row * (row + 1)) / 2;
 /** Where a row's diagonal cell is. */
 export const diagonalAt = (row: number): number => rowStart(row) + row;
-
-/** The sum of the products of `length` numbers from each of two arrays. */
-export function dot(left: Float64Array, leftAt: number, right: Float64Array, rightAt: number, length: number): number {
-  // Four sums, since each addition must wait for the one before.
-  let first = 0;
-  let second = 0;
-  let third = 0;
-  let fourth = 0;
-  let at = 0;
-  for (; at + 4 <= length; at += 4) {
-    first += left[leftAt + at] * right[rightAt + at];
-    second += left[leftAt + at + 1] * right[rightAt + at + 1];
-    third += left[leftAt + at + 2] * right[rightAt + at + 2];
-    fourth += left[leftAt + at + 3] * right[rightAt + at + 3];
-  }
-  for (; at < length; at++) first += left[leftAt + at] * right[rightAt + at];
-  return first + second + (third + fourth);
-}
-
-export const sumOfSquares = (numbers: Float64Array): number => dot(numbers, 0, numbers, 0, numbers.length);
 
 /** The first `length` cells of a row, as a view. */
 export function rowOf(lower: Float64Array, row: number, length = row): Float64Array {
@@ -44,7 +26,7 @@ export function rowOf(lower: Float64Array, row: number, length = row): Float64Ar
 export function solveLower(lower: Float64Array, numbers: Float64Array, solved = 0): Float64Array {
   for (let row = solved; row < numbers.length; row++) {
     const diagonal = lower[diagonalAt(row)];
-    numbers[row] = diagonal === 0 ? 0 : (numbers[row] - dot(lower, rowStart(row), numbers, 0, row)) / diagonal;
+    numbers[row] = diagonal === 0 ? 0 : (numbers[row] - dot(lower, numbers, row, rowStart(row))) / diagonal;
   }
   return numbers;
 }

@@ -1,15 +1,18 @@
-// Fits linear functions to any convex loss, with one pass over the rows for each step of minimize.ts. Time and memory
+// Fits linear functions to any convex loss, with one pass over the rows for each step of ml/solvers/minimize.ts. Time and memory
 // follow the stored cells, so it takes any count of features.
 //
 // The search does not see the coefficients themselves. Each is scaled so that the curvature along it is about 1, and
 // the intercept is that of centred features. That makes it converge in few steps whatever the units of the data.
 import { Block } from '../../kernel/kernel.js';
 import { WINDOW_ROWS } from '../../kernel/packed-rows.js';
-import { type Design, type LinearFunction, notConvergedNote, overflowError } from './design.js';
-import { minimize, type StoppingRule } from './minimize.js';
-import type { Penalty } from './penalty.js';
+import { type Design, type LinearFunction, notConvergedNote, overflowError } from '../../ml/solvers/design.js';
+import { minimize, type StoppingRule } from '../../ml/solvers/minimize.js';
+import type { Penalty } from '../../ml/solvers/penalty.js';
 
-/** A loss of one or more margins for each row. */
+/**
+ * A loss of one or more margins for each row. A margin is the value of one linear function: intercept + coefficients ·
+ * row.
+ */
 export interface Loss {
   /** The best intercept for each margin, while all the coefficients are 0. */
   readonly intercepts: readonly number[];
@@ -27,13 +30,16 @@ export function fitByGradient(design: Design, loss: Loss, penalty: Penalty, stop
   const problem = new ScaledProblem(design, loss, penalty);
   const { point, converged } = minimize(problem.objective, problem.start(), problem.penalties(), stopping);
   if (!converged) design.notes.push(notConvergedNote(stopping.maxIter));
-  return loss.intercepts.map((_, own) => {
+  return loss.intercepts.map((_, which) => {
     const coefficients = new Float64Array(design.width);
-    return { coefficients, intercept: problem.unscale(point, own, coefficients) };
+    return { coefficients, intercept: problem.unscale(point, which, coefficients) };
   });
 }
 
-/** A point of the search has, for each function in turn, a number for each slot and then one for the intercept. */
+/**
+ * The problem in the units of the search. A point has, for each function in turn, a number for each slot (a feature, in
+ * the design's order) and then one for the intercept. `which` is the index of a function.
+ */
 class ScaledProblem {
   private readonly stride: number;
   /** What turns each number of a function into its coefficient. It is 0 for one that must stay 0. */
@@ -65,8 +71,8 @@ class ScaledProblem {
     const { stride, scales, loss, design } = this;
     const point = new Float64Array(loss.intercepts.length * stride);
     if (design.fitIntercept)
-      for (const [own, intercept] of loss.intercepts.entries())
-        point[own * stride + design.width] = intercept / scales[design.width];
+      for (const [which, intercept] of loss.intercepts.entries())
+        point[which * stride + design.width] = intercept / scales[design.width];
     return point;
   }
 
@@ -77,9 +83,9 @@ class ScaledProblem {
   }
 
   /** Writes one function's coefficients, and returns its intercept. */
-  unscale(point: Float64Array, own: number, coefficients: Float64Array): number {
+  unscale(point: Float64Array, which: number, coefficients: Float64Array): number {
     const { scales, centres } = this;
-    const [start, width] = [own * this.stride, coefficients.length];
+    const [start, width] = [which * this.stride, coefficients.length];
     let intercept = point[start + width] * scales[width];
     for (let slot = 0; slot < width; slot++) {
       coefficients[slot] = point[start + slot] * scales[slot];
@@ -91,34 +97,34 @@ class ScaledProblem {
   readonly objective = (point: Float64Array, gradient: Float64Array): number => {
     const { design, loss, coefficients, sums, margins } = this;
     const { multiplyPackedRows, addPackedRows } = design.kernel.exports;
-    const intercepts = coefficients.map((block, own) => this.unscale(point, own, block.view));
+    const intercepts = coefficients.map((block, which) => this.unscale(point, which, block.view));
     const totals = new Float64Array(intercepts.length);
     for (const block of sums) block.view.fill(0);
     let value = 0;
     design.forEachWindow((first, count) => {
-      for (let own = 0; own < totals.length; own++) {
-        const out = margins.addressOf(own * WINDOW_ROWS);
-        multiplyPackedRows(first, count, coefficients[own].address, intercepts[own], out);
+      for (let which = 0; which < totals.length; which++) {
+        const out = margins.addressOf(which * WINDOW_ROWS);
+        multiplyPackedRows(first, count, coefficients[which].address, intercepts[which], out);
       }
       value += loss.slopes(margins, first, count);
-      for (let own = 0; own < totals.length; own++)
-        totals[own] += addPackedRows(first, count, margins.addressOf(own * WINDOW_ROWS), sums[own].address);
+      for (let which = 0; which < totals.length; which++)
+        totals[which] += addPackedRows(first, count, margins.addressOf(which * WINDOW_ROWS), sums[which].address);
     });
-    for (const [own, total] of totals.entries()) value += this.finishGradient(own, total, gradient);
+    for (const [which, total] of totals.entries()) value += this.finishGradient(which, total, gradient);
     if (Number.isNaN(value)) throw overflowError();
     return value;
   };
 
   /** Scales one function's sums into its part of the gradient, with the L2 penalty's share. Returns that penalty. */
-  private finishGradient(own: number, total: number, gradient: Float64Array): number {
+  private finishGradient(which: number, total: number, gradient: Float64Array): number {
     const { scales, centres } = this;
     const { l2 } = this.penalty;
-    const [coefficients, sums, start] = [this.coefficients[own].view, this.sums[own].view, own * this.stride];
+    const [coefficients, sums, start] = [this.coefficients[which].view, this.sums[which].view, which * this.stride];
     let value = 0;
     for (let slot = 0; slot < sums.length; slot++) {
-      const pull = l2[slot] * coefficients[slot];
-      gradient[start + slot] = (sums[slot] - centres[slot] * total + pull) * scales[slot];
-      value += (pull * coefficients[slot]) / 2;
+      const ridgeSlope = l2[slot] * coefficients[slot];
+      gradient[start + slot] = (sums[slot] - centres[slot] * total + ridgeSlope) * scales[slot];
+      value += (ridgeSlope * coefficients[slot]) / 2;
     }
     gradient[start + sums.length] = total * scales[sums.length];
     return value;

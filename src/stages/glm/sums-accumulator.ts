@@ -1,5 +1,8 @@
 // One thread's part of any pass after the survey. For each tile of rows it computes the linear predictor, from that the
 // working weights and residuals of iteratively reweighted least squares, and from those the sums that the pass asks for.
+//
+// The kernel holds a window of the rows at a time, and makes the matrix for only a tile of up to 256 of those. `eta` is
+// the linear predictor.
 import { Block } from '../../kernel/kernel.js';
 import { TILE_STRIDE } from '../../kernel/regression-layout.js';
 import type { RegressionKernel, RegressionTile } from '../../kernel/regression-tile.js';
@@ -17,7 +20,7 @@ const MAX_LOG_MEAN = 708;
 /** The starting points of whole responses below this are cached. */
 const CACHED_STARTS = 256;
 
-export class Summer {
+export class SumsAccumulator {
   private pass!: SumsPass;
   private sums!: Sums;
   /** The kernel's function for the family and the link, if it has one. */
@@ -119,7 +122,7 @@ export class Summer {
     tile.addToSums(pass.sums);
   }
 
-  /** Writes the linear predictor of each row's starting mean. */
+  /** Writes the linear predictor of each row's starting mean, for the first iteration. */
   private writeStart(first: number, out: Float64Array): void {
     const { family, link, starts } = this;
     const [responses, sizes] = [this.rows.y.view, this.rows.sizes];
@@ -159,6 +162,10 @@ export class Summer {
     return deviance;
   }
 
+  /**
+   * Adds what only the last pass needs: the binomial log-likelihood, or the squared Pearson residuals for the
+   * dispersion.
+   */
   private addFinal(first: number): void {
     const { family, link, rows, tile, sums, scratch } = this;
     if (this.pass.final?.previous) tile.multiply(this.otherCoefficients, rows.offsets.addressOf(first), scratch);
@@ -183,6 +190,9 @@ export class Summer {
       this.sums.fittedSquares += weights[first + row] * (eta[row] - centre) ** 2;
   }
 
+  /**
+   * Replaces the working response by the features times the pass's `direction`, and tracks the largest size of that.
+   */
   private useDirection(first: number): void {
     const { tile, sums } = this;
     tile.multiply(this.otherCoefficients, this.zeros.address, tile.response);
