@@ -49,7 +49,11 @@ function startOfMonth(month: u32): u32 {
   return (FIVE_MONTHS_DAYS * month + 2) / 5;
 }
 
-/** The year that holds a day, where years start in March. */
+/**
+ * The year that holds a day, where years start in March. Counted in quarter days, an average century is `ERA_DAYS` long
+ * and an average year `FOUR_YEARS_DAYS`, so one division gives the centuries and another the years in the last. `+ 3`
+ * and `| 3` move to a day's last quarter, which puts each leap day at the end of its period.
+ */
 function yearOf(day: u32): u32 {
   const quarterDays: u32 = 4 * day + 3;
   return (quarterDays / ERA_DAYS) * 100 + ((quarterDays % ERA_DAYS) | 3) / FOUR_YEARS_DAYS;

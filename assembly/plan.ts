@@ -1,5 +1,6 @@
 // Holds the Plan that this kernel runs, and gives the addresses of its records and of the input window's slots.
 // src/kernel/layout.ts describes the format.
+// A window is the range of rows that the kernel holds at a time.
 import {
   CELLS_WORDS,
   FACTOR_SLOT,

@@ -1,5 +1,6 @@
 // Runs the Plan's steps, which compute the intermediate results that terms share: products of numbers, and codes joined
 // as the digits of a mixed-radix number.
+// A window is the range of rows that the kernel holds at a time.
 import {
   CODE_DROPPED,
   PLAN_ONES_SLOT,

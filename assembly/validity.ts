@@ -1,4 +1,5 @@
 // Finds the invalid rows of the input window, and removes them. `invalid` has a byte for each row, set to 1 to mark it.
+// A window is the range of rows that the kernel holds at a time.
 import { F64, getF64, getI32, I32, setF64, setI32, V128 } from './memory';
 
 /** Marks the rows that hold NaN, and tells whether there are any. */

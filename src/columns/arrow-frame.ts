@@ -1,4 +1,4 @@
-// Presents an Arrow table or record batch as a Frame, without copying its data.
+// Presents an Arrow table or record batch as a Frame, our interface to any table, without copying its data.
 import type { Data as ArrowData, Field, RecordBatch, Schema, Table } from 'apache-arrow';
 import { ArrayChunk, nullCells } from './array-chunk.js';
 import { describeField } from './arrow-types.js';
@@ -35,6 +35,7 @@ export class ArrowFrame implements Frame {
     readonly schema: Schema,
     readonly batches: readonly ArrowData[],
     readonly firstRow: number,
+    /** Whether a column that this batch lacks may be in another, as with batches of row objects. */
     readonly mayOmitColumns = false,
     /** The user's own table or record batch, if the frame was made from one. */
     readonly input?: Table | RecordBatch,

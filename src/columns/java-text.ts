@@ -12,6 +12,7 @@ const MIN_SCIENTIFIC = 1e7;
 /** A number as Spark casts it to a string: `10.0`, `1.0E7` and `1.0E-4` for doubles, `10` for integers. */
 export function javaText(value: number, format: NumberFormat = 'double'): string {
   if (!Number.isFinite(value)) return String(value);
+  // A format that is a number is the scale of a decimal column.
   if (typeof format === 'number') return value.toFixed(Math.max(0, Math.min(format, MAX_FIXED_DIGITS)));
   if (format === 'integer' && Number.isInteger(value)) return BigInt(value).toString();
   if (value === 0) return Object.is(value, -0) ? '-0.0' : '0.0';

@@ -41,7 +41,7 @@ export class RowLoader {
   private readonly codeColumns: (CellInput & { slot: number; levels: Levels })[] = [];
   private readonly calls: CallInput[] = [];
   private readonly contrasts: { fill: ContrastColumn; code: Int32Array; out: Float64Array }[] = [];
-  /** The columns that calls, the response and guards read. A cell of the wrong type is an error in these too. */
+  /** The columns that calls, the response and removed terms read. A cell of the wrong type is an error in these too. */
   private readonly otherColumns: CellInput[] = [];
   /** The position of the label's cell, if the label has classes and can make the row invalid. */
   private readonly labelPosition: number | undefined;

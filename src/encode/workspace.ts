@@ -1,5 +1,6 @@
-// Loads a window of rows from a table's columns into the kernel, and applies `handleInvalid` to them. Each input goes
-// to a slot of the window: numbers as doubles, levels as codes, and vectors as lists of cells.
+// Loads a window of rows (as many as the kernel holds at a time) from a table's columns, and applies `handleInvalid` to
+// them. Each input goes to a slot, an array in the kernel: numbers as doubles, levels as their indices (codes), and
+// vectors as lists of cells.
 import type { Column } from '../columns/column.js';
 import { markMissing } from '../columns/missing.js';
 import type { RFormulaError } from '../errors.js';
@@ -171,7 +172,8 @@ export class Workspace {
 
   /**
    * Marks the invalid rows that loading the features does not find. R's `na.omit` also looks at NaN in vectors, at the
-   * guards and at the response. And in either dialect, a NaN that a function computes for the label is invalid.
+   * response, and at the guards: columns that the formula mentions but no term uses, like z in `y ~ . - z`. And in
+   * either dialect, a NaN that a function computes for the label is invalid.
    */
   private markOtherMissing(
     { factors, label, guards }: Inputs,

@@ -101,6 +101,8 @@ function dictionaryNote(reference: Reference, factor: Factor, { variables, entri
   const column = value ? value.isFactor && !value.levels && value.column : reference.column;
   const declared = column && variables.dictionaries.get(column);
   if (!declared || variables.rules.dictionaryAsFactor || (declared.isOrdered && value?.isOrdered)) return undefined;
+  // R would agree if the dictionary's order is the alphabetical one that was used. That does not hold for an ordered
+  // dictionary with default contrasts, to which R gives polynomial ones.
   if (factor.type === 'string' && !(declared.isOrdered && !factor.contrast)) {
     const levels = new Set(factor.levels);
     const used = [...(entries.get(column) ?? [])].filter((entry) => levels.has(entry));

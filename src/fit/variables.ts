@@ -95,7 +95,7 @@ export class Variables {
     this.isLastPass = !compiler.hasDeferredTransforms && this.canCount();
   }
 
-  /** Lists the factors, the response and the guards. */
+  /** Lists the factors, the response, and the variables that are in no term. */
   all(): Reference[] {
     const { response } = this.resolved;
     return [...this.factors, ...(response ? [response] : []), ...this.guards];

@@ -1,10 +1,14 @@
 // Replaces each `.` in an item of dialect `spark` with the table's columns. Used by spark-terms.ts.
+//
+// An item is one product as the formula writes it, such as `a:.`, and its atoms are the names and dots in it. With the
+// columns a and b, that item stands for the products `a` and `a:b`.
 import { ColumnSets } from './column-sets.js';
 import type { Reference } from './reference.js';
 import { type Atom, dotsOf, hasRepeats, type Item, setOf } from './spark-items.js';
 
 /** A product of columns, with no dot left in it. */
 export interface Product {
+  /** The number that `ColumnSets` gives to its columns. It is the same for `a:b` and `b:a`. */
   readonly set: number;
   readonly factors: readonly Reference[];
 }

@@ -43,7 +43,7 @@ export const lump: FunctionDefinition = {
     const frequent =
       call.learn(mostFrequent(x, call.requiredCount('n', 1, LIMITS.levels - 1), call.call.name, OTHER_LEVEL)) ?? [];
     const kept = new Set(frequent);
-    // R's dialect lists the kept levels in the order of `x`'s own levels if it has one, and otherwise alphabetically.
+    // R's dialect lists the kept levels in the order that `x` declares, in a list or a dictionary, or else alphabetically.
     const sorted = (): string[] =>
       levelsOf(
         { ...x, arrange: x.isFactor && x !== call.context.dictionaryOf(call.node('x')) ? undefined : x.arrange },

@@ -1,5 +1,6 @@
 // Calls the kernel's dense and sparse writers, and owns the memory that they write to. assembly/dense.ts and
 // assembly/sparse.ts explain how they work.
+// A window is the range of rows that the kernel holds at a time.
 import { Block, clamp, type Kernel, roundDown, roundUp } from './kernel.js';
 import { LANE_ROWS, MAX_TILE_ROWS, PLAN_TERM_COUNT, PLAN_WIDTH } from './layout.js';
 

@@ -2,7 +2,7 @@ import { beginPass, type PassRunner } from '../stages/glm/pass-runner.js';
 import type { PassResult, SumsPass, SurveyPass } from '../stages/glm/passes.js';
 import { BatchDeserializer, type SerializedBatch } from './serialized-batch.js';
 
-/** A worker's part of `lm` or `glm`. It is sent its rows for the survey, and keeps them packed for all later passes. */
+/** A worker's part of `lm` or `glm`. It is sent its rows in the first pass, and keeps them for all later ones. */
 export class RegressionJob {
   private readonly deserializer = new BatchDeserializer();
   private runner: PassRunner | undefined;

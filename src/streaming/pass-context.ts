@@ -1,4 +1,5 @@
-// The state that the passes of one run share: its threads, its spill, and its totals of rows and time.
+// The state that the passes of one run share: its threads, its spill (temporary storage), and its totals of rows
+// and time.
 import type { Schema } from 'apache-arrow';
 import type { Part } from '../io/parts/part.js';
 import type { Spill } from '../io/parts/spill.js';

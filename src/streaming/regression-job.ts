@@ -1,5 +1,6 @@
-// The job of one pass of `lm` or `glm` over files. The survey reads the input, and packs the rows that it keeps into the
-// spill. Every later pass reads only those, so strings are looked up and functions computed just once.
+// The job of one pass of `lm` or `glm` over files. The first pass, the survey, reads the input. It packs the rows that
+// it keeps, as the numbers and level codes that the kernel takes, into the spill (temporary storage that all threads
+// share). Every later pass reads only those, so strings are looked up and functions computed just once.
 import type { Schema } from 'apache-arrow';
 import { schemaFromStream } from '../io/arrow/streams.js';
 import { Arena } from '../io/parts/arena.js';
@@ -22,6 +23,7 @@ export interface PackedTask {
 
 /** The result of a task. The sums stay in the job until `finish`. */
 export interface RegressionResult extends PackedTask {
+  /** The reasons for which rows were skipped, each with its count. */
   readonly skips: [string, number][];
   readonly readingMs: number;
 }

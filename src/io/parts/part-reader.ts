@@ -1,4 +1,5 @@
-// Turns a `Part` into Arrow columns. Each column comes from the partition folders, from the spill, or from the file.
+// Turns a `Part` into Arrow columns. Each column comes from the partition folders, from the spill
+// (temporary storage that an earlier pass wrote), or from the file.
 import type { Data, Field } from '../../columns/arrow.js';
 import { Schema } from '../../columns/arrow.js';
 import { CsvScanner } from '../../kernel/csv-scanner.js';

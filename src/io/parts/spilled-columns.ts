@@ -1,4 +1,4 @@
-// Writes decoded columns to a spill in a compact form, and reads them back as Arrow columns.
+// Writes decoded columns to a spill (temporary storage) in a compact form, and reads them back as Arrow columns.
 import { type Data, type Field, type Int, makeData, Type } from '../../columns/arrow.js';
 import { nullsOf, packBits } from '../../columns/arrow-output.js';
 import { UTF8_VIEW } from '../../columns/arrow-types.js';

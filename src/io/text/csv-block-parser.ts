@@ -1,5 +1,5 @@
 // Parses one block of a CSV file, on any thread. In a single pass it counts the classes of the cells and writes their
-// values to the spill. csv-block-scan.ts explains how the blocks fit together.
+// values to the spill (temporary storage). csv-block-scan.ts explains how the blocks fit together.
 import { isUtf8 } from 'node:buffer';
 import { CLASS_COUNT, SCAN_EMPTY_ROWS, SCAN_LINE } from '../../kernel/csv-layout.js';
 import { CsvScanner } from '../../kernel/csv-scanner.js';

@@ -64,6 +64,7 @@ export class JsonColumn {
   /** @param block must be aligned to 8 bytes. */
   constructor(
     readonly block: Uint8Array,
+    /** The values that the block cannot hold: arrays, objects, and strings that are not valid UTF-8. */
     readonly others: unknown[],
   ) {
     const { buffer, byteOffset } = block;

@@ -1,7 +1,10 @@
-// Keeps the groups of a JSON file's first pass in a spill, so that later passes need not parse the text.
+// Keeps what the first pass over a JSON file has parsed in a spill (temporary storage), so that later passes need not
+// parse the text.
 //
-// A column's block is stored as it is. Of its `others`, lists and vectors are stored as numbers, and any other nested
-// value as its text. Each group also has a directory there, so memory holds only two numbers for a group.
+// The records come in groups, one for each chunk of the file. In a group, a column is a `block` of bytes, which holds
+// its numbers, booleans and strings, and a list of `others`, which are mostly arrays and objects. The block is stored
+// as it is. Of the others, lists and vectors are stored as numbers, and any other value as its text. Each group also
+// has a directory there, so memory holds only two numbers for a group.
 import { type DataType, Type } from 'apache-arrow';
 import { DENSE_VECTOR, SPARSE_VECTOR } from '../../columns/arrow-types.js';
 import { isList, isVector, type SparkVector, textOfValue } from './json-cells.js';

@@ -1,5 +1,5 @@
 // The reader of JSON and JSON Lines. A first pass finds the keys and their types. Later passes convert the values,
-// which they take from the spill if there is one, and otherwise parse again.
+// which they take from the spill (temporary storage) if there is one, and otherwise parse again.
 import type { Schema } from 'apache-arrow';
 import { formatCount, quote, RFormulaError } from '../../errors.js';
 import type { ByteSource } from '../bytes.js';

@@ -1,4 +1,4 @@
-// Stores typed arrays in the spill of a `ReadContext`, and reads them back. The JSON and libsvm readers use it.
+// Stores typed arrays in the spill, a read's temporary storage, and reads them back. The JSON and libsvm readers use it.
 import { bytesIn } from '../bytes.js';
 import type { ReadContext } from '../format.js';
 

@@ -19,8 +19,8 @@ export async function withDateColumns(
   const fields = new Map<string, Field>();
   for (const column of dates.size > 0 ? table.columns : []) {
     const { name } = column;
-    const isOpen = wants(name) && !wantsText?.(name) && !typed.has(name.toLowerCase());
-    const field = isOpen && (await dateFieldOf(table, column, dates));
+    const mayBeDates = wants(name) && !wantsText?.(name) && !typed.has(name.toLowerCase());
+    const field = mayBeDates && (await dateFieldOf(table, column, dates));
     if (field) fields.set(name, field);
   }
   if (fields.size === 0) return table;

@@ -43,7 +43,7 @@ function outputOf(input: Input, name: string, threshold: number, keepsNull: bool
     const given = rows.vectors(input, size);
     const vectors = isSparse ? given : toDense(rows, rows.count, given);
     const marks = above(rows, vectors.values, startOf(vectors, rows.count), threshold);
-    // There Spark starts from ones, and clears the cells that are at most the threshold, which NaN is not.
+    // With a negative threshold, Spark starts from ones and clears the cells that are at most that. So NaN gives 1.
     if (threshold < 0) for (let at = 0; at < marks.length; at++) if (Number.isNaN(vectors.values[at])) marks[at] = 1;
     return withValues(vectors, marks);
   });

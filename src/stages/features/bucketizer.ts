@@ -22,7 +22,7 @@ export const bucketizer = defineFeature('Bucketizer', {
       canSkip: true,
       describe: () => listsText(inputCols, 'splits', splitsArray),
       plan: (inputs) => ({
-        // The rows go first, so that a number outside the splits is no error in a row that another column drops.
+        // Rows are skipped before any is bucketed, so that a number outside the splits is no error in a dropped row.
         check: mode === 'skip' ? (rows) => skipMissing(rows, inputs) : undefined,
         outputs: inputs.map((input, at) => {
           checkType(kind, input, ['number']);

@@ -10,8 +10,9 @@ import { pca } from './pca.js';
 import { polynomialExpansion } from './polynomial-expansion.js';
 import { elementwiseProduct, maxAbsScaler, minMaxScaler, robustScaler, standardScaler } from './scalers.js';
 import { indexToString, stringIndexer } from './string-indexer.js';
-import { vectorAssembler, vectorSizeHint } from './vector-assembler.js';
+import { vectorAssembler } from './vector-assembler.js';
 import { vectorIndexer } from './vector-indexer.js';
+import { vectorSizeHint } from './vector-size-hint.js';
 import { selector, vectorSlicer } from './vector-slicer.js';
 
 export const FEATURE_STAGES = {

@@ -98,3 +98,6 @@ export const NUMERIC: Attribute = { type: 'numeric' };
 export function mayBeSparseInSpark({ isSparse, mlAttr }: Input): boolean {
   return !isSparse && mlAttr !== undefined && mlAttr.includes('"attrs"');
 }
+
+/** How many cells an input gives. Vectors of which no row shows the size give none. */
+export const widthOf = ({ type, size }: Input): number => (type === 'vector' ? (size ?? 0) : 1);

@@ -3,12 +3,11 @@
 import { type Attribute, nominalCount } from '../../columns/ml-attr.js';
 import { quote } from '../../errors.js';
 import { defineFeature } from './define-feature.js';
-import { cellAttributes, checkType, type Input, scalarAttribute } from './input.js';
+import { cellAttributes, checkType, type Input, scalarAttribute, widthOf } from './input.js';
 import { checkWidth, MAX_DESCRIBED_CELLS, vectorOutput } from './output.js';
 import { type Rows, storesAsSparse } from './rows.js';
 import { manyToOne } from './saved-values.js';
 import { SparseBuilder, startOf, type Vectors } from './values.js';
-import { widthOf } from './vector-assembler.js';
 
 /** An input, and where its cells go once they are one-hot encoded. */
 interface Factor {

@@ -16,7 +16,7 @@ export const numberTypes = () => ({
   doubleCols: v.optional(texts(), () => []),
 });
 
-/** Whether a column holds integers, or undefined if neither it nor any data before it tells. */
+/** Whether a column holds integers, or undefined if neither it nor earlier data tells. It records the first answer. */
 export function holdsIntegers(
   { integerCols, doubleCols }: NumberTypes,
   name: string,

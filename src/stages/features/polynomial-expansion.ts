@@ -40,6 +40,10 @@ function countProducts(cells: number, degree: number): number {
   return count;
 }
 
+/**
+ * Computes the products of each row's stored cells. Each power of a cell lies after all the products of the cells
+ * before it that the lower powers have, so `countProducts` gives the distance to its place.
+ */
 function expand(rows: Rows, vectors: Vectors, degree: number, size: number): Vectors {
   const { values, indices } = vectors;
   let capacity = 0;

@@ -1,12 +1,8 @@
-// VectorAssembler, which joins numbers and vectors into one vector, and VectorSizeHint, which tells it a vector's size.
-import * as v from 'valibot';
-import { NULL_VECTOR } from '../../columns/column.js';
-import { type Attribute, vectorMlAttr } from '../../columns/ml-attr.js';
-import { formatCount, quote } from '../../errors.js';
+import type { Attribute } from '../../columns/ml-attr.js';
+import { quote } from '../../errors.js';
 import type { HandleInvalid } from '../../fit/spec.js';
-import { countSchema } from '../../ml/count-schema.js';
 import { defineFeature } from './define-feature.js';
-import { cellAttributes, checkSize, checkType, type Input, NUMERIC, scalarAttribute } from './input.js';
+import { cellAttributes, checkType, type Input, NUMERIC, scalarAttribute, widthOf } from './input.js';
 import { checkWidth, MAX_DESCRIBED_CELLS, vectorOutput } from './output.js';
 import type { Rows } from './rows.js';
 import { handleInvalid, manyToOne } from './saved-values.js';
@@ -35,9 +31,6 @@ export const vectorAssembler = defineFeature('VectorAssembler', {
     },
   }),
 });
-
-/** How many cells an input gives. Vectors of which no row shows the size give none. */
-export const widthOf = ({ type, size }: Input): number => (type === 'vector' ? (size ?? 0) : 1);
 
 /** Each cell keeps its attribute, under the name of its column. */
 function joinedAttributes(inputs: readonly Input[], names: readonly string[], size: number): Attribute[] {
@@ -115,37 +108,3 @@ function joinSparse(rows: Rows, parts: readonly Vectors[], size: number): Vector
   }
   return out.finish();
 }
-
-export const vectorSizeHint = defineFeature('VectorSizeHint', {
-  params: () => ({
-    inputCol: v.string(),
-    size: countSchema,
-    handleInvalid: v.picklist(['error', 'skip', 'optimistic']),
-  }),
-  create: ({ inputCol, size, handleInvalid: mode }, _, kind) => ({
-    reads: [{ name: inputCol, type: 'vector', size }],
-    adds: [],
-    canSkip: true,
-    plan([input]) {
-      checkType(kind, input, ['vector']);
-      if (input.mlAttr) checkSize(kind, input, size);
-      const check = (rows: Rows): void => {
-        const sizes = rows.vectorSizes(input);
-        for (let row = 0; row < sizes.length; row++) {
-          if (sizes[row] === size) continue;
-          if (mode === 'skip') rows.skip(row);
-          else if (sizes[row] === NULL_VECTOR)
-            throw rows.error('MISSING_VALUE', input, row, `column ${quote(input.name)} has no value`, {
-              canSkip: true,
-            });
-          else {
-            const problem = `the vector in column ${quote(input.name)} has length ${formatCount(sizes[row])} and not ${formatCount(size)}`;
-            throw rows.error('VECTOR_LENGTH', input, row, problem, { canSkip: true });
-          }
-        }
-      };
-      const described = { name: input.name, mlAttr: input.mlAttr ?? vectorMlAttr(size) };
-      return { check: mode === 'optimistic' ? undefined : check, outputs: [], described };
-    },
-  }),
-});

@@ -35,7 +35,7 @@ const RUNAWAY_STEP = 0.1;
 /** A coefficient that the last iteration changed by this share of itself may be on its way to infinity. */
 const UNSETTLED_SHARE = 0.01;
 
-/** Fits a design. The one that it returns lacks the levels that no row has. */
+/** Fits a design, which is a fitted formula with the user's settings. The one that it returns lacks unused levels. */
 export function* estimate(given: Design, note: Note): Steps<{ design: Design; estimates: Estimates }> {
   const { design, survey } = yield* surveyUsedLevels(given, note);
   const { settings } = design;
@@ -114,11 +114,13 @@ function* estimateLm(design: Design, problem: Problem, note: Note): Steps<Found>
   const { spec, settings } = design;
   const { survey } = problem;
   const mean = spec.hasIntercept ? survey.responseSum / survey.weightSum : 0;
+  // With an offset, R² counts that as part of the fitted values, so their squares about the mean take a sum of their own.
   const asked = { keepsResiduals: survey.rowsKept <= MAX_QUARTILE_ROWS, fittedCentre: spec.offsets && mean };
   const solution = yield* solveLeastSquares(problem, interceptOnly(design, problem, mean), asked);
   const { effects, isAliased, sums } = solution;
   const hasResiduals = survey.rowsWeighted > isAliased.filter((flag) => flag === 0).length;
   const deviance = hasResiduals ? sums.deviance : 0;
+  // An effect's square is the sum of squares that its feature explains beyond those before it. The intercept's is left out.
   const explained = effects.map((effect) => effect * effect).fill(0, 0, Number(spec.hasIntercept));
   const modelSquares = explained.reduce((sum, squares) => sum + squares, 0);
   if (hasResiduals && deviance <= PERFECT_FIT * (modelSquares + survey.weightSum * mean * mean))
@@ -151,6 +153,7 @@ function* estimateGlm(design: Design, problem: Problem, note: Note): Steps<Found
   const solution = yield* iterate(problem, problem.centres.length);
   const { coefficients, previous, iterations, converged } = solution;
   const { deviance } = solution.sums;
+  // The Pearson residuals, and some likelihoods, take one more pass at the final coefficients.
   const needsFinal = !familyOf(settings.family).hasFixedDispersion || needsRowLikelihood(settings, survey);
   const { pearson, logLik } = needsFinal ? yield* run({ coefficients, final: { previous } }) : solution.sums;
   if (!converged)

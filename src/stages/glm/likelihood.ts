@@ -1,5 +1,5 @@
 // The log-likelihood of a fit, as R's `logLik` gives it. For most families it follows from the deviance and from one
-// sum that no coefficient changes, which the survey adds up.
+// sum that no coefficient changes, which the first pass over the rows (the survey) adds up.
 import { logBeta, logGammaDensityAtMean } from './distributions.js';
 import type { Settings } from './options.js';
 import type { Survey } from './passes.js';

@@ -1,4 +1,5 @@
 // A window of a regression's rows in the kernel: the inputs of its features, and each row's response, weight and offset.
+// A window is the range of rows that the kernel holds at a time.
 import type { Frame } from '../../columns/frame.js';
 import type { Encoder } from '../../encode/encoder.js';
 import type { Binder, Inputs } from '../../encode/inputs.js';

@@ -66,7 +66,7 @@ export class PassRunner {
     };
   }
 
-  /** Adds rows that the survey packed, on this thread or another. */
+  /** Adds rows that the first pass, the survey, has packed, on this thread or another. */
   addPacked(bytes: Uint8Array): void {
     this.rows.unpack(bytes);
     this.accumulator?.add();

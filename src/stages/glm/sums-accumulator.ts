@@ -1,4 +1,4 @@
-// One thread's part of any pass after the survey. For each tile of rows it computes the linear predictor, from that the
+// One thread's part of a regression's passes after the first. For each tile of rows it computes the linear predictor, from that the
 // working weights and residuals of iteratively reweighted least squares, and from those the sums that the pass asks for.
 //
 // The kernel holds a window of the rows at a time, and makes the matrix for only a tile of up to 256 of those. `eta` is

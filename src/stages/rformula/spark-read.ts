@@ -29,6 +29,7 @@ interface Steps {
   label?: string;
 }
 
+/** Returns the model's params and its Spec, which is the plain data that describes a fitted formula here. */
 export async function readFormulaModel(folder: SparkFolder): Promise<{ params: object; spec: Spec }> {
   const resolved = await folder.data({ label: text, terms: v.array(texts), hasIntercept: v.boolean() });
   const pipeline = await folder.inner('pipelineModel');
@@ -44,15 +45,16 @@ export async function readFormulaModel(folder: SparkFolder): Promise<{ params: o
     const own = (oneHot ? [oneHot.input] : (steps.products.get(termColumn) ?? [termColumn])).map((input) =>
       factorOf(steps, input),
     );
-    const counts = own.map((factor) => factor.type === 'string' && levelCount(factor, assembler.handleInvalid));
-    const isCoded = own.length > 1 || counts[0] === (oneHot?.size ?? false);
-    if (!isCoded || own.length !== names.length || own.some(({ column }, place) => column !== names[place]))
+    const levelCounts = own.map((factor) => factor.type === 'string' && levelCount(factor, assembler.handleInvalid));
+    // A term of one string must be one-hot encoded with a size of its levels, and a term of one number not at all.
+    const sizesAgree = own.length > 1 || levelCounts[0] === (oneHot?.size ?? false);
+    if (!sizesAgree || own.length !== names.length || own.some(({ column }, place) => column !== names[place]))
       throw pipeline.damagedError(`its stages do not compute the term ${quote(names.join(':'))}`);
     for (const factor of own) if (!factors.has(factor.name)) factors.set(factor.name, [factors.size, factor]);
     return {
       factors: names.map((name) => factors.get(name)?.[0] as number),
       ...(oneHot?.dropLast && { dropsLast: true }),
-      ...(own.length > 1 && counts.includes(1) && { isZero: true }),
+      ...(own.length > 1 && levelCounts.includes(1) && { isZero: true }),
     };
   });
   return {
@@ -80,7 +82,7 @@ function factorOf({ indexed, widths }: Steps, input: string): Factor {
   return size === undefined ? { ...source, type: 'double' } : { ...source, type: 'vector', size, attributes: [] };
 }
 
-/** The label. Spark keeps only the text of each class, so an indexed label counts as a string. */
+/** The label. Spark keeps only the text of each class, so an indexed label levelCounts as a string. */
 function labelOf({ indexed, label }: Steps, column: string): Label {
   const classes = label === undefined ? undefined : indexed.get(label)?.levels;
   return { name: column, column, ...(classes ? { type: 'string', classes } : { type: 'number' }) };

@@ -22,7 +22,7 @@ let openKernel: WeakRef<FileKernel> | undefined;
  * The kernel for one more model. Models share a kernel until it is full, and the garbage collector frees it with the
  * last of them. A lease would not do: a `OneVsRest` uses more models for each row than there are leases.
  */
-function kernelWithRoom(): FileKernel {
+function sharedKernel(): FileKernel {
   const open = openKernel?.deref();
   if (open && open.bytes <= FULL_KERNEL_BYTES) return open;
   fullKernelModule();
@@ -96,7 +96,7 @@ function copyRange<T extends Int32Array | Float64Array>(
 class TreeWindow {
   /** The most rows that one call takes. */
   readonly capacity: number;
-  private readonly kernel = kernelWithRoom();
+  private readonly kernel = sharedKernel();
   private readonly model: KernelTrees;
   private readonly starts: Block<Int32Array>;
   private readonly indices = new Block(this.kernel, Int32Array, 0);

@@ -1,4 +1,7 @@
 // Lays checked trees out in a kernel's memory, in the records of src/kernel/tree-layout.ts.
+//
+// A value's code is its place among the thresholds or categories (the cuts) of its feature, and a node's turns say for
+// each code whether to go left or right. The kernel walks a group of trees side by side.
 import { Block, type Kernel } from '../../kernel/kernel.js';
 import * as layout from '../../kernel/tree-layout.js';
 import { depthOf, rootOf, type Tree } from './tree.js';

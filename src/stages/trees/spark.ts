@@ -2,6 +2,7 @@
 // of its tree. `treesMetadata/` then has a row for each tree, with its weight.
 import * as v from 'valibot';
 import { countSchema } from '../../ml/count-schema.js';
+import { sumOf } from '../../ml/solvers/vectors.js';
 import type { SparkFolder } from '../../spark/folder.js';
 import { isSingleTree, type Split, savedThreshold, type Tree } from './tree.js';
 
@@ -43,8 +44,7 @@ export async function readTrees(folder: SparkFolder, kind: string): Promise<obje
     const [weight, sum, squares] = stats;
     return [prediction, weight === 0 ? 0 : (squares - (sum * sum) / weight) / weight];
   };
-  const weightOf = ({ impurityStats: stats }: Node): number =>
-    countsClasses ? stats.reduce((sum, weight) => sum + weight, 0) : stats[0];
+  const weightOf = ({ impurityStats: stats }: Node): number => (countsClasses ? sumOf(stats) : stats[0]);
   const groups = isSingleTree(kind)
     ? [{ nodes: await folder.rows('data', nodeSchema), weight: 1 }]
     : await readNodesByTree(folder);

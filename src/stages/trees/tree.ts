@@ -109,15 +109,15 @@ export function checkTrees(trees: readonly Tree[], numFeatures: number, width: n
       throw fault(`${count + 1} leaves need ${pluralize(width, 'value')} each`);
     // There are as many children as nodes below the root. So if none has two parents, each has one.
     const hasParent = new Uint8Array(2 * count + 1);
-    const adopt = (child: number, parent: number): void => {
+    const markChild = (child: number, parent: number): void => {
       const at = child + count + 1;
       if (!isIndex(at, hasParent.length)) throw fault(`node ${parent} has the child ${child}, which does not exist`);
       if (hasParent[at]++ > 0 || (child >= 0 && child <= parent))
         throw fault(`node ${parent} has the child ${child}, which is reached in another way too`);
     };
     for (let node = 0; node < count; node++) {
-      adopt(left[node], node);
-      adopt(right[node], node);
+      markChild(left[node], node);
+      markChild(right[node], node);
       const feature = features[node];
       if (!isIndex(feature, numFeatures)) throw fault(`node ${node} tests feature ${feature} of ${numFeatures}`);
       const [own, known] = [typeof splits[node] === 'object', isCategorical.get(feature)];

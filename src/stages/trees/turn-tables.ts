@@ -1,5 +1,8 @@
-// Turns the splits of a model into what the kernel looks up: the cuts of each feature, and a turn for each code.
-// assembly/trees.ts has an example.
+// Turns the splits of a model into tables, so that the kernel can walk a tree without comparing or branching.
+//
+// A feature's cuts are all the thresholds or categories that any split names for it, in ascending order. The kernel
+// replaces each value by a code, its place among those cuts. A split is then a table with a turn for each code: the
+// distance in bytes from the left child to the child that the row goes to. assembly/trees.ts has an example.
 import { formatCount, RFormulaError } from '../../errors.js';
 import { NODE_BYTES } from '../../kernel/tree-layout.js';
 import { type CategorySplit, type Split, type Tree, thresholdOf } from './tree.js';
