@@ -3,7 +3,8 @@
 export { readBatches, readTable } from './io/node-read.js';
 export { initParquet } from './io/parquet/esm-library.js';
 export type { ReadOptions, Source, TextType } from './io/read-options.js';
-export { load, type SaveOptions, save } from './store/files.js';
+export type { SparkType } from './ml/spark-types.js';
+export { type LoadOptions, load, type SaveOptions, save } from './store/files.js';
 export {
   type Progress,
   type TransformFileOptions,

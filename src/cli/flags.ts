@@ -4,6 +4,7 @@ import { LEVEL_ORDERS } from '../columns/tally.js';
 import type { Rule } from '../encode/option-rules.js';
 import { HANDLE_INVALID_MODES } from '../fit/spec.js';
 import { READ_FORMATS, READ_RULES, type ReadOptions, TEXT_TYPES } from '../io/read-options.js';
+import { SPARK_TYPES } from '../ml/spark-types.js';
 import { RFormula } from '../stages/rformula/estimator.js';
 import type { RFormulaParams } from '../stages/rformula/params.js';
 import { THREADS } from '../streaming/write-options.js';
@@ -35,14 +36,19 @@ export function toList(text: string, earlier: readonly string[] = []): string[] 
   return [...earlier, ...items.map(([, quoted, bare]) => quoted?.replaceAll('""', '"') ?? bare.trim())];
 }
 
-/** Parses `--types zip=string,age=number`, and merges it with earlier uses of the flag. */
-function toTypes(text: string, earlier: ReadOptions['types']): ReadOptions['types'] {
-  const types = {
-    ...earlier,
-    ...Object.fromEntries(toList(text).map((item) => /^(.*)=(\w+)$/s.exec(item)?.slice(1) ?? [item, ''])),
+/** Makes the parser of a flag such as `--types zip=string,age=number`, which merges it with earlier uses of the flag. */
+function typesParser(choices: readonly string[]): (text: string, earlier?: object) => object {
+  return (text, earlier) => {
+    const pairs = toList(text).map((item) => /^(.*)=(\w+)$/s.exec(item)?.slice(1) ?? [item, '']);
+    if (pairs.every(([, type]) => choices.includes(type))) return { ...earlier, ...Object.fromEntries(pairs) };
+    throw new InvalidArgumentError(`Write COLUMN=TYPE, where the type is one of ${choices.join(', ')}.`);
   };
-  if (READ_RULES.types.accepts(types)) return types;
-  throw new InvalidArgumentError(`Write COLUMN=TYPE, where the type is one of ${TEXT_TYPES.join(', ')}.`);
+}
+
+/** Makes the `--spark-types` flag, for a command that loads a model. */
+export function sparkTypesOption(): Option {
+  const help = `the types that columns had in Spark, of ${SPARK_TYPES.join(', ')}; such as age=integer`;
+  return new Option('--spark-types <column=type>', help).argParser(typesParser(SPARK_TYPES));
 }
 
 /** Makes the `--handle-invalid` flag, without a default. */
@@ -109,7 +115,11 @@ export function addInputFlags(
     .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']))
     .option('--encoding <name>', 'such as utf-8, windows-1252 or shift_jis', flagParser(READ_RULES.encoding, String))
     .option('--null-values <texts>', 'further texts that mean a missing value, with commas between them', toList)
-    .option('--types <column=type>', `read columns as ${TEXT_TYPES.join(', ')}; such as zip=string,age=number`, toTypes)
+    .option(
+      '--types <column=type>',
+      `read columns as ${TEXT_TYPES.join(', ')}; such as zip=string,age=number`,
+      typesParser(TEXT_TYPES),
+    )
     .option('--no-header', 'a CSV file has no header, and its columns are _c0, _c1, ...')
     .option(
       '--skip-lines <count>',

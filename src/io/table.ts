@@ -12,7 +12,7 @@ import { withPartition } from './partitions.js';
 import type { Part } from './parts/part.js';
 import type { TextType } from './read-options.js';
 import { type ResolvedColumn, TableColumn, type TableFile } from './table-column.js';
-import { checkResponse, type TypeHint } from './text/infer-field.js';
+import { checkResponse, numbersLookLike, type TypeHint } from './text/infer-field.js';
 
 /** Some columns of a table, ready to be read. */
 export interface Selection {
@@ -77,6 +77,11 @@ export class FileTable {
   /** Whether the column's type is inferred from text, as in CSV, and not declared by its file. */
   isText(name: string): boolean {
     return new TableColumn(name, this.files).isText;
+  }
+
+  /** What all the cells of a text file's column of numbers look like. */
+  async numbersLookLike(name: string): Promise<ReturnType<typeof numbersLookLike>> {
+    return numbersLookLike(await new TableColumn(name, this.files).typeStats());
   }
 
   /** Whether the column is left out unless it is named, as row labels are. */

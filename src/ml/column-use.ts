@@ -1,6 +1,7 @@
 // Which columns a model reads and adds. With this, code that knows no particular stage can read only the needed
 // columns of a file, and can find the predictions among a pipeline's outputs.
 import type { Span } from '../errors.js';
+import type { SparkType } from './spark-types.js';
 
 /** A column that a model reads. */
 export interface InputColumn {
@@ -19,13 +20,15 @@ export interface InputColumn {
   readonly neededFor?: string;
   /** Set on a vector of which it matters whether a zero is stored, so that it must be laid out as `transform` does it. */
   readonly seesStoredZeros?: boolean;
-  /** Set where integers give other results than doubles. Numbers from a text file are then marked with `FROM_TEXT_KEY`. */
-  readonly seesIntegers?: boolean;
+  /** The type that numbers had in Spark, where it matters. Those of a text file are then marked with `FROM_TEXT_KEY`. */
+  readonly sparkType?: { readonly type: SparkType; readonly basis: 'stated' | 'shown' | 'guessed' };
+  /** Set where the digits in a text file may have been strings in Spark, which would give other results. */
+  readonly mayBeText?: boolean;
   /** Where a formula names the column, for the error that says that it is missing. */
   readonly mention?: { readonly text: string; readonly span: Span | undefined };
 }
 
-/** The key of the field metadata which says that a column's type was not declared, but inferred from text. */
+/** The key of the field metadata that has what a text file's numbers look like: `integer`, `double` or `none`. */
 export const FROM_TEXT_KEY = 'rformula.fromText';
 
 /** A column that a model adds. */

@@ -7,6 +7,7 @@ import { damagedFileError, GZIP_SIGNATURE, startsWith } from '../io/bytes.js';
 import { throwFileError } from '../io/file-error.js';
 import { quotePath } from '../io/sources.js';
 import { TEXT } from '../ml/params.js';
+import { SPARK_TYPES_RULE, type SparkType } from '../ml/spark-types.js';
 import type { StageClass } from '../ml/stage.js';
 import { STAGE, type Stage } from '../ml/stage.js';
 import { definitionsFor } from '../stages/registry-on-demand.js';
@@ -18,6 +19,16 @@ export interface SaveOptions {
   overwrite?: boolean;
   /** One JSON file, by default, or a folder that Spark loads. */
   format?: 'json' | 'spark';
+}
+
+/** The options of `load`. */
+export interface LoadOptions {
+  /**
+   * The types that some columns had in Spark, which its folders do not record. `Imputer` and `FeatureHasher` treat
+   * integers unlike doubles, and the model's `notes` name the columns for which that had to be guessed. What is stated
+   * here holds for any data, and is kept when the model is saved.
+   */
+  sparkTypes?: Readonly<Record<string, SparkType>>;
 }
 
 /**
@@ -56,20 +67,30 @@ export async function save(stage: Stage, path: string, options?: SaveOptions): P
  * const stage = await load('spark-model');
  * if ('transform' in stage) show(stage.transform(table));
  */
-export function load(path: string): Promise<Stage>;
+export function load(path: string, options?: LoadOptions): Promise<Stage>;
 /**
  * Loads a stage, and checks that it is of the expected class. It throws `BAD_FILE` if it is of another.
  *
  * @example
  * const scored = (await load('spark-model', PipelineModel)).transform(table);
  */
-export function load<T extends Stage>(path: string, expected: StageClass<T>): Promise<T>;
-export async function load(path: string, expected?: StageClass<Stage>): Promise<Stage> {
+export function load<T extends Stage>(path: string, expected: StageClass<T>, options?: LoadOptions): Promise<T>;
+export async function load(
+  path: string,
+  second?: StageClass<Stage> | LoadOptions,
+  third?: LoadOptions,
+): Promise<Stage> {
   checkValue('path', path, TEXT);
+  const isOptions = typeof second === 'object' && second !== null;
+  const [expected, options] = (isOptions ? [undefined, second] : [second, third]) as [StageClass<Stage>?, LoadOptions?];
+  checkOptions(options, { sparkTypes: SPARK_TYPES_RULE });
   const isFolder = (await stat(path).catch(throwFileError('read', path))).isDirectory();
   const json = isFolder ? await readFolder(path) : await readJson(path);
   const definitions = await definitionsFor(json);
-  return namingPath(path, () => restoreStage(json, definitions, expected));
+  const stage = namingPath(path, () => restoreStage(json, definitions, expected));
+  if (!isFolder && !options?.sparkTypes) return stage;
+  const typed = (await import('../stages/features/settle-types.js')).withColumnTypes(stage, options?.sparkTypes);
+  return typed ? restoreStage(typed, definitions) : stage;
 }
 
 async function readFolder(path: string): Promise<object> {

@@ -13,10 +13,11 @@ import { PERIODS } from '../io/pandas-columns.js';
 import { wantsAnyOf } from '../io/read.js';
 import { FileTable, type Selection } from '../io/table.js';
 import type { TypeHint } from '../io/text/infer-field.js';
-import { chainedColumnUse, FROM_TEXT_KEY } from '../ml/column-use.js';
+import { chainedColumnUse } from '../ml/column-use.js';
 import type { RFormula } from '../stages/rformula/estimator.js';
 import { hintFor } from './model-hints.js';
 import type { ModelRun } from './model-run.js';
+import { markTextNumbers } from './text-numbers.js';
 
 /** The files to open, and how to read them. */
 export interface InputFiles {
@@ -142,9 +143,7 @@ export async function inputForModel(
     if (hint) hints.set(name, hint);
   }
   const selection = await table.select(used, hints, keptColumns(table, keep));
-  const marked = reads.flatMap(({ name, seesIntegers }) => (seesIntegers && table.finder.find(name)) || []);
-  for (const { name, metadata } of selection.schema.fields)
-    if (marked.includes(name) && table.isText(name)) metadata.set(FROM_TEXT_KEY, 'true');
+  await markTextNumbers(table, selection.schema, reads, input.reading.note);
   return { table, selection, withKept: selection };
 }
 

@@ -3,6 +3,7 @@ import { Bool, type DataType, Field, Float64, Int32, Int64, Null, Utf8 } from 'a
 import { setOption } from '../../advice.js';
 import { listVectorType, sparseVectorType } from '../../columns/arrow-output.js';
 import { HOLDS_KEY } from '../../columns/arrow-types.js';
+import { INFERRED_TYPES } from '../../columns/inferred-types.js';
 import { formatCount, pluralize, quote, RFormulaError } from '../../errors.js';
 import { LEFT_OUT } from '../../fit/notes.js';
 import { rName } from '../../formula/r-text.js';
@@ -92,8 +93,15 @@ function ownType(stats: TypeStats): DataType | undefined {
 }
 
 function numberType(stats: TypeStats): DataType {
-  if (hasOnly(stats, 'int32', 'int64') && stats.count('int64') > 0) return new Int64();
-  return hasOnly(stats, 'int32') && !stats.isPartial ? new Int32() : new Float64();
+  const isLong = hasOnly(stats, 'int32', 'int64') && stats.count('int64') > 0;
+  const type = isLong ? new Int64() : hasOnly(stats, 'int32') && !stats.isPartial ? new Int32() : new Float64();
+  INFERRED_TYPES.add(type);
+  return type;
+}
+
+/** The type that Spark's reader would infer for a column of numbers, or `none` if it has no value. */
+export function numbersLookLike(stats: TypeStats): 'integer' | 'double' | 'none' {
+  return stats.count(...VALUES) === 0 ? 'none' : hasOnly(stats, 'int32', 'int64') ? 'integer' : 'double';
 }
 
 /** Whether every cell is known to be written again as it is, once it has been read as `ownType`. */

@@ -8,7 +8,8 @@ import { damagedModelError, parseSaved } from '../../ml/saved-stage.js';
 import type { SparkFolder } from '../../spark/folder.js';
 import { onlyRead } from '../../spark/not-for-spark.js';
 import type { StageDefinition } from '../definition.js';
-import { type Feature, FeatureModel } from './feature-model.js';
+import { columnTypesSchema } from './column-types.js';
+import { type Feature, FeatureModel, type FeatureSettings } from './feature-model.js';
 
 type Parsed<Entries extends v.ObjectEntries> = v.InferOutput<v.ObjectSchema<Entries, undefined>>;
 
@@ -43,7 +44,9 @@ export function defineFeature<Kind extends string, Params extends v.ObjectEntrie
     restore(saved) {
       const params = parseSaved(v.object(parts.params()), saved.params, 'params');
       const data = parts.data && saved.field('data', v.object(parts.data()));
-      const stage = new FeatureModel(kind, saved.uid, data ? { params, data } : { params }, (own) =>
+      const columnTypes = saved.field('columnTypes', columnTypesSchema());
+      const settings = { params, ...(data && { data }), ...(columnTypes && { columnTypes }) };
+      const stage = new FeatureModel(kind, saved.uid, settings, (own) =>
         parts.create(own.params as Parsed<Params>, own.data as Parsed<Learned>, kind),
       );
       const names = stage.columnUse.adds.map(({ name }) => name);
@@ -52,15 +55,18 @@ export function defineFeature<Kind extends string, Params extends v.ObjectEntrie
     },
     summarize(stage) {
       const { reads, adds, describe } = stage.columnUse;
-      const { params, data } = stage.toJSON() as { params: Record<string, unknown>; data?: object };
+      const { params, data, columnTypes } = stage.toJSON() as FeatureSettings;
       const list = (columns: readonly { name: string }[]): string => columns.map(({ name }) => quote(name)).join(', ');
       const settings = Object.entries(params)
-        .filter(([name, value]) => !/Cols?$/.test(name) && !Array.isArray(value))
+        .filter(([name, value]) => !/Cols?$/.test(name) && !Array.isArray(value) && value !== undefined)
         .map(([name, value]) => printable(`${name}: ${value}`));
       const columns = `reads ${list(reads)}${adds.length > 0 ? `; adds ${list(adds)}` : ''}`;
+      const types = columnTypes?.map(({ name, type, basis }) => `${quote(name)} ${type} (${basis})`).join(', ');
       return {
-        data: { params, ...data },
-        text: [columns, settings.join(', '), describe?.()].filter(Boolean).join('\n'),
+        data: { params, ...data, columnTypes },
+        text: [columns, settings.join(', '), types && `types in Spark: ${types}`, describe?.()]
+          .filter(Boolean)
+          .join('\n'),
       };
     },
     spark: {

@@ -8,7 +8,6 @@ import { CODE_NULL } from '../../kernel/layout.js';
 import { countSchema } from '../../ml/count-schema.js';
 import { defineFeature } from './define-feature.js';
 import { checkType, type Input } from './input.js';
-import { holdsIntegers, numberTypes } from './number-types.js';
 import { vectorOutput } from './output.js';
 import type { Rows } from './rows.js';
 import { manyToOne, texts } from './saved-values.js';
@@ -25,10 +24,9 @@ export const featureHasher = defineFeature('FeatureHasher', {
     ...manyToOne(),
     numFeatures: v.pipe(countSchema, v.minValue(1)),
     categoricalCols: v.optional(texts(), []),
-    ...numberTypes(),
   }),
-  create: ({ inputCols, outputCol, numFeatures: size, categoricalCols, ...types }, _, kind) => ({
-    reads: inputCols.map((name) => ({ name, seesIntegers: categoricalCols.includes(name) })),
+  create: ({ inputCols, outputCol, numFeatures: size, categoricalCols }, _, kind) => ({
+    reads: inputCols.map((name) => ({ name, mayBeText: !categoricalCols.includes(name) })),
     adds: [{ name: outputCol, role: 'features' }],
     plan(inputs) {
       const hashers = inputs.map((input, at) => {
@@ -37,13 +35,11 @@ export const featureHasher = defineFeature('FeatureHasher', {
         const levelCell = (text: unknown): number => sparkBucket(`${name}=${text}`, size);
         if (input.type === 'string') return textHasher(input, levelCell);
         if (input.type === 'boolean') return levelHasher(input, (value) => levelCell(value === 1));
+        if (input.standsForText) return levelHasher(input, levelCell);
         if (input.type === 'null' || !categoricalCols.includes(name))
           return numberHasher(input, sparkBucket(name, size));
-        const [integers, doubles] = (['integer', input.numberFormat] as const).map((format) =>
-          levelHasher(input, (value) => levelCell(typeof value === 'number' ? javaText(value, format) : value)),
-        );
-        // Whole numbers that serve as categories are nearly always integers, so that is the guess where nothing tells.
-        return (rows: Rows) => ((holdsIntegers(types, name, input) ?? true) ? integers : doubles)(rows);
+        const format = input.numberFormat ?? 'integer';
+        return levelHasher(input, (value) => levelCell(typeof value === 'number' ? javaText(value, format) : value));
       });
       const compute = (rows: Rows): Vectors =>
         addUp(

@@ -20,7 +20,9 @@ import { numberColumn } from '../../ml/output-columns.js';
 import { checkIsFree } from '../../ml/output-names.js';
 import type { PipelineRow, RowResult } from '../../ml/pipeline-row.js';
 import { savedForm } from '../../ml/saved.js';
+import { guessNotes } from '../../ml/spark-types.js';
 import { checkOneArgument } from '../../ml/second-argument.js';
+import { type ColumnType, guessesIn, inputWithType, readWithType } from './column-types.js';
 import { describeInput, type Input, isSameInput } from './input.js';
 import { cellOf, columnOf, type Output } from './output.js';
 import type { Rows } from './rows.js';
@@ -64,6 +66,7 @@ export interface FeaturePlan {
 export interface FeatureSettings {
   readonly params: { readonly handleInvalid?: string };
   readonly data?: object;
+  readonly columnTypes?: readonly ColumnType[];
 }
 
 /** A plan, and the inputs that it was made for. */
@@ -94,13 +97,19 @@ export class FeatureModel<Kind extends string> {
   ) {
     this.#settings = settings;
     this.#create = create;
-    this.#feature = create(settings);
+    const feature = create(settings);
+    this.#feature = { ...feature, reads: feature.reads.map((read) => readWithType(read, this.#typeOf(read.name))) };
     Object.freeze(this);
   }
 
   /** @internal */
   get columnUse(): Feature {
     return this.#feature;
+  }
+
+  /** Names the columns whose type in Spark is only a guess, where that can change the result. */
+  get notes(): readonly string[] {
+    return guessNotes(guessesIn(this.#settings.columnTypes));
   }
 
   /** The input's rows that are not skipped, with the stage's columns added. */
@@ -178,10 +187,14 @@ export class FeatureModel<Kind extends string> {
     const finder = new NameFinder(frame);
     return this.#feature.reads.map(({ name, isOptional, size }) => {
       const found = isOptional ? finder.find(name) : finder.require(name);
-      return found === undefined
-        ? undefined
-        : describeInput(frame, found, this.#feature.passesMetadata ? undefined : size);
+      if (found === undefined) return undefined;
+      const input = describeInput(frame, found, this.#feature.passesMetadata ? undefined : size);
+      return inputWithType(input, this.#typeOf(name));
     });
+  }
+
+  #typeOf(column: string): ColumnType | undefined {
+    return this.#settings.columnTypes?.find(({ name }) => name === column);
   }
 
   /** The outputs for a table of no rows, where only a row could show the size of a vector. They have no size either. */
@@ -205,9 +218,11 @@ export class FeatureModel<Kind extends string> {
 
 /** The type that an edited column keeps, unless it becomes doubles. */
 function keptType(frame: ArrowFrame, { name, type: holds, numberFormat, untyped }: Input): DataType | undefined {
-  if (untyped || holds === 'null') return PLAIN_NUMBERS;
+  if (untyped === 'javascript' || holds === 'null') return PLAIN_NUMBERS;
   const { type } = frame.schema.fields[frame.names().indexOf(name)];
   const plain: DataType = type.typeId === Type.Dictionary ? type.dictionary : type;
+  // A stream's whole numbers are read as doubles, in case a fraction follows.
+  if (numberFormat === 'integer' && plain.typeId !== Type.Int) return PLAIN_NUMBERS;
   return numberFormat === 'integer' || plain.ArrayType === Float32Array ? plain : undefined;
 }
 

@@ -3,7 +3,6 @@ import * as v from 'valibot';
 import { javaText } from '../../columns/java-text.js';
 import { columnForEach, defineFeature } from './define-feature.js';
 import { checkType, type Input } from './input.js';
-import { holdsIntegers, numberTypes } from './number-types.js';
 import { numberOutput } from './output.js';
 import type { Rows } from './rows.js';
 import { double, doubles, oneOutputPerInput, texts } from './saved-values.js';
@@ -11,7 +10,7 @@ import { listsText } from './summary-text.js';
 import type { Numbers } from './values.js';
 
 export const imputer = defineFeature('ImputerModel', {
-  params: () => ({ ...oneOutputPerInput(), missingValue: double(), ...numberTypes() }),
+  params: () => ({ ...oneOutputPerInput(), missingValue: double(), strategy: v.optional(v.string()) }),
   data: () => ({ surrogates: doubles() }),
   async readData(folder, { inputCols }) {
     if (!v.is(texts(), inputCols)) throw folder.damagedError('its inputCols are no names');
@@ -20,8 +19,7 @@ export const imputer = defineFeature('ImputerModel', {
     return { surrogates: names.map((name) => row[name]) };
   },
   create: (params, { surrogates }, kind) => ({
-    adds: columnForEach(params, 'number', 'other', surrogates).adds,
-    reads: params.inputCols.map((name) => ({ name, type: 'number', seesIntegers: true })),
+    ...columnForEach(params, 'number', 'other', surrogates),
     editsInputs: true,
     describe: () =>
       listsText(
@@ -32,25 +30,18 @@ export const imputer = defineFeature('ImputerModel', {
     plan: (inputs) => ({
       outputs: inputs.map((input, at) => {
         checkType(kind, input, ['number']);
-        return numberOutput(params.outputCols[at], undefined, (rows) => {
-          const numbers = rows.numbers(input);
-          // Spark infers integers for a column of a text file that has only whole numbers.
-          const isInteger =
-            holdsIntegers(params, params.inputCols[at], input) ?? (input.untyped === 'text' && areWhole(numbers));
-          return fillIn(rows, numbers, params.missingValue, castTo(input, isInteger, surrogates[at]));
-        });
+        const fill = castTo(input, surrogates[at]);
+        return numberOutput(params.outputCols[at], undefined, (rows) =>
+          fillIn(rows, rows.numbers(input), params.missingValue, fill),
+        );
       }),
     }),
   }),
 });
 
-/** Whether there are numbers, and all are whole. */
-const areWhole = ({ values }: Numbers): boolean =>
-  values.some(Number.isInteger) && values.every((value) => Number.isInteger(value) || Number.isNaN(value));
-
 /** Spark casts the fill to the type of its column. */
-function castTo({ numberFormat }: Input, isInteger: boolean, fill: number): number {
-  if (isInteger) return Math.trunc(fill) || 0;
+function castTo({ numberFormat }: Input, fill: number): number {
+  if (numberFormat === 'integer') return Math.trunc(fill) || 0;
   if (typeof numberFormat === 'number') return Number(javaText(fill, numberFormat));
   return numberFormat === 'float' ? Math.fround(fill) : fill;
 }

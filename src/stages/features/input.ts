@@ -2,6 +2,7 @@
 import { Type } from '../../columns/arrow.js';
 import type { ArrowFrame } from '../../columns/arrow-frame.js';
 import { type ColumnInfo, NULL_VECTOR, storedType, type VectorChunk } from '../../columns/column.js';
+import { INFERRED_TYPES } from '../../columns/inferred-types.js';
 import { type Attribute, numberAttribute, vectorAttributes } from '../../columns/ml-attr.js';
 import { PLAIN_NUMBERS } from '../../columns/plain-to-arrow.js';
 import { formatCount, quote, RFormulaError } from '../../errors.js';
@@ -12,8 +13,13 @@ import { statedVectorSize } from '../../ml/vector-size.js';
 export interface Input extends ColumnInfo {
   /** Whether the column is of Spark's vector struct, whose rows may leave zeros out. */
   readonly isSparse: boolean;
-  /** Set if the numbers came from JavaScript values or a text file, which do not tell integers from doubles. */
+  /**
+   * Set where the data does not declare the type of its numbers. Those of `text` have the `numberFormat` that all the
+   * column's cells suggest. Those that are like JavaScript's have one only if the stage knows it.
+   */
   readonly untyped?: 'javascript' | 'text';
+  /** Set on numbers that were strings in Spark, such as postcodes. */
+  readonly standsForText?: boolean;
 }
 
 /**
@@ -26,11 +32,19 @@ export function describeInput(frame: ArrowFrame, name: string, usualSize: number
   const isHinted = given.type === 'null' && given.mlAttr?.includes('"num_attrs"');
   const info: ColumnInfo = { ...given, type: isHinted ? 'vector' : storedType(given) };
   const { type, metadata } = frame.schema.fields[frame.names().indexOf(name)];
-  const untyped = type === PLAIN_NUMBERS ? 'javascript' : metadata.has(FROM_TEXT_KEY) ? 'text' : undefined;
-  if (info.type !== 'vector') return { ...info, isSparse: false, untyped };
+  if (info.type !== 'vector') return { ...info, isSparse: false, ...untypedNumbers(type, metadata.get(FROM_TEXT_KEY)) };
   const isSparse = type.typeId === Type.Struct;
   return { ...info, isSparse, size: info.size ?? statedVectorSize(info) ?? firstSize(frame, name) ?? usualSize };
 }
+
+function untypedNumbers(type: object, inferred: string | undefined): Partial<Input> {
+  if (inferred === 'integer' || inferred === 'double') return { untyped: 'text', numberFormat: inferred };
+  if (type === PLAIN_NUMBERS || inferred !== undefined) return { untyped: 'javascript', numberFormat: undefined };
+  return INFERRED_TYPES.has(type) ? { untyped: 'text' } : {};
+}
+
+/** Whether numbers must be rounded to 32 bits, as Spark had them. */
+export const needsRounding = ({ untyped, numberFormat }: Input): boolean => numberFormat === 'float' && !!untyped;
 
 function firstSize(frame: ArrowFrame, name: string): number | undefined {
   let size = NULL_VECTOR;

@@ -5,7 +5,7 @@ import { NULL_VECTOR, type VectorChunk, vectorLengthError } from '../../columns/
 import { denseView, doublesView } from '../../columns/dense-view.js';
 import { sparseView } from '../../columns/sparse-view.js';
 import type { CodeCache } from '../../encode/code-cache.js';
-import type { Input } from './input.js';
+import { type Input, needsRounding } from './input.js';
 import type { LevelFinder } from './level-finder.js';
 import { mapStrings } from './map-strings.js';
 import { Rows } from './rows.js';
@@ -22,7 +22,12 @@ export class TableRows extends Rows {
     super(kind, frame.numRows);
   }
 
-  numbers({ name }: Input): Numbers {
+  numbers(input: Input): Numbers {
+    const numbers = this.storedNumbers(input);
+    return needsRounding(input) ? { ...numbers, values: numbers.values.map(Math.fround) } : numbers;
+  }
+
+  private storedNumbers({ name }: Input): Numbers {
     const { count } = this;
     const chunks = this.frame.columnData(name);
     const shared = chunks.length === 1 ? doublesView(chunks[0], count) : undefined;

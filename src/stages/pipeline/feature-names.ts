@@ -23,7 +23,7 @@ export function featuresOf(stage: Stage, before: readonly Stage[]): StageBase | 
 }
 
 /** Runs the stages on no rows. A stage that only changes values drops the names, so they are sought in its input. */
-function cellNames(models: readonly Model[], column: string): string[] | undefined {
+export function cellNames(models: readonly Model[], column: string): string[] | undefined {
   const { reads, adds } = chainedColumnUse(models.map((model) => model.columnUse));
   const types = new Map(reads.filter(({ isOptional }) => !isOptional).map((read) => [read.name, typeOf(read)]));
   const schema = new Schema([...types].map(([name, type]) => new Field(name, type, true)));
