@@ -69,7 +69,8 @@ export class RowRunner {
     const table = this.model.transform(columns.size > 0 ? columns : [{}]);
     if (table.numRows === 0) return null;
     const frame = toFrame(table) as ArrowFrame;
-    this.sample = frame;
+    // A bigint makes its column one of integers, which must not rub off on the numbers of later rows.
+    if (![...cells.values()].some((cell) => typeof cell === 'bigint')) this.sample = frame;
     return this.result((column) => (frame.has(column) ? (frame.column(column).valueAt(0) as AddedCell) : undefined));
   }
 

@@ -89,7 +89,7 @@ export async function load(
   const definitions = await definitionsFor(json);
   const stage = namingPath(path, () => restoreStage(json, definitions, expected));
   if (!isFolder && !options?.sparkTypes) return stage;
-  const typed = (await import('../stages/features/settle-types.js')).withColumnTypes(stage, options?.sparkTypes);
+  const typed = (await import('../stages/settle-types.js')).withColumnTypes(stage, options?.sparkTypes);
   return typed ? restoreStage(typed, definitions) : stage;
 }
 

@@ -78,16 +78,6 @@ test('hashed vectors stay sparse through scaling and assembling', () => {
   expect([...values.subarray(0, 2)]).toEqual([0.5, 3]);
 });
 
-test('an Imputer truncates for integers, and goes by the first typed data where numbers have no type', () => {
-  const imputer = () => pipeline(stage('ImputerModel', { ...EACH, missingValue: -1 }, { surrogates: [2.7] }));
-  const filled = (model, a) => [...model.transform({ a }).getChild('b')];
-  const model = imputer();
-  expect([filled(model, [1, -1, null]), model.predictRow({})]).toEqual([[1, 2.7, 2.7], { b: 2.7 }]);
-  expect(filled(model, BigInt64Array.of(1n, -1n))).toEqual([1n, 2n]);
-  expect([filled(model, [1, -1]), filled(model, Float64Array.of(-1))]).toEqual([[1, 2], [2.7]]);
-  for (const own of [model, fromJSON(model.toJSON())]) expect(own.predictRow({ a: null })).toEqual({ b: 2 });
-});
-
 test('inputs lists what the features need, and leaves out an indexed response', async () => {
   const [model] = await loadCase('features-text-prediction');
   expect(model.inputs).toEqual([

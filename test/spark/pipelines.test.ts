@@ -7,7 +7,7 @@ import { expectSparkPipeline, unpackCases } from '../support/spark-pipelines.js'
 describe('realistic pipelines from Spark 4', () => {
   const cases = unpackCases('spark-pipelines.tar.gz');
   test('all are there', () => expect(cases).toHaveLength(25));
-  test.each(cases)('%s', (_, folder) => expectSparkPipeline(folder));
+  test.each(cases)('%s', (_, folder) => expectSparkPipeline(folder, { mustGuess: true }));
 });
 
 describe.each(readdirSync(inRoot('test/cases')).filter((name) => name.startsWith('spark35-')))('%s', (archive) => {

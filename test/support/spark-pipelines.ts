@@ -12,6 +12,7 @@ import { caseIn } from './spark-models.js';
 import { arrowTable, plainRows } from './tables.js';
 
 const TOLERANCE = 1e-9;
+const SPARK_TYPES = { int: 'integer', float: 'float', double: 'double' };
 
 /** Unpacks an archive of test/cases/ until the test file ends. Returns the name and the folder of each case. */
 export function unpackCases(archive) {
@@ -66,8 +67,11 @@ function expectRows(model, { apply, rows, expect: spark }) {
   }
 }
 
-/** Expects a case's model to do what Spark did: from the folder and after a trip through JSON, in a table and row by row. */
-export async function expectSparkPipeline(folder) {
+/**
+ * Expects a case's model to do what Spark did: from the folder and after a trip through JSON, in a table and row by row.
+ * For the rows, a model that has to guess the types of columns is told them, unless `mustGuess` is set.
+ */
+export async function expectSparkPipeline(folder, { mustGuess = false } = {}) {
   const recorded = caseIn(folder);
   const loading = load(join(folder, 'model'));
   if (recorded.refuse) {
@@ -85,9 +89,11 @@ export async function expectSparkPipeline(folder) {
     return;
   }
   for (const model of [loaded, first]) expectTable(model, recorded);
-  // A row object cannot hold a 32-bit float.
-  if (recorded.apply.some(({ type }) => type === 'float')) return;
-  // Only a table shows which columns are integers, so an Imputer must have seen one. The JSON keeps what it showed.
-  const hasImputer = JSON.stringify(second).includes('"ImputerModel"');
-  for (const model of [first, hasImputer ? fromJSON(JSON.stringify(first)) : second]) expectRows(model, recorded);
+  if (mustGuess) return expectRows(second, recorded);
+  // A row object does not show the types of its numbers.
+  const isRead = ({ name }) => loaded.inputs.some((input) => input.name === name);
+  const typed = recorded.apply.filter((column) => column.type in SPARK_TYPES && isRead(column));
+  const isUnsure = loaded.notes?.length > 0 || typed.some(({ type }) => type === 'float');
+  const sparkTypes = Object.fromEntries(typed.map(({ name, type }) => [name, SPARK_TYPES[type]]));
+  expectRows(isUnsure ? fromJSON(JSON.stringify(await load(join(folder, 'model'), { sparkTypes }))) : second, recorded);
 }

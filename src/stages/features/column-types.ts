@@ -1,5 +1,5 @@
 // What a stage knows of the types that its columns had in Spark, and when that counts for more than the data's own type.
-// It is settled once, by `load` (see settle-types.ts), so no result depends on the data that came before.
+// It is settled once, by `load` (see ../settle-types.ts), so no result depends on the data that came before.
 import * as v from 'valibot';
 import type { InputColumn } from '../../ml/column-use.js';
 import { type Guess, SPARK_TYPES, type SparkType } from '../../ml/spark-types.js';
@@ -56,5 +56,7 @@ export function inputWithType(input: Input, known: ColumnType | undefined): Inpu
 
 /** The guesses about the pipeline's own inputs. A string is left out, since a value in JavaScript shows that it is one. */
 export function guessesIn(types: readonly ColumnType[] = []): Guess[] {
-  return types.filter(({ type, basis, isCopy }) => basis === 'guessed' && type !== 'string' && !isCopy).map(({ name, type }) => [name, type]);
+  return types
+    .filter(({ type, basis, isCopy }) => basis === 'guessed' && type !== 'string' && !isCopy)
+    .map(({ name, type }) => [name, type]);
 }

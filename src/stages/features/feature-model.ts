@@ -2,7 +2,7 @@
 // outputs from the types and the metadata of its inputs, and each output then computes its values from rows.
 
 import type { Table } from 'apache-arrow';
-import { type DataType, Field, Schema, Type } from '../../columns/arrow.js';
+import { type DataType, Field, Float32, Schema, Type } from '../../columns/arrow.js';
 import { ArrowFrame } from '../../columns/arrow-frame.js';
 import { sparseVectorType } from '../../columns/arrow-output.js';
 import { ML_ATTR } from '../../columns/arrow-types.js';
@@ -20,8 +20,8 @@ import { numberColumn } from '../../ml/output-columns.js';
 import { checkIsFree } from '../../ml/output-names.js';
 import type { PipelineRow, RowResult } from '../../ml/pipeline-row.js';
 import { savedForm } from '../../ml/saved.js';
-import { guessNotes } from '../../ml/spark-types.js';
 import { checkOneArgument } from '../../ml/second-argument.js';
+import { guessNotes } from '../../ml/spark-types.js';
 import { type ColumnType, guessesIn, inputWithType, readWithType } from './column-types.js';
 import { describeInput, type Input, isSameInput } from './input.js';
 import { cellOf, columnOf, type Output } from './output.js';
@@ -218,12 +218,13 @@ export class FeatureModel<Kind extends string> {
 
 /** The type that an edited column keeps, unless it becomes doubles. */
 function keptType(frame: ArrowFrame, { name, type: holds, numberFormat, untyped }: Input): DataType | undefined {
+  if (numberFormat === 'float') return new Float32();
   if (untyped === 'javascript' || holds === 'null') return PLAIN_NUMBERS;
   const { type } = frame.schema.fields[frame.names().indexOf(name)];
   const plain: DataType = type.typeId === Type.Dictionary ? type.dictionary : type;
   // A stream's whole numbers are read as doubles, in case a fraction follows.
   if (numberFormat === 'integer' && plain.typeId !== Type.Int) return PLAIN_NUMBERS;
-  return numberFormat === 'integer' || plain.ArrayType === Float32Array ? plain : undefined;
+  return numberFormat === 'integer' ? plain : undefined;
 }
 
 /** A table without the `replaced` columns, and with new metadata on the `described` one. */

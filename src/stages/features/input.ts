@@ -43,9 +43,6 @@ function untypedNumbers(type: object, inferred: string | undefined): Partial<Inp
   return INFERRED_TYPES.has(type) ? { untyped: 'text' } : {};
 }
 
-/** Whether numbers must be rounded to 32 bits, as Spark had them. */
-export const needsRounding = ({ untyped, numberFormat }: Input): boolean => numberFormat === 'float' && !!untyped;
-
 function firstSize(frame: ArrowFrame, name: string): number | undefined {
   let size = NULL_VECTOR;
   frame.column(name).eachChunk<VectorChunk>(0, frame.numRows, (chunk, _, rows) => {

@@ -4,7 +4,7 @@ import { type VectorValue, writeDenseIndices } from '../../columns/vector-chunks
 import type { CodeCache } from '../../encode/code-cache.js';
 import { CODE_NULL } from '../../kernel/layout.js';
 import type { PipelineRow } from '../../ml/pipeline-row.js';
-import { type Input, needsRounding } from './input.js';
+import type { Input } from './input.js';
 import type { LevelFinder } from './level-finder.js';
 import { Rows } from './rows.js';
 import { NEW_MEMORY, type Numbers, type Vectors } from './values.js';
@@ -42,7 +42,7 @@ export class SingleRow extends Rows {
   numbers(input: Input): Numbers {
     const cell = this.scalar(input);
     const values = this.doubles(1);
-    values[0] = cell === null ? Number.NaN : needsRounding(input) ? Math.fround(Number(cell)) : Number(cell);
+    values[0] = cell === null ? Number.NaN : input.numberFormat === 'float' ? Math.fround(Number(cell)) : Number(cell);
     return { values, missing: cell === null ? ONE_MISSING : undefined };
   }
 

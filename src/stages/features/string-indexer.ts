@@ -23,7 +23,8 @@ export const stringIndexer = defineFeature('StringIndexerModel', {
       labelsArray.every((labels) => new Set(labels).size === labels.length),
       'a label occurs twice',
     );
-    const finder = new LevelFinder(labelsArray);
+    const [byText, unpadded] = [new LevelFinder(labelsArray), labelsArray.map(withoutPadding)];
+    const byValue = unpadded.every((labels, at) => labels === labelsArray[at]) ? byText : new LevelFinder(unpadded);
     return {
       // Spark passes over a column that is absent, since it may be the response.
       reads: inputCols.map((name, at) => ({
@@ -41,6 +42,7 @@ export const stringIndexer = defineFeature('StringIndexerModel', {
           if (!input) return [];
           checkType(kind, input, ['string', 'number', 'boolean']);
           const [name, labels] = [outputCols[at], labelsArray[at]];
+          const finder = input.type === 'number' && typeof input.numberFormat !== 'number' ? byValue : byText;
           const vals = mode === 'keep' ? [...labels, UNKNOWN_LEVEL] : labels;
           return numberOutput(name, { vals, type: 'nominal', name }, (rows) =>
             toIndices(rows, input, rows.codes(input, finder, at), labels.length, mode),
@@ -62,6 +64,13 @@ const mayBeNumbers = (labels: readonly string[]): boolean =>
  * Turns the result of looking each value up into the output. A code is a label's index, or negative for a missing or
  * unseen value, which `mode` decides about.
  */
+/** The labels of a decimal column all have its count of places, as "1.50" and "2.00" do. A number must find them too. */
+function withoutPadding(labels: readonly string[]): readonly string[] {
+  const places = /\.(\d{2,38})$/.exec(labels[0] ?? '')?.[1].length;
+  const areDecimals = places !== undefined && labels.every((label) => Number(label).toFixed(places) === label);
+  return areDecimals ? labels.map((label) => String(Number(label))) : labels;
+}
+
 function toIndices(rows: Rows, input: Input, codes: Int32Array, numLabels: number, mode: HandleInvalid): Numbers {
   const values = rows.doubles(rows.count);
   const advice = { canSkip: true };

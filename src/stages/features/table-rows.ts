@@ -5,7 +5,7 @@ import { NULL_VECTOR, type VectorChunk, vectorLengthError } from '../../columns/
 import { denseView, doublesView } from '../../columns/dense-view.js';
 import { sparseView } from '../../columns/sparse-view.js';
 import type { CodeCache } from '../../encode/code-cache.js';
-import { type Input, needsRounding } from './input.js';
+import type { Input } from './input.js';
 import type { LevelFinder } from './level-finder.js';
 import { mapStrings } from './map-strings.js';
 import { Rows } from './rows.js';
@@ -24,7 +24,8 @@ export class TableRows extends Rows {
 
   numbers(input: Input): Numbers {
     const numbers = this.storedNumbers(input);
-    return needsRounding(input) ? { ...numbers, values: numbers.values.map(Math.fround) } : numbers;
+    const wereFloats = input.untyped && input.numberFormat === 'float';
+    return wereFloats ? { ...numbers, values: numbers.values.map(Math.fround) } : numbers;
   }
 
   private storedNumbers({ name }: Input): Numbers {

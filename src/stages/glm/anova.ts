@@ -59,12 +59,12 @@ function* deviancesUpTo(fit: Fit, terms: readonly TermInfo[]): Steps<number[]> {
   return [...deviances, estimates.deviance];
 }
 
-/** Tests each term. As in R, one whose columns are all aliased is left out for `lm`, and has no test for `glm`. */
+/** Tests each term. One whose columns are all aliased is left out. */
 function tableOf(fit: Fit, terms: readonly TermInfo[], deviances: readonly number[]): AnovaRow[] {
   const { dispersion, df: dispersionDf } = dispersionOf(fit);
   return terms.flatMap(({ name: term, start, end }, at) => {
     const [df, deviance] = [rankOf(fit.estimates, start, end), deviances[at]];
-    if (df === 0) return fit.settings.method === 'lm' ? [] : { term, df, deviance: 0, statistic: NaN, pValue: NaN };
+    if (df === 0) return [];
     if (dispersionDf === Infinity)
       return { term, df, deviance, statistic: deviance, pValue: chiSquaredTail(deviance, df) };
     const statistic = deviance / df / dispersion;

@@ -1,7 +1,7 @@
 // Reads the types of a FeatureHasher's columns from the weights of a linear model that follows it. A cell that no
 // training row reached has the weight 0, so the cells with a weight tell whether Spark hashed "k", "k=3" or "k=3.0".
-import { javaText } from '../../columns/java-text.js';
-import { sparkBucket } from '../../functions/murmur.js';
+import { javaText } from '../columns/java-text.js';
+import { sparkBucket } from '../functions/murmur.js';
 import type { Clue, SavedModel } from './type-clues.js';
 
 /** In a vector that is fuller than this, too many cells have a weight by chance. */

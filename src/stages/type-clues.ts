@@ -6,11 +6,11 @@
 //     a tree splits at 2.35, which no two integers flank    shows doubles
 //     all such values are whole                             suggests integers
 //     a scaler's mean is short of the Imputer's             suggests integers, whose fill was truncated
-import { javaText, shortestFloat } from '../../columns/java-text.js';
-import type { Model } from '../../ml/stage.js';
-import { cellNames } from '../pipeline/feature-names.js';
-import type { Tree } from '../trees/tree.js';
-import type { ColumnType } from './column-types.js';
+import { javaText, shortestFloat } from '../columns/java-text.js';
+import type { Model } from '../ml/stage.js';
+import type { ColumnType } from './features/column-types.js';
+import { cellNames } from './pipeline/feature-names.js';
+import type { Tree } from './trees/tree.js';
 
 /** What one stage says of one column. */
 export type Clue = Omit<ColumnType, 'isCopy'>;

@@ -1,10 +1,10 @@
 // Settles the types that a pipeline's columns had in Spark, from what the user states and from the clues in its stages.
 // The result is saved with each stage that it bears on, so it holds in a worker and in a browser too.
-import { optionName } from '../../advice.js';
-import { quote, RFormulaError } from '../../errors.js';
-import type { SparkType } from '../../ml/spark-types.js';
-import { flatStages, type Model, type Stage } from '../../ml/stage.js';
-import type { ColumnType } from './column-types.js';
+import { optionName } from '../advice.js';
+import { quote, RFormulaError } from '../errors.js';
+import type { SparkType } from '../ml/spark-types.js';
+import { flatStages, type Model, type Stage } from '../ml/stage.js';
+import type { ColumnType } from './features/column-types.js';
 import { hashClues } from './hash-clues.js';
 import { type Clue, cluesIn, type SavedModel, type SavedParts } from './type-clues.js';
 
@@ -47,7 +47,8 @@ export function withColumnTypes(stage: Stage, stated: Readonly<Record<string, Sp
       const { type, basis } = strongest(clues.get(source) ?? [], categorical.has(source));
       const seesIntegers = SEE_INTEGERS.includes(model.kind);
       const matters = seesIntegers && (categorical.has(source) || filledWithFraction.has(source));
-      const isKept = basis === 'stated' || type === 'float' || type === 'string' || (basis === 'shown' ? seesIntegers : matters);
+      const isKept =
+        basis === 'stated' || type === 'float' || type === 'string' || (basis === 'shown' ? seesIntegers : matters);
       return isKept ? [{ name, type, basis, ...(source !== name && { isCopy: true }) }] : [];
     });
     if (types.length > 0) own.columnTypes = types;
