@@ -42,7 +42,7 @@ export class SingleRow extends Rows {
   numbers(input: Input): Numbers {
     const cell = this.scalar(input);
     const values = this.doubles(1);
-    values[0] = cell === null ? Number.NaN : Number(cell);
+    values[0] = cell === null ? Number.NaN : input.numberFormat === 'float' ? Math.fround(Number(cell)) : Number(cell);
     return { values, missing: cell === null ? ONE_MISSING : undefined };
   }
 
