@@ -22,7 +22,13 @@ export class TableRows extends Rows {
     super(kind, frame.numRows);
   }
 
-  numbers({ name }: Input): Numbers {
+  numbers(input: Input): Numbers {
+    const numbers = this.storedNumbers(input);
+    const wereFloats = input.untyped && input.numberFormat === 'float';
+    return wereFloats ? { ...numbers, values: numbers.values.map(Math.fround) } : numbers;
+  }
+
+  private storedNumbers({ name }: Input): Numbers {
     const { count } = this;
     const chunks = this.frame.columnData(name);
     const shared = chunks.length === 1 ? doublesView(chunks[0], count) : undefined;
