@@ -12,9 +12,8 @@ import { Variables } from './variables.js';
 
 /**
  * Drives one fit from start to finish. Call `startPass`, feed it every batch, and give its counts to `finalize`; repeat
- * until that returns a Spec, the plain data that describes the fitted formula.
- * One pass is enough unless something depends on what a function learns, as in
- * `poly(scale(x), 2)`.
+ * until that returns a Spec, the plain data that describes the fitted formula. One pass is enough unless something
+ * depends on what a function learns, as in `poly(scale(x), 2)`.
  */
 export class FitSession {
   /** The number of rows in the previous pass. Every pass must see the same number. */

@@ -135,6 +135,8 @@ export const TOTAL_DOUBLES = 5;
  *
  *     weight, sum of squared factors | 8 factors | sum(slope * x), sum(slope * x^2) | 8 of sum(slope * x * sum[f])
  *
+ * Here x is the feature's value in a row, `slope` is the derivative of that row's loss by its raw score, and `sum[f]` is
+ * the row's sum of x times factor f, over all features. The sums over the rows give the gradient.
  * With more than eight factors there is a further array of records for each eight, with a weight of 0.
  */
 export const RECORD_FACTORS = 8;

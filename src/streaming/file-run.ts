@@ -119,7 +119,7 @@ export class FileRun {
 
   /**
    * Fits the formula to the input.
-   * @param willWrite says whether `write` follows. If so, the decoded columns are kept in the spill for it.
+   * @param willWrite says whether another pass follows, such as `write`. If so, the decoded columns are kept for it.
    */
   async fit(formula: RFormula, { selection }: Input, willWrite: boolean): Promise<RFormulaModel> {
     const model = await formula.fitInPasses(async (session) => {

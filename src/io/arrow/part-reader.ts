@@ -19,8 +19,9 @@ const FLAT_TYPES: readonly number[] = [...FIXED_WIDTH_TYPES, Type.Bool, Type.Utf
 const ALIGNMENT = 8;
 
 /**
- * Reads parts of one Arrow file on one thread. Of a flat column it reads only the part's own bytes, so a file that is
- * one huge batch takes no more memory than any other. Other columns are decoded a whole batch at a time by Arrow JS.
+ * Reads parts of one Arrow file on one thread. A part is a range of the rows of one record batch. Of a flat column it
+ * reads only the part's own bytes, so a file that is one huge batch takes no more memory than any other. Other columns
+ * are decoded a whole batch at a time by Arrow JS.
  */
 export class ArrowPartReader {
   /** The index of the record batch that the caches below belong to. */

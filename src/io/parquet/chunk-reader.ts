@@ -67,6 +67,7 @@ export class ChunkReader {
       const [first, count] = [this.row - start, Math.min(page.rowsLeft, start + rows - this.row, MAX_STEP_ROWS)];
       const values = this.readLevels(page, count);
       if (values < count) {
+        // A bit for each row, padded to whole 64-bit words.
         validity ??= arena.take(Uint8Array, 8 * Math.ceil(rows / 64)).fill(0xff);
         markNulls(validity, first, this.window.values.view, count);
       }
@@ -122,6 +123,7 @@ export class ChunkReader {
   private readLevels(page: OpenPage, count: number): number {
     page.rowsLeft -= count;
     this.row += count;
+    // Each level is below 2, so their sum is the count of values.
     return page.levels?.read(count, 2) ?? count;
   }
 }

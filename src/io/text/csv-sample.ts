@@ -18,10 +18,15 @@ export interface Row {
 
 /** The most rows that a sample has. */
 export const SAMPLE_ROWS = 200;
+/** A sample of wide rows ends at this many cells, once it has `MIN_SAMPLE_ROWS`. */
 const SAMPLE_CELLS = 50_000;
+const MIN_SAMPLE_ROWS = 3;
 const MAX_COLUMNS = 2 ** 20;
 
-/** Splits the first rows with one delimiter. They may differ in width, and the sample ends at a malformed row. */
+/**
+ * Splits the first rows with one delimiter. They may differ in width, and the sample ends at a malformed row.
+ * @param isWhole says that the text is all of the file, so that a last row without a line end is complete.
+ */
 export function sampleRows(
   text: Uint8Array,
   from: number,
@@ -30,6 +35,7 @@ export function sampleRows(
   quoting: number,
   isWhole: boolean,
 ): Row[] {
+  // The scanner splits one row at a time, with space for more cells than the text could hold.
   const width = Math.min(text.length + 2, MAX_COLUMNS);
   const scanner = new CsvScanner({ delimiter, quoting, width, minWidth: layout.ANY_WIDTH, nullValues: [] }, 1);
   const rows: Row[] = [];
@@ -37,7 +43,7 @@ export function sampleRows(
     scanner.append(text.subarray(from));
     for (
       let line = firstLine, cellCount = 0;
-      rows.length < SAMPLE_ROWS && (cellCount < SAMPLE_CELLS || rows.length < 3) && scanner.split(isWhole) > 0;
+      rows.length < SAMPLE_ROWS && (cellCount < SAMPLE_CELLS || rows.length < MIN_SAMPLE_ROWS) && scanner.split(isWhole) > 0;
     ) {
       const cells = Array.from({ length: Math.min(width, scanner.state(layout.SCAN_CELL_COUNT)) }, (_, column) =>
         scanner.cell(0, column),
