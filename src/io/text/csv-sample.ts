@@ -43,7 +43,9 @@ export function sampleRows(
     scanner.append(text.subarray(from));
     for (
       let line = firstLine, cellCount = 0;
-      rows.length < SAMPLE_ROWS && (cellCount < SAMPLE_CELLS || rows.length < MIN_SAMPLE_ROWS) && scanner.split(isWhole) > 0;
+      rows.length < SAMPLE_ROWS &&
+      (cellCount < SAMPLE_CELLS || rows.length < MIN_SAMPLE_ROWS) &&
+      scanner.split(isWhole) > 0;
     ) {
       const cells = Array.from({ length: Math.min(width, scanner.state(layout.SCAN_CELL_COUNT)) }, (_, column) =>
         scanner.cell(0, column),

@@ -40,7 +40,9 @@ export interface Survey {
   hasWholeWeights: boolean;
   /** Whether some count that the family takes to be whole is not. */
   hasFractions: boolean;
-  /** A typical value of each dense feature, taken from the rows that start at `row`. */
+  /**
+   * A typical value of each dense feature, from the rows that start at `row`. Later passes subtract it, for precision.
+   */
   sample?: { readonly row: number; readonly centres: Float64Array };
 }
 

@@ -58,8 +58,9 @@ export class Surveyor {
   }
 
   /**
-   * Takes the median of each dense feature in the window's first rows. A median is a value of the data, so taking it off
-   * is often exact, and no outlier moves it.
+   * Chooses the centres that later passes subtract from the numeric features, so that their cross products lose no
+   * digits to a large mean. Each is the median of the window's first rows. A median is a value of the data, so
+   * subtracting it is often exact, and no outlier moves it.
    */
   takeSample(tile: RegressionTile): void {
     const { count, encoder } = this.rows;
@@ -131,7 +132,10 @@ export class Surveyor {
     survey.hasFractions ||= responses.some((y, row) => weights[row] > 0 && isFraction(y * trials[row]));
   }
 
-  /** Throws on a response from which the link cannot start. Only a family that takes every number has any. */
+  /**
+   * Throws on a response whose starting mean the link cannot take, such as 0 under the log link. Only the families that
+   * allow negative responses need this, since the others start from a mean that is in range.
+   */
   private checkStart(): void {
     const { family, rows, settings } = this;
     if (!family.isValidResponse(-1) || settings.link === 'identity') return;
@@ -165,6 +169,7 @@ export class Surveyor {
     for (const [slot, block] of workspace.input.numbers.entries()) {
       const squares = this.kernel.exports.dot(block.address, block.address, count);
       const values = block.view.subarray(0, count);
+      // Squares that underflow to 0 count as the least double, to tell tiny values from a column of zeros.
       this.survey.squares[slot] += squares === 0 && values.some((value) => value !== 0) ? Number.MIN_VALUE : squares;
       if (Number.isFinite(squares) || slots.response.includes(slot)) continue;
       const row = values.findIndex((value) => !Number.isFinite(value));
