@@ -31,6 +31,8 @@ export const ML_ATTR = 'ml_attr';
 export const HOLDS_KEY = 'rformula.holds';
 /** The key of the field metadata that a file reader sets on a dictionary whose entries are in no declared order. */
 export const ORDER_LOST_KEY = 'rformula.orderLost';
+/** The key of the field metadata that a file reader sets on the labels of the rows, such as the index of pandas. */
+export const ROW_LABELS_KEY = 'rformula.rowLabels';
 
 /** The type of a column made from `Date` objects. Like them it has no clock of its own, for a pipeline's later stages. */
 export const PLAIN_DATES = new TimestampMillisecond();
@@ -58,6 +60,7 @@ export function describeField({ name, type, metadata }: Field): ColumnInfo {
       zone: type === PLAIN_DATES ? undefined : timezone || 'UTC',
     }),
     mlAttr: metadata?.get(ML_ATTR),
+    isRowLabels: metadata?.has(ROW_LABELS_KEY),
     size: type.typeId === Type.FixedSizeList ? (type as FixedSizeList).listSize : undefined,
     ...(type.typeId === Type.Dictionary && {
       dictionary: (type as Dictionary).isOrdered ? 'ordered' : 'unordered',

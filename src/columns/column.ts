@@ -37,6 +37,8 @@ export interface ColumnInfo {
   readonly dictionary?: 'ordered' | 'unordered';
   /** True for a dictionary whose file did not keep the order of its entries. Its levels are sorted instead. */
   readonly isOrderLost?: boolean;
+  /** True for the labels of the rows, such as the index of pandas. A formula can name it, but `.` leaves it out. */
+  readonly isRowLabels?: boolean;
 }
 
 /** The type as which a column's cells are read. Text that a file reader recognized as dates is read as strings. */

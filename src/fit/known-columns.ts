@@ -15,7 +15,10 @@ import type { Formula } from '../formula/tree.js';
 import { dateAdvice } from '../functions/dates/advice.js';
 
 /** The types of the columns that `.` stands for. */
-export const ENCODABLE: readonly ColumnType[] = ['number', 'boolean', 'string', 'vector'];
+const ENCODABLE: readonly ColumnType[] = ['number', 'boolean', 'string', 'vector'];
+
+/** Whether `.` stands for a column. */
+export const isInDot = ({ type, isRowLabels }: ColumnInfo): boolean => ENCODABLE.includes(type) && !isRowLabels;
 
 /** The columns seen so far. In plain JavaScript data, a column or its type may appear only in a later batch. */
 export class KnownColumns implements NamedColumns {
@@ -77,7 +80,7 @@ export class KnownColumns implements NamedColumns {
       find: (name) => finder.find(name),
       require: ({ name, span }) =>
         tolerant ? (finder.find(name) ?? name) : finder.require(name, { text: formula.text, span }),
-      encodable: () => this.names().filter((name) => ENCODABLE.includes(this.typeOf(name))),
+      encodable: () => this.names().filter((name) => isInDot(this.get(name) as ColumnInfo)),
     }).resolve();
     const throwTypeError = ({ column, span }: Reference, advice: string): never => {
       const { holds, isText } = this.get(column) as ColumnInfo;

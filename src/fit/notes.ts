@@ -9,7 +9,7 @@ import type { Reference } from '../formula/reference.js';
 import { namesIn } from '../formula/tree.js';
 import { dateAdvice } from '../functions/dates/advice.js';
 import type { TextValue } from '../functions/values.js';
-import { ENCODABLE } from './known-columns.js';
+import { isInDot } from './known-columns.js';
 import { countOfLevels, firstLevels } from './packed-levels.js';
 import type { Factor, Spec, StringFactor } from './spec.js';
 import type { Variables } from './variables.js';
@@ -58,16 +58,22 @@ export function fitNotes({ factors, label }: Spec, facts: FitFacts): string[] {
 function leftOutColumns({ formula, known, finder }: Variables): ColumnInfo[] {
   const { names, hasDot } = namesIn(formula);
   const mentioned = new Set(names.map((name) => finder.find(name)));
-  return known.list().filter(({ name, type }) => hasDot && !ENCODABLE.includes(type) && !mentioned.has(name));
+  return known.list().filter((info) => hasDot && !isInDot(info) && !mentioned.has(info.name));
 }
 
 /** The note about a column that `.` leaves out. */
-export function leftOutNote({ name, type, holds }: ColumnInfo): string {
+export function leftOutNote({ name, type, holds, isRowLabels }: ColumnInfo): string {
+  if (isRowLabels) return rowLabelsNote(name);
   const remedy =
     holds === TYPE_DESCRIPTIONS.date
       ? dateAdvice(rName(name))
       : `${type === 'null' ? 'Fill it' : 'Convert it to numbers or strings'}, or write "- ${rName(name)}".`;
   return `Column ${quote(name)} holds ${holds}, ${LEFT_OUT}. ${remedy}`;
+}
+
+/** The note about the labels of the rows, such as the index of pandas. */
+export function rowLabelsNote(name: string): string {
+  return `Column ${quote(name)} holds the row labels, ${LEFT_OUT}. To use it, write "+ ${rName(name)}".`;
 }
 
 /** The note about a response whose missing values reach the output. */

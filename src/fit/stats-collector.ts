@@ -100,7 +100,7 @@ export class StatsCollector {
     const labelInputs = response && variables.mayKeepMissingLabel ? variables.columnsOf(response) : [];
     const label =
       labelInputs.length > 0 && labelInputs.every((name) => frame.has(name)) && columns.get(response as Reference);
-    // Buffers that have no nulls are searched for NaN in the first rows only, as the fit would otherwise not read them.
+    // Buffers that have no nulls are searched for NaN at their ends only, as the fit would otherwise not read them.
     const searchesAll = labelInputs.some((name) => mayHaveNulls(inputs.get(name) as Column));
     // Plain arrays are read even when there is nothing to count, so that mixed types are rejected at once.
     const unchecked =
@@ -108,7 +108,11 @@ export class StatsCollector {
         ? [...inputs.values()].filter((column) => column !== label && holdsPlainNumbers(column))
         : [];
     return (first, rows) => {
-      if (label) this.searchLabel(label, first, searchesAll ? rows : Math.min(rows, SEARCHED_ROWS - this.rows));
+      if (label && rows > 0) {
+        this.searchLabel(label, first, searchesAll ? rows : Math.min(rows, SEARCHED_ROWS - this.rows));
+        // Rows that are still to be predicted are usually added at the end.
+        this.searchLabel(label, first + rows - 1, 1);
+      }
       for (const [, accumulator] of this.accumulators)
         eachWindow((name) => inputs.get(name) as Column, first, rows, accumulator.add);
       for (let start = first; start < first + rows; start += BLOCK_ROWS) {

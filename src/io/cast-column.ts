@@ -7,6 +7,7 @@ import {
   type Int,
   makeData,
   type Timestamp,
+  TimestampSecond,
   Type,
   Utf8,
   Vector,
@@ -41,7 +42,8 @@ export function nullColumn(type: DataType, length: number): Data {
 }
 
 /** Converts a column of `file` to the field's type. It throws rather than change a value. */
-export function castColumn(data: Data, { name, type }: Field, file: string): Data {
+export function castColumn(data: Data, field: Field, file: string): Data {
+  const { name, type } = field;
   const { length } = data;
   const origin = { column: name, firstRow: 0 };
   // Whoever reads parts takes dictionary codes in place of plain text.
@@ -56,6 +58,12 @@ export function castColumn(data: Data, { name, type }: Field, file: string): Dat
     const message = `Column ${quote(name)} has the type ${type} in another file, which cannot hold the value ${data.values[row]} of ${file}. Give the files one type.`;
     throw new RFormulaError('COLUMN_TYPE', message, { column: name });
   };
+  if (type.typeId === Type.Timestamp && data.typeId === Type.Date) {
+    const seconds = new Float64Array(length);
+    arrowNumberChunk(data, origin).readNumbers(0, length, seconds, 0);
+    const values = BigInt64Array.from(seconds, (value) => BigInt(Math.floor(value) || 0));
+    return castColumn(makeData({ ...base, type: new TimestampSecond(), data: values }), field, file);
+  }
   if (type.typeId === Type.Timestamp || (type.typeId === Type.Int && isBigIntArray(data.values))) {
     const factor =
       1000n ** BigInt(type.typeId === Type.Int ? 0 : (type as Timestamp).unit - (data.type as Timestamp).unit);

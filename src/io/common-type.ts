@@ -9,6 +9,7 @@ import {
   Int32,
   Int64,
   type Timestamp,
+  TimestampMillisecond,
   Type,
   Utf8,
 } from 'apache-arrow';
@@ -37,9 +38,11 @@ export function commonType(types: readonly DataType[]): DataType | undefined {
     return (types as Decimal[]).reduce((a, b) => (b.precision > a.precision ? b : a));
   if (types.every((type) => isOneOf(type, Type.Bool, Type.Int, Type.Float, Type.Decimal))) return new Float64();
   const zoneOf = (type: DataType): string => (type as Timestamp).timezone?.replace(/^\+00:00$/, 'UTC') || 'UTC';
-  if (types.every((type) => type.typeId === Type.Timestamp && zoneOf(type) === zoneOf(first)))
-    return (types as Timestamp[]).reduce((a, b) => (b.unit > a.unit ? b : a));
-  return undefined;
+  // A date has no zone, so it goes with the timestamps of UTC, as its midnight.
+  if (!types.every((type) => [Type.Timestamp, Type.Date].includes(type.typeId) && zoneOf(type) === zoneOf(first)))
+    return undefined;
+  const timestamps = types.filter(({ typeId }) => typeId === Type.Timestamp) as Timestamp[];
+  return timestamps.length > 0 ? timestamps.reduce((a, b) => (b.unit > a.unit ? b : a)) : new TimestampMillisecond();
 }
 
 /** Whether both are decimals that differ at most in how many digits they allow. */

@@ -2,7 +2,7 @@
 // returns an `OpenFile`. The functions at the end build the batches and columns that an `OpenFile` gives.
 import { type Data, type Field, makeData, RecordBatch, Schema, Struct } from 'apache-arrow';
 import type { Host } from './host.js';
-import { isPandasIndex, pandasIndexNote, pandasMetadataOf, withPeriodsMarked } from './pandas-columns.js';
+import { pandasMetadataOf, unnamedIndexNote, withPeriodsMarked } from './pandas-columns.js';
 import type { Part } from './parts/part.js';
 import type { ReadOptions } from './read-options.js';
 import type { CsvScan, CsvScanRequest } from './text/csv-scan.js';
@@ -19,6 +19,8 @@ export interface ReadContext extends Omit<ReadOptions, 'columns' | 'onNote'> {
   wantsText?(column: string): boolean;
   /** Whether the caller needs to know if a text file's column reads back as it is written. See text/spelling.ts. */
   checksSpelling?(column: string): boolean;
+  /** Whether kept columns go to an output that tells booleans and numbers from text. */
+  readonly keepsTypes?: boolean;
   /** Replaces the CSV reader's own first pass with one that runs on threads and keeps the parsed cells. */
   scanCsv?(request: CsvScanRequest, context: ReadContext): Promise<CsvScan>;
   /** Called during a text file's first pass with the number of rows scanned so far. */
@@ -35,6 +37,8 @@ export interface FileColumn {
   readonly name: string;
   /** Set on a column that is read only when it is requested by name. The text is the note that explains why. */
   readonly hidden?: string;
+  /** Set on a column of row labels that is not hidden, such as a named index of pandas. `.` leaves it out. */
+  readonly isRowLabels?: boolean;
   /** Set on a column that comes from the name of a folder. */
   readonly isPartition?: boolean;
   /** Set on a column whose type cannot be read. It is the error to throw if the column is needed. */
@@ -100,13 +104,14 @@ export function selectColumns(batch: RecordBatch, schema: Schema): RecordBatch {
   );
 }
 
-/** Lists the columns of a file that declares its types. Those in which pandas saves its row labels are hidden. */
+/** Lists the columns of a file that declares its types. An index of pandas that has no name is hidden. */
 export function declaredColumns(schema: Schema): FileColumn[] {
   const pandas = pandasMetadataOf(schema);
   return schema.fields.map((field) => ({
     // Arrow allows a field to have no name.
     name: field.name ?? '',
     field: withPeriodsMarked(field, pandas),
-    hidden: isPandasIndex(field.name, pandas) ? pandasIndexNote(field.name) : undefined,
+    hidden: unnamedIndexNote(field.name),
+    isRowLabels: pandas.indexColumns.has(field.name) && !unnamedIndexNote(field.name),
   }));
 }

@@ -13,5 +13,5 @@ export const isKeptName = (field: string): boolean => field.endsWith(MARK);
 /** The name of the column that a field reads. */
 export const ownName = (field: string): string => (isKeptName(field) ? field.slice(0, -MARK.length) : field);
 
-/** The key of the field metadata on kept text that JSON held as numbers, so that they are written without quotes. */
+/** The key of the field metadata on kept text that holds numbers, so that JSON gets them without quotes. */
 export const NUMERALS_KEY = 'rformula.numerals';

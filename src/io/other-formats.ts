@@ -30,6 +30,8 @@ const SIGNATURES: readonly (readonly [pattern: string, description: string])[] =
   ['\x80[\x02-\x05]', `a Python pickle. ${SAVE}`],
   ['SEQ[\x04-\x06]', `a SequenceFile of Hadoop. ${SAVE}`],
   ['%PDF-\\d', 'a PDF document, which holds no table that can be read'],
+  ['\\s*<(?:!DOCTYPE (?:html|HTML)|html|HTML|table)[\\s>]', `a web page (HTML). ${SAVE}`],
+  ['(?:\xef\xbb\xbf)?<\\?xml ', `an XML document. ${SAVE}`],
   ['FEA1[^]{0,8}\0', 'in Feather version 1. Save it as version 2, or as Parquet'],
   ['PARE[^]{0,3}\0', 'encrypted Parquet. Save it without encryption'],
   ['\x93NUMPY', 'a NumPy array, which has no column names. Save it as CSV or Parquet'],

@@ -22,13 +22,9 @@ export function pandasMetadataOf({ metadata }: Schema): PandasMetadata {
   }
 }
 
-/** Whether a column holds a level of the index. The name of an unnamed level shows that even without metadata. */
-export function isPandasIndex(name: string, { indexColumns }: PandasMetadata): boolean {
-  return indexColumns.has(name) || /^__index_level_\d+__$/.test(name);
-}
-
-/** The note that says why a level of the index is left out. */
-export function pandasIndexNote(name: string): string {
+/** The note that says why a level of the index that has no name is left out, or undefined for any other column. */
+export function unnamedIndexNote(name: string): string | undefined {
+  if (!/^__index_level_\d+__$/.test(name)) return undefined;
   return `Column ${quote(name)} holds the row labels of pandas, so it is left out unless it is named. ${askForColumn(name)}.`;
 }
 

@@ -1,6 +1,6 @@
 // Adds partition columns: a folder such as `year=2024/` gives the files in it a column `year` that is 2024 in every
-// row. The values are typed as Spark types them: `01` and `1.0` are numbers, while `true` and `NA` are text.
-// Only `7d` and `1f` differ: Java takes them for literals, so Spark reads 7 and 1, and we keep the text.
+// row. The values are typed as Spark types them: `01` and `1.0` are numbers. Where Spark loses what was written, they
+// differ: `true` is a boolean and `NULL` among numbers is missing, as in CSV, and `7d` is text, not Java's literal for 7.
 import { type Data, type Field, Schema, Type } from 'apache-arrow';
 import { takeRows } from '../columns/take.js';
 import { batchOf, type FileColumn, type LocatedBatch, type OpenFile, type ReadContext } from './format.js';
@@ -9,7 +9,7 @@ import type { Part } from './parts/part.js';
 import { columnOfValues, kindOfValue } from './text/json-cells.js';
 import { NumberLiteral } from './text/json-values.js';
 import { spellingOf } from './text/spelling.js';
-import { cellTypeError, type ExampleCell, TypeStats } from './text/type-stats.js';
+import { type CellKind, cellTypeError, type ExampleCell, TypeStats } from './text/type-stats.js';
 import { kindOfWord, WordClassifier } from './text/words.js';
 
 /** How Hive and Spark write a missing value in a folder's name. */
@@ -66,9 +66,14 @@ function statsOf(text: string, file: string): TypeStats {
   const stats = new TypeStats();
   if (text === HIVE_NULL) return stats;
   const integer = INTEGER.test(text) && kindOfValue(integerOf(text), new WordClassifier());
-  stats.add(integer || (REAL.test(text) ? 'real' : kindOfWord(text)), 1, () => exampleOf(text, file));
+  stats.add(integer || (REAL.test(text) ? 'real' : kindOfText(text)), 1, () => exampleOf(text, file));
   stats.spelling = spellingOf(text);
   return stats;
+}
+
+function kindOfText(text: string): CellKind {
+  if (text === 'true' || text === 'false') return 'boolean';
+  return kindOfValue(text, new WordClassifier()) === 'nullWord' ? 'nullWord' : kindOfWord(text);
 }
 
 /** The value of digits, without losing any. */

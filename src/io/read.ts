@@ -41,7 +41,8 @@ export class FileBatches implements AsyncIterable<RecordBatch> {
         wants: wantsAnyOf(columns),
         note: this.#note,
       });
-      const selection = await table.select(columns?.map((name) => table.finder.require(name)) ?? table.defaultNames());
+      const chosen = columns ? table.only(columns) : table;
+      const selection = await chosen.select(columns ? chosen.names : table.defaultNames());
       // A pipe or a download cannot be read twice, so it is opened again next time.
       if (files.every(({ bytes }) => bytes.repeatable)) this.#selection = selection;
       return selection;

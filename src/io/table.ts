@@ -1,6 +1,8 @@
 // Presents one or more open files as one table. It has the columns of all of them, each with one type.
 import { Schema } from 'apache-arrow';
+import { ROW_LABELS_KEY } from '../columns/arrow-types.js';
 import { indexByName } from '../columns/frame.js';
+import { rowLabelsNote } from '../fit/notes.js';
 import { NameFinder } from '../formula/name-finder.js';
 import { Conversion, converted } from './conversion.js';
 import { openFile } from './detect.js';
@@ -66,7 +68,11 @@ export class FileTable {
   only(names: readonly string[]): FileTable {
     const chosen = new Set(names.map((name) => this.finder.require(name)));
     const table = new FileTable(this.files, this.context);
-    for (const name of this.names) if (!chosen.has(name)) table.columnsByName.delete(name);
+    for (const [name, column] of this.columnsByName) {
+      // Row labels that were asked for are a column like any other.
+      if (chosen.has(name)) table.columnsByName.set(name, { ...column, isRowLabels: false });
+      else table.columnsByName.delete(name);
+    }
     return table;
   }
 
@@ -79,9 +85,10 @@ export class FileTable {
     return new TableColumn(name, this.files).isText;
   }
 
-  /** Whether the column is left out unless it is named, as row labels are. */
-  isHidden(name: string): boolean {
-    return this.columnsByName.get(name)?.hidden !== undefined;
+  /** Whether `.` leaves the column out whatever its type, as it does row labels. */
+  isLeftOut(name: string): boolean {
+    const { hidden, isRowLabels = false } = this.columnsByName.get(name) as FileColumn;
+    return hidden !== undefined || isRowLabels;
   }
 
   /**
@@ -90,11 +97,11 @@ export class FileTable {
    */
   defaultNames(named: readonly string[] = []): string[] {
     const isNamed = new Set(named);
-    for (const [name, { hidden }] of this.columnsByName) {
-      const note = isNamed.has(name) ? undefined : (hidden ?? unnamedColumnNote(name));
+    for (const [name, { hidden, isRowLabels }] of this.columnsByName) {
+      const note = isNamed.has(name) ? undefined : (hidden ?? (isRowLabels ? rowLabelsNote : unnamedColumnNote)(name));
       if (note) this.context.note(note);
     }
-    return this.names.filter((name) => isNamed.has(name) || !this.isHidden(name));
+    return this.names.filter((name) => isNamed.has(name) || this.columnsByName.get(name)?.hidden === undefined);
   }
 
   /** Throws if a response is read as text although it was meant to hold numbers, unless its type was asked for. */
@@ -124,7 +131,10 @@ export class FileTable {
       new TableColumn(name, files).resolve(asked.get(name), hint, isKept, context.note);
     const columns: ResolvedColumn[] = [];
     for (const name of this.names) if (chosen.has(name)) columns.push(await resolve(name, hints.get(name), false));
-    for (const name of copied) columns.push(await resolve(name, 'kept', true));
+    for (const { field } of columns)
+      if (this.columnsByName.get(field.name)?.isRowLabels && names.includes(field.name))
+        field.metadata.set(ROW_LABELS_KEY, 'true');
+    for (const name of copied) columns.push(await resolve(name, context.keepsTypes ? 'keptTyped' : 'kept', true));
     const schema = new Schema(
       columns.map(({ field }) => field),
       files[0].file.metadata,

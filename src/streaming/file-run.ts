@@ -48,6 +48,8 @@ export interface RunOptions extends ReadOptions, PassOptions {
   readonly threads?: number;
   /** Where temporary files go; by default the system's folder for them. */
   readonly temporaryFolder?: string;
+  /** Whether kept columns go to an output that tells booleans and numbers from text. */
+  readonly keepsTypes?: boolean;
 }
 
 /** Calls `work` with a new FileRun, and stops its threads and frees its temporary files even if `work` fails. */
@@ -89,9 +91,14 @@ export class FileRun {
     return this.context.readingMs;
   }
 
+  /** Replaces each stream with a temporary copy, which can be read more than once. */
+  async copyStreams(): Promise<void> {
+    this.files = await this.copies.repeatable(this.files);
+  }
+
   /** Opens the input to fit a formula. Fitting reads it more than once, so streams are first copied to files. */
   async openForFormula(formula: RFormula, keep?: readonly string[], weights?: string): Promise<Input> {
-    this.files = await this.copies.repeatable(this.files);
+    await this.copyStreams();
     const input = await this.open((files) => inputForFormula(files, formula, keep, weights));
     if (input.selection.rows === 0) throw this.noRowsError();
     return input;

@@ -25,7 +25,12 @@ export async function filesToFile(
   { kept, ...settings }: OutputSettings,
   options: RunOptions,
 ): Promise<FileRunResult> {
-  return withFileRun(files, { ...options, temporaryFolder: await temporaryFolderFor(target) }, async (job) => {
+  const keepsTypes = ['jsonl', 'arrow', 'arrows', 'parquet'].includes(settings.format);
+  const temporaryFolder = await temporaryFolderFor(target);
+  return withFileRun(files, { ...options, keepsTypes, temporaryFolder }, async (job) => {
+    // Only all of a text stream shows the type of a kept column. Nobody can read these files before their end anyway.
+    const hasFooter = settings.format === 'parquet' || (settings.format === 'arrow' && typeof target !== 'function');
+    if (kept.length > 0 && hasFooter) await job.copyStreams();
     const input = await ('fit' in stage ? job.openForFormula(stage, kept) : job.openForModel(stage, kept));
     const run: ModelRun = 'fit' in stage ? { stages: [await job.fit(stage, input, true)], output: 'features' } : stage;
     const written = await job.write(run, input, settings, target);

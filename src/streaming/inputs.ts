@@ -3,7 +3,7 @@ import { Schema } from '../columns/arrow.js';
 import { describeField, HOLDS_KEY } from '../columns/arrow-types.js';
 import type { ColumnInfo } from '../columns/column.js';
 import { quote } from '../errors.js';
-import { ENCODABLE, factorsOf, KnownColumns } from '../fit/known-columns.js';
+import { factorsOf, isInDot, KnownColumns } from '../fit/known-columns.js';
 import { LEFT_OUT, leftOutNote } from '../fit/notes.js';
 import { parseFormula } from '../formula/parse.js';
 import { namesIn, namesWithin } from '../formula/tree.js';
@@ -82,7 +82,11 @@ export async function inputForFormula(
   const kept = keptColumns(table, keep);
   const mentioned = names.flatMap((name) => table.finder.find(name) ?? []);
   const candidates = hasDot ? table.defaultNames([...mentioned, ...kept]) : table.names;
-  const asNumbers = (name: string): ColumnInfo => ({ name, type: table.isHidden(name) ? 'null' : 'number', holds: '' });
+  const asNumbers = (name: string): ColumnInfo => ({
+    name,
+    type: table.isLeftOut(name) ? 'null' : 'number',
+    holds: '',
+  });
   const resolved = new KnownColumns(candidates.map(asNumbers)).resolve(formula, estimator.getDialect());
   const { response, offsets, unused } = resolved;
   const guards = unused.filter(({ call }) => call || estimator.getHandleInvalid() === 'skip');
@@ -103,10 +107,10 @@ export async function inputForFormula(
   );
   for (const field of schema.fields) {
     const info = describeField(field);
-    const { name, type, holds } = info;
+    const { name, holds } = info;
     // The readers of text formats have already given their own note about such a column.
     const isNoted = field.metadata.has(HOLDS_KEY) && holds !== PERIODS;
-    if (!ENCODABLE.includes(type) && used.has(name) && !mentioned.includes(name) && !isNoted) {
+    if (!isInDot(info) && used.has(name) && !mentioned.includes(name) && !isNoted) {
       input.reading.note(leftOutNote(info));
     }
   }

@@ -65,6 +65,7 @@ describe('missing labels that are kept', () => {
     ['an array', { y: late, x }],
     ['rows', late.map((y) => ({ y, x: 1 }))],
     ['Arrow', tableOf({ y: chunkOf(late, new arrow.Float64()), x: chunkOf(x, new arrow.Float64()) })],
+    ['NaN at the end of a long typed array', { y: Float64Array.from(late, (y) => y ?? Number.NaN), x }],
     ['NaN in a typed array', { y: Float64Array.of(1, Number.NaN), x: [1, 2] }],
   ])('in %s', async (_, data) => {
     expect(notesOf('y ~ x', data, { handleInvalid: 'skip' })).toEqual(KEPT);

@@ -34,6 +34,12 @@ describe.each(FORMATS)('in %s', (_, write) => {
     [['R$ 5,50', 'R$ 1.000'], 'R$', [5.5, 1000]],
     [["CHF 1'200.50", 'CHF 3'], 'CHF', [1200.5, 3]],
     [['₹1,20,000', '₹.50'], '₹', [120_000, 0.5]],
+    [['12.50 CAD', '3 CAD'], 'CAD', [12.5, 3]],
+    [['AUD 1,200', 'AUD -3'], 'AUD', [1200, -3]],
+    [['1,200円', '50円'], '円', [1200, 50]],
+    [['Rs. 12.50', 'Rs. 3'], 'Rs.', [12.5, 3]],
+    [['1 200,50 руб.', '3 руб.'], 'руб.', [1200.5, 3]],
+    [[' $-   ', ' $7.00 '], '$', [0, 7]],
   ])('%j are numbers, with a note', async (cells, sign, values) => {
     const { columns, notes } = await read(cells);
     expect(columns.x).toEqual(values);
@@ -55,6 +61,8 @@ describe.each(FORMATS)('in %s', (_, write) => {
   test.each([
     [[1.5, 2, 'pending', 4], /holds numbers but for "pending" on line \d .* set nullValues/],
     [['$1', '$2', '€3'], /but for "€3"/],
+    [[1.5, 'n.d.', 2.5, 'lost'], /but for "n.d."/],
+    [[1.5, '02', 2.5], /"02" on line \d .* starts with a zero/],
     [['12%', '5.5%'], /units, such as "12%"/],
   ])('the response %j is refused, unless classes are asked for', async (cells, message) => {
     const path = fileOf(write(cells));
@@ -76,6 +84,7 @@ describe.each(FORMATS)('in %s', (_, write) => {
     for (const cells of [
       ['yes', 'no', 1],
       ['01', '02', 10],
+      ['CAD1', 'PHP 8.1', 'R 2'],
     ])
       expect((await readColumns(await transformed('x ~ n', fileOf(write(cells)), 'csv'))).columns.label).toHaveLength(
         3,

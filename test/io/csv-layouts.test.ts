@@ -90,6 +90,17 @@ test('a last row of sums gets the note without a label', async () => {
   expect((await readBothWays(fileOf(`${TABLE}Bath,0.25,1\n,4.25,7\n`))).notes).toBe('');
 });
 
+test.each([300, 20_000])(
+  'under %d rows, totals without a label get a note, and a sorted column does not',
+  async (count) => {
+    const rows = Array.from({ length: count }, (_, row) => `g${row % 3},${row % 7}.5,${row % 5},${row}\n`);
+    const notesWith = async (last) => (await readColumns(fileOf(`g,y,n,id\n${rows.join('')}${last}\n`))).notes;
+    expect(await notesWith(`,${count * 3.5},${count * 2},`)).toMatch(/far larger .* If it holds totals/);
+    expect(await notesWith(`,1.5,,${count}`)).toBe('');
+    expect(await notesWith(`g1,9000.5,2,${count}`)).toBe('');
+  },
+);
+
 test('short rows are refused, naming the option with which their last cells are missing', async () => {
   const path = fileOf('y;n;remark\n1.5;3\n2.5;2;ok\n3.5\n4.5;4\n');
   await expect(readColumns(path)).rejects.toThrow(/line 2 .* set shortRows/);

@@ -99,6 +99,7 @@ def write_workbooks():
             for row, (ratio, word) in enumerate([(0.25, "x"), ("#DIV/0!", "#REF!"), ("#N/A", "two\nlines")], 1):
                 sheet.write_formula(row, 4, "=1/0", value=ratio)
                 sheet.write_formula(row, 5, "=1/0", value=word)
+    pd.DataFrame({"place": ["Korea, South", "NA"], "y": [1, "#NUM!"]}).to_excel("words.xlsx", index=False)
     pd.DataFrame({"y": [1, None, 3]}).to_excel("one-column.xlsx", index=False)
     pd.DataFrame({"a": ["2,5", "3,25"], "b": ["1.500", "2"]}).to_excel("commas.xlsx", index=False)
     pd.DataFrame({"a": ["2,5", "3,25"], "b": [1.234, 2]}).to_excel("commas-and-numbers.xlsx", index=False)
@@ -128,6 +129,8 @@ def write_others():
     # For these there is no writer at hand, so they are only the start of a file.
     starts = {
         "Avro": b"Obj\1\4\x14avro.codec",
+        "HTML": b'<table border="1" class="dataframe">\n',
+        "XML": b"<?xml version='1.0'?>\n<data>\n",
         "SPSS": b"$FL2@(#) SPSS DATA FILE",
         "SAS": bytes(12) + b"\xc2\xea\x81\x60\xb3\x14\x11\xcf",
         "SAS.xpt": b"HEADER RECORD*******LIBRARY HEADER RECORD!!!!!!!",

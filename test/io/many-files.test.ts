@@ -54,6 +54,10 @@ describe.each(Object.entries(WRITERS))('parts in %s', (_, write) => {
       [[2000, 3000], new arrow.TimestampMicrosecond()],
     ];
     expect((await readColumns(partsOf(...times))).columns.x).toEqual([1000, null, 2000, 3000]);
+    const days = [[new Date(-86_400_000), null], new arrow.DateDay()];
+    const folder = partsOf(days, times[1]);
+    for (const source of [folder, await transformed('~ n', folder, 'arrow', { keep: ['x'] })])
+      expect((await readColumns(source)).columns.x).toEqual([-86_400_000, null, 2000, 3000]);
     for (const [big, other] of [
       [
         [[2n ** 60n + 1n, 1n], new Int64()],
@@ -138,9 +142,10 @@ describe('partition folders', () => {
     [['-1', '09007199254740993'], [-1n, 9007199254740993n], 'Int64'],
     [['01', '__HIVE_DEFAULT_PARTITION__'], [1, null], 'Int32'],
     [['01', 'a%2Fb'], ['01', 'a/b'], 'Utf8'],
-    [['1', 'NA'], ['1', 'NA'], 'Utf8'],
-    [['false', 'true'], ['false', 'true'], 'Utf8'],
-  ])('%j are read as Spark reads them', async (values, cells, type) => {
+    [['1', 'NULL'], [1, null], 'Int32'],
+    [['DE', 'NA'], ['DE', 'NA'], 'Utf8'],
+    [['false', 'true'], [false, true], 'Bool'],
+  ])('%j are typed by all their values', async (values, cells, type) => {
     expect(await readBothWays(partitioned(values))).toMatchObject({ columns: { k: cells }, types: { k: type } });
   });
 

@@ -100,6 +100,13 @@ describe('a workbook', () => {
     expect(day).toEqual(['2024-02-29', 'NA', '1950-01-01']);
   });
 
+  test('keeps the text NA beside text with commas, and notes error cells', async (context) => {
+    const notes = [];
+    const columns = await read(file(context, 'words.xlsx'), { onNote: (note) => notes.push(note) });
+    expect(columns).toEqual({ place: ['Korea, South', 'NA'], y: [1, null] });
+    expect(notes).toEqual([expect.stringMatching(/"y" has 1 error cell .* "#NUM!" on line 3/)]);
+  });
+
   test('is read from its first sheet that shows cells, or from the one that is named', async (context) => {
     const [path, notes] = [file(context, 'sheets.xlsx'), []];
     expect((await read(path, { onNote: (note) => notes.push(note) })).a).toEqual([1]);
@@ -121,7 +128,7 @@ describe('a workbook', () => {
       stderr: '',
     });
     const cells = file(context, 'cells.xlsx');
-    expect(run('encode', '~ ratio', cells).stderr).toMatch(/^Line 3 of sheet "Sheet1" of .*"ratio"/);
+    expect(run('encode', '~ ratio', cells).stderr).toMatch(/^Line 3 of sheet "Sheet1" of .*"ratio"/m);
     expect(run('encode', '~ code', cells, '--keep', 'day', '--to', 'csv').stdout).toMatch(/^day,.*\n2024-02-29,.*\n,/);
   });
 });

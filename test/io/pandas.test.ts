@@ -1,6 +1,7 @@
 // Tests the shapes in which pandas saves a table, and the columns that it adds.
 import * as arrow from 'apache-arrow';
 import * as parquet from 'parquet-wasm';
+import { RFormula } from 'rformula';
 import { expect, test } from 'vitest';
 import { fileOf, readBothWays, readColumns, transformed } from '../support/read-columns.js';
 
@@ -29,7 +30,12 @@ test.each([
   ],
 ])('JSON with orient %s keeps the order of its rows and columns', async (_, text) => {
   const { columns, features } = await readBothWays(fileOf(text));
-  expect([columns, features]).toEqual([{ y: [1.5, 2.5], 2020: [3, 2] }, ['y', '2020']]);
+  expect([columns.y, columns[2020], features]).toEqual([
+    [1.5, 2.5],
+    [3, 2],
+    ['y', '2020'],
+  ]);
+  expect(Object.keys(columns).length > 2).toBe(text.includes('pandas_version'));
 });
 
 test('JSON by column is joined by its labels, in whatever order each column has them', async () => {
@@ -55,6 +61,20 @@ test.each([
   const output = await transformed('y ~ .', path, 'csv', { keep: ['id', 'month'], onNote: (note) => notes.push(note) });
   expect(Object.keys((await readColumns(output)).columns)).toEqual(['id', 'month', 'label', 'n']);
   expect(notes.join()).toMatch(/"month" holds periods/);
-  expect(await readColumns(path)).toMatchObject({ notes: expect.stringMatching(/"id" holds the row labels/) });
+  const { table: read, columns: cells } = await readColumns(path);
+  expect(cells.id).toEqual([7, 3]);
+  const dotted = new RFormula('y ~ .').fit(read);
+  expect(dotted.featureNames).toEqual(['n']);
+  expect(dotted.notes.join()).toMatch(/"id" holds the row labels, so "." leaves it out. To use it, write "\+ id"/);
+  const named = new RFormula('y ~ .:n + id').fit(read);
+  expect(named.featureNames).toEqual(['n', 'id']);
+  expect(Object.keys((await readColumns(await transformed('y ~ .:n + id', path, 'csv'))).columns)).toEqual([
+    'label',
+    'n',
+    'id',
+  ]);
+  expect(named.toJSON().formatVersion).toBe(1);
+  const asked = await readColumns(path, { columns: ['y', 'id'] });
+  expect(new RFormula('y ~ .').fit(asked.table).featureNames).toEqual(['id']);
   expect((await readColumns(await transformed('y ~ id', path, 'csv'))).columns.id).toEqual([7, 3]);
 });

@@ -17,10 +17,10 @@ const idsInCsv = (path) =>
 
 const NUMBERS = ['1.10', '1.0', '1e3', '1E+21', '-2.50', '0.0000001', '0.1234567890123456789', '1'.repeat(25)];
 
-test.each([...NUMBERS, '007', '-01', '+5', '.5', '5.', '"-1,50"', '$5', '1 000', 'TRUE', 'nan'])(
+test.each([...NUMBERS, '007', '-01', '+5', '.5', '5.', '"-1,50"', '$5', '1 000', 'nan'])(
   '%s in CSV comes out as it is, in every format',
   async (id) => {
-    const ids = [id === 'TRUE' ? 'false' : '7', id];
+    const ids = ['7', id];
     const path = fileOf(csvOf(ids));
     expect(idsInCsv(await transformed('~ n', path, 'csv', { keep }))).toEqual(ids);
     for (const to of ['jsonl', 'parquet', 'arrow']) {
@@ -29,6 +29,13 @@ test.each([...NUMBERS, '007', '-01', '+5', '.5', '5.', '"-1,50"', '$5', '1 000',
     }
   },
 );
+
+test('booleans keep their spelling in CSV, and their type in the formats that have types', async () => {
+  const path = fileOf(csvOf(['True', 'FALSE']));
+  expect(idsInCsv(await transformed('~ n', path, 'csv', { keep }))).toEqual(['True', 'FALSE']);
+  for (const to of ['jsonl', 'parquet', 'arrow'])
+    expect((await readColumns(await transformed('~ n', path, to, { keep }))).columns.id, to).toEqual([true, false]);
+});
 
 test.each(NUMBERS)('%s in JSON comes out as it is, wherever it stands', async (id) => {
   for (const [text, ids] of [
@@ -115,4 +122,13 @@ test('after the start of a stream, such a cell is kept from CSV, and refused fro
   await expect(transformed(model, streamOf(jsonOf(ids)), 'csv', { keep })).rejects.toThrow(
     /"id": "1.50" on line 100,000/,
   );
+  const lines = linesOf(await transformed(model, streamOf(csvOf([...ids, '007'])), 'jsonl', { keep }));
+  expect([1, -2, -1].map((at) => /"id":([^,]*)/.exec(lines.at(at))[1])).toEqual(['1', '1.50', '"007"']);
+  for (const [cells, type] of [
+    [ids, 'Utf8'],
+    [[...ids.keys()], 'Int32'],
+  ]) {
+    const { types, columns } = await readColumns(await transformed(model, streamOf(csvOf(cells)), 'parquet', { keep }));
+    expect([types.id, columns.id.at(-1)]).toEqual([type, cells.at(-1)]);
+  }
 });

@@ -4,7 +4,7 @@ import { formatCount, quote } from '../../errors.js';
 import { QUOTING_NONE } from '../../kernel/csv-layout.js';
 import { LINE_FEED, RETURN } from '../ascii.js';
 import { type ByteSource, joinBytes, type RandomAccess } from '../bytes.js';
-import { endsWithSums, FootnoteRules, totalLabelOf } from './csv-footnotes.js';
+import { endsWithSums, FootnoteRules, isFarLarger, totalLabelOf } from './csv-footnotes.js';
 import type { CsvHeader } from './csv-header.js';
 import { countFilledCells, SAMPLE_ROWS } from './csv-sample.js';
 import { lengthOfBom, wrongEncodingError } from './encoding.js';
@@ -88,11 +88,13 @@ function examineTail(tail: Uint8Array, isWhole: boolean, header: CsvHeader, note
   const lastRow = seen.slice(footnoteLines).find((line) => !isBlank(line));
   const label = totalLabelOf(lastRow?.cells ?? []);
   // Sums can be checked only in a table so short that the sample has all of it.
-  const hasSums = isWhole && sample.length < SAMPLE_ROWS - 1 && endsWithSums(sample);
-  if (label || hasSums) {
-    const sign = label ? `is called ${quote(label)}` : 'has the sums of the rows above it';
-    note(`The last row of ${file} ${sign}. If it holds totals, take it out: it is read as data.`);
-  }
+  const isShort = isWhole && sample.length < SAMPLE_ROWS - 1;
+  const sign = label
+    ? `is called ${quote(label)}`
+    : isShort
+      ? endsWithSums(sample) && 'has the sums of the rows above it'
+      : lastRow && dwarfsOthers(lastRow, tail, header) && 'has numbers far larger than those of the rows above it';
+  if (sign) note(`The last row of ${file} ${sign}. If it holds totals, take it out: it is read as data.`);
   if (footnoteLines === 0) return 0;
 
   const footnotes = tail.subarray(seen[footnoteLines - 1].start);
@@ -104,6 +106,16 @@ function examineTail(tail: Uint8Array, isWhole: boolean, header: CsvHeader, note
       : `The last ${formatCount(count)} lines of ${file} are taken for footnotes, and left out, from ${quote(first)} on.`,
   );
   return footnotes.length;
+}
+
+/** Whether a row is far larger than the first rows, and than those just above it, which rules out a sorted column. */
+function dwarfsOthers({ start, cells = [] }: Line, tail: Uint8Array, header: CsvHeader): boolean {
+  const others: { readonly cells: readonly string[] }[] = header.sample.slice(0, MAX_LINES);
+  if (!isFarLarger(cells, others)) return false;
+  for (const line of linesFromEnd(tail.subarray(0, start), false, header)) {
+    if (line.cells && line.cells.length > 1 && others.push({ cells: line.cells }) > 2 * MAX_LINES) break;
+  }
+  return isFarLarger(cells, others);
 }
 
 /** The passes over the rows check their encoding, but they may never see the footnotes. */

@@ -21,6 +21,8 @@ const LABEL_CELLS = 3;
 /** A row with no such label is taken for totals only under this many numbers, and if it is this near their sum. */
 const MIN_SUMMED = 3;
 const SUM_TOLERANCE = 1e-9;
+/** Where the rows are too many to add up, a total must be this many times as large as any number that was seen. */
+const MIN_TOTAL_RATIO = 10;
 
 const isMarked = (cells: readonly string[]): boolean => FOOTNOTE_START.test(cells.find((cell) => cell !== '') ?? '');
 
@@ -98,9 +100,27 @@ export function totalLabelOf(cells: readonly string[]): string | undefined {
   return label && cells.some((cell) => /\d/.test(cell)) ? label : undefined;
 }
 
+const numberIn = (cell = ''): number => (isNumeric(cell) ? Number(cell.replace(/^([-+]?\d*),(\d+)$/, '$1.$2')) : 0);
+
+/**
+ * Whether the last row of a long table has the look of totals: most of its numbers are many times the largest in some
+ * other rows. One such number may be an outlier, unless the row also lacks a cell that all the others have.
+ */
+export function isFarLarger(last: readonly string[], others: readonly Pick<Row, 'cells'>[]): boolean {
+  const columns = [...last.keys()].filter((column) => isNumeric(last[column]));
+  const larger = columns.filter((column) => {
+    const sizes = others.map(({ cells }) => Math.abs(numberIn(cells[column])));
+    return sizes.some(Boolean) && Math.abs(numberIn(last[column])) > MIN_TOTAL_RATIO * Math.max(...sizes);
+  });
+  return larger.length > (lacksCell(last, others) ? 0 : 1) && larger.length >= columns.length / 2;
+}
+
+function lacksCell(last: readonly string[], others: readonly Pick<Row, 'cells'>[]): boolean {
+  return last.some((cell, column) => cell === '' && others.every(({ cells }) => cells[column]));
+}
+
 /** Whether each number in the last of some rows is the sum of those above it, by more than chance. */
 export function endsWithSums(rows: readonly Row[]): boolean {
-  const numberIn = (cell = ''): number => (isNumeric(cell) ? Number(cell.replace(/^([-+]?\d*),(\d+)$/, '$1.$2')) : 0);
   const [above, last] = [rows.slice(0, -1), rows.at(-1)?.cells ?? []];
   const isSum = (column: number): boolean => {
     const terms = above.map(({ cells }) => numberIn(cells[column])).filter((term) => term !== 0);
@@ -109,6 +129,5 @@ export function endsWithSums(rows: readonly Row[]): boolean {
   };
   const columns = [...last.keys()].filter((column) => isNumeric(last[column]));
   // One sum may be chance, unless the row also lacks a cell that all the others have.
-  const lacksCell = last.some((cell, column) => cell === '' && above.every(({ cells }) => cells[column]));
-  return columns.length > (lacksCell ? 0 : 1) && columns.every(isSum);
+  return columns.length > (lacksCell(last, above) ? 0 : 1) && columns.every(isSum);
 }

@@ -86,10 +86,7 @@ class CsvFile implements OpenFile {
     const { names, notes, rules } = this.header;
     const { wants, note } = this.context;
     // pandas writes a column with no name for each level of its index.
-    const firstNamed = Math.max(
-      1,
-      names.findIndex((name) => name !== ''),
-    );
+    const firstNamed = names.findIndex((name) => name !== '');
     const wanted = [...names.keys()].filter((index) => wants(this.nameAt(index)));
     const { rows, emptyRows, parts } = await this.scanColumns(wanted, true);
     this.rows = rows;
@@ -99,10 +96,11 @@ class CsvFile implements OpenFile {
       // A delimiter at the end of each line makes a column with no name and no values, which is dropped.
       if (given === '' && index > 0 && stats?.isEmpty !== false) return [];
       const hidden =
-        given === '' && index < firstNamed
-          ? `${index === 0 ? 'The first column' : `Column ${index + 1}`} has no name, so it is taken for row labels and left out. ${askForColumn(name)}.`
+        given === '' && index === 0
+          ? `The first column has no name, so it is taken for row labels and left out. ${askForColumn(name)}.`
           : undefined;
-      return [{ name, hidden, typeStats: () => this.typeStats(name, index) }];
+      const isRowLabels = index > 0 && index < firstNamed;
+      return [{ name, hidden, isRowLabels, typeStats: () => this.typeStats(name, index) }];
     });
     for (const text of notes) note(text);
     if (rules.quoting in QUOTING_NOTES) note(`${this.name} ${QUOTING_NOTES[rules.quoting]}.`);

@@ -16,8 +16,9 @@ import { type CellKind, describeCell, KINDS, type TypeStats, typeAdvice } from '
  * How the caller will use a column: as a given type, or as one of these.
  * - `unused`: it is not encoded, so it must cause no note and no error.
  * - `kept`: it is copied to the output, so every cell must come out as it went in.
+ * - `keptTyped`: the same, in an output that has types. There `True` is the boolean, and not the word.
  */
-export type TypeHint = TextType | 'unused' | 'kept' | LevelsHint;
+export type TypeHint = TextType | 'unused' | 'kept' | 'keptTyped' | LevelsHint;
 
 /**
  * The hints for a column that is matched to a model's levels, by what those are.
@@ -45,10 +46,13 @@ export function inferField(
 ): Field {
   const field = (type: DataType, ...metadata: [string, string][]): Field =>
     new Field(name, type, true, new Map(metadata));
-  if (hint === 'unused' || hint === 'kept') {
+  if (hint === 'keptTyped' && hasOnly(stats, 'boolean')) return field(new Bool());
+  if (hint === 'unused' || hint === 'kept' || hint === 'keptTyped') {
     const type = readsBack(stats) ? ownType(stats) : undefined;
     if (type) return field(type);
-    return stats.hasTypedCells && hasOnly(stats, ...NUMBERS)
+    // A stream that starts with plain numbers may go on with other text, so JSON's writer decides cell by cell.
+    const startsPlain = hint === 'keptTyped' && stats.isPartial && stats.spelling !== REWRITTEN;
+    return (stats.hasTypedCells || (startsPlain && stats.count('nullWord') === 0)) && hasOnly(stats, ...NUMBERS)
       ? field(new Utf8(), [NUMERALS_KEY, 'true'])
       : field(new Utf8());
   }
@@ -160,13 +164,17 @@ export function checkResponse(name: string, stats: TypeStats): void {
     const message = `The response ${quote(name)} ${problem}. ${advice}; to take each value as a class, ${typeAdvice(name, 'string')}.`;
     throw new RFormulaError('COLUMN_TYPE', message, { column: name });
   };
-  // Digits with a zero in front are codes, which are classes.
-  if (hasOnly(stats, ...NUMBERS) || (stats.count('padded') > 0 && hasOnly(stats, ...NUMERALS))) return;
+  if (hasOnly(stats, ...NUMBERS)) return;
   if (hasOnly(stats, ...NUMERALS)) {
-    const cell = describeCell(stats.first('numeral'));
-    refuse(`has numbers in quotes, such as ${cell}`, `To read numbers, ${typeAdvice(name, 'number')}`);
+    const asNumbers = `To read numbers, ${typeAdvice(name, 'number')}`;
+    if (stats.count('padded') === 0)
+      refuse(`has numbers in quotes, such as ${describeCell(stats.first('numeral'))}`, asNumbers);
+    // Digits with a zero in front are codes, which are classes, unless fractions outnumber them.
+    if (stats.count('real') <= stats.count('padded')) return;
+    refuse(`holds numbers, but ${describeCell(stats.first('padded'))} starts with a zero`, asNumbers);
   }
-  if (isMost(...NUMBERS, 'numeral')) {
+  // Fractions are seldom classes, so with them a third is enough.
+  if (isMost(...NUMBERS, 'numeral') || stats.count('real') > stats.count(...VALUES) / 3) {
     const { text, advice } = describeOthers(stats, NUMERALS);
     refuse(`holds numbers but for ${text}`, advice);
   }

@@ -5,7 +5,6 @@ import { formatCount, quote, RFormulaError } from '../../errors.js';
 import type { ByteSource } from '../bytes.js';
 import { batchOf, type FileColumn, type LocatedBatch, type OpenFile, type ReadContext } from '../format.js';
 import { ownName } from '../kept-names.js';
-import { pandasIndexNote } from '../pandas-columns.js';
 import { textForFirstPass } from './encoding.js';
 import { arrowColumnOf } from './json-arrow.js';
 import { textOfValue } from './json-cells.js';
@@ -109,7 +108,7 @@ export async function openJson(text: ByteSource, context: ReadContext): Promise<
   const columns = [...statsByKey].map(
     ([name, column]): FileColumn => ({
       name,
-      hidden: indexColumns.includes(name) ? pandasIndexNote(name) : undefined,
+      isRowLabels: indexColumns.includes(name),
       typeStats: async () => column?.typeStats ?? new TypeStats(),
     }),
   );

@@ -28,9 +28,17 @@ interface MoneyCount {
 /** The amounts of a column, in order of first appearance. It is plain data, so a worker can return it. */
 export type MoneyCounts = Map<string, MoneyCount>;
 
-const SIGN = '[A-Z]{0,2}\\p{Sc}|USD|EUR|GBP|CHF|JPY|kr\\.?|zł|Kč';
+/** Symbols, codes and local names. Those that more often mean something else, as in "PHP 8" or "R 2", are not here. */
+const SIGN = [
+  '[A-Z]{0,2}\\p{Sc}',
+  'USD|EUR|GBP|CHF|JPY|CNY|RMB|CAD|AUD|NZD|HKD|SGD|TWD|KRW|INR|IDR|THB|MYR|VND|AED|ILS|TRY|ZAR|NGN|MXN|BRL|ARS|CLP',
+  'SEK|NOK|DKK|ISK|PLN|CZK|HUF|RON|BGN|RUB|UAH',
+  '(?:kr|Rs|Rp|руб|грн|лв)\\.?|zł|Kč|Ft|lei|TL|[円元원]',
+].join('|');
 /** The signs that are written with a decimal point nearly everywhere. */
-const POINT_SIGN = /^(?:(?:US)?\$|[£¥₹]|USD|GBP|JPY)$/;
+const POINT_SIGN = /^(?:(?:US)?\$|[£¥₹円元원]|USD|GBP|JPY|CNY|AUD|INR|Rs\.?)$/;
+/** How Excel's accounting format shows zero. */
+export const ACCOUNTING_ZERO = /^\s*(?:[$€£¥₹]\s*-|-\s*[$€£¥₹])\s*$/;
 /** What may stand around the digits, once spaces are gone and the sign is `$`. The first group is set if negative. */
 const FRAME = /^(?:(-\$0|\$-0|-0\$|\(\$0\)|\$\(0\)|\(0\$\)|\(0\)\$)|\+?\$0|\$\+0|\+?0\$)$/;
 const DIGITS = /[.,]?\d(?:[\d.,'’\s]*\d)?/;
@@ -46,6 +54,7 @@ let signPattern: RegExp | undefined;
 export function moneyOf(text: string): Money | undefined {
   signPattern ??= new RegExp(SIGN, 'u');
   const sign = signPattern.exec(text)?.[0];
+  if (sign && ACCOUNTING_ZERO.test(text)) return { sign, '.': 0, ',': 0 };
   const rest = sign ? text.replace(sign, () => '$') : '';
   const digits = DIGITS.exec(rest)?.[0];
   const frame = digits && FRAME.exec(rest.replace(digits, '0').replace(/\s/g, '').replace('−', '-'));

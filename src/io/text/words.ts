@@ -1,6 +1,6 @@
 // Tells dates and amounts from other text, so that the user can be told about such columns. A date is only recognised
 // and never parsed, so it does not matter whether 01/02/2024 is in January or February.
-import { type Money, moneyOf } from './money.js';
+import { ACCOUNTING_ZERO, type Money, moneyOf } from './money.js';
 import type { CellKind } from './type-stats.js';
 
 const MONTH =
@@ -81,7 +81,7 @@ export class WordClassifier {
   kindOf(text: string): CellKind {
     if (this.hasGivenUp) return 'word';
     if (this.last?.text !== text) {
-      const money = isPlainWord(text) ? undefined : moneyOf(text);
+      const money = isPlainWord(text) && !ACCOUNTING_ZERO.test(text) ? undefined : moneyOf(text);
       this.last = { text, kind: money ? 'money' : kindOfWord(text), money };
     }
     const { lead } = this;

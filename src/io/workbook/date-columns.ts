@@ -28,8 +28,8 @@ export async function withDateColumns(
     name: table.name,
     rows: table.rows,
     columns: table.columns.map((column) => {
-      const { name, hidden } = column;
-      return fields.has(name) ? { name, hidden, field: fields.get(name) } : column;
+      const { name, hidden, isRowLabels } = column;
+      return fields.has(name) ? { name, hidden, isRowLabels, field: fields.get(name) } : column;
     }),
     async *chunks(schema) {
       const asText = schema.fields.map((field) => (fields.has(field.name) ? textField(field.name) : field));

@@ -24,7 +24,8 @@ const MAX_ROWS = 2 ** 20;
 const MAX_CELLS = 2 ** 26;
 /** The limit on the text. Many cells can share one long string. */
 const MAX_TEXT_BYTES = 2 ** 30;
-const ERROR_CELL = /^#(?:N\/A|DIV\/0!|NAME\?|GETTING_DATA|[A-Z]{3,8}!)$/;
+/** The text that CSV must quote. A bare NA among quoted text would be missing, as in the files of R. */
+const NEEDS_QUOTES = /[",\r\n]|^(?:NA|N\/A|null)$/i;
 
 /** Converts the rows. Columns in which no cell has a value are left out, such as a margin on the left. */
 export async function sheetText(rows: AsyncIterable<SheetRow>, file: string): Promise<SheetText> {
@@ -66,8 +67,7 @@ function cellText(value: unknown, dates: Map<string, number>): string {
     return text;
   }
   if (typeof value !== 'string') return String(value ?? '');
-  if (ERROR_CELL.test(value)) return '';
-  return /[",\r\n]/.test(value) ? `"${value.replaceAll('"', '""')}"` : value;
+  return NEEDS_QUOTES.test(value) ? `"${value.replaceAll('"', '""')}"` : value;
 }
 
 function tooLargeError(file: string, limit: string): RFormulaError {
