@@ -17,7 +17,8 @@ export function secondArgument(args: ArrayLike<unknown>): unknown {
 export function checkOneArgument(method: string, args: ArrayLike<unknown>): void {
   const second = args.length > 1 ? secondArgument(args) : undefined;
   if (second === undefined) return;
-  const given = typeof second === 'object' ? `the options {${Object.keys(second).join(', ')}}` : quote(second);
+  const given =
+    typeof second === 'object' ? `the options {${Object.keys(second as object).join(', ')}}` : quote(second);
   const message = `${method} takes one argument, and would ignore ${given}. Set params on a stage, or on a copy of it.`;
   throw new RFormulaError('INVALID_PARAM', message);
 }

@@ -262,6 +262,7 @@ test.each([
   ['hour(s)', 2],
   ['factor(s)', 1],
   ['. - d', 1],
+  ['C(factor(s), contr.sum(3))', 1],
   ['I(s %in% c("a", "b"))', 1],
 ])('~ %s is saved as version %i', (terms, formatVersion) => {
   expect(fitted(terms, { d: DATES, s: TEXTS }, R).toJSON()).toMatchObject({ formatVersion });

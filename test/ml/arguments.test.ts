@@ -24,6 +24,7 @@ test('a formula takes params beside its text, and at fit', async () => {
   expect(formula.fit(DATA, { dialect: 'r' }).featureNames).toEqual(R_NAMES);
   expect((await formula.fitBatches([DATA], { dialect: 'r' })).featureNames).toEqual(R_NAMES);
   expect(formula.getDialect()).toBe('spark');
+  expect(formula.fit(DATA, null).getDialect()).toBe('spark');
   expect(() => new RFormula('y ~ c', { dialekt: 'r' })).toThrow('Did you mean "dialect"?');
   expect(() => formula.fit(DATA, 'skip')).toThrow('must be an object');
 });
