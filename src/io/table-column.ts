@@ -7,6 +7,7 @@ import type { FileColumn, OpenFile, ReadContext } from './format.js';
 import { keptName } from './kept-names.js';
 import type { TextType } from './read-options.js';
 import { inferField, type TypeHint } from './text/infer-field.js';
+import { REWRITTEN } from './text/spelling.js';
 import { TypeStats } from './text/type-stats.js';
 
 /** A file of a table. */
@@ -95,6 +96,14 @@ export class TableColumn {
     const field = first.name === (isKept ? keptName(name) : name) ? nullable : named(nullable, name);
     const isAlike = (other: Field): boolean => other.name === field.name && isSameType(other.type, field.type);
     return { field, ownFields: own.map((other) => (other && isAlike(other) ? field : other)) };
+  }
+
+  /** For a kept column, notes the cells of text files that are rewritten because other files declare numbers. */
+  async noteRewriting(field: Field, note: ReadContext['note']): Promise<void> {
+    if (describeField(field).type !== 'number' || (await this.typeStats()).spelling !== REWRITTEN) return;
+    note(
+      `Column ${quote(this.name)} is kept as numbers, as some files declare it, so a cell of the others such as 1.10 becomes 1.1. If those are ids, save them as text in every file.`,
+    );
   }
 
   /** Notes the files that lack the column. One that has nothing in common with the others is no part of the table. */

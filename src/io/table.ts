@@ -139,6 +139,9 @@ export class FileTable {
     for (const { field } of columns)
       if (this.columnsByName.get(field.name)?.isRowLabels && names.includes(field.name))
         field.metadata.set(ROW_LABELS_KEY, 'true');
+    for (const { field } of columns)
+      if (kept.includes(field.name) && !this.isText(field.name))
+        await new TableColumn(field.name, files).noteRewriting(field, context.note);
     for (const name of copied) columns.push(await resolve(name, context.keepsTypes ? 'keptTyped' : 'kept', true));
     const schema = new Schema(
       columns.map(({ field }) => field),

@@ -133,6 +133,19 @@ test('digits in CSV are text if another file declares text', async () => {
   expect((await readAndKeep(folder)).columns.x).toEqual(['1.10', 'a', '7']);
 });
 
+test('a kept cell of CSV that is rewritten, since another file declares numbers, gets a note', async () => {
+  const declared = arrow.tableToIPC(arrow.tableFromArrays({ id: [2.5], n: [1] }));
+  for (const [id, count] of [
+    ['1.10', 1],
+    ['1.1', 0],
+  ]) {
+    const notes = [];
+    const options = { keep: ['id'], onNote: (note) => notes.push(note) };
+    await transformed('~ n', folderOf({ a: `id,n\n${id},1\n`, b: declared }), 'csv', options);
+    expect(notes).toEqual(Array(count).fill(expect.stringContaining('"id" is kept as numbers')));
+  }
+});
+
 describe('partition folders', () => {
   const partitioned = (values) => folderOf(Object.fromEntries(values.map((value) => [`k=${value}/0.csv`, 'n\n1\n'])));
 
