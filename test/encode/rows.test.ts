@@ -62,6 +62,11 @@ const IN_BOTH_DIALECTS = [
   'scale(x) + scale(log(x) + z):lump(s, 2) + lump(n, 2) + hashed(s, 8):t + hashed(n, 5)',
   'poly(x, 3) * t + poly(z, 2, raw = TRUE):poly(n, 2)',
   'bs(x, df = 6):t + bs(z, degree = 2) + ns(log(x), 3) + t:bs(n, degree = 5)',
+  'tan(z) + tanh(x) + sign(z) + floor(x) + ceiling(z) + round(x, 1) + is.na(x) + is.na(t)',
+  'as.numeric(b) + as.integer(x) + as.character(n) + unclass(as.Date(n))',
+  'year(as.Date(900 * x)) + quarter(as.Date(90 * x)) + month(as.Date(90 * z)) + day(as.Date(9 * x))',
+  'wday(as.Date(n)) + yday(as.Date(90 * x)) + isoweek(as.Date(90 * z))',
+  'hour(with_tz(as.POSIXct(9000 * x), "Asia/Tokyo")) + minute(as.POSIXct(900 * z)) + second(as.POSIXct(90 * x))',
   // Each factor has a column to itself.
   'x + n + b + z:s + t',
   'log(x) + scale(z):t + factor(n) + lump(s, 2) + b',
