@@ -110,6 +110,7 @@ export function vectorMlAttr(size: number, cells?: readonly Attribute[]): string
   for (const cell of cells) {
     attrs[cell.type] ??= [];
     // Spark lists cells under their type, so the cell's own `type` is dropped: JSON leaves out what is undefined.
+    // Most cells have just three keys, `type`, `name` and `idx`, and are built directly.
     attrs[cell.type].push(
       cell.name !== undefined && Object.keys(cell).length === 3
         ? { name: cell.name, idx: cell.idx }

@@ -22,8 +22,8 @@ export function specOfColumn(frame: Frame, name: string): Spec {
 }
 
 /**
- * Returns an open Spec (see `Spec.isOpen`) with the widths and `ml_attr` metadata of this frame's columns. Returns
- * undefined if the frame does not provide them all, or contradicts the Spec.
+ * Returns the Spec (the fitted formula) of such a model, with the widths and `ml_attr` metadata of this frame's
+ * columns. Returns undefined if the frame does not provide them all, or contradicts the Spec.
  */
 export function inferInputTypes(spec: Spec, frame: Frame): Spec | undefined {
   const finder = new NameFinder(frame);

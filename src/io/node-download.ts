@@ -1,5 +1,5 @@
-// Downloads in Node. Node's `fetch` takes a cut gzip body, and a cut chunked one on a connection that was to close, for
-// a whole one. Its `http` module reports both.
+// Downloads in Node, with its `http` module. Node's `fetch` does not notice when a gzip body is cut off, nor a chunked
+// body on a connection that was due to close, and so would lose rows silently. `http` reports both.
 import type { IncomingMessage } from 'node:http';
 import { pipeline, type Transform } from 'node:stream';
 import { createBrotliDecompress, createGunzip, createInflate } from 'node:zlib';

@@ -1,5 +1,7 @@
 // The reader of JSON and JSON Lines. A first pass finds the keys and their types. Later passes convert the values,
 // which they take from the spill (temporary storage) if there is one, and otherwise parse again.
+//
+// The records come in groups: those that end in one chunk of the file, arranged as columns.
 import type { Schema } from 'apache-arrow';
 import { formatCount, quote, RFormulaError } from '../../errors.js';
 import type { ByteSource } from '../bytes.js';
