@@ -57,7 +57,8 @@ export class TableColumn {
   /**
    * Determines the column's type, and throws if the files' types do not go together.
    * @param asked comes from the `types` option.
-   * @param isKept asks for the field with a `keptName`, and may be set only if `isText`.
+   * @param isKept asks for the column as it is copied to the output by `keep`, which is a field of its own, with a
+   *   `keptName`. It may be set only if `isText`.
    */
   async resolve(
     asked: TextType | undefined,
@@ -98,7 +99,7 @@ export class TableColumn {
     return { field, ownFields: own.map((other) => (other && isAlike(other) ? field : other)) };
   }
 
-  /** For a kept column, notes the cells of text files that are rewritten because other files declare numbers. */
+  /** For a column copied to the output, notes the text cells that are rewritten because other files declare numbers. */
   async noteRewriting(field: Field, note: ReadContext['note']): Promise<void> {
     if (describeField(field).type !== 'number' || (await this.typeStats()).spelling !== REWRITTEN) return;
     note(
@@ -114,9 +115,9 @@ export class TableColumn {
     const holder = files[columns.findIndex((column) => column !== undefined)];
     const sharesColumn = (other: TableFile): boolean =>
       [...other.columns].some(([known, { isPartition }]) => !isPartition && holder.columns.has(known));
-    const stranger = lacking.find((other) => !other.file.mayOmitColumns && !sharesColumn(other));
-    if (stranger) {
-      const message = `Column ${quote(name)} is in ${holder.file.name}, but not in ${stranger.file.name}, and they have no column in common. Files that make one table need some.`;
+    const unrelated = lacking.find((other) => !other.file.mayOmitColumns && !sharesColumn(other));
+    if (unrelated) {
+      const message = `Column ${quote(name)} is in ${holder.file.name}, but not in ${unrelated.file.name}, and they have no column in common. Files that make one table need some.`;
       throw new RFormulaError('COLUMN_NOT_FOUND', message, { column: name });
     }
     note(`Column ${quote(name)} is not in ${describeFiles(lacking)}, so its cells there are missing.`);

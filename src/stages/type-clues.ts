@@ -1,9 +1,9 @@
-// Finds what the stages of a pipeline from Spark betray of the types of its columns.
+// Finds what the stages of a pipeline from Spark show about the types of its columns.
 //
 //     a StringIndexer has the label "3", or "3.0"           shows integers, or doubles
 //     a median, a minimum or a category is 2.5              shows doubles
 //     one of those, or a split, is 0.699999988079071        shows floats
-//     a tree splits at 2.35, which no two integers flank    shows doubles
+//     a tree splits at 2.35, not midway between integers    shows doubles
 //     all such values are whole                             suggests integers
 //     a scaler's mean is short of the Imputer's             suggests integers, whose fill was truncated
 import { javaText, shortestFloat } from '../columns/java-text.js';

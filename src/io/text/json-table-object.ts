@@ -6,6 +6,9 @@
 //     {"7": {"x": 1}, "3": {"x": 2}}               by row, with orient="index"
 //
 // Rows and columns stay in the order of the text, which for keys such as "7" and "3" is not that of a parsed object.
+//
+// So each parsed `record` comes with its `members`: its keys in the order of the text, each with its value's source
+// text.
 import { lazyMembers, type Members, membersOf, type ParsedRecord } from './json-members.js';
 import { NumberLiteral } from './json-values.js';
 
