@@ -107,11 +107,13 @@ export class StatsCollector {
       frame instanceof PlainFrame
         ? [...inputs.values()].filter((column) => column !== label && holdsPlainNumbers(column))
         : [];
+    const skips = variables.isLastPass && variables.rules.handleInvalid === 'skip';
+    const dropping = skips ? variables.factors.map((factor) => columns.get(factor) as Column) : [];
     return (first, rows) => {
       if (label && rows > 0) {
-        this.searchLabel(label, first, searchesAll ? rows : Math.min(rows, SEARCHED_ROWS - this.rows));
+        this.searchLabel(label, dropping, first, searchesAll ? rows : Math.min(rows, SEARCHED_ROWS - this.rows));
         // Rows that are still to be predicted are usually added at the end.
-        this.searchLabel(label, first + rows - 1, 1);
+        this.searchLabel(label, dropping, first + rows - 1, 1);
       }
       for (const [, accumulator] of this.accumulators)
         eachWindow((name) => inputs.get(name) as Column, first, rows, accumulator.add);
@@ -218,18 +220,27 @@ export class StatsCollector {
     });
   }
 
-  /** Looks for a missing label that will be kept. One that a function failed to compute is invalid instead. */
-  private searchLabel(label: Column, start: number, count: number): void {
+  /**
+   * Looks for a missing label that will be kept. One that a function failed to compute is invalid instead.
+   * @param dropping The columns in which an invalid value drops the row, and its label with it.
+   */
+  private searchLabel(label: Column, dropping: readonly Column[], start: number, count: number): void {
     const keepsAll = !(label instanceof CallColumn) || this.variables.rules.handleInvalid === 'keep';
     this.eachWindow(count, (done, numbers) => {
-      if (label.type === 'string') {
-        this.keepsMissingLabel ||= markMissing(label, start + done, numbers.length, new Uint8Array(numbers.length));
-        return;
+      const [from, { length }] = [start + done, numbers];
+      if (label.type !== 'string') {
+        label.readNumbers(from, length, numbers, 0);
+        if (!numbers.includes(Number.NaN)) return;
       }
-      label.readNumbers(start + done, numbers.length, numbers, 0);
-      this.keepsMissingLabel ||=
-        numbers.includes(Number.NaN) &&
-        (keepsAll || numbers.some((cell, row) => Number.isNaN(cell) && label.valueAt(start + done + row) === null));
+      const [missing, dropped] = [new Uint8Array(length), new Uint8Array(length)];
+      if (this.keepsMissingLabel || !markMissing(label, from, length, missing)) return;
+      for (const column of dropping) {
+        if (column.type === 'number') this.scanNumbers(column, from, length, dropped);
+        else markMissing(column, from, length, dropped);
+      }
+      this.keepsMissingLabel = missing.some(
+        (mark, row) => mark && !dropped[row] && (keepsAll || label.valueAt(from + row) === null),
+      );
     });
   }
 

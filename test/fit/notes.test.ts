@@ -88,6 +88,21 @@ describe('missing labels that are kept', () => {
     expect(notesOf('log(y) ~ x', { y: [1, null], x: [1, 2] }, { handleInvalid: 'skip' })).toEqual(KEPT);
   });
 
+  test.each([
+    ['y ~ x', false],
+    ['y ~ g', false],
+    ['y ~ scale(x)', false],
+    ['y ~ sqrt(w - 3)', false],
+    ['y ~ nan', false],
+    ['y ~ nan:w', true],
+    ['y ~ w', true],
+  ])('not where skip drops their rows for a feature: %s', (formula, isKept) => {
+    const data = { y: [1, null, 3], x: [1, null, 3], g: ['a', null, 'b'], w: [3, 2, 4], nan: [1, Number.NaN, 3] };
+    const model = new RFormula(formula, { handleInvalid: 'skip' }).fit(data);
+    expect(model.encode(data).label.includes(Number.NaN)).toBe(isKept);
+    expect(model.notes).toEqual(isKept ? KEPT : []);
+  });
+
   test('a label of mixed types is still refused', () => {
     expect(() => notesOf('y ~ x', { y: [...late, 'a'], x: [...x, 1] })).toThrow('Row 20000');
   });
