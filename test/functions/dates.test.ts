@@ -215,6 +215,8 @@ test.each([
 test.each([
   ['hour(n)', 'hour() takes dates or ISO 8601 text'],
   ['hour(with_tz(d, "Oslo"))', 'knows no time zone "Oslo"'],
+  ['hour(as.POSIXct(s, "DD/MM/YYYY"))', 'Write a format as "%Y-%m-%d %H:%M"'],
+  ['factor(hour(s))', 'as.POSIXct(x, "%d/%m/%Y %H:%M") to keep the time'],
   ['hour(with_tz(d))', 'needs the argument "tzone"'],
   ['year(as.Date(s, "%m/%Y"))', 'needs a format with a year, a month and a day'],
   ['year(as.Date(s, "%D"))', 'cannot use %D'],

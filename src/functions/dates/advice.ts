@@ -6,4 +6,5 @@ export function dateAdvice(dates: string): string {
 }
 
 /** Follows a message about a missing value, if a date function may have made it from text. */
-export const DATE_TEXT_ADVICE = ' Dates that are not ISO 8601 need a format, as in as.Date(x, "%d/%m/%Y").';
+export const DATE_TEXT_ADVICE =
+  ' Dates that are not ISO 8601 need a format, as in as.Date(x, "%d/%m/%Y"), or as.POSIXct(x, "%d/%m/%Y %H:%M") to keep the time.';

@@ -31,7 +31,9 @@ function asDates(call: Arguments, x: SingleValue, parse = parseIso, zone = UTC, 
 function zoneNamed(call: Arguments, name: string): Zone {
   const zone = findZone(name || 'UTC');
   if (zone) return zone;
-  throw call.error(`knows no time zone ${quote(name)}. Write one such as "Europe/Oslo", "UTC" or "+05:30".`);
+  // A format such as "YYYY-MM-DD" has no "%", so it is taken for a zone.
+  const advice = /yy/i.test(name) ? 'a format as "%Y-%m-%d %H:%M"' : 'one such as "Europe/Oslo", "UTC" or "+05:30"';
+  throw call.error(`knows no time zone ${quote(name)}. Write ${advice}.`);
 }
 
 function partOf(call: Arguments, part: number): NumberValue {
