@@ -22,6 +22,14 @@ const EXIT_FAILURE = 1;
 const EXIT_USAGE = 2;
 const USAGE_HINT = 'Add --help for usage.';
 
+/** Refuses a formula that comes after the files, or that the shell split, which would both be reported as missing files. */
+function checkFormulaPlace({ registeredArguments, args: [first, ...others] }: Command): void {
+  if (registeredArguments[0]?.name() !== 'formula' || first.includes('~')) return;
+  // A shell turns a "~" that stands alone into the home folder.
+  if (others.some((other) => other.includes('~') || other === process.env.HOME))
+    throw new UsageError("the formula comes first, and in quotes, as in 'y ~ a + b' data.csv");
+}
+
 function makeProgram(version: string): Command {
   const program = new Command('rformula')
     .description(
@@ -29,6 +37,7 @@ function makeProgram(version: string): Command {
     )
     .version(version)
     .showHelpAfterError(USAGE_HINT)
+    .hook('preAction', (_, command) => checkFormulaPlace(command))
     .exitOverride();
   for (const add of [
     addEncode,

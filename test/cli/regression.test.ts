@@ -88,3 +88,13 @@ test('bad input names its line, and leaves no model', () => {
   const piped = runWith({ input: 'y,x\n1,1\n2,3\n4,4\n,5\n' }, 'lm', 'y ~ x', '-', '--handle-invalid', 'skip');
   expect(piped).toMatchObject({ status: 0, stderr: 'Skipped 1 of 4 rows: 1 for no value in "y".\n' });
 });
+
+test.each([
+  ['after the file', ['in.csv', 'y ~ x']],
+  ['without quotes', ['y', '~', 'x', 'in.csv']],
+  ['whose "~" a shell has expanded', ['y', process.env.HOME ?? '~', 'x', 'in.csv']],
+])('a formula %s is a usage error', (_, args) => {
+  const { run } = commandSandbox({ 'in.csv': csvOf(ROWS) });
+  for (const command of ['lm', 'explain'])
+    expect(run(command, ...args)).toMatchObject({ status: 2, stderr: expect.stringContaining('formula comes first') });
+});
