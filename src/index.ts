@@ -29,7 +29,7 @@ export { GeneralizedLinearRegression } from './stages/generalized-linear/estimat
 export { GeneralizedLinearRegressionModel } from './stages/generalized-linear/model.js';
 export type { GeneralizedLinearRegressionParams } from './stages/generalized-linear/params.js';
 export type { AnovaRow } from './stages/glm/anova.js';
-export { type ConfidenceInterval, GlmModel, type SummaryOptions } from './stages/glm/model.js';
+export { type ConfidenceInterval, GlmModel, type LmModel, type SummaryOptions } from './stages/glm/model.js';
 export type { GlmOptions, Progress, RegressionOptions } from './stages/glm/options.js';
 export type { PredictOptions } from './stages/glm/predictions.js';
 export { glm, lm } from './stages/glm/regress.js';

@@ -128,7 +128,7 @@ export class ObjectFrame extends PlainFrame {
         if (isRow(column) && hasMethod(column, 'toArray'))
           throw needsConversion(`Column ${quote(name)}`, 'its toArray()');
         const message =
-          `Column ${quote(name)} is ${quote(column)}, not an array. Pass an object of arrays, or an array of rows. ` +
+          `Column ${quote(name)} is ${quote(column)}, not an array. Pass an object of arrays, or an array of rows: one row is [row]. ` +
           'Where batches are expected, pass an array of rows as [rows].';
         throw new RFormulaError('COLUMN_TYPE', message, { column: name });
       }

@@ -9,7 +9,7 @@ import type { Dtype } from '../kernel/output-window.js';
 import { classifierPlan, FM_CLASSIFIER_RULES, type FMClassifierOptions } from '../stages/fm/fm-classifier.js';
 import { FM_REGRESSOR_RULES, type FMRegressorOptions, regressorPlan } from '../stages/fm/fm-regressor.js';
 import type { FormulaFMClassificationModel, FormulaFMRegressionModel } from '../stages/fm/formula-model.js';
-import type { GlmModel } from '../stages/glm/model.js';
+import type { GlmModel, LmModel } from '../stages/glm/model.js';
 import { type GlmOptions, type RegressionOptions, settingsOf } from '../stages/glm/options.js';
 import { RFormula } from '../stages/rformula/estimator.js';
 import { RFormulaModel } from '../stages/rformula/model.js';
@@ -138,9 +138,9 @@ export abstract class Pool {
    * @example
    * const model = await pool.lm(table, 'price ~ rooms * city');
    */
-  async lm(data: Data, formula: string, options?: RegressionOptions & { signal?: AbortSignal }): Promise<GlmModel> {
+  async lm(data: Data, formula: string, options?: RegressionOptions & { signal?: AbortSignal }): Promise<LmModel> {
     const settings = settingsOf('lm', formula, options, { signal: SIGNAL });
-    return regressOnWorkers(this.#connect(), data, settings, options?.signal);
+    return regressOnWorkers(this.#connect(), data, settings, options?.signal) as Promise<LmModel>;
   }
 
   /**

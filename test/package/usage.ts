@@ -8,6 +8,8 @@ import {
   FMClassifier,
   fmClassifier,
   fromJSON,
+  GlmModel,
+  lm,
   matrixOf,
   Pipeline,
   PipelineModel,
@@ -66,6 +68,13 @@ const pipeline = await load('pipeline.json', PipelineModel);
 const encoded = pipeline.stage(0, RFormulaModel).transform(rows);
 const metrics: ClassifierMetrics = pipeline.stage(-1, FMClassificationModel).evaluate(encoded);
 deepStrictEqual(typeof metrics.accuracy, 'number');
+
+const line = lm(rows, 'y ~ x');
+const { rmse, baseline } = line.copy({ handleInvalid: 'skip' }).evaluate(rows);
+deepStrictEqual(rmse <= baseline.rmse, true);
+const regressions: GlmModel[] = [line, fromJSON(JSON.stringify(line), GlmModel)];
+// @ts-expect-error: a loaded model may be a classifier, which has no rmse
+fromJSON(JSON.stringify(regressions[1]), GlmModel).evaluate(rows).rmse.toFixed();
 
 try {
   // @ts-expect-error: there is no such mode

@@ -264,3 +264,21 @@ test("the distributions give R's tails and quantiles, at any degrees of freedom"
     1e-7,
   );
 });
+
+test('copy changes only what an invalid row does, also after loading', () => {
+  const [model, unseen] = [lm(DATA, 'x ~ g'), changed('g', 0, 'new')];
+  expect(() => model.evaluate(unseen)).toThrow('was not seen during fit');
+  const lenient = model.copy({ handleInvalid: 'skip' });
+  expect(lenient.evaluate(unseen)).toEqual(model.evaluate({ x: DATA.x.slice(1), g: DATA.g.slice(1) }));
+  expect(lenient.copy().predictRow({ g: 'new' })).toBeNull();
+  expect(lenient.summary().coefficients).toEqual(model.summary().coefficients);
+  const strict = fromJSON(JSON.stringify(lenient), GlmModel).copy({ handleInvalid: 'error' });
+  expect(() => strict.predictRow({ g: 'new' })).toThrow('"new" in column "g" was not seen');
+  expect(() => model.copy({ handleInvalid: 'keep' })).toThrow('handleInvalid must be');
+  expect(() => model.copy({ weights: 'w' })).toThrow('There is no option "weights"');
+});
+
+test("R's order of arguments, and one row in place of a table, get advice", () => {
+  expect(() => lm('y ~ x', DATA)).toThrow('The formula, which comes after the data, must be a string');
+  expect(() => lm(DATA, 'y ~ x').predict({ x: 1 })).toThrow('one row is [row]');
+});

@@ -7,7 +7,7 @@ import type { ColumnUse } from '../../ml/column-use.js';
 import { evaluateModel } from '../../ml/evaluate.js';
 import { LINKS } from '../../ml/glm-links.js';
 import { inputsOf, type ModelInput } from '../../ml/inputs.js';
-import type { Metrics } from '../../ml/metrics.js';
+import type { Metrics, RegressionMetrics, WithBaseline } from '../../ml/metrics.js';
 import type { PipelineRow, RowResult } from '../../ml/pipeline-row.js';
 import { savedForm } from '../../ml/saved.js';
 import type { ScoredRows } from '../../ml/scored-rows.js';
@@ -26,7 +26,7 @@ import {
   unscaledCovariance,
 } from './estimates.js';
 import { robustErrors, scoreLabelledRows } from './labelled-rows.js';
-import type { Settings } from './options.js';
+import type { RegressionOptions, Settings } from './options.js';
 import { DEFAULT_LEVEL, intervalMultiplier, LEVEL, type PredictOptions, predictTable } from './predictions.js';
 import { Scorer } from './scorer.js';
 import { type GlmSummary, summaryOf } from './summary.js';
@@ -47,6 +47,7 @@ export interface ConfidenceInterval {
   upper: number | null;
 }
 
+const HANDLE_INVALID = oneOf('error', 'skip');
 const SUMMARY_RULES = {
   vcov: oneOf('classical', 'HC0', 'HC1', 'HC3'),
   data: rule('a table', (value) => typeof value === 'object'),
@@ -203,9 +204,20 @@ export class GlmModel {
     return scoreLabelledRows(this.#fit, frame);
   }
 
+  /**
+   * The same fit, with another `handleInvalid` for the rows that it predicts and evaluates.
+   *
+   * @example
+   * model.copy({ handleInvalid: 'skip' }).evaluate(heldOut);
+   */
+  copy(extra?: Pick<RegressionOptions, 'handleInvalid'>): this {
+    checkOptions(extra, { handleInvalid: HANDLE_INVALID });
+    return this.withHandleInvalid(extra?.handleInvalid ?? this.settings.handleInvalid) as this;
+  }
+
   /** @internal */
   withHandleInvalid(handleInvalid: string): GlmModel {
-    checkValue('For a regression, handleInvalid', handleInvalid, oneOf('error', 'skip'));
+    checkValue('For a regression, handleInvalid', handleInvalid, HANDLE_INVALID);
     const settings = { ...this.settings, handleInvalid } as Settings;
     return new GlmModel(this.uid, { ...this.#fit, settings }, this.notes);
   }
@@ -233,4 +245,10 @@ export class GlmModel {
 function requiredFrame(data: Data | undefined, message: string): Frame {
   if (data === undefined) throw new RFormulaError('INVALID_PARAM', message);
   return toFrame(data);
+}
+
+/** What `lm` returns: a `GlmModel` whose `evaluate` always gives `rmse`, `mae` and `rSquared`. */
+export interface LmModel extends GlmModel {
+  /** Measures the model on data that has the response, beside a baseline. Every row counts once. */
+  evaluate(data: Data): WithBaseline<RegressionMetrics>;
 }

@@ -87,7 +87,7 @@ export function settingsOf(
   otherRules?: Readonly<Record<string, Rule>>,
 ): Settings {
   checkValue(
-    'The formula',
+    'The formula, which comes after the data,',
     formula,
     rule('a string such as "y ~ x"', (value) => typeof value === 'string'),
   );

@@ -8,7 +8,7 @@ import { takeRows } from '../../columns/take.js';
 import { isRepeatable, toFrames } from '../../columns/to-frame.js';
 import { abortChecker } from '../../encode/batches.js';
 import { formulaToFit } from './design.js';
-import type { GlmModel } from './model.js';
+import type { GlmModel, LmModel } from './model.js';
 import {
   type GlmOptions,
   PROGRESS_RULES,
@@ -36,8 +36,9 @@ export async function lmBatches(
   batches: Batches,
   formula: string,
   options?: RegressionOptions & Progress,
-): Promise<GlmModel> {
-  return regressBatches(batches, settingsOf('lm', formula, options, PROGRESS_RULES), { ...options });
+): Promise<LmModel> {
+  const settings = settingsOf('lm', formula, options, PROGRESS_RULES);
+  return regressBatches(batches, settings, { ...options }) as Promise<LmModel>;
 }
 
 /**

@@ -5,7 +5,7 @@ import { newUid } from '../../ml/params.js';
 import type { RFormulaModel } from '../rformula/model.js';
 import { formulaToFit } from './design.js';
 import { estimate } from './estimate.js';
-import { GlmModel } from './model.js';
+import { GlmModel, type LmModel } from './model.js';
 import { type GlmOptions, type RegressionOptions, type Settings, settingsOf } from './options.js';
 import type { Steps } from './passes.js';
 import { runOnTable } from './table-passes.js';
@@ -19,8 +19,8 @@ import { runOnTable } from './table-passes.js';
  * const model = lm(penguins, 'body_mass ~ flipper_length + species', { handleInvalid: 'skip' });
  * console.log(model.summary());
  */
-export function lm(data: Data, formula: string, options?: RegressionOptions): GlmModel {
-  return regressTable(data, settingsOf('lm', formula, options));
+export function lm(data: Data, formula: string, options?: RegressionOptions): LmModel {
+  return regressTable(data, settingsOf('lm', formula, options)) as LmModel;
 }
 
 /**
