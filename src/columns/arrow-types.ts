@@ -33,6 +33,11 @@ export const HOLDS_KEY = 'rformula.holds';
 export const ORDER_LOST_KEY = 'rformula.orderLost';
 /** The key of the field metadata that a file reader sets on the labels of the rows, such as the index of pandas. */
 export const ROW_LABELS_KEY = 'rformula.rowLabels';
+/**
+ * The property in which a file reader says why a column of text, being nearly all numbers, must not be a response. It
+ * is on the column's type and not in its metadata, so that it is never written to another file.
+ */
+export const RESPONSE_REFUSAL = Symbol.for('rformula.responseRefusal');
 
 /** The type of a column made from `Date` objects. Like them it has no clock of its own, for a pipeline's later stages. */
 export const PLAIN_DATES = new TimestampMillisecond();
@@ -61,6 +66,7 @@ export function describeField({ name, type, metadata }: Field): ColumnInfo {
     }),
     mlAttr: metadata?.get(ML_ATTR),
     isRowLabels: metadata?.has(ROW_LABELS_KEY),
+    responseRefusal: (type as { [RESPONSE_REFUSAL]?: string })[RESPONSE_REFUSAL],
     size: type.typeId === Type.FixedSizeList ? (type as FixedSizeList).listSize : undefined,
     ...(type.typeId === Type.Dictionary && {
       dictionary: (type as Dictionary).isOrdered ? 'ordered' : 'unordered',

@@ -39,6 +39,8 @@ export interface ColumnInfo {
   readonly isOrderLost?: boolean;
   /** True for the labels of the rows, such as the index of pandas. A formula can name it, but `.` leaves it out. */
   readonly isRowLabels?: boolean;
+  /** For text from a file that is nearly all numbers: the message that refuses it as a response. */
+  readonly responseRefusal?: string;
 }
 
 /** The type as which a column's cells are read. Text that a file reader recognized as dates is read as strings. */

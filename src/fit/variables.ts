@@ -90,6 +90,8 @@ export class Variables {
       const message = 'The response must be one column, but this call gives several.';
       throw formulaError('COLUMN_TYPE', message, { text, span: response.span });
     }
+    const refusal = response && !rules.forceIndexLabel && known.get(response.column)?.responseRefusal;
+    if (refusal) throw new RFormulaError('COLUMN_TYPE', refusal, { column: response.column });
     this.transforms = compiler.transforms;
     this.indexesLabel = response !== undefined && (rules.forceIndexLabel || this.typeOf(response) === 'string');
     this.isLastPass = !compiler.hasDeferredTransforms && this.canCount();

@@ -71,6 +71,10 @@ describe.each(FORMATS)('in %s', (_, write) => {
       column: 'x',
       message: expect.stringMatching(message),
     });
+    const { table } = await readColumns(path);
+    expect(() => new RFormula('x ~ n').fit(table)).toThrow(message);
+    expect(new RFormula('x ~ n').fit(table, { forceIndexLabel: true }).encode(table).label).toHaveLength(cells.length);
+    expect(new RFormula('n ~ x').fit(table).numFeatures).toBe(cells.length - 1);
     for (const [formula, options] of [
       ['x ~ n', { types: { x: 'string' } }],
       [new RFormula('x ~ n').setForceIndexLabel(true), {}],

@@ -2,7 +2,7 @@
 import { Bool, type DataType, Field, Float64, Int32, Int64, Null, Utf8 } from 'apache-arrow';
 import { setOption } from '../../advice.js';
 import { listVectorType, sparseVectorType } from '../../columns/arrow-output.js';
-import { HOLDS_KEY } from '../../columns/arrow-types.js';
+import { HOLDS_KEY, RESPONSE_REFUSAL } from '../../columns/arrow-types.js';
 import { INFERRED_TYPES } from '../../columns/inferred-types.js';
 import { formatCount, pluralize, quote, RFormulaError } from '../../errors.js';
 import { LEFT_OUT } from '../../fit/notes.js';
@@ -79,7 +79,7 @@ export function inferField(
   if (!holds) {
     const doubt = stats.textNote ?? noteAboutText(name, stats);
     if (doubt) note(doubt);
-    return field(new Utf8());
+    return field(Object.defineProperty(new Utf8(), RESPONSE_REFUSAL, { value: responseRefusal(name, stats) }));
   }
   const example = holds === 'dates' ? stats.first('date') : stats.first(...NESTED);
   note(
@@ -167,28 +167,33 @@ function noteAboutText(name: string, stats: TypeStats): string | undefined {
  * class, which looks like a number but has nothing to do with the one in the file.
  */
 export function checkResponse(name: string, stats: TypeStats): void {
+  const message = responseRefusal(name, stats);
+  if (message) throw new RFormulaError('COLUMN_TYPE', message, { column: name });
+}
+
+/** The message of `checkResponse`, or undefined if the column may be a response. */
+function responseRefusal(name: string, stats: TypeStats): string | undefined {
   const isMost = (...kinds: readonly CellKind[]): boolean => stats.count(...kinds) > stats.count(...VALUES) / 2;
-  const refuse = (problem: string, advice: string): never => {
-    const message = `The response ${quote(name)} ${problem}. ${advice}; to take each value as a class, ${typeAdvice(name, 'string')}.`;
-    throw new RFormulaError('COLUMN_TYPE', message, { column: name });
-  };
-  if (hasOnly(stats, ...NUMBERS)) return;
+  const refuse = (problem: string, advice: string): string =>
+    `The response ${quote(name)} ${problem}. ${advice}; to take each value as a class, ${typeAdvice(name, 'string')}.`;
+  if (hasOnly(stats, ...NUMBERS)) return undefined;
   if (hasOnly(stats, ...NUMERALS)) {
     const asNumbers = `To read numbers, ${typeAdvice(name, 'number')}`;
     if (stats.count('padded') === 0)
-      refuse(`has numbers in quotes, such as ${describeCell(stats.first('numeral'))}`, asNumbers);
+      return refuse(`has numbers in quotes, such as ${describeCell(stats.first('numeral'))}`, asNumbers);
     // Digits with a zero in front are codes, which are classes, unless fractions outnumber them.
-    if (stats.count('real') <= stats.count('padded')) return;
-    refuse(`holds numbers, but ${describeCell(stats.first('padded'))} starts with a zero`, asNumbers);
+    if (stats.count('real') <= stats.count('padded')) return undefined;
+    return refuse(`holds numbers, but ${describeCell(stats.first('padded'))} starts with a zero`, asNumbers);
   }
   // Fractions are seldom classes, so with them a third is enough.
   if (isMost(...NUMBERS, 'numeral') || stats.count('real') > stats.count(...VALUES) / 3) {
     const { text, advice } = describeOthers(stats, NUMERALS);
-    refuse(`holds numbers but for ${text}`, advice);
+    return refuse(`holds numbers but for ${text}`, advice);
   }
   // Other units, as in "3 star" or "30 days", often name classes.
   if (isMost(...NUMBERS, 'amount') && /[%‰(\p{Sc}]/u.test(stats.first('amount').text)) {
     const cell = describeCell(stats.first('amount'));
-    refuse(`has numbers with units, such as ${cell}`, 'To read numbers, take the units off');
+    return refuse(`has numbers with units, such as ${cell}`, 'To read numbers, take the units off');
   }
+  return undefined;
 }
