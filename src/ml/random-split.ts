@@ -61,6 +61,14 @@ export function holdoutRows({ share, side }: Holdout, firstRow: number, count: n
   return rows.subarray(0, length);
 }
 
+/** The number of rows that a holdout leaves for training, of an input that has `total`. */
+export function countTrainingRows(share: number, total: number): number {
+  const partOf = splitter([1 - share, share], HOLDOUT_SEED);
+  let count = 0;
+  for (let row = 0; row < total; row++) if (partOf(row) === 0) count++;
+  return count;
+}
+
 /** A function from a row's number to the index of its part. */
 function splitter(weights: readonly number[], seed: number): (row: number) => number {
   const largest = weights.reduce((max, weight) => Math.max(max, weight));

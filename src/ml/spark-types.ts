@@ -26,6 +26,6 @@ export function guessNotes(guesses: readonly Guess[]): string[] {
   const list = [...new Map(guesses)].map(([column, type]) => `${quote(column)} as ${type}`).join(', ');
   return [
     `Spark does not save the types of columns, and this model's results depend on them. It takes ${list}. ` +
-      `To confirm or change a guess, state the type that the column had in Spark: for example, ${setOption('sparkTypes', guesses[0])}.`,
+      `To confirm or change a guess, say which of ${SPARK_TYPES.join(', ')} the column was: for example, ${setOption('sparkTypes', guesses[0])}.`,
   ];
 }

@@ -69,10 +69,7 @@ function statementsOf(models: readonly Model[], stated: Readonly<Record<string, 
 
 function savedModels(stage: Stage, json: SavedJson): (SavedModel & { json: SavedJson })[] {
   if (!('innerStages' in stage)) return 'transform' in stage ? [{ model: stage, json }] : [];
-  return stage.innerStages.flatMap((inner) => {
-    const saved = json.stages?.find((own) => (own as { uid?: string }).uid === inner.uid);
-    return saved ? savedModels(inner, saved) : [];
-  });
+  return (json.stages ?? []).flatMap((saved, at) => savedModels(stage.innerStages[at], saved));
 }
 
 /** An Imputer's output has the type of its input, which is its source. Other stages give their outputs a type. */

@@ -88,3 +88,10 @@ test('bad input names its line, and leaves no model', () => {
   const piped = runWith({ input: 'y,x\n1,1\n2,3\n4,4\n,5\n' }, 'lm', 'y ~ x', '-', '--handle-invalid', 'skip');
   expect(piped).toMatchObject({ status: 0, stderr: 'Skipped 1 of 4 rows: 1 for no value in "y".\n' });
 });
+
+test('under --holdout, skipped rows are counted among all training rows, also those of weight 0', () => {
+  const rows = ROWS.map(({ x }, at) => ({ y: at % 7, x: at % 10 === 0 ? null : x, w: at % 3 }));
+  const { run } = commandSandbox({ 'in.csv': csvOf(rows) });
+  const { stderr } = run('lm', 'y ~ x', 'in.csv', '--weights', 'w', '--handle-invalid', 'skip', '--holdout', '0.25');
+  expect(stderr).toContain(` of ${library.randomSplit(rows, [0.75, 0.25], 0)[0].numRows} rows`);
+});

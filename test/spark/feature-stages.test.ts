@@ -8,7 +8,7 @@ import { load } from '../../src/io.js';
 import { thrownError } from '../support/matrices.js';
 import { inRoot } from '../support/scratch.js';
 import { caseIn } from '../support/spark-models.js';
-import { expectTable, unpackCases } from '../support/spark-pipelines.js';
+import { expectRows, expectTable, unpackCases } from '../support/spark-pipelines.js';
 import { arrowTable, plainRows } from '../support/tables.js';
 
 const FOLDERS = new Map(unpackCases('spark35-features.tar.gz'));
@@ -26,6 +26,11 @@ test.each(SAVED)("%s of format version 2 loads completely, and gives Spark's num
   const model = await load(path);
   expect(model.toJSON()).toEqual(JSON.parse(readFileSync(path, 'utf8')));
   expectTable(model, caseIn(FOLDERS.get(file.split('.')[1])));
+});
+
+test("saved types of columns give Spark's numbers for row objects", async () => {
+  const model = await load(inRoot('test/saved/v2/PipelineModel.features-number-types.json'));
+  expectRows(model, caseIn(FOLDERS.get('features-number-types')));
 });
 
 const VARIED = [...FOLDERS.keys()].filter((name) => name.startsWith('features-'));

@@ -55,7 +55,8 @@ export function expectTable(model, { apply, rows, expect: spark, mlAttr = {} }) 
   }
 }
 
-function expectRows(model, { apply, rows, expect: spark }) {
+/** Expects `predictRow` to give the cells of a case.json. */
+export function expectRows(model, { apply, rows, expect: spark }) {
   for (const [row, cells] of plainRows(apply).entries()) {
     const [own, at] = [model.predictRow(cells), rows.indexOf(row)];
     expect(own === null, `whether row ${row} is skipped`).toBe(at < 0);

@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import { pluralize } from '../../errors.js';
 import { FAMILY_NAMES } from '../../ml/glm-families.js';
 import { LINK_NAMES } from '../../ml/glm-links.js';
+import { countTrainingRows } from '../../ml/random-split.js';
 import { formulaToFit, regressionError } from '../../stages/glm/design.js';
 import type { GlmModel } from '../../stages/glm/model.js';
 import { GLM_DEFAULTS, GLM_RULES, type GlmOptions, type Settings, settingsOf } from '../../stages/glm/options.js';
@@ -122,8 +123,8 @@ async function fitAndMeasure(
   const input = await run.openForFormula(formula, [], settings.weights);
   if (share !== undefined) run.useHoldout({ share, side: 'training' });
   const { model, skips } = await run.regress(settings, await run.fit(formula, input, true), input);
-  const { numRows, numSkipped } = model.summary();
-  if (skips.total > 0) printStatus(skips.describe(share === undefined ? run.rowsRead : numRows + numSkipped));
+  const { rowsRead } = run;
+  if (skips.total > 0) printStatus(skips.describe(share === undefined ? rowsRead : countTrainingRows(share, rowsRead)));
   if (share === undefined) return { model };
   run.useHoldout({ share, side: 'heldOut' });
   return { model, heldOut: await run.evaluate(planEvaluation(model, 'skip'), input) };
