@@ -65,6 +65,7 @@ export class Variables {
       dialect,
       dictionaryAsFactor,
       entries,
+      countsResponse: rules.allowsCounts ? formula.response : undefined,
       learned: new Map(learned),
       describe: ({ name, span }, isRequired) => {
         const column = isRequired && !tolerant ? finder.require(name, { text, span }) : finder.find(name);
@@ -94,7 +95,7 @@ export class Variables {
     this.isLastPass = !compiler.hasDeferredTransforms && this.canCount();
   }
 
-  /** Lists the factors, the response and the guards. */
+  /** Lists the factors, the response, and the variables that are in no term. */
   all(): Reference[] {
     const { response } = this.resolved;
     return [...this.factors, ...(response ? [response] : []), ...this.guards];

@@ -7,6 +7,7 @@ import type { FileColumn, OpenFile, ReadContext } from './format.js';
 import { keptName } from './kept-names.js';
 import type { TextType } from './read-options.js';
 import { inferField, type TypeHint } from './text/infer-field.js';
+import { REWRITTEN } from './text/spelling.js';
 import { TypeStats } from './text/type-stats.js';
 
 /** A file of a table. */
@@ -56,7 +57,8 @@ export class TableColumn {
   /**
    * Determines the column's type, and throws if the files' types do not go together.
    * @param asked comes from the `types` option.
-   * @param isKept asks for the field with a `keptName`, and may be set only if `isText`.
+   * @param isKept asks for the column as it is copied to the output by `keep`, which is a field of its own, with a
+   *   `keptName`. It may be set only if `isText`.
    */
   async resolve(
     asked: TextType | undefined,
@@ -97,6 +99,14 @@ export class TableColumn {
     return { field, ownFields: own.map((other) => (other && isAlike(other) ? field : other)) };
   }
 
+  /** For a column copied to the output, notes the text cells that are rewritten because other files declare numbers. */
+  async noteRewriting(field: Field, note: ReadContext['note']): Promise<void> {
+    if (describeField(field).type !== 'number' || (await this.typeStats()).spelling !== REWRITTEN) return;
+    note(
+      `Column ${quote(this.name)} is kept as numbers, as some files declare it, so a cell of the others such as 1.10 becomes 1.1. If those are ids, save them as text in every file.`,
+    );
+  }
+
   /** Notes the files that lack the column. One that has nothing in common with the others is no part of the table. */
   private noteMissing(note: ReadContext['note']): void {
     const { name, files, columns } = this;
@@ -105,9 +115,9 @@ export class TableColumn {
     const holder = files[columns.findIndex((column) => column !== undefined)];
     const sharesColumn = (other: TableFile): boolean =>
       [...other.columns].some(([known, { isPartition }]) => !isPartition && holder.columns.has(known));
-    const stranger = lacking.find((other) => !other.file.mayOmitColumns && !sharesColumn(other));
-    if (stranger) {
-      const message = `Column ${quote(name)} is in ${holder.file.name}, but not in ${stranger.file.name}, and they have no column in common. Files that make one table need some.`;
+    const unrelated = lacking.find((other) => !other.file.mayOmitColumns && !sharesColumn(other));
+    if (unrelated) {
+      const message = `Column ${quote(name)} is in ${holder.file.name}, but not in ${unrelated.file.name}, and they have no column in common. Files that make one table need some.`;
       throw new RFormulaError('COLUMN_NOT_FOUND', message, { column: name });
     }
     note(`Column ${quote(name)} is not in ${describeFiles(lacking)}, so its cells there are missing.`);

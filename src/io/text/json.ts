@@ -1,11 +1,12 @@
 // The reader of JSON and JSON Lines. A first pass finds the keys and their types. Later passes convert the values,
-// which they take from the spill if there is one, and otherwise parse again.
+// which they take from the spill (temporary storage) if there is one, and otherwise parse again.
+//
+// The records come in groups: those that end in one chunk of the file, arranged as columns.
 import type { Schema } from 'apache-arrow';
 import { formatCount, quote, RFormulaError } from '../../errors.js';
 import type { ByteSource } from '../bytes.js';
 import { batchOf, type FileColumn, type LocatedBatch, type OpenFile, type ReadContext } from '../format.js';
 import { ownName } from '../kept-names.js';
-import { pandasIndexNote } from '../pandas-columns.js';
 import { textForFirstPass } from './encoding.js';
 import { arrowColumnOf } from './json-arrow.js';
 import { textOfValue } from './json-cells.js';
@@ -109,7 +110,7 @@ export async function openJson(text: ByteSource, context: ReadContext): Promise<
   const columns = [...statsByKey].map(
     ([name, column]): FileColumn => ({
       name,
-      hidden: indexColumns.includes(name) ? pandasIndexNote(name) : undefined,
+      isRowLabels: indexColumns.includes(name),
       typeStats: async () => column?.typeStats ?? new TypeStats(),
     }),
   );

@@ -19,8 +19,8 @@ export async function withDateColumns(
   const fields = new Map<string, Field>();
   for (const column of dates.size > 0 ? table.columns : []) {
     const { name } = column;
-    const isOpen = wants(name) && !wantsText?.(name) && !typed.has(name.toLowerCase());
-    const field = isOpen && (await dateFieldOf(table, column, dates));
+    const mayBeDates = wants(name) && !wantsText?.(name) && !typed.has(name.toLowerCase());
+    const field = mayBeDates && (await dateFieldOf(table, column, dates));
     if (field) fields.set(name, field);
   }
   if (fields.size === 0) return table;
@@ -28,8 +28,8 @@ export async function withDateColumns(
     name: table.name,
     rows: table.rows,
     columns: table.columns.map((column) => {
-      const { name, hidden } = column;
-      return fields.has(name) ? { name, hidden, field: fields.get(name) } : column;
+      const { name, hidden, isRowLabels } = column;
+      return fields.has(name) ? { name, hidden, isRowLabels, field: fields.get(name) } : column;
     }),
     async *chunks(schema) {
       const asText = schema.fields.map((field) => (fields.has(field.name) ? textField(field.name) : field));

@@ -1,8 +1,12 @@
-// The whole course of a regression, from a fitted formula to its estimates and notes, as passes over the rows.
+// Fits a regression, from a fitted formula to its estimates and notes. Each `yield*` asks the caller for passes over
+// the rows (see passes.ts). The first, the survey, checks and counts them. A feature is aliased if earlier features
+// explain it exactly. The solvers see features less their `centres`, which is undone at the end.
 import { optionName } from '../../advice.js';
 import { formatCount, pluralize, quote, RFormulaError } from '../../errors.js';
 import { familyOf } from '../../ml/glm-families.js';
 import { LINKS } from '../../ml/glm-links.js';
+import { invertLower, rowStart } from '../../ml/solvers/triangle.js';
+import { dot } from '../../ml/solvers/vectors.js';
 import { compilePlan } from '../../plan/compile.js';
 import { featureNames } from '../../plan/features.js';
 import { type Design, fittingEncoder, sourceOfSlot, withUsedLevels } from './design.js';
@@ -12,7 +16,6 @@ import { isBinomial } from './options.js';
 import { MAX_FEATURES } from './pass-runner.js';
 import { type Steps, type Survey, surveyRows } from './passes.js';
 import { type IteratedSolution, iterate, type Problem, problemOf, type Solution, solveLeastSquares } from './solve.js';
-import { dot, invertLower, rowStart } from './triangle.js';
 
 type Note = (text: string) => void;
 /** The estimates that `lm` and `glm` each find in their own way. */
@@ -32,7 +35,7 @@ const RUNAWAY_STEP = 0.1;
 /** A coefficient that the last iteration changed by this share of itself may be on its way to infinity. */
 const UNSETTLED_SHARE = 0.01;
 
-/** Fits a design. The one that it returns lacks the levels that no row has. */
+/** Fits a design, which is a fitted formula with the user's settings. The one that it returns lacks unused levels. */
 export function* estimate(given: Design, note: Note): Steps<{ design: Design; estimates: Estimates }> {
   const { design, survey } = yield* surveyUsedLevels(given, note);
   const { settings } = design;
@@ -111,11 +114,13 @@ function* estimateLm(design: Design, problem: Problem, note: Note): Steps<Found>
   const { spec, settings } = design;
   const { survey } = problem;
   const mean = spec.hasIntercept ? survey.responseSum / survey.weightSum : 0;
+  // With an offset, R² counts that as part of the fitted values, so their squares about the mean take a sum of their own.
   const asked = { keepsResiduals: survey.rowsKept <= MAX_QUARTILE_ROWS, fittedCentre: spec.offsets && mean };
   const solution = yield* solveLeastSquares(problem, interceptOnly(design, problem, mean), asked);
   const { effects, isAliased, sums } = solution;
   const hasResiduals = survey.rowsWeighted > isAliased.filter((flag) => flag === 0).length;
   const deviance = hasResiduals ? sums.deviance : 0;
+  // An effect's square is the sum of squares that its feature explains beyond those before it. The intercept's is left out.
   const explained = effects.map((effect) => effect * effect).fill(0, 0, Number(spec.hasIntercept));
   const modelSquares = explained.reduce((sum, squares) => sum + squares, 0);
   if (hasResiduals && deviance <= PERFECT_FIT * (modelSquares + survey.weightSum * mean * mean))
@@ -148,6 +153,7 @@ function* estimateGlm(design: Design, problem: Problem, note: Note): Steps<Found
   const solution = yield* iterate(problem, problem.centres.length);
   const { coefficients, previous, iterations, converged } = solution;
   const { deviance } = solution.sums;
+  // The Pearson residuals, and some likelihoods, take one more pass at the final coefficients.
   const needsFinal = !familyOf(settings.family).hasFixedDispersion || needsRowLikelihood(settings, survey);
   const { pearson, logLik } = needsFinal ? yield* run({ coefficients, final: { previous } }) : solution.sums;
   if (!converged)
@@ -231,13 +237,14 @@ function namesWhere({ spec }: Design, test: (feature: number) => boolean): { cou
 
 /** Moves what was taken off the features into the intercept. */
 function uncentred(coefficients: Float64Array, centres: Float64Array): Float64Array {
-  const shift = dot(coefficients, 0, centres, 0, centres.length);
+  const shift = dot(coefficients, centres);
   return coefficients.map((coefficient, feature) => (feature === 0 ? coefficient - shift : coefficient));
 }
 
+/** The inverse of the Cholesky factor, for the features without their centring. The covariance is computed from it. */
 function inverseFactorOf({ lower }: Solution, centres: Float64Array): Float64Array {
   const inverse = invertLower(lower, centres.length);
   for (let row = 1; row < centres.length; row++)
-    inverse[rowStart(row)] -= dot(inverse, rowStart(row), centres, 0, row + 1);
+    inverse[rowStart(row)] -= dot(inverse, centres, row + 1, rowStart(row));
   return inverse;
 }

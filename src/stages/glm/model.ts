@@ -16,7 +16,6 @@ import { printedAs } from '../../ml/weights-text.js';
 import { RFormula } from '../rformula/estimator.js';
 import type { RFormulaModel } from '../rformula/model.js';
 import { type AnovaRow, devianceTable, varianceTable } from './anova.js';
-import { regressionError, withRegressionErrors } from './design.js';
 import {
   dispersionOf,
   type Fit,
@@ -28,7 +27,7 @@ import {
 } from './estimates.js';
 import { robustErrors, scoreLabelledRows } from './labelled-rows.js';
 import type { Settings } from './options.js';
-import { DEFAULT_LEVEL, intervalReach, LEVEL, type PredictOptions, predictTable } from './predictions.js';
+import { DEFAULT_LEVEL, intervalMultiplier, LEVEL, type PredictOptions, predictTable } from './predictions.js';
 import { Scorer } from './scorer.js';
 import { type GlmSummary, summaryOf } from './summary.js';
 import { callText, summaryText } from './summary-text.js';
@@ -114,9 +113,7 @@ export class GlmModel {
     const errors =
       vcov === 'classical'
         ? undefined
-        : this.#on(required(data, `${vcov} needs the data again: summary({ vcov, data }).`), (frame) =>
-            robustErrors(fit, frame, vcov),
-          );
+        : robustErrors(fit, requiredFrame(data, `${vcov} needs the data again: summary({ vcov, data }).`), vcov);
     return printedAs(summaryOf(fit, this.#formula.featureNames, errors), (summary) => summaryText(fit, summary, vcov));
   }
 
@@ -124,13 +121,13 @@ export class GlmModel {
   confint(level = DEFAULT_LEVEL): ConfidenceInterval[] {
     checkValue('level', level, LEVEL);
     const { estimates } = this.#fit;
-    const [reach, errors] = [
-      intervalReach(this.#fit, level),
+    const [multiplier, errors] = [
+      intervalMultiplier(this.#fit, level),
       standardErrors(estimates, dispersionOf(this.#fit).dispersion),
     ];
     return this.#formula.featureNames.map((name, feature) => {
       if (isAliased(estimates, feature)) return { name, lower: null, upper: null };
-      const [estimate, distance] = [estimates.coefficients[feature], reach * errors[feature]];
+      const [estimate, distance] = [estimates.coefficients[feature], multiplier * errors[feature]];
       return { name, lower: estimate - distance, upper: estimate + distance };
     });
   }
@@ -153,8 +150,10 @@ export class GlmModel {
   anova(data?: Data): AnovaRow[] {
     const { terms } = this.#formula;
     if (this.settings.method === 'lm') return varianceTable(this.#fit, terms);
-    return this.#on(required(data, 'The anova of a glm needs the data again: anova(data).'), (frame) =>
-      devianceTable(this.#fit, terms, frame),
+    return devianceTable(
+      this.#fit,
+      terms,
+      requiredFrame(data, 'The anova of a glm needs the data again: anova(data).'),
     );
   }
 
@@ -165,7 +164,7 @@ export class GlmModel {
    * model.predict(newHouses, { interval: 'prediction', level: 0.9 });
    */
   predict(data: Data, options?: PredictOptions): Table {
-    return this.#on(data, (frame) => predictTable(this.#fit, this.#scorer, frame, options));
+    return predictTable(this.#fit, this.#scorer, toFrame(data), options);
   }
 
   /** The same as `predict`, so that the model can be a stage of a pipeline. */
@@ -177,17 +176,13 @@ export class GlmModel {
   /** The predicted mean for one row, or null if the row is skipped. For a binomial model it is a probability. */
   predictRow(row: object): { prediction: number } | null {
     checkOneArgument('predictRow', arguments);
-    try {
-      const eta = this.#scorer.scoreRow(row);
-      return eta === undefined ? null : { prediction: LINKS[this.settings.link].inverse(eta) };
-    } catch (error) {
-      throw regressionError(error, this.settings);
-    }
+    const eta = this.#scorer.scoreRow(row);
+    return eta === undefined ? null : { prediction: LINKS[this.settings.link].inverse(eta) };
   }
 
   /** @internal */
   transformRow(row: PipelineRow): RowResult {
-    // A vector that an earlier stage has added is no plain cell of a row object.
+    // `predictRow` takes a plain row object, which cannot hold a vector that an earlier stage has added.
     if (this.#formula.encoder.plan.cells.length > 0) return 'fallback';
     const result = this.predictRow(row.toObject());
     if (result) row.set('prediction', result.prediction);
@@ -205,7 +200,7 @@ export class GlmModel {
 
   /** @internal */
   scoreLabelled(frame: Frame): ScoredRows {
-    return withRegressionErrors(this.settings, () => scoreLabelledRows(this.#fit, frame));
+    return scoreLabelledRows(this.#fit, frame);
   }
 
   /** @internal */
@@ -233,13 +228,9 @@ export class GlmModel {
     this.#cachedScorer ??= new Scorer(this.#fit);
     return this.#cachedScorer;
   }
-
-  #on<T>(data: Data, work: (frame: Frame) => T): T {
-    return withRegressionErrors(this.settings, () => work(toFrame(data)));
-  }
 }
 
-function required(data: Data | undefined, message: string): Data {
+function requiredFrame(data: Data | undefined, message: string): Frame {
   if (data === undefined) throw new RFormulaError('INVALID_PARAM', message);
-  return data;
+  return toFrame(data);
 }

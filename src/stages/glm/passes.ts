@@ -10,8 +10,8 @@
 //     ... until it has converged
 import { formatCount, RFormulaError } from '../../errors.js';
 import type { SumKind } from '../../kernel/regression-tile.js';
+import { addTriangle } from '../../ml/solvers/triangle.js';
 import type { Design } from './design.js';
-import { addTriangle } from './triangle.js';
 
 /** The first pass over the rows of a design. Rows that were packed for an earlier design are then of no use. */
 export interface SurveyPass {
@@ -40,7 +40,9 @@ export interface Survey {
   hasWholeWeights: boolean;
   /** Whether some count that the family takes to be whole is not. */
   hasFractions: boolean;
-  /** A typical value of each dense feature, taken from the rows that start at `row`. */
+  /**
+   * A typical value of each dense feature, from the rows that start at `row`. Later passes subtract it, for precision.
+   */
   sample?: { readonly row: number; readonly centres: Float64Array };
 }
 

@@ -1,14 +1,15 @@
 // Computes the linear predictor of new rows, and its standard error. The rows stay sparse throughout.
 import type { Frame } from '../../columns/frame.js';
 import { defaultBatchRows } from '../../encode/batches.js';
-import { Encoder } from '../../encode/encoder.js';
+import type { Encoder } from '../../encode/encoder.js';
 import { checkRow, rowLoaderFor, sparseRow } from '../../encode/row-encoder.js';
 import type { RowLoader } from '../../encode/row-loader.js';
 import type { FeatureRows } from '../../ml/feature-rows.js';
+import { sumOfSquares } from '../../ml/solvers/vectors.js';
 import type { SparseRow } from '../../plan/row-plan.js';
 import { checkedRows, formulaRows } from '../rformula/feature-rows.js';
+import { regressionEncoder } from './design.js';
 import { type Fit, factorColumns } from './estimates.js';
-import { sumOfSquares } from './triangle.js';
 
 /** The cells from `start` up to `end` of some sparse rows, times the coefficients. */
 export function sparseProduct(
@@ -54,7 +55,7 @@ export class Scorer {
 
   constructor(private readonly fit: Fit) {
     const { label, guards, ...features } = fit.spec;
-    this.encoder = new Encoder(features, fit.settings.handleInvalid, fit.settings.formula);
+    this.encoder = regressionEncoder(features, fit.settings);
     this.loader = rowLoaderFor(this.encoder, false);
     const length = this.loader ? this.encoder.plan.maxPerRow : 0;
     this.cells = { indices: new Int32Array(length), values: new Float64Array(length) };
@@ -66,7 +67,10 @@ export class Scorer {
     const batchRows = defaultBatchRows(encoder.plan, { layout: 'csr' });
     const [eta, rowIndex] = [new Float64Array(frame.numRows), new Uint32Array(frame.numRows)];
     const variances = withVariances ? new Float64Array(frame.numRows) : undefined;
-    const [columns, image] = [variances ? factorColumns(this.fit.estimates) : [], new Float64Array(encoder.plan.width)];
+    const [columns, product] = [
+      variances ? factorColumns(this.fit.estimates) : [],
+      new Float64Array(encoder.plan.width),
+    ];
     let count = 0;
     for (let start = 0, rows: FeatureRows | undefined; start < frame.numRows; start += batchRows) {
       rows = formulaRows(encoder, inputs, start, Math.min(batchRows, frame.numRows - start), rows);
@@ -74,7 +78,7 @@ export class Scorer {
       for (let row = 0; row < rows.numRows; row++, count++) {
         eta[count] = this.etaOf(rows, row);
         if (variances)
-          variances[count] = sumOfSquares(sparseTimes(rows, rows.indptr[row], rows.indptr[row + 1], columns, image));
+          variances[count] = sumOfSquares(sparseTimes(rows, rows.indptr[row], rows.indptr[row + 1], columns, product));
       }
     }
     return {
