@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { RFormula } from 'rformula';
 import { describe, expect, test } from 'vitest';
+import { commandSandbox } from '../support/command.js';
 import { SMALL_BLOCKS } from '../support/csv-files.js';
 import { fileOf, folderOf, readBothWays, readColumns, transformed } from '../support/read-columns.js';
 
@@ -101,6 +102,13 @@ test('a response of numbers that JSON has in quotes is refused until its type is
   await expect(transformed('x ~ n', path, 'csv')).rejects.toThrow(/in quotes, such as "1.5" .* "number"/);
   const output = await transformed('x ~ n', path, 'csv', { types: { x: 'number' } });
   expect(readFileSync(output, 'utf8')).toBe('label,n\n1.5,0\n0,1\n2,2\n');
+});
+
+test('train takes numbers in quotes as classes, but not as the response of a regression', () => {
+  const { run } = commandSandbox();
+  const args = ['train', 'x ~ n', fileOf(jsonOf(['1', '0', '1'])), '--max-iter', '1', '-o'];
+  expect(run(...args, 'classifier.json').status).toBe(0);
+  expect(run(...args, 'regressor.json', '--regress').stderr).toContain('has numbers in quotes');
 });
 
 test('error cells and amounts in late blocks are read alike by any thread', async () => {

@@ -99,8 +99,10 @@ function addTrainingFlags(command: Command): void {
 /** Training passes over the rows many times, so the formula's columns are held in memory. */
 async function train(formula: string, paths: string[], flags: Flags): Promise<void> {
   await checkModelFile(flags);
+  // A classifier asks for classes, so its response may be text that looks like numbers.
+  const estimator = new RFormula(formula, { forceIndexLabel: !flags.regress });
   const chunks = await withInput(paths, flags, (files, options) =>
-    withFileRun(files, options, async (run) => run.readAll(await run.openForFormula(new RFormula(formula)))),
+    withFileRun(files, options, async (run) => run.readAll(await run.openForFormula(estimator))),
   );
   const table = new Table(chunks.map(({ batch }) => batch));
   /** Runs `work` on one side of the holdout, or on all the rows if there is none. An error gets its place in the files. */
