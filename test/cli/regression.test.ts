@@ -98,3 +98,10 @@ test.each([
   for (const command of ['lm', 'explain'])
     expect(run(command, ...args)).toMatchObject({ status: 2, stderr: expect.stringContaining('formula comes first') });
 });
+
+test('under --holdout, skipped rows are counted among all training rows, also those of weight 0', () => {
+  const rows = ROWS.map(({ x }, at) => ({ y: at % 7, x: at % 10 === 0 ? null : x, w: at % 3 }));
+  const { run } = commandSandbox({ 'in.csv': csvOf(rows) });
+  const { stderr } = run('lm', 'y ~ x', 'in.csv', '--weights', 'w', '--handle-invalid', 'skip', '--holdout', '0.25');
+  expect(stderr).toContain(` of ${library.randomSplit(rows, [0.75, 0.25], 0)[0].numRows} rows`);
+});
