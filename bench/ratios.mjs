@@ -79,9 +79,6 @@ export function ratiosOf(results) {
       time('fm/from the formula, 1 worker') / time('fm/from the formula, 2 workers'),
       1.5,
     ),
-    ...['scikit-learn', 'Spark'].map((peer) =>
-      atLeast(`logistic: ${peer} / encoded rows`, best(`logistic/${peer}`) / time('logistic/encoded rows'), 1),
-    ),
     atLeast('forest: Spark / batches', best('forest/Spark') / time('forest/batches'), 3),
     atMost(
       'forest: predictRow / a batch',

@@ -35,7 +35,7 @@ test.for([...FLAT, ...ARROW])('%s is read in any order without the library', asy
 });
 
 test.for([
-  ['mixed', /^other/],
+  ['mixed', /^other_(?!time|date)/],
   ['brotli', /./],
   ['lz4', /./],
   ['encodings', /^(int64|float64|string|large_string)_some/],

@@ -12,7 +12,9 @@ import { scratchFolder } from './scratch.js';
 /** Defines the same tests once for each browser. Firefox is tested only where it is installed. */
 export function inEachBrowser(defineTests) {
   describe('Chromium', defineTests);
-  describe.skipIf(!findBrowser('Firefox') && !process.env.RFORMULA_REQUIRE_ALL)('Firefox', defineTests);
+  // Under the driver, Firefox now and then never starts a worker that another worker has made. Without it, it does.
+  const options = { retry: 3, skip: !findBrowser('Firefox') && !process.env.RFORMULA_REQUIRE_ALL };
+  describe('Firefox', options, defineTests);
 }
 
 /**

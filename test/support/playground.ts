@@ -21,8 +21,10 @@ export async function openPlayground(context, url, options) {
       page.setInputFiles(input, { name, mimeType: 'text/plain', buffer: Buffer.from(text) }),
     /** Replaces a field's text. In Firefox, the driver's own `fill` would add to the text of a number field. */
     async retype(label, text) {
-      await page.getByLabel(label).press('ControlOrMeta+a');
-      await page.keyboard.type(text);
+      const field = page.getByLabel(label);
+      await field.evaluate((input) => Object.assign(input, { value: '' }));
+      await field.pressSequentially(text);
+      expect(await field.inputValue()).toBe(text);
     },
     download: (name) => downloaded(() => press(name)),
     cells: (id) =>
