@@ -1,33 +1,28 @@
 // Hashes strings for the level table. Each string has a 64-bit key. A string of up to 8 bytes, one word, is its own
 // key, so two such strings are equal if their keys and lengths are.
-import { I64, I64_BITS } from './memory';
+import { I32, I64, I64_BITS, V128 } from './memory';
 
 /** 2^64 divided by the golden ratio. */
 const MULTIPLIER: u64 = 0x9e3779b97f4a7c15;
-const HIGH_MULTIPLIER: u32 = 0x85ebca6b;
-const LOW_MULTIPLIER: u32 = 0x9e3779b1;
-/** The best-mixed bits of a product are its high ones, so they are shifted down this far and mixed in. */
-const FOLD_BITS = 15;
 const HALF_KEY_BITS: u64 = 32;
+/** How far the third and the fourth word are rotated, so that swapping two words changes the key. */
+const THIRD_ROTATION: u64 = 21;
+const FOURTH_ROTATION: u64 = 42;
 /**
  * The bits of a bucket that hold an entry's number. The other four are a tag from the hash, which lets a search skip
  * most wrong entries without reading them.
  */
 export const NUMBER_MASK = 0x0fffffff;
 export const WORD_BYTES: u32 = 8;
-export const TWO_WORD_BYTES: u32 = 16;
+/** Strings up to this long are hashed and compared under a mask, since a loop over ragged lengths is mispredicted. */
+const MASKED_BYTES: u32 = 32;
 
-/** Sixteen bytes of ones and then sixteen of zeros. A load at the right offset gives the mask for any length. */
-const MASK_RAMP = memory.data<i64>([-1, -1, 0, 0]);
+/** 32 bytes of ones and then 32 of zeros. A load at the right offset gives the mask for any length. */
+const MASK_RAMP = memory.data<i64>([-1, -1, -1, -1, 0, 0, 0, 0]);
 
-/** Returns the mask of the bytes in a string's first word that belong to it. The length is at most 16. */
+/** Returns the mask of the bytes in a string's first word that belong to it. The length is at most 32. */
 export function firstMask(length: u32): u64 {
-  return load<u64>(TWO_WORD_BYTES - length, MASK_RAMP);
-}
-
-/** Returns the same mask for the string's second word. */
-export function secondMask(length: u32): u64 {
-  return load<u64>(TWO_WORD_BYTES - length, MASK_RAMP + I64);
+  return load<u64>(MASKED_BYTES - length, MASK_RAMP);
 }
 
 function mix(key: u64): u64 {
@@ -39,46 +34,47 @@ export function hashWord(word: u64, bits: i32): i32 {
   return <i32>(inline.always(mix(word)) >> <u64>(I64_BITS - bits));
 }
 
-/**
- * Returns the key of a string of up to 16 bytes. The key and the second word determine the first word, so a lookup need
- * not compare that.
- */
-export function twoWordKey(first: u64, second: u64): u64 {
-  return first ^ (second * MULTIPLIER);
-}
-
 /** Returns the key of any string. It uses every byte, so a long common prefix causes no extra collisions. */
 export function keyOfText(text: usize, length: u32): u64 {
-  if (length <= TWO_WORD_BYTES)
-    return twoWordKey(load<u64>(text) & firstMask(length), load<u64>(text, I64) & secondMask(length));
+  if (length > MASKED_BYTES) return keyOfLongText(text, length);
+  const masks = MASKED_BYTES - length;
+  const second = load<u64>(text, I64) & load<u64>(masks, MASK_RAMP + I64);
+  const third = load<u64>(text, 2 * I64) & load<u64>(masks, MASK_RAMP + 2 * I64);
+  const fourth = load<u64>(text, 3 * I64) & load<u64>(masks, MASK_RAMP + 3 * I64);
+  const rest = rotl(third * MULTIPLIER, THIRD_ROTATION) ^ rotl(fourth * MULTIPLIER, FOURTH_ROTATION);
+  return (load<u64>(text) & firstMask(length)) ^ (second * MULTIPLIER) ^ rest;
+}
+
+function keyOfLongText(text: usize, length: u32): u64 {
   const lastWord = text + length - WORD_BYTES;
   let hash: u64 = length;
-  for (let at = text; at < lastWord; at += WORD_BYTES) hash = mix(hash ^ load<u64>(at));
-  return mix(hash) ^ load<u64>(lastWord);
+  for (let at = text; at < lastWord; at += WORD_BYTES) hash = inline.always(mix(hash ^ load<u64>(at)));
+  return inline.always(mix(hash)) ^ load<u64>(lastWord);
 }
 
-/** Returns a key's tag: four more bits of hash, in the position that they have in a bucket. */
+/** Tells whether the first `length` bytes at two addresses are the same. */
+export function sameText(a: usize, b: usize, length: u32): bool {
+  if (length > MASKED_BYTES) return sameLongText(a, b, length);
+  const masks = MASKED_BYTES - length;
+  const low = v128.and(v128.xor(v128.load(a), v128.load(b)), v128.load(masks, MASK_RAMP));
+  const high = v128.and(v128.xor(v128.load(a, V128), v128.load(b, V128)), v128.load(masks, MASK_RAMP + V128));
+  return !v128.any_true(v128.or(low, high));
+}
+
+function sameLongText(a: usize, b: usize, length: u32): bool {
+  const last = <usize>length - V128;
+  let difference = v128.xor(v128.load(a + last), v128.load(b + last));
+  for (let at: usize = 0; at < last; at += V128)
+    difference = v128.or(difference, v128.xor(v128.load(a + at), v128.load(b + at)));
+  return !v128.any_true(difference);
+}
+
+/** Returns a key's tag: four bits of another hash, in the position that they have in a bucket. */
 export function tagOf(key: u64): i32 {
-  return <i32>((key * MULTIPLIER) >> HALF_KEY_BITS) & ~NUMBER_MASK;
+  return <i32>inline.always(mix(key)) & ~NUMBER_MASK;
 }
 
-/**
- * Returns the byte offset of the bucket where the search for a key begins. It uses only 32-bit operations that SIMD
- * also has, so that `homeBuckets` can give the same result.
- */
-export function homeBucket(key: u64, lastBucket: usize): usize {
-  const high = <u32>(key >> HALF_KEY_BITS) * HIGH_MULTIPLIER;
-  const hash = (<u32>key ^ high ^ (high >> FOLD_BITS)) * LOW_MULTIPLIER;
-  return <usize>(hash ^ (hash >> FOLD_BITS)) & lastBucket;
-}
-
-/** Computes `homeBucket` for four keys at once, given their low and their high halves. */
-export function homeBuckets(lows: v128, highs: v128, lastBuckets: v128): v128 {
-  const high = i32x4.mul(highs, i32x4.splat(HIGH_MULTIPLIER));
-  const hash = i32x4.mul(v128.xor(lows, foldHighBits(high)), i32x4.splat(LOW_MULTIPLIER));
-  return v128.and(foldHighBits(hash), lastBuckets);
-}
-
-function foldHighBits(words: v128): v128 {
-  return v128.xor(words, i32x4.shr_u(words, FOLD_BITS));
+/** Returns the byte offset of the bucket where the search for a key begins. A product's top bits are mixed best. */
+export function homeBucket(key: u64, shift: u64): usize {
+  return <usize>((key * MULTIPLIER) >> shift) * I32;
 }

@@ -10,13 +10,14 @@ import {
   TABLE_BUCKETS,
   TABLE_CAPACITY,
   TABLE_ENTRIES,
+  TABLE_HASH_SHIFT,
   TABLE_LAST_BUCKET,
   TABLE_POOL,
   TABLE_POOL_CAPACITY,
   TABLE_POOL_USED,
   TABLE_SIZE,
 } from '../src/kernel/layout';
-import { homeBucket, keyOfText, NUMBER_MASK, tagOf, WORD_BYTES } from './keys';
+import { homeBucket, keyOfText, NUMBER_MASK, sameText, tagOf, WORD_BYTES } from './keys';
 import { getI32, I32, I64, setI32, V128 } from './memory';
 
 const TABLE_FULL = -1;
@@ -73,9 +74,9 @@ export function resolveMisses(
 function search(table: usize, text: usize, length: u32, adding: bool): i32 {
   const buckets: usize = getI32(table, TABLE_BUCKETS);
   const lastBucket: usize = getI32(table, TABLE_LAST_BUCKET);
-  const key = keyOfText(text, length);
-  const tag = tagOf(key);
-  let bucket = homeBucket(key, lastBucket);
+  const key = inline.always(keyOfText(text, length));
+  const tag = inline.always(tagOf(key));
+  let bucket = inline.always(homeBucket(key, <u64>getI32(table, TABLE_HASH_SHIFT)));
   for (let entryNumber = load<i32>(buckets + bucket); entryNumber !== 0; entryNumber = load<i32>(buckets + bucket)) {
     const entry = entryAt(getI32(table, TABLE_ENTRIES), entryNumber);
     if ((entryNumber & ~NUMBER_MASK) === tag && keyOf(entry) === key && lengthOf(entry) === length) {
@@ -85,14 +86,6 @@ function search(table: usize, text: usize, length: u32, adding: bool): i32 {
     bucket = (bucket + I32) & lastBucket;
   }
   return adding ? addLevel(table, buckets + bucket, key, text, length) : CODE_UNSEEN;
-}
-
-/** Compares two strings of the same length, which must be more than one word. */
-function sameText(a: usize, b: usize, length: u32): bool {
-  const lastWord = length - WORD_BYTES;
-  let difference = load<u64>(a + lastWord) ^ load<u64>(b + lastWord);
-  for (let at: u32 = 0; at < lastWord; at += WORD_BYTES) difference |= load<u64>(a + at) ^ load<u64>(b + at);
-  return difference === 0;
 }
 
 /** Adds a string at an empty bucket. Returns its code, or `TABLE_FULL` if the entries or the pool are full. */
@@ -136,7 +129,7 @@ export function rehash(table: usize): void {
   for (let entryNumber = 1; entryNumber <= getI32(table, TABLE_SIZE); entryNumber++) {
     if (entryNumber % PREFETCH_ENTRIES === 0) prefetchBuckets(table, entryNumber);
     const key = keyOf(entryAt(getI32(table, TABLE_ENTRIES), entryNumber));
-    let bucket = homeBucket(key, lastBucket);
+    let bucket = inline.always(homeBucket(key, <u64>getI32(table, TABLE_HASH_SHIFT)));
     while (load<i32>(buckets + bucket) !== 0) bucket = (bucket + I32) & lastBucket;
     store<i32>(buckets + bucket, entryNumber | tagOf(key));
   }
@@ -145,7 +138,7 @@ export function rehash(table: usize): void {
 /** Reads the buckets of the next entries with no branch, so that their cache misses overlap. */
 function prefetchBuckets(table: usize, first: i32): void {
   const buckets: usize = getI32(table, TABLE_BUCKETS);
-  const lastBucket: usize = getI32(table, TABLE_LAST_BUCKET);
+  const shift = <u64>getI32(table, TABLE_HASH_SHIFT);
   const entries: usize = getI32(table, TABLE_ENTRIES);
   let bits = 0;
   for (
@@ -153,7 +146,7 @@ function prefetchBuckets(table: usize, first: i32): void {
     entryNumber <= last;
     entryNumber++
   )
-    bits |= load<i32>(buckets + homeBucket(keyOf(entryAt(entries, entryNumber)), lastBucket));
+    bits |= load<i32>(buckets + inline.always(homeBucket(keyOf(entryAt(entries, entryNumber)), shift)));
   store<i32>(PREFETCHED, bits);
 }
 

@@ -1,18 +1,12 @@
 // The fast path for turning strings into codes. Each string is tried in one bucket only, with no branch, so that the
 // cache misses of many rows overlap. Rows that are not found there are listed for `resolveMisses` in level-table.ts.
-import { TABLE_BUCKETS, TABLE_ENTRIES, TABLE_LAST_BUCKET, TABLE_POOL, TABLE_SIZE } from '../src/kernel/layout';
-import {
-  firstMask,
-  homeBucket,
-  homeBuckets,
-  NUMBER_MASK,
-  secondMask,
-  TWO_WORD_BYTES,
-  twoWordKey,
-  WORD_BYTES,
-} from './keys';
+//
+// A lookup takes two loops. The first writes the entry in each string's bucket, its candidate, and the second compares
+// the string with it. In one loop, a row's steps would form so long a chain that few rows could be under way at once.
+import { TABLE_BUCKETS, TABLE_ENTRIES, TABLE_HASH_SHIFT, TABLE_POOL, TABLE_SIZE } from '../src/kernel/layout';
+import { firstMask, homeBucket, keyOfText, NUMBER_MASK, sameText, WORD_BYTES } from './keys';
 import { entryAt, keyOf, lengthOf, poolOffsetOf } from './level-table';
-import { getI32, I32, I64, setI32, V128 } from './memory';
+import { getI32, I32, setI32, V128 } from './memory';
 
 const BAD_OFFSETS = -1;
 const MIXED_LENGTHS = -2;
@@ -29,9 +23,14 @@ const FEW_LEVELS = 4;
 export function findLevels(table: usize, offsets: usize, bytes: usize, rows: i32, codes: usize, misses: usize): i32 {
   const length = commonLength(offsets, rows);
   if (length === BAD_OFFSETS) return BAD_OFFSETS;
-  if (<u32>length > WORD_BYTES) probeAnyLengths(table, offsets, bytes - load<u32>(offsets), rows, codes);
-  else if (getI32(table, TABLE_SIZE) <= FEW_LEVELS) compareWithFew(table, bytes, length, rows, codes);
-  else probeEqualLengths(table, bytes, length, rows, codes);
+  if (<u32>length > WORD_BYTES) {
+    const origin = bytes - load<u32>(offsets);
+    pickForAnyLengths(table, offsets, origin, rows, codes);
+    checkAnyLengths(table, offsets, origin, rows, codes);
+  } else if (getI32(table, TABLE_SIZE) > FEW_LEVELS) {
+    pickForEqualLengths(table, bytes, length, rows, codes);
+    checkEqualLengths(table, bytes, length, rows, codes);
+  } else compareWithFew(table, bytes, length, rows, codes);
   return listMisses(codes, rows, misses);
 }
 
@@ -57,42 +56,44 @@ function commonLength(offsets: usize, rows: i32): i32 {
   return mixed ? MIXED_LENGTHS : length;
 }
 
-/** Returns the entry's code if `difference` is 0, and otherwise -1. */
-function codeIfEqual(difference: u64, entryNumber: i32): i32 {
-  return select<i32>(entryNumber & NUMBER_MASK, 0, difference === 0) - 1;
+/** Returns the number of the entry in a key's bucket, or 0 if that is empty. */
+function candidateFor(key: u64, buckets: usize, shift: u64): i32 {
+  return load<i32>(buckets + inline.always(homeBucket(key, shift)));
 }
 
 /**
- * Looks up strings that all have the same length of at most 8 bytes, as country codes and ids often do. They are evenly
- * spaced, so four are tried at once.
+ * Writes the candidates of strings that all have the same length of at most 8 bytes, as country codes and ids often do.
+ * It fills whole vectors, so that `checkEqualLengths` finds an entry's number in every lane.
  */
-function probeEqualLengths(table: usize, text: usize, length: u32, rows: i32, codes: usize): void {
+function pickForEqualLengths(table: usize, text: usize, length: u32, rows: i32, codes: usize): void {
   const buckets: usize = getI32(table, TABLE_BUCKETS);
+  const shift = <u64>getI32(table, TABLE_HASH_SHIFT);
+  const mask = firstMask(length);
+  for (const end = codes + <usize>rows * I32; codes < end; codes += V128, text += <u32>LANES * length) {
+    store<i32>(codes, inline.always(candidateFor(load<u64>(text) & mask, buckets, shift)));
+    store<i32>(codes, inline.always(candidateFor(load<u64>(text + length) & mask, buckets, shift)), I32);
+    store<i32>(codes, inline.always(candidateFor(load<u64>(text + 2 * length) & mask, buckets, shift)), 2 * I32);
+    store<i32>(codes, inline.always(candidateFor(load<u64>(text + 3 * length) & mask, buckets, shift)), 3 * I32);
+  }
+}
+
+/** Replaces each of those candidates by its code, or by -1 if it is another string. It takes four rows at once. */
+function checkEqualLengths(table: usize, text: usize, length: u32, rows: i32, codes: usize): void {
   const entries: usize = getI32(table, TABLE_ENTRIES);
-  const lastBuckets = v128.load32_splat(table + <usize>TABLE_LAST_BUCKET * I32);
   const masks = i64x2.splat(firstMask(length));
   const lengths = i32x4.splat(length);
-  const numberMasks = i32x4.splat(NUMBER_MASK);
   for (const end = codes + <usize>rows * I32; codes < end; codes += V128) {
-    const first = v128.and(loadTwoWords(text, length), masks);
-    const second = v128.and(loadTwoWords(text + 2 * length, length), masks);
-    const lows = v128.shuffle<i32>(first, second, 0, 2, 4, 6);
-    const highs = v128.shuffle<i32>(first, second, 1, 3, 5, 7);
-    const homes = homeBuckets(lows, highs, lastBuckets);
-    const a = load<i32>(buckets + i32x4.extract_lane(homes, 0));
-    const b = load<i32>(buckets + i32x4.extract_lane(homes, 1));
-    const c = load<i32>(buckets + i32x4.extract_lane(homes, 2));
-    const d = load<i32>(buckets + i32x4.extract_lane(homes, 3));
     const found = matchEntries(
-      entryAt(entries, a),
-      entryAt(entries, b),
-      entryAt(entries, c),
-      entryAt(entries, d),
-      first,
-      second,
+      entryAt(entries, load<i32>(codes)),
+      entryAt(entries, load<i32>(codes, I32)),
+      entryAt(entries, load<i32>(codes, 2 * I32)),
+      entryAt(entries, load<i32>(codes, 3 * I32)),
+      v128.and(loadTwoWords(text, length), masks),
+      v128.and(loadTwoWords(text + 2 * length, length), masks),
       lengths,
     );
-    v128.store(codes, i32x4.sub(v128.and(v128.and(i32x4(a, b, c, d), numberMasks), found), i32x4.splat(1)));
+    const numbers = v128.and(v128.load(codes), i32x4.splat(NUMBER_MASK));
+    v128.store(codes, i32x4.add(v128.and(numbers, found), i32x4.splat(-1)));
     text += <u32>LANES * length;
   }
 }
@@ -159,25 +160,28 @@ function matchEntries(a: usize, b: usize, c: usize, d: usize, first: v128, secon
   return v128.and(v128.shuffle<i32>(sameFirst, sameSecond, 0, 2, 4, 6), i32x4.eq(stored, lengths));
 }
 
-/** Looks up strings of any length, one at a time. A string of more than 16 bytes is always a miss here. */
-function probeAnyLengths(table: usize, offsets: usize, origin: usize, rows: i32, codes: usize): void {
+/** Writes the candidates of strings of any lengths. */
+function pickForAnyLengths(table: usize, offsets: usize, origin: usize, rows: i32, codes: usize): void {
   const buckets: usize = getI32(table, TABLE_BUCKETS);
-  const lastBucket: usize = getI32(table, TABLE_LAST_BUCKET);
+  const shift = <u64>getI32(table, TABLE_HASH_SHIFT);
+  for (const end = codes + <usize>rows * I32; codes < end; codes += I32, offsets += I32) {
+    const start = load<u32>(offsets);
+    const key = inline.always(keyOfText(origin + start, load<u32>(offsets, I32) - start));
+    store<i32>(codes, inline.always(candidateFor(key, buckets, shift)));
+  }
+}
+
+/** Replaces each of those candidates by its code, or by -1 if it is another string. */
+function checkAnyLengths(table: usize, offsets: usize, origin: usize, rows: i32, codes: usize): void {
   const entries: usize = getI32(table, TABLE_ENTRIES);
   const pool: usize = getI32(table, TABLE_POOL);
-  for (const end = codes + <usize>rows * I32; codes < end; codes += I32) {
+  for (const end = codes + <usize>rows * I32; codes < end; codes += I32, offsets += I32) {
     const start = load<u32>(offsets);
     const length = load<u32>(offsets, I32) - start;
-    const covered = min(length, TWO_WORD_BYTES);
-    const mask = secondMask(covered);
-    const second = load<u64>(origin + start, I64) & mask;
-    const key = twoWordKey(load<u64>(origin + start) & firstMask(covered), second);
-    const entryNumber = load<i32>(buckets + homeBucket(key, lastBucket));
-    const entry = entryAt(entries, entryNumber);
-    const storedSecond = load<u64>(pool + poolOffsetOf(entry), I64) & mask;
-    const lengthsDiffer = (lengthOf(entry) ^ length) | (length ^ covered);
-    store<i32>(codes, codeIfEqual((keyOf(entry) ^ key) | (storedSecond ^ second) | lengthsDiffer, entryNumber));
-    offsets += I32;
+    const entry = entryAt(entries, load<i32>(codes));
+    const isSame =
+      lengthOf(entry) === length && inline.always(sameText(origin + start, pool + poolOffsetOf(entry), length));
+    store<i32>(codes, select<i32>(load<i32>(codes) & NUMBER_MASK, 0, isSame) - 1);
   }
 }
 

@@ -88,7 +88,9 @@ export const TABLE_CAPACITY = 4;
 export const TABLE_POOL = 5;
 export const TABLE_POOL_USED = 6;
 export const TABLE_POOL_CAPACITY = 7;
-export const TABLE_WORDS = 8;
+/** How far a 64-bit hash is shifted down to give the index of a bucket. */
+export const TABLE_HASH_SHIFT = 8;
+export const TABLE_WORDS = 9;
 
 /** An entry's 64-bit key, in two words: the text itself if it fits, or else a hash of it. */
 export const ENTRY_KEY = 0;

@@ -7,6 +7,7 @@ import {
   TABLE_BUCKETS,
   TABLE_CAPACITY,
   TABLE_ENTRIES,
+  TABLE_HASH_SHIFT,
   TABLE_LAST_BUCKET,
   TABLE_POOL,
   TABLE_POOL_CAPACITY,
@@ -22,6 +23,7 @@ export interface PackedText {
   readonly bytes: Uint8Array;
 }
 
+const HASH_BITS = 64;
 const MIN_CAPACITY = 64;
 const TYPICAL_LEVEL_BYTES = 8;
 // A collision costs a second search, so small tables are kept nearly empty. Large ones are denser, to fit the cache.
@@ -158,6 +160,7 @@ export class LevelTable {
     buckets.view.fill(0);
     header[TABLE_BUCKETS] = buckets.address;
     header[TABLE_LAST_BUCKET] = lastBucket;
+    header[TABLE_HASH_SHIFT] = HASH_BITS - bits;
     this.kernel.exports.rehash(this.header.address);
   }
 }
