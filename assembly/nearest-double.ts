@@ -1,6 +1,6 @@
-// Rounds the decimal number that csv-number.ts scanned to the nearest double, with 64-bit integer arithmetic.
+// Rounds a decimal number to the nearest double, with 64-bit integer arithmetic.
 import { MAX_POWER, MIN_POWER } from '../src/kernel/csv-layout';
-import { digits, isNegative, isTruncated, power } from './csv-number';
+import * as scanned from './csv-number';
 import { I64 } from './memory';
 
 const HALF_BITS: u64 = 32;
@@ -27,13 +27,23 @@ const TOP_BIT = 63;
 const MAX_ERROR: u64 = 2;
 const MAX_ERROR_IF_TRUNCATED: u64 = 20;
 
+/** Gives a sign to a number that has none. It sets the bit, since a branch on the signs of data is often mispredicted. */
+export function withSign(value: f64, isNegative: bool): f64 {
+  return reinterpret<f64>(reinterpret<u64>(value) | ((<u64>isNegative) << TOP_BIT));
+}
+
+/** Rounds the number that `scanNumber` scanned last, as `roundDigits` does. */
+export function nearestDouble(powers: usize): f64 {
+  return withSign(roundDigits(scanned.digits, scanned.power, scanned.isTruncated, powers), scanned.isNegative);
+}
+
 /**
- * Returns the double nearest to the number that was scanned last, or NaN if 64 bits cannot decide or the result is not
+ * Returns the double nearest to `digits * 10^power`, or NaN if 64 bits cannot decide or the result is not
  * a normal double. The digits are multiplied by the top bits of the power of ten. That product rounds as the true value
  * does, unless the midpoint of two doubles may lie between them.
  */
-export function nearestDouble(powers: usize): f64 {
-  if (digits === 0) return isNegative ? -0.0 : 0.0;
+export function roundDigits(digits: u64, power: i32, isTruncated: bool, powers: usize): f64 {
+  if (digits === 0) return 0;
   if (power < MIN_POWER || power > MAX_POWER) return NaN;
   const zeros = clz(digits);
   const product = highProduct(digits << zeros, load<u64>(powers + <usize>(power - MIN_POWER) * I64));
@@ -46,5 +56,5 @@ export function nearestDouble(powers: usize): f64 {
   if (biased < 1 || biased > MAX_BIASED_EXPONENT) return NaN;
   // The leading bit of the rounded digits adds one to the exponent, and a carry adds another.
   const bits = ((<u64>(biased - 1)) << FRACTION_BITS) + (product >> spareBits) + <u64>(spare > half);
-  return reinterpret<f64>(bits | ((<u64>isNegative) << TOP_BIT));
+  return reinterpret<f64>(bits);
 }

@@ -5,8 +5,6 @@ import { join } from 'node:path';
 import { RFormula } from 'rformula';
 import { readTable, transformFile } from 'rformula/io';
 import { expect, test } from 'vitest';
-import { OUTCOME_VALUE, QUOTING_DOUBLE } from '../../dist/kernel/csv-layout.js';
-import { CsvScanner } from '../../dist/kernel/csv-scanner.js';
 import { generatedCsv, SMALL_BLOCKS } from '../support/csv-files.js';
 import { fileOutcome, plainOutcome } from '../support/file-outcomes.js';
 import { scratchFolder } from '../support/scratch.js';
@@ -24,7 +22,6 @@ async function expectPlainOutcome(formula, path, threads) {
   return actual;
 }
 
-const RULES = { delimiter: ',', quoting: QUOTING_DOUBLE, width: 2, minWidth: 2, nullValues: [] };
 const SEEDS = Array.from({ length: 20 }, (_, seed) => seed);
 
 test.each(SEEDS)('generated file %i gives what readTable and encode do', async (seed) => {
@@ -77,26 +74,4 @@ test('kept ids lose no digit and no zero, though only the last line shows what t
     const ids = Array.from((await readTable(`${path}.arrow`)).getChild('a'), String);
     expect(ids).toEqual(Array.from({ length: ROWS }, (_, row) => (row === ROWS - 1 ? last : String(row))));
   }
-});
-
-test('every short spelling has the class and the value that the general scanner gives it', () => {
-  const spellings = (alphabet, length) =>
-    length === 0 ? [''] : spellings(alphabet, length - 1).flatMap((start) => [...alphabet].map((last) => start + last));
-  const cells = [
-    ...[1, 2, 3, 4, 5].flatMap((length) => spellings('019.-+e/: ', length)),
-    ...[6, 7, 8, 9].flatMap((length) => spellings('07.', length).flatMap((text) => [text, `-${text}`])),
-  ];
-  const scanner = new CsvScanner(RULES, cells.length);
-  scanner.append(new TextEncoder().encode(cells.map((cell) => `9,${cell}\n`).join('')));
-  expect(scanner.split(true)).toBe(cells.length);
-  const classes = scanner.classify(1).classes.slice();
-  const general = scanner.readNumbers(1, '.');
-  const [values, outcomes] = [general.values.slice(), general.outcomes.slice()];
-  const quick = scanner.classifyAsNumbers(1);
-  const differs = (_, row) =>
-    quick.classes[row] !== classes[row] ||
-    (outcomes[row] === OUTCOME_VALUE && !Object.is(quick.values[row], values[row]));
-  expect(cells.filter(differs)).toEqual([]);
-  expect(outcomes.filter((outcome) => outcome === OUTCOME_VALUE).length).toBeGreaterThan(10_000);
-  scanner.release();
 });

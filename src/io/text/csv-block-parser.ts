@@ -1,7 +1,7 @@
 // Parses one block of a CSV file, on any thread. In a single pass it counts the classes of the cells and writes their
 // values to the spill (temporary storage). csv-block-scan.ts explains how the blocks fit together.
 import { isUtf8 } from 'node:buffer';
-import { CLASS_COUNT, SCAN_EMPTY_ROWS, SCAN_LINE } from '../../kernel/csv-layout.js';
+import { CLASS_COUNT, SCAN_EMPTY_ROWS } from '../../kernel/csv-layout.js';
 import { CsvScanner } from '../../kernel/csv-scanner.js';
 import { Block } from '../../kernel/kernel.js';
 import { TextWindow } from '../../kernel/text-window.js';
@@ -15,6 +15,7 @@ import { BlockTextReader, type CodingBuffers } from './csv-block-text-reader.js'
 import { ClassCounter, type ClassCounts, cellsOfSplit } from './csv-classes.js';
 import type { CsvColumnStats } from './csv-column-stats.js';
 import { type Guess, type GuessedColumn, guessFor } from './csv-guesses.js';
+import { RowLines } from './csv-row-lines.js';
 import { type CsvLayout, rowsInCache, type Split, splitPending } from './csv-rows.js';
 import { wrongEncodingError } from './encoding.js';
 
@@ -68,13 +69,12 @@ export class CsvBlockParser {
     const { scanner } = state;
     const counters = task.columns.map((column) => new ClassCounter(layout.file, column));
     let readers: (BlockNumberReader | BlockTextReader)[] | undefined;
-    const lineOfRow: number[] = [];
-    let [lines, emptyRows] = [0, 0];
+    const rowLines = new RowLines();
+    let emptyRows = 0;
     for (const split of this.splits(task, scanner)) {
       if (!isUtf8(scanner.splitText)) throw wrongEncodingError(layout.file, 'utf-8');
       emptyRows += scanner.state(SCAN_EMPTY_ROWS);
-      for (const line of scanner.lines) lineOfRow.push(lines + line);
-      lines += scanner.state(SCAN_LINE);
+      rowLines.add(scanner);
       if (scanner.rows === 0) continue;
       if (keepsCells) readers ??= task.columns.map((column) => readerFor(state, column));
       for (const [at, { index }] of task.columns.entries()) {
@@ -86,10 +86,10 @@ export class CsvBlockParser {
     const cells = (readers ?? []).map((reader, at) => {
       this.arena.reset();
       if (reader instanceof BlockTextReader)
-        counters[at].add(reader.assignCodes((row) => layout.firstLine + lineOfRow[row]));
+        counters[at].add(reader.assignCodes((row) => layout.firstLine + rowLines.lineOf(row)));
       return reader.spill(counters[at].result.counts, this.spill, this.arena, task.isHeaderQuoted);
     });
-    const { length: rows } = lineOfRow;
+    const { rows, lines, listed } = rowLines;
     return {
       rows,
       emptyRows,
@@ -97,7 +97,7 @@ export class CsvBlockParser {
       leftoverBytes: scanner.pending,
       classes: counters.map(({ result }) => result),
       cells,
-      lineOfRow: keepsCells && lines !== rows ? this.spill.add(new Int32Array(lineOfRow)) : undefined,
+      lineOfRow: keepsCells && listed ? this.spill.add(new Int32Array(listed)) : undefined,
     };
   }
 
