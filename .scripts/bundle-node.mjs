@@ -143,7 +143,10 @@ writeFileSync(inRoot('dist/cli/package.json'), '{ "type": "commonjs" }\n');
 const licences = [...packages].filter(Boolean).map((folder) => {
   const { name, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
   const files = readdirSync(folder).filter((file) => /^(licen[cs]e|notice)/i.test(file));
-  return [`## ${name} (${license})`, ...files.map((file) => readFileSync(join(folder, file), 'utf8'))].join('\n\n');
+  return [
+    `## ${name}${license ? ` (${license})` : ''}`,
+    ...files.map((file) => readFileSync(join(folder, file), 'utf8')),
+  ].join('\n\n');
 });
 writeFileSync(
   inRoot('dist/bundles/licenses.md'),
