@@ -3,6 +3,7 @@
 // loader. It answers `--version` itself, and loads the bundle of program.ts for anything else.
 import { join } from 'node:path';
 import { runBundle } from '../bundle-loader.js';
+import { delayOptimizer } from './optimizer-delay.js';
 
 const { version } = require(join(__dirname, '../../package.json'));
 
@@ -10,4 +11,5 @@ if (process.argv.length === 3 && ['--version', '-V'].includes(process.argv[2])) 
 else {
   const path = join(__dirname, '../bundles/program.cjs');
   runBundle<typeof import('./program.js')>(path, require).exports.runCommand(version);
+  delayOptimizer();
 }

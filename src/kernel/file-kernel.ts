@@ -3,7 +3,7 @@
 import { FILE_KERNEL_HEX } from './file-binary.js';
 import type { FileExports } from './file-exports.js';
 import { Kernel } from './kernel.js';
-import { moduleExporting } from './module.js';
+import { kernelModule, moduleExporting } from './module.js';
 
 /** A kernel that was started from the larger binary. */
 export type FileKernel = Kernel & { readonly exports: FileExports };
@@ -14,13 +14,16 @@ const MAX_IDLE_KERNELS = 3;
 
 /** The kernels that were given back. They are held weakly, so a program that is done with files frees the memory. */
 const idleKernels: WeakRef<FileKernel>[] = [];
+let fullModule: WebAssembly.Module | undefined;
 
 /**
  * Returns the larger binary's module, compiling it if need be. From then on, all new kernels start from it.
  * @internal Left out of the published types, since a project without the DOM's types has no `WebAssembly`.
  */
 export function fullKernelModule(): WebAssembly.Module {
-  return moduleExporting('splitRows', FILE_KERNEL_HEX);
+  // Listing a module's exports is slow, so the one that was checked last is not checked again.
+  if (!fullModule || fullModule !== kernelModule()) fullModule = moduleExporting('splitRows', FILE_KERNEL_HEX);
+  return fullModule;
 }
 
 /** Returns an empty kernel. Give it back with `returnFileKernel`, so that the next caller need not start one. */

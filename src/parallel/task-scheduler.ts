@@ -81,8 +81,9 @@ export class TaskScheduler<Argument, Result> {
     return Promise.all([...this.used].map((remote) => remote.call(method) as Promise<T>));
   }
 
-  /** Frees the job on every thread, after waiting for this thread's current task. */
+  /** Frees the job on every thread, after waiting for this thread's current task. A second call does nothing. */
   async release(): Promise<void> {
+    if (this.isReleased) return;
     this.isReleased = true;
     for (const remote of this.remotes) remote.release();
     await this.localTask;

@@ -74,6 +74,9 @@ export async function convertPass(
       yield* result.batches;
       spareBuffers.push(result.buffer);
     }
+    // This is a run's last pass, so the workers can end while the file is completed and flushed.
+    await job.release();
+    void context.stopWorkers();
   }
   try {
     await withSink(target, spill, context.threads, (sink) => format.write(batches(), sink, shape, nodeHost));

@@ -43,6 +43,7 @@ export class PassContext {
   /** The columns that the count pass has spilled, by the index of the part. */
   readonly spilled: Part['spilled'][] = [];
   private readonly workers = new WorkerSet(nodeSpawn(WORKER_LIMITS));
+  private stopped: Promise<void> | undefined;
 
   constructor(
     readonly spill: Spill,
@@ -101,8 +102,14 @@ export class PassContext {
     }
   }
 
+  /** Ends the workers. No pass may follow. */
+  stopWorkers(): Promise<void> {
+    this.stopped ??= this.workers.close(new Error('The work is over.'));
+    return this.stopped;
+  }
+
   async close(): Promise<void> {
-    await this.workers.close(new Error('The work is over.'));
+    await this.stopWorkers();
     this.spill.close();
   }
 }

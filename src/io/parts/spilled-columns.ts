@@ -81,7 +81,7 @@ export class SpilledColumns {
       this.strings ??= new StringCoder();
       const { codes, dictionary } = this.strings.encode(name, data, arena);
       const entries = { dictionary: dictionary.flush(spill), size: dictionary.table.size };
-      return spillCodes(spill, arena, codes, nullsOfCodes(codes), entries);
+      return spillCodes(spill, arena, codes, data.nullCount === 0 ? NO_NULLS : nullsOfCodes(codes), entries);
     }
     // A slice is not spilled, because its validity bitmap may not start at its first row.
     if (data.offset > 0) return undefined;
