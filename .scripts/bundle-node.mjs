@@ -1,6 +1,6 @@
 // Bundles the compiled code for Node. Loading some 300 modules one by one would take longer than encoding a small file.
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { build } from 'rolldown';
 import { inRoot } from './run.mjs';
 
@@ -57,10 +57,17 @@ const asciiOnly = {
   },
 };
 
-/** A plugin that gives the library the readers of polars and DuckDB, which no other bundle needs. */
-const nodeTables = {
-  name: 'node-tables',
-  resolveId: (path) => (path.endsWith('/node-tables.js') ? inRoot('dist/columns/node-tables.node.js') : undefined),
+/**
+ * The modules that have a `.node` variant for the library. No other bundle needs those: the readers of polars and
+ * DuckDB, and the use of a second core, where the command and the workers have none to spare.
+ */
+const WITH_NODE_VARIANT = ['columns/node-tables', 'encode/new-array'];
+const nodeVariants = {
+  name: 'node-variants',
+  resolveId(path) {
+    const module = WITH_NODE_VARIANT.find((name) => path.endsWith(`/${basename(name)}.js`));
+    return module && inRoot(`dist/${module}.node.js`);
+  },
 };
 
 /** The folders of the npm packages that went into a bundle. Their licences are collected at the end. */
@@ -90,7 +97,7 @@ await bundle(
     // With this, Node reads Arrow's many files while it compiles our large chunk, and not only afterwards.
     banner: ({ isEntry }) => (isEntry ? 'import "apache-arrow/table";' : ''),
   },
-  { external: [/^apache-arrow/, ...FOR_APP_BUNDLES], plugins: [nodeTables, keepModuleUrls('import.meta.url')] },
+  { external: [/^apache-arrow/, ...FOR_APP_BUNDLES], plugins: [nodeVariants, keepModuleUrls('import.meta.url')] },
 );
 
 const oneFile = (file, format) => ({ file: inRoot(`dist/${file}`), format, codeSplitting: false });

@@ -1,8 +1,11 @@
 import { allocate, formatCount } from '../errors.js';
 import type { Dtype, Values } from '../kernel/output-window.js';
+import { wrapNewArray } from './new-array.js';
 import type { AnyEncodeOptions } from './options.js';
+import { SequentialArray } from './sequential-array.js';
 
-type ResultArray = Float64Array | Float32Array | Int32Array | Uint32Array;
+/** Any of the typed arrays of a Matrix. */
+export type ResultArray = Float64Array | Float32Array | Int32Array | Uint32Array;
 /** The keys of a Matrix that hold typed arrays. */
 type ArrayName = 'values' | 'indices' | 'indptr' | 'label' | 'offset' | 'rowIndex';
 
@@ -57,8 +60,16 @@ export class ResultBuffers {
    * touched, because the operating system provides its pages only when they are used.
    */
   zeroed<T extends ResultArray>(key: ArrayName, array: T, length: number): T {
-    const reused = array.buffer === this.old(key)?.buffer;
-    return (reused ? array.fill(0, 0, length) : array).subarray(0, length) as T;
+    return (this.isReused(key, array) ? array.fill(0, 0, length) : array).subarray(0, length) as T;
+  }
+
+  /** Wraps an array from `take` to be written in order. Use only the wrapper from then on. */
+  sequential<T extends ResultArray>(key: ArrayName, array: T): SequentialArray<T> {
+    return this.isReused(key, array) ? new SequentialArray(array) : wrapNewArray(array);
+  }
+
+  private isReused(key: ArrayName, array: ResultArray): boolean {
+    return array.buffer === this.old(key)?.buffer;
   }
 
   private old(key: ArrayName): ResultArray | undefined {

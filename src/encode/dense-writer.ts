@@ -23,6 +23,7 @@
 // each stored cell is scattered to its place.
 import { formatCount, LIMITS, RFormulaError } from '../errors.js';
 import { OutputWindow, type Values } from '../kernel/output-window.js';
+import type { SequentialArray } from './sequential-array.js';
 import { eachSparseChunk, type MatrixArrays, type MatrixWriter, type WriteJob } from './writer.js';
 
 const GIB = 2 ** 30;
@@ -32,6 +33,8 @@ export class DenseWriter implements MatrixWriter {
   private readonly values: Values;
   /** True if the kernel makes sparse rows for this plan, which `scatter` then spreads out. */
   private readonly scatters: boolean;
+  /** Stands in for `values` when whole rows are written one after another. */
+  private readonly sequential: SequentialArray<Values> | undefined;
 
   constructor(
     private readonly job: WriteJob,
@@ -49,12 +52,13 @@ export class DenseWriter implements MatrixWriter {
     this.scatters = plan.cells.length > 0 || plan.width > OutputWindow.MAX_DENSE_WIDTH;
     const values = buffers.values(dtype, cells);
     this.values = this.scatters ? buffers.zeroed('values', values, cells) : values;
+    if (!this.scatters && order === 'row') this.sequential = buffers.sequential('values', values);
   }
 
   write(output: OutputWindow, rows: number, at: number): void {
     if (this.job.plan.width === 0) return;
     if (this.scatters) this.scatter(output, rows, at);
-    else if (this.order === 'row') this.copyRows(output, rows, at);
+    else if (this.sequential) this.copyRows(output, rows, at, this.sequential);
     else this.copyColumns(output, rows, at);
   }
 
@@ -66,13 +70,18 @@ export class DenseWriter implements MatrixWriter {
         this.values.copyWithin(column * numRows, column * rows, column * rows + numRows);
       }
     }
-    return { layout: 'dense', order: this.order, values: this.values.subarray(0, numRows * plan.width) };
+    const cells = numRows * plan.width;
+    return {
+      layout: 'dense',
+      order: this.order,
+      values: this.sequential?.finish(cells) ?? this.values.subarray(0, cells),
+    };
   }
 
-  private copyRows(output: OutputWindow, rows: number, at: number): void {
+  private copyRows(output: OutputWindow, rows: number, at: number, out: SequentialArray<Values>): void {
     for (let first = 0; first < rows; ) {
       const chunk = output.denseRows(first, rows - first, this.job.dtype);
-      this.values.set(chunk.values, (at + first) * this.job.plan.width);
+      out.write(chunk.values, (at + first) * this.job.plan.width);
       first += chunk.rows;
     }
   }

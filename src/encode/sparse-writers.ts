@@ -21,6 +21,7 @@
 //     indptr 0 2 4 5   indices 0 2 0 2 1   values 2 5 1 1 1
 import { formatCount, LIMITS, RFormulaError } from '../errors.js';
 import type { OutputWindow, Values } from '../kernel/output-window.js';
+import type { SequentialArray } from './sequential-array.js';
 import { eachSparseChunk, type MatrixArrays, type MatrixWriter, type WriteJob } from './writer.js';
 
 /** The most cells to allocate on a guess. Memory that is never written costs only address space. */
@@ -40,18 +41,17 @@ export function checkStoredValues(count: number): void {
 /** Writes a CSR matrix in one pass over the rows. */
 export class CsrWriter implements MatrixWriter {
   private readonly indptr: Int32Array;
-  private indices: Int32Array;
-  private values: Values;
+  private indices: SequentialArray<Int32Array>;
+  private values: SequentialArray<Values>;
   /** The count of cells stored so far. */
   private count = 0;
 
   constructor(private readonly job: WriteJob) {
-    const { plan, rows, dtype, buffers } = job;
+    const { plan, rows, buffers } = job;
     const perRow = plan.cells.length > 0 ? Math.min(plan.maxPerRow, GUESSED_CELLS_PER_ROW) : plan.maxPerRow;
     const capacity = Math.min(rows * perRow, MAX_SPECULATIVE_CELLS);
     this.indptr = buffers.take('indptr', Int32Array, rows + 1);
-    this.indices = buffers.take('indices', Int32Array, capacity);
-    this.values = buffers.values(dtype, capacity);
+    [this.indices, this.values] = this.arraysFor(capacity);
     this.indptr[0] = 0;
   }
 
@@ -59,9 +59,9 @@ export class CsrWriter implements MatrixWriter {
     eachSparseChunk(output, rows, this.job.dtype, ({ rows: chunkRows, rowEnds, indices, values }, first) => {
       const { count } = this;
       const end = count + values.length;
-      if (end > this.values.length || end > this.indices.length) this.grow(end, at + first + chunkRows);
-      this.indices.set(indices, count);
-      this.values.set(values, count);
+      if (end > this.values.capacity || end > this.indices.capacity) this.grow(end, at + first + chunkRows);
+      this.indices.write(indices, count);
+      this.values.write(values, count);
       copyShifted(rowEnds, chunkRows, count, this.indptr, at + first + 1);
       this.count = end;
     });
@@ -72,9 +72,17 @@ export class CsrWriter implements MatrixWriter {
     return {
       layout: 'csr',
       indptr: indptr.subarray(0, numRows + 1),
-      indices: indices.subarray(0, count),
-      values: values.subarray(0, count),
+      indices: indices.finish(count),
+      values: values.finish(count),
     };
+  }
+
+  private arraysFor(cells: number): [SequentialArray<Int32Array>, SequentialArray<Values>] {
+    const { dtype, buffers } = this.job;
+    return [
+      buffers.sequential('indices', buffers.take('indices', Int32Array, cells)),
+      buffers.sequential('values', buffers.values(dtype, cells)),
+    ];
   }
 
   /**
@@ -83,7 +91,7 @@ export class CsrWriter implements MatrixWriter {
    */
   private grow(needed: number, rowsDone: number): void {
     checkStoredValues(needed);
-    const { plan, rows, dtype, buffers } = this.job;
+    const { plan, rows } = this.job;
     const expected = Math.ceil((GROWTH_MARGIN * needed * rows) / rowsDone);
     const capacity = Math.min(
       expected,
@@ -92,10 +100,9 @@ export class CsrWriter implements MatrixWriter {
       LIMITS.storedValues,
     );
     const { indices, values, count } = this;
-    this.indices = buffers.take('indices', Int32Array, capacity);
-    this.values = buffers.values(dtype, capacity);
-    this.indices.set(indices.subarray(0, count));
-    this.values.set(values.subarray(0, count));
+    [this.indices, this.values] = this.arraysFor(capacity);
+    this.indices.write(indices.finish(count), 0);
+    this.values.write(values.finish(count), 0);
   }
 }
 
