@@ -20,7 +20,7 @@
 //
 //     indptr 0 2 4 5   indices 0 2 0 2 1   values 2 5 1 1 1
 import { formatCount, LIMITS, RFormulaError } from '../errors.js';
-import type { OutputWindow, Values } from '../kernel/output-window.js';
+import type { OutputWindow, SparseChunk, Values } from '../kernel/output-window.js';
 import type { SequentialArray } from './sequential-array.js';
 import { eachSparseChunk, type MatrixArrays, type MatrixWriter, type WriteJob } from './writer.js';
 
@@ -56,7 +56,7 @@ export class CsrWriter implements MatrixWriter {
   }
 
   write(output: OutputWindow, rows: number, at: number): void {
-    eachSparseChunk(output, rows, this.job.dtype, ({ rows: chunkRows, rowEnds, indices, values }, first) => {
+    const append = ({ rows: chunkRows, rowEnds, indices, values }: SparseChunk, first: number): void => {
       const { count } = this;
       const end = count + values.length;
       if (end > this.values.capacity || end > this.indices.capacity) this.grow(end, at + first + chunkRows);
@@ -64,7 +64,8 @@ export class CsrWriter implements MatrixWriter {
       this.values.write(values, count);
       copyShifted(rowEnds, chunkRows, count, this.indptr, at + first + 1);
       this.count = end;
-    });
+    };
+    eachSparseChunk(output, rows, this.job.dtype, append, this.count);
   }
 
   finish(numRows: number): MatrixArrays {

@@ -29,15 +29,18 @@ export interface MatrixWriter {
 /**
  * Encodes the window's rows as CSR chunks, and visits each. `first` counts the rows before the chunk. A chunk is a view
  * of the kernel's memory, and is valid only during its visit.
+ * @param stored How many cells come before these in the arrays that they are copied to, if they are.
  */
 export function eachSparseChunk(
   output: OutputWindow,
   rows: number,
   dtype: Dtype,
   visit: (chunk: SparseChunk, first: number) => void,
+  stored = 0,
 ): void {
-  for (let first = 0; first < rows; ) {
-    const chunk = output.sparseRows(first, rows - first, dtype);
+  for (let first = 0, at = stored; first < rows; ) {
+    const chunk = output.sparseRows(first, rows - first, dtype, at);
+    at += chunk.values.length;
     visit(chunk, first);
     first += chunk.rows;
   }

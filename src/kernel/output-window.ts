@@ -35,6 +35,19 @@ const COLUMN_CHUNK_BYTES = 2 ** 21;
 /** With fewer rows in a tile, walking the plan would cost more than the arithmetic. */
 const MIN_TILE_ROWS = 16;
 
+/** A copy is up to 1.5 times as fast if its source and its target are at the same offset from a multiple of this. */
+const COPY_ALIGNMENT = 32;
+/** That offset for a large array, which glibc's allocator puts after a header of its own. */
+const LARGE_ARRAY_OFFSET = 16;
+
+/** Returns room for `count` elements in a block, placed for a fast copy to the index `at` of a large array. */
+function placedFor<T extends Float64Array | Int32Array>(block: Block<T>, count: number, at: number): Block<T> {
+  const size = block.addressOf(1) - block.address;
+  const start = ((LARGE_ARRAY_OFFSET + at * size) % COPY_ALIGNMENT) / size;
+  block.reserve(count + COPY_ALIGNMENT / size);
+  return block.subBlock(start, count);
+}
+
 const tileRowsFor = (rowBytes: number): number =>
   clamp(roundDown(TILE_BYTES / rowBytes, LANE_ROWS), MIN_TILE_ROWS, MAX_TILE_ROWS);
 
@@ -72,9 +85,10 @@ export class OutputWindow {
     const rowBytes = this.width * VALUE_BYTES;
     const tileRows = tileRowsFor(rowBytes);
     const rows = Math.min(maxRows, Math.max(tileRows, roundDown(CHUNK_BYTES / rowBytes, tileRows)));
-    this.values.reserve(roundUp(rows, LANE_ROWS) * this.width);
-    this.kernel.exports.denseRows(first, rows, tileRows, this.values.address);
-    return { rows, values: this.denseValues(rows * this.width, dtype) };
+    // Rows come in fours, so a chunk's target is aligned like the start of its array, unless rows were skipped.
+    const values = placedFor(this.values, roundUp(rows, LANE_ROWS) * this.width, 0);
+    this.kernel.exports.denseRows(first, rows, tileRows, values.address);
+    return { rows, values: this.denseValues(values, rows * this.width, dtype) };
   }
 
   /**
@@ -87,58 +101,38 @@ export class OutputWindow {
     const columnRows = roundUp(rows, LANE_ROWS);
     this.values.reserve(columnRows * this.width);
     this.kernel.exports.denseColumns(first, rows, columnRows, this.values.address);
-    return { rows, values: this.denseValues(columnRows * this.width, dtype) };
+    return { rows, values: this.denseValues(this.values, columnRows * this.width, dtype) };
   }
 
-  /** Encodes rows as a CSR chunk. */
-  sparseRows(first: number, maxRows: number, dtype: Dtype): SparseChunk {
-    const rows = this.hasVectors ? this.runVectorRows(first, maxRows) : this.runSparseRows(first, maxRows);
-    const { rowEnds, indices, values } = this;
+  /** Encodes rows as a CSR chunk. `at` is the index that its cells will be copied to, and matters only for speed. */
+  sparseRows(first: number, maxRows: number, dtype: Dtype, at = 0): SparseChunk {
+    const { rowEnds, tile, terms, hasVectors } = this;
+    const { rowCapacity, vectorRows, sparseRows, narrowSparse } = this.kernel.exports;
+    const rowBytes = Math.max(1, terms) * CELL_BYTES;
+    const tileRows = tileRowsFor(rowBytes);
+    let rows = Math.min(maxRows, Math.max(tileRows, roundDown(CHUNK_BYTES / rowBytes, tileRows)));
+    const capacity = hasVectors ? Math.max(rowCapacity(first), Math.floor(CHUNK_BYTES / CELL_BYTES)) : rows * terms;
+    const indices = placedFor(this.indices, capacity, at);
+    const values = placedFor(this.values, capacity, at);
+    if (hasVectors) rows = vectorRows(first, maxRows, capacity, rowEnds.address, indices.address, values.address);
+    else {
+      tile.reserve(tileRows * rowBytes);
+      sparseRows(first, rows, tileRows, tile.address, rowEnds.address, indices.address, values.address);
+    }
     const narrow = dtype === 'float32';
-    if (narrow) this.kernel.exports.narrowSparse(rows, rowEnds.address, indices.address, values.address);
+    if (narrow) narrowSparse(rows, rowEnds.address, indices.address, values.address);
     const count = rowEnds.view[rows - 1];
     return {
       rows,
       rowEnds: rowEnds.view,
-      indices: indices.view.subarray(0, count),
-      values: narrow ? values.as(Float32Array, count) : values.view.subarray(0, count),
+      indices: indices.as(Int32Array, count),
+      values: values.as<Values>(narrow ? Float32Array : Float64Array, count),
     };
   }
 
-  private denseValues(count: number, dtype: Dtype): Values {
-    if (dtype === 'float64') return this.values.view.subarray(0, count);
-    this.kernel.exports.narrowDense(this.values.address, count);
-    return this.values.as(Float32Array, count);
-  }
-
-  private runSparseRows(first: number, maxRows: number): number {
-    const rowBytes = Math.max(1, this.terms) * CELL_BYTES;
-    const tileRows = tileRowsFor(rowBytes);
-    const rows = Math.min(maxRows, Math.max(tileRows, roundDown(CHUNK_BYTES / rowBytes, tileRows)));
-    this.tile.reserve(tileRows * rowBytes);
-    this.reserveCells(rows * this.terms);
-    const { tile, rowEnds, indices, values } = this;
-    this.kernel.exports.sparseRows(
-      first,
-      rows,
-      tileRows,
-      tile.address,
-      rowEnds.address,
-      indices.address,
-      values.address,
-    );
-    return rows;
-  }
-
-  private runVectorRows(first: number, maxRows: number): number {
-    const { rowCapacity, vectorRows } = this.kernel.exports;
-    const capacity = Math.max(rowCapacity(first), Math.floor(CHUNK_BYTES / CELL_BYTES));
-    this.reserveCells(capacity);
-    return vectorRows(first, maxRows, capacity, this.rowEnds.address, this.indices.address, this.values.address);
-  }
-
-  private reserveCells(count: number): void {
-    this.indices.reserve(count);
-    this.values.reserve(count);
+  private denseValues(values: Block<Float64Array>, count: number, dtype: Dtype): Values {
+    if (dtype === 'float64') return values.as(Float64Array, count);
+    this.kernel.exports.narrowDense(values.address, count);
+    return values.as(Float32Array, count);
   }
 }
