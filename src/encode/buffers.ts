@@ -2,10 +2,8 @@ import { allocate, formatCount } from '../errors.js';
 import type { Dtype, Values } from '../kernel/output-window.js';
 import { wrapNewArray } from './new-array.js';
 import type { AnyEncodeOptions } from './options.js';
-import { SequentialArray } from './sequential-array.js';
+import { type ResultArray, SequentialArray } from './sequential-array.js';
 
-/** Any of the typed arrays of a Matrix. */
-export type ResultArray = Float64Array | Float32Array | Int32Array | Uint32Array;
 /** The keys of a Matrix that hold typed arrays. */
 type ArrayName = 'values' | 'indices' | 'indptr' | 'label' | 'offset' | 'rowIndex';
 

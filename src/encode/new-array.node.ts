@@ -9,8 +9,7 @@
 // handed out, before the zeroing has ended. If that takes too long, as when Node's thread pool is busy, the array is
 // given up, and a copy takes its place.
 import { allocate } from '../errors.js';
-import type { ResultArray } from './buffers.js';
-import { SequentialArray } from './sequential-array.js';
+import { type ResultArray, SequentialArray } from './sequential-array.js';
 import { canReadZeros, ZeroRead } from './zero-read.node.js';
 
 /** The allocator takes a smaller array from memory that has been used before. */

@@ -1,4 +1,5 @@
-import type { ResultArray } from './buffers.js';
+/** Any of the typed arrays of a Matrix. */
+export type ResultArray = Float64Array | Float32Array | Int32Array | Uint32Array;
 
 /** An array of a result that is written from its start to its end. */
 export class SequentialArray<T extends ResultArray> {
