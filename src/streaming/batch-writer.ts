@@ -5,6 +5,7 @@ import { indexByName } from '../columns/frame.js';
 import type { Matrix } from '../columns/matrix.js';
 import { takeRows } from '../columns/take.js';
 import { quote, RFormulaError } from '../errors.js';
+import { freeBytes } from '../io/free-bytes.js';
 import { ownName } from '../io/kept-names.js';
 import { nodeHost } from '../io/node-host.js';
 import type { Arena } from '../io/parts/arena.js';
@@ -104,6 +105,7 @@ export class BatchWriter {
         if (produced.rowIndex.length === 0) continue;
         const batch = await this.encodeBatch(this.withKeptColumns(produced, data, firstRow));
         batches.push(batch.map((bytes) => arena.copyIn(bytes)));
+        if (this.format.makesNewBytes) batch.forEach(freeBytes);
       }
     } catch (error) {
       throw withFileLocation(error, (row) => ({ place, index: row - firstRow }));
@@ -121,7 +123,12 @@ export class BatchWriter {
     const { layout, dtype, width } = vectors;
     const cells = rows * (layout === 'dense' ? width : this.producer.valuesPerRow);
     const values = arena.take<Values>(dtype === 'float32' ? Float32Array : Float64Array, cells);
-    return { values, indices: layout === 'dense' ? undefined : arena.take(Int32Array, cells) } as Matrix;
+    const sparse = layout === 'csr' && {
+      indices: arena.take(Int32Array, cells),
+      indptr: arena.take(Int32Array, rows + 1),
+    };
+    const label = this.shape.result && arena.take(Float64Array, rows);
+    return { values, ...sparse, label, rowIndex: arena.take(Uint32Array, rows) } as Matrix;
   }
 
   /** Puts the kept columns of the input in front of those that were produced. */

@@ -82,6 +82,12 @@ export class ChunkReader {
     return collector.finish({ nullCount: rows - collected, nullBitmap: validity });
   }
 
+  /** Frees the open page and the dictionary. Neither this reader nor its last column may be used afterwards. */
+  free(): void {
+    this.pages.return?.();
+    this.collector.free?.();
+  }
+
   /**
    * Returns the page that holds the next row. When it needs a new page, it skips those that end before row `wanted`.
    */

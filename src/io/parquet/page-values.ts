@@ -17,6 +17,7 @@ import { packBits } from '../../columns/arrow-output.js';
 import { UTF8_VIEW } from '../../columns/arrow-types.js';
 import { Block } from '../../kernel/kernel.js';
 import type { PageWindow } from '../../kernel/page-window.js';
+import { freeBytes } from '../free-bytes.js';
 import type { Arena } from '../parts/arena.js';
 import { codedStrings, type Nulls } from '../parts/column-data.js';
 import { PHYSICAL } from './ids.js';
@@ -45,6 +46,8 @@ export interface ValueCollector {
   skipPlain(page: PlainValues, count: number): void;
   /** Returns the part's column. */
   finish(nulls: Nulls): Data;
+  /** Frees what the collector holds outside the kernel and the arena. Its columns are then no longer valid. */
+  free?(): void;
 }
 
 /** Returns the collector for a column, or undefined if its stored values would need converting to the Arrow type. */
@@ -205,5 +208,9 @@ class StringCollector implements ValueCollector {
     if (dictionary && plain.count === 0) return codedStrings(words, dictionary, nulls);
     if (plain.count === words.length) return plain.toData();
     return codedStrings(words, new Vector([...(dictionary?.data ?? []), plain.toData()]), nulls);
+  }
+
+  free(): void {
+    if (this.dictionary) freeBytes(this.dictionary.data[0].values);
   }
 }

@@ -7,6 +7,7 @@
 // values.
 import { viewOf } from '../bytes.js';
 import { crc32 } from '../crc32.js';
+import { freeBytes } from '../free-bytes.js';
 import type { LocalReader } from '../parts/local-reader.js';
 import { verifyPage } from './checksums.js';
 import { extentOf } from './footer.js';
@@ -37,17 +38,32 @@ interface StoredPage {
   read(isTransient: boolean): Uint8Array;
 }
 
-/** Yields the pages of a column chunk in order. `chunk` is its entry in the footer. */
+/**
+ * Yields the pages of a column chunk in order. `chunk` is its entry in the footer. The bytes of a page are valid only
+ * until the next page is asked for.
+ */
 export function* pagesOf(
   reader: LocalReader,
   chunk: ThriftStruct,
   isNullable: boolean,
   decompress: Decompress | undefined,
 ): Generator<Page, void> {
+  const inUse: Uint8Array[] = [];
+  const decompressAndList: Decompress | undefined =
+    decompress &&
+    ((compressed, length) => {
+      const bytes = decompress(compressed, length);
+      inUse.push(bytes);
+      return bytes;
+    });
   for (const stored of storedPages(reader, chunk)) {
-    const page = pageOf(stored, isNullable, decompress);
+    const page = pageOf(stored, isNullable, decompressAndList);
     if (page.count < 0) throw new Error('a page has a negative count of values');
-    yield page;
+    try {
+      yield page;
+    } finally {
+      for (const bytes of inUse.splice(0)) freeBytes(bytes);
+    }
   }
 }
 

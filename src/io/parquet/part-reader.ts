@@ -59,6 +59,7 @@ export class ParquetPartReader {
   async read(part: GroupPart, fields: readonly Field[], arena: Arena): Promise<Data[]> {
     if (part.group !== this.group) {
       this.group = part.group;
+      for (const reader of this.chunkReaders.values()) reader?.free();
       this.chunkReaders.clear();
       this.window.kernel.reset();
       this.window = new PageWindow(this.window.kernel);

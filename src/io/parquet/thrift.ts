@@ -58,10 +58,12 @@ export class ThriftStruct {
 
   /**
    * Returns a copy with some fields changed. A number keeps its field's width or is 64-bit, and undefined removes a
-   * field.
+   * field. In a list, a struct may be given as the bytes that `writeStruct` made of it.
    */
   with(
-    changes: Readonly<Record<number, number | string | ThriftStruct | readonly ThriftStruct[] | undefined>>,
+    changes: Readonly<
+      Record<number, number | string | ThriftStruct | readonly (ThriftStruct | Uint8Array)[] | undefined>
+    >,
   ): ThriftStruct {
     const fields = new Map(this.fields);
     for (const [key, value] of Object.entries(changes)) {

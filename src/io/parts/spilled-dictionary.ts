@@ -6,6 +6,7 @@ import { type Data, makeData, Utf8, Vector } from '../../columns/arrow.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { LevelTable, type PackedText } from '../../kernel/level-table.js';
 import { bytesIn } from '../bytes.js';
+import { freeBytes } from '../free-bytes.js';
 import type { Spill } from './spill.js';
 
 /** The position that stands for no chunk, at the start of a list. No data in a spill has this position. */
@@ -56,38 +57,68 @@ export class GrowingDictionary {
 }
 
 const MAX_CACHED_BYTES = 2 ** 24;
+/**
+ * A chunk is dropped once this many parts in a row have not used it, as after the end of a Parquet row group. The parts
+ * of a CSV file go back and forth between the dictionaries of the threads that parsed them.
+ */
+const MAX_IDLE_PARTS = 12;
+
+interface CachedChunk {
+  readonly data: Data<Utf8>;
+  readonly previous: number;
+  /** The number of the last part that used it. */
+  lastPart: number;
+}
+
+/** What is cached for one column. */
+interface CachedColumn {
+  readonly chunks: Map<number, CachedChunk>;
+  /** How many parts have been read. */
+  parts: number;
+  last?: { readonly end: number; readonly vector: Vector<Utf8> };
+}
 
 /**
  * Reads spilled dictionaries back. While a chunk is cached, its position yields the same object, which lets the encoder
  * recognize the chunk and skip hashing it again.
  */
 export class DictionaryCache {
-  private readonly chunks = new Map<number, { readonly data: Data<Utf8>; readonly previous: number }>();
-  private readonly lastOfColumn = new Map<string, { readonly end: number; readonly vector: Vector<Utf8> }>();
+  private readonly columns = new Map<string, CachedColumn>();
   private bytes = 0;
 
   constructor(private readonly spill: Spill) {}
 
-  /** Returns the dictionary whose last chunk is at the position `end`. */
-  dictionary(column: string, end: number): Vector<Utf8> {
-    const last = this.lastOfColumn.get(column);
-    if (last?.end === end) return last.vector;
-    if (this.bytes > MAX_CACHED_BYTES) {
-      this.chunks.clear();
-      this.bytes = 0;
-    }
+  /** Returns the dictionary whose last chunk is at the position `end`. It is valid until the next part's is asked for. */
+  dictionary(name: string, end: number): Vector<Utf8> {
+    const column: CachedColumn = this.columns.get(name) ?? { chunks: new Map(), parts: 0 };
+    this.columns.set(name, column);
+    column.parts++;
     const chain: Data<Utf8>[] = [];
     for (let position = end; position !== NO_CHUNK; ) {
-      const { data, previous } = this.chunks.get(position) ?? this.readChunk(position);
-      chain.unshift(data);
-      position = previous;
+      const chunk = column.chunks.get(position) ?? this.readChunk(position);
+      column.chunks.set(position, chunk);
+      chunk.lastPart = column.parts;
+      chain.unshift(chunk.data);
+      position = chunk.previous;
     }
-    const vector = new Vector(chain.length > 0 ? chain : [makeData({ type: new Utf8() })]);
-    this.lastOfColumn.set(column, { end, vector });
-    return vector;
+    this.dropIdleChunks(column);
+    if (column.last?.end !== end)
+      column.last = { end, vector: new Vector(chain.length > 0 ? chain : [makeData({ type: new Utf8() })]) };
+    return column.last.vector;
   }
 
-  private readChunk(position: number): { data: Data<Utf8>; previous: number } {
+  /** Drops the chunks that have long been unused. If the cache is full, it drops all that this part does not use. */
+  private dropIdleChunks({ chunks, parts }: CachedColumn): void {
+    const maxIdle = this.bytes > MAX_CACHED_BYTES ? 0 : MAX_IDLE_PARTS;
+    for (const [position, { data, lastPart }] of chunks) {
+      if (parts - lastPart <= maxIdle) continue;
+      chunks.delete(position);
+      this.bytes -= bytesOf(data);
+      freeBytes(data.values);
+    }
+  }
+
+  private readChunk(position: number): CachedChunk {
     // The bytes are copied, because `TextDecoder` refuses shared memory in browsers and in older versions of Node.
     const read = (start: number, length: number): Uint8Array<ArrayBuffer> => this.spill.read(start, length).slice();
     const [previous, length, offsetsAt, textAt, textBytes] = new Float64Array(
@@ -96,8 +127,9 @@ export class DictionaryCache {
     const valueOffsets = new Int32Array(read(offsetsAt, (length + 1) * Int32Array.BYTES_PER_ELEMENT).buffer);
     for (let entry = length; entry >= 0; entry--) valueOffsets[entry] -= valueOffsets[0];
     const data = makeData({ type: new Utf8(), length, nullCount: 0, valueOffsets, data: read(textAt, textBytes) });
-    this.bytes += valueOffsets.byteLength + textBytes;
-    this.chunks.set(position, { data, previous });
-    return { data, previous };
+    this.bytes += bytesOf(data);
+    return { data, previous, lastPart: 0 };
   }
 }
+
+const bytesOf = ({ valueOffsets, values }: Data<Utf8>): number => valueOffsets.byteLength + values.length;

@@ -82,6 +82,8 @@ export interface OutputFormat {
    * to the writing thread, which saves a copy.
    */
   readonly isMatrix?: true;
+  /** Set if an encoded batch is made of new arrays that nothing else uses, so that they can be freed once copied. */
+  readonly makesNewBytes?: true;
   /** The target size of the values in one batch, in bytes. */
   readonly batchBytes: number;
   /** Returns the function that encodes a batch of rows, on any thread. Throws if the format cannot hold the shape. */

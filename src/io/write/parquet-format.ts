@@ -127,6 +127,7 @@ function checkParquetTypes(fields: readonly Field[]): void {
 
 export const parquetFormat: OutputFormat = {
   isBinary: true,
+  makesNewBytes: true,
   batchBytes: BATCH_BYTES,
   batchEncoder(shape, host) {
     const batchFor = batchMaker(shape);
@@ -141,7 +142,8 @@ export const parquetFormat: OutputFormat = {
     };
   },
   async write(batches, sink, shape, host) {
-    const groups: ThriftStruct[] = [];
+    // The footer's entries are kept as bytes, since as objects they would take many times the memory.
+    const groups: Uint8Array[] = [];
     let [position, rows] = [MAGIC_BYTES.length, 0];
     let template: ThriftStruct | undefined;
     const makeTemplate = (): Promise<ThriftStruct> =>
@@ -149,7 +151,7 @@ export const parquetFormat: OutputFormat = {
     await sink.write(MAGIC_BYTES);
     for await (const [entry, ...chunks] of batches) {
       const group = readStruct(entry.slice()).struct;
-      groups.push(shiftedGroup(group, position));
+      groups.push(writeStruct(shiftedGroup(group, position)));
       rows += group.number(GROUP.rows);
       position += totalLength(chunks);
       await sink.write(...chunks);
