@@ -2,7 +2,7 @@
 // It prints the samples of each as JSON: node bench/measure-turns.mjs ROWS NAME...
 import { CASES } from './cases.mjs';
 
-const ROUNDS = 15;
+const ROUNDS = 41;
 const ROUNDS_WHEN_SLOW = 7;
 /** A sample repeats a quick case for at least this long. */
 const MIN_SAMPLE_SECONDS = 0.05;
