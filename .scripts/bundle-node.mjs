@@ -27,11 +27,12 @@ const zstdWithoutFetch = {
 };
 
 /**
- * Removes whitespace, because Node scans a whole bundle before running it. Names stay, for stack traces and profiles.
+ * Shortens the code, because Node scans a whole bundle before running it. The names of functions and classes stay, for
+ * stack traces and profiles.
  */
 const minify = !process.argv.includes('--profile') && {
-  compress: false,
-  mangle: false,
+  compress: true,
+  mangle: { toplevel: false },
   codegen: { removeWhitespace: true },
 };
 

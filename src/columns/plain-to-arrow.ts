@@ -1,7 +1,9 @@
 // Converts a column of JavaScript values to Arrow data, for results that include the input's own columns.
+
+import * as arrow from 'apache-arrow/type';
 import { quote } from '../errors.js';
 import { mixedTypesError } from './array-chunk.js';
-import * as arrow from './arrow.js';
+import { type Data, Field, makeData, makeVector } from './arrow.js';
 import { emptyData, nullsOf, packBits } from './arrow-output.js';
 import { PLAIN_DATES } from './arrow-types.js';
 import { isArrowVector, isDate, listOf } from './cells.js';
@@ -29,16 +31,14 @@ interface Position {
 }
 
 /** Converts a column to one or more runs of Arrow data. Typed arrays and Arrow vectors are shared, not copied. */
-export function plainToArrow(column: PlainColumn, origin: Origin): arrow.Data[] {
+export function plainToArrow(column: PlainColumn, origin: Origin): Data[] {
   if (isArrowVector(column))
     return column.length > 0 ? column.data.map(toOwnArrowData) : [emptyData(toOwnArrowType(column.type))];
   if (!isTypedArray(column))
     return [cellsToArrow(column.slice(0, column.length), { origin, rowOf: (row) => row, depth: 0 })];
   // A typed array from another realm fails Arrow's `instanceof`, and a clamped one has no Arrow type.
   const name = column[Symbol.toStringTag].replace('Clamped', '') as 'Uint8Array';
-  return [
-    ...arrow.makeVector(new globalThis[name](column.buffer as ArrayBuffer, column.byteOffset, column.length)).data,
-  ];
+  return [...makeVector(new globalThis[name](column.buffer as ArrayBuffer, column.byteOffset, column.length)).data];
 }
 
 function kindOf(cell: unknown): Kind | undefined {
@@ -67,25 +67,25 @@ function commonKind(cells: readonly unknown[], { origin, rowOf, depth }: Positio
   return common;
 }
 
-function cellsToArrow(cells: readonly unknown[], position: Position): arrow.Data {
+function cellsToArrow(cells: readonly unknown[], position: Position): Data {
   const { length } = cells;
   const base = { length, ...nullsOf(length, (row) => cells[row] === null || cells[row] === undefined) };
   switch (commonKind(cells, position)) {
     case undefined:
-      return arrow.makeData({ type: new arrow.Null(), length });
+      return makeData({ type: new arrow.Null(), length });
     case 'numbers':
       return numberCellsToArrow(cells as (number | bigint | null)[], base);
     case 'strings': {
       const { offsets, bytes } = packText(cells as string[]);
-      return arrow.makeData({ ...base, type: new arrow.Utf8(), valueOffsets: offsets, data: bytes });
+      return makeData({ ...base, type: new arrow.Utf8(), valueOffsets: offsets, data: bytes });
     }
     case 'booleans':
-      return arrow.makeData({ ...base, type: new arrow.Bool(), data: packBits(length, (row) => cells[row] === true) });
+      return makeData({ ...base, type: new arrow.Bool(), data: packBits(length, (row) => cells[row] === true) });
     case 'dates': {
       const times = Array.from(cells, (cell) => (cell as Date | null)?.getTime() ?? Number.NaN);
       const data = BigInt64Array.from(times, (time) => BigInt(time || 0));
       const nulls = nullsOf(length, (row) => Number.isNaN(times[row]));
-      return arrow.makeData({ length, ...nulls, type: PLAIN_DATES, data });
+      return makeData({ length, ...nulls, type: PLAIN_DATES, data });
     }
     case 'lists':
       return listCellsToArrow(cells, base, position);
@@ -98,19 +98,19 @@ function cellsToArrow(cells: readonly unknown[], position: Position): arrow.Data
 type BaseProps = { length: number } & ReturnType<typeof nullsOf>;
 
 /** Makes Int64 or Uint64 if every cell is a bigint that fits, and otherwise Float64. */
-function numberCellsToArrow(cells: readonly (number | bigint | null)[], base: BaseProps): arrow.Data {
+function numberCellsToArrow(cells: readonly (number | bigint | null)[], base: BaseProps): Data {
   const allFit = (as: typeof BigInt.asIntN): boolean =>
     cells.every((cell) => typeof cell !== 'number' && as(64, cell ?? 0n) === (cell ?? 0n));
   const bigints = cells as readonly (bigint | null)[];
   if (allFit(BigInt.asIntN)) {
-    return arrow.makeData({
+    return makeData({
       ...base,
       type: new arrow.Int64(),
       data: BigInt64Array.from(bigints, (cell) => cell ?? 0n),
     });
   }
   if (allFit(BigInt.asUintN)) {
-    return arrow.makeData({
+    return makeData({
       ...base,
       type: new arrow.Uint64(),
       data: BigUint64Array.from(bigints, (cell) => cell ?? 0n),
@@ -118,10 +118,10 @@ function numberCellsToArrow(cells: readonly (number | bigint | null)[], base: Ba
   }
   const data = new Float64Array(cells.length);
   for (let row = 0; row < cells.length; row++) data[row] = Number(cells[row] ?? 0);
-  return arrow.makeData({ ...base, type: PLAIN_NUMBERS, data });
+  return makeData({ ...base, type: PLAIN_NUMBERS, data });
 }
 
-function listCellsToArrow(cells: readonly unknown[], base: BaseProps, position: Position): arrow.Data {
+function listCellsToArrow(cells: readonly unknown[], base: BaseProps, position: Position): Data {
   const valueOffsets = new Int32Array(cells.length + 1);
   const elements: unknown[] = [];
   for (let row = 0; row < cells.length; row++) {
@@ -133,23 +133,23 @@ function listCellsToArrow(cells: readonly unknown[], base: BaseProps, position: 
   // If every list is empty, the elements are typed as doubles, so that the column still counts as vectors.
   const child =
     elements.length === 0
-      ? arrow.makeData({ type: new arrow.Float64(), length: 0 })
+      ? makeData({ type: new arrow.Float64(), length: 0 })
       : cellsToArrow(elements, { ...position, rowOf, depth: position.depth + 1 });
-  return arrow.makeData({
+  return makeData({
     ...base,
-    type: new arrow.List(new arrow.Field('element', child.type, true)),
+    type: new arrow.List(new Field('element', child.type, true)),
     valueOffsets,
     child,
   });
 }
 
 /** Makes a struct with a field for every key that any of the objects has. */
-function objectCellsToArrow(cells: readonly (Row | null)[], base: BaseProps, position: Position): arrow.Data {
+function objectCellsToArrow(cells: readonly (Row | null)[], base: BaseProps, position: Position): Data {
   const keys = [...new Set(cells.flatMap((cell) => Object.keys(cell ?? {})))];
   const children = keys.map((key) => {
     const values = Array.from(cells, (cell) => (cell && Object.hasOwn(cell, key) ? cell[key] : null));
     return cellsToArrow(values, { ...position, depth: position.depth + 1 });
   });
-  const type = new arrow.Struct(keys.map((key, index) => new arrow.Field(key, children[index].type, true)));
-  return arrow.makeData({ ...base, type, children });
+  const type = new arrow.Struct(keys.map((key, index) => new Field(key, children[index].type, true)));
+  return makeData({ ...base, type, children });
 }

@@ -1,8 +1,9 @@
 // Converts objects made by another copy of the Arrow library into objects of the copy that we import. The buffers are
 // shared, not copied. This is needed because Arrow's constructors test their arguments with `instanceof`.
+
+import * as arrow from 'apache-arrow/type';
 import { RFormulaError } from '../errors.js';
-import * as arrow from './arrow.js';
-import { Type } from './arrow.js';
+import { Data, Field, Type, Vector } from './arrow.js';
 import { BINARY_VIEW, LARGE_LIST, UTF8_VIEW } from './arrow-types.js';
 import { acceptBeside, isOf } from './other-arrow.js';
 
@@ -54,11 +55,11 @@ function convertOnce<T extends object>(original: T, ownClass: { prototype: objec
 }
 
 /** The same field as an object of our copy of Arrow. */
-export function toOwnArrowField(field: arrow.Field): arrow.Field {
+export function toOwnArrowField(field: Field): Field {
   return convertOnce(
     field,
-    arrow.Field,
-    () => new arrow.Field(field.name, toOwnArrowType(field.type), field.nullable, field.metadata),
+    Field,
+    () => new Field(field.name, toOwnArrowType(field.type), field.nullable, field.metadata),
   );
 }
 
@@ -79,21 +80,12 @@ export function toOwnArrowType(type: arrow.DataType): arrow.DataType {
 }
 
 /** The same data, with its children and dictionary, as objects of our copy of Arrow. No buffer is copied. */
-export function toOwnArrowData(data: arrow.Data): arrow.Data {
-  return convertOnce(data, arrow.Data, () => {
+export function toOwnArrowData(data: Data): Data {
+  return convertOnce(data, Data, () => {
     const { offset, length, nullCount, buffers, children, dictionary, variadicBuffers } = data;
     const entries =
-      dictionary && convertOnce(dictionary, arrow.Vector, () => new arrow.Vector(dictionary.data.map(toOwnArrowData)));
+      dictionary && convertOnce(dictionary, Vector, () => new Vector(dictionary.data.map(toOwnArrowData)));
     const type = toOwnArrowType(data.type);
-    return new arrow.Data(
-      type,
-      offset,
-      length,
-      nullCount,
-      buffers,
-      children.map(toOwnArrowData),
-      entries,
-      variadicBuffers,
-    );
+    return new Data(type, offset, length, nullCount, buffers, children.map(toOwnArrowData), entries, variadicBuffers);
   });
 }

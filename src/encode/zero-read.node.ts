@@ -2,8 +2,6 @@
 //
 // Such a call cannot receive a callback. So one system call reads /dev/zero into the memory and then into a flag, and
 // the flag's turning 0 shows that the memory is done.
-import { openSync, readv } from 'node:fs';
-import { availableParallelism } from 'node:os';
 
 const PENDING = 1;
 const POLL_MS = 0.02;
@@ -13,9 +11,11 @@ let descriptor: number | null | undefined;
 
 function openZeros(): number | null {
   // On x64, other cores see a thread's writes in their order, which is what makes the flag reliable.
-  if (process.platform !== 'linux' || process.arch !== 'x64' || availableParallelism() < 2) return null;
+  if (process.platform !== 'linux' || process.arch !== 'x64') return null;
   try {
-    return openSync('/dev/zero', 'r');
+    // Importing these modules would slow every start. Before Node 20.16 they cannot be loaded in this way.
+    if (process.getBuiltinModule('node:os').availableParallelism() < 2) return null;
+    return process.getBuiltinModule('node:fs').openSync('/dev/zero', 'r');
   } catch {
     return null;
   }
@@ -36,7 +36,7 @@ export class ZeroRead {
   constructor(memory: NodeJS.ArrayBufferView) {
     // Only the flag's low byte is set, and a single byte cannot be half written.
     this.targets = [memory, new Uint8Array(this.flag.buffer, 0, 1)];
-    readv(descriptor as number, this.targets, () => this.targets.splice(0));
+    process.getBuiltinModule('node:fs').readv(descriptor as number, this.targets, () => this.targets.splice(0));
   }
 
   /** Whether the read has ended. One that failed never does. */

@@ -19,8 +19,8 @@ export type StageDefinitions<S extends EstimatorBase | ModelBase> = {
   readonly [Kind in S['kind']]: StageDefinition<Extract<S, { kind: Kind }>>;
 };
 
-/** Definitions of any stages. Pass each only stages of its own kind. */
-export type DefinitionsByKind = Readonly<Record<string, StageDefinition<Stage>>>;
+/** The part of some definitions that restoring a stage needs. */
+export type RestorersByKind = Readonly<Record<string, Pick<StageDefinition<Stage>, 'restore'>>>;
 
 export interface SparkFormat<S> {
   /** Spark's class, without `org.apache.spark.ml.` in front. */

@@ -1,5 +1,4 @@
 // `save` and `load`: any stage, as one JSON file or as a folder of Spark's.
-import { constants } from 'node:buffer';
 import { readFile, stat } from 'node:fs/promises';
 import { BOOLEAN, checkOptions, checkValue, oneOf } from '../encode/option-rules.js';
 import { allocate, RFormulaError } from '../errors.js';
@@ -108,7 +107,7 @@ async function readText(path: string): Promise<string> {
   const bytes = await readFile(path).catch(throwFileError('read', path));
   const asText = (plain: Buffer): string => allocate('the model as JSON', () => plain.toString());
   if (!startsWith(bytes, GZIP_SIGNATURE)) return asText(bytes);
-  const { gunzipSync } = await import('node:zlib');
+  const [{ gunzipSync }, { constants }] = await Promise.all([import('node:zlib'), import('node:buffer')]);
   try {
     // The limit is the longest string that the engine can make, so no model that can be parsed exceeds it.
     return asText(gunzipSync(bytes, { maxOutputLength: constants.MAX_STRING_LENGTH }));

@@ -4,7 +4,7 @@ import { quote, RFormulaError } from '../errors.js';
 import { FORMAT_NAME, FORMAT_VERSION } from '../ml/saved.js';
 import { damagedModelError, parseSaved } from '../ml/saved-stage.js';
 import { requireClass, type Stage, type StageClass } from '../ml/stage.js';
-import type { DefinitionsByKind } from '../stages/definition.js';
+import type { RestorersByKind } from '../stages/definition.js';
 
 /** Pipelines nested deeper than this are refused, since they could overflow the stack. */
 const MAX_DEPTH = 50;
@@ -21,7 +21,7 @@ const envelopeSchema = v.looseObject({
 });
 
 /** Restores a stage from parsed JSON with the given definitions, and checks its class if one is expected. */
-export function restoreStage(json: unknown, definitions: DefinitionsByKind, expected?: StageClass<Stage>): Stage {
+export function restoreStage(json: unknown, definitions: RestorersByKind, expected?: StageClass<Stage>): Stage {
   const stage = restore(json, definitions, 0);
   return expected === undefined ? stage : requireClass(stage, expected, 'BAD_FILE', 'What was saved');
 }
@@ -39,7 +39,7 @@ export function parseSavedText(text: string): unknown {
 }
 
 /** @param depth counts the pipelines around this stage. */
-function restore(json: unknown, definitions: DefinitionsByKind, depth: number): Stage {
+function restore(json: unknown, definitions: RestorersByKind, depth: number): Stage {
   checkFormat(json);
   const saved = parseSaved(envelopeSchema, json, 'the model');
   const { kind, uid, params } = saved;

@@ -2,7 +2,6 @@
 // run it at the worst moment, and check that no zero ever lands on a value.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
-import { syncBuiltinESMExports } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { RFormula } from 'rformula';
 import { afterEach, describe, expect, test, vi } from 'vitest';
@@ -23,20 +22,16 @@ function expectWhole({ values, indices }) {
 
 /** Replaces `fs.readv`. `onRead` gets a function that carries the read out. */
 function interceptReads(onRead) {
-  const spy = vi.spyOn(fs, 'readv').mockImplementation((fd, targets) => {
+  return vi.spyOn(fs, 'readv').mockImplementation((fd, targets) => {
     const held = [...targets];
     onRead(() => fs.readvSync(fd, held));
   });
-  syncBuiltinESMExports();
-  return spy;
 }
 
-afterEach(() => {
-  vi.restoreAllMocks();
-  syncBuiltinESMExports();
-});
+afterEach(() => vi.restoreAllMocks());
 
-const usesReads = process.platform === 'linux' && process.arch === 'x64' && availableParallelism() > 1;
+const usesReads =
+  process.platform === 'linux' && process.arch === 'x64' && availableParallelism() > 1 && !!process.getBuiltinModule;
 
 describe.each(['dense', 'csr'])('a large %s result', (layout) => {
   test('is whole, and stays so', async () => {

@@ -1,7 +1,9 @@
 // Joins the vectors of one column of a DuckDB result into one Arrow vector. They are copied, since DuckDB frees a chunk's
 // memory. A vector's only public method gives one cell, which is slow, so its stored bytes are read where they are found.
+
+import * as arrow from 'apache-arrow/type';
 import type { PlainColumn } from '../array-chunk.js';
-import * as arrow from '../arrow.js';
+import { makeData, Type, Vector } from '../arrow.js';
 import { nullsOf } from '../arrow-output.js';
 import { packText } from '../packed-text.js';
 import { bitAt } from '../validity.js';
@@ -68,7 +70,7 @@ export function columnOf(vectors: readonly DuckVector[], duckType: DuckType, len
     return cells;
   }
   const nulls = missing.includes(1) && nullsOf(length, (row) => missing[row] === 1);
-  return new arrow.Vector([arrow.makeData({ ...props, length, ...nulls })]);
+  return new Vector([makeData({ ...props, length, ...nulls })]);
 }
 
 /** The type and the buffers of a column, for `makeData`. It marks infinite dates in `missing`. */
@@ -92,7 +94,7 @@ function arrowProps(
     const codes = new Map(values.map((entry, code) => [entry, code]));
     const data = joinStored(vectors, missing, new Int32Array(length), (entry) => codes.get(entry as string));
     const { offsets, bytes } = packText(values);
-    const entries = arrow.makeData({
+    const entries = makeData({
       type: new arrow.Utf8(),
       length: values.length,
       valueOffsets: offsets,
@@ -101,7 +103,7 @@ function arrowProps(
     return {
       type: new arrow.Dictionary(entries.type, new arrow.Int32()),
       data,
-      dictionary: new arrow.Vector([entries]),
+      dictionary: new Vector([entries]),
     };
   }
   const type = ARROW_TYPES[typeId]?.();
@@ -110,8 +112,8 @@ function arrowProps(
     const { days, micros, millis, seconds, nanos } = cell as DuckValue;
     return days ?? micros ?? millis ?? seconds ?? nanos ?? cell;
   });
-  if (type.typeId === arrow.Type.Date) markEqual(data, [2 ** 31 - 1, 1 - 2 ** 31], missing);
-  if (type.typeId === arrow.Type.Timestamp) markEqual(data, [2n ** 63n - 1n, 1n - 2n ** 63n], missing);
+  if (type.typeId === Type.Date) markEqual(data, [2 ** 31 - 1, 1 - 2 ** 31], missing);
+  if (type.typeId === Type.Timestamp) markEqual(data, [2n ** 63n - 1n, 1n - 2n ** 63n], missing);
   return { type, data };
 }
 

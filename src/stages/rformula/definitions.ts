@@ -2,14 +2,14 @@
 import type { StageDefinitions } from '../definition.js';
 import { estimatorSummary } from '../estimator-summary.js';
 import { RFormula } from './estimator.js';
-import { RFormulaModel } from './model.js';
+import type { RFormulaModel } from './model.js';
 import { outlineOf } from './outline.js';
 import { outlineText } from './outline-text.js';
-import { DEFAULT_FORMULA_PARAMS, type HasFormulaParams } from './params.js';
+import type { HasFormulaParams } from './params.js';
+import { restoreFormulaModel } from './restore-model.js';
 import { checkDialect, checkFormulaText } from './spark-limits.js';
 import { readFormulaModel } from './spark-read.js';
 import { formulaModelContents } from './spark-write.js';
-import { specSchema } from './spec-schema.js';
 
 /** The params that Spark's `RFormula` has too. */
 const SPARK_PARAMS = [
@@ -36,8 +36,7 @@ export const RFORMULA_STAGES: StageDefinitions<RFormula | RFormulaModel> = {
     },
   },
   RFormulaModel: {
-    restore: (saved) =>
-      RFormulaModel.of(saved.uid, DEFAULT_FORMULA_PARAMS.with(saved.params), saved.field('spec', specSchema)),
+    restore: restoreFormulaModel,
     summarize(model) {
       const outline = outlineOf(model);
       return { data: outline, text: outlineText(outline) };
