@@ -31,12 +31,13 @@ export interface ScheduleOptions<Argument> {
 type Remote = RemoteJob<Record<string, new (setup: unknown) => Record<string, (argument: unknown) => unknown>>, string>;
 
 /**
- * Runs the tasks of one job on this thread and on some workers. This thread takes a task whenever no worker is free. So
- * it is never idle, short work ends before any worker has started, and a single thread needs no worker at all.
+ * Runs the tasks of one job on this thread and on some workers. This thread takes a task whenever no worker is free, so
+ * it is never idle, and a single thread needs no worker at all. A worker gets its first tasks while it is still
+ * starting, as this thread would notice that it is ready only after a long task of its own.
  */
 export class TaskScheduler<Argument, Result> {
   private readonly remotes: readonly Remote[];
-  /** The workers that have started, with the number of unfinished tasks that each has. */
+  /** The workers that have not failed to start, with the number of unfinished tasks that each has. */
   private readonly load = new Map<Remote, number>();
   /** The workers that have been sent at least one task. */
   private readonly used = new Set<Remote>();
@@ -60,11 +61,13 @@ export class TaskScheduler<Argument, Result> {
     this.remotes = connections.map((connection) => new RemoteJob(connection, kind, shared));
     for (const remote of this.remotes) {
       const { hasAnswered } = remote.connection;
-      if (hasAnswered) this.addLoad(remote, 0);
-      remote.call('ready').then(
-        () => this.addLoad(remote, 0),
-        (error) => this.isReleased || hasAnswered || onStartFailure(error),
-      );
+      this.load.set(remote, 0);
+      remote.call('ready').catch((error) => {
+        if (hasAnswered) return;
+        this.load.delete(remote);
+        this.used.delete(remote);
+        if (!this.isReleased) onStartFailure(error);
+      });
     }
   }
 
@@ -103,7 +106,10 @@ export class TaskScheduler<Argument, Result> {
         while (!this.freeWorker() && this.localTask) await new Promise<void>((resolve) => (this.wake = resolve));
         remote = this.freeWorker();
       }
-      const result = remote ? this.runOn(remote, ...serializeTask(argument)) : this.runHere(argument);
+      const result =
+        remote && this.load.has(remote)
+          ? this.runOn(remote, argument, serializeTask(argument))
+          : this.runHere(argument);
       yield { result: result.then((own) => [argument, own]) };
     }
   }
@@ -113,12 +119,15 @@ export class TaskScheduler<Argument, Result> {
     return least && least[1] < TASKS_PER_WORKER ? least[0] : undefined;
   }
 
-  private runOn(remote: Remote, argument: unknown, buffers: readonly ArrayBuffer[]): Promise<Result> {
+  /** Runs a task on a worker, or here after all if the worker fails to start. */
+  private runOn(remote: Remote, argument: Argument, [plain, buffers]: [unknown, ArrayBuffer[]]): Promise<Result> {
     const transfers = new TransferList();
     transfers.owned.push(...buffers);
     this.used.add(remote);
     this.addLoad(remote, 1);
-    return remote.call('run', argument, transfers).finally(() => this.addLoad(remote, -1)) as Promise<Result>;
+    return (remote.call('run', plain, transfers) as Promise<Result>)
+      .finally(() => this.addLoad(remote, -1))
+      .catch((error) => (this.load.has(remote) ? Promise.reject(error) : this.runHere(argument)));
   }
 
   /** Runs a task on this thread, after yielding to the event loop so that replies, timers and signals are handled. */
@@ -138,9 +147,10 @@ export class TaskScheduler<Argument, Result> {
     return result;
   }
 
-  /** Adds to a worker's count of unfinished tasks. Adding 0 registers a worker that has just started. */
+  /** Adds to a worker's count of unfinished tasks. */
   private addLoad(remote: Remote, tasks: number): void {
-    this.load.set(remote, (this.load.get(remote) ?? 0) + tasks);
+    const load = this.load.get(remote);
+    if (load !== undefined) this.load.set(remote, load + tasks);
     this.wake();
   }
 }
