@@ -3,9 +3,9 @@
 // when `levels` is first read.
 import { unpackText } from '../columns/packed-text.js';
 import type { PackedText } from '../kernel/level-table.js';
-import type { Source, StringFactor } from './spec.js';
+import type { Factor, Source, StringFactor } from './spec.js';
 
-const packedByFactor = new WeakMap<StringFactor, PackedText>();
+const partsByFactor = new WeakMap<Factor, PackedFactorParts>();
 
 /**
  * Creates a factor with lazy levels, which can be read, copied and saved like any other. `text` must be valid UTF-8.
@@ -20,24 +20,35 @@ export function packedFactor(source: Source, text: PackedText): StringFactor {
       return levels;
     },
   };
-  packedByFactor.set(factor, text);
+  partsByFactor.set(factor, { source, text });
   return factor;
 }
 
 /** Returns the bytes of a factor's levels, or undefined if `packedFactor` did not create it. */
 export function packedLevelsOf(factor: StringFactor): PackedText | undefined {
-  return packedByFactor.get(factor);
+  return partsByFactor.get(factor)?.text;
+}
+
+/** A factor whose levels are bytes, as plain data for another thread. `packedFactor` makes a factor of it again. */
+export interface PackedFactorParts {
+  readonly source: Source;
+  readonly text: PackedText;
+}
+
+/** Returns what a factor was made from, or undefined if `packedFactor` did not create it. */
+export function packedPartsOf(factor: Factor): PackedFactorParts | undefined {
+  return partsByFactor.get(factor);
 }
 
 /** Returns the first `count` levels, without creating the strings of the others. */
 export function firstLevels(factor: StringFactor, count: number): readonly string[] {
-  const text = packedByFactor.get(factor);
+  const text = packedLevelsOf(factor);
   if (!text) return factor.levels.slice(0, count);
   return unpackText({ ...text, offsets: text.offsets.subarray(0, count + 1) }, factor.column);
 }
 
 /** Returns `factor.levels.length` without creating the strings. */
 export function countOfLevels(factor: StringFactor): number {
-  const text = packedByFactor.get(factor);
+  const text = packedLevelsOf(factor);
   return text ? text.offsets.length - 1 : factor.levels.length;
 }

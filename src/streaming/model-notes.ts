@@ -1,12 +1,14 @@
 // Passes on what fitting noticed, in runs over files.
 import { quote } from '../errors.js';
 import { LEFT_OUT } from '../fit/notes.js';
-import { countOfLevels } from '../fit/packed-levels.js';
-import type { Spec } from '../fit/spec.js';
+import { countOfLevels, packedLevelsOf } from '../fit/packed-levels.js';
+import type { Spec, StringFactor } from '../fit/spec.js';
 import { flatStages, type Model } from '../ml/stage.js';
 
 /** A column with more levels than this is not searched for similar ones. */
 const MAX_LEVELS_COMPARED = 20_000;
+/** Most columns have none of these characters. Normalizing would not change their levels, so no two can match. */
+const NOT_PLAIN = /[^a-z0-9_-]/;
 
 /**
  * Calls `note` with each of a model's notes, but for those about `.`, which opening the files has given already. Files
@@ -22,7 +24,10 @@ export function noteModel(model: Model, note: (text: string) => void): void {
 function noteSimilarLevels({ factors, label }: Spec, note: (text: string) => void): void {
   const columns = [
     ...factors.flatMap((factor) =>
-      factor.type === 'string' && factor.call === undefined && countOfLevels(factor) <= MAX_LEVELS_COMPARED
+      factor.type === 'string' &&
+      factor.call === undefined &&
+      countOfLevels(factor) <= MAX_LEVELS_COMPARED &&
+      !hasOnlyPlainBytes(factor)
         ? factor
         : [],
     ),
@@ -39,10 +44,15 @@ function noteSimilarLevels({ factors, label }: Spec, note: (text: string) => voi
   }
 }
 
+/** Rules out similar levels without making their strings, which the other threads would have to wait for. */
+function hasOnlyPlainBytes(factor: StringFactor): boolean {
+  const text = packedLevelsOf(factor);
+  return text !== undefined && !NOT_PLAIN.test(new TextDecoder('utf-8', { ignoreBOM: true }).decode(text.bytes));
+}
+
 /** Finds two levels that differ only in case, spacing, invisible characters, Unicode form or a final period. */
 function findSimilarLevels(levels: readonly string[]): [string, string] | undefined {
-  // Most columns have only levels that normalizing would not change, so no two of them can match.
-  if (!/[^a-z0-9_-]/.test(levels.join(''))) return undefined;
+  if (!NOT_PLAIN.test(levels.join(''))) return undefined;
   const seen = new Map<string, string>();
   for (const level of levels) {
     const key = level

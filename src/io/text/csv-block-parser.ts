@@ -77,7 +77,8 @@ export class CsvBlockParser {
       rowLines.add(scanner);
       if (scanner.rows === 0) continue;
       if (keepsCells) readers ??= task.columns.map((column) => readerFor(state, column));
-      for (const [at, { index }] of task.columns.entries()) {
+      for (let at = 0; at < counters.length; at++) {
+        const { index } = task.columns[at];
         counters[at].checkSpelling(scanner, index);
         const cells = readers ? readers[at].add(split) : cellsOfSplit(split, index);
         if (cells) counters[at].add(cells);

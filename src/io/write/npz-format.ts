@@ -45,7 +45,11 @@ export const npzFormat: OutputFormat = {
       const indices = reserved ? archive.addDirect('indices', '<i4', reserved) : archive.spool('indices', '<i4');
       return [archive.addDirect('data', FLOATS[vectors.dtype].type), indices];
     };
+    const makeNames = (): Record<string, Uint8Array | undefined> => ({
+      feature_names: vectors.width <= LIMITS.featureNames ? stringArray(vectors.cellNames()) : undefined,
+    });
     let cells: GrowingArray[] | undefined;
+    let names: ReturnType<typeof makeNames> | undefined;
     await indptr.add(bytesIn(new BigInt64Array(1)));
     for await (const batch of batches) {
       const [checksums, batchIndptr, ...arrays] = batch;
@@ -53,13 +57,15 @@ export const npzFormat: OutputFormat = {
       await indptr.add(rowEnds(batchIndptr, cells[0].length));
       for (const [at, array] of [...cells, rowIndex, ...others].entries())
         await array.add(arrays[at], viewOf(checksums).getUint32(at * Uint32Array.BYTES_PER_ELEMENT, true));
+      // A wide model's names are slow to build. Doing it now, and not at the end, overlaps with other threads' work.
+      names ??= makeNames();
     }
     if (!cells) cellArrays();
     const size = BigInt64Array.of(BigInt(rowIndex.length), BigInt(vectors.width));
     await archive.finish({
       format: joinBytes([npyHeader('|S3', []), Buffer.from('csr')]),
       shape: joinBytes([npyHeader('<i8', [2]), bytesIn(size)]),
-      feature_names: vectors.width <= LIMITS.featureNames ? stringArray(vectors.cellNames()) : undefined,
+      ...(names ?? makeNames()),
     });
   },
 };
