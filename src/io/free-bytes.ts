@@ -2,13 +2,13 @@
 // their successors then get new memory, which is slow to touch.
 
 /** Smaller arrays matter little, and may be slices of a pool that Node shares. */
-const MIN_BYTES = 2 ** 16;
+const MIN_BYTES = 2 ** 14;
 
 let closedPort: MessagePort | undefined;
 
 /** Frees the memory of an array that has a buffer to itself. The array and all views of it become empty. */
-export function freeBytes({ buffer, length }: Uint8Array): void {
-  if (length < MIN_BYTES || length !== buffer.byteLength) return;
+export function freeBytes({ buffer, byteLength }: ArrayBufferView): void {
+  if (byteLength < MIN_BYTES || byteLength !== buffer.byteLength) return;
   if (!closedPort) {
     closedPort = new MessageChannel().port1;
     closedPort.close();

@@ -211,6 +211,6 @@ class StringCollector implements ValueCollector {
   }
 
   free(): void {
-    if (this.dictionary) freeBytes(this.dictionary.data[0].values);
+    for (const { values, valueOffsets } of this.dictionary?.data ?? []) [values, valueOffsets].forEach(freeBytes);
   }
 }

@@ -114,7 +114,7 @@ export class DictionaryCache {
       if (parts - lastPart <= maxIdle) continue;
       chunks.delete(position);
       this.bytes -= bytesOf(data);
-      freeBytes(data.values);
+      for (const array of [data.values, data.valueOffsets]) freeBytes(array);
     }
   }
 

@@ -3,6 +3,7 @@ import type { SparseMatrix } from '../../columns/matrix.js';
 import { LIMITS } from '../../errors.js';
 import { bytesIn, joinBytes, viewOf } from '../bytes.js';
 import { crc32 } from '../crc32.js';
+import { Arena } from '../parts/arena.js';
 import { BATCH_BYTES, FLOATS, npyHeader } from './npy-format.js';
 import { type GrowingArray, NpzArchive } from './npz-archive.js';
 import type { EncodedBatch, OutputFormat, OutputShape, VectorShape } from './output.js';
@@ -50,11 +51,13 @@ export const npzFormat: OutputFormat = {
     });
     let cells: GrowingArray[] | undefined;
     let names: ReturnType<typeof makeNames> | undefined;
+    const arena = new Arena();
     await indptr.add(bytesIn(new BigInt64Array(1)));
     for await (const batch of batches) {
       const [checksums, batchIndptr, ...arrays] = batch;
       cells ??= cellArrays(batch);
-      await indptr.add(rowEnds(batchIndptr, cells[0].length));
+      arena.reset();
+      await indptr.add(rowEnds(batchIndptr, cells[0].length, arena));
       for (const [at, array] of [...cells, rowIndex, ...others].entries())
         await array.add(arrays[at], viewOf(checksums).getUint32(at * Uint32Array.BYTES_PER_ELEMENT, true));
       // A wide model's names are slow to build. Doing it now, and not at the end, overlaps with other threads' work.
@@ -84,9 +87,9 @@ function bytesToReserve({ limits }: OutputShape, [, , , indices, rowIndex]: Enco
 }
 
 /** Converts a batch's `indptr` to 64-bit row ends within the whole matrix. `stored` values came before the batch. */
-function rowEnds(indptr: Uint8Array, stored: number): Uint8Array {
+function rowEnds(indptr: Uint8Array, stored: number, arena: Arena): Uint8Array {
   const view = viewOf(indptr);
-  const words = new Uint32Array(2 * (indptr.length / Int32Array.BYTES_PER_ELEMENT - 1));
+  const words = arena.take(Uint32Array, 2 * (indptr.length / Int32Array.BYTES_PER_ELEMENT - 1));
   for (let row = 0; 2 * row < words.length; row++) {
     const end = stored + view.getInt32((row + 1) * Int32Array.BYTES_PER_ELEMENT, true);
     words[2 * row] = end;
