@@ -177,6 +177,16 @@ describe('notes', () => {
   });
 });
 
+// The expected values are R's logLik(). Unless some row has more than one trial, R rounds the weights, not the trials.
+test.each([
+  ['one trial in each row', DATA.y, [0, 1, 0, 1, 1, 0], -6.683581035816],
+  ['less than one', DATA.y.map((y) => 0.75 * y), [0, 0.5, 0, 0.5, 0.5, 0], -4.222050267124],
+  ['two in one row', DATA.y, [0, 1, 0, 1, 1, 1], -6.261619201477],
+])('the likelihood of cbind with fractional weights and %s', (_, s, f, logLik) => {
+  const data = { s, f, x: DATA.x, w: [1.4, 2.5, 0.7, 1, 3.2, 1.6] };
+  expect(glm(data, 'cbind(s, f) ~ x', { ...BINOMIAL, weights: 'w' }).summary().logLik).toBeCloseTo(logLik, 8);
+});
+
 describe('a model', () => {
   const rows = madeUpRows(200);
   const predictionsOf = (table) => [...table.getChild('prediction')];

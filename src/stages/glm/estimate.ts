@@ -155,7 +155,8 @@ function* estimateGlm(design: Design, problem: Problem, note: Note): Steps<Found
   const { deviance } = solution.sums;
   // The Pearson residuals, and some likelihoods, take one more pass at the final coefficients.
   const needsFinal = !familyOf(settings.family).hasFixedDispersion || needsRowLikelihood(settings, survey);
-  const { pearson, logLik } = needsFinal ? yield* run({ coefficients, final: { previous } }) : solution.sums;
+  const final = { previous, hasManyTrials: survey.hasManyTrials };
+  const { pearson, logLik } = needsFinal ? yield* run({ coefficients, final }) : solution.sums;
   if (!converged)
     note(
       `The fit did not converge in ${pluralize(iterations, 'iteration')}, so its figures are not final. Raise ${optionName('maxIter')}, or look for separation.`,

@@ -49,7 +49,7 @@ export class ModelRows {
     return this.slots.weights !== undefined || this.trials !== undefined;
   }
 
-  /** What R takes as each row's number of trials, for its starting mean and its likelihood: without `cbind`, the weight. */
+  /** What R takes as each row's number of trials, for its starting mean: without `cbind`, the weight. */
   get sizes(): Float64Array {
     return this.trials ?? this.weights.view;
   }

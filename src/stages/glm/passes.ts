@@ -38,6 +38,8 @@ export interface Survey {
   isBinary: boolean;
   /** Whether every weight is a whole number. */
   hasWholeWeights: boolean;
+  /** Whether any row, even one of weight 0, has more than one trial. If none has, R's likelihood takes weights for trials. */
+  hasManyTrials: boolean;
   /** Whether some count that the family takes to be whole is not. */
   hasFractions: boolean;
   /**
@@ -57,7 +59,7 @@ export interface SumsPass {
   /** If given, the features times these numbers take the place of the working response. */
   readonly direction?: Float64Array;
   /** Asks for `pearson` and `logLik`. As in R, the former takes its weights from the iteration before the last. */
-  readonly final?: { readonly previous: Float64Array | undefined };
+  readonly final?: { readonly previous: Float64Array | undefined } & Pick<Survey, 'hasManyTrials'>;
   /** Asks for `residuals`. */
   readonly keepsResiduals?: boolean;
   /** Asks for `fittedSquares`, as distances from this number. */
@@ -98,6 +100,7 @@ export function* surveyRows(design: Design): Steps<Survey> {
       total[key] += part[key];
     total.isBinary &&= part.isBinary;
     total.hasWholeWeights &&= part.hasWholeWeights;
+    total.hasManyTrials ||= part.hasManyTrials;
     total.hasFractions ||= part.hasFractions;
     for (const [slot, used] of total.usedLevels.entries())
       for (let code = 0; code < used.length; code++) used[code] |= part.usedLevels[slot][code];

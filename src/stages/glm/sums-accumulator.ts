@@ -171,7 +171,8 @@ export class SumsAccumulator {
     if (this.pass.final?.previous) tile.multiply(this.otherCoefficients, rows.offsets.addressOf(first), scratch);
     else this.writeStart(first, scratch.view);
     const [responses, weights, residuals] = [rows.y.view, rows.weights.view, tile.response.view];
-    const [eta, previous, sizes] = [this.eta.view, scratch.view, rows.sizes];
+    const [eta, previous] = [this.eta.view, scratch.view];
+    const sizes = this.pass.final?.hasManyTrials ? rows.sizes : weights;
     for (let row = 0; row < tile.rows; row++) {
       const weight = weights[first + row];
       if (weight === 0) continue;

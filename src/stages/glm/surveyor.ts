@@ -35,7 +35,8 @@ export class Surveyor {
     const usedLevels = rows.encoder.levels.map(({ size }) => new Uint8Array(size));
     const sums = { rowsRead: 0, rowsKept: 0, rowsWeighted: 0, weightSum: 0, responseSum: 0, likelihoodTerm: 0 };
     const squares = new Float64Array(rows.workspace.input.numbers.length);
-    this.survey = { ...sums, usedLevels, squares, isBinary: true, hasWholeWeights: true, hasFractions: false };
+    const findings = { isBinary: true, hasWholeWeights: true, hasManyTrials: false, hasFractions: false };
+    this.survey = { ...sums, ...findings, usedLevels, squares };
   }
 
   /** Takes in the window, for which `taken` rows were read from the input's row `firstRow` on. */
@@ -129,6 +130,7 @@ export class Surveyor {
     if (settings.family !== 'binomial' || (survey.isBinary && !rows.hasWeights)) return;
     const trials = rows.sizes.subarray(0, rows.count);
     survey.hasWholeWeights &&= weights.every(Number.isInteger) && trials.every(Number.isInteger);
+    survey.hasManyTrials ||= trials.some((count) => count > 1);
     survey.hasFractions ||= responses.some((y, row) => weights[row] > 0 && isFraction(y * trials[row]));
   }
 
