@@ -93,6 +93,7 @@ export function roundPending(powers: usize): i32 {
 const LONG_BYTES: usize = 2 * V128;
 /** 32 bytes of zeros and then 32 of ones. A load at offset n gives the mask of the last n bytes of two vectors. */
 const TAIL_RAMP = memory.data<i64>([0, 0, 0, 0, -1, -1, -1, -1]);
+const BYTE_VALUES = 256;
 const EIGHT_DIGITS: u64 = 100_000_000;
 /** Up to 19 digits fit in 64 bits, so only three may come before the last sixteen. */
 const LIMIT_OF_LEADING_DIGITS: u32 = 1000;
@@ -133,8 +134,8 @@ function digitsAt(at: usize, afterPoint: usize, inNumber: usize): v128 {
   return v128.and(i8x16.sub(text, i8x16.splat(<i8>ZERO)), v128.load(inNumber));
 }
 
-/** Joins 16 digits into four numbers of four digits. Each step adds a lane's high half to a multiple of its low half. */
+/** Joins 16 digits into four numbers of four digits. Each step adds a lane's high half to a multiple of the low. */
 function joinFours(digits: v128): v128 {
-  const pairs = i16x8.shr_u(i16x8.mul(digits, i16x8.splat(<i16>(10 * 256 + 1))), BYTE_BITS);
+  const pairs = i16x8.shr_u(i16x8.mul(digits, i16x8.splat(<i16>(10 * BYTE_VALUES + 1))), BYTE_BITS);
   return i32x4.dot_i16x8_s(pairs, i32x4.splat(100 | (1 << 16)));
 }

@@ -27,7 +27,7 @@ const TOP_BIT = 63;
 const MAX_ERROR: u64 = 2;
 const MAX_ERROR_IF_TRUNCATED: u64 = 20;
 
-/** Gives a sign to a number that has none. It sets the bit, since a branch on the signs of data is often mispredicted. */
+/** Gives a sign to a number that has none. It sets the bit, since a branch on a sign is often mispredicted. */
 export function withSign(value: f64, isNegative: bool): f64 {
   return reinterpret<f64>(reinterpret<u64>(value) | ((<u64>isNegative) << TOP_BIT));
 }
@@ -38,9 +38,9 @@ export function nearestDouble(powers: usize): f64 {
 }
 
 /**
- * Returns the double nearest to `digits * 10^power`, or NaN if 64 bits cannot decide or the result is not
- * a normal double. The digits are multiplied by the top bits of the power of ten. That product rounds as the true value
- * does, unless the midpoint of two doubles may lie between them.
+ * Returns the double nearest to `digits * 10^power`, or NaN if 64 bits cannot decide or the result is not a normal
+ * double. The digits are multiplied by the top bits of the power of ten. That product rounds as the true value does,
+ * unless the midpoint of two doubles may lie between them.
  */
 export function roundDigits(digits: u64, power: i32, isTruncated: bool, powers: usize): f64 {
   if (digits === 0) return 0;

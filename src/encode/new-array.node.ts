@@ -49,7 +49,7 @@ class TouchedAheadArray<T extends ResultArray> extends SequentialArray<T> {
     return super.finish(length);
   }
 
-  /** Starts on the next segment. If the writing has caught up, it leaves one out, so that neither thread has to wait. */
+  /** Starts on the next segment. If the writing has caught up, it leaves one out, so that neither thread waits. */
   private startRead(written: number): void {
     const { array, segmentLength } = this;
     const next = this.segmentStart + segmentLength;

@@ -88,7 +88,7 @@ export class DictionaryCache {
 
   constructor(private readonly spill: Spill) {}
 
-  /** Returns the dictionary whose last chunk is at the position `end`. It is valid until the next part's is asked for. */
+  /** Returns the dictionary whose last chunk is at the position `end`. It is valid until the column's next call. */
   dictionary(name: string, end: number): Vector<Utf8> {
     const column: CachedColumn = this.columns.get(name) ?? { chunks: new Map(), parts: 0 };
     this.columns.set(name, column);

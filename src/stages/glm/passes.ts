@@ -38,7 +38,7 @@ export interface Survey {
   isBinary: boolean;
   /** Whether every weight is a whole number. */
   hasWholeWeights: boolean;
-  /** Whether any row, even one of weight 0, has more than one trial. If none has, R's likelihood takes weights for trials. */
+  /** Whether any row, even of weight 0, has more than one trial. If not, R's likelihood takes weights for trials. */
   hasManyTrials: boolean;
   /** Whether some count that the family takes to be whole is not. */
   hasFractions: boolean;
