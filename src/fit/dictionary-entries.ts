@@ -20,12 +20,16 @@ export class EntryCollector {
   readonly runs: EntryRun[] = [];
   /** For each column, the entries so far and the Arrow data that they were read from. */
   private readonly seen = new Map<string, { texts: Set<string>; sources: WeakSet<object> }>();
+  private lastPosition = 0;
 
   constructor(private readonly dictionaryAsFactor: boolean | undefined) {}
 
   /** Adds the dictionaries of one batch's column. `factor` gives their entries the texts that it gives the rows. */
   add({ name, info, arrowData }: Column, factor: TextValue, position: number): void {
     if (info.isOrderLost) return;
+    // A thread that takes over another's batches goes back in the input, where later entries must count as new.
+    if (position < this.lastPosition) this.seen.clear();
+    this.lastPosition = position;
     const { texts, sources } = this.seen.get(name) ?? { texts: new Set<string>(), sources: new WeakSet() };
     this.seen.set(name, { texts, sources });
     const limit = this.dictionaryAsFactor || factor.isOrdered ? Infinity : MAX_SAMPLED_ENTRIES;

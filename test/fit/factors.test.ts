@@ -5,6 +5,8 @@ import { fromJSON, RFormula } from 'rformula';
 import { readBatches, readTable, transformFile, writeTable } from 'rformula/io';
 import { WorkerPool } from 'rformula/parallel';
 import { describe, expect, test } from 'vitest';
+import { toFrame } from '../../src/columns/to-frame.js';
+import { RFormula as SourceFormula } from '../../src/index.js';
 import { commandSandbox } from '../support/command.js';
 import { pythonWith, runPython } from '../support/python.js';
 import { inRoot } from '../support/scratch.js';
@@ -21,6 +23,16 @@ test('the entries of later dictionaries are added at the end, on workers too', a
   const pool = new WorkerPool({ workers: 1 });
   const models = [await formula.fitBatches(batches), await pool.fit(formula, batches).finally(() => pool.close())];
   for (const model of models) expect(model.levels('g')).toEqual(['z', 'm', 'a', 'b', 'c']);
+});
+
+test('entries keep the order of the input when a thread takes over earlier batches', async () => {
+  const model = await new SourceFormula('~ g', AS_FACTOR).fitInPasses(async (session) => {
+    const pass = session.startPass();
+    pass.add(toFrame(tableWith(['a', 'c'], ['a', 'c']), 3));
+    pass.add(toFrame(tableWith(['a', 'b', 'c'], ['a', 'b', 'c']), 0));
+    return pass.finish();
+  });
+  expect(model.levels('g')).toEqual(['a', 'b', 'c']);
 });
 
 test('without the param nothing changes, except that ordered() follows an ordered dictionary', () => {
