@@ -74,7 +74,7 @@ let pendingEnd: usize = PENDING;
 
 /**
  * Replaces the digits of each long number by its value, and returns how many it could not round, and so wrote as NaN.
- * Parsing and rounding are each a long chain of steps, and in loops of their own more rows are under way at once.
+ * Parsing and rounding are each a long chain of steps. Separate loops let the CPU overlap the steps of several rows.
  */
 export function roundPending(powers: usize): i32 {
   let unrounded = 0;

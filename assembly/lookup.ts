@@ -2,7 +2,7 @@
 // cache misses of many rows overlap. Rows that are not found there are listed for `resolveMisses` in level-table.ts.
 //
 // A lookup takes two loops. The first writes the entry in each string's bucket, its candidate, and the second compares
-// the string with it. In one loop, a row's steps would form so long a chain that few rows could be under way at once.
+// the string with it. Separate loops have shorter chains of steps, so the CPU can overlap more rows.
 import { TABLE_BUCKETS, TABLE_ENTRIES, TABLE_HASH_SHIFT, TABLE_POOL, TABLE_SIZE } from '../src/kernel/layout';
 import { firstMask, homeBucket, keyOfText, NUMBER_MASK, sameText, WORD_BYTES } from './keys';
 import { entryAt, keyOf, lengthOf, poolOffsetOf } from './level-table';

@@ -29,7 +29,7 @@ export interface MatrixWriter {
 /**
  * Encodes the window's rows as CSR chunks, and visits each. `first` counts the rows before the chunk. A chunk is a view
  * of the kernel's memory, and is valid only during its visit.
- * @param stored How many cells come before these in the arrays that they are copied to, if they are.
+ * @param stored The index that the first chunk will be copied to. It matters only for speed.
  */
 export function eachSparseChunk(
   output: OutputWindow,

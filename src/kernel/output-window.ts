@@ -40,8 +40,8 @@ const COPY_ALIGNMENT = 32;
 /** That offset for a large array, which glibc's allocator puts after a header of its own. */
 const LARGE_ARRAY_OFFSET = 16;
 
-/** Returns room for `count` elements in a block, placed for a fast copy to the index `at` of a large array. */
-function placedFor<T extends Float64Array | Int32Array>(block: Block<T>, count: number, at: number): Block<T> {
+/** Reserves `count` elements in a block, aligned for a fast copy to the index `at` of a large array. */
+function reserveAligned<T extends Float64Array | Int32Array>(block: Block<T>, count: number, at: number): Block<T> {
   const size = block.addressOf(1) - block.address;
   const start = ((LARGE_ARRAY_OFFSET + at * size) % COPY_ALIGNMENT) / size;
   block.reserve(count + COPY_ALIGNMENT / size);
@@ -85,8 +85,8 @@ export class OutputWindow {
     const rowBytes = this.width * VALUE_BYTES;
     const tileRows = tileRowsFor(rowBytes);
     const rows = Math.min(maxRows, Math.max(tileRows, roundDown(CHUNK_BYTES / rowBytes, tileRows)));
-    // Rows come in fours, so a chunk's target is aligned like the start of its array, unless rows were skipped.
-    const values = placedFor(this.values, roundUp(rows, LANE_ROWS) * this.width, 0);
+    // Unless rows were skipped, whole chunks fill multiples of the alignment, so each is aligned as for the index 0.
+    const values = reserveAligned(this.values, roundUp(rows, LANE_ROWS) * this.width, 0);
     this.kernel.exports.denseRows(first, rows, tileRows, values.address);
     return { rows, values: this.denseValues(values, rows * this.width, dtype) };
   }
@@ -112,8 +112,8 @@ export class OutputWindow {
     const tileRows = tileRowsFor(rowBytes);
     let rows = Math.min(maxRows, Math.max(tileRows, roundDown(CHUNK_BYTES / rowBytes, tileRows)));
     const capacity = hasVectors ? Math.max(rowCapacity(first), Math.floor(CHUNK_BYTES / CELL_BYTES)) : rows * terms;
-    const indices = placedFor(this.indices, capacity, at);
-    const values = placedFor(this.values, capacity, at);
+    const indices = reserveAligned(this.indices, capacity, at);
+    const values = reserveAligned(this.values, capacity, at);
     if (hasVectors) rows = vectorRows(first, maxRows, capacity, rowEnds.address, indices.address, values.address);
     else {
       tile.reserve(tileRows * rowBytes);

@@ -66,15 +66,14 @@ const MAX_IDLE_PARTS = 12;
 interface CachedChunk {
   readonly data: Data<Utf8>;
   readonly previous: number;
-  /** The number of the last part that used it. */
-  lastPart: number;
+  /** The column's `partsRead` when a part last used it. */
+  lastUsedAt: number;
 }
 
 /** What is cached for one column. */
 interface CachedColumn {
   readonly chunks: Map<number, CachedChunk>;
-  /** How many parts have been read. */
-  parts: number;
+  partsRead: number;
   last?: { readonly end: number; readonly vector: Vector<Utf8> };
 }
 
@@ -90,14 +89,14 @@ export class DictionaryCache {
 
   /** Returns the dictionary whose last chunk is at the position `end`. It is valid until the column's next call. */
   dictionary(name: string, end: number): Vector<Utf8> {
-    const column: CachedColumn = this.columns.get(name) ?? { chunks: new Map(), parts: 0 };
+    const column: CachedColumn = this.columns.get(name) ?? { chunks: new Map(), partsRead: 0 };
     this.columns.set(name, column);
-    column.parts++;
+    column.partsRead++;
     const chain: Data<Utf8>[] = [];
     for (let position = end; position !== NO_CHUNK; ) {
       const chunk = column.chunks.get(position) ?? this.readChunk(position);
       column.chunks.set(position, chunk);
-      chunk.lastPart = column.parts;
+      chunk.lastUsedAt = column.partsRead;
       chain.unshift(chunk.data);
       position = chunk.previous;
     }
@@ -108,10 +107,10 @@ export class DictionaryCache {
   }
 
   /** Drops the chunks that have long been unused. If the cache is full, it drops all that this part does not use. */
-  private dropIdleChunks({ chunks, parts }: CachedColumn): void {
+  private dropIdleChunks({ chunks, partsRead }: CachedColumn): void {
     const maxIdle = this.bytes > MAX_CACHED_BYTES ? 0 : MAX_IDLE_PARTS;
-    for (const [position, { data, lastPart }] of chunks) {
-      if (parts - lastPart <= maxIdle) continue;
+    for (const [position, { data, lastUsedAt }] of chunks) {
+      if (partsRead - lastUsedAt <= maxIdle) continue;
       chunks.delete(position);
       this.bytes -= bytesOf(data);
       for (const array of [data.values, data.valueOffsets]) freeBytes(array);
@@ -128,7 +127,7 @@ export class DictionaryCache {
     for (let entry = length; entry >= 0; entry--) valueOffsets[entry] -= valueOffsets[0];
     const data = makeData({ type: new Utf8(), length, nullCount: 0, valueOffsets, data: read(textAt, textBytes) });
     this.bytes += bytesOf(data);
-    return { data, previous, lastPart: 0 };
+    return { data, previous, lastUsedAt: 0 };
   }
 }
 
