@@ -31,8 +31,8 @@ const zstdWithoutFetch = {
  * stack traces and profiles.
  */
 const minify = !process.argv.includes('--profile') && {
-  compress: true,
-  mangle: { toplevel: false },
+  compress: { keepNames: { function: true, class: true } },
+  mangle: { toplevel: false, keepNames: true },
   codegen: { removeWhitespace: true },
 };
 
