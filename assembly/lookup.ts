@@ -1,4 +1,4 @@
-// The fast path for turning strings into codes. Each string is tried in one bucket only, with no branch, so that the
+// The fast path for turning strings into codes. Each string is tried in one bucket only, with no search, so that the
 // cache misses of many rows overlap. Rows that are not found there are listed for `resolveMisses` in level-table.ts.
 //
 // A lookup takes two loops. The first writes the entry in each string's bucket, its candidate, and the second compares

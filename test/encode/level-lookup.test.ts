@@ -13,7 +13,7 @@ const variantsOf = (length, letter) => [
   ...Array.from({ length }, (_, at) => `${'a'.repeat(at)}${letter}${'a'.repeat(length - at - 1)}`),
 ];
 
-/** Expects each level to get its own column, and every other string the last one, which is for unknown values. */
+/** Expects each level to get its own column, and every other string none, as the column for those is dropped. */
 function expectCodes(levels, unseen) {
   const model = new RFormula('~ s', { handleInvalid: 'keep', stringIndexerOrderType: 'alphabetAsc' }).fit(
     tableOf([...levels, ...levels]),

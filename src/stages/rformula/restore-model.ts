@@ -1,5 +1,5 @@
-// Restores a fitted formula. It is apart from definitions.ts so that `load` can do this without the code for fitting,
-// summaries and Spark's folders.
+// Restores a fitted formula. It is apart from definitions.ts so that `load` can do this without the code for summaries
+// and Spark's folders.
 import type { SavedStage } from '../../ml/saved-stage.js';
 import { RFormulaModel } from './model.js';
 import { DEFAULT_FORMULA_PARAMS } from './params.js';
